@@ -1,0 +1,26 @@
+# One library a folder. A package uses only those listed above it.
+stroma_add_package(core)
+stroma_add_package(spectral USES stroma_core)
+stroma_add_package(formula USES stroma_core)
+stroma_add_package(mesh USES stroma_core)
+stroma_add_package(problem USES stroma_formula)
+stroma_add_package(system USES stroma_spectral stroma_mesh stroma_problem Stroma::trilinos)
+stroma_add_package(precond USES stroma_system)
+stroma_add_package(field USES stroma_system)
+stroma_add_package(solve USES stroma_precond stroma_field)
+stroma_add_package(io USES stroma_solve)
+target_link_libraries(stroma_io PRIVATE pugixml::pugixml Stroma::yaml)
+
+# The contraction kernel is compiled once for each instruction set and picked at run time, so one
+# binary is fast on every node of a cluster.
+set(kernels spectral/detail/Stroma_Multiply)
+set_source_files_properties(${kernels}Portable.cpp PROPERTIES COMPILE_OPTIONS -O3)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set_source_files_properties(${kernels}Avx2.cpp PROPERTIES COMPILE_OPTIONS "-O3;-mavx2;-mfma")
+  set_source_files_properties(${kernels}Avx512.cpp PROPERTIES COMPILE_OPTIONS "-O3;-mavx512f")
+endif()
+
+add_library(Stroma INTERFACE)
+add_library(Stroma::Stroma ALIAS Stroma)
+target_link_libraries(Stroma INTERFACE stroma_io)
+install(TARGETS Stroma EXPORT StromaTargets)

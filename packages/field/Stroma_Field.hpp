@@ -1,0 +1,67 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "Stroma_Function.hpp"
+#include "Stroma_Mesh.hpp"
+#include "Stroma_Types.hpp"
+
+namespace Stroma {
+
+namespace detail {
+class Layout;
+}
+
+struct Point {
+  Coordinate x;
+  Coordinate y;
+};
+
+struct Gradient {
+  double x = 0;
+  double y = 0;
+};
+
+struct Sample {
+  double value = 0;
+  Gradient gradient;
+};
+
+/// A solution: a polynomial on each element, spread over the ranks. Copies share their values.
+///
+/// All but `mesh` and `asFunction` are collective: every rank passes the same arguments and gets
+/// the same answer. A point outside the domain throws an InputError.
+class Field {
+ public:
+  double value(Coordinate x, Coordinate y) const { return sample({{x, y}})[0].value; }
+  Gradient gradient(Coordinate x, Coordinate y) const { return sample({{x, y}})[0].gradient; }
+
+  /// Values and gradients at many points, in one reduction.
+  std::vector<Sample> sample(const std::vector<Point>& points) const;
+
+  /// ∫u over the domain.
+  double integral() const;
+
+  /// ∫ ∂u/∂n along a side, with n the outward normal.
+  double flux(Side side) const;
+
+  /// The L² projection on another mesh of the same domain.
+  Field projectedOn(const Mesh& other) const;
+
+  /// The field as data for a solve on the same mesh; it knows only this rank's elements.
+  Function asFunction() const;
+
+  const Mesh& mesh() const;
+
+  /// For Stroma's own packages.
+  Field(std::shared_ptr<const detail::Layout> layout, std::vector<double> coefficients);
+  const detail::Layout& layout() const { return *layout_; }
+  const std::vector<double>& coefficients() const { return *coefficients_; }
+
+ private:
+  std::shared_ptr<const detail::Layout> layout_;
+  std::shared_ptr<const std::vector<double>> coefficients_;
+};
+
+}  // namespace Stroma

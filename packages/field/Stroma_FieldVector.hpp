@@ -1,0 +1,14 @@
+#pragma once
+
+#include "Stroma_Field.hpp"
+#include "Stroma_Operator.hpp"
+
+namespace Stroma {
+
+/// The field whose coefficients are the vector x of an Operator's domain.
+Field makeField(const Operator& A, const Vector& x);
+
+/// A field as a vector of an Operator's domain, projected if the meshes differ.
+Teuchos::RCP<Vector> makeVector(const Operator& A, const Field& field);
+
+}  // namespace Stroma

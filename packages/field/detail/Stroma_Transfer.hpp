@@ -1,0 +1,16 @@
+#pragma once
+
+#include <vector>
+
+#include "Stroma_Field.hpp"
+
+namespace Stroma::detail {
+
+/// The coefficients of a field's L² projection on another layout of the same domain. Collective;
+/// a rank fetches only the elements that overlap its own.
+std::vector<double> transfer(const Field& field, const Layout& target);
+
+/// The same without communication, for a layout that differs only in its degrees.
+std::vector<double> changeDegrees(const Field& field, const Layout& target);
+
+}  // namespace Stroma::detail

@@ -1,0 +1,36 @@
+#include "Stroma_Formula.hpp"
+
+#include <utility>
+
+#include "detail/Stroma_Expression.hpp"
+#include "detail/Stroma_FormulaParser.hpp"
+
+namespace Stroma {
+
+Formula::Formula(const std::string& text, const Constants& constants)
+    : Formula(detail::parseFormula(text, constants)) {}
+
+Formula::Formula(detail::Expression expression)
+    : expression_(std::make_shared<const detail::Expression>(std::move(expression))) {}
+
+double Formula::operator()(Coordinate x, Coordinate y) const {
+  double value = 0;
+  evaluate({x}, {y}, &value);
+  return value;
+}
+
+void Formula::evaluate(const Coordinates& xs, const Coordinates& ys, double* values) const {
+  detail::evaluate(*expression_, xs, ys, values);
+}
+
+Formula Formula::derivative(Axis axis) const {
+  return Formula(detail::differentiate(*expression_, axis));
+}
+
+std::optional<double> Formula::constant() const {
+  const detail::Node& root = expression_->nodes().back();
+  if (!root.isConstant()) return std::nullopt;
+  return static_cast<double>(root.affine.constant);
+}
+
+}  // namespace Stroma

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "Stroma_Coordinate.hpp"
+#include "Stroma_Geometry.hpp"
+
+namespace Stroma {
+
+namespace detail {
+class Expression;
+}
+
+/// A function of x and y read from text, with exact derivatives. doc/decks.md gives the syntax.
+///
+/// Parts that are affine in x and y are folded when the text is read, so `(1-x)/eps` keeps all its
+/// digits at a Coordinate anchored at 1.
+class Formula {
+ public:
+  using Constants = std::map<std::string, double>;
+
+  /// Throws an InputError that points at the place of a mistake. `eps` is a constant like any
+  /// other.
+  explicit Formula(const std::string& text, const Constants& constants = {});
+
+  double operator()(Coordinate x, Coordinate y) const;
+
+  /// Fills `values` on the grid xs × ys. What depends on one variable is computed once a line.
+  void evaluate(const Coordinates& xs, const Coordinates& ys, double* values) const;
+
+  Formula derivative(Axis axis) const;
+
+  /// The value, if the formula depends on neither x nor y.
+  std::optional<double> constant() const;
+
+ private:
+  friend class Function;
+  explicit Formula(detail::Expression expression);
+
+  std::shared_ptr<const detail::Expression> expression_;
+};
+
+}  // namespace Stroma

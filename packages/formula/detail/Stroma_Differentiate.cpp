@@ -1,0 +1,102 @@
+#include <cmath>
+
+#include "detail/Stroma_Expression.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// A node with arithmetic, so that the rules below read as they do on paper.
+struct Term {
+  Term number(double value) const { return {graph, graph->constant(value)}; }
+
+  Expression* graph;
+  NodeId id;
+};
+
+Term call(Operation operation, Term a) { return {a.graph, a.graph->apply(operation, a.id)}; }
+Term call(Operation operation, Term a, Term b) {
+  return {a.graph, a.graph->apply(operation, a.id, b.id)};
+}
+Term select(Term condition, Term yes, Term no) {
+  return {yes.graph, yes.graph->apply(Operation::Select, condition.id, yes.id, no.id)};
+}
+Term operator+(Term a, Term b) { return call(Operation::Add, a, b); }
+Term operator-(Term a, Term b) { return call(Operation::Subtract, a, b); }
+Term operator*(Term a, Term b) { return call(Operation::Multiply, a, b); }
+Term operator/(Term a, Term b) { return call(Operation::Divide, a, b); }
+Term operator-(Term a) { return a.number(-1) * a; }
+
+/// f′(a), where f = operation(a).
+Term slope(Operation operation, Term f, Term a) {
+  const Term one = a.number(1);
+  const auto root = [](Term t) { return call(Operation::Sqrt, t); };
+  const auto bell = [&] { return a.number(M_2_SQRTPI) * call(Operation::Exp, -(a * a)); };
+  // clang-format off
+  switch (operation) {
+    case Operation::Abs: return call(Operation::Sign, a);
+    case Operation::Sqrt: return a.number(0.5) / f;
+    case Operation::Exp: return f;
+    case Operation::Expm1: return call(Operation::Exp, a);
+    case Operation::Log: return one / a;
+    case Operation::Log1p: return one / (one + a);
+    case Operation::Sin: return call(Operation::Cos, a);
+    case Operation::Cos: return -call(Operation::Sin, a);
+    case Operation::Tan: return one + f * f;
+    case Operation::Asin: return one / root((one - a) * (one + a));
+    case Operation::Acos: return -one / root((one - a) * (one + a));
+    case Operation::Atan: return one / (one + a * a);
+    case Operation::Sinh: return call(Operation::Cosh, a);
+    case Operation::Cosh: return call(Operation::Sinh, a);
+    case Operation::Tanh: return one - f * f;
+    case Operation::Asinh: return one / root(a * a + one);
+    case Operation::Acosh: return one / root((a - one) * (a + one));
+    case Operation::Atanh: return one / ((one - a) * (one + a));
+    case Operation::Erf: return bell();
+    case Operation::Erfc: return -bell();
+    default: return a.number(0);  // steps
+  }
+  // clang-format on
+}
+
+/// The derivative of f = operation(a, b), given da and db.
+Term binaryRule(Operation operation, Term f, Term a, Term b, Term da, Term db) {
+  // clang-format off
+  switch (operation) {
+    case Operation::Add: return da + db;
+    case Operation::Subtract: return da - db;
+    case Operation::Multiply: return da * b + a * db;
+    case Operation::Divide: return (da - f * db) / b;
+    case Operation::Power:
+      return b * call(Operation::Power, a, b - a.number(1)) * da + f * call(Operation::Log, a) * db;
+    case Operation::Atan2: return (da * b - a * db) / (a * a + b * b);
+    case Operation::Min: return select(call(Operation::Less, a, b), da, db);
+    case Operation::Max: return select(call(Operation::Less, a, b), db, da);
+    default: return a.number(0);  // comparisons
+  }
+  // clang-format on
+}
+
+}  // namespace
+
+Expression differentiate(const Expression& expression, Axis axis) {
+  Expression graph = expression;
+  std::vector<Term> d;
+  for (const Node& node : expression.nodes()) {
+    const Term f{&graph, static_cast<NodeId>(d.size())};
+    const auto [a, b, c] = node.operands;
+    if (!(axis == Axis::X ? node.usesX : node.usesY)) {
+      d.push_back(f.number(0));
+    } else if (node.isAffine()) {
+      d.push_back({&graph, graph.constant(axis == Axis::X ? node.affine.x : node.affine.y)});
+    } else if (b == noNode) {
+      d.push_back(slope(node.operation, f, {&graph, a}) * d[a]);
+    } else if (c == noNode) {
+      d.push_back(binaryRule(node.operation, f, {&graph, a}, {&graph, b}, d[a], d[b]));
+    } else {
+      d.push_back(select({&graph, a}, d[b], d[c]));
+    }
+  }
+  return graph.extract(d.back().id);
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,130 @@
+#include "detail/Stroma_Expression.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+bool isFinite(const Affine& form) {
+  return isfinite(form.constant) && isfinite(form.x) && isfinite(form.y);
+}
+
+Affine scaled(const Affine& form, const Quad& factor) {
+  return {form.constant * factor, form.x * factor, form.y * factor};
+}
+
+Affine sum(const Affine& a, const Affine& b) {
+  return {a.constant + b.constant, a.x + b.x, a.y + b.y};
+}
+
+}  // namespace
+
+NodeId Expression::affine(const Affine& form) {
+  const auto next = static_cast<NodeId>(nodes_.size());
+  if (isFinite(form)) {  // a NaN would break the order of the map
+    const auto [known, isNew] = knownForms_.try_emplace({form.constant, form.x, form.y}, next);
+    if (!isNew) return known->second;
+  }
+  nodes_.push_back({Operation::Affine, {noNode, noNode, noNode}, form, form.x != 0, form.y != 0});
+  return next;
+}
+
+NodeId Expression::apply(Operation operation, NodeId a, NodeId b, NodeId c) {
+  if (const NodeId folded = c == noNode ? fold(operation, a, b) : noNode; folded != noNode) {
+    return folded;
+  }
+  if (const NodeId simpler = simplify(operation, a, b, c); simpler != noNode) return simpler;
+
+  Node node{operation, {a, b, c}};
+  const auto [known, isNew] =
+      knownOperations_.try_emplace({operation, node.operands}, static_cast<NodeId>(nodes_.size()));
+  if (isNew) {
+    for (const NodeId operand : node.operands) {
+      node.usesX = node.usesX || (operand != noNode && nodes_[operand].usesX);
+      node.usesY = node.usesY || (operand != noNode && nodes_[operand].usesY);
+    }
+    nodes_.push_back(node);
+  }
+  return known->second;
+}
+
+/// The result as one affine node, if it is affine.
+NodeId Expression::fold(Operation operation, NodeId a, NodeId b) {
+  const Node& left = nodes_[a];
+  const Node& right = nodes_[b == noNode ? a : b];
+  if (!left.isAffine() || !right.isAffine()) return noNode;
+
+  if (isFinite(left.affine) && isFinite(right.affine)) {
+    if (operation == Operation::Add) return affine(sum(left.affine, right.affine));
+    if (operation == Operation::Subtract) return affine(sum(left.affine, scaled(right.affine, -1)));
+    if (operation == Operation::Multiply && left.isConstant()) {
+      return affine(scaled(right.affine, left.affine.constant));
+    }
+    if (operation == Operation::Multiply && right.isConstant()) {
+      return affine(scaled(left.affine, right.affine.constant));
+    }
+    if (operation == Operation::Divide && right.isConstant() && right.affine.constant != 0) {
+      const Quad& divisor = right.affine.constant;
+      return affine(
+          {left.affine.constant / divisor, left.affine.x / divisor, left.affine.y / divisor});
+    }
+  }
+  if (!left.isConstant() || !right.isConstant()) return noNode;
+  double value = 0;
+  withArithmetic(operation, [&](auto f) {
+    value =
+        f(static_cast<double>(left.affine.constant), static_cast<double>(right.affine.constant));
+  });
+  return constant(value);
+}
+
+/// A cheaper node with the same value, if there is one.
+NodeId Expression::simplify(Operation operation, NodeId a, NodeId b, NodeId c) {
+  switch (operation) {
+    case Operation::Add:
+      if (equals(a, 0)) return b;
+      [[fallthrough]];
+    case Operation::Subtract:
+      return equals(b, 0) ? a : noNode;
+    case Operation::Multiply:
+      if (equals(a, 1) || equals(b, 0)) return b;
+      [[fallthrough]];
+    case Operation::Divide:
+      return equals(b, 1) || equals(a, 0) ? a : noNode;
+    case Operation::Power:
+      if (equals(b, 0)) return constant(1);
+      if (equals(b, 1)) return a;
+      if (equals(b, 2)) return apply(Operation::Multiply, a, a);
+      return noNode;
+    case Operation::Select:
+      if (!nodes_[a].isConstant()) return b == c ? b : noNode;
+      if (isnan(nodes_[a].affine.constant)) return a;
+      return equals(a, 0) ? c : b;
+    default:
+      return noNode;
+  }
+}
+
+bool Expression::equals(NodeId id, int value) const {
+  return nodes_[id].isConstant() && nodes_[id].affine.constant == value;
+}
+
+Expression Expression::extract(NodeId root) const {
+  std::vector<bool> needed(root + 1);
+  needed[root] = true;
+  for (NodeId id = root; id >= 0; --id) {
+    for (const NodeId operand : nodes_[id].operands) {
+      if (needed[id] && operand != noNode) needed[operand] = true;
+    }
+  }
+  Expression result;
+  std::vector<NodeId> renamed(root + 1);
+  for (NodeId id = 0; id <= root; ++id) {
+    if (!needed[id]) continue;
+    renamed[id] = static_cast<NodeId>(result.nodes_.size());
+    for (NodeId& operand : result.nodes_.emplace_back(nodes_[id]).operands) {
+      if (operand != noNode) operand = renamed[operand];
+    }
+  }
+  return result;
+}
+
+}  // namespace Stroma::detail

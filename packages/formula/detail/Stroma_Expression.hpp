@@ -1,0 +1,71 @@
+#pragma once
+
+#include <array>
+#include <boost/multiprecision/cpp_bin_float.hpp>
+#include <map>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "Stroma_Coordinate.hpp"
+#include "Stroma_Geometry.hpp"
+#include "detail/Stroma_Operations.hpp"
+
+namespace Stroma::detail {
+
+using Quad = boost::multiprecision::cpp_bin_float_quad;
+
+/// constant + x·X + y·Y. In quadruple precision, 5/ε − 5·(1/ε) is zero to a double's last digit.
+struct Affine {
+  Quad constant = 0;
+  Quad x = 0;
+  Quad y = 0;
+};
+
+using NodeId = int;
+inline constexpr NodeId noNode = -1;
+
+struct Node {
+  bool isAffine() const { return operation == Operation::Affine; }
+  bool isConstant() const { return !usesX && !usesY; }
+
+  Operation operation = Operation::Affine;
+  std::array<NodeId, 3> operands{noNode, noNode, noNode};
+  Affine affine{};
+  bool usesX = false;
+  bool usesY = false;
+};
+
+/// A graph of operations in which equal parts are shared and constant or affine parts are folded.
+/// Operands come before their users, so no walk over it recurses. The last node is the result.
+class Expression {
+ public:
+  const std::vector<Node>& nodes() const { return nodes_; }
+
+  NodeId constant(const Quad& value) { return affine({value}); }
+  NodeId affine(const Affine& form);
+  NodeId apply(Operation operation, NodeId a, NodeId b = noNode, NodeId c = noNode);
+
+  /// The expression whose result is `root`, without the nodes that it does not need.
+  Expression extract(NodeId root) const;
+
+ private:
+  NodeId fold(Operation operation, NodeId a, NodeId b);
+  NodeId simplify(Operation operation, NodeId a, NodeId b, NodeId c);
+  bool equals(NodeId id, int value) const;
+
+  std::vector<Node> nodes_;
+  std::map<std::tuple<Quad, Quad, Quad>, NodeId> knownForms_;
+  std::map<std::pair<Operation, std::array<NodeId, 3>>, NodeId> knownOperations_;
+};
+
+Expression differentiate(const Expression& expression, Axis axis);
+
+void evaluate(const Expression& expression, const Coordinates& xs, const Coordinates& ys,
+              double* values);
+
+/// The points of (low, high) where a comparison, abs, sign, min or max that depends on `axis` alone
+/// changes branch: the lines along which the expression may jump or kink.
+std::vector<double> branchPoints(const Expression& expression, Axis axis, double low, double high);
+
+}  // namespace Stroma::detail

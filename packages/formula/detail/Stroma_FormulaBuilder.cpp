@@ -1,0 +1,164 @@
+#include "detail/Stroma_FormulaBuilder.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "Stroma_Error.hpp"
+#include "detail/Stroma_FormulaParser.hpp"
+#include "detail/Stroma_Limits.hpp"
+#include "detail/Stroma_Names.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+struct NamedFunction {
+  Operation operation;
+  std::size_t arguments = 1;
+};
+
+const std::map<std::string, NamedFunction>& functions() {
+  using O = Operation;
+  static const std::map<std::string, NamedFunction> table{
+      {"abs", {O::Abs}},      {"sign", {O::Sign}},      {"floor", {O::Floor}},
+      {"sqrt", {O::Sqrt}},    {"exp", {O::Exp}},        {"expm1", {O::Expm1}},
+      {"log", {O::Log}},      {"ln", {O::Log}},         {"log10", {O::Log}},
+      {"log1p", {O::Log1p}},  {"sin", {O::Sin}},        {"cos", {O::Cos}},
+      {"tan", {O::Tan}},      {"asin", {O::Asin}},      {"acos", {O::Acos}},
+      {"atan", {O::Atan}},    {"sinh", {O::Sinh}},      {"cosh", {O::Cosh}},
+      {"tanh", {O::Tanh}},    {"asinh", {O::Asinh}},    {"acosh", {O::Acosh}},
+      {"atanh", {O::Atanh}},  {"erf", {O::Erf}},        {"erfc", {O::Erfc}},
+      {"min", {O::Min, 2}},   {"max", {O::Max, 2}},     {"pow", {O::Power, 2}},
+      {"if", {O::Select, 3}}, {"atan2", {O::Atan2, 2}}, {"ceil", {O::Floor}}};
+  return table;
+}
+
+template <class Map>
+Names keysOf(const Map& map, Names names = {}) {
+  for (const auto& entry : map) names.push_back(entry.first);
+  return names;
+}
+
+}  // namespace
+
+bool isReservedName(const std::string& name) {
+  return name == "x" || name == "y" || name == "pi" || functions().count(name) != 0;
+}
+
+void FormulaBuilder::pushNumber(std::size_t place, std::string digits) {
+  std::replace_if(
+      digits.begin(), digits.end(), [](char c) { return c == 'd' || c == 'D'; }, 'e');
+  double value = 0;
+  if (std::from_chars(digits.data(), digits.data() + digits.size(), value).ec != std::errc{}) {
+    fail(place, "this number is beyond the range of a double.");
+  }
+  stack_.push_back(graph_.constant(value));
+}
+
+void FormulaBuilder::pushName(std::size_t place, const std::string& name) {
+  if (name == "x") {
+    stack_.push_back(graph_.affine({0, 1, 0}));
+  } else if (name == "y") {
+    stack_.push_back(graph_.affine({0, 0, 1}));
+  } else if (name == "pi") {
+    stack_.push_back(graph_.constant(M_PI));
+  } else if (const auto constant = constants_.find(name); constant != constants_.end()) {
+    stack_.push_back(graph_.constant(constant->second));
+  } else if (functions().count(name) != 0) {
+    fail(place, fmt::format("{0} is a function. Write {0}(...).", name));
+  } else {
+    const std::string hint = name == "epsilon" && constants_.count("eps") != 0
+                                 ? R"( Did you mean "eps"?)"
+                                 : suggestion(name, keysOf(constants_, {"x", "y", "pi"}));
+    fail(place, fmt::format(R"(unknown name "{}".{})", name, hint));
+  }
+}
+
+void FormulaBuilder::reduce(const std::string& symbol) {
+  using O = Operation;
+  const NodeId b = pop();
+  const NodeId a = pop();
+  const auto isFalse = [&](NodeId id) { return graph_.apply(O::Equal, id, graph_.constant(0)); };
+  const auto result = [&] {
+    if (symbol == "+") return graph_.apply(O::Add, a, b);
+    if (symbol == "-") return graph_.apply(O::Subtract, a, b);
+    if (symbol == "*") return graph_.apply(O::Multiply, a, b);
+    if (symbol == "/") return graph_.apply(O::Divide, a, b);
+    if (symbol == "^") return graph_.apply(O::Power, a, b);
+    if (symbol == "&&") return isFalse(graph_.apply(O::Max, isFalse(a), isFalse(b)));
+    if (symbol == "||") return isFalse(graph_.apply(O::Min, isFalse(a), isFalse(b)));
+    // Comparing a difference with zero lets `x < 0.5` fold as `x - 0.5` does.
+    const NodeId zero = graph_.constant(0);
+    const NodeId difference = graph_.apply(O::Subtract, a, b);
+    if (symbol == "<") return graph_.apply(O::Less, difference, zero);
+    if (symbol == ">") return graph_.apply(O::Less, zero, difference);
+    if (symbol == "<=") return graph_.apply(O::LessEqual, difference, zero);
+    if (symbol == ">=") return graph_.apply(O::LessEqual, zero, difference);
+    return symbol == "==" ? isFalse(difference) : isFalse(isFalse(difference));
+  };
+  stack_.push_back(result());
+}
+
+void FormulaBuilder::negate() {
+  stack_.back() = graph_.apply(Operation::Multiply, graph_.constant(-1), stack_.back());
+}
+
+void FormulaBuilder::select() {
+  const NodeId no = pop();
+  const NodeId yes = pop();
+  stack_.back() = graph_.apply(Operation::Select, stack_.back(), yes, no);
+}
+
+void FormulaBuilder::beginCall(std::size_t place, const std::string& name) {
+  if (functions().count(name) == 0) {
+    const bool isValue = isReservedName(name) || constants_.count(name) != 0;
+    fail(place,
+         fmt::format(R"(unknown function "{}".{})", name,
+                     isValue ? " A product needs its *." : suggestion(name, keysOf(functions()))));
+  }
+  calls_.push_back({place, name, stack_.size()});
+}
+
+void FormulaBuilder::endCall() {
+  const Call call = calls_.back();
+  calls_.pop_back();
+  const auto [operation, arguments] = functions().at(call.name);
+  if (const std::size_t given = stack_.size() - call.firstArgument; given != arguments) {
+    fail(call.place, fmt::format("{} takes {} argument{}, not {}.", call.name, arguments,
+                                 arguments == 1 ? "" : "s", given));
+  }
+  if (call.name == "ceil") negate();
+  std::array<NodeId, 3> operands{noNode, noNode, noNode};
+  for (std::size_t i = arguments; i-- > 0;) operands[i] = pop();
+  stack_.push_back(graph_.apply(operation, operands[0], operands[1], operands[2]));
+  if (call.name == "ceil") negate();
+  if (call.name == "log10") {
+    stack_.back() = graph_.apply(Operation::Divide, stack_.back(), graph_.constant(M_LN10));
+  }
+}
+
+void FormulaBuilder::descend(std::size_t place) {
+  if (++depth_ > limits::formulaNesting) {
+    fail(place, fmt::format("nested deeper than the limit of {}.", limits::formulaNesting));
+  }
+}
+
+void FormulaBuilder::fail(std::size_t place, const std::string& reason) const {
+  constexpr std::size_t reach = 60;
+  const std::size_t from = place > reach ? place - reach : 0;
+  std::string shown = text_.substr(from, 2 * reach);
+  std::replace_if(
+      shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
+  throw InputError(fmt::format("at character {} of the formula, {}\n    {}\n    {:>{}}", place + 1,
+                               reason, shown, '^', place - from + 1));
+}
+
+NodeId FormulaBuilder::pop() {
+  const NodeId top = stack_.back();
+  stack_.pop_back();
+  return top;
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,139 @@
+#include "detail/Stroma_FormulaParser.hpp"
+
+#include <fmt/format.h>
+
+#include <boost/spirit/home/x3.hpp>
+
+#include "Stroma_Error.hpp"
+#include "detail/Stroma_FormulaBuilder.hpp"
+#include "detail/Stroma_Limits.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+namespace x3 = boost::spirit::x3;
+using Iterator = std::string::const_iterator;
+
+struct State {
+  std::size_t placeOf(Iterator position) const { return position - begin; }
+
+  FormulaBuilder builder;
+  Iterator begin;
+};
+
+template <class Context>
+State& stateOf(const Context& context) {
+  return x3::get<State>(context);
+}
+
+// Semantic actions. Every choice in the grammar is made on the next token, so none is ever undone.
+
+auto act(void (FormulaBuilder::*step)()) {
+  return [step](const auto& context) { (stateOf(context).builder.*step)(); };
+}
+
+template <class Step>
+auto actOnToken(Step step) {
+  return [step](const auto& context) {
+    State& state = stateOf(context);
+    const auto read = x3::_attr(context);
+    (state.builder.*step)(state.placeOf(read.begin()), std::string(read.begin(), read.end()));
+  };
+}
+
+auto reduce(const char* symbol) {
+  return [symbol](const auto& context) { stateOf(context).builder.reduce(symbol); };
+}
+
+template <class Parser>
+auto token(const Parser& parser) {
+  return x3::raw[x3::lexeme[x3::omit[parser]]];
+}
+
+template <class Operand>
+auto infix(const char* symbol, const Operand& operand) {
+  return (x3::lit(symbol) > operand)[reduce(symbol)];
+}
+
+template <class Parser>
+auto nested(const Parser& parser) {
+  const auto descend = [](const auto& context) {
+    State& state = stateOf(context);
+    state.builder.descend(state.placeOf(x3::_where(context).begin()));
+  };
+  return x3::eps[descend] > parser[act(&FormulaBuilder::ascend)];
+}
+
+// The grammar, from the loosest binding to the tightest.
+
+constexpr const char* aValue = "a number, a name or '('";
+const x3::rule<class Conditional> conditional = aValue;
+const x3::rule<class Disjunction> disjunction = aValue;
+const x3::rule<class Conjunction> conjunction = aValue;
+const x3::rule<class Comparison> comparison = aValue;
+const x3::rule<class Sum> sum = aValue;
+const x3::rule<class Product> product = aValue;
+const x3::rule<class Signed> signedPower = aValue;
+const x3::rule<class Primary> primary = aValue;
+
+// Ranges rather than character classes, which assert on bytes beyond ASCII.
+const auto blank = x3::lit(' ') | '\t' | '\r' | '\n';
+const auto digit = x3::char_('0', '9');
+const auto letter = x3::char_('a', 'z') | x3::char_('A', 'Z') | '_';
+const auto exponent = (x3::lit('e') | 'E' | 'd' | 'D') >> -(x3::lit('+') | '-') >> +digit;
+const auto number = token(((+digit >> -('.' >> *digit)) | ('.' >> +digit)) >> -exponent);
+const auto name = token(letter >> *(letter | digit));
+
+const auto conditional_def = disjunction >> -('?' > nested(conditional) > ':' >
+                                              nested(conditional))[act(&FormulaBuilder::select)];
+const auto disjunction_def = conjunction >> *infix("||", conjunction);
+const auto conjunction_def = comparison >> *infix("&&", comparison);
+const auto comparison_def = sum >> -(infix("<=", sum) | infix(">=", sum) | infix("==", sum) |
+                                     infix("!=", sum) | infix("<", sum) | infix(">", sum));
+const auto sum_def = product >> *(infix("+", product) | infix("-", product));
+const auto product_def = signedPower >> *(infix("*", signedPower) | infix("/", signedPower));
+const auto signedPower_def =
+    ('-' > nested(signedPower))[act(&FormulaBuilder::negate)] | ('+' > nested(signedPower)) |
+    (primary >> -((x3::lit('^') | "**") > nested(signedPower))[reduce("^")]);
+const auto call = (&(name >> '(') >> x3::omit[name[actOnToken(&FormulaBuilder::beginCall)]] >>
+                   '(') > (nested(conditional) % ',') > ')';
+const auto primary_def =
+    number[actOnToken(&FormulaBuilder::pushNumber)] | call[act(&FormulaBuilder::endCall)] |
+    name[actOnToken(&FormulaBuilder::pushName)] | ('(' > nested(conditional) > ')');
+
+BOOST_SPIRIT_DEFINE(conditional, disjunction, conjunction, comparison, sum, product, signedPower,
+                    primary)
+
+std::string describeLeftover(char next) {
+  if (next == ',') return "a comma cannot stand here. Write decimals with a point.";
+  if (next == ')') return "this ')' closes nothing.";
+  if (next == '<' || next == '>') return "comparisons do not chain. Join them with &&.";
+  return "expected an operator or the end.";
+}
+
+}  // namespace
+
+Expression parseFormula(const std::string& text, const std::map<std::string, double>& constants) {
+  if (text.size() > limits::formulaLength) {
+    throw InputError(fmt::format("the formula has {} characters; the limit is {}.", text.size(),
+                                 limits::formulaLength));
+  }
+  State state{{text, constants}, text.begin()};
+  const auto placeAfterBlanks = [&](Iterator position) {
+    return std::min(text.size(), text.find_first_not_of(" \t\r\n", state.placeOf(position)));
+  };
+  auto position = text.begin();
+  try {
+    x3::phrase_parse(position, text.end(), x3::with<State>(state)[x3::expect[conditional]], blank);
+  } catch (const x3::expectation_failure<Iterator>& failure) {
+    const bool wantsSymbol = failure.which().front() == '\'';
+    state.builder.fail(placeAfterBlanks(failure.where()),
+                       fmt::format("expected {}.", wantsSymbol ? failure.which() : aValue));
+  }
+  if (position != text.end()) {
+    state.builder.fail(state.placeOf(position), describeLeftover(*position));
+  }
+  return state.builder.result();
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,107 @@
+#include "detail/Stroma_Case.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "detail/Stroma_Evaluation.hpp"
+#include "detail/Stroma_LayerMesh.hpp"
+#include "detail/Stroma_Limits.hpp"
+#include "detail/Stroma_Require.hpp"
+#include "detail/Stroma_Schema.hpp"
+#include "detail/Stroma_TeuchosDeck.hpp"
+#include "detail/Stroma_Validation.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+void checkPoints(const std::string& parameter, const std::vector<double>& pairs,
+                 const Rectangle& domain) {
+  if (pairs.size() % 2 != 0)
+    throw InputError(parameter, "give x, y pairs; the count of numbers is odd.");
+  try {
+    for (std::size_t i = 0; i < pairs.size(); i += 2)
+      requireInside(domain, {pairs[i], pairs[i + 1]});
+  } catch (const InputError& error) {
+    throw InputError(parameter, error.what());
+  }
+}
+
+void checkOutputs(const Outputs& outputs, const Rectangle& domain) {
+  checkPoints("Output/Probes", outputs.probes, domain);
+  checkPoints("Output/Sample Line", outputs.sampleLine, domain);
+  if (const std::vector<double>& box = outputs.sampleGrid; !box.empty()) {
+    checkPoints("Output/Sample Grid", {box[0], box[2], box[1], box[3]}, domain);
+  }
+  const std::string parameter = "Output/Sample Counts";
+  const std::vector<int>& counts = outputs.sampleCounts;
+  if (counts.empty() || counts.size() > 2)
+    throw InputError(parameter, "give one count, or two for a grid.");
+  for (const int count : counts) requireRange<double>(parameter, count, 2, limits::samples);
+  if (outputs.sampleLine.empty() && 1.0 * counts.front() * counts.back() > limits::samples) {
+    throw InputError(parameter, fmt::format("the limit is {:g} samples.", limits::samples));
+  }
+}
+
+void checkSides(const Entries& entries, Case& result) {
+  for (const Side side : allSides) {
+    const std::string list = "Problem/Boundary/" + nameOf(side) + '/';
+    const Entry* condition = nullptr;
+    for (const char* kind : {"Dirichlet", "Neumann", "Robin"}) {
+      const Entry* entry = entries.find(list + kind);
+      if (entry == nullptr) continue;
+      if (condition != nullptr) {
+        throw InputError(entry->path,
+                         fmt::format(R"(a side takes one condition, but "{}" is given at {}.)",
+                                     condition->path, condition->origin));
+      }
+      condition = entry;
+    }
+    if (const Entry* alpha = entries.find(list + "Robin Coefficient");
+        alpha != nullptr && condition == nullptr) {
+      BoundaryCondition& boundary = result.problem.boundary[side];
+      boundary = BoundaryCondition::robin(boundary.coefficient);
+      result.warnings.push_back(
+          fmt::format(R"({}: "{}" is given without "Robin", which is taken as {}.)", alpha->origin,
+                      alpha->path, result.problem.exact ? "exact" : "0"));
+    }
+  }
+}
+
+}  // namespace
+
+Case interpret(const Entries& entries) {
+  std::vector<std::pair<const Parameter*, const Entry*>> given;
+  for (const Entry& entry : entries.all()) {
+    if (const Parameter* parameter = parameterFor(entry)) given.emplace_back(parameter, &entry);
+  }
+  std::stable_sort(given.begin(), given.end(), [](auto a, auto b) { return a.first < b.first; });
+
+  return entries.locatingErrors([&] {
+    if (entries.find("Problem/Epsilon") == nullptr)
+      throw InputError("Problem/Epsilon", "it is required.");
+    Case result;
+    for (const auto& [parameter, entry] : given) {
+      if (parameter->store) parameter->store(result, *entry);
+    }
+    readPassedOnLists(entries, result.options.solver);
+    checkSides(entries, result);
+    validate(result.options.mesh, Coefficients(result.problem).domain);
+    validated(result.options.solver);
+    checkOutputs(result.outputs, result.problem.domain);
+
+    const Parameter* previous = nullptr;
+    for (const auto& [parameter, entry] : given) {
+      const std::string reason = parameter->whyIgnored && parameter != previous
+                                     ? parameter->whyIgnored(result, entries)
+                                     : "";
+      previous = parameter;
+      if (reason.empty()) continue;
+      result.warnings.push_back(
+          fmt::format(R"({}: "{}" is ignored, as {}.)", entry->origin, entry->path, reason));
+    }
+    return result;
+  });
+}
+
+}  // namespace Stroma::detail

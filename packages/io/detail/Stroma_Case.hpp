@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "Stroma_Options.hpp"
+#include "Stroma_Problem.hpp"
+#include "detail/Stroma_Entries.hpp"
+
+namespace Stroma::detail {
+
+/// The Output list.
+struct Outputs {
+  std::vector<double> probes;
+  std::string summary;
+  std::string vtk;
+  std::string samples;
+  std::string matrixMarket;
+  std::vector<double> sampleLine;
+  std::vector<double> sampleGrid;
+  std::vector<int> sampleCounts{101, 101};
+};
+
+/// What a deck asks for.
+struct Case {
+  Problem problem{1};
+  Options options;
+  Outputs outputs;
+  Formula::Constants constants;
+  std::vector<std::string> warnings;
+};
+
+/// Checks every entry against the schema. Errors and warnings start with their file and line.
+Case interpret(const Entries& entries);
+
+}  // namespace Stroma::detail

@@ -1,0 +1,115 @@
+#include "detail/Stroma_Entries.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <boost/algorithm/string/predicate.hpp>
+#include <boost/algorithm/string/trim.hpp>
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Limits.hpp"
+#include "detail/Stroma_Text.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+std::string readFile(const std::string& file) {
+  errno = 0;
+  std::ifstream in(file, std::ios::binary);
+  std::string bytes(limits::deckBytes + 1, '\0');
+  in.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+  if (!in.is_open() || in.bad()) {
+    throw InputError(fmt::format("{}: cannot read the deck: {}.", file, std::strerror(errno)));
+  }
+  bytes.resize(in.gcount());
+  return bytes;
+}
+
+}  // namespace
+
+void Entries::add(Entry entry) {
+  const auto refuse = [&](const std::string& reason) {
+    throw InputError(entry.origin + ": " + reason);
+  };
+  if (const Entry* first = find(entry.path)) {
+    refuse(fmt::format(R"("{}" is given twice; the first is at {}.)", entry.path, first->origin));
+  }
+  if (entries_.size() >= limits::deckParameters) {
+    refuse(
+        fmt::format("the deck has more than the limit of {} parameters.", limits::deckParameters));
+  }
+  if (std::count(entry.path.begin(), entry.path.end(), '/') >= limits::deckNesting) {
+    refuse(fmt::format("lists are nested deeper than the limit of {}.", limits::deckNesting));
+  }
+  if (entry.path.size() > limits::pathLength) {
+    refuse(fmt::format("the name is longer than the limit of {} characters.", limits::pathLength));
+  }
+  set(std::move(entry));
+}
+
+void Entries::set(Entry entry) {
+  boost::trim(entry.text);
+  const auto [position, isNew] = positions_.try_emplace(entry.path, entries_.size());
+  if (isNew) entries_.emplace_back();
+  entries_[position->second] = std::move(entry);
+}
+
+void Entries::applySetting(const std::string& setting) {
+  const std::size_t equals = setting.find('=');
+  if (equals == std::string::npos) {
+    throw InputError(
+        fmt::format(R"(--set: "{}" is not of the form "Path/To/Name=value".)", setting));
+  }
+  set({boost::trim_copy(setting.substr(0, equals)), setting.substr(equals + 1), "", "--set"});
+}
+
+const Entry* Entries::find(const std::string& path) const {
+  const auto position = positions_.find(path);
+  return position == positions_.end() ? nullptr : &entries_[position->second];
+}
+
+InputError Entries::located(const InputError& error) const {
+  std::string path = error.parameter();
+  if (path.empty()) return error;
+  if (find(path) == nullptr && boost::ends_with(path, "/Dirichlet"))
+    path = "Problem/Boundary/Dirichlet";
+  // A parameter that was not given is looked for in the lists around it.
+  std::string around = path;
+  while (!around.empty() && find(around) == nullptr) {
+    const std::size_t slash = around.rfind('/');
+    around.resize(slash == std::string::npos ? 0 : slash);
+  }
+  const Entry* entry = find(around);
+  return InputError(fmt::format(R"({}: "{}": {})", entry != nullptr ? entry->origin : source_, path,
+                                error.reason()));
+}
+
+Entries parseDeck(const std::string& bytes, const std::string& file) {
+  if (bytes.size() > limits::deckBytes) {
+    throw InputError(fmt::format("{}: the deck is larger than the limit of {} MiB.", file,
+                                 limits::deckBytes >> 20));
+  }
+  const std::string text = decodeText(bytes, file);
+  const std::size_t first = text.find_first_not_of(" \t\n");
+  if (first == std::string::npos) throw InputError(file + ":1: the deck is empty.");
+  return text[first] == '<' || boost::iends_with(file, ".xml") ? parseXml(text, file)
+                                                               : parseYaml(text, file);
+}
+
+Entries readEntries(const std::string& file, const std::vector<std::string>& settings,
+                    const Comm& comm) {
+  requireCommunicator(comm);
+  std::string bytes;
+  collectively(comm, [&] {
+    if (comm->getRank() == 0) bytes = readFile(file);
+  });
+  broadcast(comm, 0, bytes);
+  Entries entries = parseDeck(bytes, file);
+  for (const std::string& setting : settings) entries.applySetting(setting);
+  return entries;
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,134 @@
+#include "detail/Stroma_Run.hpp"
+
+#include <fmt/format.h>
+
+#include <filesystem>
+#include <sstream>
+
+#include "Stroma_Solver.hpp"
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Files.hpp"
+#include "detail/Stroma_Form.hpp"
+#include "detail/Stroma_Memory.hpp"
+#include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_Stopwatch.hpp"
+#include "detail/Stroma_Writers.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// The names of the files that follow from one parameter.
+struct FileNames {
+  FileNames(const Outputs& outputs, int ranks) {
+    std::filesystem::path path = outputs.matrixMarket;
+    if (!path.empty()) {
+      rightHandSide =
+          path.replace_filename(path.stem().string() + "_rhs" + path.extension().string());
+    }
+    if ((path = outputs.vtk).empty()) return;
+    if (!path.has_filename()) throw InputError("Output/VTK", "give a file's name, not a folder's.");
+    const bool isIndexed = ranks > 1 || path.extension() == ".pvtu";
+    if (path.extension() == ".pvtu" || path.extension() == ".vtu") path.replace_extension();
+    vtk = path.string() + (isIndexed ? ".pvtu" : ".vtu");
+    for (int rank = 0; isIndexed && rank < ranks; ++rank)
+      pieces.push_back(fmt::format("{}_{}.vtu", path.string(), rank));
+  }
+
+  std::string rightHandSide;
+  std::string vtk;
+  std::vector<std::string> pieces;
+};
+
+/// The files that rank 0 writes, pieces aside.
+std::vector<OutputFile> filesOf(const Outputs& outputs, const FileNames& names) {
+  return {{"Output/VTK", names.vtk},
+          {"Output/Samples", outputs.samples},
+          {"Output/Matrix Market", outputs.matrixMarket},
+          {"Output/Matrix Market", names.rightHandSide},
+          {"Output/Summary", outputs.summary}};
+}
+
+void checkPaths(const Outputs& outputs, const std::string& deck, const Comm& comm) {
+  const FileNames names(outputs, comm->getSize());
+  std::vector<OutputFile> files;
+  if (comm->getRank() == 0) files = filesOf(outputs, names);
+  if (!names.pieces.empty()) files.push_back({"Output/VTK", names.pieces[comm->getRank()]});
+  requireOutputs(files, deck);
+}
+
+/// Sets the problem up on one element, which samples every formula and finds a singular problem.
+void checkData(const Problem& problem, const Comm& comm) {
+  const Rectangle& domain = problem.domain;
+  const auto layout = std::make_shared<const Layout>(
+      Mesh(between({domain.x0, domain.x1}, 2), between({domain.y0, domain.y1}, 2)), comm);
+  Form(Coefficients(problem), layout, Functional::Scaled).project(Loads(problem));
+}
+
+void stageOnRoot(StagedFiles& files, const std::string& path, const Comm& comm,
+                 std::stringstream& contents) {
+  collectively(comm, [&] {
+    if (comm->getRank() == 0)
+      files.write(path, [&](std::ostream& out) { out << contents.rdbuf(); });
+  });
+}
+
+void stageFields(StagedFiles& files, const Case& job, const Result& result, const FileNames& names,
+                 const Comm& comm) {
+  collectively(comm, [&] {
+    if (names.vtk.empty()) return;
+    files.write(names.pieces.empty() ? names.vtk : names.pieces[comm->getRank()],
+                [&](std::ostream& out) { writeVtu(out, job.problem, result); });
+    if (names.pieces.empty() || comm->getRank() != 0) return;
+    std::vector<std::string> sources;
+    for (const std::filesystem::path piece : names.pieces) sources.push_back(piece.filename());
+    files.write(names.vtk, [&](std::ostream& out) { writePvtu(out, job.problem, sources); });
+  });
+  if (!job.outputs.samples.empty()) {
+    std::stringstream samples;
+    writeSamples(samples, job.outputs, result.field);
+    stageOnRoot(files, job.outputs.samples, comm, samples);
+  }
+  if (!job.outputs.matrixMarket.empty()) {
+    std::stringstream matrix;
+    std::stringstream rightHandSide;
+    writeMatrixMarket(matrix, rightHandSide, job, result.field);
+    stageOnRoot(files, job.outputs.matrixMarket, comm, matrix);
+    stageOnRoot(files, names.rightHandSide, comm, rightHandSide);
+  }
+}
+
+}  // namespace
+
+Forecast check(const Case& job, const std::string& deck, const Comm& comm) {
+  Forecast size;
+  collectively(comm, [&] {
+    size = forecast(job.problem, job.options, comm->getSize(), !job.outputs.matrixMarket.empty());
+    checkPaths(job.outputs, deck, comm);
+  });
+  requireMemory(size, comm);
+  checkData(job.problem, comm);
+  return size;
+}
+
+Json run(const Case& job, const Comm& comm) {
+  const Stopwatch stopwatch;
+  const Result result = solve(job.problem, comm, job.options);
+  Json summary = summarise(job, result);
+
+  const FileNames names(job.outputs, comm->getSize());
+  StagedFiles files;
+  stageFields(files, job, result, names, comm);
+  summary["files"] = Json::array();
+  for (const auto& [parameter, path] : filesOf(job.outputs, names)) {
+    if (!path.empty()) summary["files"].push_back(path);
+  }
+  summary["seconds"]["total"] = stopwatch.seconds();
+  collectively(comm, [&] {
+    if (comm->getRank() == 0 && !job.outputs.summary.empty())
+      files.write(job.outputs.summary, toText(summary) + '\n');
+  });
+  collectively(comm, [&] { files.commit(); });
+  return summary;
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "detail/Stroma_Case.hpp"
+#include "detail/Stroma_Forecast.hpp"
+#include "detail/Stroma_Summary.hpp"
+
+namespace Stroma::detail {
+
+/// Everything that can be checked without solving: the limits, the memory, the output paths, and
+/// the formulas on a coarse grid. `deck` is the file that must not be overwritten. Collective.
+Forecast check(const Case& job, const std::string& deck, const Comm& comm);
+
+/// Solves, writes the files and returns the summary. Collective.
+Json run(const Case& job, const Comm& comm);
+
+}  // namespace Stroma::detail

@@ -1,0 +1,308 @@
+#include "detail/Stroma_Schema.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <boost/algorithm/string/predicate.hpp>
+#include <type_traits>
+
+#include "detail/Stroma_FormulaParser.hpp"
+#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_InverseFactory.hpp"
+#include "detail/Stroma_Values.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+using Table = std::vector<Parameter>;
+using WhyIgnored = Parameter::WhyIgnored;
+
+// Rows for the members of a Case. Their types and defaults come from the members themselves.
+
+template <class Value>
+std::pair<std::string, std::string> typeAndText(const Value& value) {
+  if constexpr (std::is_same_v<Value, std::string>) {
+    return {"string", value};
+  } else if constexpr (std::is_arithmetic_v<Value>) {
+    return {Teuchos::TypeNameTraits<Value>::name(), fmt::format("{}", value)};
+  } else {
+    return {"Array(" + typeAndText(typename Value::value_type{}).first + ')',
+            value.empty() ? "" : fmt::format("{{{}}}", fmt::join(value, ", "))};
+  }
+}
+
+template <class Member>
+Parameter plain(const std::string& path, Member member, const std::string& meaning,
+                WhyIgnored why = {}) {
+  Case defaults;
+  const auto [type, text] = typeAndText(member(defaults));
+  return {
+      path,          type, text, meaning, [member](Case& c, const Entry& e) { read(e, member(c)); },
+      std::move(why)};
+}
+
+/// An enumeration, with `names` in its order.
+template <class Member>
+Parameter choice(const std::string& path, Member member, const Names& names,
+                 const std::string& meaning) {
+  Case defaults;
+  return {path, "string", names[static_cast<int>(member(defaults))], meaning,
+          [=](Case& c, const Entry& e) {
+            using Enum = std::decay_t<decltype(member(c))>;
+            member(c) = static_cast<Enum>(chooseName(e.path, valueOf<std::string>(e), names));
+          }};
+}
+
+// NOLINTNEXTLINE(bugprone-macro-parentheses)
+#define MEMBER(name) \
+  [=](Case & c) -> auto& { return c.name; }
+
+template <class Item>
+std::vector<Item> tupleOf(const Entry& entry, std::size_t size) {
+  auto items = valueOf<std::vector<Item>>(entry);
+  if (items.size() == size) return items;
+  throw InputError(entry.path, fmt::format("give {} numbers, not {}.", size, items.size()));
+}
+
+Formula formulaOf(const Case& c, const Entry& entry) {
+  const std::string text = formulaText(entry);
+  Formula::Constants constants = c.constants;
+  constants["eps"] = c.problem.epsilon;
+  try {
+    return Formula(text, constants);
+  } catch (const InputError& error) {
+    throw InputError(entry.path, error.what());
+  }
+}
+
+/// The word "exact" asks for what the exact solution gives.
+Function dataOf(const Case& c, const Entry& entry) {
+  if (!boost::iequals(entry.text, "exact")) return formulaOf(c, entry);
+  if (!c.problem.exact) throw InputError(entry.path, R"("exact" needs a Problem/Exact Solution.)");
+  return {};
+}
+
+void storeConstant(Case& c, const Entry& entry) {
+  const std::string name = entry.path.substr(std::string("Problem/Constants/").size());
+  const auto isWordCharacter = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 || letter == '_';
+  };
+  if (name.empty() || (name[0] >= '0' && name[0] <= '9') ||
+      !std::all_of(name.begin(), name.end(), isWordCharacter)) {
+    throw InputError(entry.path,
+                     "a constant's name is a letter, then letters, digits or underscores.");
+  }
+  if (isReservedName(name) || name == "eps" || boost::iequals(name, "exact")) {
+    throw InputError(entry.path, "formulas already use this name. Choose another.");
+  }
+  read(entry, c.constants[name]);
+}
+
+void addSide(Table& table, Side side) {
+  using Kind = BoundaryCondition::Kind;
+  const std::string list = "Problem/Boundary/" + nameOf(side) + '/';
+  const auto condition = [&](const std::string& name, Kind kind, const std::string& equation) {
+    table.push_back({list + name, "formula", "", "g in " + equation + ", or the word exact.",
+                     [=](Case& c, const Entry& e) {
+                       c.problem.boundary[side] = {kind, dataOf(c, e)};
+                     }});
+  };
+  condition("Dirichlet", Kind::Dirichlet, "u = g");
+  condition("Neumann", Kind::Neumann, "du/dn = g");
+  condition("Robin", Kind::Robin, "du/dn + alpha u = g");
+  table.push_back(
+      {list + "Robin Coefficient", "formula", "", "alpha >= 0; 1 if not given.",
+       [=](Case& c, const Entry& e) { c.problem.boundary[side].coefficient = formulaOf(c, e); },
+       [=](const Case& c, const Entries&) {
+         return c.problem.boundary[side].kind == Kind::Robin ? ""
+                                                             : "the side has no Robin condition";
+       }});
+}
+
+void addProblem(Table& table) {
+  const auto whyNoDefault = [](const Case& c, const Entries& entries) {
+    const bool isUsed = std::any_of(allSides.begin(), allSides.end(), [&](Side side) {
+      return c.problem.boundary[side].kind == BoundaryCondition::Kind::Dirichlet &&
+             entries.find("Problem/Boundary/" + nameOf(side) + "/Dirichlet") == nullptr;
+    });
+    return isUsed ? "" : "every side has its own condition";
+  };
+  table.insert(
+      table.end(),
+      {{"Problem/Epsilon", "double", "", "eps in -eps^2 Laplace(u) + a u = f. Required.",
+        [](Case& c, const Entry& e) { read(e, c.problem.epsilon); }},
+       {"Problem/Domain", "Array(double)", "{0, 1, 0, 1}", "x0, x1, y0, y1.",
+        [](Case& c, const Entry& e) {
+          const auto ends = tupleOf<double>(e, 4);
+          c.problem.domain = {ends[0], ends[1], ends[2], ends[3]};
+        }},
+       {"Problem/Constants", "list", "", "Doubles that formulas may use by name.", storeConstant},
+       {"Problem/Reaction", "formula", "1", "a >= 0.",
+        [](Case& c, const Entry& e) { c.problem.reaction = formulaOf(c, e); }},
+       {"Problem/Exact Solution", "formula", "",
+        "Errors are reported, and missing data derived from it.",
+        [](Case& c, const Entry& e) { c.problem.exact = formulaOf(c, e); }},
+       {"Problem/Source", "formula", "", "f; from the Exact Solution if not given, or else 0.",
+        [](Case& c, const Entry& e) { c.problem.source = dataOf(c, e); }},
+       {"Problem/Boundary/Dirichlet", "formula", "",
+        "u on every side without a condition of its own; from the Exact Solution if not given, or "
+        "else 0.",
+        [](Case& c, const Entry& e) {
+          c.problem.boundary.values.fill(BoundaryCondition::dirichlet(dataOf(c, e)));
+        },
+        whyNoDefault}});
+  for (const Side side : allSides) addSide(table, side);
+}
+
+void addMesh(Table& table) {
+  const Names types{"Automatic", "p", "rp", "hp"};
+  const auto onlyFor = [=](const std::vector<MeshType>& users) -> WhyIgnored {
+    return [=](const Case& c, const Entries&) {
+      const MeshType type = c.options.mesh.type;
+      return std::count(users.begin(), users.end(), type) != 0
+                 ? ""
+                 : "Mesh/Type is " + types[static_cast<int>(type)];
+    };
+  };
+  const WhyIgnored fixed = onlyFor({MeshType::P, MeshType::RP, MeshType::HP});
+  const WhyIgnored needles = onlyFor({MeshType::RP, MeshType::HP});
+  const WhyIgnored graded = onlyFor({MeshType::HP});
+  const WhyIgnored automatic = onlyFor({MeshType::Automatic});
+  const auto whyNoDegree = [=](const Case& c, const Entries& entries) {
+    const auto& degrees = c.options.mesh.degrees;
+    return degrees[Axis::X].empty() || degrees[Axis::Y].empty()
+               ? fixed(c, entries)
+               : "X Degrees and Y Degrees are given";
+  };
+  const auto whyNoElements = [=](const Case& c, const Entries& entries) -> std::string {
+    const MeshOptions& mesh = c.options.mesh;
+    const auto isOverridden = [&](Axis axis) {
+      return !mesh.breakpoints[axis].empty() &&
+             (mesh.elements[axis] > 1 || !mesh.breakpoints[other(axis)].empty());
+    };
+    return isOverridden(Axis::X) || isOverridden(Axis::Y)
+               ? "breakpoints take its place on their axis"
+               : fixed(c, entries);
+  };
+  const auto storeSides = [](Case& c, const Entry& e) {
+    c.options.mesh.layerSides.clear();
+    for (const std::string& name : valueOf<Names>(e)) {
+      c.options.mesh.layerSides.push_back(
+          allSides[chooseName(e.path, name, {"Left", "Right", "Bottom", "Top"})]);
+    }
+  };
+  table.insert(table.end(),
+               {choice("Mesh/Type", MEMBER(options.mesh.type), types, "Automatic, p, rp or hp."),
+                plain("Mesh/Tolerance", MEMBER(options.mesh.tolerance),
+                      "Automatic: the largest pointwise error over the largest |u|.", automatic),
+                plain("Mesh/Maximum Unknowns", MEMBER(options.mesh.maximumUnknowns),
+                      "Automatic: refinement gives up beyond this size.", automatic),
+                plain("Mesh/Degree", MEMBER(options.mesh.degree),
+                      "The polynomial degree W, from 2 to 64.", whyNoDegree),
+                {"Mesh/Elements", "Array(int)", "{1, 1}",
+                 "Uniform cells along x and y; for rp and hp, those between the needles.",
+                 [](Case& c, const Entry& e) {
+                   const auto counts = tupleOf<int>(e, 2);
+                   c.options.mesh.elements = {{counts[0], counts[1]}};
+                 },
+                 whyNoElements},
+                {"Mesh/Layer Sides", "Array(string)", "{Left, Right, Bottom, Top}",
+                 "rp and hp: the sides that get a needle.", storeSides, needles},
+                plain("Mesh/Kappa", MEMBER(options.mesh.kappa),
+                      "rp and hp: a needle is kappa W eps / sqrt(a) wide.", needles),
+                plain("Mesh/Levels", MEMBER(options.mesh.levels),
+                      "hp: how often a needle is split again.", graded),
+                plain("Mesh/Grading", MEMBER(options.mesh.grading),
+                      "hp: the ratio of successive splits.", graded)});
+  for (const Axis axis : allAxes) {
+    table.push_back(plain("Mesh/" + nameOf(axis) + " Breakpoints",
+                          MEMBER(options.mesh.breakpoints[axis]),
+                          "Your own cells, ends included. An Automatic mesh starts from them."));
+    table.push_back(plain("Mesh/" + nameOf(axis) + " Degrees", MEMBER(options.mesh.degrees[axis]),
+                          "A degree for each interval, needles included.", fixed));
+  }
+}
+
+void addSolver(Table& table) {
+  const auto iterative = [](const Case& c, const Entries&) {
+    return c.options.solver.method == Method::Direct ? "Solver/Method is Direct" : "";
+  };
+  const auto ifpack2 = [=](const Case& c, const Entries& entries) {
+    return boost::istarts_with(c.options.solver.preconditioner, "Ifpack2")
+               ? iterative(c, entries)
+               : "the preconditioner is not Ifpack2's";
+  };
+  const auto unlessBelosHas = [](const std::string& name) {
+    return [=](const Case& c, const Entries&) {
+      return c.options.solver.belos.isParameter(name) ? "Solver/Belos/" + name + " is given" : "";
+    };
+  };
+  table.insert(
+      table.end(),
+      {choice("Discretization/Functional", MEMBER(options.solver.functional),
+              {"Scaled", "Published"}, "Scaled or Published."),
+       plain("Discretization/Conforming", MEMBER(options.solver.conforming),
+             "Correct the solution to be continuous across edges."),
+       choice("Solver/Method", MEMBER(options.solver.method), {"CG", "Direct"}, "CG or Direct."),
+       plain("Solver/Preconditioner", MEMBER(options.solver.preconditioner),
+             fmt::format("{}, or Ifpack2 TYPE.", fmt::join(inverseNames(), ", ")), iterative),
+       plain("Solver/Tolerance", MEMBER(options.solver.tolerance),
+             "The largest coefficient of the preconditioned residual over that of the solution.",
+             unlessBelosHas("Convergence Tolerance")),
+       plain("Solver/Maximum Iterations", MEMBER(options.solver.maximumIterations),
+             "For each solve.", unlessBelosHas("Maximum Iterations")),
+       plain("Solver/Diagonal Scaling", MEMBER(options.solver.diagonalScaling),
+             "Give Ifpack2 the matrix scaled to a unit diagonal.", ifpack2),
+       {"Solver/Belos", "list", "", "Passed on to Belos."},
+       {"Solver/Ifpack2", "list", "", "Passed on to Ifpack2.", {}, ifpack2}});
+}
+
+void addOutput(Table& table) {
+  const auto sampling = [](const Case& c, const Entries&) {
+    return c.outputs.samples.empty() ? "Output/Samples is not given" : "";
+  };
+  const auto onGrid = [=](const Case& c, const Entries& entries) {
+    return c.outputs.sampleLine.empty() ? sampling(c, entries) : "Output/Sample Line is given";
+  };
+  table.insert(
+      table.end(),
+      {plain("Output/Probes", MEMBER(outputs.probes),
+             "x, y pairs at which the summary gives u and its gradient."),
+       plain("Output/Summary", MEMBER(outputs.summary), "A file for the summary, as JSON."),
+       plain("Output/VTK", MEMBER(outputs.vtk),
+             "A .vtu file for ParaView; a .pvtu file on several ranks."),
+       plain("Output/Samples", MEMBER(outputs.samples),
+             "A CSV file of u and its gradient on a grid or a line."),
+       {"Output/Sample Line", "Array(double)", "",
+        "x0, y0, x1, y1: sample from one point to the other.",
+        [](Case& c, const Entry& e) { c.outputs.sampleLine = tupleOf<double>(e, 4); }, sampling},
+       {"Output/Sample Grid", "Array(double)", "",
+        "x0, x1, y0, y1: sample this box; the domain if not given.",
+        [](Case& c, const Entry& e) { c.outputs.sampleGrid = tupleOf<double>(e, 4); }, onGrid},
+       plain("Output/Sample Counts", MEMBER(outputs.sampleCounts),
+             "Points along x and y; a line takes the first.", sampling),
+       plain("Output/Matrix Market", MEMBER(outputs.matrixMarket),
+             "NAME.mtx for the matrix; the right-hand side goes to NAME_rhs.mtx."),
+       {"Study",
+        "list",
+        "",
+        "For stroma-study: paths of parameters with arrays of values, and Cases, Report, CSV and "
+        "JSON.",
+        {},
+        [](const Case&, const Entries&) { return "only stroma-study reads the Study list"; }}});
+}
+
+#undef MEMBER
+
+}  // namespace
+
+const std::vector<Parameter>& schema() {
+  static const Table table = [] {
+    Table rows;
+    for (const auto add : {addProblem, addMesh, addSolver, addOutput}) add(rows);
+    return rows;
+  }();
+  return table;
+}
+
+}  // namespace Stroma::detail

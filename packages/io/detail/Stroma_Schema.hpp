@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "detail/Stroma_Case.hpp"
+
+namespace Stroma::detail {
+
+/// One row of the schema, which validates decks and documents them.
+struct Parameter {
+  using Store = std::function<void(Case&, const Entry&)>;
+  using WhyIgnored = std::function<std::string(const Case&, const Entries&)>;
+
+  /// Whether it stands for every parameter in a list.
+  bool isOpenList() const { return type == "list"; }
+
+  std::string path;
+  std::string type;
+  std::string fallback;  ///< empty if it has no fixed default
+  std::string meaning;
+  Store store{};
+  WhyIgnored whyIgnored{};  ///< gives an empty text if the parameter has its effect
+};
+
+/// In the order in which the parameters are stored.
+const std::vector<Parameter>& schema();
+
+/// Null for a known list. Throws an InputError with the nearest name for an unknown entry.
+const Parameter* parameterFor(const Entry& entry);
+
+/// The schema as text, for --parameters.
+std::string describeSchema();
+
+}  // namespace Stroma::detail

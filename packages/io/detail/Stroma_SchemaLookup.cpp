@@ -1,0 +1,68 @@
+#include <fmt/format.h>
+
+#include <boost/algorithm/string/predicate.hpp>
+
+#include "detail/Stroma_Names.hpp"
+#include "detail/Stroma_Schema.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+std::string lastNameOf(const std::string& path) { return path.substr(path.rfind('/') + 1); }
+
+/// The nearest name in the same list, unless the very name exists in another.
+std::string hintFor(const std::string& path) {
+  const std::string name = lastNameOf(path);
+  const std::string prefix = path.substr(0, path.size() - name.size());
+  Names siblings;
+  Names paths;
+  for (const Parameter& parameter : schema()) {
+    paths.push_back(parameter.path);
+    if (!boost::starts_with(parameter.path, prefix)) continue;
+    const std::string rest = parameter.path.substr(prefix.size());
+    siblings.push_back(rest.substr(0, rest.find('/')));
+  }
+  if (siblings.empty()) return suggestion(path, paths);
+  if (findName(name, siblings)) return suggestion(name, siblings);
+  for (const std::string& other : paths) {
+    if (boost::iequals(lastNameOf(other), name)) return suggestion(other, {other});
+  }
+  if (std::string hint = suggestion(name, siblings); !hint.empty()) return hint;
+  return " stroma --parameters lists the valid ones.";
+}
+
+}  // namespace
+
+const Parameter* parameterFor(const Entry& entry) {
+  bool isKnownList = false;
+  for (const Parameter& parameter : schema()) {
+    if (parameter.isOpenList() && boost::starts_with(entry.path, parameter.path + '/')) {
+      return entry.isList && !parameter.store ? nullptr : &parameter;
+    }
+    if (entry.path == parameter.path && !parameter.isOpenList()) {
+      if (!entry.isList) return &parameter;
+      throw InputError(fmt::format(R"({}: "{}" needs a value of type {}, not a list.)",
+                                   entry.origin, entry.path, parameter.type));
+    }
+    isKnownList = isKnownList || boost::starts_with(parameter.path + '/', entry.path + '/');
+  }
+  if (isKnownList && entry.isList) return nullptr;
+  if (isKnownList)
+    throw InputError(
+        fmt::format(R"({}: "{}" is a list and takes no value.)", entry.origin, entry.path));
+  throw InputError(fmt::format(R"({}: unknown {} "{}".{})", entry.origin,
+                               entry.isList ? "list" : "parameter", entry.path,
+                               hintFor(entry.path)));
+}
+
+std::string describeSchema() {
+  std::string text;
+  for (const Parameter& parameter : schema()) {
+    text += fmt::format("{}  ({}{}{})\n    {}\n", parameter.path, parameter.type,
+                        parameter.fallback.empty() ? "" : ", default ", parameter.fallback,
+                        parameter.meaning);
+  }
+  return text;
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,152 @@
+#include "detail/Stroma_Summary.hpp"
+
+#include <fmt/format.h>
+
+#include <boost/algorithm/string/case_conv.hpp>
+#include <cmath>
+
+#include "Stroma_ErrorNorms.hpp"
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Layout.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// A larger mesh has its residuals in the VTK output alone, so that no rank gathers them.
+constexpr long long mostListedElements = 10000;
+
+Json orNull(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
+
+Json describeMesh(const Mesh& mesh) {
+  Json json;
+  for (const Axis axis : allAxes) {
+    Json& line = json[boost::to_lower_copy(nameOf(axis))];
+    line["breakpoints"].push_back(mesh[axis].front().lower.value());
+    for (const Interval& interval : mesh[axis]) {
+      line["breakpoints"].push_back(interval.upper.value());
+      line["widths"].push_back(interval.width);
+      line["degrees"].push_back(interval.degree);
+    }
+  }
+  return json;
+}
+
+Json probesOf(const std::vector<double>& pairs, const Field& field) {
+  std::vector<Point> points;
+  for (std::size_t i = 0; i < pairs.size(); i += 2) points.push_back({pairs[i], pairs[i + 1]});
+  const std::vector<Sample> samples = field.sample(points);
+  Json probes = Json::array();
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    probes.push_back({{"x", points[i].x.value()},
+                      {"y", points[i].y.value()},
+                      {"u", samples[i].value},
+                      {"ux", samples[i].gradient.x},
+                      {"uy", samples[i].gradient.y}});
+  }
+  return probes;
+}
+
+std::vector<double> gatheredResiduals(const Result& result) {
+  const Layout& layout = result.field.layout();
+  std::vector<double> all(layout.mesh().elements());
+  for (const Element& element : layout.elements()) {
+    all[element.index[Axis::X] * layout.mesh()[Axis::Y].size() + element.index[Axis::Y]] =
+        result.elementResiduals[element.number];
+  }
+  sumOverRanks(layout.comm(), all);
+  return all;
+}
+
+}  // namespace
+
+Json summarise(const Case& job, const Result& result) {
+  const Field& field = result.field;
+  Json summary{{"format", jsonFormat},
+               {"version", STROMA_VERSION},
+               {"converged", result.converged},
+               {"epsilon", job.problem.epsilon},
+               {"iterations", result.iterations},
+               {"solves", result.solves},
+               {"unknowns", field.mesh().unknowns()},
+               {"elements", field.mesh().elements()},
+               {"ranks", field.layout().comm()->getSize()},
+               {"method", result.method},
+               {"preconditioner", result.preconditioner},
+               {"condition_estimate", orNull(result.conditionEstimate)},
+               {"integral", field.integral()},
+               {"error_estimate", orNull(result.errorEstimate)},
+               {"residual", result.residual}};
+  if (job.problem.exact) {
+    const ErrorNorms errors = errorNorms(field, job.problem);
+    summary["errors"] = {{"h2_eps_relative", errors.h2EpsRelative},
+                         {"balanced", errors.balanced},
+                         {"l2", errors.l2},
+                         {"max", errors.max}};
+  }
+  for (const Side side : allSides)
+    summary["flux"][boost::to_lower_copy(nameOf(side))] = field.flux(side);
+  summary["probes"] = probesOf(job.outputs.probes, field);
+  summary["seconds"] = {{"setup", result.seconds.setup},
+                        {"solve", result.seconds.solve},
+                        {"estimate", result.seconds.estimate}};
+  summary["warnings"] = job.warnings;
+  for (const std::string& warning : result.warnings) summary["warnings"].push_back(warning);
+  summary["mesh"] = describeMesh(field.mesh());
+  if (field.mesh().elements() <= mostListedElements)
+    summary["element_residuals"] = gatheredResiduals(result);
+  return summary;
+}
+
+std::string describeSummary(const Json& summary) {
+  const auto number = [&](const std::string& path) {
+    const Json& value = summary.at(Json::json_pointer('/' + path));
+    return value.is_number() ? value.get<double>() : std::nan("");
+  };
+  std::string text = fmt::format("Stroma {}: {}\n", STROMA_VERSION,
+                                 summary["converged"] == true ? "converged" : "NOT CONVERGED");
+  const auto line = [&](const std::string& label, const std::string& value) {
+    text += fmt::format("  {:<16}{}\n", label, value);
+  };
+
+  const Json& x = summary["mesh"]["x"]["degrees"];
+  const Json& y = summary["mesh"]["y"]["degrees"];
+  const int highest =
+      std::max(*std::max_element(x.begin(), x.end()), *std::max_element(y.begin(), y.end()));
+  line("epsilon", fmt::format("{}", number("epsilon")));
+  line("mesh",
+       fmt::format(
+           "{} x {} elements, degree up to {}, {:.0f} unknowns{}", x.size(), y.size(), highest,
+           number("unknowns"),
+           number("solves") > 1 ? fmt::format(", found in {} solves", number("solves")) : ""));
+  line("solver",
+       fmt::format("{} with {}, {} iterations on {} rank{}", summary["method"].get<std::string>(),
+                   summary["preconditioner"].get<std::string>(), number("iterations"),
+                   number("ranks"), number("ranks") > 1 ? "s" : ""));
+  if (summary["condition_estimate"].is_number())
+    line("condition", fmt::format("{:.3g}", number("condition_estimate")));
+  line("error estimate", fmt::format("{:.1e} of the largest |u|", number("error_estimate")));
+  if (summary.contains("errors")) {
+    line("errors",
+         fmt::format("max {:.1e}, L2 {:.1e}, balanced {:.1e}, relative weighted H2 {:.1e}",
+                     number("errors/max"), number("errors/l2"), number("errors/balanced"),
+                     number("errors/h2_eps_relative")));
+  }
+  line("integral", fmt::format("{}", number("integral")));
+  line("flux",
+       fmt::format("left {:.6g}, right {:.6g}, bottom {:.6g}, top {:.6g}", number("flux/left"),
+                   number("flux/right"), number("flux/bottom"), number("flux/top")));
+  for (const Json& probe : summary["probes"]) {
+    line("probe", fmt::format("u({}, {}) = {}", probe["x"].get<double>(), probe["y"].get<double>(),
+                              probe["u"].get<double>()));
+  }
+  line("seconds", fmt::format("{:.3g} setup, {:.3g} solve, {:.3g} in all", number("seconds/setup"),
+                              number("seconds/solve"), number("seconds/total")));
+  for (const Json& file : summary["files"]) line("wrote", file.get<std::string>());
+  return text;
+}
+
+std::string toText(const Json& json, int indent) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+}
+
+}  // namespace Stroma::detail

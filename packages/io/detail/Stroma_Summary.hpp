@@ -1,0 +1,25 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+#include <string>
+
+#include "Stroma_Result.hpp"
+#include "detail/Stroma_Case.hpp"
+
+namespace Stroma::detail {
+
+using Json = nlohmann::ordered_json;
+
+/// The version of the JSON that the programs write. Keys may be added without changing it.
+inline constexpr int jsonFormat = 1;
+
+/// What doc/output.md describes, but for the total time. Collective.
+Json summarise(const Case& job, const Result& result);
+
+/// The summary for a person.
+std::string describeSummary(const Json& summary);
+
+/// JSON text with all digits of every number. Bytes that are not UTF-8 are replaced.
+std::string toText(const Json& json, int indent = 2);
+
+}  // namespace Stroma::detail

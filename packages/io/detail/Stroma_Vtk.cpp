@@ -1,0 +1,174 @@
+#include <fmt/format.h>
+
+#include <boost/predef/other/endian.h>
+#include <array>
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
+#include <cstdint>
+#include <iterator>
+
+#include "detail/Stroma_Evaluation.hpp"
+#include "detail/Stroma_Layout.hpp"
+#include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_Text.hpp"
+#include "detail/Stroma_Writers.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+constexpr std::uint8_t lagrangeQuadrilateral = 70;
+
+/// VTK interpolates on equidistant nodes, which amplifies round-off by about 2^order along each
+/// axis. An element of a higher degree is split into cells of this order.
+constexpr int highestOrder = 16;
+
+/// The grid positions of a cell's nodes in VTK's order: corners, edges, interior.
+std::vector<std::array<int, 2>> nodeOrder(int order) {
+  std::vector<std::array<int, 2>> nodes{{0, 0}, {order, 0}, {order, order}, {0, order}};
+  for (int i = 1; i < order; ++i) nodes.push_back({i, 0});
+  for (int j = 1; j < order; ++j) nodes.push_back({order, j});
+  for (int i = 1; i < order; ++i) nodes.push_back({i, order});
+  for (int j = 1; j < order; ++j) nodes.push_back({0, j});
+  for (int j = 1; j < order; ++j) {
+    for (int i = 1; i < order; ++i) nodes.push_back({i, j});
+  }
+  return nodes;
+}
+
+/// The arrays of a .vtu file. Cells share no points, as the field may jump between elements.
+struct Piece {
+  void addElement(const Problem& problem, const Result& result, const Element& element);
+
+  /// Calls `use(section, name, components, values)` for the arrays that a .pvtu file lists too.
+  template <class Use>
+  void forEachField(bool hasError, Use use) const {
+    use("PointData", "u", 1, u);
+    use("PointData", "gradient", 3, gradient);
+    if (hasError) use("PointData", "error", 1, error);
+    use("CellData", "residual", 1, residual);
+    use("CellData", "rank", 1, rank);
+    use("CellData", "element", 2, index);
+    use("CellData", "degree", 2, degree);
+    use("Points", "points", 3, points);
+  }
+
+  std::vector<double> points, u, gradient, error, residual;
+  std::vector<std::int64_t> rank, index, degree, connectivity, offsets;
+  std::vector<std::uint8_t> types;
+};
+
+void Piece::addElement(const Problem& problem, const Result& result, const Element& element) {
+  const Layout& layout = result.field.layout();
+  const int order = std::min(std::max(element.rows, element.cols) - 1, highestOrder);
+  PerAxis<int> cells;
+  Grid grid;
+  std::vector<ModeTables> modes;
+  for (const Axis axis : allAxes) {
+    const Interval& interval = layout.interval(element, axis);
+    cells[axis] = interval.degree <= highestOrder ? 1 : (interval.degree + 7) / 8;
+    std::vector<double> reference(cells[axis] * order + 1);
+    entries(reference).setLinSpaced(-1, 1);
+    grid[axis] = pointsOf(interval, reference);
+    modes.emplace_back(interval, reference, 1);
+  }
+  const ConstView coefficients = element.in(result.field.coefficients().data());
+  const Matrix value = transformed(modes[0][0], coefficients, modes[1][0]);
+  const Matrix dx = transformed(modes[0][1], coefficients, modes[1][0]);
+  const Matrix dy = transformed(modes[0][0], coefficients, modes[1][1]);
+  Matrix exact = value;
+  // Unchecked: an exact solution may be undefined at a corner, and NaN says so.
+  if (problem.exact) problem.exact->u.evaluate(grid[Axis::X], grid[Axis::Y], exact.data());
+
+  for (int cell = 0; cell < cells[Axis::X] * cells[Axis::Y]; ++cell) {
+    for (auto [i, j] : nodeOrder(order)) {
+      i += order * (cell / cells[Axis::Y]);
+      j += order * (cell % cells[Axis::Y]);
+      connectivity.push_back(static_cast<std::int64_t>(u.size()));
+      points.insert(points.end(), {grid[Axis::X][i].value(), grid[Axis::Y][j].value(), 0});
+      u.push_back(value(i, j));
+      gradient.insert(gradient.end(), {dx(i, j), dy(i, j), 0});
+      if (problem.exact) error.push_back(value(i, j) - exact(i, j));
+    }
+    offsets.push_back(static_cast<std::int64_t>(u.size()));
+    types.push_back(lagrangeQuadrilateral);
+    residual.push_back(result.elementResiduals[element.number]);
+    rank.push_back(layout.comm()->getRank());
+    index.insert(index.end(), {element.index[Axis::X], element.index[Axis::Y]});
+    degree.insert(degree.end(), {element.rows - 1, element.cols - 1});
+  }
+}
+
+template <class Value>
+std::string attributesOf(const std::string& name, int components,
+                         const std::vector<Value>& /*values*/) {
+  const char* type = std::is_same_v<Value, double> ? "Float64"
+                     : sizeof(Value) == 1          ? "UInt8"
+                                                   : "Int64";
+  return fmt::format(R"(type="{}" Name="{}"{})", type, name,
+                     components > 1 ? fmt::format(R"( NumberOfComponents="{}")", components) : "");
+}
+
+/// In base 64, after the count of its bytes.
+template <class Value>
+void writeArray(std::ostream& out, const std::string& name, int components,
+                const std::vector<Value>& values) {
+  namespace iterators = boost::archive::iterators;
+  using Base64 =
+      iterators::base64_from_binary<iterators::transform_width<std::string::const_iterator, 6, 8>>;
+  const std::uint64_t size = values.size() * sizeof(Value);
+  std::string bytes(reinterpret_cast<const char*>(&size), sizeof size);
+  if (size > 0) bytes.append(reinterpret_cast<const char*>(values.data()), size);
+  out << "<DataArray " << attributesOf(name, components, values) << R"( format="binary">)";
+  std::copy(Base64(bytes.cbegin()), Base64(bytes.cend()), std::ostreambuf_iterator<char>(out));
+  out << std::string((3 - bytes.size() % 3) % 3, '=') << "</DataArray>\n";
+}
+
+void writeHeader(std::ostream& out, const std::string& type) {
+  out << "<?xml version=\"1.0\"?>\n"
+      << fmt::format(R"(<VTKFile type="{}" version="1.0" byte_order="{}" header_type="UInt64">)",
+                     type, BOOST_ENDIAN_BIG_BYTE != 0 ? "BigEndian" : "LittleEndian")
+      << "\n<" << type << ">\n";
+}
+
+/// The three sections that hold fields, with `write(name, components, values)` for each field.
+template <class Write>
+void writeSections(std::ostream& out, const Piece& piece, bool hasError, const std::string& prefix,
+                   Write write) {
+  for (const std::string section : {"PointData", "CellData", "Points"}) {
+    out << '<' << prefix << section
+        << (section == "PointData" ? R"( Scalars="u" Vectors="gradient")" : "") << ">\n";
+    piece.forEachField(hasError, [&](const std::string& home, const auto&... field) {
+      if (home == section) write(field...);
+    });
+    out << "</" << prefix << section << ">\n";
+  }
+}
+
+}  // namespace
+
+void writeVtu(std::ostream& out, const Problem& problem, const Result& result) {
+  Piece piece;
+  for (const Element& element : result.field.layout().elements())
+    piece.addElement(problem, result, element);
+  writeHeader(out, "UnstructuredGrid");
+  out << fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n", piece.u.size(),
+                     piece.types.size());
+  writeSections(out, piece, problem.exact.has_value(), "",
+                [&](const auto&... field) { writeArray(out, field...); });
+  out << "<Cells>\n";
+  writeArray(out, "connectivity", 1, piece.connectivity);
+  writeArray(out, "offsets", 1, piece.offsets);
+  writeArray(out, "types", 1, piece.types);
+  out << "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+}
+
+void writePvtu(std::ostream& out, const Problem& problem, const std::vector<std::string>& pieces) {
+  writeHeader(out, "PUnstructuredGrid");
+  writeSections(out, Piece(), problem.exact.has_value(), "P", [&](const auto&... field) {
+    out << "<PDataArray " << attributesOf(field...) << "/>\n";
+  });
+  for (const std::string& piece : pieces) out << "<Piece Source=\"" << xmlText(piece) << "\"/>\n";
+  out << "</PUnstructuredGrid>\n</VTKFile>\n";
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "Stroma_Result.hpp"
+#include "detail/Stroma_Case.hpp"
+
+/// The file formats. doc/output.md describes them.
+namespace Stroma::detail {
+
+/// This rank's elements as Lagrange cells.
+void writeVtu(std::ostream& out, const Problem& problem, const Result& result);
+
+/// The index of the ranks' .vtu files.
+void writePvtu(std::ostream& out, const Problem& problem, const std::vector<std::string>& pieces);
+
+/// Collective; only the streams of rank 0 are written to.
+void writeSamples(std::ostream& out, const Outputs& outputs, const Field& field);
+void writeMatrixMarket(std::ostream& matrix, std::ostream& rightHandSide, const Case& job,
+                       const Field& field);
+
+}  // namespace Stroma::detail

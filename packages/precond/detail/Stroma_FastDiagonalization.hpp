@@ -1,0 +1,49 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "detail/Stroma_Inverse.hpp"
+#include "detail/Stroma_Layout.hpp"
+#include "detail/Stroma_Matrix.hpp"
+
+namespace Stroma::detail {
+
+/// Orthonormal eigenvectors of a symmetric matrix on one interval.
+struct Eigenbasis {
+  explicit Eigenbasis(const Matrix& symmetric);
+
+  Matrix columns;
+  Matrix rows;
+  Row values;
+};
+
+/// Inverts a nearly separable form on each element: z = (Vx ⊗ Vy) D⁻¹ (Vx ⊗ Vy)ᵀ r.
+/// Four products of order W + 1, no allocation, no communication. `z` may be `r`.
+class FastDiagonalization : public Inverse {
+ public:
+  struct Shape {
+    PerAxis<const Eigenbasis*> bases;
+    Matrix inverseDiagonal;
+  };
+
+  explicit FastDiagonalization(const Layout& layout);
+
+  /// Store what elements share, for as long as this object lives.
+  const Eigenbasis* addBasis(const Matrix& symmetric) { return &bases_.emplace_back(symmetric); }
+  const Shape* addShape(const PerAxis<const Eigenbasis*>& bases, const Matrix& diagonal);
+
+  void assign(const Element& element, const Shape* shape) { shapeOf_[element.number] = shape; }
+
+  void apply(const double* r, double* z) const override;
+
+ private:
+  const Layout& layout_;
+  std::deque<Eigenbasis> bases_;
+  std::deque<Shape> shapes_;
+  std::vector<const Shape*> shapeOf_;
+  mutable Matrix half_;
+  mutable Matrix spectrum_;
+};
+
+}  // namespace Stroma::detail

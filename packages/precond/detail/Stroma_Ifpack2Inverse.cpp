@@ -1,0 +1,78 @@
+#include <Ifpack2_Factory.hpp>
+#include <boost/algorithm/string/predicate.hpp>
+#include <random>
+
+#include "Stroma_Error.hpp"
+#include "detail/Stroma_AssembledInverse.hpp"
+
+#include "detail/Stroma_Form.hpp"
+#include "detail/Stroma_Ifpack2.hpp"
+#include "detail/Stroma_Vectors.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// Unless the list has its own partitioner, the blocks of a block relaxation are the elements.
+void useElementBlocks(const Layout& layout, Teuchos::ParameterList& parameters) {
+  if (parameters.isParameter("partitioner: type") ||
+      parameters.isParameter("partitioner: local parts"))
+    return;
+  Teuchos::ArrayRCP<LocalIndex> blockOf(static_cast<LocalIndex>(layout.localSize()));
+  for (const Element& element : layout.elements()) {
+    std::fill_n(blockOf.getRawPtr() + element.offset, element.size(), element.number);
+  }
+  parameters.set("partitioner: type", "user").set("partitioner: map", blockOf);
+  parameters.set("partitioner: local parts", static_cast<LocalIndex>(layout.elements().size()));
+}
+
+/// Compares uᵀM⁻¹v with vᵀM⁻¹u. Symmetry depends on the parameters, the matrix and the ranks, so no
+/// table of types could tell.
+bool looksSymmetricPositive(const TpetraOperator& inverse) {
+  const auto map = inverse.getDomainMap();
+  std::mt19937 generator(map->getComm()->getRank());
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  std::array<Vector, 2> probes{Vector(map), Vector(map)};
+  std::array<Vector, 2> images{Vector(map), Vector(map)};
+  for (const int i : {0, 1}) {
+    withValues(probes[i], [&](double* values) {
+      std::generate_n(values, probes[i].getLocalLength(), [&] { return uniform(generator); });
+    });
+    inverse.apply(probes[i], images[i]);
+  }
+  const double first = probes[0].dot(images[0]);
+  const double second = probes[1].dot(images[1]);
+  const double asymmetry = std::abs(probes[0].dot(images[1]) - probes[1].dot(images[0]));
+  return first > 0 && second > 0 && asymmetry <= 1e-8 * std::sqrt(first * second);
+}
+
+MatrixSolver ifpack2Solver(const std::string& type, const Teuchos::ParameterList& parameters,
+                           const Teuchos::RCP<const CrsMatrix>& matrix) {
+  const auto preconditioner = Ifpack2::Factory::create<Tpetra::RowMatrix<double>>(type, matrix);
+  try {
+    preconditioner->setParameters(parameters);
+    preconditioner->initialize();
+  } catch (const std::logic_error& error) {
+    throw InputError("Solver/Ifpack2", std::string("Ifpack2 refuses this list: ") + error.what());
+  }
+  preconditioner->compute();
+  const auto solve = [preconditioner](const Vector& b, Vector& x) {
+    x.putScalar(0);
+    preconditioner->apply(b, x);
+  };
+  return {solve, looksSymmetricPositive(*preconditioner)};
+}
+
+}  // namespace
+
+std::unique_ptr<Inverse> makeIfpack2Inverse(const Form& form, const InverseOptions& options) {
+  const std::string& type = options.ifpack2Type;
+  Teuchos::ParameterList parameters = options.ifpack2;
+  validateIfpack2Parameters(type, parameters);
+  if (boost::ends_with(type, " RELAXATION")) useElementBlocks(form.layout(), parameters);
+  if (type == "BLOCK RELAXATION") parameters.get("relaxation: container", "Dense");
+  return makeAssembledInverse(
+      form, form.layout(), options.diagonalScaling,
+      [&](const auto& matrix) { return ifpack2Solver(type, parameters, matrix); });
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,65 @@
+#include "detail/Stroma_LineTransform.hpp"
+
+#include <algorithm>
+
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Dense.hpp"
+#include "detail/Stroma_Partitions.hpp"
+
+namespace Stroma::detail {
+
+LineTransform::LineTransform(const Layout& layout, Axis axis, const LineSpectrum& spectrum,
+                             int root)
+    : layout_(layout), axis_(axis), line_(layout.comm()) {
+  const Comm& comm = layout.comm();
+  const std::optional<Index>& place = layout.place();
+  if (comm->getSize() > 1) {
+    const int idle = layout.ranksAlong(other(axis));
+    line_ = comm->split(place ? (*place)[other(axis)] : idle, comm->getRank());
+  }
+
+  const auto size = modesOf(layout.mesh()[axis]);
+  for (int position = 0; position < layout.ranksAlong(axis); ++position) {
+    const Span span = layout.span(axis, position);
+    Matrix columns(size, span.modes);
+    Matrix rows(size, span.modes);
+    Row roots(span.modes);
+    if (comm->getRank() == root) {
+      columns = spectrum.vectors.middleCols(span.firstMode, span.modes);
+      rows = spectrum.vectors.middleRows(span.firstMode, span.modes).transpose();
+      roots = spectrum.roots.segment(span.firstMode, span.modes);
+    }
+    broadcast(comm, root, columns.data(), columns.size());
+    broadcast(comm, root, rows.data(), rows.size());
+    broadcast(comm, root, roots.data(), roots.size());
+    if (place && (*place)[axis] == position) {
+      columns_.swap(columns);
+      rows_.swap(rows);
+      roots_.swap(roots);
+    } else {
+      const std::size_t visiting =
+          static_cast<std::size_t>(span.modes) * layout.span(other(axis)).modes;
+      visitor_.resize(std::max(visitor_.size(), visiting));
+    }
+  }
+}
+
+void LineTransform::contract(const Matrix& slab, Matrix& block, Matrix& result) const {
+  if (!layout_.place()) return;
+  const int across = layout_.span(other(axis_)).modes;
+  for (int position = 0; position < layout_.ranksAlong(axis_); ++position) {
+    const Span span = layout_.span(axis_, position);
+    double* const values = position == (*layout_.place())[axis_] ? block.data() : visitor_.data();
+    broadcast(line_, position, values, static_cast<std::size_t>(span.modes) * across);
+
+    const ConstView part(&slab(span.firstMode, 0), span.modes, static_cast<int>(slab.cols()));
+    const double beta = position == 0 ? 0 : 1;
+    if (axis_ == Axis::X) {
+      multiplyLarge(part.transposed(), {values, span.modes, across}, beta, writable(result));
+    } else {
+      multiplyLarge({values, across, span.modes}, part, beta, writable(result));
+    }
+  }
+}
+
+}  // namespace Stroma::detail

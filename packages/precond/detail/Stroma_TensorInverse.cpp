@@ -1,0 +1,101 @@
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Form.hpp"
+#include "detail/Stroma_Inverse.hpp"
+#include "detail/Stroma_LineTransform.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// Up to this ratio of the largest a to the smallest, one constant stands for it well enough.
+constexpr double mildVariation = 2;
+
+bool variesMildly(const Form& form) {
+  const Coefficients& c = form.coefficients();
+  const double length = std::min(lengthOf(Axis::X, c.domain), lengthOf(Axis::Y, c.domain));
+  const double diffusion = std::pow(c.epsilon / length, 2);
+  return form.terms().mostReaction() <= mildVariation * (form.terms().leastReaction() + diffusion);
+}
+
+/// The constant that stands for a. With a = 0, a line between two Neumann ends would be singular.
+double modelReaction(const Form& form) {
+  const Coefficients& c = form.coefficients();
+  const double length = std::max(lengthOf(Axis::X, c.domain), lengthOf(Axis::Y, c.domain));
+  return std::max(form.terms().mostReaction(), 0.1 * std::pow(c.epsilon / length, 2));
+}
+
+/// z = (Vx ⊗ Vy) D⁻¹ (Vx ⊗ Vy)ᵀ r on the whole mesh, with D = (√λx + √λy − a)².
+///
+/// If a varies much, this is right only on scales below the thinnest layer, and the element
+/// inverse is added for the others.
+class TensorInverse : public Inverse {
+ public:
+  explicit TensorInverse(const Form& form)
+      : layout_(form.layout()),
+        block_(layout_.span(Axis::X).modes, layout_.span(Axis::Y).modes),
+        half_(block_.rows(), block_.cols()),
+        elements_(variesMildly(form) ? nullptr : makeElementInverse(form)) {
+    const Comm& comm = layout_.comm();
+    const double reaction = modelReaction(form);
+    const bool areAlike = axesAreAlike(form);
+    const PerAxis<int> roots{{0, areAlike ? 0 : comm->getSize() - 1}};
+    PerAxis<LineSpectrum> spectra;
+    std::vector<double> negatedShift{-reaction};
+    collectively(comm, [&] {
+      for (const Axis axis : allAxes) {
+        if (comm->getRank() != roots[axis] || (areAlike && axis == Axis::Y)) continue;
+        spectra[axis] = lineSpectrum(form, axis, reaction);
+        negatedShift[0] = std::max(negatedShift[0], -spectra[axis].roots.minCoeff());
+      }
+    });
+    maxOverRanks(comm, negatedShift);
+    for (const Axis axis : allAxes) {
+      lines_[axis] = std::make_unique<LineTransform>(
+          layout_, axis, spectra[areAlike ? Axis::X : axis], roots[axis]);
+    }
+    const Matrix sums = lines_[Axis::X]->roots().transpose().replicate(1, block_.cols()) +
+                        lines_[Axis::Y]->roots().replicate(block_.rows(), 1);
+    inverseDiagonal_ = (sums.array() + negatedShift[0]).inverse().square();
+  }
+
+  void apply(const double* r, double* z) const override {
+    for (const Element& element : layout_.elements())
+      matrixAt(partOf(element)) = matrixAt(element.in(r));
+    lines_[Axis::X]->analyse(block_, half_);
+    lines_[Axis::Y]->analyse(half_, block_);
+    block_.array() *= inverseDiagonal_.array();
+    lines_[Axis::X]->synthesise(block_, half_);
+    lines_[Axis::Y]->synthesise(half_, block_);
+
+    if (elements_) elements_->apply(r, z);
+    for (const Element& element : layout_.elements()) {
+      if (elements_) matrixAt(partOf(element)) += matrixAt(element.in(z));
+      matrixAt(element.in(z)) = matrixAt(partOf(element));
+    }
+  }
+
+ private:
+  View partOf(const Element& element) const {
+    return {
+        &block_(layout_.firstLocalMode(element, Axis::X), layout_.firstLocalMode(element, Axis::Y)),
+        element.rows, element.cols, block_.cols()};
+  }
+
+  const Layout& layout_;
+  mutable Matrix block_;
+  mutable Matrix half_;
+  std::unique_ptr<Inverse> elements_;
+  PerAxis<std::unique_ptr<LineTransform>> lines_;
+  Matrix inverseDiagonal_;
+};
+
+}  // namespace
+
+std::unique_ptr<Inverse> makeTensorInverse(const Form& form) {
+  return std::make_unique<TensorInverse>(form);
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+#include <utility>
+
+#include "Stroma_Function.hpp"
+#include "Stroma_Geometry.hpp"
+
+namespace Stroma {
+
+/// u = g, ∂u/∂n = g or ∂u/∂n + αu = g on one side, with n the outward normal.
+/// If g is not given it comes from the exact solution, or else is zero.
+struct BoundaryCondition {
+  enum class Kind { Dirichlet, Neumann, Robin };
+
+  static BoundaryCondition dirichlet(Function g = {}) { return {Kind::Dirichlet, std::move(g)}; }
+  static BoundaryCondition neumann(Function g = {}) { return {Kind::Neumann, std::move(g)}; }
+  static BoundaryCondition robin(Function alpha, Function g = {}) {
+    return {Kind::Robin, std::move(g), std::move(alpha)};
+  }
+
+  Kind kind = Kind::Dirichlet;
+  Function value{};            ///< g
+  Function coefficient = 1.0;  ///< α ≥ 0
+};
+
+/// A known solution with its derivatives: from a Formula, or as six callables.
+struct ExactSolution {
+  ExactSolution() = default;
+  ExactSolution(const Formula& formula);
+
+  Function u, ux, uy, uxx, uxy, uyy;
+};
+
+/// −ε²Δu + a·u = f on a rectangle.
+struct Problem {
+  explicit Problem(double eps) : epsilon(eps) {}
+
+  double epsilon;
+  Rectangle domain{};
+  Function reaction = 1.0;  ///< a ≥ 0
+  Function source{};        ///< f; if not given it comes from `exact`, or else is zero
+  PerSide<BoundaryCondition> boundary{};
+  std::optional<ExactSolution> exact{};
+};
+
+/// Another right-hand side for the same operator. What is not given stays as in the Problem.
+struct Data {
+  Function source{};             ///< f
+  PerSide<Function> boundary{};  ///< g
+};
+
+}  // namespace Stroma

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "Stroma_Problem.hpp"
+#include "detail/Stroma_Sides.hpp"
+
+namespace Stroma::detail {
+
+/// A function from the user, with the parameter to blame when it gives a bad value.
+class Input {
+ public:
+  enum class Range { Finite, NonNegative };
+
+  Input() = default;
+  Input(Function function, std::string parameter, Range range = Range::Finite);
+
+  /// The values on a grid. Throws an InputError that names the first point out of range.
+  std::vector<double> sample(const Grid& grid) const;
+
+  /// The value, if it is constant and in range.
+  std::optional<double> constant() const;
+
+  /// Where its formulas may jump or kink along an axis.
+  std::vector<double> branchPoints(Axis axis, const Rectangle& domain) const;
+
+ private:
+  bool isInRange(double value) const;
+
+  Function function_;
+  std::string parameter_;
+  Range range_ = Range::Finite;
+};
+
+/// The left-hand side of a valid Problem.
+struct Coefficients {
+  explicit Coefficients(const Problem& problem);
+
+  bool isDirichlet(Side side) const { return kind[side] == BoundaryCondition::Kind::Dirichlet; }
+
+  /// The width ε/√a of the widest layer along the line `normal` = `position`; a = 0 counts as 1.
+  double layerWidth(Axis normal, Coordinate position) const;
+
+  double epsilon;
+  Rectangle domain;
+  Input reaction;
+  PerSide<BoundaryCondition::Kind> kind;
+  PerSide<Input> robin;  ///< α, which is zero on all but Robin sides
+};
+
+/// The right-hand side of a Problem, with the defaults filled in.
+struct Loads {
+  explicit Loads(const Problem& problem, const Data& data = {});
+
+  Input source;
+  PerSide<Input> boundary;
+};
+
+/// The points inside the domain, in ascending order, where a coefficient or load may jump or kink.
+std::vector<double> branchPoints(const Coefficients& coefficients, const Loads& loads, Axis axis);
+
+/// An exact solution or one of its derivatives as an Input.
+Input exactInput(const Function& function);
+
+}  // namespace Stroma::detail

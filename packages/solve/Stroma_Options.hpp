@@ -1,0 +1,55 @@
+#pragma once
+
+#include <Teuchos_ParameterList.hpp>
+#include <functional>
+#include <string>
+
+#include "Stroma_MeshOptions.hpp"
+#include "Stroma_Types.hpp"
+
+namespace Stroma {
+
+enum class Method {
+  CG,     ///< Belos CG, or GMRES if the preconditioner is not symmetric
+  Direct  ///< Amesos2 on the assembled matrix, polished by CG
+};
+
+/// A step of a solve, for a progress display.
+struct Progress {
+  enum class Stage {
+    SetUp,      ///< the operator and the preconditioner are ready
+    Iteration,  ///< `value` is the measure that must fall below the solver's tolerance
+    Estimate    ///< `value` is the error estimate on this mesh
+  };
+
+  Stage stage;
+  long long unknowns;
+  int iteration = 0;
+  double value = 0;
+};
+
+/// The Discretization and Solver lists of a deck; doc/decks.md describes each member.
+struct SolverOptions {
+  Functional functional = Functional::Scaled;
+  bool conforming = false;
+  Method method = Method::CG;
+  std::string preconditioner = "Automatic";
+  double tolerance = 1e-12;
+  int maximumIterations = 5000;
+  bool diagonalScaling = true;
+  Teuchos::ParameterList belos{};
+  Teuchos::ParameterList ifpack2{};
+
+  /// The estimate costs about as much as the solve. An Automatic mesh always makes it.
+  bool estimateError = true;
+
+  /// Called on every rank.
+  std::function<void(const Progress&)> monitor{};
+};
+
+struct Options {
+  MeshOptions mesh{};
+  SolverOptions solver{};
+};
+
+}  // namespace Stroma

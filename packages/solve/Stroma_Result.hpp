@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "Stroma_Field.hpp"
+
+namespace Stroma {
+
+/// A solution and how far to trust it. All but `field` and `elementResiduals` is the same on every
+/// rank.
+struct Result {
+  struct Seconds {
+    double setup = 0;
+    double solve = 0;     ///< for an Automatic mesh, with all refinement and estimates
+    double estimate = 0;  ///< after the final coefficients
+  };
+
+  Field field;
+
+  /// Whether the solver reached its tolerance, and an Automatic mesh its own. Check it.
+  bool converged = false;
+
+  int iterations = 0;  ///< on the final mesh
+  int solves = 1;      ///< the number of meshes tried
+  std::string method{};
+  std::string preconditioner{};
+
+  /// Of the preconditioned operator, from the coefficients of CG.
+  std::optional<double> conditionEstimate{};
+
+  /// The largest pointwise error over the largest |u|.
+  std::optional<double> errorEstimate{};
+
+  /// The square root of the functional, and of each of this rank's elements' share in it.
+  double residual = 0;
+  std::vector<double> elementResiduals{};
+
+  std::vector<std::string> warnings{};
+  Seconds seconds{};
+};
+
+}  // namespace Stroma

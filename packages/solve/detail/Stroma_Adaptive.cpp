@@ -1,0 +1,80 @@
+#include "detail/Stroma_Adaptive.hpp"
+
+#include <fmt/format.h>
+
+#include <optional>
+#include <utility>
+
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_MeshSolver.hpp"
+#include "detail/Stroma_Refinement.hpp"
+#include "detail/Stroma_Stopwatch.hpp"
+#include "detail/Stroma_Warnings.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// Refinement aims this far below the tolerance, since an estimate is not a bound.
+constexpr double margin = 0.5;
+
+/// Refinement gives up after so many meshes without halving the error; sooner if that is round-off.
+int patience(double error) { return error < 1e-10 ? 2 : 8; }
+
+}  // namespace
+
+Result solveAdaptively(const Problem& problem, const Comm& comm, const Options& options) {
+  const Stopwatch stopwatch;
+  const double tolerance = options.mesh.tolerance;
+  std::optional<Mesh> mesh;
+  collectively(comm, [&] { mesh = startingMesh(problem, options.mesh); });
+  SolverOptions solverOptions = options.solver;
+  solverOptions.tolerance = std::min(solverOptions.tolerance, std::max(tolerance / 100, 1e-14));
+
+  std::optional<Result> best;
+  std::optional<Field> last;
+  std::string obstacle;
+  double setupSeconds = 0;
+  double milestone = 0;
+  int solves = 0;
+  for (int sinceMilestone = 0; obstacle.empty();) {
+    MeshSolver solver(problem, *mesh, comm, solverOptions);
+    Result result = solver.solve({}, last ? &*last : nullptr);
+    const Estimate estimate = solver.estimate({}, result.field);
+    const double error = estimate.relative();
+    result.errorEstimate = error;
+    result.converged = result.converged && estimate.isReliable;
+    warnOfEstimate(estimate, result);
+    setupSeconds += result.seconds.setup;
+    last = result.field;
+    const bool isSolved = result.converged;
+    if (!best || (isSolved && error <= *best->errorEstimate)) best = std::move(result);
+    if (++solves == 1 || error < milestone / 2) {
+      milestone = error;
+      sinceMilestone = 0;
+    }
+    if (isSolved && error <= margin * tolerance) break;
+
+    collectively(
+        comm, [&] { mesh = refined(*mesh, estimate, Coefficients(problem), margin * tolerance); });
+    if (!isSolved) {
+      obstacle = "the solver did not converge on the last mesh";
+    } else if (++sinceMilestone > patience(error) || mesh->unknowns() <= last->mesh().unknowns()) {
+      obstacle = "refinement no longer lowers the error";
+    } else if (mesh->unknowns() > options.mesh.maximumUnknowns) {
+      obstacle = fmt::format("the next mesh would exceed Mesh/Maximum Unknowns = {}",
+                             options.mesh.maximumUnknowns);
+    }
+  }
+
+  if (!(*best->errorEstimate <= tolerance)) {
+    best->converged = false;
+    best->warnings.push_back(
+        fmt::format("Mesh/Tolerance = {:g} was not reached: the estimated error is {:.1e}, and {}.",
+                    tolerance, *best->errorEstimate, obstacle));
+  }
+  best->solves = solves;
+  best->seconds = {setupSeconds, stopwatch.seconds() - setupSeconds};
+  return std::move(*best);
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "Stroma_TpetraTypes.hpp"
+#include "detail/Stroma_Krylov.hpp"
+
+namespace Stroma::detail {
+
+/// Ax = b, with x zero at the start.
+struct BelosSystem {
+  Teuchos::RCP<const TpetraOperator> matrix;
+  Teuchos::RCP<const TpetraOperator> preconditioner;
+  Teuchos::RCP<const TpetraOperator> yardstick;  ///< see Krylov
+  Teuchos::RCP<Vector> rightHandSide;
+  Teuchos::RCP<Vector> solution;
+};
+
+IterationReport runCg(const BelosSystem& system, const Stopping& stopping,
+                      Teuchos::ParameterList parameters);
+
+/// Stops on the norm of its own preconditioned residual; the caller checks the yardstick.
+IterationReport runGmres(const BelosSystem& system, const Stopping& stopping,
+                         Teuchos::ParameterList parameters);
+
+}  // namespace Stroma::detail

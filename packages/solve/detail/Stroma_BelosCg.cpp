@@ -1,0 +1,123 @@
+#include <BelosLinearProblem.hpp>
+#include <BelosOutputManager.hpp>
+#include <BelosPseudoBlockCGIter.hpp>
+#include <BelosStatusTestOutputFactory.hpp>
+#include <BelosTpetraAdapter.hpp>
+#include <Teuchos_LAPACK.hpp>
+#include <algorithm>
+#include <cmath>
+
+#include "detail/Stroma_Belos.hpp"
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Vectors.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+using Iteration = Belos::PseudoBlockCGIter<double, MultiVector, TpetraOperator>;
+
+double largestEntry(const MultiVector& vector) {
+  double largest = 0;
+  withValues(vector,
+             [&](const double* v) { largest = largestMagnitude(v, vector.getLocalLength()); });
+  return largest;
+}
+
+/// The test that Stopping describes. Belos's CG manager takes no test of the caller's, which is why
+/// its iteration is driven directly.
+class PointwiseTest : public Belos::StatusTest<double, MultiVector, TpetraOperator> {
+ public:
+  PointwiseTest(const BelosSystem& system, const Stopping& stopping)
+      : system_(system), stopping_(stopping) {
+    if (system.yardstick != system.preconditioner)
+      measured_ = Teuchos::rcp(new Vector(system.solution->getMap()));
+  }
+
+  Belos::StatusType checkStatus(
+      Belos::Iteration<double, MultiVector, TpetraOperator>* base) override {
+    const auto state = dynamic_cast<Iteration&>(*base).getState();
+    if (!measured_.is_null()) system_.yardstick->apply(*state.R, *measured_);
+    std::vector<double> largest{largestEntry(measured_.is_null() ? *state.Z : *measured_),
+                                largestEntry(*system_.solution)};
+    maxOverRanks(system_.solution->getMap()->getComm(), largest);
+
+    iteration_ = base->getNumIters();
+    const double scale = std::max(stopping_.scale, largest[1]);
+    measure_ = scale > 0 ? largest[0] / scale : 1;
+    if (stopping_.observer) stopping_.observer(iteration_, measure_);
+    const bool isOver =
+        hasConverged() || iteration_ >= stopping_.iterations || !std::isfinite(largest[0]);
+    return status_ = isOver ? Belos::Passed : Belos::Failed;
+  }
+
+  bool hasConverged() const { return measure_ <= stopping_.tolerance; }
+  Belos::StatusType getStatus() const override { return status_; }
+  void reset() override { status_ = Belos::Undefined; }
+
+  void print(std::ostream& out, int indent) const override {
+    out << std::string(indent, ' ') << "Iteration " << iteration_ << ": pointwise residual "
+        << measure_ << ", tolerance " << stopping_.tolerance << '\n';
+  }
+
+ private:
+  const BelosSystem& system_;
+  const Stopping& stopping_;
+  Teuchos::RCP<MultiVector> measured_;
+  Belos::StatusType status_ = Belos::Undefined;
+  int iteration_ = 0;
+  double measure_ = 1;
+};
+
+/// The ratio of the extreme eigenvalues of the Lanczos matrix that CG has built on its way.
+std::optional<double> conditionOf(Iteration& iteration) {
+  std::vector<double> diagonal = Teuchos::createVector(iteration.getDiag());
+  std::vector<double> offDiagonal = Teuchos::createVector(iteration.getOffDiag());
+  if (diagonal.empty()) return std::nullopt;
+  constexpr std::size_t mostRows = 5000;  // the eigenvalues cost their square
+  diagonal.resize(std::min(diagonal.size(), mostRows));
+  int info = 0;
+  double unused = 0;
+  Teuchos::LAPACK<int, double>().STEQR('N', static_cast<int>(diagonal.size()), diagonal.data(),
+                                       offDiagonal.data(), &unused, 1, &unused, &info);
+  if (info != 0 || !(diagonal.front() > 0)) return std::nullopt;
+  return diagonal.back() / diagonal.front();
+}
+
+}  // namespace
+
+IterationReport runCg(const BelosSystem& system, const Stopping& stopping,
+                      Teuchos::ParameterList parameters) {
+  const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MultiVector, TpetraOperator>(
+      system.matrix, system.solution, system.rightHandSide));
+  problem->setLabel(parameters.get("Timer Label", "Belos"));
+  // Handing over the residual, and the preconditioner last, spares two products and two vectors.
+  problem->setInitResVec(system.rightHandSide);
+  problem->setProblem();
+  problem->setLeftPrec(system.preconditioner);
+  problem->setLSIndex({0});
+
+  const bool speaks = system.solution->getMap()->getComm()->getRank() == 0;
+  const auto printer = Teuchos::rcp(new Belos::OutputManager<double>(
+      speaks ? parameters.get("Verbosity", 0) : 0,
+      parameters.get("Output Stream", Teuchos::rcpFromRef(std::cout))));
+  const auto test = Teuchos::rcp(new PointwiseTest(system, stopping));
+  const auto reportedTest =
+      Belos::StatusTestOutputFactory<double, MultiVector, TpetraOperator>(Belos::General)
+          .create(printer, test, parameters.get("Output Frequency", -1),
+                  Belos::Passed + Belos::Failed);
+
+  parameters.set("Max Size For Condest", stopping.iterations + 1);
+  Iteration iteration(problem, printer, reportedTest, parameters);
+  iteration.setDoCondEst(true);
+  Belos::CGIterationState<double, MultiVector> start;
+  start.R = system.rightHandSide;
+  iteration.initializeCG(start);
+  try {
+    iteration.iterate();
+  } catch (const Belos::BelosError&) {  // round-off has made a product indefinite
+    return {iteration.getNumIters(), false};
+  }
+  return {iteration.getNumIters(), test->hasConverged(), conditionOf(iteration)};
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,49 @@
+#include <BelosPseudoBlockGmresSolMgr.hpp>
+#include <BelosTpetraAdapter.hpp>
+#include <algorithm>
+
+#include "detail/Stroma_Belos.hpp"
+#include "detail/Stroma_Validation.hpp"
+
+namespace Stroma::detail {
+
+using Gmres = Belos::PseudoBlockGmresSolMgr<double, MultiVector, TpetraOperator>;
+
+Teuchos::ParameterList validBelosParameters() {
+  Teuchos::ParameterList valid = *Gmres().getValidParameters();
+  valid.set("Assert Positive Definiteness", true).set("Estimate Condition Number", true);
+  return valid;
+}
+
+IterationReport runGmres(const BelosSystem& system, const Stopping& stopping,
+                         Teuchos::ParameterList parameters) {
+  const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MultiVector, TpetraOperator>(
+      system.matrix, system.solution, system.rightHandSide));
+  problem->setLeftPrec(system.preconditioner);
+  problem->setProblem();
+
+  // A restart needs to gain only the digits that are still missing.
+  double tolerance = stopping.tolerance;
+  if (stopping.scale > 0) {
+    Vector measured(system.solution->getMap());
+    system.yardstick->apply(*system.rightHandSide, measured);
+    tolerance *= std::max(1.0, stopping.scale / measured.normInf());
+  }
+  parameters.set("Convergence Tolerance", std::min(tolerance, 1e-2));
+  parameters.set("Maximum Iterations", stopping.iterations);
+  parameters.get("Maximum Restarts", stopping.iterations);
+  const auto unknowns = static_cast<double>(system.solution->getGlobalLength());
+  parameters.set("Num Blocks",
+                 static_cast<int>(std::min<double>(parameters.get("Num Blocks", 300), unknowns)));
+
+  Gmres gmres(problem, Teuchos::rcpFromRef(parameters));
+  bool converged = false;
+  try {
+    converged = gmres.solve() == Belos::Converged;
+  } catch (const Belos::StatusTestError&) {  // Trilinos 13 throws on a NaN
+    return {stopping.iterations, false};
+  }
+  return {gmres.getNumIters(), converged};
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "Stroma_Field.hpp"
+#include "detail/Stroma_Krylov.hpp"
+#include "detail/Stroma_Smoothness.hpp"
+
+namespace Stroma::detail {
+
+/// What is known of a field's pointwise error.
+struct Estimate {
+  double relative() const;
+  double largestDefect() const;
+
+  double scale = 0;       ///< the largest |u|
+  double difference = 0;  ///< the largest distance from the solution of higher degree
+  PerAxis<std::vector<double>> defects{};         ///< of that solution, at each breakpoint
+  PerAxis<std::vector<Smoothness>> smoothness{};  ///< of that solution, on each interval
+  std::vector<Point> jumps{};                     ///< see Gauge
+  double jumpRadius = 0;
+  bool isReliable = true;  ///< whether that solution was found
+};
+
+/// Estimates errors by solving again, roughly, with higher degrees and the Scaled functional.
+/// Unlike a residual bound this is sharp at any degree, and it also sees what a solver left undone.
+class Estimator {
+ public:
+  Estimator(const Problem& problem, const Layout& layout);
+
+  Estimate operator()(const Loads& loads, const Field& field) const;
+
+ private:
+  Krylov enriched_;
+};
+
+}  // namespace Stroma::detail

@@ -1,0 +1,70 @@
+#include "detail/Stroma_Krylov.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "Stroma_Preconditioner.hpp"
+#include "detail/Stroma_Belos.hpp"
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_InverseFactory.hpp"
+#include "detail/Stroma_Vectors.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+bool weighsElementsAlike(const std::string& type) {
+  return findName(type, {"Element", "Element Exact", "Two-Level", "Tensor", "Direct"}).has_value();
+}
+
+}  // namespace
+
+Krylov::Krylov(const Problem& problem, std::shared_ptr<const Layout> layout,
+               const SolverOptions& options)
+    : operator_(new Operator(problem, std::move(layout), options.functional)),
+      preconditioner_(new Preconditioner(
+          operator_, options.method == Method::Direct ? "Direct" : options.preconditioner)),
+      yardstick_(preconditioner_),
+      belos_(options.belos) {
+  Teuchos::ParameterList parameters;
+  parameters.set("Diagonal Scaling", options.diagonalScaling).set("Ifpack2", options.ifpack2);
+  preconditioner_->setParameters(parameters);
+  preconditioner_->compute();
+  if (weighsElementsAlike(preconditioner_->type())) return;
+  yardstick_ = Teuchos::rcp(new Preconditioner(operator_, "Element"));
+  yardstick_->compute();
+}
+
+Krylov::~Krylov() = default;
+
+const Form& Krylov::form() const { return *operator_->form(); }
+
+std::string Krylov::preconditionerName() const { return preconditioner_->type(); }
+
+bool Krylov::usesGmres() const { return !preconditioner_->isSymmetric(); }
+
+IterationReport Krylov::correct(std::vector<double>& r, Stopping stopping) const {
+  // A power of two brings the residual near 1, so that no size of the data overflows a dot product.
+  const double size = maxOverRanks(form().layout().comm(), largestMagnitude(r));
+  if (size == 0 || !std::isfinite(size)) return {0, size == 0};
+  const double unit = std::ldexp(1, std::max(std::ilogb(size), -1000));
+  entries(r) /= unit;
+  stopping.scale /= unit;
+
+  const auto map = operator_->getDomainMap();
+  const BelosSystem system{operator_, preconditioner_, yardstick_, vectorOf(map, r),
+                           Teuchos::rcp(new Vector(map))};
+  r = std::vector<double>();
+  const IterationReport report =
+      usesGmres() ? runGmres(system, stopping, belos_) : runCg(system, stopping, belos_);
+  r = valuesOf(*system.solution);
+  entries(r) *= unit;
+  return report;
+}
+
+double Krylov::measure(const std::vector<double>& r) const {
+  const auto z = vectorOf(operator_->getDomainMap(), r);
+  yardstick_->apply(*z, *z);
+  return maxOverRanks(form().layout().comm(), largestMagnitude(valuesOf(*z)));
+}
+
+}  // namespace Stroma::detail

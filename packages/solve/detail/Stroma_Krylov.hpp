@@ -1,0 +1,63 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "Stroma_Options.hpp"
+#include "Stroma_Problem.hpp"
+#include "detail/Stroma_Form.hpp"
+
+namespace Stroma {
+class Operator;
+class Preconditioner;
+}  // namespace Stroma
+
+namespace Stroma::detail {
+
+/// When an iteration for a correction c stops: once the largest coefficient of the preconditioned
+/// residual is at most `tolerance` times the larger of `scale` and the largest coefficient of c.
+/// A residual norm would not do, as a corner element holds only ε² of the energy.
+struct Stopping {
+  double tolerance;
+  double scale;
+  int iterations;
+  std::function<void(int iteration, double measure)> observer{};
+};
+
+struct IterationReport {
+  int iterations = 0;
+  bool converged = false;
+  std::optional<double> condition{};
+};
+
+/// The operator and a preconditioner, with the Belos method that suits them.
+class Krylov {
+ public:
+  Krylov(const Problem& problem, std::shared_ptr<const Layout> layout,
+         const SolverOptions& options);
+  ~Krylov();
+
+  const Form& form() const;
+  std::string preconditionerName() const;
+  bool usesGmres() const;
+
+  /// Replaces a residual r by the correction A⁻¹r.
+  IterationReport correct(std::vector<double>& r, Stopping stopping) const;
+
+  /// The largest coefficient of the preconditioned residual.
+  double measure(const std::vector<double>& r) const;
+
+ private:
+  Teuchos::RCP<const Operator> operator_;
+  Teuchos::RCP<Preconditioner> preconditioner_;
+
+  /// The preconditioner of the stopping test. Element stands in for those that would hide the
+  /// residual of a thin element, so that every run stops on equal terms.
+  Teuchos::RCP<Preconditioner> yardstick_;
+
+  Teuchos::ParameterList belos_;
+};
+
+}  // namespace Stroma::detail

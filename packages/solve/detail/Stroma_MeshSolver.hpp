@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "Stroma_Result.hpp"
+#include "detail/Stroma_Estimator.hpp"
+#include "detail/Stroma_Krylov.hpp"
+
+namespace Stroma::detail {
+
+/// Minimises the functional on one mesh, for any data.
+class MeshSolver {
+ public:
+  MeshSolver(const Problem& problem, const Mesh& mesh, const Comm& comm,
+             const SolverOptions& options);
+
+  const SolverOptions& options() const { return options_; }
+
+  /// The first result carries the time of the set-up. `guess` may be null.
+  Result solve(const Data& data, const Field* guess);
+
+  Estimate estimate(const Data& data, const Field& field);
+
+ private:
+  void iterate(const ProjectedLoads& loads, std::vector<double>& x, Result& result) const;
+  void report(Progress::Stage stage, int iteration = 0, double value = 0) const;
+
+  Problem problem_;
+  SolverOptions options_;
+  std::optional<Krylov> krylov_;
+  std::optional<Estimator> estimator_;
+  double setupSeconds_ = 0;
+};
+
+}  // namespace Stroma::detail

@@ -1,0 +1,72 @@
+#include "detail/Stroma_Warnings.hpp"
+
+#include <fmt/format.h>
+
+#include "detail/Stroma_Names.hpp"
+
+namespace Stroma::detail {
+
+std::string stoppedShort(double measure, const SolverOptions& options, const Result& result) {
+  const std::string reached = fmt::format(
+      "a pointwise residual of {:.1e}, above Solver/Tolerance = {:g}", measure, options.tolerance);
+  if (result.converged) return fmt::format("round-off holds the solver at {}.", reached);
+  const bool isPublished = options.functional == Functional::Published ||
+                           result.preconditioner.rfind("Published", 0) == 0;
+  return fmt::format(
+      "{} with the {} preconditioner did not converge: {} iterations left {}.{}", result.method,
+      result.preconditioner, result.iterations, reached,
+      isPublished ? " The paper's functional and preconditioners are not robust; the defaults are."
+                  : "");
+}
+
+void warnOfMethod(const Problem& problem, const SolverOptions& options, Result& result) {
+  if (result.method == "GMRES") {
+    result.warnings.push_back(
+        fmt::format("{} is not symmetric positive definite here, so GMRES replaces CG.",
+                    result.preconditioner));
+  }
+  if (options.functional == Functional::Published && problem.epsilon < 0.01) {
+    result.warnings.emplace_back(
+        "the Published functional is not robust below eps = 0.01 and its answer may be wrong. Use "
+        "the Scaled one.");
+  }
+}
+
+void warnOfMesh(const Estimate& estimate, Result& result) {
+  Names missed;
+  for (const Side side : allSides) {
+    const std::vector<double>& defects = estimate.defects[normalOf(side)];
+    const std::vector<Smoothness>& smoothness = estimate.smoothness[normalOf(side)];
+    const double defect = isUpper(side) ? defects.back() : defects.front();
+    const double tail = (isUpper(side) ? smoothness.back() : smoothness.front()).tail;
+    if (defect > 1e-4 * estimate.scale && defect > 10 * tail) missed.push_back(nameOf(side));
+  }
+  if (!missed.empty()) {
+    result.warnings.push_back(
+        fmt::format("the mesh misses a layer at these sides: {}. Use Mesh/Type Automatic, or rp or "
+                    "hp with them among the Layer Sides.",
+                    fmt::join(missed, ", ")));
+  } else if (!(estimate.relative() < 1e-2)) {
+    result.warnings.push_back(
+        fmt::format("the estimated error is {:.1e} of the largest |u|: a layer or the data are not "
+                    "resolved. Refine the mesh or use Mesh/Type Automatic.",
+                    estimate.relative()));
+  }
+}
+
+void warnOfEstimate(const Estimate& estimate, Result& result) {
+  if (!estimate.isReliable) {
+    result.warnings.emplace_back(
+        "the solve behind the error estimate did not converge, so the estimate may be too low.");
+  }
+  if (estimate.jumps.empty()) return;
+  Names points;
+  for (const Point& jump : estimate.jumps)
+    points.push_back(fmt::format("({}, {})", jump.x.value(), jump.y.value()));
+  result.warnings.push_back(
+      fmt::format("the Dirichlet data jump at {}. The error estimate holds from a distance of "
+                  "{:.1e}, and the flux through a side that touches a jump is infinite in truth.",
+                  fmt::join(points, ", "), estimate.jumpRadius));
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+
+#include "Stroma_Result.hpp"
+#include "detail/Stroma_Estimator.hpp"
+
+/// What a run tells its user about the trust that its answer deserves.
+namespace Stroma::detail {
+
+/// Why the solver ended above its tolerance.
+std::string stoppedShort(double measure, const SolverOptions& options, const Result& result);
+
+/// A change of method, or the paper's method outside its range.
+void warnOfMethod(const Problem& problem, const SolverOptions& options, Result& result);
+
+/// A fixed mesh that misses a layer or leaves a large error.
+void warnOfMesh(const Estimate& estimate, Result& result);
+
+/// What the estimate does not cover.
+void warnOfEstimate(const Estimate& estimate, Result& result);
+
+}  // namespace Stroma::detail

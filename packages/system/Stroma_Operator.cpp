@@ -1,0 +1,65 @@
+#include "Stroma_Operator.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "detail/Stroma_Assembly.hpp"
+#include "detail/Stroma_Form.hpp"
+#include "detail/Stroma_Timing.hpp"
+#include "detail/Stroma_Vectors.hpp"
+
+namespace Stroma {
+
+Operator::Operator(const Problem& problem, const Mesh& mesh, const Comm& comm,
+                   Functional functional)
+    : Operator(problem, std::make_shared<const detail::Layout>(mesh, comm), functional) {}
+
+Operator::Operator(const Problem& problem, std::shared_ptr<const detail::Layout> layout,
+                   Functional functional)
+    : problem_(problem), applyTimer_(detail::timerNamed("operator apply")) {
+  detail::requireKokkos();
+  const detail::Timing timing("operator setup");
+  form_ = std::make_shared<const detail::Form>(detail::Coefficients(problem), std::move(layout),
+                                               functional);
+  map_ = detail::mapOf(form_->layout());
+}
+
+void Operator::apply(const MultiVector& X, MultiVector& Y, Teuchos::ETransp /*mode*/, double alpha,
+                     double beta) const {
+  const detail::Timing timing(*applyTimer_);
+  detail::applyByColumns(*map_, X, Y, alpha, beta,
+                         [&](const double* x, double* y) { form_->apply(x, y, alpha, beta); });
+}
+
+Teuchos::RCP<Vector> Operator::rightHandSide(const Data& data) const {
+  const detail::ProjectedLoads loads = form_->project(detail::Loads(problem_, data));
+  auto b = Teuchos::rcp(new Vector(map_));
+  detail::withValues(*b, [&](double* values) { form_->residual(values, loads, values); });
+  return b;
+}
+
+Teuchos::RCP<CrsMatrix> Operator::assemble() const {
+  return detail::assemble(*form_, form_->layout());
+}
+
+const Mesh& Operator::mesh() const { return form_->layout().mesh(); }
+
+std::string Operator::description() const {
+  return fmt::format("Stroma::Operator{{epsilon: {}, elements: {} x {}, unknowns: {}}}",
+                     problem_.epsilon, mesh()[Axis::X].size(), mesh()[Axis::Y].size(),
+                     mesh().unknowns());
+}
+
+void Operator::describe(Teuchos::FancyOStream& out, Teuchos::EVerbosityLevel level) const {
+  const detail::Layout& layout = form_->layout();
+  if (level == Teuchos::VERB_NONE || layout.comm()->getRank() != 0) return;
+  out << description() << '\n';
+  if (level < Teuchos::VERB_MEDIUM) return;
+  out << fmt::format("  functional: {}\n  grid of ranks: {} x {}\n  kernel: {}\n",
+                     form_->functional() == Functional::Scaled ? "Scaled" : "Published",
+                     layout.ranksAlong(Axis::X), layout.ranksAlong(Axis::Y),
+                     detail::supportedKernels().front().instructionSet);
+}
+
+}  // namespace Stroma

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "Stroma_Types.hpp"
+
+namespace Stroma::detail {
+
+void requireCommunicator(const Comm& comm);
+
+/// Runs `work`, which must not communicate over `comm`. If it throws on any rank, every rank throws
+/// what the lowest of those met, so that none is left waiting.
+void collectively(const Comm& comm, const std::function<void()>& work);
+
+void broadcast(const Comm& comm, int root, std::string& text);
+void broadcast(const Comm& comm, int root, double* values, std::size_t count);
+
+/// Reductions, entry by entry and in place. A NaN counts as infinity in a maximum.
+void sumOverRanks(const Comm& comm, std::vector<double>& values);
+void maxOverRanks(const Comm& comm, std::vector<double>& values);
+double maxOverRanks(const Comm& comm, double value);
+
+/// The largest absolute value of those on this rank; infinity if one is NaN.
+double largestMagnitude(const double* values, std::size_t count);
+inline double largestMagnitude(const std::vector<double>& values) {
+  return largestMagnitude(values.data(), values.size());
+}
+
+}  // namespace Stroma::detail

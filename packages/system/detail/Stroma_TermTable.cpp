@@ -1,0 +1,156 @@
+#include "detail/Stroma_TermTable.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "Stroma_Error.hpp"
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_EdgeNorms.hpp"
+#include "detail/Stroma_Partitions.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// However coarse the mesh, data are sampled at this many points across the domain.
+constexpr int fewestSamples = 48;
+
+double meanOf(const std::vector<double>& values, const Quadrature& rule) {
+  return (entries(values) * entries(rule.weights)).sum() / 2;
+}
+
+void requireSameDomain(const Rectangle& problem, const Rectangle& mesh) {
+  for (const Side side : allSides) {
+    if (positionOf(side, problem) != positionOf(side, mesh)) {
+      throw InputError("Mesh",
+                       "its " + nameOf(side) + " side is not that of the problem's domain.");
+    }
+  }
+}
+
+}  // namespace
+
+TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Functional functional)
+    : coefficients_(coefficients), layout_(layout), functional_(functional) {
+  requireSameDomain(coefficients.domain, layout.mesh().domain());
+  collectively(layout.comm(), [&] {
+    const SobolevGrams grams(layout.mostModes());
+    terms_.reserve(layout.elements().size());
+    for (const Element& element : layout.elements()) addElement(element, grams);
+  });
+  summarise();
+
+  const bool isAnchored = std::any_of(allSides.begin(), allSides.end(), [&](Side side) {
+    return coefficients.isDirichlet(side) || meanRobin_[side] > 0;
+  });
+  if (!isAnchored && mostReaction_ == 0) {
+    throw InputError("Problem/Boundary",
+                     "with a = 0 and Neumann conditions on all sides the problem is singular. Give "
+                     "one side a Dirichlet or Robin condition, or make the Reaction positive.");
+  }
+}
+
+void TermTable::addElement(const Element& element, const SobolevGrams& grams) {
+  const std::optional<double> constant = coefficients_.reaction.constant();
+  ElementTerms& terms = terms_.emplace_back();
+  terms.interior.jacobian = 1;
+  for (const Axis axis : allAxes) {
+    const Interval& interval = layout_.interval(element, axis);
+    InteriorTerm::Line& line = lines_[{interval.degree, interval.width}];
+    if (line.matrix.size() == 0) {
+      line.matrix = lineOperator(interval, coefficients_.epsilon, constant.value_or(0) / 2);
+      line.transposed = line.matrix.transpose();
+    }
+    terms.interior.lines[axis] = &line;
+    terms.interior.rules[axis] = &ruleFor(interval, axis);
+    terms.interior.jacobian *= interval.halfWidth();
+  }
+  if (!constant) terms.interior.reaction = coefficients_.reaction.sample(nodesOf(element));
+  for (const Side side : allSides) terms.edges[side] = edgeTerm(element, side, grams);
+}
+
+EdgeTerm TermTable::edgeTerm(const Element& element, Side side, const SobolevGrams& grams) {
+  const Axis normal = normalOf(side);
+  const Axis tangent = tangentOf(side);
+  const Quadrature& rule = *terms_[element.number].interior.rules[tangent];
+  const Input& reaction = coefficients_.reaction;
+
+  EdgeTerm edge{EdgeTerm::Kind::Inner, side, element.modes(tangent)};
+  edge.reaction = reaction.constant() ? *reaction.constant()
+                                      : meanOf(reaction.sample(nodesOf(element, side)), rule);
+  if (!layout_.neighbour(element, side)) {
+    edge.kind = coefficients_.isDirichlet(side) ? EdgeTerm::Kind::Dirichlet : EdgeTerm::Kind::Flux;
+  }
+  if (edge.kind == EdgeTerm::Kind::Flux && coefficients_.robin[side].constant() != 0.0) {
+    const std::vector<double> alpha = coefficients_.robin[side].sample(nodesOf(element, side));
+    edge.robin = meanOf(alpha, rule);
+    edge.robinProduct = &robinProducts_.emplace_back(
+        product(rule.evaluation * entries(alpha).matrix().asDiagonal(), rule.projection));
+  }
+
+  EdgeScales scales = scalesAt(layout_.mesh()[normal], element.index[normal], side,
+                               coefficients_.epsilon, edge.reaction, edge.robin);
+  scales.halfWidthAlong = layout_.interval(element, tangent).halfWidth();
+  const EdgeNorms norms = edgeNorms(functional_, edge.kind, scales);
+  const auto gramOf = [&](const SobolevNorm& norm) {
+    Matrix& gram = grams_[{edge.modes, norm.l2, norm.half, norm.slope, norm.slopeHalf}];
+    if (gram.size() == 0) gram = grams(norm, edge.modes);
+    return &gram;
+  };
+  if (edge.kind != EdgeTerm::Kind::Flux) edge.valueGram = gramOf(norms.value);
+  if (edge.kind != EdgeTerm::Kind::Dirichlet) edge.fluxGram = gramOf(norms.flux);
+  return edge;
+}
+
+const Quadrature& TermTable::ruleFor(const Interval& interval, Axis axis) {
+  const double share = interval.width / lengthOf(axis, coefficients_.domain);
+  const int points =
+      std::max(2 * interval.degree + 1, static_cast<int>(fewestSamples * share + 0.5));
+  return rules_.try_emplace({points, interval.modes()}, points, interval.modes()).first->second;
+}
+
+void TermTable::summarise() {
+  std::vector<double> extremes(2, -std::numeric_limits<double>::infinity());
+  const auto include = [&](double a) {
+    extremes[0] = std::max(extremes[0], -a);
+    extremes[1] = std::max(extremes[1], a);
+  };
+  std::vector<double> robin(allSides.size());
+  for (const Element& element : layout_.elements()) {
+    const ElementTerms& terms = terms_[element.number];
+    for (const double a : terms.interior.reaction) include(a);
+    for (const Side side : allSides) {
+      include(terms.edges[side].reaction);
+      robin[static_cast<int>(side)] += terms.edges[side].robin *
+                                       layout_.interval(element, tangentOf(side)).width /
+                                       lengthOf(tangentOf(side), coefficients_.domain);
+    }
+  }
+  maxOverRanks(layout_.comm(), extremes);
+  sumOverRanks(layout_.comm(), robin);
+  leastReaction_ = -extremes[0];
+  mostReaction_ = extremes[1];
+  std::copy(robin.begin(), robin.end(), meanRobin_.values.begin());
+}
+
+Grid TermTable::nodesOf(const Element& element) const {
+  Grid grid;
+  for (const Axis axis : allAxes) {
+    grid[axis] =
+        pointsOf(layout_.interval(element, axis), (*this)[element].interior.rules[axis]->nodes);
+  }
+  return grid;
+}
+
+Grid TermTable::nodesOf(const Element& element, Side side) const {
+  Grid grid = nodesOf(element);
+  grid[normalOf(side)] = {layout_.positionOf(element, side)};
+  return grid;
+}
+
+std::size_t TermTable::scratchSize() const {
+  const std::size_t points = rules_.empty() ? 0 : rules_.rbegin()->second.size();
+  return 2 * points * points;
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Layout.hpp"
+#include "detail/Stroma_Sobolev.hpp"
+#include "detail/Stroma_Terms.hpp"
+
+namespace Stroma::detail {
+
+struct ElementTerms {
+  InteriorTerm interior;
+  PerSide<EdgeTerm> edges;
+};
+
+/// The terms of this rank's elements. Intervals and edges of the same shape share their matrices.
+class TermTable {
+ public:
+  /// Collective. Refuses a negative a or α, and a singular problem.
+  TermTable(const Coefficients& coefficients, const Layout& layout, Functional functional);
+  TermTable(const TermTable&) = delete;
+  TermTable& operator=(const TermTable&) = delete;
+
+  const ElementTerms& operator[](const Element& element) const { return terms_[element.number]; }
+
+  /// The nodes at which data are sampled, in an element or on one of its edges.
+  Grid nodesOf(const Element& element) const;
+  Grid nodesOf(const Element& element, Side side) const;
+
+  /// The range of a, and the mean of α on each side, over all ranks.
+  double leastReaction() const { return leastReaction_; }
+  double mostReaction() const { return mostReaction_; }
+  double meanRobin(Side side) const { return meanRobin_[side]; }
+
+  /// The scratch space that an InteriorTerm needs.
+  std::size_t scratchSize() const;
+
+ private:
+  void addElement(const Element& element, const SobolevGrams& grams);
+  EdgeTerm edgeTerm(const Element& element, Side side, const SobolevGrams& grams);
+  const Quadrature& ruleFor(const Interval& interval, Axis axis);
+  void summarise();
+
+  const Coefficients& coefficients_;
+  const Layout& layout_;
+  Functional functional_;
+  std::map<std::pair<int, int>, Quadrature> rules_;
+  std::map<std::pair<int, double>, InteriorTerm::Line> lines_;
+  std::map<std::tuple<int, double, double, double, double>, Matrix> grams_;
+  std::deque<Matrix> robinProducts_;
+  std::vector<ElementTerms> terms_;
+  double leastReaction_ = 0;
+  double mostReaction_ = 0;
+  PerSide<double> meanRobin_;
+};
+
+}  // namespace Stroma::detail
