@@ -1,0 +1,129 @@
+#include "Program.hpp"
+
+#include <dlfcn.h>
+#include <fmt/format.h>
+#include <mpi.h>
+
+#include <Tpetra_Core.hpp>
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <csignal>
+#include <cstdlib>
+#include <iostream>
+#include <thread>
+
+#include "Stroma_Error.hpp"
+#include "detail/Stroma_Names.hpp"
+#include "detail/Stroma_Schema.hpp"
+#include "detail/Stroma_Stopwatch.hpp"
+#include "detail/Stroma_Text.hpp"
+
+namespace Stroma::drivers {
+namespace {
+
+/// OpenBLAS starts a thread a core in every rank, and those fight the ranks.
+void useOneBlasThread() {
+  void* const setter = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
+  if (setter != nullptr && std::getenv("OPENBLAS_NUM_THREADS") == nullptr)
+    reinterpret_cast<void (*)(int)>(setter)(1);
+}
+
+void readArguments(const Program& program, const std::vector<std::string>& arguments,
+                   Invocation& invocation) {
+  detail::Names known{"--set", "--parameters", "--help", "--version"};
+  known.insert(known.end(), program.flags.begin(), program.flags.end());
+  for (auto word = arguments.begin(); word != arguments.end(); ++word) {
+    if (*word == "--set") {
+      if (++word == arguments.end())
+        throw InputError(R"(--set needs "Path/To/Name=value" after it.)");
+      invocation.settings.push_back(*word);
+    } else if (word->rfind("--set=", 0) == 0) {
+      invocation.settings.push_back(word->substr(6));
+    } else if (*word == "-h" || std::count(known.begin(), known.end(), *word) != 0) {
+      invocation.flags.insert(*word == "-h" ? "--help" : *word);
+    } else if (word->rfind('-', 0) == 0) {
+      throw InputError(
+          fmt::format(R"(unknown option "{}".{})", *word, detail::suggestion(*word, known)));
+    } else if (invocation.deck.empty()) {
+      invocation.deck = *word;
+    } else {
+      throw InputError(
+          fmt::format(R"("{}" is a second deck. Put quotes around a setting with spaces.)", *word));
+    }
+  }
+}
+
+ExitStatus dispatch(const Program& program, const Invocation& invocation) {
+  if (invocation.has("--help")) {
+    invocation.print(program.usage);
+  } else if (invocation.has("--version")) {
+    invocation.print(program.name + " " STROMA_VERSION "\n");
+  } else if (invocation.has("--parameters")) {
+    invocation.print(detail::describeSchema());
+  } else if (invocation.deck.empty()) {
+    throw InputError(fmt::format("no deck is given. See {} --help.", program.name));
+  } else {
+    return program.body(invocation);
+  }
+  return Done;
+}
+
+/// Whether every rank has failed too. If not, the others are waiting for this one in some call.
+/// Higher ranks wait longer, so that of several the lowest speaks.
+bool othersFailToo(MPI_Comm failed, int rank) {
+  const double patience = 5 + 2 * std::log2(1 + rank);
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibarrier(failed, &request);
+  for (const detail::Stopwatch waited; waited.seconds() < patience;) {
+    int isDone = 0;
+    MPI_Test(&request, &isDone, MPI_STATUS_IGNORE);
+    if (isDone != 0) return true;
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  return false;
+}
+
+}  // namespace
+
+void Invocation::print(const std::string& text) const {
+  if (comm->getRank() != 0) return;
+  if (!(std::cout << detail::printable(text) << std::flush))
+    throw std::runtime_error("cannot write to standard output.");
+}
+
+void Invocation::warn(const std::string& text) const {
+  if (comm->getRank() == 0) std::cerr << "warning: " + detail::printable(text) + '\n';
+}
+
+int runProgram(const Program& program, int argc, char** argv) {
+  const std::vector<std::string> arguments(argv + 1, argv + argc);
+  argc = 1;  // or Kokkos would answer --help
+  const Tpetra::ScopeGuard guard(&argc, &argv);
+  useOneBlasThread();
+  std::signal(SIGXFSZ, SIG_IGN);  // past a limit on file sizes, let the write fail and be reported
+  MPI_Comm failed = MPI_COMM_NULL;
+  MPI_Comm_dup(MPI_COMM_WORLD, &failed);
+
+  Invocation invocation{Tpetra::getDefaultComm()};
+  const auto report = [&](ExitStatus status, const std::string& message) {
+    const int rank = invocation.comm->getRank();
+    const bool isShared = othersFailToo(failed, rank);
+    if (rank == 0 || !isShared)
+      std::cerr << program.name + ": " + detail::printable(message) + '\n';
+    if (!isShared) MPI_Abort(MPI_COMM_WORLD, status);
+    return status;
+  };
+  try {
+    readArguments(program, arguments, invocation);
+    return dispatch(program, invocation);
+  } catch (const InputError& error) {
+    return report(BadInput, error.what());
+  } catch (const std::bad_alloc&) {
+    return report(Failure, "out of memory. --check estimates what a deck needs.");
+  } catch (const std::exception& error) {
+    return report(Failure, error.what());
+  }
+}
+
+}  // namespace Stroma::drivers

@@ -1,0 +1,82 @@
+// Solves −ε²Δu + a·u = f as a deck describes it.
+
+#include <fmt/format.h>
+
+#include "Program.hpp"
+#include "ProgressDisplay.hpp"
+#include "detail/Stroma_Memory.hpp"
+#include "detail/Stroma_Run.hpp"
+
+namespace Stroma::drivers {
+namespace {
+
+constexpr const char* usage =
+    R"(Usage: stroma DECK [--set "Path/To/Name=value"]... [--json] [--check]
+
+Solves -eps^2 Laplace(u) + a u = f on a rectangle, as an XML or YAML deck describes it.
+Under mpirun it spreads the elements over the ranks.
+
+  --set "Path/To/Name=value"  override or add a parameter
+  --json                      print the summary as JSON, and nothing else
+  --check                     validate and give the unknowns and memory, without solving
+  --parameters                list every parameter
+  --help, --version
+
+Exit status: 0 done; 2 bad input; 3 tolerance not reached; 1 anything else.
+)";
+
+std::string describeCheck(const Invocation& invocation, const detail::Case& job,
+                          const detail::Forecast& size) {
+  const double bytes = size.bytesPerRank + size.bytesOnRoot;
+  const int ranks = invocation.comm->getSize();
+  if (invocation.has("--json")) {
+    return detail::toText({{"format", detail::jsonFormat},
+                           {"unknowns", size.unknowns},
+                           {"elements", size.elements},
+                           {"ranks", ranks},
+                           {"preconditioner", size.preconditioner},
+                           {"memory_bytes", std::llround(bytes)},
+                           {"warnings", job.warnings}}) +
+           '\n';
+  }
+  const std::string growth =
+      job.options.mesh.type == MeshType::Automatic
+          ? fmt::format(" at first; refinement may reach {}", job.options.mesh.maximumUnknowns)
+          : "";
+  return fmt::format(
+      "{} is valid.\n  elements        {}\n  unknowns        {}{}\n  preconditioner  {}\n"
+      "  memory          about {} on the busiest of {} rank{}\n",
+      invocation.deck, size.elements, size.unknowns, growth, size.preconditioner,
+      detail::describeBytes(bytes), ranks, ranks > 1 ? "s" : "");
+}
+
+ExitStatus solveDeck(const Invocation& invocation) {
+  const Comm& comm = invocation.comm;
+  const detail::Entries entries = detail::readEntries(invocation.deck, invocation.settings, comm);
+  detail::Case job = detail::interpret(entries);
+  for (const std::string& warning : job.warnings) invocation.warn(warning);
+  const detail::Forecast size =
+      entries.locatingErrors([&] { return detail::check(job, invocation.deck, comm); });
+  if (invocation.has("--check")) {
+    invocation.print(describeCheck(invocation, job, size));
+    return Done;
+  }
+
+  ProgressDisplay display(comm);
+  job.options.solver.monitor = [&](const Progress& progress) { display.show(progress); };
+  const detail::Json summary = entries.locatingErrors([&] { return detail::run(job, comm); });
+  display.clear();
+  for (std::size_t i = job.warnings.size(); i < summary["warnings"].size(); ++i)
+    invocation.warn(summary["warnings"][i]);
+  invocation.print(invocation.has("--json") ? detail::toText(summary) + '\n'
+                                            : detail::describeSummary(summary));
+  return summary["converged"] == true ? Done : ToleranceMissed;
+}
+
+}  // namespace
+}  // namespace Stroma::drivers
+
+int main(int argc, char** argv) {
+  using namespace Stroma::drivers;
+  return runProgram({"stroma", usage, {"--json", "--check"}, solveDeck}, argc, argv);
+}

@@ -1,0 +1,115 @@
+"""The curves of a study, and of samples along a line."""
+
+import csv
+import json
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Optional
+
+from matplotlib.axes import Axes
+
+from . import InputError, literal
+
+SHORT_NAMES = {"Mesh/Degree": "W", "Problem/Epsilon": "\N{GREEK SMALL LETTER EPSILON}"}
+ERRORS = ("error_percent", "h2_eps_relative", "balanced", "l2", "max")
+
+
+@dataclass
+class Panel:
+    title: str
+    x: str
+    y: str
+    is_study: bool = True
+    curves: dict[str, list[tuple[Any, float]]] = field(default_factory=dict)
+
+
+@dataclass
+class Table:
+    """The runs of a study, each with its swept parameters and its quantities."""
+
+    swept: list[str]
+    rows: list[dict[str, Any]]
+    quantity: str
+
+
+def number(value: Any) -> Any:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return value
+
+
+def table_from_json(study: dict[str, Any]) -> Table:
+    rows = []
+    for run in study["runs"]:
+        summary = run["summary"] or {}
+        row = {**summary, **summary.get("errors", {}), **summary.get("seconds", {})}
+        if row.get("h2_eps_relative") is not None:
+            row["error_percent"] = 100 * row["h2_eps_relative"]
+        rows.append({**row, **run["parameters"], "status": run["status"]})
+    errors = [name for name in study["report"] if name in ERRORS]
+    return Table(study["swept"], rows, (errors or study["report"])[0])
+
+
+def setting(name: str, value: Any) -> str:
+    text = f"{value:g}" if isinstance(value, (int, float)) else str(value)
+    return text if name == "Case" else f"{SHORT_NAMES.get(name, name.split('/')[-1])} = {text}"
+
+
+def study_panels(table: Table, x: Optional[str], y: Optional[str]) -> list[Panel]:
+    """The last parameter that is not on the axis tells the curves apart, and the rest the panels."""
+    x = x or ("Mesh/Degree" if "Mesh/Degree" in table.swept else table.swept[-1])
+    y = y or table.quantity
+    if x not in table.swept and not any(x in row for row in table.rows):
+        raise InputError(f"--x {x} is neither a quantity nor one of {', '.join(table.swept)}.")
+    others = [name for name in table.swept if name != x]
+    if x not in table.swept and others:  # such as the error against the unknowns
+        others.remove("Mesh/Degree" if "Mesh/Degree" in others else others[-1])
+
+    panels: dict[str, Panel] = {}
+    for row in table.rows:
+        if row["status"] != "ok" or not isinstance(row.get(y), (int, float)) or row.get(x) is None:
+            continue
+        settings = [setting(name, row[name]) for name in others if row.get(name) is not None]
+        title = ", ".join(settings[:-1])
+        panel = panels.setdefault(title, Panel(title, SHORT_NAMES.get(x, x), y))
+        panel.curves.setdefault("".join(settings[-1:]), []).append((row[x], row[y]))
+    if not panels:
+        raise InputError(f'no converged run has the quantity "{y}".')
+    return list(panels.values())
+
+
+def read_panels(path: Path, x: Optional[str], y: Optional[str]) -> list[Panel]:
+    if path.suffix.lower() == ".json":
+        return study_panels(table_from_json(json.loads(path.read_bytes())), x, y)
+    with path.open(newline="", encoding="utf-8-sig", errors="replace") as stream:
+        reader = csv.DictReader(stream)
+        rows = [{name: number(text) for name, text in row.items() if text} for row in reader]
+        names = list(reader.fieldnames or [])
+    if "status" in names:
+        quantity = "error_percent" if any("error_percent" in row for row in rows) else "error_estimate"
+        return study_panels(Table(names[:names.index("status")], rows, quantity), x, y)
+
+    if all(len({row[axis] for row in rows}) < len(rows) for axis in "xy"):
+        raise InputError(f"{path} holds a grid. Draw the field from Output/VTK instead.")
+    start = (rows[0]["x"], rows[0]["y"])
+    curve = [(math.dist(start, (row["x"], row["y"])), row[y or "u"]) for row in rows]
+    return [Panel(path.stem, "distance along the line", y or "u", False, {"": curve})]
+
+
+def draw_panel(axes: Axes, panel: Panel) -> None:
+    for name, curve in panel.curves.items():
+        xs, ys = zip(*curve)
+        if not all(isinstance(value, (int, float)) for value in xs):
+            xs = tuple(literal(str(value)) for value in xs)
+        axes.plot(xs, ys, marker="o" if panel.is_study else "", markersize=4, label=literal(name))
+    xs, ys = zip(*(point for curve in panel.curves.values() for point in curve))
+    if panel.is_study and max(ys) > 0 and min(ys) >= 0:
+        axes.set_yscale("log")
+    if panel.is_study and all(isinstance(v, (int, float)) and v > 0 for v in xs) and max(xs) > 50 * min(xs):
+        axes.set_xscale("log")
+    axes.set(title=literal(panel.title), xlabel=literal(panel.x), ylabel=panel.y)
+    axes.grid(alpha=0.3)
+    if any(panel.curves):
+        axes.legend(fontsize="small")
