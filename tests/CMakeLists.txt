@@ -1,0 +1,65 @@
+find_package(GTest REQUIRED)
+option(STROMA_REQUIRE_ALL_TESTS "Fail, rather than warn, if tests must be left out" OFF)
+
+# Open MPI's settings: more ranks than cores, running as root, and a quick start on one machine.
+set(environment
+    OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_btl=^openib,ofi,tcp OMPI_MCA_odls_base_sigkill_timeout=0 MPIEXEC_TIMEOUT=300 OPENBLAS_NUM_THREADS=1
+    ASAN_OPTIONS=detect_leaks=0) # MPI leaks by design
+
+add_library(stroma_test_support STATIC support/Main.cpp support/Support.cpp)
+target_include_directories(stroma_test_support PUBLIC support)
+target_link_libraries(stroma_test_support PUBLIC Stroma::Stroma stroma_build_options GTest::gtest)
+target_compile_definitions(stroma_test_support PUBLIC STROMA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+# add_suite(FOLDER [RANKS...]) runs a folder's tests on one rank, and again on each count given.
+# Suites whose names start with Serial are left out of the parallel runs.
+function(add_suite folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(test_${folder} ${sources})
+  target_link_libraries(test_${folder} PRIVATE stroma_test_support)
+  add_test(NAME ${folder} COMMAND test_${folder})
+  set_tests_properties(${folder} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1200 LABELS serial)
+  foreach(ranks ${ARGN})
+    add_test(NAME ${folder}_on_${ranks}_ranks
+             COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
+                     $<TARGET_FILE:test_${folder}> --gtest_filter=-Serial* --gtest_brief=1 --gtest_color=no)
+    set_tests_properties(${folder}_on_${ranks}_ranks PROPERTIES ENVIRONMENT "${environment}"
+                         TIMEOUT 600 PROCESSORS ${ranks} LABELS parallel)
+  endforeach()
+endfunction()
+
+add_suite(spectral)
+add_suite(formula)
+add_suite(mesh)
+add_suite(problem)
+add_suite(system 3 4)
+add_suite(precond 3 4)
+add_suite(field 3)
+add_suite(solve 2 3 5)
+add_suite(io)
+add_suite(acceptance)
+
+# The programs are tested from Python. Debian's python3-* packages serve the system interpreter,
+# which need not be the first on PATH.
+find_program(STROMA_PYTHON python3 HINTS /usr/bin DOC "A Python with pytest, VTK, SciPy and matplotlib")
+execute_process(COMMAND ${STROMA_PYTHON} -c "import pytest, vtkmodules, scipy, matplotlib"
+                RESULT_VARIABLE lacks_modules OUTPUT_QUIET ERROR_QUIET)
+if(lacks_modules)
+  set(severity WARNING)
+  if(STROMA_REQUIRE_ALL_TESTS)
+    set(severity FATAL_ERROR)
+  endif()
+  message(${severity} "The tests of the programs are left out: ${STROMA_PYTHON} lacks pytest, VTK, "
+                  "SciPy or matplotlib. Set STROMA_PYTHON to an interpreter that has them.")
+else()
+  file(GLOB scripts CONFIGURE_DEPENDS programs/test_*.py)
+  foreach(script ${scripts})
+    get_filename_component(name ${script} NAME_WE)
+    string(REPLACE test_ programs_ name ${name})
+    add_test(NAME ${name} COMMAND ${STROMA_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
+    set_tests_properties(${name} PROPERTIES TIMEOUT 900 LABELS programs ENVIRONMENT
+                         "${environment};STROMA_BIN=${PROJECT_BINARY_DIR}/bin;MPIEXEC=${MPIEXEC_EXECUTABLE}")
+  endforeach()
+endif()
