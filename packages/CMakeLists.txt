@@ -14,7 +14,8 @@ target_link_libraries(stroma_io PRIVATE pugixml::pugixml Stroma::yaml)
 # The contraction kernel is compiled once for each instruction set and picked at run time, so one
 # binary is fast on every node of a cluster.
 set(kernels spectral/detail/Stroma_Multiply)
-set_source_files_properties(${kernels}Portable.cpp PROPERTIES COMPILE_OPTIONS -O3)
+set_source_files_properties(${kernels}Portable.cpp spectral/detail/Stroma_Streams.cpp
+                            PROPERTIES COMPILE_OPTIONS -O3)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(${kernels}Avx2.cpp PROPERTIES COMPILE_OPTIONS "-O3;-mavx2;-mfma")
   set_source_files_properties(${kernels}Avx512.cpp PROPERTIES COMPILE_OPTIONS "-O3;-mavx512f")

@@ -13,7 +13,11 @@ namespace {
 using Bases = PerAxis<const Eigenbasis*>;
 
 /// The products of corresponding columns of A and B.
-Row columnProducts(const Matrix& a, const Matrix& b) { return a.cwiseProduct(b).colwise().sum(); }
+Row columnProducts(const Matrix& a, const Matrix& b) {
+  Row sums = Row::Zero(a.cols());
+  for (int i = 0; i < a.rows(); ++i) sums += a.row(i).cwiseProduct(b.row(i));
+  return sums;
+}
 
 /// One element's block of A, seen one axis at a time.
 class ElementBlock {
@@ -24,11 +28,12 @@ class ElementBlock {
   bool hasConstantReaction() const { return terms_.interior.reaction.empty(); }
 
   /// Equal for two blocks with a constant a if their line forms are equal.
-  auto lineKey(Axis axis) const {
+  auto lineKey(Axis axis, bool isMirrored = false) const {
     const auto keyOf = [&](Side side) {
       return std::tuple(terms_.edges[side].kind, scalesOf(side).k(), terms_.edges[side].robin);
     };
-    return std::tuple(terms_.interior.lines[axis], keyOf(lowerSide(axis)), keyOf(upperSide(axis)));
+    const Side first = isMirrored ? upperSide(axis) : lowerSide(axis);
+    return std::tuple(terms_.interior.lines[axis], keyOf(first), keyOf(opposite(first)));
   }
 
   /// The least-squares matrix of −ε²d² + a on the element's interval, with its own end terms.
@@ -134,17 +139,18 @@ std::unique_ptr<Inverse> makeElementInverse(const Form& form) {
   // With a constant a, elements of the same shape share their bases and their diagonal.
   std::map<decltype(std::declval<ElementBlock>().lineKey(Axis::X)), const Eigenbasis*> knownBases;
   std::map<std::array<const Eigenbasis*, 2>, const FastDiagonalization::Shape*> knownShapes;
+  const auto basisOf = [&](const ElementBlock& block, Axis axis) {
+    if (!block.hasConstantReaction()) return inverse->addBasis(Eigenbasis(block.lineForm(axis)));
+    const Eigenbasis*& basis = knownBases[block.lineKey(axis)];
+    if (basis != nullptr) return basis;
+    const Eigenbasis* image = knownBases[block.lineKey(axis, true)];
+    return basis = inverse->addBasis(image != nullptr ? image->mirrored()
+                                                      : Eigenbasis(block.lineForm(axis)));
+  };
   collectively(form.layout().comm(), [&] {
     for (const Element& element : form.layout().elements()) {
       const ElementBlock block(form, element);
-      Bases bases;
-      for (const Axis axis : allAxes) {
-        const Eigenbasis*& basis = knownBases[block.lineKey(axis)];
-        if (basis == nullptr || !block.hasConstantReaction()) {
-          basis = inverse->addBasis(block.lineForm(axis));
-        }
-        bases[axis] = basis;
-      }
+      const Bases bases{{basisOf(block, Axis::X), basisOf(block, Axis::Y)}};
       auto& shape = knownShapes[bases.values];
       if (shape == nullptr) shape = inverse->addShape(bases, block.diagonal(bases));
       inverse->assign(element, shape);

@@ -2,20 +2,33 @@
 
 #include <Eigen/Eigenvalues>
 
+#include "detail/Stroma_Streams.hpp"
+
 namespace Stroma::detail {
 
-Eigenbasis::Eigenbasis(const Matrix& symmetric) {
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(symmetric);
-  columns = solver.eigenvectors();
+Eigenbasis::Eigenbasis(const Matrix& symmetric)
+    : columns(Matrix::Identity(symmetric.rows(), symmetric.cols())),
+      values(symmetric.diagonal()),
+      isIdentity((symmetric.cwiseAbs().colwise().sum().array() < 1.01 * values.array()).all()) {
+  if (!isIdentity) {
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(symmetric);
+    columns = solver.eigenvectors();
+    values = solver.eigenvalues();
+  }
   rows = columns.transpose();
-  values = solver.eigenvalues();
+}
+
+Eigenbasis Eigenbasis::mirrored() const {
+  Eigenbasis image = *this;
+  for (int mode = 1; mode < columns.rows() && !isIdentity; mode += 2) image.columns.row(mode) *= -1;
+  image.rows = image.columns.transpose();
+  return image;
 }
 
 FastDiagonalization::FastDiagonalization(const Layout& layout)
-    : layout_(layout),
-      shapeOf_(layout.elements().size()),
-      half_(layout.mostModes(), layout.mostModes()),
-      spectrum_(half_.rows(), half_.cols()) {}
+    : layout_(layout), shapeOf_(layout.elements().size()) {
+  for (Matrix& work : work_) work.resize(layout.mostModes(), layout.mostModes());
+}
 
 const FastDiagonalization::Shape* FastDiagonalization::addShape(
     const PerAxis<const Eigenbasis*>& bases, const Matrix& diagonal) {
@@ -27,10 +40,22 @@ void FastDiagonalization::apply(const double* r, double* z) const {
     const Shape& shape = *shapeOf_[element.number];
     const Eigenbasis& x = *shape.bases[Axis::X];
     const Eigenbasis& y = *shape.bases[Axis::Y];
-    const View spectrum{spectrum_.data(), element.rows, element.cols};
-    transform(view(x.columns), element.in(r), view(y.columns), half_.data(), spectrum);
-    entries(spectrum.data, element.size()) *= entries(shape.inverseDiagonal.data(), element.size());
-    transform(view(x.rows), spectrum, view(y.rows), half_.data(), element.in(z));
+    const View half{work_[0].data(), element.rows, element.cols};
+    const View spectrum{work_[1].data(), element.rows, element.cols};
+    const double* const weights = shape.inverseDiagonal.data();
+    if (x.isIdentity && y.isIdentity) {
+      multiplyEntries(weights, element.in(r).data, element.in(z).data, element.size());
+      continue;
+    }
+    // An identity is skipped, by letting the other axis read or write the element itself.
+    const auto change = [&](const Matrix& left, const ConstView& from, const Matrix& right,
+                            const View& to) {
+      if (!x.isIdentity) multiply(view(left), from, y.isIdentity ? to : half);
+      if (!y.isIdentity) multiply(x.isIdentity ? from : half, view(right), to);
+    };
+    change(x.rows, element.in(r), y.columns, spectrum);
+    multiplyEntries(weights, spectrum.data, spectrum.data, element.size());
+    change(x.columns, spectrum, y.rows, element.in(z));
   }
 }
 

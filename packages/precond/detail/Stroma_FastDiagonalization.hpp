@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <deque>
+#include <utility>
 #include <vector>
 
 #include "detail/Stroma_Inverse.hpp"
@@ -13,13 +15,19 @@ namespace Stroma::detail {
 struct Eigenbasis {
   explicit Eigenbasis(const Matrix& symmetric);
 
+  /// The same for the interval seen from its other end.
+  Eigenbasis mirrored() const;
+
   Matrix columns;
   Matrix rows;
   Row values;
+
+  /// The matrix is nearly diagonal already, as across an element much wider than a layer.
+  bool isIdentity;
 };
 
 /// Inverts a nearly separable form on each element: z = (Vx ⊗ Vy) D⁻¹ (Vx ⊗ Vy)ᵀ r.
-/// Four products of order W + 1, no allocation, no communication. `z` may be `r`.
+/// At most four products of order W + 1, no allocation, no communication. `z` may be `r`.
 class FastDiagonalization : public Inverse {
  public:
   struct Shape {
@@ -30,7 +38,7 @@ class FastDiagonalization : public Inverse {
   explicit FastDiagonalization(const Layout& layout);
 
   /// Store what elements share, for as long as this object lives.
-  const Eigenbasis* addBasis(const Matrix& symmetric) { return &bases_.emplace_back(symmetric); }
+  const Eigenbasis* addBasis(Eigenbasis basis) { return &bases_.emplace_back(std::move(basis)); }
   const Shape* addShape(const PerAxis<const Eigenbasis*>& bases, const Matrix& diagonal);
 
   void assign(const Element& element, const Shape* shape) { shapeOf_[element.number] = shape; }
@@ -42,8 +50,7 @@ class FastDiagonalization : public Inverse {
   std::deque<Eigenbasis> bases_;
   std::deque<Shape> shapes_;
   std::vector<const Shape*> shapeOf_;
-  mutable Matrix half_;
-  mutable Matrix spectrum_;
+  mutable std::array<Matrix, 2> work_;
 };
 
 }  // namespace Stroma::detail

@@ -36,19 +36,26 @@ InverseType quickestInverse(const Mesh& mesh, double layerWidth, Functional func
   // The others are modelled on the Scaled functional.
   if (functional == Functional::Published) return InverseType::ElementExact;
 
-  // Element's steps grow with the number of elements that fit in a layer; Tensor's stay near 50,
-  // but each costs in proportion to the modes along the axes.
+  // Fitted to timings. Element's steps grow with the square of the number of elements within the
+  // distance over which the equation couples; one thin element between wide ones does no harm.
+  // Tensor takes about 50, each dearer by the modes along the axes. Two-Level takes the fewest, but
+  // its factorisation has never been repaid.
   double crowding = 0;
   double lineModes = 0;
   for (const Axis axis : allAxes) {
     const Partition& partition = mesh[axis];
-    const double reach = std::min(layerWidth, lengthOf(axis, mesh.domain()));
-    for (const Interval& interval : partition)
-      crowding = std::max(crowding, reach / interval.width);
+    const double reach = 1 / std::hypot(1 / layerWidth, 7.8 / lengthOf(axis, mesh.domain()));
+    for (std::size_t i = 1; i < partition.size(); ++i) {
+      crowding = std::max(crowding, reach / std::max(partition[i - 1].width, partition[i].width));
+    }
     lineModes += static_cast<double>(modesOf(partition));
   }
-  if (crowding <= 3.5) return InverseType::Element;
-  return InverseType::Tensor;
+  const double elementSteps = 40 + 75 * crowding * crowding;
+  const double tensorCost = 50 * (1 + lineModes / 150);
+  // The fit is rough, so many steps are risked only for a large gain.
+  const bool elementWins =
+      elementSteps <= 80 || (elementSteps <= 1000 && 3 * elementSteps < tensorCost);
+  return elementWins ? InverseType::Element : InverseType::Tensor;
 }
 
 void InverseOptions::setType(const std::string& parameter, const std::string& name) {

@@ -17,9 +17,9 @@ std::unique_ptr<Inverse> makePublishedInverse(const Form& form, double slopeWeig
     if (basis == nullptr) {
       const Matrix first = firstDerivative(modes);
       const Matrix second = secondDerivative(modes);
-      basis = inverse->addBasis(
+      basis = inverse->addBasis(Eigenbasis(
           std::pow(form.coefficients().epsilon, 4) * innerProducts(second, second) +
-          slopeWeight * innerProducts(first, first) + Matrix::Identity(modes, modes) / 2);
+          slopeWeight * innerProducts(first, first) + Matrix::Identity(modes, modes) / 2));
     }
     return basis;
   };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 #include "detail/Stroma_Limits.hpp"
@@ -12,6 +13,7 @@ namespace {
 
 using Kind = BoundaryCondition::Kind;
 
+constexpr double largest = std::numeric_limits<double>::max();
 constexpr const char* exactParameter = "Problem/Exact Solution";
 
 std::string parameterOf(Side side, const std::string& name) {
@@ -54,12 +56,10 @@ Input boundaryValueOf(const Problem& problem, Side side, const Function& replace
 }  // namespace
 
 Input::Input(Function function, std::string parameter, Range range)
-    : function_(std::move(function)), parameter_(std::move(parameter)), range_(range) {
+    : function_(std::move(function)),
+      parameter_(std::move(parameter)),
+      least_(range == Range::Finite ? -largest : 0) {
   if (!function_) throw InputError(parameter_, "the function is empty.");
-}
-
-bool Input::isInRange(double value) const {
-  return std::isfinite(value) && (range_ == Range::Finite || value >= 0);
 }
 
 std::vector<double> Input::sample(const Grid& grid) const {
@@ -68,8 +68,9 @@ std::vector<double> Input::sample(const Grid& grid) const {
   std::vector<double> values(xs.size() * ys.size());
   function_.evaluate(xs, ys, values.data());
 
-  const auto fault =
-      std::find_if_not(values.begin(), values.end(), [this](double v) { return isInRange(v); });
+  const auto fault = std::find_if_not(values.begin(), values.end(), [least = least_](double v) {
+    return v >= least && v <= largest;
+  });
   if (fault == values.end()) return values;
   const std::size_t index = fault - values.begin();
   const std::string point = fmt::format("(x, y) = ({}, {})", xs[index / ys.size()].value(),
@@ -89,7 +90,7 @@ std::vector<double> Input::sample(const Grid& grid) const {
 
 std::optional<double> Input::constant() const {
   const std::optional<double> value = function_.constant();
-  return value && isInRange(*value) ? value : std::nullopt;
+  return value && *value >= least_ && *value <= largest ? value : std::nullopt;
 }
 
 std::vector<double> Input::branchPoints(Axis axis, const Rectangle& domain) const {

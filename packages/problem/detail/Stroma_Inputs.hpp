@@ -27,11 +27,9 @@ class Input {
   std::vector<double> branchPoints(Axis axis, const Rectangle& domain) const;
 
  private:
-  bool isInRange(double value) const;
-
   Function function_;
   std::string parameter_;
-  Range range_ = Range::Finite;
+  double least_ = 0;
 };
 
 /// The left-hand side of a valid Problem.

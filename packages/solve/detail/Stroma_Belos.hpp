@@ -5,13 +5,12 @@
 
 namespace Stroma::detail {
 
-/// Ax = b, with x zero at the start.
+/// Ax = b, to be solved from x = 0.
 struct BelosSystem {
   Teuchos::RCP<const TpetraOperator> matrix;
   Teuchos::RCP<const TpetraOperator> preconditioner;
   Teuchos::RCP<const TpetraOperator> yardstick;  ///< see Krylov
-  Teuchos::RCP<Vector> rightHandSide;
-  Teuchos::RCP<Vector> solution;
+  Teuchos::RCP<Vector> solution;                 ///< holds b on entry
 };
 
 IterationReport runCg(const BelosSystem& system, const Stopping& stopping,

@@ -2,43 +2,65 @@
 #include <BelosOutputManager.hpp>
 #include <BelosPseudoBlockCGIter.hpp>
 #include <BelosStatusTestOutputFactory.hpp>
-#include <BelosTpetraAdapter.hpp>
+
 #include <Teuchos_LAPACK.hpp>
 #include <algorithm>
 #include <cmath>
 
 #include "detail/Stroma_Belos.hpp"
-#include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Vectors.hpp"
+#include "detail/Stroma_CgVector.hpp"
 
 namespace Stroma::detail {
 namespace {
 
-using Iteration = Belos::PseudoBlockCGIter<double, MultiVector, TpetraOperator>;
+using Iteration = Belos::PseudoBlockCGIter<double, CgVector, TpetraOperator>;
 
-double largestEntry(const MultiVector& vector) {
-  double largest = 0;
-  withValues(vector,
-             [&](const double* v) { largest = largestMagnitude(v, vector.getLocalLength()); });
-  return largest;
+// Later versions of Belos keep the iteration's state behind a pointer, and the residual apart.
+
+template <class State>
+std::optional<State> pointerTo(const State& state) {
+  return state;
 }
+template <class State>
+Teuchos::RCP<State> pointerTo(const Teuchos::RCP<State>& state) {
+  return state;
+}
+
+template <class Solver, class State>
+void startFrom(Solver& iteration, State state, const Teuchos::RCP<CgVector>& residual) {
+  state.R = residual;
+  iteration.initializeCG(state);
+}
+template <class Solver, class State>
+void startFrom(Solver& iteration, Teuchos::RCP<State> state,
+               const Teuchos::RCP<CgVector>& residual) {
+  iteration.initializeCG(state, residual);
+}
+
+double largestEntry(const CgVector& vector) {
+  return largestMagnitude(vector.data(), vector.size());
+}
+
+/// The condition estimate uses at most this many steps, as its cost is their square.
+constexpr int mostLanczosSteps = 1000;
 
 /// The test that Stopping describes. Belos's CG manager takes no test of the caller's, which is why
 /// its iteration is driven directly.
-class PointwiseTest : public Belos::StatusTest<double, MultiVector, TpetraOperator> {
+class PointwiseTest : public Belos::StatusTest<double, CgVector, TpetraOperator> {
  public:
   PointwiseTest(const BelosSystem& system, const Stopping& stopping)
-      : system_(system), stopping_(stopping) {
+      : system_(system), stopping_(stopping), solution_(system.solution) {
     if (system.yardstick != system.preconditioner)
-      measured_ = Teuchos::rcp(new Vector(system.solution->getMap()));
+      measured_.emplace(Teuchos::rcp(new Vector(system.solution->getMap())));
   }
 
-  Belos::StatusType checkStatus(
-      Belos::Iteration<double, MultiVector, TpetraOperator>* base) override {
-    const auto state = dynamic_cast<Iteration&>(*base).getState();
-    if (!measured_.is_null()) system_.yardstick->apply(*state.R, *measured_);
-    std::vector<double> largest{largestEntry(measured_.is_null() ? *state.Z : *measured_),
-                                largestEntry(*system_.solution)};
+  Belos::StatusType checkStatus(Belos::Iteration<double, CgVector, TpetraOperator>* base) override {
+    auto& iteration = dynamic_cast<Iteration&>(*base);
+    if (iteration.getNumIters() == mostLanczosSteps) iteration.setDoCondEst(false);
+    const auto state = pointerTo(iteration.getState());
+    if (measured_) system_.yardstick->apply(state->R->tpetra(), measured_->tpetra());
+    std::vector<double> largest{largestEntry(measured_ ? *measured_ : *state->Z),
+                                largestEntry(solution_)};
     maxOverRanks(system_.solution->getMap()->getComm(), largest);
 
     iteration_ = base->getNumIters();
@@ -62,7 +84,8 @@ class PointwiseTest : public Belos::StatusTest<double, MultiVector, TpetraOperat
  private:
   const BelosSystem& system_;
   const Stopping& stopping_;
-  Teuchos::RCP<MultiVector> measured_;
+  CgVector solution_;
+  std::optional<CgVector> measured_;
   Belos::StatusType status_ = Belos::Undefined;
   int iteration_ = 0;
   double measure_ = 1;
@@ -73,8 +96,6 @@ std::optional<double> conditionOf(Iteration& iteration) {
   std::vector<double> diagonal = Teuchos::createVector(iteration.getDiag());
   std::vector<double> offDiagonal = Teuchos::createVector(iteration.getOffDiag());
   if (diagonal.empty()) return std::nullopt;
-  constexpr std::size_t mostRows = 5000;  // the eigenvalues cost their square
-  diagonal.resize(std::min(diagonal.size(), mostRows));
   int info = 0;
   double unused = 0;
   Teuchos::LAPACK<int, double>().STEQR('N', static_cast<int>(diagonal.size()), diagonal.data(),
@@ -87,11 +108,13 @@ std::optional<double> conditionOf(Iteration& iteration) {
 
 IterationReport runCg(const BelosSystem& system, const Stopping& stopping,
                       Teuchos::ParameterList parameters) {
-  const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MultiVector, TpetraOperator>(
-      system.matrix, system.solution, system.rightHandSide));
+  // One vector serves as b until Belos has copied it, and as x from then on.
+  const auto vector = Teuchos::rcp(new CgVector(system.solution));
+  const auto problem = Teuchos::rcp(
+      new Belos::LinearProblem<double, CgVector, TpetraOperator>(system.matrix, vector, vector));
   problem->setLabel(parameters.get("Timer Label", "Belos"));
   // Handing over the residual, and the preconditioner last, spares two products and two vectors.
-  problem->setInitResVec(system.rightHandSide);
+  problem->setInitResVec(vector);
   problem->setProblem();
   problem->setLeftPrec(system.preconditioner);
   problem->setLSIndex({0});
@@ -102,16 +125,15 @@ IterationReport runCg(const BelosSystem& system, const Stopping& stopping,
       parameters.get("Output Stream", Teuchos::rcpFromRef(std::cout))));
   const auto test = Teuchos::rcp(new PointwiseTest(system, stopping));
   const auto reportedTest =
-      Belos::StatusTestOutputFactory<double, MultiVector, TpetraOperator>(Belos::General)
+      Belos::StatusTestOutputFactory<double, CgVector, TpetraOperator>(Belos::General)
           .create(printer, test, parameters.get("Output Frequency", -1),
                   Belos::Passed + Belos::Failed);
 
-  parameters.set("Max Size For Condest", stopping.iterations + 1);
+  parameters.set("Max Size For Condest", mostLanczosSteps);
   Iteration iteration(problem, printer, reportedTest, parameters);
   iteration.setDoCondEst(true);
-  Belos::CGIterationState<double, MultiVector> start;
-  start.R = system.rightHandSide;
-  iteration.initializeCG(start);
+  startFrom(iteration, iteration.getState(), vector);
+  system.solution->putScalar(0);
   try {
     iteration.iterate();
   } catch (const Belos::BelosError&) {  // round-off has made a product indefinite

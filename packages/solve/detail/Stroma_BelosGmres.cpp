@@ -17,8 +17,10 @@ Teuchos::ParameterList validBelosParameters() {
 
 IterationReport runGmres(const BelosSystem& system, const Stopping& stopping,
                          Teuchos::ParameterList parameters) {
+  const auto b = Teuchos::rcp(new Vector(*system.solution, Teuchos::Copy));
+  system.solution->putScalar(0);
   const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MultiVector, TpetraOperator>(
-      system.matrix, system.solution, system.rightHandSide));
+      system.matrix, system.solution, b));
   problem->setLeftPrec(system.preconditioner);
   problem->setProblem();
 
@@ -26,7 +28,7 @@ IterationReport runGmres(const BelosSystem& system, const Stopping& stopping,
   double tolerance = stopping.tolerance;
   if (stopping.scale > 0) {
     Vector measured(system.solution->getMap());
-    system.yardstick->apply(*system.rightHandSide, measured);
+    system.yardstick->apply(*b, measured);
     tolerance *= std::max(1.0, stopping.scale / measured.normInf());
   }
   parameters.set("Convergence Tolerance", std::min(tolerance, 1e-2));

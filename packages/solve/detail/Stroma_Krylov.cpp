@@ -47,12 +47,11 @@ IterationReport Krylov::correct(std::vector<double>& r, Stopping stopping) const
   const double size = maxOverRanks(form().layout().comm(), largestMagnitude(r));
   if (size == 0 || !std::isfinite(size)) return {0, size == 0};
   const double unit = std::ldexp(1, std::max(std::ilogb(size), -1000));
-  entries(r) /= unit;
+  entries(r) *= 1 / unit;
   stopping.scale /= unit;
 
-  const auto map = operator_->getDomainMap();
-  const BelosSystem system{operator_, preconditioner_, yardstick_, vectorOf(map, r),
-                           Teuchos::rcp(new Vector(map))};
+  const BelosSystem system{operator_, preconditioner_, yardstick_,
+                           vectorOf(operator_->getDomainMap(), r)};
   r = std::vector<double>();
   const IterationReport report =
       usesGmres() ? runGmres(system, stopping, belos_) : runCg(system, stopping, belos_);

@@ -52,10 +52,11 @@ class TiledProduct {
   };
   using TileFunction = void (*)(const Product&, int, int, int);
 
-  /// Halves the last two pieces, since a thin tile cannot hide the latency of its sums.
+  /// Pieces of nearly equal size, since a thin tile cannot hide the latency of its sums.
   static int nextPiece(int remaining, int largest) {
     if (remaining <= largest) return remaining;
-    return remaining < 2 * largest ? (remaining + 1) / 2 : largest;
+    const int pieces = (remaining + largest - 1) / largest;
+    return (remaining + pieces - 1) / pieces;
   }
 
   // NOLINTBEGIN(modernize-avoid-c-arrays): std::array drops the alignment of vector types

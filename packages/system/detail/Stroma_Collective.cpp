@@ -8,7 +8,6 @@
 #include <optional>
 
 #include "Stroma_Error.hpp"
-#include "detail/Stroma_Matrix.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -86,18 +85,6 @@ double maxOverRanks(const Comm& comm, double value) {
   std::vector<double> values{value};
   maxOverRanks(comm, values);
   return values[0];
-}
-
-double largestMagnitude(const double* values, std::size_t count) {
-  // In pieces that stay in cache: the vectorised maximum may drop a NaN, but the sum keeps it.
-  constexpr std::size_t piece = 1024;
-  double largest = 0;
-  for (std::size_t done = 0; done < count; done += piece) {
-    const auto part = entries(values + done, static_cast<int>(std::min(piece, count - done)));
-    if (std::isnan(part.sum())) return infinity;
-    largest = std::max(largest, part.abs().maxCoeff());
-  }
-  return largest;
 }
 
 }  // namespace Stroma::detail

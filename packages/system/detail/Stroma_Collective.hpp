@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "Stroma_Types.hpp"
+#include "detail/Stroma_Streams.hpp"
 
 namespace Stroma::detail {
 
@@ -21,11 +22,5 @@ void broadcast(const Comm& comm, int root, double* values, std::size_t count);
 void sumOverRanks(const Comm& comm, std::vector<double>& values);
 void maxOverRanks(const Comm& comm, std::vector<double>& values);
 double maxOverRanks(const Comm& comm, double value);
-
-/// The largest absolute value of those on this rank; infinity if one is NaN.
-double largestMagnitude(const double* values, std::size_t count);
-inline double largestMagnitude(const std::vector<double>& values) {
-  return largestMagnitude(values.data(), values.size());
-}
 
 }  // namespace Stroma::detail

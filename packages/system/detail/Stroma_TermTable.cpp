@@ -13,7 +13,7 @@ namespace Stroma::detail {
 namespace {
 
 /// However coarse the mesh, data are sampled at this many points across the domain.
-constexpr int fewestSamples = 48;
+constexpr int fewestSamples = 41;
 
 double meanOf(const std::vector<double>& values, const Quadrature& rule) {
   return (entries(values) * entries(rule.weights)).sum() / 2;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "detail/Stroma_Legendre.hpp"
+#include "detail/Stroma_Streams.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -11,6 +12,19 @@ namespace {
 void applySymmetric(const Matrix& m, const double* v, double beta, double* result) {
   const auto n = static_cast<int>(m.rows());
   multiply(1, {v, 1, n}, view(m), beta, {result, 1, n});
+}
+
+/// out = αMu + β·out, for an M that couples only modes of equal parity: two products of a quarter
+/// of the size, once those are large enough to fill the tiles.
+void multiplyByParity(double alpha, const Matrix& m, const ConstView& u, double beta,
+                      const View& out) {
+  if (u.rows < 14) return multiply(alpha, view(m), u, beta, out);
+  for (const int parity : {0, 1}) {
+    const int half = (u.rows + 1 - parity) / 2;
+    multiply(alpha, {&m(parity, parity), half, half, 2 * m.cols(), 2},
+             {u.data + parity * u.rowStride, half, u.cols, 2 * u.rowStride}, beta,
+             {out.data + parity * out.rowStride, half, out.cols, 2 * out.rowStride});
+  }
 }
 
 }  // namespace
@@ -23,14 +37,14 @@ Matrix lineOperator(const Interval& interval, double epsilon, double shift) {
 }
 
 void InteriorTerm::apply(const ConstView& u, const View& r, double* scratch) const {
-  multiply(view(lines[Axis::X]->matrix), u, r);
+  multiplyByParity(1, lines[Axis::X]->matrix, u, 0, r);
   multiply(1, u, view(lines[Axis::Y]->transposed), 1, r);
   if (!reaction.empty()) addReaction(1, u, r, scratch);
 }
 
 void InteriorTerm::applyAdjoint(double alpha, const ConstView& r, double beta, const View& out,
                                 double* scratch) const {
-  multiply(alpha * jacobian, view(lines[Axis::X]->transposed), r, beta, out);
+  multiplyByParity(alpha * jacobian, lines[Axis::X]->transposed, r, beta, out);
   multiply(alpha * jacobian, r, view(lines[Axis::Y]->matrix), 1, out);
   if (!reaction.empty()) addReaction(alpha * jacobian, r, out, scratch);
 }
@@ -42,7 +56,7 @@ void InteriorTerm::addReaction(double alpha, const ConstView& u, const View& out
   const View atNodes{scratch, x.size(), y.size()};
   double* const rest = scratch + reaction.size();
   transform(view(x.evaluation), u, view(y.evaluation), rest, atNodes);
-  entries(scratch, entries(reaction).size()) *= entries(reaction);
+  multiplyEntries(reaction.data(), scratch, scratch, reaction.size());
   transform(view(x.projection), atNodes, view(y.projection), rest, out, alpha, 1);
 }
 

@@ -1,0 +1,54 @@
+#include "detail/Stroma_Streams.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <limits>
+#include <numeric>
+
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+#define STROMA_VECTORIZED __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define STROMA_VECTORIZED
+#endif
+
+namespace Stroma::detail {
+
+STROMA_VECTORIZED double dot(const double* x, const double* y, std::size_t size) {
+  // Independent sums, as the compiler may not reorder one.
+  std::array<double, 32> sums{};
+  std::size_t i = 0;
+  for (; i + sums.size() <= size; i += sums.size()) {
+    for (std::size_t lane = 0; lane < sums.size(); ++lane) sums[lane] += x[i + lane] * y[i + lane];
+  }
+  for (; i < size; ++i) sums[i % sums.size()] += x[i] * y[i];
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+STROMA_VECTORIZED void combine(double alpha, const double* x, double beta, const double* y,
+                               double* out, std::size_t size) {
+  for (std::size_t i = 0; i < size; ++i) out[i] = alpha * x[i] + beta * y[i];
+}
+
+STROMA_VECTORIZED void multiplyEntries(const double* x, const double* y, double* out,
+                                       std::size_t size) {
+  for (std::size_t i = 0; i < size; ++i) out[i] = x[i] * y[i];
+}
+
+STROMA_VECTORIZED double largestMagnitude(const double* values, std::size_t size) {
+  // Without their signs, doubles are ordered as their bits are, with NaN above infinity.
+  std::int64_t most = 0;
+  for (std::size_t i = 0; i < size; ++i) {
+    std::int64_t bits = 0;
+    std::memcpy(&bits, values + i, sizeof bits);
+    most = std::max(most, bits & std::numeric_limits<std::int64_t>::max());
+  }
+  const std::int64_t bits = most;
+  double largest = 0;
+  std::memcpy(&largest, &bits, sizeof largest);
+  return std::isnan(largest) ? std::numeric_limits<double>::infinity() : largest;
+}
+
+}  // namespace Stroma::detail

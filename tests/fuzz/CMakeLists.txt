@@ -1,0 +1,4 @@
+foreach(reader Formula Deck)
+  stroma_add_program(Fuzz${reader} Fuzz${reader}.cpp)
+  target_link_options(Fuzz${reader} PRIVATE -fsanitize=fuzzer)
+endforeach()

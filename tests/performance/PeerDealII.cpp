@@ -1,0 +1,261 @@
+#include <deal.II/base/multithread_info.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_values.h>
+#include <deal.II/fe/mapping_q1.h>
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
+#include <deal.II/lac/sparse_direct.h>
+#include <deal.II/lac/sparse_matrix.h>
+#include <deal.II/matrix_free/fe_evaluation.h>
+#include <deal.II/matrix_free/matrix_free.h>
+#include <deal.II/matrix_free/tools.h>
+
+#include <chrono>
+#include <memory>
+
+#include "Peer.hpp"
+
+namespace peer {
+namespace {
+
+using namespace dealii;
+using Clock = std::chrono::steady_clock;
+
+double secondsSince(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+struct Space {
+  explicit Space(const Setup& setup) : element(setup.degree), dofs(mesh) {
+    MultithreadInfo::set_thread_limit(1);
+    GridGenerator::subdivided_hyper_rectangle(mesh, {setup.widths, setup.widths}, Point<2>(0, 0),
+                                              Point<2>(1, 1), false);
+    dofs.distribute_dofs(element);
+    DoFTools::make_zero_boundary_constraints(dofs, constraints);
+    constraints.close();
+    solution.reinit(dofs.n_dofs());
+  }
+
+  double value(double x, double y) const {
+    for (const auto& cell : dofs.active_cell_iterators()) {
+      const Point<2> low = cell->vertex(0);
+      const Point<2> high = cell->vertex(3);
+      if (x < low[0] || x > high[0] || y < low[1] || y > high[1]) continue;
+      const Point<2> unit((x - low[0]) / (high[0] - low[0]), (y - low[1]) / (high[1] - low[1]));
+      Vector<double> local(element.n_dofs_per_cell());
+      cell->get_dof_values(solution, local);
+      double sum = 0;
+      for (unsigned i = 0; i < local.size(); ++i) sum += local[i] * element.shape_value(i, unit);
+      return sum;
+    }
+    return NAN;
+  }
+
+  Triangulation<2> mesh;
+  FE_Q<2> element;
+  DoFHandler<2> dofs;
+  AffineConstraints<double> constraints;
+  Vector<double> solution;
+};
+
+template <int Degree>
+class MatrixFreeForm {
+ public:
+  MatrixFreeForm(Space& space, const Setup& setup) : space_(space), setup_(setup) {
+    MatrixFree<2>::AdditionalData options;
+    options.tasks_parallel_scheme = MatrixFree<2>::AdditionalData::none;
+    options.mapping_update_flags = update_gradients | update_JxW_values | update_quadrature_points;
+    data_.reinit(MappingQ1<2>(), space.dofs, space.constraints, QGauss<1>(Degree + 1), options);
+  }
+
+  void multiply(Vector<double>& out, const Vector<double>& in) const {
+    out = 0;
+    Evaluation phi(data_);
+    for (unsigned batch = 0; batch < data_.n_cell_batches(); ++batch) {
+      phi.reinit(batch);
+      phi.gather_evaluate(in, EvaluationFlags::values | EvaluationFlags::gradients);
+      weigh(phi);
+      phi.integrate_scatter(EvaluationFlags::values | EvaluationFlags::gradients, out);
+    }
+  }
+
+  /// Jacobi CG. It stops on the largest entry of the preconditioned residual, as a residual norm
+  /// would stop before the corners are solved.
+  int solve() const {
+    Vector<double>& x = space_.solution;
+    Vector<double> inverse = setup_.form == Form::MatrixFree ? tensorDiagonal() : stockDiagonal();
+    for (double& d : inverse) d = d > 0 ? 1 / d : 0;
+    Vector<double> r = load();
+    Vector<double> z = r;
+    z.scale(inverse);
+    Vector<double> p = z;
+    Vector<double> product(r.size());
+    double rz = r * z;
+    int iterations = 0;
+    while (z.linfty_norm() > setup_.tolerance && iterations++ < 5000) {
+      multiply(product, p);
+      const double step = rz / (p * product);
+      x.add(step, p);
+      r.add(-step, product);
+      z = r;
+      z.scale(inverse);
+      const double previous = std::exchange(rz, r * z);
+      p.sadd(rz / previous, z);
+    }
+    return iterations;
+  }
+
+ private:
+  using Evaluation = FEEvaluation<2, Degree>;
+
+  Vector<double> load() const {
+    Vector<double> b(space_.dofs.n_dofs());
+    Evaluation phi(data_);
+    for (unsigned batch = 0; batch < data_.n_cell_batches(); ++batch) {
+      phi.reinit(batch);
+      for (unsigned q = 0; q < phi.n_q_points; ++q) {
+        const auto point = phi.quadrature_point(q);
+        VectorizedArray<double> f = 0;
+        for (unsigned lane = 0; lane < f.size(); ++lane)
+          f[lane] = setup_.source(point[0][lane], point[1][lane]);
+        phi.submit_value(f, q);
+      }
+      phi.integrate_scatter(EvaluationFlags::values, b);
+    }
+    return b;
+  }
+
+  void weigh(Evaluation& phi) const {
+    for (unsigned q = 0; q < phi.n_q_points; ++q) {
+      phi.submit_value(phi.get_value(q), q);
+      phi.submit_gradient(setup_.epsilon * setup_.epsilon * phi.get_gradient(q), q);
+    }
+  }
+
+  Vector<double> stockDiagonal() const {
+    Vector<double> diagonal(space_.dofs.n_dofs());
+    const std::function<void(Evaluation&)> onCell = [&](Evaluation& phi) {
+      phi.evaluate(EvaluationFlags::values | EvaluationFlags::gradients);
+      weigh(phi);
+      phi.integrate(EvaluationFlags::values | EvaluationFlags::gradients);
+    };
+    MatrixFreeTools::compute_diagonal(data_, diagonal, onCell);
+    return diagonal;
+  }
+
+  Vector<double> tensorDiagonal() const {
+    const auto& shape = data_.get_shape_info().data[0];
+    std::array<double, Degree + 1> mass{};
+    std::array<double, Degree + 1> stiffness{};
+    for (int i = 0; i <= Degree; ++i) {
+      for (int q = 0; q <= Degree; ++q) {
+        mass[i] +=
+            shape.quadrature.weight(q) * std::pow(shape.shape_values[i * (Degree + 1) + q][0], 2);
+        stiffness[i] +=
+            shape.quadrature.weight(q) *
+            std::pow(setup_.epsilon * shape.shape_gradients[i * (Degree + 1) + q][0], 2);
+      }
+    }
+    Vector<double> diagonal(space_.dofs.n_dofs());
+    Evaluation phi(data_);
+    for (unsigned batch = 0; batch < data_.n_cell_batches(); ++batch) {
+      phi.reinit(batch);
+      for (unsigned lane = 0; lane < data_.n_active_entries_per_cell_batch(batch); ++lane) {
+        const double hx = data_.get_cell_iterator(batch, lane)->extent_in_direction(0);
+        const double hy = data_.get_cell_iterator(batch, lane)->extent_in_direction(1);
+        for (int j = 0, k = 0; j <= Degree; ++j) {
+          for (int i = 0; i <= Degree; ++i) {
+            phi.begin_dof_values()[k++][lane] = hx * hy * mass[i] * mass[j] +
+                                                hy / hx * stiffness[i] * mass[j] +
+                                                hx / hy * mass[i] * stiffness[j];
+          }
+        }
+      }
+      phi.distribute_local_to_global(diagonal);
+    }
+
+    return diagonal;
+  }
+
+  Space& space_;
+  const Setup& setup_;
+  MatrixFree<2> data_;
+};
+
+/// Calls `use` with the form of the set-up's degree.
+template <std::size_t Index = 0, class Use>
+void withMatrixFree(Space& space, const Setup& setup, Use use) {
+  if constexpr (Index == std::size(degrees)) {
+    throw std::runtime_error("the peer is not compiled for this degree.");
+  } else if (setup.degree == degrees[Index]) {
+    use(MatrixFreeForm<degrees[Index]>(space, setup));
+  } else {
+    withMatrixFree<Index + 1>(space, setup, use);
+  }
+}
+
+void solveDirectly(Space& space, const Setup& setup) {
+  DynamicSparsityPattern couplings(space.dofs.n_dofs());
+  DoFTools::make_sparsity_pattern(space.dofs, couplings, space.constraints, false);
+  SparsityPattern pattern;
+  pattern.copy_from(couplings);
+  SparseMatrix<double> matrix(pattern);
+
+  FEValues<2> phi(space.element, QGauss<2>(setup.degree + 1),
+                  update_values | update_gradients | update_JxW_values | update_quadrature_points);
+  const unsigned n = space.element.n_dofs_per_cell();
+  FullMatrix<double> rows(3 * phi.n_quadrature_points, n);
+  FullMatrix<double> local(n, n);
+  std::vector<types::global_dof_index> indices(n);
+  for (const auto& cell : space.dofs.active_cell_iterators()) {
+    phi.reinit(cell);
+    Vector<double> load(n);
+    for (const unsigned q : phi.quadrature_point_indices()) {
+      const double root = std::sqrt(phi.JxW(q));
+      const double f = setup.source(phi.quadrature_point(q)[0], phi.quadrature_point(q)[1]);
+      for (unsigned i = 0; i < n; ++i) {
+        rows(3 * q, i) = root * phi.shape_value(i, q);
+        for (const unsigned d : {0U, 1U})
+          rows(3 * q + 1 + d, i) = root * setup.epsilon * phi.shape_grad(i, q)[d];
+        load[i] += f * phi.shape_value(i, q) * phi.JxW(q);
+      }
+    }
+    rows.Tmmult(local, rows);
+    cell->get_dof_indices(indices);
+    space.constraints.distribute_local_to_global(local, load, indices, matrix, space.solution);
+  }
+  SparseDirectUMFPACK().solve(matrix, space.solution);
+}
+
+}  // namespace
+
+Solution solve(const Setup& setup) {
+  const auto start = Clock::now();
+  const auto space = std::make_shared<Space>(setup);
+  int iterations = 0;
+  if (setup.form == Form::Umfpack) {
+    solveDirectly(*space, setup);
+  } else {
+    withMatrixFree(*space, setup, [&](const auto& form) { iterations = form.solve(); });
+  }
+  return {secondsSince(start), space->dofs.n_dofs(), iterations,
+          [space](double x, double y) { return space->value(x, y); }};
+}
+
+double productRate(int degree, int cells) {
+  const Setup setup{Form::MatrixFree, 1e-6, degree, std::vector(cells, 1.0 / cells), 0, {}};
+  Space space(setup);
+  Vector<double> out(space.solution.size());
+  space.solution = 1;
+  double rate = 0;
+  withMatrixFree(space, setup, [&](const auto& form) {
+    const auto start = Clock::now();
+    double products = 0;
+    for (; secondsSince(start) < 0.1; ++products) form.multiply(out, space.solution);
+    rate = products * out.size() / secondsSince(start);
+  });
+  return rate;
+}
+
+}  // namespace peer

@@ -1,0 +1,13 @@
+#include <stdexcept>
+
+#include "Peer.hpp"
+
+namespace peer {
+
+Solution solve(const Setup& /*setup*/) { throw std::runtime_error("this part needs deal.II."); }
+
+double productRate(int /*degree*/, int /*cells*/) {
+  throw std::runtime_error("this part needs deal.II.");
+}
+
+}  // namespace peer
