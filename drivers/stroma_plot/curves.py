@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 
 from . import InputError, literal
 
-SHORT_NAMES = {"Mesh/Degree": "W", "Problem/Epsilon": "\N{GREEK SMALL LETTER EPSILON}"}
+LABELS = {"Mesh/Degree": "W", "Problem/Epsilon": "\N{GREEK SMALL LETTER EPSILON}", "max": "largest error"}
 ERRORS = ("error_percent", "h2_eps_relative", "balanced", "l2", "max")
 
 
@@ -54,7 +54,7 @@ def table_from_json(study: dict[str, Any]) -> Table:
 
 def setting(name: str, value: Any) -> str:
     text = f"{value:g}" if isinstance(value, (int, float)) else str(value)
-    return text if name == "Case" else f"{SHORT_NAMES.get(name, name.split('/')[-1])} = {text}"
+    return text if name == "Case" else f"{LABELS.get(name, name.split('/')[-1])} = {text}"
 
 
 def study_panels(table: Table, x: Optional[str], y: Optional[str]) -> list[Panel]:
@@ -73,7 +73,7 @@ def study_panels(table: Table, x: Optional[str], y: Optional[str]) -> list[Panel
             continue
         settings = [setting(name, row[name]) for name in others if row.get(name) is not None]
         title = ", ".join(settings[:-1])
-        panel = panels.setdefault(title, Panel(title, SHORT_NAMES.get(x, x), y))
+        panel = panels.setdefault(title, Panel(title, LABELS.get(x, x), LABELS.get(y, y)))
         panel.curves.setdefault("".join(settings[-1:]), []).append((row[x], row[y]))
     if not panels:
         raise InputError(f'no converged run has the quantity "{y}".')

@@ -41,13 +41,16 @@ def draw_field(axes: Axes, field: Field, stretched: bool) -> AxesImage:
         cmap="viridis" if field.quantity == "u" else "coolwarm",
     )
     for line, draw in zip(lines, (axes.axvline, axes.axhline)):
-        for position in line[1:-1] if len(line) <= MOST_MESH_LINES else []:
+        if len(line) > MOST_MESH_LINES:
+            continue
+        for position in line[1:-1]:
             draw(position, color="white", linewidth=0.5, alpha=0.8)
     if stretched:
         for points, axis in zip(field.breakpoints, (axes.xaxis, axes.yaxis)):
             ticks = np.unique(np.linspace(0, len(points) - 1, MOST_TICKS).round().astype(int))
             axis.set_ticks(ticks, [label(points, tick) for tick in ticks])
-        axes.tick_params(axis="x", labelrotation=45)
+        for text in axes.get_xticklabels():
+            text.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
     axes.set(xlabel="x", ylabel="y", title="Every element the same size" if stretched else "True coordinates")
     return image
 

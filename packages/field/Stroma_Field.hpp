@@ -43,7 +43,7 @@ class Field {
   /// ∫u over the domain.
   double integral() const;
 
-  /// ∫ ∂u/∂n along a side, with n the outward normal.
+  /// ∫ ∂u/∂n of these polynomials along a side, with n the outward normal. See also Result::flux.
   double flux(Side side) const;
 
   /// The L² projection on another mesh of the same domain.

@@ -33,6 +33,10 @@ struct Result {
   /// The largest pointwise error over the largest |u|.
   std::optional<double> errorEstimate{};
 
+  /// ∫ ∂u/∂n along each side. Unlike Field::flux it draws on Neumann and Robin conditions, whose
+  /// layers may be too low for the mesh to resolve.
+  PerSide<double> flux{};
+
   /// The square root of the functional, and of each of this rank's elements' share in it.
   double residual = 0;
   std::vector<double> elementResiduals{};

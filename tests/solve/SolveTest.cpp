@@ -103,6 +103,16 @@ TEST(Solve, SeesALayerThatOnlyTheSourceHolds) {
   EXPECT_LT(maxError(solve(problem, world()), problem), 1e-6 / M_E);
 }
 
+TEST(Solve, GivesTheFluxOfANeumannSideWhoseLayerIsNotResolved) {
+  Problem problem(1e-9);
+  problem.source = Formula("x + y");
+  problem.boundary.values.fill(BoundaryCondition::neumann());
+  problem.boundary[Side::Top] = BoundaryCondition::robin(2.0, 7.0);
+  const Result result = solve(problem, world());
+  EXPECT_NEAR(result.flux[Side::Left], 0, 1e-12);
+  EXPECT_NEAR(result.flux[Side::Top], 7 - 2 * 1.5, 1e-6);
+}
+
 TEST(Solve, PutsTheResidualWhereTheErrorIs) {
   Options options = onMesh(MeshType::P, 6, 2);
   const Result result =

@@ -41,8 +41,8 @@ const Parameter* parameterFor(const Entry& entry) {
     }
     if (entry.path == parameter.path && !parameter.isOpenList()) {
       if (!entry.isList) return &parameter;
-      throw InputError(fmt::format(R"({}: "{}" needs a value of type {}, not a list.)",
-                                   entry.origin, entry.path, parameter.type));
+      throw InputError(fmt::format(R"({}: "{}" needs a value of type {}.)", entry.origin,
+                                   entry.path, parameter.type));
     }
     isKnownList = isKnownList || boost::starts_with(parameter.path + '/', entry.path + '/');
   }

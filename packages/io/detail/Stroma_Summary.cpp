@@ -84,7 +84,7 @@ Json summarise(const Case& job, const Result& result) {
                          {"max", errors.max}};
   }
   for (const Side side : allSides)
-    summary["flux"][boost::to_lower_copy(nameOf(side))] = field.flux(side);
+    summary["flux"][boost::to_lower_copy(nameOf(side))] = result.flux[side];
   summary["probes"] = probesOf(job.outputs.probes, field);
   summary["seconds"] = {{"setup", result.seconds.setup},
                         {"solve", result.seconds.solve},

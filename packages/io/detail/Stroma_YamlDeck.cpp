@@ -116,7 +116,9 @@ Entries parseYaml(const std::string& text, const std::string& file) {
       if (documents > 2) reader.fail(YAML::Mark(), "a deck is one YAML document.");
     }
   } catch (const YAML::Exception& error) {
-    reader.fail(error.mark, "malformed YAML: " + error.msg + '.');
+    const bool hasTabs = text.find("\n\t") != std::string::npos;
+    reader.fail(error.mark, "malformed YAML: " + error.msg +
+                                (hasTabs ? ". Indent with spaces, not tabs." : "."));
   }
   return reader.result();
 }

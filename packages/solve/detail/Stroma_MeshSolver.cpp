@@ -56,6 +56,7 @@ Result MeshSolver::solve(const Data& data, const Field* guess) {
   if (options_.conforming) makeConforming(form, x);
   result.seconds = {std::exchange(setupSeconds_, 0), stopwatch.seconds()};
 
+  result.flux = form.fluxes(x.data(), loads);
   result.elementResiduals = form.elementResiduals(x.data(), loads);
   std::vector<double> functional{entries(result.elementResiduals).square().sum()};
   sumOverRanks(layout.comm(), functional);

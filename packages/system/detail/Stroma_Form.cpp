@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_EdgeNorms.hpp"
 #include "detail/Stroma_Legendre.hpp"
 
 namespace Stroma::detail {
@@ -84,6 +85,31 @@ std::vector<double> Form::elementResiduals(const double* x, const ProjectedLoads
     residuals.push_back(std::sqrt(sum));
   }
   return residuals;
+}
+
+// The layer at a Neumann side is only ε high, so a mesh may ignore it and still meet its tolerance.
+PerSide<double> Form::fluxes(const double* x, const ProjectedLoads& loads) const {
+  traces_.update(x);
+  std::vector<double> sums(allSides.size());
+  for (const Element& element : layout_->elements()) {
+    for (const EdgeTerm& edge : terms_[element].edges.values) {
+      if (edge.kind == EdgeTerm::Kind::Inner) continue;
+      const Local local = localView(element, x, &loads);
+      const double* const own = local.own + Traces::offsetOf(element, edge.side);
+      double meanMode = outwardSign(edge.side) * own[edge.modes];
+      const Axis normal = normalOf(edge.side);
+      const EdgeScales scales = scalesAt(layout_->mesh()[normal], element.index[normal], edge.side,
+                                         coefficients_.epsilon, edge.reaction, edge.robin);
+      if (edge.kind == EdgeTerm::Kind::Flux && edge.robin <= scales.k()) {
+        edge.mismatch(own, local.across[edge.side], mismatch_.data());
+        meanMode -= mismatch_[edge.modes];
+      }
+      sums[static_cast<int>(edge.side)] +=
+          constantModeIntegral * layout_->interval(element, other(normal)).halfWidth() * meanMode;
+    }
+  }
+  sumOverRanks(layout_->comm(), sums);
+  return {{sums[0], sums[1], sums[2], sums[3]}};
 }
 
 const Traces& Form::tracesOf(const double* x) const {

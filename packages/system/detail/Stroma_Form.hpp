@@ -41,6 +41,9 @@ class Form {
   /// The square root of each element's share of J(x). An inner edge counts half for either side.
   std::vector<double> elementResiduals(const double* x, const ProjectedLoads& loads) const;
 
+  /// ∫ ∂u/∂n along each side, from the boundary condition where that tells it better than x does.
+  PerSide<double> fluxes(const double* x, const ProjectedLoads& loads) const;
+
   /// The traces of x, valid until the next call of any method.
   const Traces& tracesOf(const double* x) const;
 

@@ -1,0 +1,22 @@
+# An application that takes Stroma from a git URL, or else as installed, with every public header
+# compiled alone.
+cmake_minimum_required(VERSION 3.21)
+project(Application LANGUAGES CXX)
+
+if(STROMA_URL)
+  include(FetchContent)
+  FetchContent_Declare(Stroma GIT_REPOSITORY ${STROMA_URL} GIT_TAG ${STROMA_COMMIT})
+  FetchContent_MakeAvailable(Stroma)
+  add_executable(simplest ${stroma_SOURCE_DIR}/drivers/examples/simplest.cpp)
+  target_link_libraries(simplest PRIVATE Stroma::Stroma)
+else()
+  find_package(Stroma 1.0 REQUIRED)
+  find_path(include_folder Stroma.hpp PATH_SUFFIXES stroma REQUIRED)
+  file(GLOB headers RELATIVE ${include_folder} ${include_folder}/*.hpp)
+  add_library(headers OBJECT)
+  target_link_libraries(headers PRIVATE Stroma::Stroma)
+  foreach(header ${headers})
+    file(WRITE ${PROJECT_BINARY_DIR}/${header}.cpp "#include <${header}>\n")
+    target_sources(headers PRIVATE ${PROJECT_BINARY_DIR}/${header}.cpp)
+  endforeach()
+endif()

@@ -1,0 +1,92 @@
+"""The command line, the summary, the shipped decks, and how a run ends."""
+
+import json
+import math
+import resource
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from harness import INPUTS, command, run, solve
+
+FOUR_LAYERS = INPUTS / "four_layers.xml"
+
+
+def test_summary_has_its_keys_and_the_right_values():
+    summary = solve(FOUR_LAYERS, "Output/Summary=summary.json")
+    assert json.loads(Path("summary.json").read_text()) == summary
+    expected = {"format": 1, "converged": True, "unknowns": 9 * 25**2, "elements": 9, "ranks": 1,
+                "preconditioner": "Element", "warnings": []}
+    assert {key: summary[key] for key in expected} == expected
+    assert summary["probes"][0]["u"] == pytest.approx(1 - math.exp(-1), abs=1e-9)
+    assert summary["integral"] == pytest.approx((1 - 2e-8)**2, abs=1e-13)
+    assert summary["flux"]["left"] == pytest.approx(-1e8 * (1 - 2e-8), rel=1e-9)
+    assert set(summary["errors"]) == {"h2_eps_relative", "balanced", "l2", "max"}
+    assert summary["errors"]["max"] <= summary["error_estimate"] < 1e-8
+    assert math.hypot(*summary["element_residuals"]) == pytest.approx(summary["residual"], abs=0)
+    assert 0 < summary["seconds"]["setup"] + summary["seconds"]["solve"] < summary["seconds"]["total"]
+
+
+@pytest.mark.parametrize("ranks", [2, 3, 5, 10])
+def test_any_number_of_ranks_gives_the_answer(ranks):
+    summary = solve(FOUR_LAYERS, ranks=ranks)
+    assert summary["ranks"] == ranks
+    assert summary["errors"]["max"] < 2e-9
+
+
+def is_study(deck):
+    return '"Study"' in deck.read_text()
+
+
+@pytest.mark.parametrize("deck", sorted(INPUTS.rglob("*.*ml")), ids=lambda deck: deck.name)
+def test_shipped_deck_runs(deck):
+    if not is_study(deck):
+        summary = solve(deck)
+        assert summary["error_estimate"] < 1e-3
+        assert not any("ignored" in warning for warning in summary["warnings"])
+        return
+    done = run("stroma-study", deck, "--json", settings=["Study/Mesh/Degree={4}"])
+    statuses = {row["status"] for row in json.loads(done.stdout)["runs"]}
+    assert "ok" in statuses and "failed" not in statuses
+
+
+def test_help_version_parameters_and_check():
+    assert run("stroma", "--help").stdout.startswith("Usage: stroma DECK")
+    assert run("stroma", "--version", ranks=2).stdout.count("stroma 1.") == 1
+    assert "Mesh/Degree  (int, default 16)" in run("stroma", "--parameters").stdout
+    checked = run("stroma", FOUR_LAYERS, "--check", settings=["Output/Summary=s.json"])
+    assert "5625" in checked.stdout and "memory" in checked.stdout
+    assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("deck, setting", [
+    ("four_layers.xml", "Solver/Maximum Iterations=2"), ("constant_source.xml", "Mesh/Maximum Unknowns=2000")])
+def test_missed_tolerance_exits_3_with_a_summary(deck, setting):
+    summary = solve(INPUTS / deck, setting, "Output/Summary=s.json", status=3)
+    assert not summary["converged"] and summary["warnings"] and Path("s.json").exists()
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_failed_run_leaves_earlier_results(ranks):
+    Path("s.json").write_text("earlier")
+    settings = ["Output/Summary=s.json", "Output/VTK=u.vtu", "Output/Samples=/dev/full"]
+    done = run("stroma", FOUR_LAYERS, settings=settings, ranks=ranks)
+    assert (done.returncode, done.stderr.count("cannot write")) == (1, 1)
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("s.json", "earlier")]
+
+
+def test_failure_of_one_rank_alone_ends_all():
+    # Only rank 0 prints the tables, and its standard output is full.
+    study = command("stroma-study", INPUTS / "studies/convergence.xml")
+    launch = command("stroma-study", ranks=2)[:-1] + ["sh", "-c", 'exec "$@" >/dev/full', "sh", *study]
+    done = subprocess.run(launch, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stderr.count("cannot write to standard output")) == (1, 1)
+
+
+def test_run_beyond_the_address_space_limit_is_refused():
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
+
+    done = run("stroma", FOUR_LAYERS, settings=["Mesh/Elements={250, 250}"], preexec_fn=limit)
+    assert done.returncode == 2 and "of memory" in done.stderr
