@@ -43,7 +43,7 @@ struct SolverOptions {
   /// The estimate costs about as much as the solve. An Automatic mesh always makes it.
   bool estimateError = true;
 
-  /// Called on every rank.
+  /// Called on every rank. To cancel a solve, it must throw on all of them at the same step.
   std::function<void(const Progress&)> monitor{};
 };
 

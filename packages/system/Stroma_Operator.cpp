@@ -13,17 +13,15 @@ namespace Stroma {
 
 Operator::Operator(const Problem& problem, const Mesh& mesh, const Comm& comm,
                    Functional functional)
-    : Operator(problem, std::make_shared<const detail::Layout>(mesh, comm), functional) {}
+    : Operator(problem, std::make_shared<const detail::Form>(
+                            detail::Coefficients(problem),
+                            std::make_shared<const detail::Layout>(mesh, comm), functional)) {}
 
-Operator::Operator(const Problem& problem, std::shared_ptr<const detail::Layout> layout,
-                   Functional functional)
-    : problem_(problem), applyTimer_(detail::timerNamed("operator apply")) {
-  detail::requireKokkos();
-  const detail::Timing timing("operator setup");
-  form_ = std::make_shared<const detail::Form>(detail::Coefficients(problem), std::move(layout),
-                                               functional);
-  map_ = detail::mapOf(form_->layout());
-}
+Operator::Operator(Problem problem, std::shared_ptr<const detail::Form> form)
+    : problem_(std::move(problem)),
+      form_(std::move(form)),
+      map_(detail::mapOf(form_->layout())),
+      applyTimer_(detail::timerNamed("operator apply")) {}
 
 void Operator::apply(const MultiVector& X, MultiVector& Y, Teuchos::ETransp /*mode*/, double alpha,
                      double beta) const {

@@ -14,7 +14,7 @@ namespace Stroma {
 
 namespace detail {
 class Form;
-class Layout;
+
 }  // namespace detail
 
 /// The matrix A of the normal equations Ax = b: symmetric, positive definite and never stored.
@@ -48,8 +48,7 @@ class Operator : public TpetraOperator {
                 Teuchos::EVerbosityLevel level = verbLevel_default) const override;
 
   /// For Stroma's own packages.
-  Operator(const Problem& problem, std::shared_ptr<const detail::Layout> layout,
-           Functional functional);
+  Operator(Problem problem, std::shared_ptr<const detail::Form> form);
   const std::shared_ptr<const detail::Form>& form() const { return form_; }
 
  private:

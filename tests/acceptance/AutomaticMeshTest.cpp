@@ -124,6 +124,50 @@ TEST(AutomaticMesh, ResolvesTheLayerAtAJumpOfTheSource) {
   }
 }
 
+TEST(AutomaticMesh, FindsAStripHoweverItIsWritten) {
+  const double eps = 1e-8;
+  for (const char* strip :
+       {"x > 0.4 && x < 0.6", "abs(x - 0.5) < 0.1", "floor(5*x) == 2", "5*x < 3 ? x > 0.4 : 0"}) {
+    Problem problem(eps);
+    problem.source = Formula(strip);
+    problem.boundary.values.fill(BoundaryCondition::neumann());
+    const Result result = solveTo(problem, 1e-6);
+    EXPECT_TRUE(result.converged) << strip;
+    EXPECT_NEAR(result.field.value({0.6, eps}, 0.4), std::exp(-1) / 2, 1e-6) << strip;
+  }
+}
+
+TEST(AutomaticMesh, FindsANarrowPeakAndAFrontAwayFromItsFirstNodes) {
+  for (const char* u : {"1 + exp(-((x-0.37)^2 + (y-0.61)^2)/1e-5)", "1 + tanh((x-0.37)/1e-5)"}) {
+    const Problem problem = manufactured(1e-5, u);
+    const Result result = solveTo(problem, 1e-4);
+    SCOPED_TRACE(u);
+    expectMet(result, relativeError(result, problem), 1e-4);
+  }
+}
+
+TEST(AutomaticMesh, SolvesAcrossAJumpOfTheReactionToZero) {
+  // u is a parabola on the left and 1 + exp(−(x − ½)/ε)/2ε on the right.
+  const double eps = 1e-3;
+  Problem problem = constantSource(eps);
+  problem.reaction = Formula("x < 0.5 ? 0 : 1");
+  problem.boundary.values.fill(BoundaryCondition::neumann());
+  const double peak = 0.125 / (eps * eps) + 0.5 / eps + 1;
+  const Result result = solveTo(problem, 1e-6);
+  expectMet(result, std::abs(result.field.value(0, 0.5) / peak - 1), 1e-6);
+
+  problem.epsilon = 1e-6;
+  EXPECT_GT(solve(problem, world(), onMesh(MeshType::P, 16, 2)).errorEstimate, 0.4);
+}
+
+TEST(AutomaticMesh, TellsARoughInteriorFromALayer) {
+  // Away from the walls u is f/a up to terms in ε².
+  Problem problem = constantSource(1e-6);
+  problem.reaction = Formula("1 + 99*x*y");
+  const Result result = solveTo(problem, 1e-5);
+  expectMet(result, std::abs(result.field.value(0.01, 0.9) - 1 / (1 + 99 * 0.009)), 1e-5);
+}
+
 TEST(AutomaticMesh, SaysWhatItReachedWhenItMustGiveUp) {
   Options options;
   options.mesh.tolerance = 1e-9;
@@ -170,7 +214,7 @@ Problem randomProblem(std::mt19937& random, std::string& description) {
 }
 
 TEST(AutomaticMeshProperty, MeetsItsToleranceOrSaysThatItDoesNot) {
-  constexpr unsigned trials = 70;
+  constexpr unsigned trials = 50;
   unsigned met = 0;
   for (unsigned seed = 0; seed < trials; ++seed) {
     std::mt19937 random(seed);

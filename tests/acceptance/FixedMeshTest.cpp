@@ -24,7 +24,9 @@ TEST(FourLayers, ErrorAndIterationsDoNotDependOnEpsilon) {
 TEST(FourLayers, IsSolvedAtTheLowestAndHighestDegree) {
   const Problem problem = fourLayers(1e-10);
   for (const auto& [degree, bound] : {std::pair{2, 0.5}, {64, 1e-10}}) {
-    const Result result = solve(problem, world(), onMesh(MeshType::RP, degree));
+    Options options = onMesh(MeshType::RP, degree);
+    options.solver.tolerance = 1e-13;  // a value is the sum of thousands of coefficients
+    const Result result = solve(problem, world(), options);
     EXPECT_TRUE(result.converged);
     EXPECT_LE(maxError(result, problem), bound);
   }

@@ -5,6 +5,8 @@
 
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Evaluation.hpp"
+
+#include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Quadrature.hpp"
 
 namespace Stroma::detail {
@@ -61,9 +63,10 @@ class EdgeInspection {
     const Axis normal = normalOf(side_);
     Grid grid = grid_;
     grid[normal] = points;
-    std::vector<double> tangential;
-    for (const Coordinate& point : grid[other(normal)])
-      tangential.push_back(along_.reference(point));
+    // Clear of the ends, where the data may jump.
+    std::vector<double> tangential = chebyshevPoints(2 * along_.modes());
+    entries(tangential) *= 0.999;
+    grid[other(normal)] = pointsOf(along_, tangential);
     const ModeTables acrossModes(across_, reference, 2);
     const ModeTables alongModes(along_, tangential, 2);
     const ModeTables& x = normal == Axis::X ? acrossModes : alongModes;
@@ -107,6 +110,24 @@ class EdgeInspection {
   Grid grid_;
 };
 
+/// The effect of the mean of f − Lu on an element. The minimiser gives up the equation there when
+/// a layer next to it is missed and a is small, and a higher degree does not change that.
+double meanResidual(const Form& form, const Gauge& gauge, const Element& element,
+                    const ConstView& u, double sourceMean, std::vector<double>& scratch) {
+  const InteriorTerm& term = form.terms()[element].interior;
+  Matrix image(element.rows, element.cols);
+  term.apply(u, writable(image), scratch.data());
+  double stiffness =
+      term.reaction.empty() ? form.terms().leastReaction() : largestMagnitude(term.reaction);
+  Grid centre;
+  for (const Axis axis : allAxes) {
+    const Interval& interval = form.layout().interval(element, axis);
+    stiffness += std::pow(form.coefficients().epsilon / interval.halfWidth(), 2);
+    centre[axis] = {interval.at(0)};
+  }
+  return gauge(centre, Matrix::Constant(1, 1, (sourceMean - image(0, 0) / 2) / stiffness));
+}
+
 /// At a wall, or next to a needle that may be too short.
 bool mayHoldLayer(const Layout& layout, const Element& element, Side side) {
   const Axis normal = normalOf(side);
@@ -120,16 +141,21 @@ bool mayHoldLayer(const Layout& layout, const Element& element, Side side) {
 PerAxis<std::vector<double>> edgeDefects(const Form& form, const Loads& loads, const Gauge& gauge,
                                          const std::vector<double>& x) {
   const Layout& layout = form.layout();
+  const std::vector<double> source = form.project(loads).source;
+  std::vector<double> scratch(form.terms().scratchSize());
   const Traces& traces = form.tracesOf(x.data());
   PerAxis<std::vector<double>> defects;
   for (const Axis axis : allAxes) defects[axis].resize(layout.mesh()[axis].size() + 1);
   collectively(layout.comm(), [&] {
     for (const Element& element : layout.elements()) {
+      const double inside = meanResidual(form, gauge, element, element.in(x.data()),
+                                         source[element.offset] / 2, scratch);
       for (const Side side : allSides) {
         const EdgeInspection edge(form, loads, gauge, element, side);
         double& defect =
             defects[normalOf(side)][element.index[normalOf(side)] + (isUpper(side) ? 1 : 0)];
-        defect = std::max(defect, edge.misfit(traces));
+        defect =
+            std::max({defect, edge.misfit(traces), layout.neighbour(element, side) ? inside : 0});
         if (!mayHoldLayer(layout, element, side)) continue;
         defect = std::max(defect, edge.hiddenResidual(element.in(x.data())));
       }

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "detail/Stroma_Expression.hpp"
@@ -11,6 +12,9 @@ NodeId discriminant(Expression& graph, const Node& node) {
     case Operation::Abs:
     case Operation::Sign:
       return node.operands[0];
+    case Operation::Floor:
+      return graph.apply(Operation::Sin,
+                         graph.apply(Operation::Multiply, graph.constant(M_PI), node.operands[0]));
     case Operation::Less:
     case Operation::LessEqual:
     case Operation::Min:
@@ -38,7 +42,8 @@ void addRoots(const Expression& function, double low, double high, std::vector<d
       ((at(middle) < 0) == startsNegative ? a : b) = middle;
     }
     const double root = std::abs(at(a)) < std::abs(at(b)) ? a : b;
-    if (low < root && root < high) roots.push_back(root);
+    const double rounding = 1e-15 * std::max(std::abs(low), std::abs(high));
+    if (low + rounding < root && root < high - rounding) roots.push_back(root);
   }
 }
 

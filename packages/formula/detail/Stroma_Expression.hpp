@@ -64,8 +64,8 @@ Expression differentiate(const Expression& expression, Axis axis);
 void evaluate(const Expression& expression, const Coordinates& xs, const Coordinates& ys,
               double* values);
 
-/// The points of (low, high) where a comparison, abs, sign, min or max that depends on `axis` alone
-/// changes branch: the lines along which the expression may jump or kink.
+/// The points of (low, high) where a comparison, abs, sign, floor, min or max that depends on
+/// `axis` alone changes branch: the lines along which the expression may jump or kink.
 std::vector<double> branchPoints(const Expression& expression, Axis axis, double low, double high);
 
 }  // namespace Stroma::detail

@@ -87,8 +87,9 @@ void FormulaBuilder::reduce(const std::string& symbol) {
     if (symbol == "*") return graph_.apply(O::Multiply, a, b);
     if (symbol == "/") return graph_.apply(O::Divide, a, b);
     if (symbol == "^") return graph_.apply(O::Power, a, b);
-    if (symbol == "&&") return isFalse(graph_.apply(O::Max, isFalse(a), isFalse(b)));
-    if (symbol == "||") return isFalse(graph_.apply(O::Min, isFalse(a), isFalse(b)));
+    const auto isTrue = [&](NodeId id) { return isFalse(isFalse(id)); };
+    if (symbol == "&&") return graph_.apply(O::Select, a, isTrue(b), graph_.constant(0));
+    if (symbol == "||") return graph_.apply(O::Select, a, graph_.constant(1), isTrue(b));
     // Comparing a difference with zero lets `x < 0.5` fold as `x - 0.5` does.
     const NodeId zero = graph_.constant(0);
     const NodeId difference = graph_.apply(O::Subtract, a, b);
@@ -96,7 +97,7 @@ void FormulaBuilder::reduce(const std::string& symbol) {
     if (symbol == ">") return graph_.apply(O::Less, zero, difference);
     if (symbol == "<=") return graph_.apply(O::LessEqual, difference, zero);
     if (symbol == ">=") return graph_.apply(O::LessEqual, zero, difference);
-    return symbol == "==" ? isFalse(difference) : isFalse(isFalse(difference));
+    return symbol == "==" ? isFalse(difference) : isTrue(difference);
   };
   stack_.push_back(result());
 }

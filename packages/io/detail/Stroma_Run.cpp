@@ -52,7 +52,10 @@ void checkPaths(const Outputs& outputs, const std::string& deck, const Comm& com
   const FileNames names(outputs, comm->getSize());
   std::vector<OutputFile> files;
   if (comm->getRank() == 0) files = filesOf(outputs, names);
-  if (!names.pieces.empty()) files.push_back({"Output/VTK", names.pieces[comm->getRank()]});
+  for (int rank = 0; rank < static_cast<int>(names.pieces.size()); ++rank) {
+    if (comm->getRank() == 0 || comm->getRank() == rank)
+      files.push_back({"Output/VTK", names.pieces[rank]});
+  }
   requireOutputs(files, deck);
 }
 

@@ -41,7 +41,7 @@ void multiplyLarge(const ConstView& a, const ConstView& b, double beta, const Vi
   constexpr int largestUnpacked = 700;
   if (a.cols <= largestUnpacked) return multiply(1, a, b, beta, c);
   // The BLAS stores by columns, so it computes Cᵀ = BᵀAᵀ.
-  const bool byRows = a.colStride == 1;
+  const bool byRows = a.colStride == 1 && a.rowStride >= a.cols;
   Teuchos::BLAS<int, double>().GEMM(Teuchos::NO_TRANS, byRows ? Teuchos::NO_TRANS : Teuchos::TRANS,
                                     c.cols, c.rows, a.cols, 1.0, b.data,
                                     static_cast<int>(b.rowStride), a.data,

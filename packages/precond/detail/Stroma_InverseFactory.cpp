@@ -46,7 +46,7 @@ InverseType quickestInverse(const Mesh& mesh, double layerWidth, Functional func
     const Partition& partition = mesh[axis];
     const double reach = 1 / std::hypot(1 / layerWidth, 7.8 / lengthOf(axis, mesh.domain()));
     for (std::size_t i = 1; i < partition.size(); ++i) {
-      crowding = std::max(crowding, reach / std::max(partition[i - 1].width, partition[i].width));
+      crowding = std::max(crowding, reach / std::sqrt(partition[i - 1].width * partition[i].width));
     }
     lineModes += static_cast<double>(modesOf(partition));
   }

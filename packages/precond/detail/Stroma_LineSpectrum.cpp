@@ -18,8 +18,8 @@ namespace {
 /// S = BᵀB on a partition, in the basis that is orthonormal in the physical L² product.
 class LineForm {
  public:
-  LineForm(const Form& form, Axis axis, double reaction)
-      : form_(form), axis_(axis), partition_(form.layout().mesh()[axis]), reaction_(reaction) {}
+  LineForm(const Form& form, Axis axis, const std::vector<double>& reactions)
+      : form_(form), axis_(axis), partition_(form.layout().mesh()[axis]), reactions_(reactions) {}
 
   /// R⁻¹, where S = RᵀR. B is block bidiagonal, so a QR sweep gives R without forming S, whose
   /// condition number is out of a double's reach on a graded mesh.
@@ -37,7 +37,7 @@ class LineForm {
       rows.block(2, 0, 2, n) = endRows(i, upperSide(axis_));
       if (next > 0) rows.block(2, n, 2, next) = -endRows(i + 1, lowerSide(axis_));
       rows.bottomLeftCorner(n, n) =
-          lineOperator(partition_[i], form_.coefficients().epsilon, reaction_);
+          lineOperator(partition_[i], form_.coefficients().epsilon, reactions_[i]);
       const Matrix r = triangle(rows, n);
 
       // The next block column of R⁻¹, from R⁻¹R = I.
@@ -73,7 +73,8 @@ class LineForm {
       kind =
           form_.coefficients().isDirichlet(side) ? EdgeTerm::Kind::Dirichlet : EdgeTerm::Kind::Flux;
     }
-    const EdgeScales scales = scalesAt(partition_, i, side, form_.coefficients().epsilon, reaction_,
+    const double reaction = std::max(reactions_[i], reactions_[isWall ? i : i + outwardSign(side)]);
+    const EdgeScales scales = scalesAt(partition_, i, side, form_.coefficients().epsilon, reaction,
                                        isWall ? form_.terms().meanRobin(side) : 0);
     return pointTerm(kind, side, endsOf(partition_[i]), scales) /
            std::sqrt(partition_[i].halfWidth());
@@ -82,15 +83,15 @@ class LineForm {
   const Form& form_;
   Axis axis_;
   const Partition& partition_;
-  double reaction_;
+  const std::vector<double>& reactions_;
 };
 
 }  // namespace
 
 // λ spans over 20 decades and the small ones matter most, so they come from the large singular
 // values of R⁻¹; an eigensolver on S would lose them.
-LineSpectrum lineSpectrum(const Form& form, Axis axis, double reaction) {
-  auto [vectors, values] = gradedSvd(LineForm(form, axis, reaction).inverseFactor());
+LineSpectrum lineSpectrum(const Form& form, Axis axis, const std::vector<double>& reactions) {
+  auto [vectors, values] = gradedSvd(LineForm(form, axis, reactions).inverseFactor());
   int first = 0;
   for (const Interval& interval : form.layout().mesh()[axis]) {
     vectors.middleRows(first, interval.modes()) /= std::sqrt(interval.halfWidth());

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "Stroma_Geometry.hpp"
 #include "detail/Stroma_Matrix.hpp"
 
@@ -13,10 +15,10 @@ struct LineSpectrum {
   Row roots;       ///< √λ
 };
 
-/// O(n³) for n modes, on the calling rank alone.
-LineSpectrum lineSpectrum(const Form& form, Axis axis, double reaction);
+/// With a constant a on each interval. O(n³) for n modes, on the calling rank alone.
+LineSpectrum lineSpectrum(const Form& form, Axis axis, const std::vector<double>& reactions);
 
-/// Whether both axes have the same spectrum.
+/// Whether both axes have the same spectrum, given the same reactions.
 bool axesAreAlike(const Form& form);
 
 }  // namespace Stroma::detail

@@ -20,16 +20,25 @@ bool variesMildly(const Form& form) {
   return form.terms().mostReaction() <= mildVariation * (form.terms().leastReaction() + diffusion);
 }
 
-/// The constant that stands for a. With a = 0, a line between two Neumann ends would be singular.
-double modelReaction(const Form& form) {
+/// What stands for a on each interval: its peaks along the axis on which they vary more, and the
+/// least of those on the other. With a = 0, a line between two Neumann ends would be singular.
+PerAxis<std::vector<double>> modelReactions(const Form& form) {
   const Coefficients& c = form.coefficients();
   const double length = std::max(lengthOf(Axis::X, c.domain), lengthOf(Axis::Y, c.domain));
-  return std::max(form.terms().mostReaction(), 0.1 * std::pow(c.epsilon / length, 2));
+  PerAxis<std::vector<double>> model;
+  for (const Axis axis : allAxes) {
+    model[axis] = form.terms().reactionPeaks(axis);
+    entries(model[axis]) = entries(model[axis]).max(0.1 * std::pow(c.epsilon / length, 2));
+  }
+  const Axis varying =
+      entries(model[Axis::X]).minCoeff() <= entries(model[Axis::Y]).minCoeff() ? Axis::X : Axis::Y;
+  entries(model[other(varying)]) = entries(model[varying]).minCoeff();
+  return model;
 }
 
 /// z = (Vx ⊗ Vy) D⁻¹ (Vx ⊗ Vy)ᵀ r on the whole mesh, with D = (√λx + √λy − a)².
 ///
-/// If a varies much, this is right only on scales below the thinnest layer, and the element
+/// If a varies much, this may be right only on scales below a layer's width, and the element
 /// inverse is added for the others.
 class TensorInverse : public Inverse {
  public:
@@ -39,15 +48,15 @@ class TensorInverse : public Inverse {
         half_(block_.rows(), block_.cols()),
         elements_(variesMildly(form) ? nullptr : makeElementInverse(form)) {
     const Comm& comm = layout_.comm();
-    const double reaction = modelReaction(form);
-    const bool areAlike = axesAreAlike(form);
+    const PerAxis<std::vector<double>> reactions = modelReactions(form);
+    const bool areAlike = axesAreAlike(form) && reactions[Axis::X] == reactions[Axis::Y];
     const PerAxis<int> roots{{0, areAlike ? 0 : comm->getSize() - 1}};
     PerAxis<LineSpectrum> spectra;
-    std::vector<double> negatedShift{-reaction};
+    std::vector<double> negatedShift{-entries(reactions[Axis::X]).minCoeff()};
     collectively(comm, [&] {
       for (const Axis axis : allAxes) {
         if (comm->getRank() != roots[axis] || (areAlike && axis == Axis::Y)) continue;
-        spectra[axis] = lineSpectrum(form, axis, reaction);
+        spectra[axis] = lineSpectrum(form, axis, reactions[axis]);
         negatedShift[0] = std::max(negatedShift[0], -spectra[axis].roots.minCoeff());
       }
     });

@@ -142,12 +142,12 @@ Loads::Loads(const Problem& problem, const Data& data) : source(sourceOf(problem
   }
 }
 
-std::vector<double> branchPoints(const Coefficients& coefficients, const Loads& loads, Axis axis) {
+std::vector<double> branchPoints(const Coefficients& coefficients, const Loads& loads, Axis axis,
+                                 std::vector<double> points) {
   std::vector<const Input*> inputs{&coefficients.reaction, &loads.source};
   for (const Side side : sidesAcross(other(axis))) {
     inputs.insert(inputs.end(), {&coefficients.robin[side], &loads.boundary[side]});
   }
-  std::vector<double> points;
   for (const Input* input : inputs) {
     const std::vector<double> more = input->branchPoints(axis, coefficients.domain);
     points.insert(points.end(), more.begin(), more.end());

@@ -46,6 +46,9 @@ struct Coefficients {
   Input reaction;
   PerSide<BoundaryCondition::Kind> kind;
   PerSide<Input> robin;  ///< α, which is zero on all but Robin sides
+
+  /// However coarse the mesh, data are sampled at this many points across the domain.
+  int fewestSamples = 41;
 };
 
 /// The right-hand side of a Problem, with the defaults filled in.
@@ -56,8 +59,10 @@ struct Loads {
   PerSide<Input> boundary;
 };
 
-/// The points inside the domain, in ascending order, where a coefficient or load may jump or kink.
-std::vector<double> branchPoints(const Coefficients& coefficients, const Loads& loads, Axis axis);
+/// The points inside the domain, in ascending order, where a coefficient or load may jump or kink,
+/// merged with those already known.
+std::vector<double> branchPoints(const Coefficients& coefficients, const Loads& loads, Axis axis,
+                                 std::vector<double> points = {});
 
 /// An exact solution or one of its derivatives as an Input.
 Input exactInput(const Function& function);

@@ -17,8 +17,12 @@ namespace {
 /// Refinement aims this far below the tolerance, since an estimate is not a bound.
 constexpr double margin = 0.5;
 
-/// Refinement gives up after so many meshes without halving the error; sooner if that is round-off.
-int patience(double error) { return error < 1e-10 ? 2 : 8; }
+/// Refinement gives up after so many meshes without halving the error. A large error stays large
+/// while the mesh closes in on a front; a tiny one is round-off.
+int patience(double error) {
+  if (error > 1e-2) return 40;
+  return error < 1e-10 ? 2 : 8;
+}
 
 }  // namespace
 
@@ -47,6 +51,7 @@ Result solveAdaptively(const Problem& problem, const Comm& comm, const Options& 
     setupSeconds += result.seconds.setup;
     last = result.field;
     const bool isSolved = result.converged;
+    const std::vector<std::string> complaints = result.warnings;
     if (!best || (isSolved && error <= *best->errorEstimate)) best = std::move(result);
     if (++solves == 1 || error < milestone / 2) {
       milestone = error;
@@ -57,7 +62,8 @@ Result solveAdaptively(const Problem& problem, const Comm& comm, const Options& 
     collectively(
         comm, [&] { mesh = refined(*mesh, estimate, Coefficients(problem), margin * tolerance); });
     if (!isSolved) {
-      obstacle = "the solver did not converge on the last mesh";
+      obstacle = fmt::format("the solver failed on a mesh of {} unknowns ({})",
+                             last->mesh().unknowns(), fmt::join(complaints, " "));
     } else if (++sinceMilestone > patience(error) || mesh->unknowns() <= last->mesh().unknowns()) {
       obstacle = "refinement no longer lowers the error";
     } else if (mesh->unknowns() > options.mesh.maximumUnknowns) {

@@ -16,6 +16,15 @@ namespace {
 /// At least two more, as a function with a parity lacks every other mode.
 int enrichedDegree(int degree) { return degree + (degree < 12 ? 2 : 4); }
 
+std::shared_ptr<const Form> enrichedForm(const Problem& problem, const Layout& layout) {
+  Coefficients coefficients(problem);
+  coefficients.fewestSamples = 256;  // to see narrow data that the solve has missed
+  return std::make_shared<const Form>(
+      coefficients,
+      std::make_shared<const Layout>(withDegrees(layout.mesh(), enrichedDegree), layout),
+      Functional::Scaled);
+}
+
 /// The difference misses the error of the richer solution, which is half of it near a singularity.
 constexpr double safety = 1.5;
 
@@ -34,9 +43,7 @@ double Estimate::relative() const {
 }
 
 Estimator::Estimator(const Problem& problem, const Layout& layout)
-    : enriched_(problem,
-                std::make_shared<const Layout>(withDegrees(layout.mesh(), enrichedDegree), layout),
-                {}) {}
+    : enriched_(problem, enrichedForm(problem, layout), {}) {}
 
 Estimate Estimator::operator()(const Loads& loads, const Field& field) const {
   const Timing timing("error estimate");

@@ -18,9 +18,9 @@ bool weighsElementsAlike(const std::string& type) {
 
 }  // namespace
 
-Krylov::Krylov(const Problem& problem, std::shared_ptr<const Layout> layout,
+Krylov::Krylov(const Problem& problem, std::shared_ptr<const Form> form,
                const SolverOptions& options)
-    : operator_(new Operator(problem, std::move(layout), options.functional)),
+    : operator_(new Operator(problem, std::move(form))),
       preconditioner_(new Preconditioner(
           operator_, options.method == Method::Direct ? "Direct" : options.preconditioner)),
       yardstick_(preconditioner_),

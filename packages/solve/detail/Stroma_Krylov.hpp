@@ -35,8 +35,7 @@ struct IterationReport {
 /// The operator and a preconditioner, with the Belos method that suits them.
 class Krylov {
  public:
-  Krylov(const Problem& problem, std::shared_ptr<const Layout> layout,
-         const SolverOptions& options);
+  Krylov(const Problem& problem, std::shared_ptr<const Form> form, const SolverOptions& options);
   ~Krylov();
 
   const Form& form() const;

@@ -33,7 +33,11 @@ MeshSolver::MeshSolver(const Problem& problem, const Mesh& mesh, const Comm& com
                        const SolverOptions& options)
     : problem_(problem), options_(validated(options)) {
   const Stopwatch stopwatch;
-  krylov_.emplace(problem, std::make_shared<const Layout>(mesh, comm), options_);
+  const Timing timing("setup");
+  const auto layout = std::make_shared<const Layout>(mesh, comm);
+  krylov_.emplace(problem,
+                  std::make_shared<const Form>(Coefficients(problem), layout, options_.functional),
+                  options_);
   setupSeconds_ = stopwatch.seconds();
   report(Progress::Stage::SetUp);
 }

@@ -70,13 +70,16 @@ class AxisRefiner {
     for (const bool upperEnd : {false, true}) {
       const int point = upperEnd ? i + 1 : i;
       const double size = defect(point);
-      if (size <= std::max({sizes_.threshold, sizes_.largestTail[other(axis_)], 3 * tail(point - 1),
-                            3 * tail(point), defect(point - 1) / 3, defect(point + 1) / 3})) {
+      if (size <=
+          std::max({sizes_.threshold, sizes_.largestTail[other(axis_)], 30 * tail(point - 1),
+                    30 * tail(point), defect(point - 1) / 3, defect(point + 1) / 3})) {
         continue;
       }
       const double decayLengths = excess(size) + 3;
       const Coordinate end = upperEnd ? interval.upper : interval.lower;
-      const double layer = coefficients_.layerWidth(axis_, end);
+      // Just inside the interval, as a may jump at its end.
+      const double inset = std::min(1e-14 * std::abs(end.anchor), interval.width / 2);
+      const double layer = coefficients_.layerWidth(axis_, shifted(end, upperEnd ? -inset : inset));
       const double width = decayLengths * layer;
       Partition cut{pieces.back()};
       if (interval.width > std::max(4 * width, layer * interval.degree * interval.degree)) {
@@ -154,12 +157,10 @@ Mesh startingMesh(const Problem& problem, const MeshOptions& options) {
   start.type = MeshType::P;
   start.degree = 8;
   for (const Axis axis : allAxes) {
-    std::vector<double>& points = start.breakpoints[axis] =
-        branchPoints(coefficients, Loads(problem), axis);
-    points.insert(points.end(), options.breakpoints[axis].begin(), options.breakpoints[axis].end());
-    for (const Side side : sidesAcross(axis)) points.push_back(positionOf(side, problem.domain));
-    std::sort(points.begin(), points.end());
-    points.erase(std::unique(points.begin(), points.end()), points.end());
+    std::vector<double> known = options.breakpoints[axis];
+    for (const Side side : sidesAcross(axis)) known.push_back(positionOf(side, problem.domain));
+    start.breakpoints[axis] = branchPoints(coefficients, Loads(problem), axis, known);
+    start.breakpoints[axis].back() = known.back();
   }
   return layerMesh(start, problem.domain, {});
 }

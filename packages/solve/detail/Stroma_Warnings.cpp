@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "detail/Stroma_Names.hpp"
 
 namespace Stroma::detail {
@@ -39,7 +41,8 @@ void warnOfMesh(const Estimate& estimate, Result& result) {
     const std::vector<Smoothness>& smoothness = estimate.smoothness[normalOf(side)];
     const double defect = isUpper(side) ? defects.back() : defects.front();
     const double tail = (isUpper(side) ? smoothness.back() : smoothness.front()).tail;
-    if (defect > 1e-4 * estimate.scale && defect > 10 * tail) missed.push_back(nameOf(side));
+    if (defect > std::max({1e-4 * estimate.scale, 10 * tail, estimate.largestDefect() / 100}))
+      missed.push_back(nameOf(side));
   }
   if (!missed.empty()) {
     result.warnings.push_back(

@@ -43,6 +43,9 @@ void collectively(const Comm& comm, const std::function<void()>& work) {
   } catch (const std::exception& error) {
     failure = std::current_exception();
     reason = error.what();
+  } catch (...) {
+    failure = std::current_exception();
+    reason = "another rank threw an exception of an unknown type.";
   }
 
   const int candidate = failure ? comm->getRank() : comm->getSize();

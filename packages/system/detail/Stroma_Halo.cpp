@@ -57,6 +57,7 @@ struct Halo::Transfer {
 };
 
 Halo::Halo(const Layout& layout) {
+  requireKokkos();
   if (layout.ranksAlong(Axis::X) * layout.ranksAlong(Axis::Y) == 1) return;
   std::vector<GlobalIndex> wanted;
   std::vector<std::pair<std::size_t, std::size_t>> runs;

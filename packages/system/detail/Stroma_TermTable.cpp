@@ -12,9 +12,6 @@
 namespace Stroma::detail {
 namespace {
 
-/// However coarse the mesh, data are sampled at this many points across the domain.
-constexpr int fewestSamples = 41;
-
 double meanOf(const std::vector<double>& values, const Quadrature& rule) {
   return (entries(values) * entries(rule.weights)).sum() / 2;
 }
@@ -43,7 +40,7 @@ TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Fun
   const bool isAnchored = std::any_of(allSides.begin(), allSides.end(), [&](Side side) {
     return coefficients.isDirichlet(side) || meanRobin_[side] > 0;
   });
-  if (!isAnchored && mostReaction_ == 0) {
+  if (!isAnchored && mostReaction() == 0) {
     throw InputError("Problem/Boundary",
                      "with a = 0 and Neumann conditions on all sides the problem is singular. Give "
                      "one side a Dirichlet or Robin condition, or make the Reaction positive.");
@@ -104,34 +101,36 @@ EdgeTerm TermTable::edgeTerm(const Element& element, Side side, const SobolevGra
 
 const Quadrature& TermTable::ruleFor(const Interval& interval, Axis axis) {
   const double share = interval.width / lengthOf(axis, coefficients_.domain);
-  const int points =
-      std::max(2 * interval.degree + 1, static_cast<int>(fewestSamples * share + 0.5));
+  const int points = std::max(2 * interval.degree + 1,
+                              static_cast<int>(coefficients_.fewestSamples * share + 0.5));
   return rules_.try_emplace({points, interval.modes()}, points, interval.modes()).first->second;
 }
 
 void TermTable::summarise() {
-  std::vector<double> extremes(2, -std::numeric_limits<double>::infinity());
-  const auto include = [&](double a) {
-    extremes[0] = std::max(extremes[0], -a);
-    extremes[1] = std::max(extremes[1], a);
-  };
+  double least = std::numeric_limits<double>::infinity();
+  for (const Axis axis : allAxes) reactionPeaks_[axis].resize(layout_.mesh()[axis].size());
   std::vector<double> robin(allSides.size());
   for (const Element& element : layout_.elements()) {
     const ElementTerms& terms = terms_[element.number];
-    for (const double a : terms.interior.reaction) include(a);
+    const std::optional<double> constant = coefficients_.reaction.constant();
+    least = std::min(least, constant ? *constant : entries(terms.interior.reaction).minCoeff());
+    for (const Axis axis : allAxes) {
+      double& peak = reactionPeaks_[axis][element.index[axis]];
+      peak = std::max(peak, constant ? *constant : largestMagnitude(terms.interior.reaction));
+    }
     for (const Side side : allSides) {
-      include(terms.edges[side].reaction);
       robin[static_cast<int>(side)] += terms.edges[side].robin *
                                        layout_.interval(element, tangentOf(side)).width /
                                        lengthOf(tangentOf(side), coefficients_.domain);
     }
   }
-  maxOverRanks(layout_.comm(), extremes);
+  leastReaction_ = -maxOverRanks(layout_.comm(), -least);
+  for (const Axis axis : allAxes) maxOverRanks(layout_.comm(), reactionPeaks_[axis]);
   sumOverRanks(layout_.comm(), robin);
-  leastReaction_ = -extremes[0];
-  mostReaction_ = extremes[1];
   std::copy(robin.begin(), robin.end(), meanRobin_.values.begin());
 }
+
+double TermTable::mostReaction() const { return largestMagnitude(reactionPeaks_[Axis::X]); }
 
 Grid TermTable::nodesOf(const Element& element) const {
   Grid grid;

@@ -34,8 +34,11 @@ class TermTable {
 
   /// The range of a, and the mean of α on each side, over all ranks.
   double leastReaction() const { return leastReaction_; }
-  double mostReaction() const { return mostReaction_; }
+  double mostReaction() const;
   double meanRobin(Side side) const { return meanRobin_[side]; }
+
+  /// The largest a in each interval of an axis.
+  const std::vector<double>& reactionPeaks(Axis axis) const { return reactionPeaks_[axis]; }
 
   /// The scratch space that an InteriorTerm needs.
   std::size_t scratchSize() const;
@@ -55,7 +58,7 @@ class TermTable {
   std::deque<Matrix> robinProducts_;
   std::vector<ElementTerms> terms_;
   double leastReaction_ = 0;
-  double mostReaction_ = 0;
+  PerAxis<std::vector<double>> reactionPeaks_;
   PerSide<double> meanRobin_;
 };
 
