@@ -5,7 +5,7 @@
   </ParameterList>
   <ParameterList name="Mesh">
     <Parameter name="Type" type="string" value="rp"/>
-    <Parameter name="Degree" type="int" value="16"/>
+    <Parameter name="Degree" type="int" value="12"/>
   </ParameterList>
   <ParameterList name="Solver">
     <Parameter name="Method" type="string" value="Direct"/>

@@ -46,7 +46,7 @@
         <ParameterList name="Solver">
           <Parameter name="Preconditioner" type="string" value="Ifpack2 CHEBYSHEV"/>
           <ParameterList name="Ifpack2">
-            <Parameter name="chebyshev: degree" type="int" value="3"/>
+            <Parameter name="chebyshev: degree" type="int" value="2"/>
             <Parameter name="chebyshev: eigenvalue max iterations" type="int" value="30"/>
           </ParameterList>
         </ParameterList>
@@ -63,7 +63,7 @@
         <ParameterList name="Solver">
           <Parameter name="Preconditioner" type="string" value="Ifpack2 ILUT"/>
           <ParameterList name="Ifpack2">
-            <Parameter name="fact: ilut level-of-fill" type="double" value="2"/>
+            <Parameter name="fact: ilut level-of-fill" type="double" value="1"/>
             <Parameter name="fact: drop tolerance" type="double" value="1e-6"/>
           </ParameterList>
         </ParameterList>
@@ -82,7 +82,7 @@
           <Parameter name="Preconditioner" type="string" value="Ifpack2 SCHWARZ"/>
           <ParameterList name="Ifpack2">
             <Parameter name="schwarz: overlap level" type="int" value="0"/>
-            <Parameter name="inner preconditioner name" type="string" value="AMESOS2"/>
+            <Parameter name="inner preconditioner name" type="string" value="DENSE"/>
           </ParameterList>
         </ParameterList>
       </ParameterList>

@@ -18,10 +18,10 @@
 namespace Stroma::detail {
 namespace {
 
-// Bytes, from peak resident sizes.
+// Bytes. They err high against peak resident sizes, by up to a factor of 2.
 constexpr double perUnknown = 50;
 constexpr double perEnrichedUnknown = 45;  // of the error estimate
-constexpr double perUnknownForVariableReaction = 450;
+constexpr double perUnknownForVariableReaction = 250;
 constexpr double perUnknownForTensor = 60;
 constexpr double perEntryOfLineMatrix = 60;
 constexpr double perMatrixEntry = 40;
