@@ -22,6 +22,12 @@ if(NOT TARGET Stroma::trilinos)
     list(REVERSE stroma_third_party)
     list(REMOVE_DUPLICATES stroma_third_party)
     list(REVERSE stroma_third_party)
+    foreach(stroma_library ${stroma_third_party})
+      if(IS_ABSOLUTE "${stroma_library}" AND NOT EXISTS "${stroma_library}")
+        message(FATAL_ERROR "Trilinos links ${stroma_library}, which is missing. Debian's Trilinos "
+                            "needs libptscotch-dev, but does not depend on it.")
+      endif()
+    endforeach()
     target_link_libraries(Stroma::trilinos INTERFACE ${Trilinos_LIBRARIES} ${stroma_third_party})
     target_include_directories(Stroma::trilinos INTERFACE ${Trilinos_INCLUDE_DIRS}
                                                           ${Trilinos_TPL_INCLUDE_DIRS})

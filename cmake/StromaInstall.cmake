@@ -17,7 +17,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
-      "trilinos-all-dev, libopenmpi-dev, openmpi-bin, libfmt-dev, libpugixml-dev, libyaml-cpp-dev")
+      "trilinos-all-dev, libptscotch-dev, libscotch-dev, libopenmpi-dev, openmpi-bin, libfmt-dev, \
+libpugixml-dev, libyaml-cpp-dev")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas-dev, python3-matplotlib")
   include(CPack)
 endif()

@@ -53,9 +53,7 @@ Parameter choice(const std::string& path, Member member, const Names& names,
           }};
 }
 
-// NOLINTNEXTLINE(bugprone-macro-parentheses)
-#define MEMBER(name) \
-  [=](Case & c) -> auto& { return c.name; }
+#define MEMBER(name) ([=](Case & c) -> auto& { return c.name; })
 
 template <class Item>
 std::vector<Item> tupleOf(const Entry& entry, std::size_t size) {

@@ -118,10 +118,14 @@ std::string describeSummary(const Json& summary) {
            "{} x {} elements, degree up to {}, {:.0f} unknowns{}", x.size(), y.size(), highest,
            number("unknowns"),
            number("solves") > 1 ? fmt::format(", found in {} solves", number("solves")) : ""));
+  const auto counted = [&](const std::string& noun) {
+    return fmt::format("{} {}{}", number(noun + 's'), noun, number(noun + 's') == 1 ? "" : "s");
+  };
+  const std::string method = summary["method"];
+  const std::string preconditioner = summary["preconditioner"];
   line("solver",
-       fmt::format("{} with {}, {} iterations on {} rank{}", summary["method"].get<std::string>(),
-                   summary["preconditioner"].get<std::string>(), number("iterations"),
-                   number("ranks"), number("ranks") > 1 ? "s" : ""));
+       fmt::format("{}, {} on {}", method == "Direct" ? method : method + " with " + preconditioner,
+                   counted("iteration"), counted("rank")));
   if (summary["condition_estimate"].is_number())
     line("condition", fmt::format("{:.3g}", number("condition_estimate")));
   line("error estimate", fmt::format("{:.1e} of the largest |u|", number("error_estimate")));

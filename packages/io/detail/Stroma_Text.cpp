@@ -73,7 +73,7 @@ std::string printable(std::string text) {
 
 std::string csvText(const std::string& text) {
   const bool looksLikeFormula = text.find_first_of("=+-@\t\r") == 0;
-  const std::string cell = (looksLikeFormula ? "'" : "") + text;
+  std::string cell = (looksLikeFormula ? "'" : "") + text;
   if (cell.find_first_of(",\"\n\r;") == std::string::npos) return cell;
   return '"' + boost::replace_all_copy(cell, "\"", "\"\"") + '"';
 }

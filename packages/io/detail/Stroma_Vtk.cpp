@@ -112,9 +112,8 @@ std::string attributesOf(const std::string& name, int components,
 template <class Value>
 void writeArray(std::ostream& out, const std::string& name, int components,
                 const std::vector<Value>& values) {
-  namespace iterators = boost::archive::iterators;
-  using Base64 =
-      iterators::base64_from_binary<iterators::transform_width<std::string::const_iterator, 6, 8>>;
+  using boost::archive::iterators::base64_from_binary, boost::archive::iterators::transform_width;
+  using Base64 = base64_from_binary<transform_width<std::string::const_iterator, 6, 8>>;
   const std::uint64_t size = values.size() * sizeof(Value);
   std::string bytes(reinterpret_cast<const char*>(&size), sizeof size);
   if (size > 0) bytes.append(reinterpret_cast<const char*>(values.data()), size);
