@@ -37,8 +37,8 @@ class AxisRefiner {
 
   Partition operator()(const Partition& partition) const {
     const auto count = static_cast<int>(partition.size());
-    std::vector<Partition> pieces;
-    for (int i = 0; i < count; ++i) pieces.push_back(splitAtDefects(partition[i], i));
+    std::vector<Partition> pieces(count);
+    for (int i = 0; i < count; ++i) pieces[i] = splitAtDefects(partition[i], i);
     const auto isSplit = [&](int i) { return i >= 0 && i < count && pieces[i].size() > 1; };
 
     Partition result;

@@ -102,7 +102,7 @@ EdgeTerm TermTable::edgeTerm(const Element& element, Side side, const SobolevGra
 const Quadrature& TermTable::ruleFor(const Interval& interval, Axis axis) {
   const double share = interval.width / lengthOf(axis, coefficients_.domain);
   const int points = std::max(2 * interval.degree + 1,
-                              static_cast<int>(coefficients_.fewestSamples * share + 0.5));
+                              static_cast<int>(std::lround(coefficients_.fewestSamples * share)));
   return rules_.try_emplace({points, interval.modes()}, points, interval.modes()).first->second;
 }
 
