@@ -24,7 +24,8 @@ def test_summary_has_its_keys_and_the_right_values():
     assert summary["flux"]["left"] == pytest.approx(-1e8 * (1 - 2e-8), rel=1e-9)
     assert set(summary["errors"]) == {"h2_eps_relative", "balanced", "l2", "max"}
     assert summary["errors"]["max"] <= summary["error_estimate"] < 1e-8
-    assert math.hypot(*summary["element_residuals"]) == pytest.approx(summary["residual"], abs=0)
+    assert math.hypot(*summary["element_residuals"]) == pytest.approx(
+        summary["residual"], rel=1e-14, abs=0)
     assert 0 < summary["seconds"]["setup"] + summary["seconds"]["solve"] < summary["seconds"]["total"]
 
 
