@@ -168,6 +168,35 @@ TEST(AutomaticMesh, TellsARoughInteriorFromALayer) {
   expectMet(result, std::abs(result.field.value(0.01, 0.9) - 1 / (1 + 99 * 0.009)), 1e-5);
 }
 
+TEST(AutomaticMesh, MeetsItsToleranceWithASteepRobinCoefficient) {
+  for (const double eps : {1.0, 1e-6}) {
+    Problem problem = manufactured(eps, "cos(x + y) + (2 + sin(3*x))*exp(-(1-y)/eps)");
+    problem.boundary[Side::Top] =
+        BoundaryCondition::robin(Formula("50*(1 + tanh(20*x - 10))/eps", {{"eps", eps}}));
+    const Result result = solveTo(problem, 1e-8);
+    expectMet(result, relativeError(result, problem), 1e-8);
+  }
+}
+
+TEST(AutomaticMesh, OwnsUpToTheErrorAtAJumpOfTheRobinCoefficient) {
+  const auto solveWith = [](const std::string& alpha, double tolerance) {
+    Problem problem = constantSource(1);
+    problem.boundary[Side::Top] = BoundaryCondition::robin(Formula(alpha));
+    Options options;
+    options.mesh.tolerance = tolerance;
+    options.mesh.breakpoints[Axis::X] = {0, 0.5, 1};
+    return solve(problem, world(), options);
+  };
+  // Smoothing the step over 1e-3 moves u by the square of that, away from it.
+  const Result smooth = solveWith("2.5*(1 + tanh((x - 0.5)/1e-3))", 1e-5);
+  ASSERT_TRUE(smooth.converged);
+  const Result result = solveWith("x < 0.5 ? 0 : 5", 1e-3);
+  EXPECT_FALSE(result.converged);
+  EXPECT_TRUE(warnsOf(result, "Robin Coefficient jumps at (0.5, 1)"));
+  EXPECT_GT(result.errorEstimate,
+            std::abs(result.field.value(0.4, 0.9) / smooth.field.value(0.4, 0.9) - 1));
+}
+
 TEST(AutomaticMesh, SaysWhatItReachedWhenItMustGiveUp) {
   Options options;
   options.mesh.tolerance = 1e-9;

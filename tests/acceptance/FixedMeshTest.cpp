@@ -119,6 +119,16 @@ TEST(AutomaticPreconditioner, TakesFewIterationsWithAVariableReaction) {
   }
 }
 
+TEST(AutomaticPreconditioner, TakesFewIterationsFromNeumannToDirichlet) {
+  for (const double alpha : {1e-3, 1.0, 30.0, 1e3, 1e9}) {
+    Problem problem = constantSource(1);
+    problem.boundary[Side::Top] = BoundaryCondition::robin(alpha);
+    const Result result = solve(problem, world(), onMesh(MeshType::P, 12, 4));
+    EXPECT_TRUE(result.converged) << alpha;
+    EXPECT_LE(result.iterations, 70) << alpha;
+  }
+}
+
 TEST(Convergence, IsExponentialAndUniformForEachCoefficientAndCondition) {
   const std::string u =
       "cos(x + y) + (1 + y)*exp(-x/eps) + exp(-(1-y)/eps)*(sin(x) + exp(-(1-x)/eps))";

@@ -13,6 +13,7 @@ TEST_P(EachType, KeepsTpetrasContract) {
     Problem problem(0.1);
     problem.reaction = Formula(reaction);
     problem.boundary[Side::Top] = BoundaryCondition::robin(2.0);
+    problem.boundary[Side::Left] = BoundaryCondition::robin(Formula("9*y^2"));
     Preconditioner preconditioner(rcp(new Operator(problem, unevenMesh(), world())), GetParam());
     preconditioner.compute();
     expectOperatorContract(preconditioner);
@@ -65,6 +66,26 @@ TEST(Preconditioner, IsExactWhereItsConstructionSaysSo) {
   EXPECT_LT(distanceFromInverse("Element Exact", 6, 1), 1e-10);
   EXPECT_LT(distanceFromInverse("Two-Level", 3, 3), 1e-10);
   EXPECT_LT(distanceFromInverse("Direct", 5, 3), 1e-10);
+}
+
+TEST(Preconditioner, TensorFollowsRobinCoefficientsThatVaryOnAGradedMesh) {
+  for (const double eps : {1.0, 1e-6}) {
+    Problem problem = constantSource(eps);
+    const auto robin = [&](const char* alpha) {
+      return BoundaryCondition::robin(Formula(alpha, {{"eps", eps}}));
+    };
+    problem.boundary[Side::Left] = robin("(1 + 9*y)/eps");
+    problem.boundary[Side::Bottom] = robin("(2 + sin(5*x))/eps");
+    problem.boundary[Side::Top] = robin("30*x^2/eps");
+    Options options = onMesh(MeshType::HP, 8);
+    options.mesh.levels = 5;
+    options.mesh.elements = {{2, 1}};
+    options.solver.preconditioner = "Tensor";
+    options.solver.estimateError = false;
+    const Result result = solve(problem, world(), options);
+    EXPECT_TRUE(result.converged) << eps;
+    EXPECT_LE(result.iterations, 100) << eps;
+  }
 }
 
 TEST(Preconditioner, PublishedOnesInvertThePapersForms) {

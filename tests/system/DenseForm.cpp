@@ -1,5 +1,6 @@
 #include "DenseForm.hpp"
 
+#include <Eigen/LU>
 #include <array>
 #include <boost/math/special_functions/legendre.hpp>
 #include <cmath>
@@ -7,6 +8,7 @@
 namespace Stroma::test {
 namespace {
 
+using Eigen::MatrixXd;
 using Eigen::VectorXd;
 using Pair = std::array<int, 2>;
 
@@ -36,6 +38,8 @@ std::vector<std::array<double, 2>> gauss(const Interval& cell, int points) {
   return rule;
 }
 
+MatrixXd square(const VectorXd& row) { return row.lazyProduct(row.transpose()); }
+
 struct Builder {
   const Interval& cell(int axis, Pair element) const { return mesh[allAxes[axis]][element[axis]]; }
 
@@ -51,33 +55,53 @@ struct Builder {
     return row;
   }
 
-  void addSquare(double weight, const VectorXd& row) {
-    matrix += weight * row.lazyProduct(row.transpose());
-  }
-
   void addInterior(Pair e) {
     for (const auto [x, wx] : gauss(cell(0, e), 8)) {
       for (const auto [y, wy] : gauss(cell(1, e), 8)) {
-        addSquare(wx * wy,
-                  a * derivative(e, {x, y}, {0, 0}) -
-                      eps * eps * (derivative(e, {x, y}, {2, 0}) + derivative(e, {x, y}, {0, 2})));
+        matrix +=
+            wx * wy *
+            square(a * derivative(e, {x, y}, {0, 0}) -
+                   eps * eps * (derivative(e, {x, y}, {2, 0}) + derivative(e, {x, y}, {0, 2})));
       }
     }
   }
 
-  void addN1(const Interval& edge, double k, const Trace& v, int order = 0) {
+  MatrixXd n1(const Interval& edge, double k, const Trace& v, int order = 0) const {
+    const Eigen::Index size = v(edge.lower.value(), 0).size();
+    MatrixXd gram = MatrixXd::Zero(size, size);
     for (const auto [s, ws] : gauss(edge, 8)) {
-      addSquare(std::pow(eps, 4) * k * ws, v(s, order));
-      for (const auto [t, wt] : gauss(edge, 7)) {
-        addSquare(std::pow(eps, 4) * ws * wt / (2 * M_PI), (v(s, order) - v(t, order)) / (s - t));
-      }
+      gram += k * ws * square(v(s, order));
+      for (const auto [t, wt] : gauss(edge, 7))
+        gram += ws * wt / (2 * M_PI) * square((v(s, order) - v(t, order)) / (s - t));
     }
+    return std::pow(eps, 4) * gram;
   }
 
-  void addN0(const Interval& edge, double k, const Trace& v) {
+  MatrixXd n0(const Interval& edge, double k, const Trace& v) const {
+    MatrixXd gram = n1(edge, k, v, 1);
     for (const auto [s, ws] : gauss(edge, 8))
-      addSquare(std::pow(eps, 4) * std::pow(k, 3) * ws, v(s, 0));
-    addN1(edge, k, v, 1);
+      gram += std::pow(eps, 4) * std::pow(k, 3) * ws * square(v(s, 0));
+    return gram;
+  }
+
+  /// N1(v − αq) + N0(q), with the polynomial q eliminated.
+  MatrixXd robin(const Interval& edge, double k, double alpha, const Trace& v) const {
+    const Eigen::Index n = matrix.rows();
+    const int m = edge.modes();
+    const auto q = [&](double s, int d) {
+      VectorXd row = VectorXd::Zero(n + m);
+      for (int i = 0; i < m; ++i) row[n + i] = mode(edge, i, s, d);
+      return row;
+    };
+    const auto rest = [&](double s, int d) {
+      VectorXd row = -alpha * q(s, d);
+      row.head(n) = v(s, d);
+      return row;
+    };
+    const MatrixXd both = n1(edge, k, rest) + n0(edge, k, q);
+    return both.topLeftCorner(n, n) -
+           both.topRightCorner(n, m) *
+               both.bottomRightCorner(m, m).lu().solve(both.bottomLeftCorner(m, n));
   }
 
   void addEdge(Pair e, int axis, int end) {
@@ -94,17 +118,19 @@ struct Builder {
     if (next[axis] >= 0 && next[axis] < static_cast<int>(mesh[allAxes[axis]].size())) {
       if (end == 0) return;
       k = std::max(k, 2 / cell(axis, next).width);
-      addN0(edge, k,
-            [&](double s, int d) -> VectorXd { return trace(e, 0, s, d) - trace(next, 0, s, d); });
-      addN1(edge, k,
-            [&](double s, int d) -> VectorXd { return trace(e, 1, s, d) - trace(next, 1, s, d); });
+      matrix += n0(edge, k, [&](double s, int d) -> VectorXd {
+        return trace(e, 0, s, d) - trace(next, 0, s, d);
+      });
+      matrix += n1(edge, k, [&](double s, int d) -> VectorXd {
+        return trace(e, 1, s, d) - trace(next, 1, s, d);
+      });
     } else if (condition.kind == BoundaryCondition::Kind::Dirichlet) {
-      addN0(edge, k, [&](double s, int d) { return trace(e, 0, s, d); });
+      matrix += n0(edge, k, [&](double s, int d) { return trace(e, 0, s, d); });
     } else {
       const double alpha =
           condition.kind == BoundaryCondition::Kind::Robin ? condition.coefficient(0, 0) : 0;
-      addN1(edge, k, [&](double s, int d) -> VectorXd {
-        return ((2 * end - 1) * trace(e, 1, s, d) + alpha * trace(e, 0, s, d)) / (1 + alpha / k);
+      matrix += robin(edge, k, alpha, [&](double s, int d) -> VectorXd {
+        return (2 * end - 1) * trace(e, 1, s, d) + alpha * trace(e, 0, s, d);
       });
     }
   }
@@ -114,7 +140,7 @@ struct Builder {
   const std::function<long long(int, int)>& firstOf;
   double eps = problem.epsilon;
   double a = problem.reaction(0, 0);
-  Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(mesh.unknowns(), mesh.unknowns());
+  MatrixXd matrix = MatrixXd::Zero(mesh.unknowns(), mesh.unknowns());
 };
 
 }  // namespace

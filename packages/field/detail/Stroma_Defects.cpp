@@ -38,9 +38,10 @@ class EdgeInspection {
       return gauge_(grid_, own.row(0) - data(loads_.boundary[side_]));
     }
     if (edge_.kind == EdgeTerm::Kind::Flux) {
-      const Row robin = data(coefficients_.robin[side_]).cwiseProduct(own.row(0));
-      return gauge_(grid_, outwardSign(side_) * own.row(1) + robin - data(loads_.boundary[side_])) /
-             (fluxDecay() + edge_.robin);
+      const Row alpha = data(coefficients_.robin[side_]);
+      const Row residual = outwardSign(side_) * own.row(1) + alpha.cwiseProduct(own.row(0)) -
+                           data(loads_.boundary[side_]);
+      return gauge_(grid_, residual.array() / (fluxDecay() + alpha.array()));
     }
     const Matrix jumps = own - valuesOf(traces.across(element_, side_));
     return std::max(gauge_(grid_, jumps.row(0)), gauge_(grid_, jumps.row(1)) / fluxDecay());

@@ -4,70 +4,12 @@
 #include <cmath>
 
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Jumps.hpp"
 #include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Quadrature.hpp"
 
 namespace Stroma::detail {
-namespace {
-
-/// g on a side, at positions along it.
-std::vector<double> valuesAlong(const Coefficients& c, const Loads& loads, Side side,
-                                const Coordinates& along) {
-  return loads.boundary[side].sample(
-      gridAcross(normalOf(side), {positionOf(side, c.domain)}, along));
-}
-
-/// g on a side, in the limit towards its corner with another.
-double cornerLimit(const Coefficients& c, const Loads& loads, Side side, Side towards) {
-  const double step = 1e-40 * lengthOf(tangentOf(side), c.domain);
-  return valuesAlong(c, loads, side,
-                     {{positionOf(towards, c.domain), -outwardSign(towards) * step}})[0];
-}
-
-/// The size of the Dirichlet data, against which a jump is judged.
-double sizeOfData(const Coefficients& c, const Loads& loads) {
-  double size = 0;
-  for (const Side side : allSides) {
-    if (!c.isDirichlet(side)) continue;
-    const auto [lower, upper] = sidesAcross(tangentOf(side));
-    const Interval whole =
-        between({positionOf(lower, c.domain), positionOf(upper, c.domain)}, 0)[0];
-    size = std::max(
-        {size, std::abs(cornerLimit(c, loads, side, lower)),
-         std::abs(cornerLimit(c, loads, side, upper)),
-         largestMagnitude(valuesAlong(c, loads, side, pointsOf(whole, {-0.7, -0.3, 0.1, 0.6})))});
-  }
-  return size;
-}
-
-}  // namespace
-
-std::vector<Point> dataJumps(const Coefficients& c, const Loads& loads) {
-  const double least = 1e-11 * sizeOfData(c, loads);  // above round-off
-  std::vector<Point> jumps;
-  for (const Side x : sidesAcross(Axis::X)) {
-    for (const Side y : sidesAcross(Axis::Y)) {
-      if (c.isDirichlet(x) && c.isDirichlet(y) &&
-          std::abs(cornerLimit(c, loads, x, y) - cornerLimit(c, loads, y, x)) > least) {
-        jumps.push_back({positionOf(x, c.domain), positionOf(y, c.domain)});
-      }
-    }
-  }
-  for (const Side side : allSides) {
-    if (!c.isDirichlet(side)) continue;
-    for (const double at : loads.boundary[side].branchPoints(tangentOf(side), c.domain)) {
-      // Across a jump the difference stays as the step shrinks; across a kink it shrinks too.
-      const double step = 1e-15 * std::max(std::abs(at), lengthOf(tangentOf(side), c.domain));
-      const std::vector<double> g =
-          valuesAlong(c, loads, side, {{at, -step}, {at, step}, {at, -8 * step}, {at, 8 * step}});
-      if (std::abs(g[1] - g[0]) <= std::max(least, std::abs(g[3] - g[2]) / 2)) continue;
-      const Grid point = gridAcross(normalOf(side), {positionOf(side, c.domain)}, {at});
-      jumps.push_back({point[Axis::X][0], point[Axis::Y][0]});
-    }
-  }
-  return jumps;
-}
 
 Gauge::Gauge(const Layout& layout, const Coefficients& coefficients, const Loads& loads)
     : layout_(layout) {

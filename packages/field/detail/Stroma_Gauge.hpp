@@ -10,9 +10,6 @@
 
 namespace Stroma::detail {
 
-/// The points where Dirichlet data jump: corners, and branch points of formulas along a side.
-std::vector<Point> dataJumps(const Coefficients& coefficients, const Loads& loads);
-
 /// The maximum norm in which errors are estimated, on the elements of one layout.
 ///
 /// No polynomial is close to the solution at a jump of the Dirichlet data. Within `radius` of one,

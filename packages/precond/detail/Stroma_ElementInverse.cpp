@@ -19,6 +19,19 @@ Row columnProducts(const Matrix& a, const Matrix& b) {
   return sums;
 }
 
+/// ‖v′w + v·αw‖² on a Robin edge, from the value and slope of each v across it, for each w along
+/// it.
+Matrix robinDiagonal(const EdgeTerm& edge, const Matrix& traces, const Matrix& along) {
+  const Matrix weighted = product(*edge.robinProduct, along);
+  Matrix diagonal(traces.cols(), along.cols());
+  for (int i = 0; i < traces.cols(); ++i) {
+    const Matrix residuals =
+        outwardSign(edge.side) * traces(1, i) * along + traces(0, i) * weighted;
+    diagonal.row(i) = columnProducts(residuals, product(*edge.fluxGram, residuals));
+  }
+  return diagonal;
+}
+
 /// One element's block of A, seen one axis at a time.
 class ElementBlock {
  public:
@@ -45,8 +58,8 @@ class ElementBlock {
     if (!hasConstantReaction()) line += reactionModel(axis);
     Matrix square = interval.halfWidth() * innerProducts(line, line);
     for (const Side side : sidesAcross(axis)) {
-      const Matrix rows =
-          pointTerm(terms_.edges[side].kind, side, endsOf(interval), scalesOf(side));
+      const Matrix rows = pointTerm(terms_.edges[side].kind, side, endsOf(interval), scalesOf(side),
+                                    terms_.edges[side].robin);
       square += innerProducts(rows, rows);
     }
     return square;
@@ -66,7 +79,7 @@ class ElementBlock {
   EdgeScales scalesOf(Side side) const {
     const EdgeTerm& edge = terms_.edges[side];
     return scalesAt(form_.layout().mesh()[normalOf(side)], element_.index[normalOf(side)], side,
-                    form_.coefficients().epsilon, edge.reaction, edge.robin);
+                    form_.coefficients().epsilon, edge.reaction);
   }
 
   Eigen::Map<const Matrix> reactionAtNodes() const {
@@ -110,14 +123,14 @@ class ElementBlock {
     return sum.cwiseMax(1e-15 * squares);  // a square, whatever cancellation made of it
   }
 
-  /// With the modes across the edge as rows. A variable α counts as its mean.
+  /// With the modes across the edge as rows.
   Matrix edgeDiagonal(Side side, const Bases& bases) const {
     const EdgeTerm& edge = terms_.edges[side];
     const Matrix& along = bases[tangentOf(side)]->columns;
     const Matrix ends = endsOf(form_.layout().interval(element_, normalOf(side)));
-    Matrix traces =
+    const Matrix traces =
         product(ends.middleRows(isUpper(side) ? 2 : 0, 2), bases[normalOf(side)]->columns);
-    traces.row(1) += outwardSign(side) * edge.robin * traces.row(0);
+    if (edge.robinProduct != nullptr) return robinDiagonal(edge, traces, along);
 
     Matrix norms = Matrix::Zero(2, along.cols());
     if (edge.valueGram != nullptr)

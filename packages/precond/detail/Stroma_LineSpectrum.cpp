@@ -74,9 +74,8 @@ class LineForm {
           form_.coefficients().isDirichlet(side) ? EdgeTerm::Kind::Dirichlet : EdgeTerm::Kind::Flux;
     }
     const double reaction = std::max(reactions_[i], reactions_[isWall ? i : i + outwardSign(side)]);
-    const EdgeScales scales = scalesAt(partition_, i, side, form_.coefficients().epsilon, reaction,
-                                       isWall ? form_.terms().meanRobin(side) : 0);
-    return pointTerm(kind, side, endsOf(partition_[i]), scales) /
+    const EdgeScales scales = scalesAt(partition_, i, side, form_.coefficients().epsilon, reaction);
+    return pointTerm(kind, side, endsOf(partition_[i]), scales, form_.terms().leastRobin(side)) /
            std::sqrt(partition_[i].halfWidth());
   }
 
@@ -104,7 +103,7 @@ bool axesAreAlike(const Form& form) {
   const Mesh& mesh = form.layout().mesh();
   const auto sameWall = [&](Side a, Side b) {
     return form.coefficients().isDirichlet(a) == form.coefficients().isDirichlet(b) &&
-           form.terms().meanRobin(a) == form.terms().meanRobin(b);
+           form.terms().leastRobin(a) == form.terms().leastRobin(b);
   };
   const auto sameShape = [](const Interval& a, const Interval& b) {
     return a.width == b.width && a.degree == b.degree;

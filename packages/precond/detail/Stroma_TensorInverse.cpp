@@ -1,11 +1,13 @@
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <vector>
 
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Inverse.hpp"
 #include "detail/Stroma_LineTransform.hpp"
+#include "detail/Stroma_RobinCorrection.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -36,7 +38,13 @@ PerAxis<std::vector<double>> modelReactions(const Form& form) {
   return model;
 }
 
-/// z = (Vx ⊗ Vy) D⁻¹ (Vx ⊗ Vy)ᵀ r on the whole mesh, with D = (√λx + √λy − a)².
+/// D⁻¹, where D = (√λx + √λy − a)².
+Matrix inverseDivisors(const Row& x, const Row& y, double shift) {
+  const Matrix sums = x.transpose().replicate(1, y.size()) + y.replicate(x.size(), 1);
+  return (sums.array() - shift).inverse().square();
+}
+
+/// z = (Vx ⊗ Vy) D⁻¹ (Vx ⊗ Vy)ᵀ r on the whole mesh.
 ///
 /// If a varies much, this may be right only on scales below a layer's width, and the element
 /// inverse is added for the others.
@@ -50,7 +58,8 @@ class TensorInverse : public Inverse {
     const Comm& comm = layout_.comm();
     const PerAxis<std::vector<double>> reactions = modelReactions(form);
     const bool areAlike = axesAreAlike(form) && reactions[Axis::X] == reactions[Axis::Y];
-    const PerAxis<int> roots{{0, areAlike ? 0 : comm->getSize() - 1}};
+    const bool robinVaries = RobinCorrection::isNeeded(form);
+    const PerAxis<int> roots{{0, areAlike || robinVaries ? 0 : comm->getSize() - 1}};
     PerAxis<LineSpectrum> spectra;
     std::vector<double> negatedShift{-entries(reactions[Axis::X]).minCoeff()};
     collectively(comm, [&] {
@@ -61,13 +70,14 @@ class TensorInverse : public Inverse {
       }
     });
     maxOverRanks(comm, negatedShift);
-    for (const Axis axis : allAxes) {
-      lines_[axis] = std::make_unique<LineTransform>(
-          layout_, axis, spectra[areAlike ? Axis::X : axis], roots[axis]);
-    }
-    const Matrix sums = lines_[Axis::X]->roots().transpose().replicate(1, block_.cols()) +
-                        lines_[Axis::Y]->roots().replicate(block_.rows(), 1);
-    inverseDiagonal_ = (sums.array() + negatedShift[0]).inverse().square();
+    const double shift = -negatedShift[0];
+    const PerAxis<const LineSpectrum*> of{
+        {&spectra[Axis::X], &spectra[areAlike ? Axis::X : Axis::Y]}};
+    for (const Axis axis : allAxes)
+      lines_[axis] = std::make_unique<LineTransform>(layout_, axis, *of[axis], roots[axis]);
+    inverseDiagonal_ = inverseDivisors(lines_[Axis::X]->roots(), lines_[Axis::Y]->roots(), shift);
+    if (robinVaries)
+      robin_.emplace(form, of, inverseDivisors(of[Axis::X]->roots, of[Axis::Y]->roots, shift));
   }
 
   void apply(const double* r, double* z) const override {
@@ -76,6 +86,7 @@ class TensorInverse : public Inverse {
     lines_[Axis::X]->analyse(block_, half_);
     lines_[Axis::Y]->analyse(half_, block_);
     block_.array() *= inverseDiagonal_.array();
+    if (robin_) robin_->apply(inverseDiagonal_, block_);
     lines_[Axis::X]->synthesise(block_, half_);
     lines_[Axis::Y]->synthesise(half_, block_);
 
@@ -99,6 +110,7 @@ class TensorInverse : public Inverse {
   std::unique_ptr<Inverse> elements_;
   PerAxis<std::unique_ptr<LineTransform>> lines_;
   Matrix inverseDiagonal_;
+  std::optional<RobinCorrection> robin_;
 };
 
 }  // namespace

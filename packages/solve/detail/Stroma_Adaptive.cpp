@@ -18,8 +18,10 @@ namespace {
 constexpr double margin = 0.5;
 
 /// Refinement gives up after so many meshes without halving the error. A large error stays large
-/// while the mesh closes in on a front; a tiny one is round-off.
-int patience(double error) {
+/// while the mesh closes in on a front; a tiny one is round-off. No mesh mends a jump of α.
+int patience(const Estimate& estimate) {
+  const double error = estimate.relative();
+  if (!estimate.robinJumps.empty()) return 2;
   if (error > 1e-2) return 40;
   return error < 1e-10 ? 2 : 8;
 }
@@ -64,7 +66,8 @@ Result solveAdaptively(const Problem& problem, const Comm& comm, const Options& 
     if (!isSolved) {
       obstacle = fmt::format("the solver failed on a mesh of {} unknowns ({})",
                              last->mesh().unknowns(), fmt::join(complaints, " "));
-    } else if (++sinceMilestone > patience(error) || mesh->unknowns() <= last->mesh().unknowns()) {
+    } else if (++sinceMilestone > patience(estimate) ||
+               mesh->unknowns() <= last->mesh().unknowns()) {
       obstacle = "refinement no longer lowers the error";
     } else if (mesh->unknowns() > options.mesh.maximumUnknowns) {
       obstacle = fmt::format("the next mesh would exceed Mesh/Maximum Unknowns = {}",

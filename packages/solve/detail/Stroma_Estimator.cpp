@@ -6,6 +6,7 @@
 
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Defects.hpp"
+#include "detail/Stroma_Jumps.hpp"
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Transfer.hpp"
@@ -31,6 +32,10 @@ constexpr double safety = 1.5;
 /// A layer that decays more slowly than exp(−√a·x/ε) shows only a part of its height as a defect.
 constexpr double defectSafety = 2;
 
+/// A jump of α leaves a residual in proportion to u on any mesh, which the minimiser lowers by
+/// bending u everywhere. Both solutions share most of that error.
+constexpr double robinJumpSafety = 10;
+
 }  // namespace
 
 double Estimate::largestDefect() const {
@@ -38,7 +43,8 @@ double Estimate::largestDefect() const {
 }
 
 double Estimate::relative() const {
-  const double error = std::max(safety * difference, difference + defectSafety * largestDefect());
+  const double error = std::max(safety * difference, difference + defectSafety * largestDefect()) *
+                       (robinJumps.empty() ? 1 : robinJumpSafety);
   return error == 0 || std::isinf(error) ? error : error / scale;
 }
 
@@ -75,6 +81,7 @@ Estimate Estimator::operator()(const Loads& loads, const Field& field) const {
   const Field better(form.sharedLayout(), std::move(x));
   for (const Axis axis : allAxes)
     estimate.smoothness[axis] = smoothnessOf(better, gauge, field.mesh(), axis);
+  collectively(layout.comm(), [&] { estimate.robinJumps = robinJumps(form.coefficients()); });
   estimate.jumps = gauge.jumps();
   estimate.jumpRadius = gauge.radius();
   return estimate;

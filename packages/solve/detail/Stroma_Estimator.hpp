@@ -20,6 +20,7 @@ struct Estimate {
   PerAxis<std::vector<Smoothness>> smoothness{};  ///< of that solution, on each interval
   std::vector<Point> jumps{};                     ///< see Gauge
   double jumpRadius = 0;
+  std::vector<Point> robinJumps{};
   bool isReliable = true;  ///< whether that solution was found
 };
 

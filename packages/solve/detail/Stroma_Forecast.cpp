@@ -24,6 +24,7 @@ constexpr double perEnrichedUnknown = 45;  // of the error estimate
 constexpr double perUnknownForVariableReaction = 250;
 constexpr double perUnknownForTensor = 60;
 constexpr double perEntryOfLineMatrix = 60;
+constexpr double perEntryOfRobinSystem = 40;
 constexpr double perMatrixEntry = 40;
 constexpr double perFactorEntry = 12;
 
@@ -35,6 +36,15 @@ double shapesOf(const Partition& partition) {
                    i + 1 < partition.size() ? partition[i + 1].width : 0);
   }
   return static_cast<double>(shapes.size());
+}
+
+/// The modes of the sides on which α may vary.
+double robinModes(const Coefficients& coefficients, const Mesh& mesh) {
+  long long modes = 0;
+  for (const Side side : allSides) {
+    if (!coefficients.robin[side].constant()) modes += modesOf(mesh[tangentOf(side)]);
+  }
+  return static_cast<double>(modes);
 }
 
 }  // namespace
@@ -81,7 +91,9 @@ Forecast forecast(const Problem& problem, const Options& options, int ranks, boo
       const auto line =
           static_cast<double>(std::max(modesOf(mesh[Axis::X]), modesOf(mesh[Axis::Y])));
       result.bytesPerRank += enrichment * perUnknownForTensor * block;
-      result.bytesOnRoot += enrichment * perEntryOfLineMatrix * line * line;
+      result.bytesOnRoot +=
+          enrichment * (perEntryOfLineMatrix * line * line +
+                        perEntryOfRobinSystem * std::pow(robinModes(coefficients, mesh), 2));
     } else if (type == InverseType::ElementExact) {
       const double shapes = reaction ? shapesOf(mesh[Axis::X]) * shapesOf(mesh[Axis::Y]) : elements;
       result.bytesPerRank +=

@@ -7,6 +7,16 @@
 #include "detail/Stroma_Names.hpp"
 
 namespace Stroma::detail {
+namespace {
+
+std::string listOf(const std::vector<Point>& points) {
+  Names texts;
+  for (const Point& point : points)
+    texts.push_back(fmt::format("({}, {})", point.x.value(), point.y.value()));
+  return fmt::format("{}", fmt::join(texts, ", "));
+}
+
+}  // namespace
 
 std::string stoppedShort(double measure, const SolverOptions& options, const Result& result) {
   const std::string reached = fmt::format(
@@ -62,14 +72,17 @@ void warnOfEstimate(const Estimate& estimate, Result& result) {
     result.warnings.emplace_back(
         "the solve behind the error estimate did not converge, so the estimate may be too low.");
   }
+  if (!estimate.robinJumps.empty()) {
+    result.warnings.push_back(fmt::format(
+        "a Robin Coefficient jumps at {}, and no mesh removes the error that this causes. Smooth "
+        "the step, as with tanh((x - 0.5)/1e-4), and put a breakpoint there.",
+        listOf(estimate.robinJumps)));
+  }
   if (estimate.jumps.empty()) return;
-  Names points;
-  for (const Point& jump : estimate.jumps)
-    points.push_back(fmt::format("({}, {})", jump.x.value(), jump.y.value()));
   result.warnings.push_back(
       fmt::format("the Dirichlet data jump at {}. The error estimate holds from a distance of "
                   "{:.1e}, and the flux through a side that touches a jump is infinite in truth.",
-                  fmt::join(points, ", "), estimate.jumpRadius));
+                  listOf(estimate.jumps), estimate.jumpRadius));
 }
 
 }  // namespace Stroma::detail

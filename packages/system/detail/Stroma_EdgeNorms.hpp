@@ -14,14 +14,12 @@ struct EdgeScales {
   /// The inverse of the shortest length on which the solution varies across the edge.
   double k() const { return std::max(std::sqrt(reaction) / epsilon, 1 / halfWidthAcross); }
 
-  /// ε⁴k³ and ε⁴k, the Scaled weights of ‖·‖₀² for values and for fluxes. A Robin residual is
-  /// divided by 1 + α/k, so that a large α tends to a Dirichlet condition.
+  /// ε⁴k³ and ε⁴k, the Scaled weights of ‖·‖₀² for values and for fluxes.
   double valueWeight() const { return std::pow(epsilon * k(), 3) * epsilon; }
-  double fluxWeight() const { return std::pow(epsilon, 4) * k() / std::pow(1 + robin / k(), 2); }
+  double fluxWeight() const { return std::pow(epsilon, 4) * k(); }
 
   double epsilon;
   double reaction;
-  double robin;
   double halfWidthAcross;  ///< the smaller, where two elements meet
   double halfWidthAlong = 1;
 };
@@ -51,10 +49,10 @@ inline EdgeNorms edgeNorms(Functional functional, EdgeTerm::Kind kind, const Edg
 
 /// The scales across one end of an interval.
 inline EdgeScales scalesAt(const Partition& partition, int interval, Side side, double epsilon,
-                           double reaction, double robin) {
+                           double reaction) {
   const int last = static_cast<int>(partition.size()) - 1;
   const int next = std::clamp(interval + outwardSign(side), 0, last);
-  return {epsilon, reaction, robin,
+  return {epsilon, reaction,
           std::min(partition[interval].halfWidth(), partition[next].halfWidth())};
 }
 

@@ -99,7 +99,7 @@ PerSide<double> Form::fluxes(const double* x, const ProjectedLoads& loads) const
       double meanMode = outwardSign(edge.side) * own[edge.modes];
       const Axis normal = normalOf(edge.side);
       const EdgeScales scales = scalesAt(layout_->mesh()[normal], element.index[normal], edge.side,
-                                         coefficients_.epsilon, edge.reaction, edge.robin);
+                                         coefficients_.epsilon, edge.reaction);
       if (edge.kind == EdgeTerm::Kind::Flux && edge.robin <= scales.k()) {
         edge.mismatch(own, local.across[edge.side], mismatch_.data());
         meanMode -= mismatch_[edge.modes];

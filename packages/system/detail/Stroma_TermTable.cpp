@@ -1,5 +1,6 @@
 #include "detail/Stroma_TermTable.hpp"
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -16,6 +17,15 @@ double meanOf(const std::vector<double>& values, const Quadrature& rule) {
   return (entries(values) * entries(rule.weights)).sum() / 2;
 }
 
+/// The Gram matrix of the least N1(p) + N0(q) with p + αq = v, which is (N1⁻¹ + αN0⁻¹α)⁻¹.
+/// At each frequency it passes from the Neumann norm to the Dirichlet one as α grows.
+Matrix robinGram(const Matrix& n0, const Matrix& n1, const Matrix& alpha) {
+  const Matrix identity = Matrix::Identity(alpha.rows(), alpha.cols());
+  const Matrix inverse = n1.llt().solve(identity) + product(alpha, n0.llt().solve(alpha));
+  const Matrix gram = inverse.llt().solve(identity);
+  return (gram + gram.transpose()) / 2;
+}
+
 void requireSameDomain(const Rectangle& problem, const Rectangle& mesh) {
   for (const Side side : allSides) {
     if (positionOf(side, problem) != positionOf(side, mesh)) {
@@ -30,6 +40,7 @@ void requireSameDomain(const Rectangle& problem, const Rectangle& mesh) {
 TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Functional functional)
     : coefficients_(coefficients), layout_(layout), functional_(functional) {
   requireSameDomain(coefficients.domain, layout.mesh().domain());
+  leastRobin_.values.fill(std::numeric_limits<double>::infinity());
   collectively(layout.comm(), [&] {
     const SobolevGrams grams(layout.mostModes());
     terms_.reserve(layout.elements().size());
@@ -38,7 +49,7 @@ TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Fun
   summarise();
 
   const bool isAnchored = std::any_of(allSides.begin(), allSides.end(), [&](Side side) {
-    return coefficients.isDirichlet(side) || meanRobin_[side] > 0;
+    return coefficients.isDirichlet(side) || mostRobin_[side] > 0;
   });
   if (!isAnchored && mostReaction() == 0) {
     throw InputError("Problem/Boundary",
@@ -78,15 +89,19 @@ EdgeTerm TermTable::edgeTerm(const Element& element, Side side, const SobolevGra
   if (!layout_.neighbour(element, side)) {
     edge.kind = coefficients_.isDirichlet(side) ? EdgeTerm::Kind::Dirichlet : EdgeTerm::Kind::Flux;
   }
+
   if (edge.kind == EdgeTerm::Kind::Flux && coefficients_.robin[side].constant() != 0.0) {
     const std::vector<double> alpha = coefficients_.robin[side].sample(nodesOf(element, side));
     edge.robin = meanOf(alpha, rule);
-    edge.robinProduct = &robinProducts_.emplace_back(
+
+    leastRobin_[side] = std::min(leastRobin_[side], entries(alpha).minCoeff());
+    mostRobin_[side] = std::max(mostRobin_[side], entries(alpha).maxCoeff());
+    edge.robinProduct = &unshared_.emplace_back(
         product(rule.evaluation * entries(alpha).matrix().asDiagonal(), rule.projection));
   }
 
   EdgeScales scales = scalesAt(layout_.mesh()[normal], element.index[normal], side,
-                               coefficients_.epsilon, edge.reaction, edge.robin);
+                               coefficients_.epsilon, edge.reaction);
   scales.halfWidthAlong = layout_.interval(element, tangent).halfWidth();
   const EdgeNorms norms = edgeNorms(functional_, edge.kind, scales);
   const auto gramOf = [&](const SobolevNorm& norm) {
@@ -96,6 +111,9 @@ EdgeTerm TermTable::edgeTerm(const Element& element, Side side, const SobolevGra
   };
   if (edge.kind != EdgeTerm::Kind::Flux) edge.valueGram = gramOf(norms.value);
   if (edge.kind != EdgeTerm::Kind::Dirichlet) edge.fluxGram = gramOf(norms.flux);
+  if (edge.robinProduct != nullptr && functional_ == Functional::Scaled)
+    edge.fluxGram = &unshared_.emplace_back(
+        robinGram(*gramOf(norms.value), *edge.fluxGram, *edge.robinProduct));
   return edge;
 }
 
@@ -109,7 +127,7 @@ const Quadrature& TermTable::ruleFor(const Interval& interval, Axis axis) {
 void TermTable::summarise() {
   double least = std::numeric_limits<double>::infinity();
   for (const Axis axis : allAxes) reactionPeaks_[axis].resize(layout_.mesh()[axis].size());
-  std::vector<double> robin(allSides.size());
+
   for (const Element& element : layout_.elements()) {
     const ElementTerms& terms = terms_[element.number];
     const std::optional<double> constant = coefficients_.reaction.constant();
@@ -118,16 +136,14 @@ void TermTable::summarise() {
       double& peak = reactionPeaks_[axis][element.index[axis]];
       peak = std::max(peak, constant ? *constant : largestMagnitude(terms.interior.reaction));
     }
-    for (const Side side : allSides) {
-      robin[static_cast<int>(side)] += terms.edges[side].robin *
-                                       layout_.interval(element, tangentOf(side)).width /
-                                       lengthOf(tangentOf(side), coefficients_.domain);
-    }
   }
   leastReaction_ = -maxOverRanks(layout_.comm(), -least);
   for (const Axis axis : allAxes) maxOverRanks(layout_.comm(), reactionPeaks_[axis]);
-  sumOverRanks(layout_.comm(), robin);
-  std::copy(robin.begin(), robin.end(), meanRobin_.values.begin());
+  for (const Side side : allSides) {
+    mostRobin_[side] = maxOverRanks(layout_.comm(), mostRobin_[side]);
+    leastRobin_[side] =
+        mostRobin_[side] > 0 ? -maxOverRanks(layout_.comm(), -leastRobin_[side]) : 0;
+  }
 }
 
 double TermTable::mostReaction() const { return largestMagnitude(reactionPeaks_[Axis::X]); }

@@ -32,10 +32,11 @@ class TermTable {
   Grid nodesOf(const Element& element) const;
   Grid nodesOf(const Element& element, Side side) const;
 
-  /// The range of a, and the mean of α on each side, over all ranks.
+  /// The ranges of a, and of α on each side, over all ranks.
   double leastReaction() const { return leastReaction_; }
   double mostReaction() const;
-  double meanRobin(Side side) const { return meanRobin_[side]; }
+  double leastRobin(Side side) const { return leastRobin_[side]; }
+  double mostRobin(Side side) const { return mostRobin_[side]; }
 
   /// The largest a in each interval of an axis.
   const std::vector<double>& reactionPeaks(Axis axis) const { return reactionPeaks_[axis]; }
@@ -55,11 +56,12 @@ class TermTable {
   std::map<std::pair<int, int>, Quadrature> rules_;
   std::map<std::pair<int, double>, InteriorTerm::Line> lines_;
   std::map<std::tuple<int, double, double, double, double>, Matrix> grams_;
-  std::deque<Matrix> robinProducts_;
+  std::deque<Matrix> unshared_;  ///< of Robin edges
   std::vector<ElementTerms> terms_;
   double leastReaction_ = 0;
   PerAxis<std::vector<double>> reactionPeaks_;
-  PerSide<double> meanRobin_;
+  PerSide<double> leastRobin_;
+  PerSide<double> mostRobin_;
 };
 
 }  // namespace Stroma::detail
