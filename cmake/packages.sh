@@ -20,5 +20,5 @@ install_missing() {
   ((EUID == 0)) || become=(sudo)
   echo "Installing ${missing[*]}" >&2
   "${become[@]}" apt-get update -qq
-  "${become[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+  "${become[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
