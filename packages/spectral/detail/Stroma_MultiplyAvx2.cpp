@@ -9,7 +9,8 @@ namespace {
 struct Avx2 {
   using Vector = __m256d;
   static constexpr int width = 4;
-  static constexpr int maxRows = 3;  // 9 sums, 3 factors, a weight and a mask in 16 registers
+  static constexpr int maxRows = 4;  // 12 sums, 3 factors and a weight in 16 registers
+  static constexpr bool hasCheapMasks = false;
 
   static __m256i mask(int lanes) {
     return _mm256_cmpgt_epi64(_mm256_set1_epi64x(lanes), _mm256_setr_epi64x(0, 1, 2, 3));

@@ -10,6 +10,7 @@ struct Avx512 {
   using Vector = __m512d;
   static constexpr int width = 8;
   static constexpr int maxRows = 9;  // 27 sums, 3 factors and a weight in 32 registers
+  static constexpr bool hasCheapMasks = true;
 
   static __mmask8 mask(int lanes) { return static_cast<__mmask8>((1U << lanes) - 1); }
   static Vector broadcast(double value) { return _mm512_set1_pd(value); }

@@ -8,6 +8,7 @@ struct Pairs {
   using Vector [[gnu::vector_size(2 * sizeof(double))]] = double;
   static constexpr int width = 2;
   static constexpr int maxRows = 3;
+  static constexpr bool hasCheapMasks = false;
 
   static bool mask(int lanes) { return lanes == width; }
   static Vector broadcast(double value) { return Vector{value, value}; }

@@ -16,7 +16,8 @@ void multiplyAvx512(double alpha, const ConstView& a, const ConstView& b, double
 /// C = αAB + βC in tiles of C that stay in registers, for any vector type `Simd`.
 ///
 /// Element matrices are too small to repay the packing that a BLAS does, and their order W + 1 is
-/// rarely a multiple of the vector width, so the last vector of a tile's rows is masked.
+/// rarely a multiple of the vector width, so the last vector of a tile's rows is masked or, where
+/// masks are slow, overlaps the one before it.
 /// Nothing here calls a function that is shared between instruction sets, as the linker could keep
 /// a copy that the processor cannot run.
 template <class Simd>
@@ -52,7 +53,8 @@ class TiledProduct {
   };
   using TileFunction = void (*)(const Product&, int, int, int);
 
-  /// Pieces of nearly equal size, since a thin tile cannot hide the latency of its sums.
+  /// Pieces of nearly equal size, since a thin tile cannot hide the latency of its
+  /// sums.
   static int nextPiece(int remaining, int largest) {
     if (remaining <= largest) return remaining;
     const int pieces = (remaining + largest - 1) / largest;
@@ -72,9 +74,12 @@ class TiledProduct {
   static void tile(const Product& p, int row, int col, int cols) {
     constexpr int last = Vectors - 1;
     constexpr std::ptrdiff_t width = Simd::width;
+    constexpr bool isMasked = Simd::hasCheapMasks || Vectors == 1;
     const auto mask = Simd::mask(cols - last * Simd::width);
-    const auto load = [mask](const double* from, int v) {
-      return v == last ? Simd::load(from + v * width, mask) : Simd::load(from + v * width);
+    const std::ptrdiff_t tail = isMasked ? last * width : cols - width;
+    const auto load = [=](const double* from, int v) {
+      if (v < last) return Simd::load(from + v * width);
+      return isMasked ? Simd::load(from + tail, mask) : Simd::load(from + tail);
     };
 
     Vector sum[Rows][Vectors];
@@ -113,7 +118,11 @@ class TiledProduct {
     for (int i = 0; i < Rows; ++i) {
 #pragma GCC unroll 4
       for (int v = 0; v < last; ++v) Simd::store(c + i * stride + v * width, sum[i][v]);
-      Simd::store(c + i * stride + last * width, sum[i][last], mask);
+      if (isMasked && (Simd::hasCheapMasks || cols < width)) {
+        Simd::store(c + i * stride + tail, sum[i][last], mask);
+      } else {
+        Simd::store(c + i * stride + tail, sum[i][last]);
+      }
     }
   }
   // NOLINTEND(modernize-avoid-c-arrays)
