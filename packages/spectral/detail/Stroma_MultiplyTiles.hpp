@@ -53,8 +53,7 @@ class TiledProduct {
   };
   using TileFunction = void (*)(const Product&, int, int, int);
 
-  /// Pieces of nearly equal size, since a thin tile cannot hide the latency of its
-  /// sums.
+  /// Pieces of nearly equal size, since a thin tile cannot hide the latency of its sums.
   static int nextPiece(int remaining, int largest) {
     if (remaining <= largest) return remaining;
     const int pieces = (remaining + largest - 1) / largest;
