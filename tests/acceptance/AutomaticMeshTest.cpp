@@ -197,6 +197,25 @@ TEST(AutomaticMesh, OwnsUpToTheErrorAtAJumpOfTheRobinCoefficient) {
             std::abs(result.field.value(0.4, 0.9) / smooth.field.value(0.4, 0.9) - 1));
 }
 
+TEST(AutomaticMesh, FindsTheLevelOfANearlySingularProblem) {
+  // With f = 1 and insulated sides, u is (∫a + ∮α)⁻¹ plus a part of order 1.
+  Problem reacting = constantSource(1);
+  reacting.boundary.values.fill(BoundaryCondition::neumann());
+  Problem cooled = reacting;
+  reacting.reaction = Formula("1e-5*exp(-200*(y - 0.5)^2)");
+  cooled.reaction = 0.0;
+  cooled.boundary[Side::Right] = BoundaryCondition::robin(Formula("1e-5*(1 + tanh(50*y - 25))"));
+  for (const auto& [problem, sink] :
+       {std::pair{reacting, 1e-5 * std::sqrt(M_PI / 200)}, {cooled, 1e-5}}) {
+    const Result result = solveTo(problem, 1e-4);
+    EXPECT_TRUE(result.converged);
+    EXPECT_NEAR(result.field.integral() * sink, 1, 1e-4);
+  }
+
+  cooled.boundary[Side::Right].coefficient = Formula("y < 0.5 ? 0 : 1e-6");
+  EXPECT_FALSE(solveTo(cooled, 1e-4).converged);
+}
+
 TEST(AutomaticMesh, SaysWhatItReachedWhenItMustGiveUp) {
   Options options;
   options.mesh.tolerance = 1e-9;

@@ -139,10 +139,11 @@ bool mayHoldLayer(const Layout& layout, const Element& element, Side side) {
 
 }  // namespace
 
-PerAxis<std::vector<double>> edgeDefects(const Form& form, const Loads& loads, const Gauge& gauge,
+PerAxis<std::vector<double>> edgeDefects(const Form& form, const Loads& loads,
+                                         const std::vector<double>& source, const Gauge& gauge,
                                          const std::vector<double>& x) {
   const Layout& layout = form.layout();
-  const std::vector<double> source = form.project(loads).source;
+
   std::vector<double> scratch(form.terms().scratchSize());
   const Traces& traces = form.tracesOf(x.data());
   PerAxis<std::vector<double>> defects;

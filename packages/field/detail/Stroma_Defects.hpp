@@ -12,8 +12,10 @@ namespace Stroma::detail {
 /// wall or a needle and the first node.
 ///
 /// These reveal a layer too thin for the elements, which comparing two degrees cannot. By the
-/// maximum principle each counts as its size times the length over which it acts. Collective.
-PerAxis<std::vector<double>> edgeDefects(const Form& form, const Loads& loads, const Gauge& gauge,
+/// maximum principle each counts as its size times the length over which it acts. `source` is f,
+/// projected. Collective.
+PerAxis<std::vector<double>> edgeDefects(const Form& form, const Loads& loads,
+                                         const std::vector<double>& source, const Gauge& gauge,
                                          const std::vector<double>& x);
 
 }  // namespace Stroma::detail

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Defects.hpp"
 #include "detail/Stroma_Jumps.hpp"
@@ -75,7 +76,9 @@ Estimate Estimator::operator()(const Loads& loads, const Field& field) const {
   estimate.difference = normOf(x);
 
   entries(x) += entries(changeDegrees(field, layout));
-  estimate.defects = edgeDefects(form, loads, gauge, x);
+  const ProjectedLoads projected = form.project(loads);
+  estimate.difference += imbalance(form, projected, x);
+  estimate.defects = edgeDefects(form, loads, projected.source, gauge, x);
   estimate.scale =
       std::max({normOf(x), estimate.difference, defectSafety * estimate.largestDefect()});
   const Field better(form.sharedLayout(), std::move(x));

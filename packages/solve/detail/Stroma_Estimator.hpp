@@ -14,8 +14,9 @@ struct Estimate {
   double relative() const;
   double largestDefect() const;
 
-  double scale = 0;       ///< the largest |u|
-  double difference = 0;  ///< the largest distance from the solution of higher degree
+  double scale = 0;  ///< the largest |u|
+  double difference =
+      0;  ///< the largest distance from the solution of higher degree, plus that one's imbalance
   PerAxis<std::vector<double>> defects{};         ///< of that solution, at each breakpoint
   PerAxis<std::vector<Smoothness>> smoothness{};  ///< of that solution, on each interval
   std::vector<Point> jumps{};                     ///< see Gauge

@@ -74,8 +74,8 @@ void warnOfEstimate(const Estimate& estimate, Result& result) {
   }
   if (!estimate.robinJumps.empty()) {
     result.warnings.push_back(fmt::format(
-        "a Robin Coefficient jumps at {}, and no mesh removes the error that this causes. Smooth "
-        "the step, as with tanh((x - 0.5)/1e-4), and put a breakpoint there.",
+        "a Robin Coefficient jumps at {}, and no mesh removes the error that this causes. Write "
+        "the step as a steep tanh along the side, and put a breakpoint there.",
         listOf(estimate.robinJumps)));
   }
   if (estimate.jumps.empty()) return;
