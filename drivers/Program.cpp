@@ -48,8 +48,8 @@ void readArguments(const Program& program, const std::vector<std::string>& argum
     } else if (invocation.deck.empty()) {
       invocation.deck = *word;
     } else {
-      throw InputError(
-          fmt::format(R"("{}" is a second deck. Put quotes around a setting with spaces.)", *word));
+      throw InputError(fmt::format(
+          R"("{}" is a second deck. A setting needs --set, and quotes if it has spaces.)", *word));
     }
   }
 }

@@ -59,7 +59,7 @@ def read_results(options: argparse.Namespace) -> tuple[list[Field], list[Panel]]
         except OSError as error:
             raise InputError(f"cannot read {error.filename}: {error.strerror}.") from error
         except (LookupError, ValueError, TypeError, ParseError, csv.Error) as error:
-            raise InputError(f"{path} is not a result of stroma or stroma-study ({error!r}).") from error
+            raise InputError(f"{path} is not a result of stroma or stroma-study.") from error
     return fields, panels
 
 

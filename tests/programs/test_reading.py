@@ -144,11 +144,17 @@ def test_mistake_is_refused_once(mistake, ranks):
     (["deck.xml", "--set", "Mesh/Degree"], "is not of the form"),
     (["deck.xml", "--set", "Degree=4"], '--set: unknown parameter "Degree". Did you mean "Mesh/Degree"?'),
     (["deck.xml", "--set", "Solver/Belos/Verbosty=1"], 'Did you mean "Verbosity"?'),
+    (["deck.xml", "Mesh/Degree=4"], "A setting needs --set"),
+    (["deck.xml", "--set", "Output/Probes={{0, 0}, {1, 1}}"], "is an array, where one number"),
+    (["braces.yaml"], "write an array in square brackets"),
+    (["colon.yaml"], "put quotes around a value that holds a colon"),
     (["twice.yaml"], 'twice.yaml:6: "Problem/Epsilon" is given twice'),
 ])
 def test_bad_command_is_refused_once(arguments, message, ranks):
     write(DECK)
     write(YAML.replace("Reaction", "Epsilon"), "twice.yaml")
+    write("Output:\n  Probes: {0.5, 0.5}\n", "braces.yaml")
+    write("Problem:\n  Source: x < 1 ? 1 : 0\n", "colon.yaml")
     done = run("stroma", *arguments, ranks=ranks, timeout=60)
     assert (done.returncode, done.stderr.count(message)) == (2, 1), done.stderr
 
@@ -160,3 +166,11 @@ def test_bad_command_is_refused_once(arguments, message, ranks):
 ])
 def test_ignored_parameter_draws_a_warning(setting, warning):
     assert warning in solve(write(DECK), setting)["warnings"][0]
+
+
+def test_setting_replaces_the_kind_of_a_sides_condition():
+    deck = write(edited('value="4"/>', 'value="4"/>' + NEUMANN))
+    summary = solve(deck, "Problem/Boundary/Top/Dirichlet=3", "Output/Probes={0.5, 1}")
+    assert summary["probes"][0]["u"] == pytest.approx(3, abs=1e-2)
+    done = run("stroma", deck, settings=["Problem/Boundary/Top/Dirichlet=3", "Problem/Boundary/Top/Robin=0"])
+    assert done.returncode == 2 and "a side takes one condition" in done.stderr

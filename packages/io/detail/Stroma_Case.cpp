@@ -79,7 +79,10 @@ Case interpret(const Entries& entries) {
 
   return entries.locatingErrors([&] {
     if (entries.find("Problem/Epsilon") == nullptr)
-      throw InputError("Problem/Epsilon", "it is required.");
+      throw InputError("Problem/Epsilon",
+                       entries.find("Study/Problem/Epsilon") != nullptr
+                           ? "it is required. This deck sweeps it, so run it with stroma-study."
+                           : "it is required.");
     Case result;
     for (const auto& [parameter, entry] : given) {
       if (parameter->store) parameter->store(result, *entry);

@@ -28,6 +28,17 @@ std::string readFile(const std::string& file) {
   return bytes;
 }
 
+/// Whether two paths give different kinds of condition to one side.
+bool areRivalConditions(const std::string& a, const std::string& b) {
+  const std::size_t name = a.rfind('/') + 1;
+  const auto isCondition = [&](const std::string& path) {
+    const std::string kind = path.substr(name);
+    return kind == "Dirichlet" || kind == "Neumann" || kind == "Robin";
+  };
+  return a != b && boost::starts_with(a, "Problem/Boundary/") &&
+         boost::starts_with(b, a.substr(0, name)) && isCondition(a) && isCondition(b);
+}
+
 }  // namespace
 
 void Entries::add(Entry entry) {
@@ -63,7 +74,13 @@ void Entries::applySetting(const std::string& setting) {
     throw InputError(
         fmt::format(R"(--set: "{}" is not of the form "Path/To/Name=value".)", setting));
   }
-  set({boost::trim_copy(setting.substr(0, equals)), setting.substr(equals + 1), "", "--set"});
+  const std::string path = boost::trim_copy(setting.substr(0, equals));
+  Entries kept(source_);
+  for (const Entry& entry : entries_) {
+    if (entry.origin == "--set" || !areRivalConditions(entry.path, path)) kept.set(entry);
+  }
+  kept.set({path, setting.substr(equals + 1), "", "--set"});
+  *this = std::move(kept);
 }
 
 const Entry* Entries::find(const std::string& path) const {

@@ -29,7 +29,8 @@ class Entries {
   /// Replaces or adds.
   void set(Entry entry);
 
-  /// The same for "Path/To/Name=value".
+  /// The same for "Path/To/Name=value". A side's condition also replaces the deck's of another
+  /// kind.
   void applySetting(const std::string& setting);
 
   const std::string& source() const { return source_; }

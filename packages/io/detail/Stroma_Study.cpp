@@ -151,8 +151,8 @@ Study::Study(const Entries& deck) : base(deck.source()) {
   deck.locatingErrors([&] {
     for (const Entry& entry : deck.all()) readEntry(entry);
     if (sweeps.empty())
-      throw InputError("Study",
-                       R"(it names nothing to sweep. Try --set "Study/Mesh/Degree={4, 8}".)");
+      throw InputError(
+          "Study", R"(it names nothing to sweep. Try --set "Study/Problem/Epsilon={1e-2, 1e-8}".)");
     unfold(sweeps, 0, cases, {}, runs);
   });
 

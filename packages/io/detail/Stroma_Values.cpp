@@ -37,6 +37,8 @@ void requireType(const Entry& entry, bool fits, const std::string& wanted) {
 double numberOf(const Entry& entry, bool isWhole) {
   const std::optional<double> number = parseNumber(entry.text);
   if (!number) {
+    if (boost::starts_with(entry.text, "{"))
+      refuse(entry, "is an array, where one number must stand.");
     refuse(entry,
            boost::contains(entry.text, ",")
                ? "is not a number. Write decimals with a point, and no separator of thousands."

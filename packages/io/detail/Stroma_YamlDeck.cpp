@@ -8,6 +8,7 @@
 #include "detail/Stroma_Entries.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Names.hpp"
+#include "detail/Stroma_Values.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -69,6 +70,8 @@ class YamlReader : public YAML::EventHandler {
   void OnNull(const YAML::Mark& mark, YAML::anchor_t /*anchor*/) override {
     if (prefixes_.empty()) return;
     if (!key_ || depth_ > 0) fail(mark, "a name or a value is missing.");
+    if (parseNumber(key_->path.substr(prefixes_.back().size())))
+      fail(mark, "in YAML, write an array in square brackets.");
     key_->isList = true;  // an empty one
     finish();
   }
@@ -116,9 +119,11 @@ Entries parseYaml(const std::string& text, const std::string& file) {
       if (documents > 2) reader.fail(YAML::Mark(), "a deck is one YAML document.");
     }
   } catch (const YAML::Exception& error) {
-    const bool hasTabs = text.find("\n\t") != std::string::npos;
-    reader.fail(error.mark, "malformed YAML: " + error.msg +
-                                (hasTabs ? ". Indent with spaces, not tabs." : "."));
+    std::string hint;
+    if (error.msg == YAML::ErrorMsg::MAP_VALUE)
+      hint = " Check the indentation, and put quotes around a value that holds a colon.";
+    if (text.find("\n\t") != std::string::npos) hint = " Indent with spaces, not tabs.";
+    reader.fail(error.mark, "malformed YAML: " + error.msg + '.' + hint);
   }
   return reader.result();
 }

@@ -79,13 +79,13 @@ std::vector<double> Input::sample(const Grid& grid) const {
     throw InputError(parameter_,
                      fmt::format("it must not be negative, but is {} at {}.", *fault, point));
   }
-  throw InputError(
-      parameter_,
-      fmt::format("it{} is {} at {}. If a term overflows at small eps, write it with decaying "
-                  "exponentials: cosh(x/eps)/cosh(1/eps) is "
-                  "(exp((x-1)/eps) + exp(-(x+1)/eps))/(1 + exp(-2/eps)).",
-                  parameter_ == exactParameter ? " or a derivative" : "",
-                  std::isnan(*fault) ? "NaN" : "infinite", point));
+  throw InputError(parameter_,
+                   fmt::format("it{} is {} at {}. Check roots, logarithms and divisors. If a term "
+                               "overflows at small eps, write it with decaying "
+                               "exponentials: cosh(x/eps)/cosh(1/eps) is "
+                               "(exp((x-1)/eps) + exp(-(x+1)/eps))/(1 + exp(-2/eps)).",
+                               parameter_ == exactParameter ? " or a derivative" : "",
+                               std::isnan(*fault) ? "NaN" : "infinite", point));
 }
 
 std::optional<double> Input::constant() const {
