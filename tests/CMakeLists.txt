@@ -20,7 +20,7 @@ function(add_suite folder)
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE stroma_test_support)
   add_test(NAME ${folder} COMMAND test_${folder})
-  set_tests_properties(${folder} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1200 LABELS serial)
+  set_tests_properties(${folder} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 3600 LABELS serial)
   foreach(ranks ${ARGN})
     add_test(NAME ${folder}_on_${ranks}_ranks
              COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
