@@ -143,7 +143,6 @@ PerAxis<std::vector<double>> edgeDefects(const Form& form, const Loads& loads,
                                          const std::vector<double>& source, const Gauge& gauge,
                                          const std::vector<double>& x) {
   const Layout& layout = form.layout();
-
   std::vector<double> scratch(form.terms().scratchSize());
   const Traces& traces = form.tracesOf(x.data());
   PerAxis<std::vector<double>> defects;

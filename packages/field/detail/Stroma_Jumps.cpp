@@ -9,17 +9,16 @@
 namespace Stroma::detail {
 namespace {
 
-/// g on a side, at positions along it.
-std::vector<double> valuesAlong(const Coefficients& c, const Loads& loads, Side side,
+/// An input on a side, at positions along it.
+std::vector<double> valuesAlong(const Input& input, Side side, const Rectangle& domain,
                                 const Coordinates& along) {
-  return loads.boundary[side].sample(
-      gridAcross(normalOf(side), {positionOf(side, c.domain)}, along));
+  return input.sample(gridAcross(normalOf(side), {positionOf(side, domain)}, along));
 }
 
 /// g on a side, in the limit towards its corner with another.
 double cornerLimit(const Coefficients& c, const Loads& loads, Side side, Side towards) {
   const double step = 1e-40 * lengthOf(tangentOf(side), c.domain);
-  return valuesAlong(c, loads, side,
+  return valuesAlong(loads.boundary[side], side, c.domain,
                      {{positionOf(towards, c.domain), -outwardSign(towards) * step}})[0];
 }
 
@@ -31,10 +30,10 @@ double sizeOfData(const Coefficients& c, const Loads& loads) {
     const auto [lower, upper] = sidesAcross(tangentOf(side));
     const Interval whole =
         between({positionOf(lower, c.domain), positionOf(upper, c.domain)}, 0)[0];
-    size = std::max(
-        {size, std::abs(cornerLimit(c, loads, side, lower)),
-         std::abs(cornerLimit(c, loads, side, upper)),
-         largestMagnitude(valuesAlong(c, loads, side, pointsOf(whole, {-0.7, -0.3, 0.1, 0.6})))});
+    size = std::max({size, std::abs(cornerLimit(c, loads, side, lower)),
+                     std::abs(cornerLimit(c, loads, side, upper)),
+                     largestMagnitude(valuesAlong(loads.boundary[side], side, c.domain,
+                                                  pointsOf(whole, {-0.7, -0.3, 0.1, 0.6})))});
   }
   return size;
 }
@@ -43,14 +42,13 @@ double sizeOfData(const Coefficients& c, const Loads& loads) {
 std::vector<Point> jumpsAlong(const Input& input, Side side, const Rectangle& domain,
                               double least) {
   std::vector<Point> jumps;
-  const Coordinates wall{positionOf(side, domain)};
   for (const double at : input.branchPoints(tangentOf(side), domain)) {
     // Across a jump the difference stays as the step shrinks; across a kink it shrinks too.
     const double step = 1e-15 * std::max(std::abs(at), lengthOf(tangentOf(side), domain));
-    const std::vector<double> g = input.sample(gridAcross(
-        normalOf(side), wall, {{at, -step}, {at, step}, {at, -8 * step}, {at, 8 * step}}));
+    const std::vector<double> g = valuesAlong(
+        input, side, domain, {{at, -step}, {at, step}, {at, -8 * step}, {at, 8 * step}});
     if (std::abs(g[1] - g[0]) <= std::max(least, std::abs(g[3] - g[2]) / 2)) continue;
-    const Grid point = gridAcross(normalOf(side), wall, {at});
+    const Grid point = gridAcross(normalOf(side), {positionOf(side, domain)}, {at});
     jumps.push_back({point[Axis::X][0], point[Axis::Y][0]});
   }
   return jumps;

@@ -28,8 +28,8 @@ Matrix endsAt(const Form& form, Side side, const Matrix& vectors) {
   return ends;
 }
 
-/// Collective. A row for each mode along a side: 1 / (ω + α₀), then its row of the product with α −
-/// α₀ on its interval.
+/// Collective. A row for each mode along a side: 1 / (ω + α₀), then its row of the product with
+/// α − α₀ on its interval.
 Matrix departuresAlong(const Form& form, Side side) {
   const Layout& layout = form.layout();
   const Axis normal = normalOf(side);

@@ -93,7 +93,6 @@ EdgeTerm TermTable::edgeTerm(const Element& element, Side side, const SobolevGra
   if (edge.kind == EdgeTerm::Kind::Flux && coefficients_.robin[side].constant() != 0.0) {
     const std::vector<double> alpha = coefficients_.robin[side].sample(nodesOf(element, side));
     edge.robin = meanOf(alpha, rule);
-
     leastRobin_[side] = std::min(leastRobin_[side], entries(alpha).minCoeff());
     mostRobin_[side] = std::max(mostRobin_[side], entries(alpha).maxCoeff());
     edge.robinProduct = &unshared_.emplace_back(
@@ -127,7 +126,6 @@ const Quadrature& TermTable::ruleFor(const Interval& interval, Axis axis) {
 void TermTable::summarise() {
   double least = std::numeric_limits<double>::infinity();
   for (const Axis axis : allAxes) reactionPeaks_[axis].resize(layout_.mesh()[axis].size());
-
   for (const Element& element : layout_.elements()) {
     const ElementTerms& terms = terms_[element.number];
     const std::optional<double> constant = coefficients_.reaction.constant();
