@@ -40,6 +40,14 @@ add_suite(field 3)
 add_suite(solve 2 3 5)
 add_suite(io)
 add_suite(acceptance)
+add_suite(release1)
+foreach(example simplest own_solver heat)
+  add_executable(release1_${example} release1/examples/${example}.cpp)
+  target_link_libraries(release1_${example} PRIVATE Stroma::Stroma)
+  target_compile_options(release1_${example} PRIVATE -O0) # Thyra takes long to optimise
+  add_test(NAME release1_${example} COMMAND release1_${example})
+  set_tests_properties(release1_${example} PROPERTIES ENVIRONMENT "${environment}" LABELS serial)
+endforeach()
 
 # The programs are tested from Python. Debian's python3-* packages serve the system interpreter,
 # which need not be the first on PATH.

@@ -1,0 +1,14 @@
+<!-- Example 3 of Sonia, Husain and Khan,
+     "p and rp-Spectral Element Methods for Two-dimensional Elliptic Boundary Layer Problems". -->
+<ParameterList name="Stroma">
+  <ParameterList name="Problem">
+    <Parameter name="Epsilon" type="double" value="0.01"/>
+    <Parameter name="Reaction" type="string" value="0"/>
+    <Parameter name="Exact Solution" type="string" value="x^2*(1-x)^2 * y^2*(1-y)^2 * exp(-(1-x)/eps)"/>
+  </ParameterList>
+  <ParameterList name="Mesh">
+    <Parameter name="Type" type="string" value="p"/>
+    <Parameter name="Degree" type="int" value="32"/>
+    <Parameter name="Elements" type="Array(int)" value="{3, 3}"/>
+  </ParameterList>
+</ParameterList>
