@@ -44,16 +44,47 @@ TEST(Formula, KeepsItsDigitsFarFromTheOrigin) {
 
 TEST(Formula, DifferentiatesEveryFunction) {
   const double h = 1e-5;
-  for (const char* text : {"abs(x-y)",    "sqrt(x*y)",       "exp(x*y)",
-                           "expm1(x)",    "log(x+y)",        "log10(x)",
-                           "log1p(x)",    "sin(x*y)",        "cos(x*y)",
-                           "tan(x)",      "asin(x)",         "acos(x)",
-                           "atan(x/y)",   "sinh(x)",         "cosh(x)",
-                           "tanh(x)",     "asinh(x)",        "acosh(1+x)",
-                           "atanh(x)",    "erf(x)",          "erfc(x*y)",
-                           "min(x^3, y)", "max(x^3, y*x)",   "x^y",
-                           "y^x",         "(x-1)^3",         "atan2(y, x)",
-                           "atan2(x, y)", "x < y ? x^4 : x", "sign(x)*floor(x+2)*x^2"}) {
+  for (const char* text : {"abs(x-y)",
+                           "sqrt(x*y)",
+                           "exp(x*y)",
+                           "expm1(x)",
+                           "log(x+y)",
+                           "log10(x)",
+                           "log1p(x)",
+                           "sin(x*y)",
+                           "cos(x*y)",
+                           "tan(x)",
+                           "asin(x)",
+                           "acos(x)",
+                           "atan(x/y)",
+                           "sinh(x)",
+                           "cosh(x)",
+                           "tanh(x)",
+                           "asinh(x)",
+                           "acosh(1+x)",
+                           "atanh(x)",
+                           "sech(x*y)",
+                           "coth(2+x)",
+                           "hypot(x, y)",
+                           "besseli0(x*y)",
+                           "besseli1(x-y)",
+                           "besselk0(1+x*y)",
+                           "besselk1(1+x)",
+                           "besseli0e(x-y)",
+                           "besseli1e(200+x*y)",
+                           "besselk0e(1+x)",
+                           "besselk1e(1+x*y)",
+                           "erf(x)",
+                           "erfc(x*y)",
+                           "min(x^3, y)",
+                           "max(x^3, y*x)",
+                           "x^y",
+                           "y^x",
+                           "(x-1)^3",
+                           "atan2(y, x)",
+                           "atan2(x, y)",
+                           "x < y ? x^4 : x",
+                           "sign(x)*floor(x+2)*x^2"}) {
     const Formula f(text);
     const Formula fx = f.derivative(Axis::X);
     EXPECT_NEAR(fx(0.3, 0.7), (f(0.3 + h, 0.7) - f(0.3 - h, 0.7)) / (2 * h), 1e-8) << text;
@@ -61,6 +92,15 @@ TEST(Formula, DifferentiatesEveryFunction) {
                 1e-8)
         << text;
   }
+}
+
+TEST(Formula, HasBesselFunctionsThatKeepTheirWronskian) {
+  EXPECT_NEAR(at("besseli0(1) + besselk0(1)"), 1.2660658777520084 + 0.4210244382407083, 1e-15);
+  for (const double x : {1e-9, 0.7, 30.0, 99.9, 100.1, 600.0})
+    EXPECT_NEAR(at("x*(besseli0(x)*besselk1(x) + besseli1(x)*besselk0(x))", x), 1, 1e-14) << x;
+  for (const double x : {0.7, 100.1, 1e4, 1e14})
+    EXPECT_NEAR(at("x*(besseli0e(x)*besselk1e(x) + besseli1e(x)*besselk0e(x))", x), 1, 1e-14) << x;
+  EXPECT_EQ(Formula("sech(x)").derivative(Axis::X)(1e5, 0), 0);
 }
 
 TEST(Formula, KnowsWhenItIsConstant) {
@@ -77,6 +117,15 @@ TEST(Formula, PointsAtAMistake) {
       {"x)", "closes nothing"},
       {"2 x", "expected an operator"},
       {"0,01", "decimals with a point"},
+      {"2x", "as in 2*x"},
+      {"sin(2x)", "as in 2*x"},
+      {"x[0]*2", "Write x for x[0]"},
+      {"exp(x.^2)", "write ^ for .^"},
+      {"x.*y", "write * for .*"},
+      {"x < 1 & y < 1", "write &&"},
+      {"(x < 1 and y < 1)", "write &&"},
+      {"x < 1 | y < 1", "write ||"},
+      {"I0(x)", "Did you mean \"besseli0\""},
       {"0 < x < 1", "do not chain"},
       {"sine(x)", "Did you mean \"sin\""},
       {"z", "unknown name \"z\""},

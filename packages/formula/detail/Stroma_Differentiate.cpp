@@ -53,6 +53,7 @@ Term slope(Operation operation, Term f, Term a) {
     case Operation::Atanh: return one / ((one - a) * (one + a));
     case Operation::Erf: return bell();
     case Operation::Erfc: return -bell();
+    case Operation::Sech: return -f * call(Operation::Tanh, a);
     default: return a.number(0);  // steps
   }
   // clang-format on
@@ -60,6 +61,10 @@ Term slope(Operation operation, Term f, Term a) {
 
 /// The derivative of f = operation(a, b), given da and db.
 Term binaryRule(Operation operation, Term f, Term a, Term b, Term da, Term db) {
+  const auto besideOrder = [&] {
+    const Term one = a.number(1);
+    return a.number(0.5) * (call(operation, a - one, b) + call(operation, a + one, b));
+  };
   // clang-format off
   switch (operation) {
     case Operation::Add: return da + db;
@@ -69,6 +74,11 @@ Term binaryRule(Operation operation, Term f, Term a, Term b, Term da, Term db) {
     case Operation::Power:
       return b * call(Operation::Power, a, b - a.number(1)) * da + f * call(Operation::Log, a) * db;
     case Operation::Atan2: return (da * b - a * db) / (a * a + b * b);
+    case Operation::Hypot: return (a * da + b * db) / f;
+    case Operation::BesselI: return besideOrder() * db;
+    case Operation::BesselK: return -besideOrder() * db;
+    case Operation::ScaledBesselI: return (besideOrder() - call(Operation::Sign, b) * f) * db;
+    case Operation::ScaledBesselK: return (f - besideOrder()) * db;
     case Operation::Min: return select(call(Operation::Less, a, b), da, db);
     case Operation::Max: return select(call(Operation::Less, a, b), db, da);
     default: return a.number(0);  // comparisons

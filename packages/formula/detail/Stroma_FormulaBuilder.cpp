@@ -6,6 +6,8 @@
 #include <charconv>
 #include <cmath>
 
+#include <boost/algorithm/string/case_conv.hpp>
+#include <optional>
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_FormulaParser.hpp"
 #include "detail/Stroma_Limits.hpp"
@@ -17,11 +19,15 @@ namespace {
 struct NamedFunction {
   Operation operation;
   std::size_t arguments = 1;
+  std::optional<int> order{};  ///< of a Bessel function
 };
 
-const std::map<std::string, NamedFunction>& functions() {
+using FunctionTable = std::map<std::string, NamedFunction>;
+
+/// No constant may take one of these names.
+const FunctionTable& reservedFunctions() {
   using O = Operation;
-  static const std::map<std::string, NamedFunction> table{
+  static const FunctionTable table{
       {"abs", {O::Abs}},      {"sign", {O::Sign}},      {"floor", {O::Floor}},
       {"sqrt", {O::Sqrt}},    {"exp", {O::Exp}},        {"expm1", {O::Expm1}},
       {"log", {O::Log}},      {"ln", {O::Log}},         {"log10", {O::Log}},
@@ -35,6 +41,23 @@ const std::map<std::string, NamedFunction>& functions() {
   return table;
 }
 
+/// A constant may share its name with one of the others, as only a call has brackets.
+const FunctionTable& functions() {
+  static const FunctionTable table = [] {
+    using O = Operation;
+    FunctionTable all = reservedFunctions();
+    all.insert({{"sech", {O::Sech}}, {"coth", {O::Tanh}}, {"hypot", {O::Hypot, 2}}});
+    for (const int order : {0, 1}) {
+      all[fmt::format("besseli{}", order)] = {O::BesselI, 1, order};
+      all[fmt::format("besselk{}", order)] = {O::BesselK, 1, order};
+      all[fmt::format("besseli{}e", order)] = {O::ScaledBesselI, 1, order};
+      all[fmt::format("besselk{}e", order)] = {O::ScaledBesselK, 1, order};
+    }
+    return all;
+  }();
+  return table;
+}
+
 template <class Map>
 Names keysOf(const Map& map, Names names = {}) {
   for (const auto& entry : map) names.push_back(entry.first);
@@ -44,7 +67,7 @@ Names keysOf(const Map& map, Names names = {}) {
 }  // namespace
 
 bool isReservedName(const std::string& name) {
-  return name == "x" || name == "y" || name == "pi" || functions().count(name) != 0;
+  return name == "x" || name == "y" || name == "pi" || reservedFunctions().count(name) != 0;
 }
 
 void FormulaBuilder::pushNumber(std::size_t place, std::string digits) {
@@ -115,9 +138,11 @@ void FormulaBuilder::select() {
 void FormulaBuilder::beginCall(std::size_t place, const std::string& name) {
   if (functions().count(name) == 0) {
     const bool isValue = isReservedName(name) || constants_.count(name) != 0;
-    fail(place,
-         fmt::format(R"(unknown function "{}".{})", name,
-                     isValue ? " A product needs its *." : suggestion(name, keysOf(functions()))));
+    const std::string bessel = "bessel" + boost::to_lower_copy(name);
+    const Names near = functions().count(bessel) != 0 ? Names{bessel} : keysOf(functions());
+    fail(place, fmt::format(R"(unknown function "{}".{})", name,
+                            isValue ? " A product needs its *."
+                                    : suggestion(near.size() == 1 ? bessel : name, near)));
   }
   calls_.push_back({place, name, stack_.size()});
 }
@@ -125,7 +150,7 @@ void FormulaBuilder::beginCall(std::size_t place, const std::string& name) {
 void FormulaBuilder::endCall() {
   const Call call = calls_.back();
   calls_.pop_back();
-  const auto [operation, arguments] = functions().at(call.name);
+  const auto [operation, arguments, order] = functions().at(call.name);
   if (const std::size_t given = stack_.size() - call.firstArgument; given != arguments) {
     fail(call.place, fmt::format("{} takes {} argument{}, not {}.", call.name, arguments,
                                  arguments == 1 ? "" : "s", given));
@@ -133,8 +158,11 @@ void FormulaBuilder::endCall() {
   if (call.name == "ceil") negate();
   std::array<NodeId, 3> operands{noNode, noNode, noNode};
   for (std::size_t i = arguments; i-- > 0;) operands[i] = pop();
+  if (order) operands = {graph_.constant(*order), operands[0], noNode};
   stack_.push_back(graph_.apply(operation, operands[0], operands[1], operands[2]));
   if (call.name == "ceil") negate();
+  if (call.name == "coth")
+    stack_.back() = graph_.apply(Operation::Divide, graph_.constant(1), stack_.back());
   if (call.name == "log10") {
     stack_.back() = graph_.apply(Operation::Divide, stack_.back(), graph_.constant(M_LN10));
   }

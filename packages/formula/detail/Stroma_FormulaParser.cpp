@@ -4,6 +4,7 @@
 
 #include <boost/spirit/home/x3.hpp>
 
+#include <boost/algorithm/string/predicate.hpp>
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_FormulaBuilder.hpp"
 #include "detail/Stroma_Limits.hpp"
@@ -104,11 +105,30 @@ const auto primary_def =
 BOOST_SPIRIT_DEFINE(conditional, disjunction, conjunction, comparison, sum, product, signedPower,
                     primary)
 
-std::string describeLeftover(char next) {
-  if (next == ',') return "a comma cannot stand here. Write decimals with a point.";
-  if (next == ')') return "this ')' closes nothing.";
+/// Our spelling of what other tools write at `place`; empty if that is nothing known.
+std::string hintAt(const std::string& text, std::size_t place) {
+  const auto startsWith = [&](const char* word) {
+    return boost::istarts_with(text.substr(place), word);
+  };
+  const char next = place < text.size() ? text[place] : ' ';
+  if (next == '[') return "there are no indices. Write x for x[0], and y for x[1].";
+  if (startsWith(".^") || startsWith(".*") || startsWith("./"))
+    return fmt::format("write {0} for .{0}; every operator acts point by point.", text[place + 1]);
+  if (next == '&' || startsWith("and")) return R"(write && for "and".)";
+  if (next == '|' || startsWith("or")) return R"(write || for "or".)";
+  if (startsWith("~=")) return "write != for ~=.";
+  if (next == '=') return "write == to compare.";
   if (next == '<' || next == '>') return "comparisons do not chain. Join them with &&.";
-  return "expected an operator or the end.";
+  if (std::isalnum(static_cast<unsigned char>(next)) != 0 || next == '(')
+    return "expected an operator. A product needs its *, as in 2*x.";
+  return "";
+}
+
+std::string describeLeftover(const std::string& text, std::size_t place) {
+  if (text[place] == ',') return "a comma cannot stand here. Write decimals with a point.";
+  if (text[place] == ')') return "this ')' closes nothing.";
+  const std::string hint = hintAt(text, place);
+  return hint.empty() ? "expected an operator or the end." : hint;
 }
 
 }  // namespace
@@ -127,11 +147,14 @@ Expression parseFormula(const std::string& text, const std::map<std::string, dou
     x3::phrase_parse(position, text.end(), x3::with<State>(state)[x3::expect[conditional]], blank);
   } catch (const x3::expectation_failure<Iterator>& failure) {
     const bool wantsSymbol = failure.which().front() == '\'';
-    state.builder.fail(placeAfterBlanks(failure.where()),
-                       fmt::format("expected {}.", wantsSymbol ? failure.which() : aValue));
+    const std::size_t place = placeAfterBlanks(failure.where());
+    const std::string hint = wantsSymbol ? hintAt(text, place) : "";
+    state.builder.fail(
+        place,
+        hint.empty() ? fmt::format("expected {}.", wantsSymbol ? failure.which() : aValue) : hint);
   }
   if (position != text.end()) {
-    state.builder.fail(state.placeOf(position), describeLeftover(*position));
+    state.builder.fail(state.placeOf(position), describeLeftover(text, state.placeOf(position)));
   }
   return state.builder.result();
 }

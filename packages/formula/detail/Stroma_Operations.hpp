@@ -3,13 +3,16 @@
 #include <cmath>
 #include <limits>
 
+#include "detail/Stroma_Bessel.hpp"
+
 namespace Stroma::detail {
 
 // clang-format off
 enum class Operation {
   Affine, Add, Subtract, Multiply, Divide, Power, Less, LessEqual, Equal, Select, Min, Max, Atan2,
   Abs, Sign, Floor, Sqrt, Exp, Expm1, Log, Log1p, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh,
-  Asinh, Acosh, Atanh, Erf, Erfc
+  Asinh, Acosh, Atanh, Erf, Erfc, Sech, Hypot,
+  BesselI, BesselK, ScaledBesselI, ScaledBesselK  // of an order and an argument
 };
 // clang-format on
 
@@ -57,6 +60,12 @@ void withArithmetic(Operation operation, Use&& use) {
     case Operation::Atanh: return unary(std::atanh);
     case Operation::Erf: return unary(std::erf);
     case Operation::Erfc: return unary(std::erfc);
+    case Operation::Sech: return unary([](double a) { return 1 / std::cosh(a); });
+    case Operation::Hypot: return use([](double a, double b) { return std::hypot(a, b); });
+    case Operation::BesselI: return use(besselI);
+    case Operation::BesselK: return use(besselK);
+    case Operation::ScaledBesselI: return use(scaledBesselI);
+    case Operation::ScaledBesselK: return use(scaledBesselK);
     case Operation::Affine: case Operation::Select: return;  // no functions of two doubles
   }
   // clang-format on
