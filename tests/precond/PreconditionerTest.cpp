@@ -1,3 +1,4 @@
+#include <random>
 #include "Stroma_Preconditioner.hpp"
 #include "TpetraSupport.hpp"
 
@@ -69,7 +70,10 @@ TEST(Preconditioner, IsExactWhereItsConstructionSaysSo) {
 }
 
 TEST(Preconditioner, TensorFollowsRobinCoefficientsThatVaryOnAGradedMesh) {
-  for (const double eps : {1.0, 1e-6}) {
+  std::mt19937 random(5);
+  std::uniform_real_distribution<double> decades(-10, 0);
+  for (int trial = 0; trial < (world()->getSize() == 1 ? 60 : 6); ++trial) {
+    const double eps = trial == 0 ? 1 : std::pow(10, decades(random));
     Problem problem = constantSource(eps);
     const auto robin = [&](const char* alpha) {
       return BoundaryCondition::robin(Formula(alpha, {{"eps", eps}}));
@@ -77,8 +81,8 @@ TEST(Preconditioner, TensorFollowsRobinCoefficientsThatVaryOnAGradedMesh) {
     problem.boundary[Side::Left] = robin("(1 + 9*y)/eps");
     problem.boundary[Side::Bottom] = robin("(2 + sin(5*x))/eps");
     problem.boundary[Side::Top] = robin("30*x^2/eps");
-    Options options = onMesh(MeshType::HP, 8);
-    options.mesh.levels = 5;
+    Options options = onMesh(MeshType::HP, 8 + trial % 3);
+    options.mesh.levels = 5 - trial % 2;
     options.mesh.elements = {{2, 1}};
     options.solver.preconditioner = "Tensor";
     options.solver.estimateError = false;

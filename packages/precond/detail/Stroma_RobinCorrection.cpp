@@ -125,6 +125,19 @@ void RobinCorrection::factor(const Matrix& wholeInverse) {
       matrix.block(wall.first, source.first, wall.modes, source.modes) = block;
     }
   }
+  // Where two walls meet, each can give B₀ ⊗ B₀ at the corner, so E has a null vector. Left in the
+  // matrix, it makes a pivot of pure round-off, which is now and then too small to divide by.
+  const Eigen::VectorXd diagonal = matrix.diagonal().cwiseAbs();
+  for (const Wall& x : walls_) {
+    for (const Wall& y : walls_) {
+      if (normalOf(x.side) != Axis::X || normalOf(y.side) != Axis::Y) continue;
+      Eigen::VectorXd null = Eigen::VectorXd::Zero(size);
+      null.segment(x.first, x.modes) = y.ends.row(0);
+      null.segment(y.first, y.modes) = -x.ends.row(0);
+      const Eigen::VectorXd weighted = diagonal.cwiseProduct(null);
+      matrix += weighted * (weighted.transpose() / weighted.dot(null));
+    }
+  }
   capacitance_.compute(matrix);
 }
 
