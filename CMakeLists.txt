@@ -15,12 +15,16 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
 endif()
 
-# Teuchos's validators do not compile as C++20.
-set(CMAKE_CXX_STANDARD 17)
+# The least standard. Trilinos's own targets raise it where they need more; the compiler's default
+# must not, as the validators of Trilinos 13 do not compile as C++20.
+if(NOT CMAKE_CXX_STANDARD)
+  set(CMAKE_CXX_STANDARD 17)
+endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
 include(GNUInstallDirs)
 include(cmake/StromaDependencies.cmake)
+include(cmake/StromaTrilinosChecks.cmake)
 include(cmake/StromaFunctions.cmake)
 
 add_subdirectory(packages)

@@ -1,6 +1,9 @@
 # Header-only dependencies, which no installed header includes.
 find_package(Boost 1.70 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Eigen3 REQUIRED NO_MODULE) # with a version, Eigen 5 would count as incompatible
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Stroma needs Eigen 3.4 or later, but found ${Eigen3_VERSION}.")
+endif()
 find_package(nlohmann_json 3.9 REQUIRED)
 
 # What all of Stroma's own code is compiled with.

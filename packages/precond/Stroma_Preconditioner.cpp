@@ -1,6 +1,7 @@
 #include "Stroma_Preconditioner.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <utility>
 

@@ -89,7 +89,7 @@ std::vector<double> transfer(const Field& field, const Layout& target) {
   forEachOverlap(
       [&](const Element& /*element*/, const Matrix& x, const Matrix& y, long long offset) {
         if (!fetchedAt.try_emplace(offset, indices.size()).second) return;
-        for (int i = 0; i < x.rows() * y.rows(); ++i) indices.push_back(offset + i);
+        for (int i = 0; i < x.rows() * y.rows(); ++i) indices.push_back(globalIndex(offset + i));
       });
   const std::vector<double> fetched = fetch(field, indices);
 

@@ -1,6 +1,7 @@
 #include "detail/Stroma_StudyReport.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -62,7 +62,9 @@ class LineForm {
     std::vector<int> order(rows.rows());
     std::iota(order.begin(), order.end(), 0);
     std::sort(order.begin(), order.end(), [&](int a, int b) { return sizes[a] > sizes[b]; });
-    const Eigen::HouseholderQR<Eigen::MatrixXd> qr(rows(order, Eigen::all));
+    Eigen::MatrixXd sorted(rows.rows(), rows.cols());
+    for (int i = 0; i < rows.rows(); ++i) sorted.row(i) = rows.row(order[i]);
+    const Eigen::HouseholderQR<Eigen::MatrixXd> qr(sorted);
     return qr.matrixQR().triangularView<Eigen::Upper>();
   }
 

@@ -25,7 +25,7 @@ class CgVector {
 
  private:
   Teuchos::RCP<Vector> vector_;
-  double* values_ = nullptr;  ///< on the host, where Stroma's operators read and write too
+  double* values_ = nullptr;  ///< the only copy, as a build for a GPU is refused
 };
 
 }  // namespace Stroma::detail

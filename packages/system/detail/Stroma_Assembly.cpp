@@ -42,7 +42,7 @@ class Columns {
  private:
   void add(long long offset, int size) {
     first_[offset] = static_cast<LocalIndex>(indices_.size());
-    for (int i = 0; i < size; ++i) indices_.push_back(offset + i);
+    for (int i = 0; i < size; ++i) indices_.push_back(globalIndex(offset + i));
   }
 
   const Layout& space_;

@@ -32,7 +32,7 @@ GlobalIndex firstOfRim(const Layout& layout, const Index& place) {
   for (int rank = 0; rank < place[Axis::X] * alongY + place[Axis::Y]; ++rank) {
     first += Rim(layout, {{rank / alongY, rank % alongY}}).size();
   }
-  return static_cast<GlobalIndex>(first);
+  return globalIndex(static_cast<long long>(first));
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <Kokkos_Core.hpp>
 #include <algorithm>
 
+#include <limits>
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Layout.hpp"
 
@@ -17,8 +18,18 @@ void requireKokkos() {
   }
 }
 
+GlobalIndex globalIndex(long long index) {
+  constexpr auto largest = std::numeric_limits<GlobalIndex>::max();
+  if (index <= largest) return static_cast<GlobalIndex>(index);
+  throw InputError("Mesh",
+                   fmt::format("it needs {} global indices, but this Trilinos has {}. Build "
+                               "Trilinos with long long as its global ordinal.",
+                               index, largest));
+}
+
 Teuchos::RCP<const Map> mapOf(const Layout& layout) {
-  return Teuchos::rcp(new Map(layout.mesh().unknowns(), layout.localSize(), 0, layout.comm()));
+  return Teuchos::rcp(
+      new Map(globalIndex(layout.mesh().unknowns()), layout.localSize(), 0, layout.comm()));
 }
 
 Teuchos::RCP<const Map> overlappingMap(const std::vector<GlobalIndex>& indices, const Comm& comm) {

@@ -17,6 +17,9 @@ using LocalIndex = Map::local_ordinal_type;
 /// Throws unless the application has started Kokkos, which Tpetra would otherwise start for it.
 void requireKokkos();
 
+/// Throws an InputError if Tpetra's global ordinal is too narrow for it.
+GlobalIndex globalIndex(long long index);
+
 Teuchos::RCP<const Map> mapOf(const Layout& layout);
 
 /// A map of the given global indices, which other ranks may hold too.
