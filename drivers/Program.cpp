@@ -54,6 +54,24 @@ void readArguments(const Program& program, const std::vector<std::string>& argum
   }
 }
 
+/// Without PMIx, srun starts copies that each take themselves for the whole job.
+void requireOneJob(const Comm& comm) {
+  const auto number = [](const char* name) {
+    const char* const text = std::getenv(name);
+    return text == nullptr ? 0 : std::strtol(text, nullptr, 10);
+  };
+  // A batch script sees SLURM_NTASKS too, but is task 0 of no step.
+  const long tasks = std::max(number("SLURM_STEP_NUM_TASKS"),
+                              number("SLURM_PROCID") > 0 ? number("SLURM_NTASKS") : 0);
+  if (comm->getSize() > 1 || tasks <= 1 || number("OMPI_COMM_WORLD_SIZE") > 0 ||
+      number("STROMA_INDEPENDENT") != 0)
+    return;
+  throw InputError(fmt::format(
+      "srun started {} tasks, but MPI sees only this one, so each would solve alone and write the "
+      "same files. Use srun --mpi=pmix. If separate runs are meant, set STROMA_INDEPENDENT=1.",
+      tasks));
+}
+
 ExitStatus dispatch(const Program& program, const Invocation& invocation) {
   if (invocation.has("--help")) {
     invocation.print(program.usage);
@@ -64,6 +82,7 @@ ExitStatus dispatch(const Program& program, const Invocation& invocation) {
   } else if (invocation.deck.empty()) {
     throw InputError(fmt::format("no deck is given. See {} --help.", program.name));
   } else {
+    requireOneJob(invocation.comm);
     return program.body(invocation);
   }
   return Done;

@@ -28,23 +28,15 @@ double numberIn(const std::string& file, const std::string& key, double fallback
   return in >> number ? number : fallback;
 }
 
-/// The tightest limit of this process's control group and those above it.
-double controlGroupLimit() {
-  double limit = unlimited;
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const bool isUnified = line.rfind("0::", 0) == 0;
-    if (!isUnified && line.find(":memory:") == std::string::npos) continue;
-    for (std::string group = line.substr(line.rfind(':') + 1) + '/';
-         group.find('/') != std::string::npos;) {
-      group.resize(group.rfind('/'));
-      limit = std::min(
-          limit, numberIn(isUnified ? "/sys/fs/cgroup" + group + "/memory.max"
-                                    : "/sys/fs/cgroup/memory" + group + "/memory.limit_in_bytes",
-                          "", unlimited));
-    }
-  }
-  return limit;
+/// What one control group has left. Its cache of unused files counts as free.
+double freeInGroup(const std::string& folder, bool isUnified) {
+  const auto read = [&](const char* unified, const char* older, double fallback) {
+    return numberIn(folder + "/memory." + (isUnified ? unified : older), "", fallback);
+  };
+  const double cache =
+      numberIn(folder + "/memory.stat", isUnified ? "inactive_file" : "total_inactive_file", 0);
+  return read("max", "limit_in_bytes", unlimited) -
+         std::max(0.0, read("current", "usage_in_bytes", 0) - cache);
 }
 
 double freeAddressSpace() {
@@ -65,6 +57,24 @@ int ranksOnThisNode(const Comm& comm) {
 
 }  // namespace
 
+double freeInControlGroups(const std::string& root) {
+  double least = unlimited;
+  std::ifstream groups(root + "/proc/self/cgroup");
+  // A line is ID:CONTROLLERS:PATH, and the path may hold colons.
+  for (std::string id, controllers, group; std::getline(groups, id, ':') &&
+                                           std::getline(groups, controllers, ':') &&
+                                           std::getline(groups, group);) {
+    const bool isUnified = controllers.empty();
+    if (!isUnified && (',' + controllers + ',').find(",memory,") == std::string::npos) continue;
+    const std::string mount = root + "/sys/fs/cgroup" + (isUnified ? "" : '/' + controllers);
+    for (group += '/'; group.find('/') != std::string::npos;) {
+      group.resize(group.rfind('/'));
+      least = std::min(least, freeInGroup(mount + group, isUnified));
+    }
+  }
+  return std::max(least, 0.0);
+}
+
 void requireMemory(const Forecast& forecast, const Comm& comm) {
   const int sharing = ranksOnThisNode(comm);
   collectively(comm, [&] {
@@ -78,10 +88,10 @@ void requireMemory(const Forecast& forecast, const Comm& comm) {
                       forecast.unknowns, forecast.preconditioner, describeBytes(needed), where,
                       describeBytes(available)));
     };
-    require(
-        sharing * forecast.bytesPerRank + extra,
-        std::min(1024 * numberIn("/proc/meminfo", "MemAvailable:", unlimited), controlGroupLimit()),
-        "on a node");
+    require(sharing * forecast.bytesPerRank + extra,
+            std::min(1024 * numberIn("/proc/meminfo", "MemAvailable:", unlimited),
+                     freeInControlGroups("")),
+            "on a node");
     require(forecast.bytesPerRank + extra, freeAddressSpace(), "in a process");
   });
 }

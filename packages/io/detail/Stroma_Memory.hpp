@@ -11,6 +11,10 @@ namespace Stroma::detail {
 /// address-space limit. Collective.
 void requireMemory(const Forecast& forecast, const Comm& comm);
 
+/// The bytes left in the tightest of this process's control group and those above it. /proc and
+/// /sys are looked for under `root`.
+double freeInControlGroups(const std::string& root);
+
 /// The bytes that this process holds on the heap; zero where the C library does not tell.
 double heapInUse();
 
