@@ -5,6 +5,7 @@
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_AssembledInverse.hpp"
 
+#include <boost/algorithm/string/trim.hpp>
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Ifpack2.hpp"
 #include "detail/Stroma_Vectors.hpp"
@@ -51,10 +52,17 @@ MatrixSolver ifpack2Solver(const std::string& type, const Teuchos::ParameterList
   try {
     preconditioner->setParameters(parameters);
     preconditioner->initialize();
-  } catch (const std::logic_error& error) {
-    throw InputError("Solver/Ifpack2", std::string("Ifpack2 refuses this list: ") + error.what());
+    preconditioner->compute();
+  } catch (const std::bad_alloc&) {
+    throw;
+  } catch (const std::exception& error) {
+    // Teuchos puts a file, a line and the failed test before the reason.
+    const std::string text = boost::trim_copy(std::string(error.what()));
+    const std::size_t reason = text.find("\n\n", text.find("Throw test"));
+    throw InputError("Solver/Ifpack2",
+                     "Ifpack2 " + type + " cannot run with this list: " +
+                         text.substr(reason == std::string::npos ? 0 : reason + 2));
   }
-  preconditioner->compute();
   const auto solve = [preconditioner](const Vector& b, Vector& x) {
     x.putScalar(0);
     preconditioner->apply(b, x);
@@ -70,6 +78,10 @@ std::unique_ptr<Inverse> makeIfpack2Inverse(const Form& form, const InverseOptio
   validateIfpack2Parameters(type, parameters);
   if (boost::ends_with(type, " RELAXATION")) useElementBlocks(form.layout(), parameters);
   if (type == "BLOCK RELAXATION") parameters.get("relaxation: container", "Dense");
+  if (type == "AMESOS2" || type == "SPARSE BLOCK RELAXATION") {
+    parameters.sublist("Amesos2");
+    parameters.get("Amesos2 solver name", "KLU2");
+  }
   return makeAssembledInverse(
       form, form.layout(), options.diagonalScaling,
       [&](const auto& matrix) { return ifpack2Solver(type, parameters, matrix); });

@@ -16,11 +16,15 @@ const Names subdomainPrefixes{"inner preconditioner", "subdomain solver",
 /// The beginnings of the names that a type reads.
 Names prefixesOf(const std::string& type) {
   if (type == "RELAXATION") return {"relaxation: "};
-  if (type == "CHEBYSHEV") return {"chebyshev: "};
+  if (type == "CHEBYSHEV") return {"chebyshev: ", "eigen-analysis: ", "smoother: "};
   if (type == "SCHWARZ") return {"schwarz: ", "inner ", "subdomain "};
   if (type == "AMESOS2") return {"Amesos2"};
-  if (boost::ends_with(type, "RELAXATION")) return {"relaxation: ", "partitioner: ", "block "};
-  if (boost::contains(type, "ILU")) return {"fact: ", "trisolver: "};
+  if (boost::ends_with(type, "RELAXATION"))
+    return {"relaxation: ", "partitioner: ", "block ", "Amesos2", "fact: "};
+  if (type == "RILUK")
+    return {"fact: iluk", "fact: absolute", "fact: rel", "fact: type", "trisolver: "};
+  if (type == "ILUT")
+    return {"fact: ilut", "fact: absolute", "fact: rel", "fact: drop", "fact: type", "trisolver: "};
   return {};
 }
 
@@ -53,6 +57,24 @@ Teuchos::ParameterList allIfpack2Parameters() {
       .set("relaxation: check diagonal entries", false);
   all.set("relaxation: inner sweeps", 1).set("relaxation: outer sweeps", 1);
   all.set("relaxation: inner damping factor", 1.0).set("fact: type", "Serial");
+  all.set("fact: iluk overalloc", 2.0).set("trisolver: block size", 1);
+  all.set("trisolver: type", "Internal").set("trisolver: reverse U", false);
+  all.set("relaxation: symmetric matrix structure", false).set("relaxation: compact form", false);
+  all.set("relaxation: inner sparse-triangular solve", false)
+      .set("relaxation: mtgs cluster size", 1);
+  all.set("relaxation: long row threshold", 0).set("relaxation: ifpack2 dump matrix", false);
+  all.set("chebyshev: eigenvalue normalization frequency", 1)
+      .set("chebyshev: eigenvalue keep vectors", false);
+  all.set("chebyshev: eigenvalue relative tolerance", 0.0)
+      .set("chebyshev: compute max residual norm", false);
+  all.set("chebyshev: assume matrix does not change", false)
+      .set("eigen-analysis: type", "power method");
+  all.set("eigen-analysis: iterations", 10)
+      .set("smoother: sweeps", 1)
+      .set("smoother: Chebyshev alpha", 30.0);
+  all.set("block relaxation: decouple dofs", false).set("partitioner: maintain sparsity", false);
+  all.set("Amesos2 solver name", "KLU2").remove("Amesos2", false);
+  all.sublist("Amesos2");
   all.set("schwarz: num iterations", 1).set("schwarz: zero starting solution", true);
   all.set("schwarz: update damping", 1.0).sublist("schwarz: reordering list");
   for (const std::string& prefix : subdomainPrefixes) {
@@ -87,6 +109,16 @@ void validateIfpack2Parameters(const std::string& type, const Teuchos::Parameter
     }
   }
   requireKnownNames(parameters, valid, path + '/', "Ifpack2 " + type);
+  const bool isTridiagonal = type == "TRIDI RELAXATION" ||
+                             (parameters.isType<std::string>("relaxation: container") &&
+                              parameters.get<std::string>("relaxation: container") == "TriDi");
+  if (isTridiagonal && !parameters.isParameter("partitioner: type") &&
+      !parameters.isParameter("partitioner: local parts")) {
+    throw InputError(
+        "Solver/Preconditioner",
+        "TRIDI RELAXATION needs tridiagonal blocks, and those of the elements are full. Use BANDED "
+        "RELAXATION, or give a partitioner whose parts have at most two rows.");
+  }
   if (type != "SCHWARZ") return;
   const Subdomain subdomain = subdomainOf(parameters);
   validateIfpack2Parameters(subdomain.type, subdomain.parameters, path + '/' + subdomain.listName);
