@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "Stroma_Error.hpp"
-#include "detail/Stroma_Expression.hpp"
 
 namespace Stroma {
 
@@ -57,13 +56,10 @@ Function operator*(const Function& a, const Function& b) {
   return Function::combine(a, b, std::multiplies<>());
 }
 
-std::vector<double> Function::branchPoints(Axis axis, double low, double high) const {
-  std::vector<double> points;
-  for (const Formula& formula : formulas_) {
-    const auto more = detail::branchPoints(*formula.expression_, axis, low, high);
-    points.insert(points.end(), more.begin(), more.end());
-  }
-  return points;
+std::vector<const detail::Expression*> Function::expressions() const {
+  std::vector<const detail::Expression*> all;
+  for (const Formula& formula : formulas_) all.push_back(formula.expression_.get());
+  return all;
 }
 
 }  // namespace Stroma

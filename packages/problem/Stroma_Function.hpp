@@ -72,7 +72,7 @@ class Function {
   template <class Arithmetic>
   static Function combine(const Function& a, const Function& b, Arithmetic arithmetic);
 
-  std::vector<double> branchPoints(Axis axis, double low, double high) const;
+  std::vector<const detail::Expression*> expressions() const;
 
   OnGrid onGrid_;
   std::optional<double> constant_;

@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "detail/Stroma_Expression.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Require.hpp"
 
@@ -94,8 +95,31 @@ std::optional<double> Input::constant() const {
 }
 
 std::vector<double> Input::branchPoints(Axis axis, const Rectangle& domain) const {
-  return function_.branchPoints(axis, positionOf(lowerSide(axis), domain),
-                                positionOf(upperSide(axis), domain));
+  std::vector<double> points;
+  for (const Expression* expression : function_.expressions()) {
+    const auto more = detail::branchPoints(*expression, axis, positionOf(lowerSide(axis), domain),
+                                           positionOf(upperSide(axis), domain));
+    points.insert(points.end(), more.begin(), more.end());
+  }
+  return points;
+}
+
+std::vector<Spike> Input::spikes(const Chart& chart) const {
+  std::vector<Spike> all;
+  for (const Expression* expression : function_.expressions()) {
+    const std::vector<Spike> more = findSpikes(*expression, chart);
+    all.insert(all.end(), more.begin(), more.end());
+  }
+  return all;
+}
+
+double Input::spread(const Grid& grid) const {
+  std::vector<double> values(grid[Axis::X].size() * grid[Axis::Y].size());
+  function_.evaluate(grid[Axis::X], grid[Axis::Y], values.data());
+  const auto end =
+      std::remove_if(values.begin(), values.end(), [](double v) { return !std::isfinite(v); });
+  const auto [low, high] = std::minmax_element(values.begin(), end);
+  return low == end ? 0 : *high - *low;
 }
 
 Coefficients::Coefficients(const Problem& problem)
@@ -137,6 +161,7 @@ double Coefficients::layerWidth(Axis normal, Coordinate position) const {
 }
 
 Loads::Loads(const Problem& problem, const Data& data) : source(sourceOf(problem, data.source)) {
+  if (source.parameter() == exactParameter) exact = exactInput(problem.exact->u);
   for (const Side side : allSides) {
     boundary[side] = boundaryValueOf(problem, side, data.boundary[side]);
   }

@@ -6,6 +6,7 @@
 
 #include "Stroma_Problem.hpp"
 #include "detail/Stroma_Sides.hpp"
+#include "detail/Stroma_Spikes.hpp"
 
 namespace Stroma::detail {
 
@@ -25,6 +26,13 @@ class Input {
 
   /// Where its formulas may jump or kink along an axis.
   std::vector<double> branchPoints(Axis axis, const Rectangle& domain) const;
+
+  /// The spikes of its formulas.
+  std::vector<Spike> spikes(const Chart& chart) const;
+  /// The largest finite value on a grid, less the least.
+  double spread(const Grid& grid) const;
+
+  const std::string& parameter() const { return parameter_; }
 
  private:
   Function function_;
@@ -49,6 +57,8 @@ struct Coefficients {
 
   /// However coarse the mesh, data are sampled at this many points across the domain.
   int fewestSamples = 41;
+  /// Whether a nearly singular operator gets a term that holds the level of u; see TermTable.
+  bool pinsLevel = false;
 };
 
 /// The right-hand side of a Problem, with the defaults filled in.
@@ -57,6 +67,7 @@ struct Loads {
 
   Input source;
   PerSide<Input> boundary;
+  std::optional<Input> exact;  ///< u, if the source is derived from it
 };
 
 /// The points inside the domain, in ascending order, where a coefficient or load may jump or kink,

@@ -1,0 +1,136 @@
+#include "detail/Stroma_Bounds.hpp"
+
+#include <algorithm>
+#include <boost/numeric/interval/arith.hpp>
+#include <boost/numeric/interval/arith2.hpp>
+#include <boost/numeric/interval/checking.hpp>
+#include <boost/numeric/interval/policies.hpp>
+#include <boost/numeric/interval/rounded_arith.hpp>
+#include <boost/numeric/interval/rounding.hpp>
+#include <boost/numeric/interval/utility.hpp>
+#include <cmath>
+#include <limits>
+
+namespace Stroma::detail {
+namespace {
+
+namespace library = boost::numeric::interval_lib;
+using Range = boost::numeric::interval<
+    double, library::policies<library::save_state_nothing<library::rounded_arith_exact<double>>,
+                              library::checking_base<double>>>;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+double calculate(Operation operation, double a, double b) {
+  double value = 0;
+  withArithmetic(operation, [&](auto f) { value = f(a, b); });
+  return value;
+}
+
+/// The arguments for which a function of one argument has a value.
+Range domainOf(Operation operation) {
+  using O = Operation;
+  if (operation == O::Sqrt || operation == O::Log) return {0, infinity};
+  if (operation == O::Log1p) return {-1, infinity};
+  if (operation == O::Acosh) return {1, infinity};
+  if (operation == O::Asin || operation == O::Acos || operation == O::Atanh) return {-1, 1};
+  return Range::whole();
+}
+
+/// For a function that is monotone in each argument on either side of zero.
+Range fromEnds(Operation operation, const Range& a, const Range& b) {
+  const auto endsOf = [](const Range& r) {
+    return std::array{r.lower(), r.upper(), std::clamp(0.0, r.lower(), r.upper())};
+  };
+  Range range = Range::empty();
+  const std::array<double, 3> xs = endsOf(a);
+  const std::array<double, 3> ys = endsOf(b);
+  for (int i = 0; i < (zero_in(a) ? 3 : 2); ++i) {
+    for (int j = 0; j < (singleton(b) ? 1 : zero_in(b) ? 3 : 2); ++j)
+      range = hull(range, calculate(operation, xs[i], ys[j]));
+  }
+  return range;
+}
+
+/// Whether `first` plus some multiple of `period` lies in the range.
+bool reaches(const Range& range, double first, double period) {
+  return std::floor((range.upper() - first) / period) >= (range.lower() - first) / period;
+}
+
+Range wave(Operation operation, const Range& a) {
+  const double crest = operation == Operation::Sin ? M_PI_2 : 0;
+  Range range = fromEnds(operation, a, 0.0);
+  if (reaches(a, crest, 2 * M_PI)) range = hull(range, 1.0);
+  return reaches(a, crest + M_PI, 2 * M_PI) ? hull(range, -1.0) : range;
+}
+
+Range rangeOf(const Node& node, const Range& a, const Range& b, const Range& c) {
+  using O = Operation;
+  const bool isUnary = node.operands[1] == noNode;
+  switch (node.operation) {
+    case O::Add:
+      return a + b;
+    case O::Subtract:
+      return a - b;
+    case O::Multiply:
+      return node.operands[0] == node.operands[1] ? square(a) : a * b;
+    case O::Divide:
+      return a / b;
+    case O::Select:
+      return !zero_in(a) ? b : singleton(a) ? c : hull(b, c);
+    case O::Sin:
+    case O::Cos:
+      return wave(node.operation, a);
+    case O::Tan:
+      return reaches(a, M_PI_2, M_PI) ? Range::whole() : fromEnds(O::Tan, a, 0.0);
+    default:
+      const Range inside = isUnary ? intersect(a, domainOf(node.operation)) : a;
+      return empty(inside) ? inside : fromEnds(node.operation, inside, isUnary ? 0.0 : b);
+  }
+}
+
+}  // namespace
+
+NodeInspector::NodeInspector(const Expression& expression)
+    : nodes_(expression.nodes()), values_(nodes_.size()), bounds_(nodes_.size()) {
+  for (const Node& node : nodes_) {
+    const Affine& form = node.affine;
+    forms_.push_back(node.isAffine()
+                         ? Form{static_cast<double>(form.constant), static_cast<double>(form.x),
+                                static_cast<double>(form.y)}
+                         : Form{});
+  }
+}
+
+const std::vector<double>& NodeInspector::valuesAt(double x, double y, NodeId last) {
+  for (NodeId id = 0; id <= last; ++id) {
+    const auto [a, b, c] = nodes_[id].operands;
+    if (nodes_[id].isAffine()) {
+      values_[id] = forms_[id].constant + forms_[id].x * x + forms_[id].y * y;
+    } else if (c == noNode) {
+      values_[id] = calculate(nodes_[id].operation, values_[a], values_[std::max(b, 0)]);
+    } else {
+      values_[id] = choose(values_[a], values_[b], values_[c]);
+    }
+  }
+  return values_;
+}
+
+const std::vector<Bounds>& NodeInspector::boundsOn(const Rectangle& box, NodeId last) {
+  for (NodeId id = 0; id <= last; ++id) {
+    const Node& node = nodes_[id];
+    const auto operand = [&](int i) {
+      const Bounds& bounds = bounds_[std::max(node.operands[i], 0)];
+      return Range(bounds.low, bounds.high);
+    };
+    const Form& form = forms_[id];
+    Range range = node.isAffine() ? form.constant + form.x * Range(box.x0, box.x1) +
+                                        form.y * Range(box.y0, box.y1)
+                                  : rangeOf(node, operand(0), operand(1), operand(2));
+    if (empty(range)) range = Range::whole();
+    bounds_[id] = {range.lower(), range.upper()};
+  }
+  return bounds_;
+}
+
+}  // namespace Stroma::detail
