@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include <limits>
 #include "Stroma_Geometry.hpp"
 
 namespace Stroma {
@@ -26,6 +27,7 @@ struct MeshOptions {
   PerAxis<std::vector<int>> degrees{};
   double tolerance = 1e-6;
   int maximumUnknowns = 500000;
+  double maximumSeconds = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace Stroma

@@ -197,6 +197,20 @@ TEST(AutomaticMesh, OwnsUpToTheErrorAtAJumpOfTheRobinCoefficient) {
             std::abs(result.field.value(0.4, 0.9) / smooth.field.value(0.4, 0.9) - 1));
 }
 
+TEST(AutomaticMesh, DoesNotTrustAFieldWhoseFluxesDoNotBalance) {
+  Problem problem(1);
+  problem.reaction = 0.0;
+  problem.boundary.values.fill(BoundaryCondition::neumann());
+  const Formula alpha("500*(1 - tanh((x - 0.5)/1e-5))");
+  problem.boundary[Side::Bottom] = BoundaryCondition::robin(alpha, alpha);
+  problem.boundary[Side::Top] = BoundaryCondition::robin(alpha);
+  Options options;
+  options.mesh.tolerance = 1e-2;
+  options.mesh.breakpoints[Axis::X] = {0, 0.5, 1};
+  const Result result = solve(problem, world(), options);
+  EXPECT_TRUE(!result.converged || std::abs(result.field.value(1, 0) - 0.629411) < 1e-2);
+}
+
 TEST(AutomaticMesh, FindsTheLevelOfANearlySingularProblem) {
   // With f = 1 and insulated sides, u is (∫a + ∮α)⁻¹ plus a part of order 1.
   Problem reacting = constantSource(1);
@@ -213,7 +227,9 @@ TEST(AutomaticMesh, FindsTheLevelOfANearlySingularProblem) {
   }
 
   cooled.boundary[Side::Right].coefficient = Formula("y < 0.5 ? 0 : 1e-6");
-  EXPECT_FALSE(solveTo(cooled, 1e-4).converged);
+  const Result stepped = solveTo(cooled, 1e-4);
+  EXPECT_TRUE(stepped.converged);
+  EXPECT_NEAR(stepped.field.integral() * 5e-7, 1, 1e-4);
 }
 
 TEST(AutomaticMesh, SaysWhatItReachedWhenItMustGiveUp) {

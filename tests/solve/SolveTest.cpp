@@ -178,6 +178,65 @@ TEST(Ifpack2, EachTypeSolvesWithTheMethodThatSuitsIt) {
   }
 }
 
+TEST(Ifpack2, TakesTheNamesOfItsOwnTypeAndNoOthers) {
+  const auto run = [](const std::string& type, const std::string& name, auto value) {
+    SolverOptions options;
+    options.preconditioner = "Ifpack2 " + type;
+    options.ifpack2.set(name, value);
+    return Solver(constantSource(0.05), unevenMesh(), world(), options).solve().converged;
+  };
+  EXPECT_TRUE(run("RILUK", "fact: iluk overalloc", 3.0));
+  EXPECT_TRUE(run("RELAXATION", "relaxation: symmetric matrix structure", true));
+  EXPECT_TRUE(run("CHEBYSHEV", "chebyshev: eigenvalue normalization frequency", 2));
+  EXPECT_TRUE(refuses([&] { run("RILUK", "fact: ilut level-of-fill", 2.0); },
+                      "Did you mean \"fact: iluk level-of-fill\""));
+  EXPECT_TRUE(refuses([&] { run("TRIDI RELAXATION", "relaxation: sweeps", 1); }, "tridiagonal"));
+}
+
+TEST(Solve, NamesABreakdown) {
+  // Damped so strongly that two sweeps are indefinite, though not along a random vector.
+  Options options = onMesh(MeshType::P, 4, 2);
+  options.solver.preconditioner = "Ifpack2 RELAXATION";
+  options.solver.ifpack2.set("relaxation: sweeps", 2).set("relaxation: damping factor", 0.9);
+  const Result result = solve(constantSource(1), alone(), options);
+  EXPECT_FALSE(result.converged);
+  EXPECT_TRUE(warnsOf(result, "broke down, as the preconditioner is not positive definite"));
+}
+
+TEST(Solver, ReachesZeroAndTinySolutionsFromAGuessOfOrderOne) {
+  Solver solver(Problem(0.1), unevenMesh(), world());
+  const Field guess = solver.solve({1.0}).field;
+  for (const double size : {0.0, 1e-30}) {
+    const Result result = solver.solve({size}, guess);
+    EXPECT_TRUE(result.converged);
+    EXPECT_NEAR(result.field.integral(), size * guess.integral(), 1e-10 * size);
+  }
+}
+
+TEST(Solve, ReturnsItsBestAtMaximumSeconds) {
+  Options options;
+  options.mesh.maximumSeconds = 1e-9;
+  const Result result = solve(constantSource(1e-6), world(), options);
+  EXPECT_FALSE(result.converged);
+  EXPECT_EQ(result.solves, 1);
+  EXPECT_TRUE(warnsOf(result, "Mesh/Maximum Seconds"));
+}
+
+TEST(Solve, FindsTheLevelOfANearlySingularProblemOrSaysWhyNot) {
+  Problem problem(1);
+  problem.source = Formula("4*pi^2*cos(2*pi*x)");
+  problem.boundary.values.fill(BoundaryCondition::neumann());
+  problem.reaction = 1e-8;
+  const Result result = solve(problem, world(), onMesh(MeshType::P, 16, 2));
+  EXPECT_TRUE(result.converged);
+  EXPECT_NEAR(result.field.value(0, 0.5), 1, result.errorEstimate.value());
+  EXPECT_LT(result.errorEstimate, 2e-6);
+  problem.reaction = 1e-13;
+  const Result hopeless = solve(problem, world());
+  EXPECT_FALSE(hopeless.converged);
+  EXPECT_TRUE(warnsOf(hopeless, "nearly singular"));
+}
+
 TEST(Solve, ReportsMisspeltAndUnreadParameters) {
   Options options = onMesh(MeshType::P, 4);
   const auto run = [&] { return solve(constantSource(1), world(), options); };

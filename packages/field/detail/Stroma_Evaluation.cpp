@@ -5,7 +5,10 @@
 #include <cmath>
 
 #include "Stroma_Error.hpp"
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Legendre.hpp"
+#include "detail/Stroma_Quadrature.hpp"
 
 namespace Stroma::detail {
 
@@ -21,6 +24,19 @@ Matrix sampled(const Input& input, const Grid& grid) {
   const std::vector<double> values = input.sample(grid);
   return matrixAt(ConstView(values.data(), static_cast<int>(grid[Axis::X].size()),
                             static_cast<int>(grid[Axis::Y].size())));
+}
+
+double largestValue(const Field& field) {
+  const Layout& layout = field.layout();
+  const Matrix table = legendreTable(layout.mostModes(), chebyshevPoints(2 * layout.mostModes()));
+  double largest = 0;
+  for (const Element& element : layout.elements()) {
+    const Matrix values =
+        transformed(table.topRows(element.rows), element.in(field.coefficients().data()),
+                    table.topRows(element.cols));
+    largest = std::max(largest, largestMagnitude(values.data(), values.size()));
+  }
+  return maxOverRanks(layout.comm(), largest);
 }
 
 void requireInside(const Rectangle& domain, const Point& point) {

@@ -22,6 +22,9 @@ class ModeTables {
 /// An input on a grid, with a row for each x.
 Matrix sampled(const Input& input, const Grid& grid);
 
+/// The largest |u|, to a few per cent. Collective.
+double largestValue(const Field& field);
+
 void requireInside(const Rectangle& domain, const Point& point);
 
 }  // namespace Stroma::detail

@@ -131,6 +131,8 @@ void validate(const MeshOptions& options, const Rectangle& domain) {
   requireFraction("Mesh/Grading", options.grading);
   requireFraction("Mesh/Tolerance", options.tolerance);
   requireRange("Mesh/Maximum Unknowns", options.maximumUnknowns, 1, 2000000000);
+  if (!(options.maximumSeconds > 0))
+    throw InputError("Mesh/Maximum Seconds", "it must be positive.");
   for (const Axis axis : allAxes) {
     requireRange("Mesh/Elements", options.elements[axis], 1, limits::intervals);
     validateBreakpoints(options.breakpoints[axis], axis, domain);

@@ -67,7 +67,10 @@ class ElementBlock {
 
   /// The block's diagonal in the product of two bases.
   Matrix diagonal(const Bases& bases) const {
-    Matrix sum = terms_.interior.jacobian * interiorDiagonal(bases);
+    Matrix sum = terms_.interior.jacobian * interiorDiagonal(bases) +
+                 terms_.interior.pin * innerProducts(bases[Axis::X]->columns.topRows(1),
+                                                     bases[Axis::Y]->columns.topRows(1))
+                                           .cwiseAbs2();
     for (const Side side : allSides) {
       const Matrix edge = edgeDiagonal(side, bases);
       sum += normalOf(side) == Axis::X ? edge : edge.transpose();
@@ -151,7 +154,8 @@ std::unique_ptr<Inverse> makeElementInverse(const Form& form) {
   auto inverse = std::make_unique<FastDiagonalization>(form.layout());
   // With a constant a, elements of the same shape share their bases and their diagonal.
   std::map<decltype(std::declval<ElementBlock>().lineKey(Axis::X)), const Eigenbasis*> knownBases;
-  std::map<std::array<const Eigenbasis*, 2>, const FastDiagonalization::Shape*> knownShapes;
+  std::map<std::pair<std::array<const Eigenbasis*, 2>, double>, const FastDiagonalization::Shape*>
+      knownShapes;
   const auto basisOf = [&](const ElementBlock& block, Axis axis) {
     if (!block.hasConstantReaction()) return inverse->addBasis(Eigenbasis(block.lineForm(axis)));
     const Eigenbasis*& basis = knownBases[block.lineKey(axis)];
@@ -164,7 +168,7 @@ std::unique_ptr<Inverse> makeElementInverse(const Form& form) {
     for (const Element& element : form.layout().elements()) {
       const ElementBlock block(form, element);
       const Bases bases{{basisOf(block, Axis::X), basisOf(block, Axis::Y)}};
-      auto& shape = knownShapes[bases.values];
+      auto& shape = knownShapes[{bases.values, form.terms()[element].interior.pin}];
       if (shape == nullptr) shape = inverse->addShape(bases, block.diagonal(bases));
       inverse->assign(element, shape);
     }

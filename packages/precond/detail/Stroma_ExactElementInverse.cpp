@@ -34,7 +34,7 @@ auto shapeKey(const ElementTerms& terms) {
     const EdgeTerm& edge = terms.edges[side];
     return std::tuple(edge.valueGram, edge.fluxGram, edge.robinProduct);
   };
-  return std::tuple(terms.interior.lines.values, terms.interior.reaction.data(),
+  return std::tuple(terms.interior.lines.values, terms.interior.reaction.data(), terms.interior.pin,
                     edgeKey(Side::Left), edgeKey(Side::Right), edgeKey(Side::Bottom),
                     edgeKey(Side::Top));
 }

@@ -1,10 +1,12 @@
 #include "detail/Stroma_Adaptive.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <optional>
 #include <utility>
 
+#include <cmath>
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
 #include "detail/Stroma_Refinement.hpp"
@@ -16,6 +18,8 @@ namespace {
 
 /// Refinement aims this far below the tolerance, since an estimate is not a bound.
 constexpr double margin = 0.5;
+
+struct OutOfTime {};
 
 /// Refinement gives up after so many meshes without halving the error. A large error stays large
 /// while the mesh closes in on a front; a tiny one is round-off. No mesh mends a jump of α.
@@ -42,10 +46,28 @@ Result solveAdaptively(const Problem& problem, const Comm& comm, const Options& 
   double setupSeconds = 0;
   double milestone = 0;
   int solves = 0;
+  const auto isLate = [&] {
+    return std::isfinite(options.mesh.maximumSeconds) &&
+           maxOverRanks(comm, stopwatch.seconds()) > options.mesh.maximumSeconds;
+  };
+  const auto interrupt = [&] {
+    if (best && isLate()) throw OutOfTime();
+  };
+
   for (int sinceMilestone = 0; obstacle.empty();) {
-    MeshSolver solver(problem, *mesh, comm, solverOptions);
-    Result result = solver.solve({}, last ? &*last : nullptr);
-    const Estimate estimate = solver.estimate({}, result.field);
+    std::optional<std::pair<Result, Estimate>> attempt;
+    try {
+      interrupt();
+      MeshSolver solver(problem, *mesh, comm, solverOptions, interrupt);
+      Result solved = solver.solve({}, last ? &*last : nullptr);
+      attempt.emplace(solved, solver.estimate({}, solved.field));
+    } catch (const OutOfTime&) {
+      obstacle =
+          fmt::format("Mesh/Maximum Seconds = {:g} have passed", options.mesh.maximumSeconds);
+      break;
+    }
+    Result& result = attempt->first;
+    const Estimate& estimate = attempt->second;
     const double error = estimate.relative();
     result.errorEstimate = error;
     result.converged = result.converged && estimate.isReliable;

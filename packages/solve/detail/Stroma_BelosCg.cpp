@@ -133,11 +133,14 @@ IterationReport runCg(const BelosSystem& system, const Stopping& stopping,
   Iteration iteration(problem, printer, reportedTest, parameters);
   iteration.setDoCondEst(true);
   startFrom(iteration, iteration.getState(), vector);
-  system.solution->putScalar(0);
+  std::fill_n(vector->data(), vector->size(), 0.0);
   try {
     iteration.iterate();
-  } catch (const Belos::BelosError&) {  // round-off has made a product indefinite
-    return {iteration.getNumIters(), false};
+  } catch (const Belos::BelosError& error) {
+    const bool blamesOperator = std::string(error.what()).find("p^H*A*p") != std::string::npos;
+    return {iteration.getNumIters(), false, std::nullopt,
+            std::string(blamesOperator ? "the operator" : "the preconditioner") +
+                " is not positive definite in double precision"};
   }
   return {iteration.getNumIters(), test->hasConverged(), conditionOf(iteration)};
 }

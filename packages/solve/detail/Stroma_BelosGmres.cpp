@@ -43,7 +43,7 @@ IterationReport runGmres(const BelosSystem& system, const Stopping& stopping,
   try {
     converged = gmres.solve() == Belos::Converged;
   } catch (const Belos::StatusTestError&) {  // Trilinos 13 throws on a NaN
-    return {stopping.iterations, false};
+    return {stopping.iterations, false, std::nullopt, "its residual is not a number"};
   }
   return {gmres.getNumIters(), converged};
 }

@@ -21,10 +21,24 @@ int enrichedDegree(int degree) { return degree + (degree < 12 ? 2 : 4); }
 std::shared_ptr<const Form> enrichedForm(const Problem& problem, const Layout& layout) {
   Coefficients coefficients(problem);
   coefficients.fewestSamples = 256;  // to see narrow data that the solve has missed
+  coefficients.pinsLevel = true;
   return std::make_shared<const Form>(
       coefficients,
       std::make_shared<const Layout>(withDegrees(layout.mesh(), enrichedDegree), layout),
       Functional::Scaled);
+}
+
+/// Whether the box is wide enough, beside the gaps between the zeros of the highest modes, for two
+/// degrees to differ by about the error.
+bool isResolved(const Rectangle& box, const Mesh& mesh) {
+  return std::all_of(allAxes.begin(), allAxes.end(), [&](Axis axis) {
+    const double width = lengthOf(axis, box);
+    const double middle = positionOf(lowerSide(axis), box) + width / 2;
+    const Interval& cell = mesh[axis][locate(mesh[axis], middle)];
+    const double t = cell.reference(middle);
+    return width == 0 || width >= 0.4 * cell.width / cell.modes() *
+                                      (std::sqrt(std::abs(1 - t * t)) + 1.0 / cell.modes());
+  });
 }
 
 /// The difference misses the error of the richer solution, which is half of it near a singularity.
@@ -43,16 +57,30 @@ double Estimate::largestDefect() const {
   return std::max(largestMagnitude(defects[Axis::X]), largestMagnitude(defects[Axis::Y]));
 }
 
+double Estimate::largestMiss() const {
+  double largest = 0;
+  for (const Feature& feature : missed)
+    largest = std::max(largest,
+                       std::min(feature.effect(scale), feature.isCoefficient ? scale : HUGE_VAL));
+  return largest;
+}
+
+double Estimate::measured() const {
+  return std::max({safety * difference, safety * imbalance,
+                   difference + defectSafety * largestDefect()}) *
+         (robinJumps.empty() ? 1 : robinJumpSafety);
+}
+
 double Estimate::relative() const {
-  const double error = std::max(safety * difference, difference + defectSafety * largestDefect()) *
-                       (robinJumps.empty() ? 1 : robinJumpSafety);
+  const double error = std::max(measured(), largestMiss());
   return error == 0 || std::isinf(error) ? error : error / scale;
 }
 
 Estimator::Estimator(const Problem& problem, const Layout& layout)
     : enriched_(problem, enrichedForm(problem, layout), {}) {}
 
-Estimate Estimator::operator()(const Loads& loads, const Field& field) const {
+Estimate Estimator::operator()(const Loads& loads, const Field& field,
+                               const std::function<void()>& interrupt) const {
   const Timing timing("error estimate");
   const Form& form = enriched_.form();
   const Layout& layout = form.layout();
@@ -71,16 +99,31 @@ Estimate Estimator::operator()(const Loads& loads, const Field& field) const {
       gauge.jumps().empty() ? 1e-3 : 1e-10;  // the correction is large at a jump
   form.residual(x.data(), form.project(loads), x.data());
   Estimate estimate;
-  const IterationReport report = enriched_.correct(x, {tolerance, roundOff / tolerance, 500});
+  const IterationReport report = enriched_.correct(
+      x, {tolerance, roundOff / tolerance, 500, [&](int, double) { interrupt(); }});
   estimate.isReliable = report.converged;
-  estimate.difference = normOf(x);
-
   entries(x) += entries(changeDegrees(field, layout));
   const ProjectedLoads projected = form.project(loads);
-  estimate.difference += imbalance(form, projected, x);
+  settleLevel(form, projected, x);
+  std::vector<double> difference = changeDegrees(field, layout);
+  entries(difference) -= entries(x);
+  estimate.difference = normOf(difference);
+  difference = {};
+  // At a jump of the Dirichlet data the flux is infinite.
+  if (gauge.jumps().empty()) {
+    const Balance balance(form, projected, x);
+    estimate.imbalance = balance.error;
+    estimate.levelRoundOff = form.terms().floats() ? balance.roundOff() : 0;
+  }
   estimate.defects = edgeDefects(form, loads, projected.source, gauge, x);
-  estimate.scale =
-      std::max({normOf(x), estimate.difference, defectSafety * estimate.largestDefect()});
+  estimate.scale = std::max({normOf(x), estimate.difference, estimate.imbalance,
+                             defectSafety * estimate.largestDefect()});
+  collectively(layout.comm(), [&] {
+    for (const Feature& feature : narrowFeatures(form.coefficients(), loads)) {
+      if (!isResolved(feature.extent, layout.mesh())) estimate.missed.push_back(feature);
+    }
+  });
+  estimate.scale = std::max(estimate.scale, estimate.largestMiss());
   const Field better(form.sharedLayout(), std::move(x));
   for (const Axis axis : allAxes)
     estimate.smoothness[axis] = smoothnessOf(better, gauge, field.mesh(), axis);

@@ -30,6 +30,7 @@ struct IterationReport {
   int iterations = 0;
   bool converged = false;
   std::optional<double> condition{};
+  std::string breakdown{};  ///< why the method could not go on, if it could not
 };
 
 /// The operator and a preconditioner, with the Belos method that suits them.

@@ -6,6 +6,7 @@
 #include <limits>
 #include <utility>
 
+#include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Conforming.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
@@ -27,16 +28,23 @@ constexpr double earlyTolerance = 1e-5;
 /// A true residual that restarts do not lower is accepted as round-off up to this size.
 constexpr double roundOffLimit = 1e-8;
 
+/// Zero data have the solution 0, which no iteration reaches to a relative tolerance.
+bool isZero(const ProjectedLoads& loads, const Comm& comm) {
+  return maxOverRanks(comm,
+                      std::max(largestMagnitude(loads.source), largestMagnitude(loads.walls))) == 0;
+}
+
 }  // namespace
 
 MeshSolver::MeshSolver(const Problem& problem, const Mesh& mesh, const Comm& comm,
-                       const SolverOptions& options)
-    : problem_(problem), options_(validated(options)) {
+                       const SolverOptions& options, std::function<void()> interrupt)
+    : problem_(problem), options_(validated(options)), interrupt_(std::move(interrupt)) {
   const Stopwatch stopwatch;
   const Timing timing("setup");
   const auto layout = std::make_shared<const Layout>(mesh, comm);
-  krylov_.emplace(problem,
-                  std::make_shared<const Form>(Coefficients(problem), layout, options_.functional),
+  Coefficients coefficients(problem);
+  coefficients.pinsLevel = true;
+  krylov_.emplace(problem, std::make_shared<const Form>(coefficients, layout, options_.functional),
                   options_);
   setupSeconds_ = stopwatch.seconds();
   report(Progress::Stage::SetUp);
@@ -54,8 +62,9 @@ Result MeshSolver::solve(const Data& data, const Field* guess) {
   result.warnings = unreadBelosParameters(options_.belos, krylov_->usesGmres());
 
   const ProjectedLoads loads = form.project(Loads(problem_, data));
-  std::vector<double> x =
-      guess != nullptr ? transfer(*guess, layout) : std::vector<double>(layout.localSize());
+  std::vector<double> x = guess != nullptr && !isZero(loads, layout.comm())
+                              ? transfer(*guess, layout)
+                              : std::vector<double>(layout.localSize());
   iterate(loads, x, result);
   if (options_.conforming) makeConforming(form, x);
   result.seconds = {std::exchange(setupSeconds_, 0), stopwatch.seconds()};
@@ -82,6 +91,7 @@ void MeshSolver::iterate(const ProjectedLoads& loads, std::vector<double>& x,
   double previous = std::numeric_limits<double>::infinity();
   IterationReport last;
   for (bool isFirst = true;; isFirst = false) {
+    settleLevel(form, loads, x);
     form.residual(x.data(), loads, r.data());
     const double scale = maxOverRanks(form.layout().comm(), largestMagnitude(x));
     if (!isFirst) {
@@ -89,13 +99,13 @@ void MeshSolver::iterate(const ProjectedLoads& loads, std::vector<double>& x,
       const double measure = size == 0 ? 0 : size / scale;
       result.converged = measure <= (last.converged ? drift : 1) * options_.tolerance;
       if (result.converged) return;
-      const bool isStuck = !(measure < previous / 4);
+      const bool isStuck = !(size < previous / 4);
       if (isStuck || result.iterations >= options_.maximumIterations) {
         result.converged = isStuck && last.converged && measure <= roundOffLimit;
-        result.warnings.push_back(stoppedShort(measure, options_, result));
+        result.warnings.push_back(stoppedShort(measure, last.breakdown, options_, result));
         return;
       }
-      previous = measure;
+      previous = size;
     }
     const bool stopsEarly =
         isFirst && scale == 0 && result.preconditioner == "Tensor" && options_.tolerance < 1e-10;
@@ -109,12 +119,13 @@ void MeshSolver::iterate(const ProjectedLoads& loads, std::vector<double>& x,
 
 Estimate MeshSolver::estimate(const Data& data, const Field& field) {
   if (!estimator_) estimator_.emplace(problem_, krylov_->form().layout());
-  Estimate estimate = (*estimator_)(Loads(problem_, data), field);
+  Estimate estimate = (*estimator_)(Loads(problem_, data), field, interrupt_);
   report(Progress::Stage::Estimate, 0, estimate.relative());
   return estimate;
 }
 
 void MeshSolver::report(Progress::Stage stage, int iteration, double value) const {
+  interrupt_();
   if (options_.monitor)
     options_.monitor({stage, krylov_->form().layout().mesh().unknowns(), iteration, value});
 }

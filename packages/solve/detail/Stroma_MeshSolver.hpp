@@ -11,8 +11,10 @@ namespace Stroma::detail {
 /// Minimises the functional on one mesh, for any data.
 class MeshSolver {
  public:
-  MeshSolver(const Problem& problem, const Mesh& mesh, const Comm& comm,
-             const SolverOptions& options);
+  /// `interrupt` is called on all ranks at every step, and may throw on all.
+  MeshSolver(
+      const Problem& problem, const Mesh& mesh, const Comm& comm, const SolverOptions& options,
+      std::function<void()> interrupt = [] {});
 
   const SolverOptions& options() const { return options_; }
 
@@ -27,6 +29,7 @@ class MeshSolver {
 
   Problem problem_;
   SolverOptions options_;
+  std::function<void()> interrupt_;
   std::optional<Krylov> krylov_;
   std::optional<Estimator> estimator_;
   double setupSeconds_ = 0;

@@ -27,8 +27,12 @@ SolverOptions validated(SolverOptions options) {
     options.tolerance = belos.get("Convergence Tolerance", options.tolerance);
     options.maximumIterations = belos.get("Maximum Iterations", options.maximumIterations);
   }
-  requireFraction("Solver/Tolerance", options.tolerance);
-  requireRange("Solver/Maximum Iterations", options.maximumIterations, 1, limits::iterations);
+  const auto nameOf = [&](const std::string& belos, const std::string& ours) {
+    return options.belos.isParameter(belos) ? "Solver/Belos/" + belos : "Solver/" + ours;
+  };
+  requireFraction(nameOf("Convergence Tolerance", "Tolerance"), options.tolerance);
+  requireRange(nameOf("Maximum Iterations", "Maximum Iterations"), options.maximumIterations, 1,
+               limits::iterations);
   InverseOptions inverse;
   inverse.setType("Solver/Preconditioner", options.preconditioner);
   if (inverse.type == InverseType::Ifpack2)

@@ -1,6 +1,7 @@
 #include "detail/Stroma_Warnings.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -18,15 +19,20 @@ std::string listOf(const std::vector<Point>& points) {
 
 }  // namespace
 
-std::string stoppedShort(double measure, const SolverOptions& options, const Result& result) {
-  const std::string reached = fmt::format(
-      "a pointwise residual of {:.1e}, above Solver/Tolerance = {:g}", measure, options.tolerance);
+std::string stoppedShort(double measure, const std::string& breakdown, const SolverOptions& options,
+                         const Result& result) {
+  const std::string reached =
+      fmt::format("a pointwise residual of {:.1e}, above Solver/{} = {:g}", measure,
+                  options.belos.isParameter("Convergence Tolerance") ? "Belos/Convergence Tolerance"
+                                                                     : "Tolerance",
+                  options.tolerance);
   if (result.converged) return fmt::format("round-off holds the solver at {}.", reached);
   const bool isPublished = options.functional == Functional::Published ||
                            result.preconditioner.rfind("Published", 0) == 0;
   return fmt::format(
-      "{} with the {} preconditioner did not converge: {} iterations left {}.{}", result.method,
+      "{} with the {} preconditioner did not converge: {} iterations left {}.{}{}", result.method,
       result.preconditioner, result.iterations, reached,
+      breakdown.empty() ? "" : " It broke down, as " + breakdown + '.',
       isPublished ? " The paper's functional and preconditioners are not robust; the defaults are."
                   : "");
 }
@@ -45,6 +51,10 @@ void warnOfMethod(const Problem& problem, const SolverOptions& options, Result& 
 }
 
 void warnOfMesh(const Estimate& estimate, Result& result) {
+  // A fixed mesh may be as coarse as it likes, but not blind to what matters most.
+  if (estimate.largestMiss() > std::max(10 * estimate.measured(), 1e-10 * estimate.scale))
+    result.converged = false;
+
   Names missed;
   for (const Side side : allSides) {
     const std::vector<double>& defects = estimate.defects[normalOf(side)];
@@ -71,6 +81,22 @@ void warnOfEstimate(const Estimate& estimate, Result& result) {
   if (!estimate.isReliable) {
     result.warnings.emplace_back(
         "the solve behind the error estimate did not converge, so the estimate may be too low.");
+  }
+  const double error = estimate.relative() * estimate.scale;
+  if (estimate.levelRoundOff > std::max(error / 10, 1e-10 * estimate.scale)) {
+    result.warnings.push_back(fmt::format(
+        "the problem is nearly singular: so little holds the level of u that round-off in the data "
+        "limits it to about {:.0e} of the largest |u|.",
+        estimate.levelRoundOff / estimate.scale));
+  }
+  for (const Feature& feature : estimate.missed) {
+    if (feature.effect(estimate.scale) < error) continue;
+    const Rectangle& box = feature.extent;
+    result.warnings.push_back(fmt::format(
+        R"("{}" has a narrow feature near ({:.6g}, {:.6g}), {:.1e} by {:.1e} in size, that the mesh does not resolve.)",
+        feature.parameter, (box.x0 + box.x1) / 2, (box.y0 + box.y1) / 2, box.x1 - box.x0,
+        box.y1 - box.y0));
+    break;
   }
   if (!estimate.robinJumps.empty()) {
     result.warnings.push_back(fmt::format(

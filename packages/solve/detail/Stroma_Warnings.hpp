@@ -9,7 +9,8 @@
 namespace Stroma::detail {
 
 /// Why the solver ended above its tolerance.
-std::string stoppedShort(double measure, const SolverOptions& options, const Result& result);
+std::string stoppedShort(double measure, const std::string& breakdown, const SolverOptions& options,
+                         const Result& result);
 
 /// A change of method, or the paper's method outside its range.
 void warnOfMethod(const Problem& problem, const SolverOptions& options, Result& result);

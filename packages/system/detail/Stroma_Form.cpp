@@ -67,6 +67,14 @@ void Form::residual(const double* x, const ProjectedLoads& loads, double* r) con
   for (const Element& element : layout_->elements()) {
     gradient(element, localView(element, x, &loads), -1, 0, element.in(r));
   }
+  if (!terms_.floats()) return;
+  // Without its component along the constants, which is the Balance's to settle.
+  std::vector<double> total{0};
+  for (const Element& element : layout_->elements()) total[0] += r[element.offset];
+  sumOverRanks(layout_->comm(), total);
+  for (const Element& element : layout_->elements()) {
+    if (terms_[element].interior.pin > 0) r[element.offset] -= total[0];
+  }
 }
 
 std::vector<double> Form::elementResiduals(const double* x, const ProjectedLoads& loads) const {
@@ -88,24 +96,36 @@ std::vector<double> Form::elementResiduals(const double* x, const ProjectedLoads
 }
 
 // The layer at a Neumann side is only ε high, so a mesh may ignore it and still meet its tolerance.
-PerSide<double> Form::fluxes(const double* x, const ProjectedLoads& loads) const {
+std::vector<PerSide<double>> Form::outflows(const double* x, const ProjectedLoads& loads) const {
   traces_.update(x);
-  std::vector<double> sums(allSides.size());
+  std::vector<PerSide<double>> flows(layout_->elements().size());
   for (const Element& element : layout_->elements()) {
+    const Local local = localView(element, x, &loads);
     for (const EdgeTerm& edge : terms_[element].edges.values) {
-      if (edge.kind == EdgeTerm::Kind::Inner) continue;
-      const Local local = localView(element, x, &loads);
       const double* const own = local.own + Traces::offsetOf(element, edge.side);
       double meanMode = outwardSign(edge.side) * own[edge.modes];
       const Axis normal = normalOf(edge.side);
       const EdgeScales scales = scalesAt(layout_->mesh()[normal], element.index[normal], edge.side,
                                          coefficients_.epsilon, edge.reaction);
-      if (edge.kind == EdgeTerm::Kind::Flux && edge.robin <= scales.k()) {
-        edge.mismatch(own, local.across[edge.side], mismatch_.data());
+      edge.mismatch(own, local.across[edge.side], mismatch_.data());
+      if (edge.kind == EdgeTerm::Kind::Inner)
+        meanMode -= outwardSign(edge.side) * mismatch_[edge.modes] / 2;
+      if (edge.kind == EdgeTerm::Kind::Flux && edge.robin <= scales.k())
         meanMode -= mismatch_[edge.modes];
-      }
-      sums[static_cast<int>(edge.side)] +=
+      flows[element.number][edge.side] =
           constantModeIntegral * layout_->interval(element, other(normal)).halfWidth() * meanMode;
+    }
+  }
+  return flows;
+}
+
+PerSide<double> Form::fluxes(const double* x, const ProjectedLoads& loads) const {
+  const std::vector<PerSide<double>> flows = outflows(x, loads);
+  std::vector<double> sums(allSides.size());
+  for (const Element& element : layout_->elements()) {
+    for (const Side side : allSides) {
+      if (!layout_->neighbour(element, side))
+        sums[static_cast<int>(side)] += flows[element.number][side];
     }
   }
   sumOverRanks(layout_->comm(), sums);
@@ -170,10 +190,12 @@ void Form::weighMismatches(const Element& element, const Local& local) const {
 /// out = α·BᵀG(Bx − d) + β·out, on one element.
 void Form::gradient(const Element& element, const Local& local, double alpha, double beta,
                     const View& out) const {
+  const double mean = local.u.data[0];
   weighMismatches(element, local);
   const ElementTerms& terms = terms_[element];
   terms.interior.applyAdjoint(alpha, {interior_.data(), element.rows, element.cols}, beta, out,
                               scratch_.data());
+  if (local.source == nullptr) out.data[0] += alpha * terms.interior.pin * mean;
   for (const EdgeTerm& edge : terms.edges.values) {
     edge.pullBack(&weighted_[Traces::offsetOf(element, edge.side)]);
   }

@@ -41,7 +41,10 @@ class Form {
   /// The square root of each element's share of J(x). An inner edge counts half for either side.
   std::vector<double> elementResiduals(const double* x, const ProjectedLoads& loads) const;
 
-  /// ∫ ∂u/∂n along each side, from the boundary condition where that tells it better than x does.
+  /// ∫ ∂u/∂n along each edge of each element: the mean of both sides, or from the boundary
+  /// condition where that tells it better than x does.
+  std::vector<PerSide<double>> outflows(const double* x, const ProjectedLoads& loads) const;
+  /// Their sums along the sides of the domain.
   PerSide<double> fluxes(const double* x, const ProjectedLoads& loads) const;
 
   /// The traces of x, valid until the next call of any method.

@@ -56,6 +56,31 @@ TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Fun
                      "with a = 0 and Neumann conditions on all sides the problem is singular. Give "
                      "one side a Dirichlet or Robin condition, or make the Reaction positive.");
   }
+  if (coefficients.pinsLevel) pinIfFloating();
+}
+
+void TermTable::pinIfFloating() {
+  const Rectangle& domain = coefficients_.domain;
+  const double area = lengthOf(Axis::X, domain) * lengthOf(Axis::Y, domain);
+  const double rate = std::pow(
+      coefficients_.epsilon / std::max(lengthOf(Axis::X, domain), lengthOf(Axis::Y, domain)), 2);
+  double sink = mostReaction();
+  for (const Side side : allSides) {
+    if (coefficients_.isDirichlet(side)) return;
+    sink +=
+        std::pow(coefficients_.epsilon, 2) * mostRobin_[side] / lengthOf(normalOf(side), domain);
+  }
+  floats_ = sink < 1e-3 * rate;
+  Index largest;
+  for (const Axis axis : allAxes) {
+    const Partition& cells = layout_.mesh()[axis];
+    largest[axis] =
+        static_cast<int>(std::max_element(cells.begin(), cells.end(),
+                                          [](auto& a, auto& b) { return a.width < b.width; }) -
+                         cells.begin());
+  }
+  if (const Element* element = layout_.find(largest); floats_ && element != nullptr)
+    terms_[element->number].interior.pin = 25 * rate * rate * area;
 }
 
 void TermTable::addElement(const Element& element, const SobolevGrams& grams) {

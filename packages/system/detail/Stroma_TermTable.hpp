@@ -41,6 +41,10 @@ class TermTable {
   /// The largest a in each interval of an axis.
   const std::vector<double>& reactionPeaks(Axis axis) const { return reactionPeaks_[axis]; }
 
+  /// Whether so little holds the level of u that round-off would set it. One element's mean is then
+  /// pinned, and the level must come from the Balance.
+  bool floats() const { return floats_; }
+
   /// The scratch space that an InteriorTerm needs.
   std::size_t scratchSize() const;
 
@@ -49,6 +53,7 @@ class TermTable {
   EdgeTerm edgeTerm(const Element& element, Side side, const SobolevGrams& grams);
   const Quadrature& ruleFor(const Interval& interval, Axis axis);
   void summarise();
+  void pinIfFloating();
 
   const Coefficients& coefficients_;
   const Layout& layout_;
@@ -58,6 +63,7 @@ class TermTable {
   std::map<std::tuple<int, double, double, double, double>, Matrix> grams_;
   std::deque<Matrix> unshared_;  ///< of Robin edges
   std::vector<ElementTerms> terms_;
+  bool floats_ = false;
   double leastReaction_ = 0;
   PerAxis<std::vector<double>> reactionPeaks_;
   PerSide<double> leastRobin_;

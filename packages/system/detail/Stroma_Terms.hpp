@@ -32,6 +32,7 @@ struct InteriorTerm {
   PerAxis<const Line*> lines;
   PerAxis<const Quadrature*> rules;
   double jacobian = 0;
+  double pin = 0;                ///< added to the diagonal of A at the constant mode
   std::vector<double> reaction;  ///< a at the nodes of the rules; empty if it is constant
 
  private:
