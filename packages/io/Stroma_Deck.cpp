@@ -10,7 +10,7 @@ Deck::Deck(const std::string& file, const Comm& comm, const std::vector<std::str
           detail::interpret(detail::readEntries(file, settings, comm)))) {}
 
 Deck::Deck(const Teuchos::ParameterList& parameters)
-    : case_(std::make_shared<detail::Case>(detail::interpret(detail::entriesOf(parameters)))) {}
+    : case_(std::make_shared<detail::Case>(detail::interpretList(parameters))) {}
 
 Teuchos::RCP<const Teuchos::ParameterList> Deck::getValidParameters() {
   return Teuchos::rcp(new Teuchos::ParameterList(detail::schemaAsList()));

@@ -71,6 +71,63 @@ TEST(Deck, AcceptsItsOwnValidParameters) {
   EXPECT_EQ(deck.options().solver.maximumIterations, 5000);
 }
 
+TEST(Deck, KeepsEpsilonRequiredAfterTeuchosSetsTheDefaults) {
+  Teuchos::ParameterList list("Stroma");
+  list.sublist("Problem").set("Source", "1");
+  list.validateParametersAndSetDefaults(*Deck::getValidParameters());
+  EXPECT_TRUE(refuses([&] { Deck{list}; }, "it is required"));
+  EXPECT_EQ(Deck(*Deck::getValidParameters()).warnings(),
+            detail::Names{R"(Stroma: "Problem/Epsilon" is not set, and is taken as 1.)"});
+
+  list.sublist("Problem").set("Epsilon", 0.25);
+  std::ostringstream xml;
+  std::ostringstream yaml;
+  Teuchos::writeParameterListToXmlOStream(list, xml);
+  Teuchos::writeParameterListToYamlOStream(list, yaml);
+  for (const std::string& text : {xml.str(), yaml.str()}) {
+    SCOPED_TRACE(text);
+    const detail::Case job = detail::interpret(detail::parseDeck(text, "deck"));
+    EXPECT_EQ(job.problem.epsilon, 0.25);
+    EXPECT_FALSE(job.problem.exact);
+    EXPECT_EQ(job.warnings, detail::Names{});
+  }
+}
+
+TEST(Deck, TakesEveryIntegerTypeOfTeuchos) {
+  Teuchos::ParameterList list = exampleList();
+  list.sublist("Mesh").set("Degree", 9L).set<short>("Levels", 2).set("Maximum Unknowns", 7UL);
+  const MeshOptions mesh = Deck(list).options().mesh;
+  EXPECT_EQ(mesh.degree + mesh.levels + mesh.maximumUnknowns, 18);
+}
+
+TEST(Deck, DoesArithmeticInEveryNumber) {
+  const auto read = [](const std::string& constants) {
+    return detail::interpret(detail::parseDeck(
+        "Problem: {Epsilon: sqrt(D/k), Domain: [0, 2*pi, 0, 'max(k, 1)'], Constants: {" +
+            constants + "}}\nMesh: {Degree: 2*k}\nOutput: {Probes: [eps, pi]}",
+        "deck"));
+  };
+  const detail::Case job = read("D: k^2/m, k: 4, m: 4*k");
+  EXPECT_EQ(job.problem.epsilon, 0.5);
+  EXPECT_EQ(job.problem.domain.x1 + job.problem.domain.y1, 2 * M_PI + 4);
+  EXPECT_EQ(job.options.mesh.degree, 8);
+  EXPECT_EQ(job.outputs.probes, (std::vector{0.5, M_PI}));
+  EXPECT_TRUE(refuses([&] { read("D: k, k: m, m: 2*k"); }, "k -> m -> k"));
+  EXPECT_TRUE(
+      refuses([&] { read("D: x, k: 4"); }, "deck:1: \"Problem/Constants/D\": \"x\" depends on"));
+
+  Teuchos::ParameterList list;
+  list.sublist("Problem")
+      .set("Epsilon", "1/8")
+      .set("Domain", Teuchos::Array<std::string>(detail::Names{"0", "pi", "0", "1"}));
+  EXPECT_EQ(Deck(list).problem().epsilon * Deck(list).problem().domain.x1, M_PI / 8);
+}
+
+TEST(Deck, BlamesWhatTheUserWrote) {
+  EXPECT_TRUE(refuses([] { shippedDeck("four_layers", {"Solver/Belos/Convergence Tolerance=2"}); },
+                      "--set: \"Solver/Belos/Convergence Tolerance\": 2 is out of range"));
+}
+
 TEST(Deck, GivesBelosAndIfpack2TheTypesTheyAskFor) {
   const Deck deck = shippedDeck(
       "four_layers", {"Solver/Preconditioner=ifpack2 ilut", "Solver/Belos/Num Blocks=1e2",

@@ -95,7 +95,7 @@ REFUSALS = {
     "word": (edited("1e-8", "abc"), 'deck.xml:3: "Problem/Epsilon": "abc"'),
     "nan": (edited("1e-8", "nan"), 'deck.xml:3: "Problem/Epsilon": "nan"'),
     "fraction as an int": (edited('"10"', '"2.5"'), 'deck.xml:9: "Mesh/Degree": "2.5" is not a whole'),
-    "wrong type": (edited('"int"', '"string"'), 'deck.xml:9: "Mesh/Degree": the type must be int'),
+    "wrong type": (edited('"int"', '"bool"'), 'deck.xml:9: "Mesh/Degree": the type must be int'),
     "key twice": (edited(EPSILON, EPSILON + "\n" + EPSILON), 'deck.xml:4: "Problem/Epsilon" is given twice'),
     "misspelt name": (edited("Degree", "Degre"), 'deck.xml:9: unknown parameter "Mesh/Degre". Did you mean "Degree"?'),
     "misspelt list": (edited('"Mesh"', '"Mseh"'), 'deck.xml:7: unknown list "Mseh". Did you mean "Mesh"?'),

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import resource
 import subprocess
 from pathlib import Path
@@ -91,3 +92,24 @@ def test_run_beyond_the_address_space_limit_is_refused():
 
     done = run("stroma", FOUR_LAYERS, settings=["Mesh/Elements={250, 250}"], preexec_fn=limit)
     assert done.returncode == 2 and "of memory" in done.stderr
+
+
+def test_copies_that_srun_starts_without_pmix_are_refused():
+    step = {**os.environ, "SLURM_NTASKS": "4", "SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"}
+    done = run("stroma", FOUR_LAYERS, settings=["Output/Summary=s.json"], env=step)
+    assert done.returncode == 2 and "--mpi=pmix" in done.stderr and not Path("s.json").exists()
+    assert run("stroma", FOUR_LAYERS, env={**step, "STROMA_INDEPENDENT": "1"}).returncode == 0
+    assert run("stroma", FOUR_LAYERS, env={**os.environ, "SLURM_NTASKS": "4", "SLURM_PROCID": "0"}).returncode == 0
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("kind", [
+    "RELAXATION", "CHEBYSHEV", "RILUK", "ILUT", "SCHWARZ", "BLOCK RELAXATION", "DENSE BLOCK RELAXATION",
+    "SPARSE BLOCK RELAXATION", "BANDED RELAXATION", "DIAGONAL", "DENSE", "AMESOS2", "IDENTITY"])
+def test_each_ifpack2_type_runs_at_its_defaults(kind, ranks):
+    summary = solve(FOUR_LAYERS, "Mesh/Degree=6", f"Solver/Preconditioner=Ifpack2 {kind}", ranks=ranks)
+    assert summary["probes"][0]["u"] == pytest.approx(1 - math.exp(-1), abs=1e-2)
+
+
+def test_exact_solution_that_contradicts_the_estimate_draws_a_warning():
+    assert "far above the estimate" in solve(FOUR_LAYERS, "Problem/Source=2")["warnings"][-1]

@@ -61,7 +61,7 @@ def test_failed_run_is_marked_and_the_sweep_goes_on(ranks):
 
 
 @pytest.mark.parametrize("setting, message", [
-    ("Study/Mesh/Degre={4}", 'Did you mean "Degree"?'), ("Study/Mesh/Degree={4, x}", '"x" is not a finite number'),
+    ("Study/Mesh/Degre={4}", 'Did you mean "Degree"?'), ("Study/Mesh/Degree={4, x}", '"x" depends on x or y'),
     ("Mesh/Degree=4", "nothing to sweep")])
 def test_bad_study_is_refused_before_it_starts(setting, message):
     done = run("stroma-study", FOUR_LAYERS, settings=[setting])

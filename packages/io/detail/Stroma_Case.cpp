@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "detail/Stroma_Constants.hpp"
 #include "detail/Stroma_Evaluation.hpp"
 #include "detail/Stroma_LayerMesh.hpp"
 #include "detail/Stroma_Limits.hpp"
@@ -43,6 +44,28 @@ void checkOutputs(const Outputs& outputs, const Rectangle& domain) {
   }
 }
 
+/// The entries that hold a value, ready for arithmetic.
+Entries withValues(const Entries& written, const Formula::Constants& constants) {
+  Entries entries(written.source());
+  for (Entry entry : written.all()) {
+    entry.constants = &constants;
+    if (!isUnset(entry)) entries.set(entry);
+  }
+  return entries;
+}
+
+void requireEpsilon(const Entries& written, const Entries& entries) {
+  const std::string path = "Problem/Epsilon";
+  if (entries.find(path) != nullptr) return;
+  if (const Entry* unset = written.find(path)) {
+    throw InputError(fmt::format(R"({}: "{}": "{}" stands for no value, but it is required.)",
+                                 unset->origin, path, unset->text));
+  }
+  throw InputError(path, entries.find("Study/" + path) != nullptr
+                             ? "it is required. This deck sweeps it, so run it with stroma-study."
+                             : "it is required.");
+}
+
 void checkSides(const Entries& entries, Case& result) {
   for (const Side side : allSides) {
     const std::string list = "Problem/Boundary/" + nameOf(side) + '/';
@@ -70,7 +93,10 @@ void checkSides(const Entries& entries, Case& result) {
 
 }  // namespace
 
-Case interpret(const Entries& entries) {
+Case interpret(const Entries& written) {
+  for (const Entry& entry : written.all()) parameterFor(entry);
+  const Formula::Constants constants = constantsOf(written);
+  const Entries entries = withValues(written, constants);
   std::vector<std::pair<const Parameter*, const Entry*>> given;
   for (const Entry& entry : entries.all()) {
     if (const Parameter* parameter = parameterFor(entry)) given.emplace_back(parameter, &entry);
@@ -78,11 +104,7 @@ Case interpret(const Entries& entries) {
   std::stable_sort(given.begin(), given.end(), [](auto a, auto b) { return a.first < b.first; });
 
   return entries.locatingErrors([&] {
-    if (entries.find("Problem/Epsilon") == nullptr)
-      throw InputError("Problem/Epsilon",
-                       entries.find("Study/Problem/Epsilon") != nullptr
-                           ? "it is required. This deck sweeps it, so run it with stroma-study."
-                           : "it is required.");
+    requireEpsilon(written, entries);
     Case result;
     for (const auto& [parameter, entry] : given) {
       if (parameter->store) parameter->store(result, *entry);
@@ -95,9 +117,10 @@ Case interpret(const Entries& entries) {
 
     const Parameter* previous = nullptr;
     for (const auto& [parameter, entry] : given) {
-      const std::string reason = parameter->whyIgnored && parameter != previous
-                                     ? parameter->whyIgnored(result, entries)
-                                     : "";
+      const std::string reason =
+          parameter->whyIgnored && parameter != previous && !isDefault(*parameter, *entry)
+              ? parameter->whyIgnored(result, entries)
+              : "";
       previous = parameter;
       if (reason.empty()) continue;
       result.warnings.push_back(

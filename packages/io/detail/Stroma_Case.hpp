@@ -26,7 +26,7 @@ struct Case {
   Problem problem{1};
   Options options;
   Outputs outputs;
-  Formula::Constants constants;
+
   std::vector<std::string> warnings;
 };
 

@@ -16,6 +16,7 @@ struct Entry {
   std::string type;    ///< as declared; empty in YAML and on the command line
   std::string origin;  ///< "plate.xml:7" or "--set"
   bool isList = false;
+  const std::map<std::string, double>* constants = nullptr;  ///< for arithmetic in its numbers
 };
 
 /// The entries of a deck, in order.

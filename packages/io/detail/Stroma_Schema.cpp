@@ -1,12 +1,12 @@
 #include "detail/Stroma_Schema.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <boost/algorithm/string/predicate.hpp>
 #include <type_traits>
 
-#include "detail/Stroma_FormulaParser.hpp"
 #include "detail/Stroma_Inputs.hpp"
 #include "detail/Stroma_InverseFactory.hpp"
 #include "detail/Stroma_Values.hpp"
@@ -62,12 +62,10 @@ std::vector<Item> tupleOf(const Entry& entry, std::size_t size) {
   throw InputError(entry.path, fmt::format("give {} numbers, not {}.", size, items.size()));
 }
 
-Formula formulaOf(const Case& c, const Entry& entry) {
+Formula formulaOf(const Entry& entry) {
   const std::string text = formulaText(entry);
-  Formula::Constants constants = c.constants;
-  constants["eps"] = c.problem.epsilon;
   try {
-    return Formula(text, constants);
+    return Formula(text, *entry.constants);
   } catch (const InputError& error) {
     throw InputError(entry.path, error.what());
   }
@@ -75,25 +73,9 @@ Formula formulaOf(const Case& c, const Entry& entry) {
 
 /// The word "exact" asks for what the exact solution gives.
 Function dataOf(const Case& c, const Entry& entry) {
-  if (!boost::iequals(entry.text, "exact")) return formulaOf(c, entry);
+  if (!boost::iequals(entry.text, "exact")) return formulaOf(entry);
   if (!c.problem.exact) throw InputError(entry.path, R"("exact" needs a Problem/Exact Solution.)");
   return {};
-}
-
-void storeConstant(Case& c, const Entry& entry) {
-  const std::string name = entry.path.substr(std::string("Problem/Constants/").size());
-  const auto isWordCharacter = [](unsigned char letter) {
-    return std::isalnum(letter) != 0 || letter == '_';
-  };
-  if (name.empty() || (name[0] >= '0' && name[0] <= '9') ||
-      !std::all_of(name.begin(), name.end(), isWordCharacter)) {
-    throw InputError(entry.path,
-                     "a constant's name is a letter, then letters, digits or underscores.");
-  }
-  if (isReservedName(name) || name == "eps" || boost::iequals(name, "exact")) {
-    throw InputError(entry.path, "formulas already use this name. Choose another.");
-  }
-  read(entry, c.constants[name]);
 }
 
 void addSide(Table& table, Side side) {
@@ -110,7 +92,7 @@ void addSide(Table& table, Side side) {
   condition("Robin", Kind::Robin, "du/dn + alpha u = g");
   table.push_back(
       {list + "Robin Coefficient", "formula", "", "alpha >= 0; 1 if not given.",
-       [=](Case& c, const Entry& e) { c.problem.boundary[side].coefficient = formulaOf(c, e); },
+       [=](Case& c, const Entry& e) { c.problem.boundary[side].coefficient = formulaOf(e); },
        [=](const Case& c, const Entries&) {
          return c.problem.boundary[side].kind == Kind::Robin ? ""
                                                              : "the side has no Robin condition";
@@ -134,12 +116,13 @@ void addProblem(Table& table) {
           const auto ends = tupleOf<double>(e, 4);
           c.problem.domain = {ends[0], ends[1], ends[2], ends[3]};
         }},
-       {"Problem/Constants", "list", "", "Doubles that formulas may use by name.", storeConstant},
+       {"Problem/Constants", "list", "",
+        "Numbers that formulas and other numbers may use by name."},
        {"Problem/Reaction", "formula", "1", "a >= 0.",
-        [](Case& c, const Entry& e) { c.problem.reaction = formulaOf(c, e); }},
+        [](Case& c, const Entry& e) { c.problem.reaction = formulaOf(e); }},
        {"Problem/Exact Solution", "formula", "",
         "Errors are reported, and missing data derived from it.",
-        [](Case& c, const Entry& e) { c.problem.exact = formulaOf(c, e); }},
+        [](Case& c, const Entry& e) { c.problem.exact = formulaOf(e); }},
        {"Problem/Source", "formula", "", "f; from the Exact Solution if not given, or else 0.",
         [](Case& c, const Entry& e) { c.problem.source = dataOf(c, e); }},
        {"Problem/Boundary/Dirichlet", "formula", "",
@@ -189,29 +172,32 @@ void addMesh(Table& table) {
           allSides[chooseName(e.path, name, {"Left", "Right", "Bottom", "Top"})]);
     }
   };
-  table.insert(table.end(),
-               {choice("Mesh/Type", MEMBER(options.mesh.type), types, "Automatic, p, rp or hp."),
-                plain("Mesh/Tolerance", MEMBER(options.mesh.tolerance),
-                      "Automatic: the largest pointwise error over the largest |u|.", automatic),
-                plain("Mesh/Maximum Unknowns", MEMBER(options.mesh.maximumUnknowns),
-                      "Automatic: refinement gives up beyond this size.", automatic),
-                plain("Mesh/Degree", MEMBER(options.mesh.degree),
-                      "The polynomial degree W, from 2 to 64.", whyNoDegree),
-                {"Mesh/Elements", "Array(int)", "{1, 1}",
-                 "Uniform cells along x and y; for rp and hp, those between the needles.",
-                 [](Case& c, const Entry& e) {
-                   const auto counts = tupleOf<int>(e, 2);
-                   c.options.mesh.elements = {{counts[0], counts[1]}};
-                 },
-                 whyNoElements},
-                {"Mesh/Layer Sides", "Array(string)", "{Left, Right, Bottom, Top}",
-                 "rp and hp: the sides that get a needle.", storeSides, needles},
-                plain("Mesh/Kappa", MEMBER(options.mesh.kappa),
-                      "rp and hp: a needle is kappa W eps / sqrt(a) wide.", needles),
-                plain("Mesh/Levels", MEMBER(options.mesh.levels),
-                      "hp: how often a needle is split again.", graded),
-                plain("Mesh/Grading", MEMBER(options.mesh.grading),
-                      "hp: the ratio of successive splits.", graded)});
+  table.insert(
+      table.end(),
+      {choice("Mesh/Type", MEMBER(options.mesh.type), types, "Automatic, p, rp or hp."),
+       plain("Mesh/Tolerance", MEMBER(options.mesh.tolerance),
+             "Automatic: the largest pointwise error over the largest |u|.", automatic),
+       plain("Mesh/Maximum Unknowns", MEMBER(options.mesh.maximumUnknowns),
+             "Automatic: refinement gives up beyond this size.", automatic),
+       {"Mesh/Maximum Seconds", "double", "", "Automatic: refinement gives up after this time.",
+        [](Case& c, const Entry& e) { read(e, c.options.mesh.maximumSeconds); }, automatic},
+       plain("Mesh/Degree", MEMBER(options.mesh.degree), "The polynomial degree W, from 2 to 64.",
+             whyNoDegree),
+       {"Mesh/Elements", "Array(int)", "{1, 1}",
+        "Uniform cells along x and y; for rp and hp, those between the needles.",
+        [](Case& c, const Entry& e) {
+          const auto counts = tupleOf<int>(e, 2);
+          c.options.mesh.elements = {{counts[0], counts[1]}};
+        },
+        whyNoElements},
+       {"Mesh/Layer Sides", "Array(string)", "{Left, Right, Bottom, Top}",
+        "rp and hp: the sides that get a needle.", storeSides, needles},
+       plain("Mesh/Kappa", MEMBER(options.mesh.kappa),
+             "rp and hp: a needle is kappa W eps / sqrt(a) wide.", needles),
+       plain("Mesh/Levels", MEMBER(options.mesh.levels), "hp: how often a needle is split again.",
+             graded),
+       plain("Mesh/Grading", MEMBER(options.mesh.grading), "hp: the ratio of successive splits.",
+             graded)});
   for (const Axis axis : allAxes) {
     table.push_back(plain("Mesh/" + nameOf(axis) + " Breakpoints",
                           MEMBER(options.mesh.breakpoints[axis]),

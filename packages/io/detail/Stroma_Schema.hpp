@@ -30,6 +30,12 @@ const std::vector<Parameter>& schema();
 /// Null for a known list. Throws an InputError with the nearest name for an unknown entry.
 const Parameter* parameterFor(const Entry& entry);
 
+/// Whether the entry stands for no value, as those of the valid list without a default do.
+bool isUnset(const Entry& entry);
+
+/// Whether a file or a list merely repeats the default, as one that Teuchos has filled does.
+bool isDefault(const Parameter& parameter, const Entry& entry);
+
 /// The schema as text, for --parameters.
 std::string describeSchema();
 

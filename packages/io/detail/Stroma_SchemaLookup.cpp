@@ -4,6 +4,7 @@
 
 #include "detail/Stroma_Names.hpp"
 #include "detail/Stroma_Schema.hpp"
+#include "detail/Stroma_Values.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -37,7 +38,7 @@ const Parameter* parameterFor(const Entry& entry) {
   bool isKnownList = false;
   for (const Parameter& parameter : schema()) {
     if (parameter.isOpenList() && boost::starts_with(entry.path, parameter.path + '/')) {
-      return entry.isList && !parameter.store ? nullptr : &parameter;
+      return entry.isList && parameter.path != "Problem/Constants" ? nullptr : &parameter;
     }
     if (entry.path == parameter.path && !parameter.isOpenList()) {
       if (!entry.isList) return &parameter;
@@ -53,6 +54,21 @@ const Parameter* parameterFor(const Entry& entry) {
   throw InputError(fmt::format(R"({}: unknown {} "{}".{})", entry.origin,
                                entry.isList ? "list" : "parameter", entry.path,
                                hintFor(entry.path)));
+}
+
+bool isUnset(const Entry& entry) {
+  const Parameter* parameter = parameterFor(entry);
+  if (parameter == nullptr || parameter->isOpenList()) return false;
+  return holdsNothing(entry) || (parameter->type == "double" && parameter->fallback.empty() &&
+                                 findName(entry.text, {"nan", ".nan"}));
+}
+
+bool isDefault(const Parameter& parameter, const Entry& entry) {
+  const std::optional<double> number = parseNumber(entry.text);
+  if (entry.origin == "--set") return false;
+  if (parameter.type == "bool") return valueOf<bool>(entry) == (parameter.fallback == "true");
+  return (entry.text == parameter.fallback ||
+          (number && number == parseNumber(parameter.fallback)));
 }
 
 std::string describeSchema() {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <boost/algorithm/string/predicate.hpp>
 
+#include "detail/Stroma_Constants.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Schema.hpp"
 #include "detail/Stroma_StudyReport.hpp"
@@ -32,12 +33,14 @@ bool enter(Entry& entry, const std::string& prefix) {
   return true;
 }
 
-/// Throws unless the entry is a parameter of the schema and its text is of that type.
-void checkType(const Entry& entry) {
+/// Throws unless the entry is a parameter of the schema and its text is of that type. Arithmetic
+/// on Constants is left to the runs, which know their values.
+void checkType(const Entry& entry, const Entries& deck) {
   const std::string& type = parameterFor(entry)->type;
   try {
     if (boost::starts_with(entry.path, "Study/"))
       throw InputError(entry.path, "a study cannot sweep itself.");
+    if (isUnset(entry) || usesConstants(deck, entry)) return;
     if (type == "double" || boost::starts_with(entry.path, "Problem/Constants/"))
       valueOf<double>(entry);
     if (type == "int") valueOf<int>(entry);
@@ -49,19 +52,20 @@ void checkType(const Entry& entry) {
   }
 }
 
-Sweep sweepOf(const Entry& written, const std::string& path) {
+Sweep sweepOf(const Entry& written, const std::string& path, const Entries& deck) {
   Sweep sweep{path, itemsOf(written)};
   if (sweep.values.empty()) throw InputError(written.path, "give at least one value.");
   for (Entry& value : sweep.values) {
     // Teuchos has no arrays of arrays, so an Array(string) may hold values of any type.
     value = {path, value.text, boost::iequals(value.type, "string") ? "" : value.type,
              written.origin};
-    checkType(value);
+    checkType(value, deck);
   }
   return sweep;
 }
 
-void addToCase(const Entry& written, Entry entry, std::vector<NamedCase>& cases) {
+void addToCase(const Entry& written, Entry entry, const Entries& deck,
+               std::vector<NamedCase>& cases) {
   const std::string name = entry.path.substr(0, entry.path.find('/'));
   auto known =
       std::find_if(cases.begin(), cases.end(), [&](const NamedCase& c) { return c.name == name; });
@@ -69,9 +73,9 @@ void addToCase(const Entry& written, Entry entry, std::vector<NamedCase>& cases)
   if (entry.isList) return;
   if (!enter(entry, name + '/')) throw InputError(written.path, "a case is a list of parameters.");
   if (enter(entry, "Study/")) {
-    known->sweeps.push_back(sweepOf(written, entry.path));
+    known->sweeps.push_back(sweepOf(written, entry.path, deck));
   } else {
-    checkType(entry);
+    checkType(entry, deck);
     known->overrides.push_back(entry);
   }
 }
@@ -123,7 +127,7 @@ Study::Study(const Entries& deck) : base(deck.source()) {
     Entry entry = written;
     if (!enter(entry, "Study/")) {
       const Parameter* parameter = parameterFor(entry);
-      if (parameter != nullptr) checkType(entry);
+      if (parameter != nullptr) checkType(entry, deck);
       if (parameter == nullptr || !boost::starts_with(entry.path, "Output/") ||
           entry.path == "Output/Probes")
         return base.set(entry);
@@ -132,7 +136,7 @@ Study::Study(const Entries& deck) : base(deck.source()) {
                       entry.origin, entry.path));
     } else if (enter(entry, "Cases/")) {
       if (cases.empty()) sweeps.push_back({"Case", {}});
-      addToCase(written, entry, cases);
+      addToCase(written, entry, deck, cases);
     } else if (entry.path == "CSV" || entry.path == "JSON") {
       read(written, entry.path == "CSV" ? csv : json);
     } else if (entry.path == "Report") {
@@ -145,7 +149,7 @@ Study::Study(const Entries& deck) : base(deck.source()) {
                          "give the whole path of a parameter to sweep, such as Mesh/Degree." +
                              suggestion(entry.path, {"CSV", "JSON", "Report", "Cases"}));
       }
-      sweeps.push_back(sweepOf(written, entry.path));
+      sweeps.push_back(sweepOf(written, entry.path, deck));
     }
   };
   deck.locatingErrors([&] {

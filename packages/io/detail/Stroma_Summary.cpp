@@ -5,8 +5,10 @@
 #include <boost/algorithm/string/case_conv.hpp>
 #include <cmath>
 
+#include <limits>
 #include "Stroma_ErrorNorms.hpp"
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Evaluation.hpp"
 #include "detail/Stroma_Layout.hpp"
 
 namespace Stroma::detail {
@@ -44,6 +46,17 @@ Json probesOf(const std::vector<double>& pairs, const Field& field) {
                       {"uy", samples[i].gradient.y}});
   }
   return probes;
+}
+
+void warnOfExactSolution(const Result& result, Json& summary) {
+  const double error = summary["errors"]["max"];
+  const double size = std::max(largestValue(result.field), std::numeric_limits<double>::min());
+  if (!(error > std::max(10 * *result.errorEstimate, 1e-11) * size)) return;
+  summary["warnings"].push_back(fmt::format(
+      "the largest error against the Exact Solution is {:.1e} of the largest |u|, far above the "
+      "estimate of {:.1e}. Either it does not solve this problem, as when it has a kink or "
+      "contradicts the given data, or the estimate has missed something.",
+      error / size, *result.errorEstimate));
 }
 
 std::vector<double> gatheredResiduals(const Result& result) {
@@ -91,6 +104,7 @@ Json summarise(const Case& job, const Result& result) {
                         {"estimate", result.seconds.estimate}};
   summary["warnings"] = job.warnings;
   for (const std::string& warning : result.warnings) summary["warnings"].push_back(warning);
+  if (job.problem.exact && result.errorEstimate) warnOfExactSolution(result, summary);
   summary["mesh"] = describeMesh(field.mesh());
   if (field.mesh().elements() <= mostListedElements)
     summary["element_residuals"] = gatheredResiduals(result);

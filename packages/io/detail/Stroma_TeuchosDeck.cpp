@@ -1,11 +1,13 @@
 #include "detail/Stroma_TeuchosDeck.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <boost/algorithm/string/predicate.hpp>
 #include <iostream>
 #include <sstream>
 
+#include <cmath>
 #include "detail/Stroma_Ifpack2.hpp"
 #include "detail/Stroma_ParameterLists.hpp"
 #include "detail/Stroma_Schema.hpp"
@@ -33,9 +35,8 @@ void addEntries(const ParameterList& list, const std::string& prefix, Entries& e
     if (entry.isList()) {
       entries.add({prefix + name, "", "", entries.source(), true});
       addEntries(list.sublist(name), prefix + name + '/', entries);
-    } else if (const std::string text = textOf(entry);
-               !text.empty() && (text != "{}" || name == "Layer Sides")) {
-      entries.add({prefix + name, text, entry.getAny(false).typeName(), entries.source()});
+    } else {
+      entries.add({prefix + name, textOf(entry), entry.getAny(false).typeName(), entries.source()});
     }
   }
 }
@@ -92,10 +93,19 @@ void readList(const Entries& entries, const std::string& prefix, ParameterList (
 
 }  // namespace
 
-Entries entriesOf(const ParameterList& parameters) {
+Case interpretList(const ParameterList& parameters) {
   Entries entries(parameters.name());
   addEntries(parameters, "", entries);
-  return entries;
+  const Entry* epsilon = entries.find("Problem/Epsilon");
+  if (epsilon == nullptr || epsilon->text != "nan") return interpret(entries);
+  const Teuchos::ParameterEntry& given = parameters.sublist("Problem").getEntry("Epsilon");
+  if (given.isDefault() || given.docString() != parameterFor(*epsilon)->meaning)
+    return interpret(entries);
+  entries.set({epsilon->path, "1", epsilon->type, epsilon->origin});
+  Case defaults = interpret(entries);
+  defaults.warnings.push_back(entries.source() +
+                              R"(: "Problem/Epsilon" is not set, and is taken as 1.)");
+  return defaults;
 }
 
 ParameterList schemaAsList() {
@@ -105,10 +115,12 @@ ParameterList schemaAsList() {
     if (parameter.isOpenList()) {
       ParameterList& around = listFor(root, path);
       around.sublist(path, false, parameter.meaning).disableRecursiveValidation();
+    } else if (parameter.type == "double" && parameter.fallback.empty()) {
+      // Teuchos gives every missing parameter the value that stands here.
+      ParameterList& around = listFor(root, path);
+      around.set(path, std::nan(""), parameter.meaning);
     } else {
-      const bool needsNumber = parameter.type == "double" && parameter.fallback.empty();
-      store({path, needsNumber ? "1" : parameter.fallback, "", ""}, parameter.type, path, root,
-            parameter.meaning);
+      store({path, parameter.fallback, "", ""}, parameter.type, path, root, parameter.meaning);
     }
   }
   return root;

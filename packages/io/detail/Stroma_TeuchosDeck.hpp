@@ -3,12 +3,13 @@
 #include <Teuchos_ParameterList.hpp>
 
 #include "Stroma_Options.hpp"
-#include "detail/Stroma_Entries.hpp"
+#include "detail/Stroma_Case.hpp"
 
 /// Between entries and Teuchos's parameter lists.
 namespace Stroma::detail {
 
-Entries entriesOf(const Teuchos::ParameterList& parameters);
+/// The valid list itself, which has no ε, reads as the defaults with ε = 1 and a warning.
+Case interpretList(const Teuchos::ParameterList& parameters);
 
 /// The schema with its defaults and its descriptions.
 Teuchos::ParameterList schemaAsList();

@@ -9,20 +9,26 @@
 #include <cmath>
 #include <limits>
 
+#include "Stroma_Formula.hpp"
 #include "detail/Stroma_Names.hpp"
 
 namespace Stroma::detail {
 namespace {
 
 bool isIntegerType(const std::string& type) {
-  return findName(type, {"int", "short", "long", "long long", "long long int", "unsigned int",
-                         "unsigned long", "size_t"})
+  return findName(type,
+                  {"int", "short", "short int", "long", "long int", "long long", "long long int",
+                   "unsigned int", "unsigned short int", "short unsigned int", "unsigned long",
+                   "unsigned long int", "long unsigned int", "unsigned long long int", "size_t"})
       .has_value();
 }
 
 bool isNumberType(const std::string& type) {
   return isIntegerType(type) || findName(type, {"double", "float"});
 }
+
+/// Teuchos can read arithmetic back only as a string.
+bool isString(const std::string& type) { return boost::iequals(type, "string"); }
 
 void requireType(const Entry& entry, bool fits, const std::string& wanted) {
   if (entry.type.empty() || fits) return;
@@ -34,19 +40,28 @@ void requireType(const Entry& entry, bool fits, const std::string& wanted) {
   throw InputError(entry.path, fmt::format(R"("{}" {})", entry.text.substr(0, 80), reason));
 }
 
-double numberOf(const Entry& entry, bool isWhole) {
-  const std::optional<double> number = parseNumber(entry.text);
-  if (!number) {
-    if (boost::starts_with(entry.text, "{"))
-      refuse(entry, "is an array, where one number must stand.");
+double calculated(const Entry& entry) {
+  if (boost::starts_with(entry.text, "{"))
+    refuse(entry, "is an array, where one number must stand.");
+  std::optional<double> value;
+  try {
+    const Formula::Constants none;
+    value = Formula(entry.text, entry.constants != nullptr ? *entry.constants : none).constant();
+  } catch (const InputError& error) {
     refuse(entry,
-           boost::contains(entry.text, ",")
-               ? "is not a number. Write decimals with a point, and no separator of thousands."
-               : "is not a finite number, such as 16, 0.25 or 1e-8.");
+           std::string("is not a number, nor arithmetic on pi and the Constants: ") + error.what());
   }
-  if (isWhole && *number != std::floor(*number))
+  if (!value) refuse(entry, "depends on x or y, but must be one number.");
+  if (!std::isfinite(*value)) refuse(entry, "is not a finite number.");
+  return *value;
+}
+
+double numberOf(const Entry& entry, bool isWhole) {
+  const std::optional<double> plain = parseNumber(entry.text);
+  const double number = plain ? *plain : calculated(entry);
+  if (isWhole && number != std::floor(number))
     refuse(entry, "is not a whole number, as an int must be.");
-  return *number;
+  return number;
 }
 
 }  // namespace
@@ -63,12 +78,12 @@ std::optional<double> parseNumber(std::string text) {
 }
 
 void read(const Entry& entry, double& value) {
-  requireType(entry, isNumberType(entry.type), "double");
+  requireType(entry, isNumberType(entry.type) || isString(entry.type), "double");
   value = numberOf(entry, isIntegerType(entry.type));
 }
 
 void read(const Entry& entry, int& value) {
-  requireType(entry, isIntegerType(entry.type), "int");
+  requireType(entry, isIntegerType(entry.type) || isString(entry.type), "int");
   const double number = numberOf(entry, true);
   if (std::abs(number) > std::numeric_limits<int>::max()) refuse(entry, "is too large for an int.");
   value = static_cast<int>(number);
@@ -82,8 +97,14 @@ void read(const Entry& entry, bool& value) {
 }
 
 void read(const Entry& entry, std::string& value) {
-  requireType(entry, boost::iequals(entry.type, "string"), "string");
+  requireType(entry, isString(entry.type), "string");
   value = entry.text;
+}
+
+bool holdsNothing(const Entry& entry) {
+  if (entry.isList || entry.origin == "--set") return false;
+  if (entry.text == "{}") return !boost::ends_with(entry.path, "/Layer Sides");
+  return entry.text.empty();
 }
 
 std::string formulaText(const Entry& entry) {
@@ -93,7 +114,7 @@ std::string formulaText(const Entry& entry) {
 
 std::vector<Entry> itemsOf(const Entry& entry) {
   const bool isArray = boost::istarts_with(entry.type, "Array(") && entry.type.back() == ')';
-  requireType(entry, isArray, "an Array(...)");
+  requireType(entry, isArray || isString(entry.type), "an Array(...)");
   const std::string itemType =
       isArray ? boost::trim_copy(entry.type.substr(6, entry.type.size() - 7)) : "";
 
@@ -116,7 +137,7 @@ std::vector<Entry> itemsOf(const Entry& entry) {
     if (item.size() > 1 && item[0] == '0' && item[1] >= '0' && item[1] <= '9') {
       refuse(entry, "has an item with a leading zero. Write decimals with a point.");
     }
-    items.push_back({entry.path, item, itemType, ""});
+    items.push_back({entry.path, item, itemType, "", false, entry.constants});
     start = i + 1;
   }
   if (depth != 0) refuse(entry, "has brackets that do not match.");

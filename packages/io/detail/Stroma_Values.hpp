@@ -31,6 +31,9 @@ Value valueOf(const Entry& entry) {
   return value;
 }
 
+/// Whether it is empty, which is how Teuchos writes a parameter that has no default.
+bool holdsNothing(const Entry& entry);
+
 /// The text of a formula, which may be declared as a string or as any number.
 std::string formulaText(const Entry& entry);
 

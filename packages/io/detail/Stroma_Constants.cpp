@@ -1,0 +1,95 @@
+#include "detail/Stroma_Constants.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <boost/algorithm/string/predicate.hpp>
+
+#include "detail/Stroma_FormulaParser.hpp"
+#include "detail/Stroma_Limits.hpp"
+#include "detail/Stroma_Names.hpp"
+#include "detail/Stroma_Schema.hpp"
+#include "detail/Stroma_Values.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+constexpr std::string_view list = "Problem/Constants/";
+
+bool isWordCharacter(unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; }
+
+Names wordsOf(const std::string& text) {
+  Names words;
+  for (auto start = text.begin(); start != text.end();) {
+    const auto end = std::find_if_not(start, text.end(), isWordCharacter);
+    if (start != end) words.emplace_back(start, end);
+    start = std::find_if(end, text.end(), isWordCharacter);
+  }
+  return words;
+}
+
+std::string nameIn(const Entry& entry) {
+  std::string name = entry.path.substr(list.size());
+  if (wordsOf(name) != Names{name} || (name[0] >= '0' && name[0] <= '9')) {
+    throw InputError(entry.path,
+                     "a constant's name is a letter, then letters, digits or underscores.");
+  }
+  if (isReservedName(name) || name == "eps" || boost::iequals(name, "exact"))
+    throw InputError(entry.path, "formulas already use this name. Choose another.");
+  return name;
+}
+
+struct Resolver {
+  /// Gives a value to the constant, after those that it uses.
+  void resolve(const std::string& name) {
+    const auto definition = definitions.find(name);
+    if (definition == definitions.end() || values.count(name) != 0) return;
+    Entry entry = *definition->second;
+    if (const auto first = std::find(open.begin(), open.end(), name); first != open.end()) {
+      throw InputError(entry.path, fmt::format("it depends on itself: {} -> {}.",
+                                               fmt::join(first, open.end(), " -> "), name));
+    }
+    if (open.size() == limits::formulaNesting) {
+      throw InputError(entry.path, fmt::format("constants use each other more than {} deep.",
+                                               limits::formulaNesting));
+    }
+    open.push_back(name);
+    for (const std::string& word : wordsOf(entry.text)) resolve(word);
+    open.pop_back();
+    entry.constants = &values;
+    const auto value = valueOf<double>(entry);
+    values[name] = value;
+  }
+
+  std::map<std::string, const Entry*> definitions;
+  Formula::Constants values;
+  Names open;
+};
+
+}  // namespace
+
+Formula::Constants constantsOf(const Entries& entries) {
+  return entries.locatingErrors([&] {
+    Resolver resolver;
+    for (const Entry& entry : entries.all()) {
+      if (boost::starts_with(entry.path, list)) resolver.definitions[nameIn(entry)] = &entry;
+      if (entry.path == "Problem/Epsilon" && !isUnset(entry)) resolver.definitions["eps"] = &entry;
+    }
+    for (const auto& definition : resolver.definitions) resolver.resolve(definition.first);
+    return resolver.values;
+  });
+}
+
+bool usesConstants(const Entries& deck, const Entry& entry) {
+  const Names words = wordsOf(entry.text);
+  return std::any_of(words.begin(), words.end(), [&](const std::string& word) {
+    const auto defines = [path = std::string(list) + word](const Entry& other) {
+      return boost::ends_with(other.path, path);
+    };
+    return word == "eps" ||
+           (!parseNumber(word) && std::any_of(deck.all().begin(), deck.all().end(), defines));
+  });
+}
+
+}  // namespace Stroma::detail
