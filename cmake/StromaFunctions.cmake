@@ -31,7 +31,7 @@ endif()
 function(stroma_add_package name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES")
   set(folder ${CMAKE_CURRENT_SOURCE_DIR}/${name})
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp ${folder}/detail/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   file(GLOB headers CONFIGURE_DEPENDS ${folder}/*.hpp)
 
   add_library(stroma_${name} STATIC ${sources})

@@ -22,6 +22,11 @@ inline double operator-(const Coordinate& a, const Coordinate& b) {
   return (a.anchor - b.anchor) + (a.offset - b.offset);
 }
 
+struct Point {
+  Coordinate x;
+  Coordinate y;
+};
+
 /// One line of a tensor grid. Values on the grid xs × ys are stored with y running fastest.
 using Coordinates = std::vector<Coordinate>;
 

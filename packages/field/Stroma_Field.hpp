@@ -13,11 +13,6 @@ namespace detail {
 class Layout;
 }
 
-struct Point {
-  Coordinate x;
-  Coordinate y;
-};
-
 struct Gradient {
   double x = 0;
   double y = 0;

@@ -7,4 +7,5 @@
 #include "Stroma_Deck.hpp"
 #include "Stroma_Error.hpp"
 #include "Stroma_ErrorNorms.hpp"
+#include "Stroma_Shape.hpp"
 #include "Stroma_Solver.hpp"

@@ -1,6 +1,7 @@
 #include "Support.hpp"
 
 #include <algorithm>
+#include <cstdlib>
 
 namespace Stroma::test {
 
@@ -27,6 +28,13 @@ Problem hotWall(double epsilon) {
   Problem problem(epsilon);
   problem.boundary[Side::Left] = BoundaryCondition::dirichlet(1.0);
   return problem;
+}
+
+Curve lShape() { return Curve::polygon("wall", {0, 0, 1, 0, 1, 1, -1, 1, -1, -1, 0, -1}); }
+
+unsigned trialsOr(unsigned usual) {
+  const char* const text = std::getenv("STROMA_TRIALS");
+  return text == nullptr ? usual : std::stoul(text);
 }
 
 Deck shippedDeck(const std::string& name, const std::vector<std::string>& settings) {

@@ -22,6 +22,12 @@ Problem fourLayers(double epsilon);
 Problem constantSource(double epsilon);
 Problem hotWall(double epsilon);
 
+/// (−1, 1)² less the quadrant x > 0 > y, named "wall".
+Curve lShape();
+
+/// The number in STROMA_TRIALS, for a longer run of a property test, or else this one.
+unsigned trialsOr(unsigned usual);
+
 /// A deck of inputs/, named without its extension.
 Deck shippedDeck(const std::string& name, const std::vector<std::string>& settings = {});
 

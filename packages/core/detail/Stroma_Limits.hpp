@@ -11,6 +11,9 @@ inline constexpr std::size_t deckParameters = 20000;
 inline constexpr std::size_t pathLength = 1000;
 inline constexpr std::size_t formulaLength = 10000;
 inline constexpr int formulaNesting = 200;
+inline constexpr std::size_t arcs = 20000;
+inline constexpr std::size_t meshPoints = 200000;  // of the triangles made from curves
+
 inline constexpr int smallestDegree = 2;
 inline constexpr int largestDegree = 64;
 inline constexpr int levels = 30;

@@ -48,6 +48,10 @@ inline double lengthOf(Axis axis, const Rectangle& domain) {
 /// A tensor grid of points.
 using Grid = PerAxis<Coordinates>;
 
+inline Grid gridAt(const PerAxis<Coordinate>& point) {
+  return {{Coordinates{point[Axis::X]}, Coordinates{point[Axis::Y]}}};
+}
+
 /// The grid with `across` on the axis `normal` and `along` on the other.
 inline Grid gridAcross(Axis normal, const Coordinates& across, const Coordinates& along) {
   return normal == Axis::X ? Grid{{across, along}} : Grid{{along, across}};

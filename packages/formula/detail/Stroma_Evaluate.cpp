@@ -45,6 +45,20 @@ class AffineOnGrid {
   std::vector<double> base_;
 };
 
+/// The same at scattered points.
+void evaluateAffine(const Affine& form, const Sites& sites, double* values) {
+  const auto slopeX = static_cast<double>(form.x);
+  const auto slopeY = static_cast<double>(form.y);
+  double atAnchors = 0;
+  for (std::size_t i = 0; i < sites.size(); ++i) {
+    const Coordinate& x = sites.x[i];
+    const Coordinate& y = sites.y[i];
+    if (i == 0 || x.anchor != sites.x[i - 1].anchor || y.anchor != sites.y[i - 1].anchor)
+      atAnchors = static_cast<double>(form.constant + form.x * x.anchor + form.y * y.anchor);
+    values[i] = atAnchors + (slopeX * x.offset + slopeY * y.offset);
+  }
+}
+
 /// A node's values on the current line x = const: one for each y, or one for all.
 struct Line {
   double at(std::size_t j) const { return values[varies ? j : 0]; }
@@ -108,6 +122,27 @@ void evaluate(const Expression& expression, const Coordinates& xs, const Coordin
     }
     for (std::size_t j = 0; j < ys.size(); ++j) *values++ = lines.back().at(j);
   }
+}
+
+void evaluate(const Expression& expression, const Sites& sites, double* values) {
+  if (sites.isGrid) return evaluate(expression, sites.x, sites.y, values);
+  const std::vector<Node>& nodes = expression.nodes();
+  const std::size_t size = sites.size();
+  if (size == 0) return;
+  std::vector<double> storage(nodes.size() * size);
+  std::vector<Line> lines;
+  for (const Node& node : nodes) {
+    double* const out = &storage[lines.size() * size];
+    if (node.isConstant()) {
+      out[0] = static_cast<double>(node.affine.constant);
+    } else if (node.isAffine()) {
+      evaluateAffine(node.affine, sites, out);
+    } else {
+      combine(node, lines, size, out);
+    }
+    lines.push_back({out, !node.isConstant()});
+  }
+  for (std::size_t i = 0; i < size; ++i) values[i] = lines.back().at(i);
 }
 
 }  // namespace Stroma::detail

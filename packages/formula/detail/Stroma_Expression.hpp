@@ -10,6 +10,7 @@
 #include "Stroma_Coordinate.hpp"
 #include "Stroma_Geometry.hpp"
 #include "detail/Stroma_Operations.hpp"
+#include "detail/Stroma_Sites.hpp"
 
 namespace Stroma::detail {
 
@@ -63,6 +64,7 @@ Expression differentiate(const Expression& expression, Axis axis);
 
 void evaluate(const Expression& expression, const Coordinates& xs, const Coordinates& ys,
               double* values);
+void evaluate(const Expression& expression, const Sites& sites, double* values);
 
 /// The points of (low, high) where a comparison, abs, sign, floor, min or max that depends on
 /// `axis` alone changes branch: the lines along which the expression may jump or kink.

@@ -81,7 +81,9 @@ void FormulaBuilder::pushNumber(std::size_t place, std::string digits) {
 }
 
 void FormulaBuilder::pushName(std::size_t place, const std::string& name) {
-  if (name == "x") {
+  const bool isOfCurve = variables_ == Variables::Parameter;
+  if (isOfCurve && (name == "x" || name == "y")) fail(place, "a curve is a function of t alone.");
+  if (name == (isOfCurve ? "t" : "x")) {
     stack_.push_back(graph_.affine({0, 1, 0}));
   } else if (name == "y") {
     stack_.push_back(graph_.affine({0, 0, 1}));

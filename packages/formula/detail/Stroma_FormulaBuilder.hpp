@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "detail/Stroma_Expression.hpp"
+#include "detail/Stroma_FormulaParser.hpp"
 
 namespace Stroma::detail {
 
@@ -13,8 +14,9 @@ namespace Stroma::detail {
 /// `place` is an offset in the text, for messages.
 class FormulaBuilder {
  public:
-  FormulaBuilder(const std::string& text, const std::map<std::string, double>& constants)
-      : text_(text), constants_(constants) {}
+  FormulaBuilder(const std::string& text, const std::map<std::string, double>& constants,
+                 Variables variables)
+      : text_(text), constants_(constants), variables_(variables) {}
 
   void pushNumber(std::size_t place, std::string digits);
   void pushName(std::size_t place, const std::string& name);
@@ -47,6 +49,7 @@ class FormulaBuilder {
 
   const std::string& text_;
   const std::map<std::string, double>& constants_;
+  Variables variables_;
   Expression graph_;
   std::vector<NodeId> stack_;
   std::vector<Call> calls_;

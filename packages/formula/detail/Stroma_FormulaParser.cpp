@@ -133,12 +133,13 @@ std::string describeLeftover(const std::string& text, std::size_t place) {
 
 }  // namespace
 
-Expression parseFormula(const std::string& text, const std::map<std::string, double>& constants) {
+Expression parseFormula(const std::string& text, const std::map<std::string, double>& constants,
+                        Variables variables) {
   if (text.size() > limits::formulaLength) {
     throw InputError(fmt::format("the formula has {} characters; the limit is {}.", text.size(),
                                  limits::formulaLength));
   }
-  State state{{text, constants}, text.begin()};
+  State state{{text, constants, variables}, text.begin()};
   const auto placeAfterBlanks = [&](Iterator position) {
     return std::min(text.size(), text.find_first_not_of(" \t\r\n", state.placeOf(position)));
   };

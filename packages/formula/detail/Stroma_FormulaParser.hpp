@@ -7,7 +7,14 @@ namespace Stroma::detail {
 
 class Expression;
 
-Expression parseFormula(const std::string& text, const std::map<std::string, double>& constants);
+/// The names that a formula may vary with. They hide constants of the same name.
+enum class Variables {
+  Position,  ///< x and y
+  Parameter  ///< t, which takes the place of x
+};
+
+Expression parseFormula(const std::string& text, const std::map<std::string, double>& constants,
+                        Variables variables = Variables::Position);
 
 /// Whether formulas already give `name` a meaning.
 bool isReservedName(const std::string& name);

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstddef>
+
+#include "Stroma_Coordinate.hpp"
+
+namespace Stroma::detail {
+
+/// Points at which to evaluate a function: the grid x × y with y running fastest, or else the
+/// pairs (x[i], y[i]).
+struct Sites {
+  std::size_t size() const { return isGrid ? x.size() * y.size() : x.size(); }
+  Point operator[](std::size_t i) const {
+    return isGrid ? Point{x[i / y.size()], y[i % y.size()]} : Point{x[i], y[i]};
+  }
+
+  Coordinates x;
+  Coordinates y;
+  bool isGrid = true;
+};
+
+inline Sites siteAt(const Point& point) { return {{point.x}, {point.y}}; }
+
+}  // namespace Stroma::detail

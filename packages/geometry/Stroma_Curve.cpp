@@ -1,0 +1,201 @@
+// Turns each kind of curve into arcs.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <boost/math/special_functions/cos_pi.hpp>
+#include <boost/math/special_functions/sin_pi.hpp>
+#include <cmath>
+
+#include "Stroma_Error.hpp"
+#include "Stroma_Shape.hpp"
+#include "detail/Stroma_Expression.hpp"
+#include "detail/Stroma_FormulaParser.hpp"
+#include "detail/Stroma_Outline.hpp"
+
+namespace Stroma {
+
+using namespace detail;
+
+namespace {
+
+/// A little over a right angle, so that a circle is four arcs.
+constexpr double largestTurn = 1.6;
+
+[[noreturn]] void refuse(const std::string& name, const std::string& reason) {
+  throw InputError(curveParameter(name), reason);
+}
+
+void requireFinite(const std::string& name, const std::vector<double>& numbers) {
+  if (!std::all_of(numbers.begin(), numbers.end(), [](double v) { return std::isfinite(v); }))
+    refuse(name, "its numbers must be finite.");
+}
+
+Curve polyline(const std::string& name, const std::vector<double>& pairs, bool isClosed) {
+  requireFinite(name, pairs);
+  const std::size_t least = isClosed ? 3 : 2;
+  if (pairs.size() % 2 != 0 || pairs.size() < 2 * least)
+    refuse(name, fmt::format("give at least {} x, y pairs, not {} numbers.", least, pairs.size()));
+  std::vector<Planar> points;
+  for (std::size_t i = 0; i < pairs.size(); i += 2) points.emplace_back(pairs[i], pairs[i + 1]);
+  if (isClosed) points.push_back(points.front());
+  points.erase(std::unique(points.begin(), points.end()), points.end());
+  if (points.size() == 1)
+    refuse(name, fmt::format("it has no length: it stays at {}.", describe(points[0])));
+  CurveParts parts{name};
+  for (std::size_t i = 1; i < points.size(); ++i) parts.arcs.emplace_back(points[i - 1], points[i]);
+  return Curve(parts);
+}
+
+/// Whether an arc would make a good side of a patch: it turns little, at a fairly even speed.
+bool isTame(const Arc& arc) {
+  std::array<double, 9> speeds{};
+  for (int i = 0; i < 9; ++i) speeds[i] = lengthOf(arc.tangent(i / 8.0));
+  const auto [slowest, fastest] = std::minmax_element(speeds.begin(), speeds.end());
+  return arc.turn() <= largestTurn && *fastest < 2.5 * *slowest;
+}
+
+/// Halves the path until its pieces are tame. Returns the point near which that fails, if it does.
+std::optional<Planar> addArcs(const Arc::Path& path, double from, double to, double noise,
+                              std::vector<Arc>& arcs) {
+  const Arc::Path piece = [&](double s) { return path(s == 1 ? to : from + s * (to - from)); };
+  for (const double slack : {1, 30, 1000}) {  // a formula may have lost digits
+    const std::optional<Arc> arc = Arc::fit(piece, slack * noise);
+    if (!arc || (slack > 30 && to - from > 0.1)) continue;
+    if (!isTame(*arc)) break;
+    arcs.push_back(*arc);
+    return std::nullopt;
+  }
+  if (to - from < 1e-4) return path(from);
+  const double middle = (from + to) / 2;
+  const std::optional<Planar> fault = addArcs(path, from, middle, noise, arcs);
+  return fault ? fault : addArcs(path, middle, to, noise, arcs);
+}
+
+void addStretch(const std::function<Planar(double t)>& curve, double from, double to,
+                CurveParts& parts) {
+  const auto at = [&](double share) {
+    const double t = share <= 0.5 ? from + share * (to - from) : to - (1 - share) * (to - from);
+    const Planar point = curve(t);
+    if (!std::isfinite(lengthOf(point)))
+      refuse(parts.name, fmt::format("it is {} at t = {}.", describe(point), t));
+    return point;
+  };
+  double magnitude = 0;
+  double extent = 0;
+  for (int i = 0; i <= 61; ++i) {
+    magnitude = std::max(magnitude, lengthOf(at(i / 61.0)));
+    extent = std::max(extent, lengthOf(at(i / 61.0) - at(0)));
+  }
+  if (extent <= 1e-14 * magnitude)
+    refuse(parts.name, fmt::format("it has no length: it stays at {}.", describe(at(0))));
+
+  // A root at an end, as in y = sqrt(1 - t^2), goes away if t slows down there.
+  const auto slow = [](double s) { return 2 * std::pow(std::sin(M_PI_4 * s), 2); };
+  const std::vector<Arc::Path> paths{
+      at, [&](double s) { return at(s == 1 ? 1 : slow(s)); },
+      [&](double s) { return at(s == 0 ? 0 : 1 - slow(1 - s)); },
+      [&](double s) { return at(std::pow(std::sin(M_PI_2 * s), 2)); }};
+  std::optional<Planar> firstFault;
+  for (const Arc::Path& path : paths) {
+    std::vector<Arc> arcs;
+    const std::optional<Planar> fault = addArcs(path, 0, 1, 4e-16 * magnitude, arcs);
+    if (!fault) {
+      parts.arcs.insert(parts.arcs.end(), arcs.begin(), arcs.end());
+      return;
+    }
+    if (!firstFault) firstFault = fault;
+  }
+  refuse(parts.name,
+         fmt::format(
+             "it has a kink, stops or jumps near {}. Split it there into two curves, each with a "
+             "speed that does not vanish.",
+             describe(*firstFault)));
+}
+
+/// `kinks` are values of t.
+Curve curveOf(const std::string& name, const std::function<Planar(double t)>& curve, double from,
+              double to, std::vector<double> kinks = {}) {
+  requireFinite(name, {from, to});
+  kinks.insert(kinks.end(), {from, to});
+  std::sort(kinks.begin(), kinks.end());
+  const auto areClose = [&](double a, double b) { return b - a < 1e-12 * std::abs(to - from); };
+  kinks.erase(std::unique(kinks.begin(), kinks.end(), areClose), kinks.end());
+  CurveParts parts{name};
+  for (std::size_t i = 1; i < kinks.size(); ++i) addStretch(curve, kinks[i - 1], kinks[i], parts);
+  return Curve(parts);
+}
+
+}  // namespace
+
+Curve::Curve(CurveParts parts) : parts_(std::make_shared<const CurveParts>(std::move(parts))) {}
+
+Curve Curve::points(const std::string& name, const std::vector<double>& pairs) {
+  return polyline(name, pairs, false);
+}
+
+Curve Curve::polygon(const std::string& name, const std::vector<double>& pairs) {
+  return polyline(name, pairs, true);
+}
+
+Curve Curve::circle(const std::string& name, double x, double y, double radius) {
+  return arc(name, x, y, radius, 0, 360);
+}
+
+Curve Curve::arc(const std::string& name, double x, double y, double radius, double from,
+                 double to) {
+  requireFinite(name, {x, y, radius, from, to});
+  const Planar centre(x, y);
+  const double sweep = std::abs(to - from);
+  if (radius < 0) refuse(name, "its radius must be positive.");
+  if (sweep > 360 + 1e-9) refuse(name, "an arc turns by at most 360 degrees.");
+  const auto fromCentre = [&](double degrees) {
+    return radius * Planar(boost::math::cos_pi(degrees / 180), boost::math::sin_pi(degrees / 180));
+  };
+  if (radius * sweep == 0)
+    refuse(name,
+           fmt::format("it has no length: it stays at {}.", describe(centre + fromCentre(from))));
+
+  CurveParts parts{name};
+  const int count = static_cast<int>(std::ceil(sweep * M_PI / 180 / largestTurn));
+  for (int i = 0; i < count; ++i) {
+    Arc piece = Arc::fit([&](double s) { return fromCentre(from + (to - from) * (i + s) / count); },
+                         1e-15 * radius)
+                    .value();
+    piece.from += centre;
+    piece.to += centre;
+    parts.arcs.push_back(piece);
+  }
+  return Curve(parts);
+}
+
+Curve Curve::parametric(const std::string& name, const std::string& x, const std::string& y,
+                        double from, double to, const std::map<std::string, double>& constants) {
+  std::vector<Expression> parts;
+  std::vector<double> kinks;
+  for (const Axis axis : allAxes) {
+    try {
+      parts.push_back(parseFormula(axis == Axis::X ? x : y, constants, Variables::Parameter));
+    } catch (const InputError& error) {
+      throw InputError(curveParameter(name) + '/' + nameOf(axis), error.what());
+    }
+    const auto more = branchPoints(parts.back(), Axis::X, std::min(from, to), std::max(from, to));
+    kinks.insert(kinks.end(), more.begin(), more.end());
+  }
+  const auto at = [&](double t) {
+    std::array<double, 2> point{};
+    for (const int i : {0, 1}) evaluate(parts[i], siteAt({t, 0.0}), &point[i]);
+    return Planar(point[0], point[1]);
+  };
+  return curveOf(name, at, from, to, kinks);
+}
+
+Curve Curve::parametric(const std::string& name, const std::function<double(double)>& x,
+                        const std::function<double(double)>& y, double from, double to) {
+  return curveOf(
+      name, [&](double t) { return Planar(x(t), y(t)); }, from, to);
+}
+
+Curve Curve::asRegion() const { return Curve(CurveParts{parts_->name, parts_->arcs, true}); }
+
+}  // namespace Stroma

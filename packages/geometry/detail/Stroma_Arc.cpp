@@ -1,0 +1,111 @@
+#include "detail/Stroma_Arc.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <cmath>
+
+namespace Stroma::detail {
+namespace {
+
+constexpr int order = 32;
+
+/// cos(πk / order)
+double cosine(int k) {
+  static const auto table = [] {
+    std::array<double, 2 * order> values{};
+    for (int i = 0; i < 2 * order; ++i)
+      values[i] = static_cast<double>(std::cos(M_PIl * i / order));
+    return values;
+  }();
+  return table[k % (2 * order)];
+}
+
+}  // namespace
+
+std::string describe(Planar point) {
+  return fmt::format("({:.10g}, {:.10g})", point.real() + 0.0, point.imag() + 0.0);
+}
+
+std::optional<Arc> Arc::fit(const Path& path, double noise) {
+  Arc arc(path(0), path(1));
+  std::array<Planar, order + 5> series{};
+  for (int i = 1; i < order; ++i) {
+    const double s = (1 + cosine(i)) / 2;
+    const Planar bulge = (path(s) - arc.from) - s * (arc.to - arc.from);
+    for (int k = 0; k <= order; ++k) series[k] += 2.0 / order * cosine(i * k) * bulge;
+  }
+  int degree = order;
+  while (degree >= 2 && lengthOf(series[degree]) <= noise) series[degree--] = 0;
+  if (degree > order - 4) return std::nullopt;
+  if (degree < 2) return arc;
+
+  // Divide by 1 − x², from (1 − x²)Tₖ = Tₖ/2 − (Tₖ₊₂ + T|ₖ₋₂|)/4.
+  std::vector<Planar> quotient(degree + 3);
+  for (int k = degree; k >= 2; --k)
+    quotient[k - 2] = 2.0 * quotient[k] - quotient[k + 2] - 4.0 * series[k];
+  quotient[0] /= 2;
+  arc.series_.assign(quotient.begin(), quotient.begin() + degree - 1);
+  return arc;
+}
+
+Jet Arc::bulge(double s, double rest) const {
+  const double x = s - rest;
+  // Clenshaw's recurrence, with its derivatives.
+  Jet next;
+  Jet later;
+  for (auto k = static_cast<int>(series_.size()) - 1; k >= 0; --k) {
+    const double factor = k == 0 ? 1 : 2;
+    const Jet current{series_[k] + factor * x * next.value - later.value,
+                      factor * (next.value + x * next.first) - later.first,
+                      factor * (2.0 * next.first + x * next.second) - later.second};
+    later = next;
+    next = current;
+  }
+  const double weight = 4 * s * rest;
+  return {weight * next.value, 2.0 * (weight * next.first - 2 * x * next.value),
+          4.0 * (weight * next.second - 4 * x * next.first - 2.0 * next.value)};
+}
+
+Planar Arc::at(double s) const {
+  return (s <= 0.5 ? from + s * (to - from) : to - (1 - s) * (to - from)) + bulge(s, 1 - s).value;
+}
+
+Planar Arc::tangent(double s) const { return to - from + bulge(s, 1 - s).first; }
+
+double Arc::sag() const {
+  double sum = 0;
+  for (const Planar& coefficient : series_) sum += lengthOf(coefficient);
+  return sum;
+}
+
+double Arc::turn() const {
+  constexpr int steps = 16;
+  double sum = 0;
+  for (int i = 0; i < steps && !isStraight(); ++i)
+    sum += std::abs(angleBetween(tangent(1.0 * i / steps), tangent((i + 1.0) / steps)));
+  return sum;
+}
+
+Arc Arc::part(double start, double end) const {
+  Arc piece;
+  if (!isStraight()) {
+    const Path path = [&](double s) {
+      const double whole = start + s * (end - start);
+      return bulge(whole, 1 - whole).value;
+    };
+    piece = fit(path, 4e-16 * sag()).value_or(*fit(path, 1e-13 * sag()));
+  }
+  piece.from = at(start);
+  piece.to = at(end);
+  return piece;
+}
+
+Arc Arc::reversed() const {
+  Arc image = *this;
+  std::swap(image.from, image.to);
+  for (std::size_t k = 1; k < series_.size(); k += 2) image.series_[k] *= -1;
+  return image;
+}
+
+}  // namespace Stroma::detail

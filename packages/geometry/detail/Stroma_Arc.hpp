@@ -1,0 +1,60 @@
+#pragma once
+
+#include <complex>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace Stroma::detail {
+
+/// A point or a vector of the plane.
+using Planar = std::complex<double>;
+
+inline double dot(Planar a, Planar b) { return a.real() * b.real() + a.imag() * b.imag(); }
+inline double cross(Planar a, Planar b) { return a.real() * b.imag() - a.imag() * b.real(); }
+inline double lengthOf(Planar a) { return std::sqrt(dot(a, a)); }
+/// The turn from a to b, counter-clockwise, in (−π, π].
+inline double angleBetween(Planar a, Planar b) { return std::atan2(cross(a, b), dot(a, b)); }
+
+/// Such as "(0.5, 1)".
+std::string describe(Planar point);
+
+/// A value with its first two derivatives.
+struct Jet {
+  Planar value;
+  Planar first;
+  Planar second;
+};
+
+/// A smooth piece of a curve, for s from 0 to 1: its chord plus a bulge that vanishes at the ends.
+/// The bulge is a polynomial that follows the curve to round-off.
+class Arc {
+ public:
+  using Path = std::function<Planar(double s)>;
+
+  Arc(Planar start = {}, Planar end = {}) : from(start), to(end) {}
+  /// Nothing if no polynomial of a moderate degree comes within `noise` of the path.
+  static std::optional<Arc> fit(const Path& path, double noise);
+
+  bool isStraight() const { return series_.empty(); }
+  /// `rest` is 1 − s, which near 1 the caller knows better.
+  Jet bulge(double s, double rest) const;
+  Planar at(double s) const;
+  Planar tangent(double s) const;
+  /// An upper bound on the distance from the chord.
+  double sag() const;
+  /// The angle through which the tangent turns, left and right alike.
+  double turn() const;
+
+  Arc part(double start, double end) const;
+  Arc reversed() const;
+
+  Planar from;
+  Planar to;
+
+ private:
+  std::vector<Planar> series_;  ///< bulge = 4s(1 − s)·Σ cₖTₖ(2s − 1)
+};
+
+}  // namespace Stroma::detail

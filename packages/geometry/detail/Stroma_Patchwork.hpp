@@ -1,0 +1,136 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "detail/Stroma_Arc.hpp"
+#include "detail/Stroma_Names.hpp"
+#include "detail/Stroma_Sides.hpp"
+#include "detail/Stroma_Sites.hpp"
+
+namespace Stroma::detail {
+
+inline constexpr int none = -1;
+
+/// A point by the parameters of a patch.
+struct Place {
+  int patch;
+  PerAxis<Coordinate> at;
+};
+
+/// One side of a patch, and what lies behind it.
+struct Seam {
+  bool isWall() const { return patch == none; }
+
+  int patch = none;
+  Side side = Side::Left;   ///< of that patch
+  bool isReversed = false;  ///< whether its parameter runs the other way
+  int boundary = none;      ///< of a wall
+  int arc = none;           ///< none if it is straight
+};
+
+/// A curved quadrilateral: the image of a box of parameters under the transfinite map of its sides.
+struct Patch {
+  int corner(bool upperX, bool upperY) const {
+    return vertices[(upperX ? 2 : 0) + (upperY ? 1 : 0)];
+  }
+
+  std::array<int, 4> vertices{};
+  PerSide<Seam> seams{};
+  int region = 0;
+};
+
+/// The first and second derivatives of a patch's map at one point.
+struct Derivatives {
+  PerAxis<Planar> first;
+  PerAxis<Planar> second{};
+  Planar mixed{};
+
+  double jacobian() const { return cross(first[Axis::X], first[Axis::Y]); }
+  /// The gradient of a parameter.
+  Planar gradient(Axis axis) const {
+    const Planar along = first[other(axis)] / jacobian();
+    return axis == Axis::X ? Planar(along.imag(), -along.real())
+                           : Planar(-along.imag(), along.real());
+  }
+};
+
+/// The image of a grid of parameters.
+struct Image {
+  const Derivatives& operator[](std::size_t point) const {
+    return derivatives[derivatives.size() == 1 ? 0 : point];
+  }
+
+  Sites sites;
+  std::vector<Derivatives> derivatives;  ///< one for all points, if the map is affine
+};
+
+/// A domain as patches that meet edge to edge. Their parameters fill the unit square; but a
+/// rectangle is one patch whose parameters are x and y themselves.
+class Patchwork {
+ public:
+  /// The boundaries are its sides, in their order. Opposite sides across a periodic axis meet.
+  explicit Patchwork(const Rectangle& rectangle, const PerAxis<bool>& periodic = {});
+  /// Arcs run the way of their patch's parameter. Region 0 is the part in no named region.
+  Patchwork(std::vector<Planar> vertices, std::vector<Patch> patches, std::vector<Arc> arcs,
+            Names boundaries, Names regions);
+  ~Patchwork();
+
+  bool isRectangle() const { return isRectangle_; }
+  /// The box of the parameters.
+  const Rectangle& frame() const { return frame_; }
+  const Rectangle& bounds() const { return bounds_; }
+  double diameter() const {
+    return std::hypot(lengthOf(Axis::X, bounds_), lengthOf(Axis::Y, bounds_));
+  }
+
+  const std::vector<Planar>& vertices() const { return vertices_; }
+  const std::vector<Patch>& patches() const { return patches_; }
+  const Names& boundaries() const { return boundaries_; }
+  const Names& regions() const { return regions_; }
+
+  /// Points are anchored at the corner nearest to the grid, so that a tiny box there loses nothing.
+  Image image(int patch, const Grid& grid) const;
+  Derivatives derivativesAt(const Place& place) const;
+  Point pointAt(const Place& place) const;
+  /// The lengths for a unit of each parameter, if the patch has right angles and straight sides.
+  std::optional<PerAxis<double>> scalesIfRectangular(int patch) const;
+
+  /// Nothing for a point outside. One within round-off of a wall counts as on it.
+  std::optional<Place> locate(const Point& point) const;
+  /// Throws an InputError for a point outside.
+  Place require(const Point& point) const;
+
+ private:
+  struct Index;
+
+  std::vector<Planar> vertices_;
+  std::vector<Patch> patches_;
+  std::vector<Arc> arcs_;
+  Names boundaries_;
+  Names regions_;
+  bool isRectangle_ = false;
+  Rectangle frame_;
+  Rectangle bounds_;
+  std::shared_ptr<const Index> index_;
+
+  void buildIndex();
+};
+
+inline Planar planar(const Point& point) { return {point.x.value(), point.y.value()}; }
+/// a − b, with all its digits.
+inline Planar between(const Point& b, const Point& a) { return {a.x - b.x, a.y - b.y}; }
+
+/// The place on a side of the frame at this position along it.
+inline Place placeOn(int patch, Side side, const Rectangle& frame, Coordinate along) {
+  Place place{patch, {{along, along}}};
+  place.at[normalOf(side)] = positionOf(side, frame);
+  return place;
+}
+
+/// Whether two patchworks cover the same domain, as far as its bounds and names tell.
+bool coverTheSame(const Patchwork& a, const Patchwork& b);
+
+}  // namespace Stroma::detail
