@@ -2,10 +2,15 @@
 
 #include <vector>
 
+#include <memory>
 #include "Stroma_Coordinate.hpp"
 #include "Stroma_Geometry.hpp"
 
 namespace Stroma {
+
+namespace detail {
+class Cells;
+}
 
 /// One cell of a partition, with the polynomial degree across it.
 struct Interval {
@@ -32,20 +37,30 @@ struct Interval {
 /// Adjacent intervals in ascending order.
 using Partition = std::vector<Interval>;
 
-/// The tensor product of two partitions. Neighbours always agree on the degree along their edge.
+/// Elements that fill a domain. Copies share them.
+///
+/// A product mesh is the tensor product of two partitions of a rectangle. A local mesh, from
+/// `makeMesh` or `solve`, has boxes in curved patches, and neighbours need not match.
 class Mesh {
  public:
-  /// Throws an InputError unless the intervals join up.
+  /// A product mesh. Throws an InputError unless the intervals join up.
   Mesh(Partition x, Partition y);
 
-  const Partition& operator[](Axis axis) const { return partitions_[axis]; }
-
+  bool isProduct() const;
+  /// For a local mesh of a rectangle, the intervals between all lines that bound an element, with
+  /// their highest degrees. The mesh of a Shape throws an InputError.
+  const Partition& operator[](Axis axis) const;
+  /// The rectangle, or the bounds of a Shape.
   Rectangle domain() const;
   long long elements() const;
   long long unknowns() const;
 
+  /// For Stroma's own packages.
+  explicit Mesh(detail::Cells cells);
+  const detail::Cells& cells() const { return *cells_; }
+
  private:
-  PerAxis<Partition> partitions_;
+  std::shared_ptr<const detail::Cells> cells_;
 };
 
 }  // namespace Stroma

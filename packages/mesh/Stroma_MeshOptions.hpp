@@ -3,6 +3,8 @@
 #include <vector>
 
 #include <limits>
+#include <optional>
+#include <string>
 #include "Stroma_Geometry.hpp"
 
 namespace Stroma {
@@ -28,6 +30,9 @@ struct MeshOptions {
   double tolerance = 1e-6;
   int maximumUnknowns = 500000;
   double maximumSeconds = std::numeric_limits<double>::infinity();
+  double size = std::numeric_limits<double>::infinity();
+  /// Layer Sides by name, in place of `layerSides`. A Shape has layers at all walls without it.
+  std::optional<std::vector<std::string>> layerWalls{};
 };
 
 }  // namespace Stroma

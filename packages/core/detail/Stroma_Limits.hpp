@@ -18,6 +18,7 @@ inline constexpr int smallestDegree = 2;
 inline constexpr int largestDegree = 64;
 inline constexpr int levels = 30;
 inline constexpr int intervals = 1000000;
+inline constexpr double listedCells = 2e7;  // of a mesh that is not a product
 inline constexpr int iterations = 10000000;
 inline constexpr double unknowns = 1e12;
 inline constexpr double unknownsPerRank = 2e9;  // Tpetra's local indices are 32 bits wide

@@ -45,6 +45,15 @@ inline double lengthOf(Axis axis, const Rectangle& domain) {
   return positionOf(upperSide(axis), domain) - positionOf(lowerSide(axis), domain);
 }
 
+/// The ends of so many equal steps along an axis of a box.
+inline Coordinates evenlyAlong(Axis axis, const Rectangle& box, int steps) {
+  Coordinates points;
+  for (int i = 0; i < steps; ++i)
+    points.emplace_back(positionOf(lowerSide(axis), box), lengthOf(axis, box) * i / steps);
+  points.emplace_back(positionOf(upperSide(axis), box));
+  return points;
+}
+
 /// A tensor grid of points.
 using Grid = PerAxis<Coordinates>;
 

@@ -1,12 +1,19 @@
 #include <algorithm>
 #include <cmath>
 
+#include <optional>
 #include "detail/Stroma_Expression.hpp"
 
 namespace Stroma::detail {
 namespace {
 
-/// The node whose sign decides the branch that `node` takes, if it has branches.
+bool hasBranches(Operation operation) {
+  using O = Operation;
+  const std::array branching{O::Abs, O::Sign, O::Floor, O::Less, O::LessEqual, O::Min, O::Max};
+  return std::find(branching.begin(), branching.end(), operation) != branching.end();
+}
+
+/// The node whose sign decides the branch that `node` takes.
 NodeId discriminant(Expression& graph, const Node& node) {
   switch (node.operation) {
     case Operation::Abs:
@@ -15,51 +22,72 @@ NodeId discriminant(Expression& graph, const Node& node) {
     case Operation::Floor:
       return graph.apply(Operation::Sin,
                          graph.apply(Operation::Multiply, graph.constant(M_PI), node.operands[0]));
-    case Operation::Less:
-    case Operation::LessEqual:
-    case Operation::Min:
-    case Operation::Max:
-      return graph.apply(Operation::Subtract, node.operands[0], node.operands[1]);
     default:
-      return noNode;
+      return graph.apply(Operation::Subtract, node.operands[0], node.operands[1]);
   }
 }
 
-/// Adds the sign changes of a function of one variable, each bisected to the last bit.
-void addRoots(const Expression& function, double low, double high, std::vector<double>& roots) {
+using Path = std::function<Sites(const Coordinates&)>;
+
+/// Adds the sign changes of a function along a path, each bisected to the last bit.
+void addRoots(const Expression& function, const Path& path, double low, double high, int steps,
+              std::vector<double>& roots) {
   const auto at = [&](double t) {
     double value = 0;
-    evaluate(function, {t}, {t}, &value);
+    evaluate(function, path({t}), &value);
     return value;
   };
-  const int cells = function.nodes().back().isAffine() ? 1 : 1000;
-  for (int cell = 0; cell < cells; ++cell) {
-    double a = low + (high - low) * cell / cells;
-    double b = low + (high - low) * (cell + 1) / cells;
-    const bool startsNegative = at(a) < 0;
-    if (startsNegative == (at(b) < 0)) continue;
+  Coordinates ends;
+  for (int step = 0; step <= steps; ++step) ends.emplace_back(low + (high - low) * step / steps);
+  std::vector<double> values(ends.size());
+  evaluate(function, path(ends), values.data());
+  for (int step = 0; step < steps; ++step) {
+    double a = ends[step].anchor;
+    double b = ends[step + 1].anchor;
+    const bool startsNegative = values[step] < 0;
+    if (startsNegative == (values[step + 1] < 0)) continue;
     for (double middle = (a + b) / 2; a < middle && middle < b; middle = (a + b) / 2) {
       ((at(middle) < 0) == startsNegative ? a : b) = middle;
     }
     const double root = std::abs(at(a)) < std::abs(at(b)) ? a : b;
-    const double rounding = 1e-15 * std::max(std::abs(low), std::abs(high));
+    const double rounding =
+        (path({low}).isGrid ? 1e-15 : 1e-13) * std::max(std::abs(low), std::abs(high));
     if (low + rounding < root && root < high - rounding) roots.push_back(root);
+  }
+}
+
+/// Calls `use` with each function whose sign decides a branch.
+template <class Use>
+void forEachDiscriminant(const Expression& expression, Use use) {
+  std::optional<Expression> graph;
+  for (const Node& node : expression.nodes()) {
+    if (!hasBranches(node.operation)) continue;
+    if (!graph) graph = expression;
+    use(graph->extract(discriminant(*graph, node)));
   }
 }
 
 }  // namespace
 
-std::vector<double> branchPoints(const Expression& expression, Axis axis, double low, double high) {
-  Expression graph = expression;
+std::vector<double> branchPoints(const Expression& expression, const Path& path, double low,
+                                 double high, int steps) {
   std::vector<double> points;
-  for (const Node& node : expression.nodes()) {
-    const NodeId id = discriminant(graph, node);
-    if (id == noNode) continue;
-    const Node& decider = graph.nodes()[id];
-    if (decider.usesX == (axis == Axis::X) && decider.usesY == (axis == Axis::Y)) {
-      addRoots(graph.extract(id), low, high, points);
-    }
-  }
+  forEachDiscriminant(expression, [&](const Expression& decider) {
+    addRoots(decider, path, low, high, steps, points);
+  });
+  return points;
+}
+
+std::vector<double> branchPoints(const Expression& expression, Axis axis, double low, double high) {
+  const Path line = [axis](const Coordinates& along) {
+    return axis == Axis::X ? Sites{along, {0.0}} : Sites{{0.0}, along};
+  };
+  std::vector<double> points;
+  forEachDiscriminant(expression, [&](const Expression& decider) {
+    const Node& root = decider.nodes().back();
+    if (root.usesX == (axis == Axis::X) && root.usesY == (axis == Axis::Y))
+      addRoots(decider, line, low, high, root.isAffine() ? 1 : 1000, points);
+  });
   return points;
 }
 

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include <functional>
 #include "Stroma_Coordinate.hpp"
 #include "Stroma_Geometry.hpp"
 #include "detail/Stroma_Operations.hpp"
@@ -69,5 +70,10 @@ void evaluate(const Expression& expression, const Sites& sites, double* values);
 /// The points of (low, high) where a comparison, abs, sign, floor, min or max that depends on
 /// `axis` alone changes branch: the lines along which the expression may jump or kink.
 std::vector<double> branchPoints(const Expression& expression, Axis axis, double low, double high);
+
+/// The same for all branches along a path, which is searched in so many steps.
+std::vector<double> branchPoints(const Expression& expression,
+                                 const std::function<Sites(const Coordinates&)>& path, double low,
+                                 double high, int steps);
 
 }  // namespace Stroma::detail

@@ -1,10 +1,26 @@
 #include "detail/Stroma_Patchwork.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include "Stroma_Error.hpp"
 
 namespace Stroma::detail {
+namespace {
+
+int numberAmong(const Names& names, const std::string& kind, const std::string& parameter,
+                const std::string& name) {
+  const auto found = std::find(names.begin(), names.end(), name);
+  if (found != names.end()) return static_cast<int>(found - names.begin());
+  const std::string known =
+      names.empty() ? "none" : fmt::format(R"("{}")", fmt::join(names, R"(", ")"));
+  throw InputError(parameter, fmt::format(R"(no {} is named "{}". The domain has {}.{})", kind,
+                                          name, known, suggestion(name, names)));
+}
+
+}  // namespace
 
 Patchwork::Patchwork(const Rectangle& rectangle, const PerAxis<bool>& periodic)
     : vertices_{{rectangle.x0, rectangle.y0},
@@ -100,9 +116,7 @@ Point Patchwork::pointAt(const Place& place) const {
 std::optional<PerAxis<double>> Patchwork::scalesIfRectangular(int patch) const {
   if (isRectangle_) return PerAxis<double>{{1, 1}};
   const Patch& p = patches_[patch];
-  if (std::any_of(allSides.begin(), allSides.end(),
-                  [&](Side side) { return p.seams[side].arc != none; }))
-    return std::nullopt;
+  if (p.isCurved()) return std::nullopt;
   const auto vertex = [&](int i) { return vertices_[p.vertices[i]]; };
   const Planar s = vertex(2) - vertex(0);
   const Planar t = vertex(1) - vertex(0);
@@ -111,6 +125,17 @@ std::optional<PerAxis<double>> Patchwork::scalesIfRectangular(int patch) const {
   const bool isRight = std::abs(dot(s, t)) <= 1e-15 * scales[Axis::X] * scales[Axis::Y] &&
                        lengthOf(vertex(3) - vertex(1) - s) <= 1e-15 * least;
   return isRight ? std::optional(scales) : std::nullopt;
+}
+
+int numberOfBoundary(const std::string& parameter, const std::string& name,
+                     const Patchwork& patchwork) {
+  return numberAmong(patchwork.boundaries(), "boundary", parameter, name);
+}
+
+int numberOfRegion(const std::string& parameter, const std::string& name,
+                   const Patchwork& patchwork) {
+  return 1 + numberAmong({patchwork.regions().begin() + 1, patchwork.regions().end()}, "region",
+                         parameter, name);
 }
 
 bool coverTheSame(const Patchwork& a, const Patchwork& b) {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include <algorithm>
 #include "detail/Stroma_Arc.hpp"
 #include "detail/Stroma_Names.hpp"
 #include "detail/Stroma_Sides.hpp"
@@ -35,6 +36,15 @@ struct Seam {
 struct Patch {
   int corner(bool upperX, bool upperY) const {
     return vertices[(upperX ? 2 : 0) + (upperY ? 1 : 0)];
+  }
+
+  /// The vertex at the lower or the upper end of a side.
+  int end(Side side, bool upper) const {
+    return normalOf(side) == Axis::X ? corner(isUpper(side), upper) : corner(upper, isUpper(side));
+  }
+  bool isCurved() const {
+    return std::any_of(seams.values.begin(), seams.values.end(),
+                       [](const Seam& seam) { return seam.arc != none; });
   }
 
   std::array<int, 4> vertices{};
@@ -88,6 +98,7 @@ class Patchwork {
 
   const std::vector<Planar>& vertices() const { return vertices_; }
   const std::vector<Patch>& patches() const { return patches_; }
+  const Arc& arc(int number) const { return arcs_[number]; }
   const Names& boundaries() const { return boundaries_; }
   const Names& regions() const { return regions_; }
 
@@ -129,6 +140,12 @@ inline Place placeOn(int patch, Side side, const Rectangle& frame, Coordinate al
   place.at[normalOf(side)] = positionOf(side, frame);
   return place;
 }
+
+/// Throws an InputError that blames `parameter` and lists the names, if there is no such.
+int numberOfBoundary(const std::string& parameter, const std::string& name,
+                     const Patchwork& patchwork);
+int numberOfRegion(const std::string& parameter, const std::string& name,
+                   const Patchwork& patchwork);
 
 /// Whether two patchworks cover the same domain, as far as its bounds and names tell.
 bool coverTheSame(const Patchwork& a, const Patchwork& b);

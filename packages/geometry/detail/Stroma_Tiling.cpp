@@ -85,10 +85,7 @@ std::shared_ptr<const Patchwork> Tiling::patchwork(const Names& boundaries,
     Patch& patch = patches.emplace_back(
         Patch{{tile.corner(0), tile.corner(3), tile.corner(1), tile.corner(2)}, {}, tile.region});
     for (const Side side : allSides) {
-      const auto end = [&](bool upper) {
-        return normalOf(side) == Axis::X ? patch.corner(isUpper(side), upper)
-                                         : patch.corner(upper, isUpper(side));
-      };
+      const auto end = [&](bool upper) { return patch.end(side, upper); };
       patch.seams[side].boundary = boundaryOf(end(false), end(true));
       if (Arc arc = edge(end(false), end(true)); !arc.isStraight()) {
         patch.seams[side].arc = static_cast<int>(arcs.size());
@@ -111,11 +108,9 @@ std::shared_ptr<const Patchwork> Tiling::patchwork(const Names& boundaries,
 }
 
 double evenness(const Patchwork& patchwork, int patch) {
-  const PerSide<Seam>& seams = patchwork.patches()[patch].seams;
-  const bool isCurved = std::any_of(allSides.begin(), allSides.end(),
-                                    [&](Side side) { return seams[side].arc != none; });
-  const Coordinates line =
-      isCurved ? Coordinates{0, 0.04, 0.15, 0.3, 0.5, 0.7, 0.85, 0.96, 1} : Coordinates{0, 1};
+  const Coordinates line = patchwork.patches()[patch].isCurved()
+                               ? Coordinates{0, 0.04, 0.15, 0.3, 0.5, 0.7, 0.85, 0.96, 1}
+                               : Coordinates{0, 1};
   const std::vector<Derivatives> all = patchwork.image(patch, {{line, line}}).derivatives;
   const auto [least, most] =
       std::minmax_element(all.begin(), all.end(),

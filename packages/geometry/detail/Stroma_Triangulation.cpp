@@ -24,13 +24,14 @@ bool encroaches(Planar point, const Arc& arc) {
 struct Circle {
   Planar centre;
   double radius;
+  Planar source;  ///< a point of its triangle
 };
 
 Circle circumcircle(Planar a, Planar b, Planar c) {
   const Planar u = b - a;
   const Planar v = c - a;
   const Planar offset = Planar(0, 1) * (std::norm(v) * u - std::norm(u) * v) / (2 * cross(u, v));
-  return {a + offset, lengthOf(offset)};
+  return {a + offset, lengthOf(offset), (a + b + c) / 3.0};
 }
 
 }  // namespace
@@ -152,7 +153,8 @@ bool Triangulation::splitEncroached() {
 bool Triangulation::improve() {
   std::set<int> crowded;
   std::vector<Circle> circles;
-  for (const Tile& tile : tiling_.tiles) {
+std::vector<std::pair<int, Arc>> banks;  // segments with the domain on their left
+for (const Tile& tile : tiling_.tiles) {
     const auto point = [&](int i) { return tiling_.points[tile.corner(i)]; };
     const auto segmentOf = [&](int i) {
       const auto found = segmentAt_.find(std::minmax(tile.corner(i), tile.corner(i + 1)));
@@ -161,7 +163,8 @@ bool Triangulation::improve() {
     bool isBad = false;
     bool isBent = false;
     for (int i = 0; i < 3; ++i) {
-      const double angle = tiling_.angleAt(tile, i);
+      if (segmentOf(i) != none) banks.emplace_back(segmentOf(i), tiling_.edge(tile.corner(i), tile.corner(i + 1)));
+const double angle = tiling_.angleAt(tile, i);
       const bool isGiven = segmentOf(i) != none && segmentOf(i + 2) != none;
       const bool isSmall = angle < smallestAngle && !isGiven;
       isBad = isBad || isSmall || angle > largestAngle ||
@@ -190,8 +193,9 @@ bool Triangulation::improve() {
                     }))
       continue;
     bool isFree = true;
-    for (int i = 0; i < static_cast<int>(segments_.size()); ++i) {
-      const Arc& arc = segments_[i].arc;
+    for (const auto& [i, arc] : banks) {
+      // A wall that faces away lies across a gap, and does not count.
+      if (cross(arc.to - arc.from, circle.source - arc.from) <= 0) continue;
       // Behind a bulge there is more room than the chord suggests.
       const Planar shifted = centre + (arc.from + arc.to) / 2.0 - arc.at(0.5);
       if (!encroaches(centre, arc) || (!arc.isStraight() && !encroaches(shifted, arc))) continue;

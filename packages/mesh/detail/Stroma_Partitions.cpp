@@ -25,6 +25,12 @@ Coordinates pointsOf(const Interval& interval, const std::vector<double>& refere
   return points;
 }
 
+std::vector<double> referenceOf(const Interval& interval, const Coordinates& points) {
+  std::vector<double> reference;
+  for (const Coordinate& point : points) reference.push_back(interval.reference(point));
+  return reference;
+}
+
 int locate(const Partition& partition, Coordinate x) {
   const auto found = std::partition_point(partition.begin(), partition.end() - 1,
                                           [x](const Interval& cell) { return x - cell.upper > 0; });
@@ -71,6 +77,16 @@ Partition between(const std::vector<double>& breakpoints, int degree) {
         {breakpoints[i - 1], breakpoints[i], breakpoints[i] - breakpoints[i - 1], degree});
   }
   return partition;
+}
+
+Interval commonPart(const Interval& a, const Interval& b) {
+  const bool startsLater = b.lower - a.lower > 0;
+  const bool endsSooner = a.upper - b.upper > 0;
+  Interval common{startsLater ? b.lower : a.lower, endsSooner ? b.upper : a.upper};
+  common.width = startsLater != endsSooner ? common.upper - common.lower
+                 : startsLater             ? b.width
+                                           : a.width;
+  return common;
 }
 
 void append(Partition& partition, const Partition& more) {

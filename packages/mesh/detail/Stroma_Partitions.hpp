@@ -14,6 +14,9 @@ Coordinate shifted(Coordinate x, double distance);
 /// The images of reference points.
 Coordinates pointsOf(const Interval& interval, const std::vector<double>& reference);
 
+/// The inverse of pointsOf.
+std::vector<double> referenceOf(const Interval& interval, const Coordinates& points);
+
 /// The index of the interval that holds x; the first or last if x lies outside.
 int locate(const Partition& partition, Coordinate x);
 
@@ -29,14 +32,7 @@ Partition between(const std::vector<double>& breakpoints, int degree);
 
 void append(Partition& partition, const Partition& more);
 
-/// The same elements with the degree `newDegree(degree)` on each interval.
-template <class Rule>
-Mesh withDegrees(const Mesh& mesh, Rule newDegree) {
-  PerAxis<Partition> partitions{{mesh[Axis::X], mesh[Axis::Y]}};
-  for (Partition& partition : partitions.values) {
-    for (Interval& interval : partition) interval.degree = newDegree(interval.degree);
-  }
-  return {partitions[Axis::X], partitions[Axis::Y]};
-}
+/// What two intervals share; its width is not positive if they are apart.
+Interval commonPart(const Interval& a, const Interval& b);
 
 }  // namespace Stroma::detail

@@ -37,6 +37,34 @@ STROMA_VECTORIZED void multiplyEntries(const double* x, const double* y, double*
   for (std::size_t i = 0; i < size; ++i) out[i] = x[i] * y[i];
 }
 
+STROMA_VECTORIZED void sumOfSixProducts(const double* x, const double* y, double* __restrict out,
+                                        std::size_t size) {
+  for (std::size_t i = 0; i < size; ++i) {
+    double sum = 0;
+    for (std::size_t k = 0; k < 6; ++k) sum += x[k * size + i] * y[k * size + i];
+    out[i] = sum;
+  }
+}
+
+STROMA_VECTORIZED void substituteForward(const double* __restrict rows, int count, int size,
+                                         double* __restrict x) {
+  for (int i = 0; i < count; rows += size - i, ++i) {
+    const double value = x[i] *= rows[0];
+    for (int j = 1; j < size - i; ++j) x[i + j] -= value * rows[j];
+  }
+}
+
+STROMA_VECTORIZED void substituteBackward(const double* __restrict end, int count, int size,
+                                          double* __restrict x) {
+  for (int i = count - 1; i >= 0; --i) {
+    end -= size - i;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int j = 1; j < size - i; ++j) sum += end[j] * x[i + j];
+    x[i] = (x[i] - sum) * end[0];
+  }
+}
+
 STROMA_VECTORIZED double largestMagnitude(const double* values, std::size_t size) {
   // Without their signs, doubles are ordered as their bits are, with NaN above infinity.
   std::int64_t most = 0;

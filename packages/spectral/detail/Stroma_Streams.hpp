@@ -15,6 +15,14 @@ void combine(double alpha, const double* x, double beta, const double* y, double
 /// out = x·y, entry by entry. `out` may be either.
 void multiplyEntries(const double* x, const double* y, double* out, std::size_t size);
 
+/// out = Σ xₖ·yₖ, entry by entry, for six consecutive arrays in x and in y.
+void sumOfSixProducts(const double* x, const double* y, double* out, std::size_t size);
+
+/// The two sweeps of a Trapezoid. Row i holds the reciprocal of its pivot, then its entries i + 1
+/// to size − 1. The first sweep is given the start of the rows, and the second their end.
+void substituteForward(const double* rows, int count, int size, double* x);
+void substituteBackward(const double* end, int count, int size, double* x);
+
 /// The largest absolute value; infinity if there is a NaN.
 double largestMagnitude(const double* values, std::size_t size);
 inline double largestMagnitude(const std::vector<double>& values) {

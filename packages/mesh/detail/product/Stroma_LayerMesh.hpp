@@ -5,8 +5,9 @@
 
 namespace Stroma::detail {
 
-/// Throws an InputError for an option that is out of range or does not fit the domain.
-void validate(const MeshOptions& options, const Rectangle& domain);
+/// Throw an InputError for breakpoints or degrees that do not fit, and for an element too thin.
+void validateIntervals(const MeshOptions& options, const Rectangle& domain);
+void requireThickness(double width);
 
 /// The p, rp or hp mesh, given the width ε/√a of the layer at each side.
 Mesh layerMesh(const MeshOptions& options, const Rectangle& domain,

@@ -1,4 +1,4 @@
-#include "detail/Stroma_LayerMesh.hpp"
+#include "detail/product/Stroma_LayerMesh.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -70,8 +70,10 @@ class PartitionPlan {
 
  private:
   bool hasNeedle(Side side) const {
-    const auto& sides = options_.layerSides;
-    return options_.type != MeshType::P && std::count(sides.begin(), sides.end(), side) != 0;
+    if (options_.type == MeshType::P) return false;
+    if (const auto& names = options_.layerWalls)
+      return std::count(names->begin(), names->end(), nameOf(side)) != 0;
+    return std::count(options_.layerSides.begin(), options_.layerSides.end(), side) != 0;
   }
 
   int needleCount() const {
@@ -107,11 +109,7 @@ class PartitionPlan {
     for (int level = levels_; level >= 0; --level) {
       distances.push_back(tau * std::pow(options_.grading, level));
     }
-    if (!(distances.front() >= limits::smallestScale * limits::smallestScale)) {
-      throw InputError("Mesh/Levels",
-                       "the smallest element is too thin for double precision. Use "
-                       "fewer levels or a larger Grading.");
-    }
+    requireThickness(distances.front());
     return distances;
   }
 
@@ -124,17 +122,15 @@ class PartitionPlan {
 
 }  // namespace
 
-void validate(const MeshOptions& options, const Rectangle& domain) {
-  requireRange("Mesh/Degree", options.degree, limits::smallestDegree, limits::largestDegree);
-  requireRange("Mesh/Kappa", options.kappa, 1e-6, 1e6);
-  requireRange("Mesh/Levels", options.levels, 0, limits::levels);
-  requireFraction("Mesh/Grading", options.grading);
-  requireFraction("Mesh/Tolerance", options.tolerance);
-  requireRange("Mesh/Maximum Unknowns", options.maximumUnknowns, 1, 2000000000);
-  if (!(options.maximumSeconds > 0))
-    throw InputError("Mesh/Maximum Seconds", "it must be positive.");
+void requireThickness(double width) {
+  if (width >= limits::smallestScale * limits::smallestScale) return;
+  throw InputError("Mesh/Levels",
+                   "the smallest element is too thin for double precision. Use fewer levels or a "
+                   "larger Grading.");
+}
+
+void validateIntervals(const MeshOptions& options, const Rectangle& domain) {
   for (const Axis axis : allAxes) {
-    requireRange("Mesh/Elements", options.elements[axis], 1, limits::intervals);
     validateBreakpoints(options.breakpoints[axis], axis, domain);
     for (const int degree : options.degrees[axis]) {
       requireRange(parameterOf(axis, "Degrees"), degree, limits::smallestDegree,
@@ -145,7 +141,6 @@ void validate(const MeshOptions& options, const Rectangle& domain) {
 
 Mesh layerMesh(const MeshOptions& options, const Rectangle& domain,
                const PerSide<double>& layerWidths) {
-  validate(options, domain);
   return {PartitionPlan(options, Axis::X, domain).build(layerWidths),
           PartitionPlan(options, Axis::Y, domain).build(layerWidths)};
 }

@@ -1,0 +1,87 @@
+#include "detail/Stroma_Corners.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace Stroma::detail {
+namespace {
+
+bool isBorder(const Patchwork& patchwork, const Patch& patch, Side side) {
+  const Seam& seam = patch.seams[side];
+  return !seam.isWall() && patchwork.patches()[seam.patch].region != patch.region;
+}
+
+void addPatch(const Patchwork& patchwork, int number, const PerAxis<bool>& isFar, Corner& corner,
+              std::vector<Planar>& borders) {
+  const Patch& patch = patchwork.patches()[number];
+  const Rectangle& frame = patchwork.frame();
+  const auto sideAcross = [&](Axis axis) {
+    return isFar[axis] ? upperSide(axis) : lowerSide(axis);
+  };
+  const Place place{
+      number, {{positionOf(sideAcross(Axis::X), frame), positionOf(sideAcross(Axis::Y), frame)}}};
+  PerAxis<Planar> legs = patchwork.derivativesAt(place).first;
+  for (const Axis axis : allAxes) {
+    legs[axis] *= (isFar[axis] ? -1 : 1) * lengthOf(axis, frame);
+    corner.size = std::max(corner.size, lengthOf(legs[axis]));
+    const Side side = sideAcross(other(axis));
+    if (patch.seams[side].isWall()) corner.walls.push_back({number, side, isFar[axis]});
+    if (!isBorder(patchwork, patch, side)) continue;
+    corner.borders.push_back({number, side, isFar[axis]});
+    if (patch.seams[side].patch > number) borders.push_back(legs[axis]);
+  }
+  const double angle = std::abs(angleBetween(legs[Axis::X], legs[Axis::Y]));
+  corner.places.push_back(place);
+  corner.angle += angle;
+  corner.sharpest = std::min({corner.sharpest, angle, M_PI - angle});
+}
+
+}  // namespace
+
+Place Ray::at(double share, const Rectangle& frame) const {
+  const Axis axis = tangentOf(side);
+  const Side start = fromUpper ? upperSide(axis) : lowerSide(axis);
+  return placeOn(patch, side, frame,
+                 {positionOf(start, frame), -outwardSign(start) * share * lengthOf(axis, frame)});
+}
+
+bool Corner::isFlat() const {
+  return walls.empty() ? places.size() == 4 && bend < 1e-9
+                       : places.size() == 2 && borders.empty() && std::abs(angle - M_PI) < 1e-9;
+}
+
+std::vector<Corner> cornersOf(const Patchwork& patchwork) {
+  std::vector<bool> isCorner(patchwork.vertices().size());
+  const auto forEachEnd = [&](auto use) {
+    for (int number = 0; number < static_cast<int>(patchwork.patches().size()); ++number) {
+      for (const bool x : {false, true}) {
+        for (const bool y : {false, true})
+          use(number, PerAxis<bool>{{x, y}}, patchwork.patches()[number].corner(x, y));
+      }
+    }
+  };
+  forEachEnd([&](int number, const PerAxis<bool>& isFar, int vertex) {
+    const Patch& patch = patchwork.patches()[number];
+    for (const Axis axis : allAxes) {
+      const Side side = isFar[axis] ? upperSide(axis) : lowerSide(axis);
+      if (patch.seams[side].isWall() || isBorder(patchwork, patch, side)) isCorner[vertex] = true;
+    }
+  });
+  std::map<int, std::pair<Corner, std::vector<Planar>>> found;
+  forEachEnd([&](int number, const PerAxis<bool>& isFar, int vertex) {
+    if (isCorner[vertex])
+      addPatch(patchwork, number, isFar, found[vertex].first, found[vertex].second);
+  });
+  std::vector<Corner> corners;
+  for (auto& [vertex, parts] : found) {
+    auto& [corner, borders] = parts;
+    corner.point = patchwork.vertices()[vertex];
+    if (!borders.empty())
+      corner.bend = borders.size() == 2 ? std::abs(angleBetween(borders[0], -borders[1])) : M_PI_2;
+    corners.push_back(corner);
+  }
+  return corners;
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "detail/Stroma_Patchwork.hpp"
+
+namespace Stroma::detail {
+
+/// A side of a patch, from one of its ends.
+struct Ray {
+  /// The place at this share of the side's length.
+  Place at(double share, const Rectangle& frame) const;
+
+  int patch;
+  Side side;
+  bool fromUpper;
+};
+
+/// A vertex where walls meet, or where regions do.
+struct Corner {
+  /// Whether a layer along its sides can pass it with needles alone.
+  bool isFlat() const;
+
+  Planar point;
+  std::vector<Place> places;  ///< one in each of its patches
+  std::vector<Ray> walls;     ///< two, or none inside the domain
+  std::vector<Ray> borders;   ///< between regions, each seen from both sides
+  double angle = 0;           ///< the sum over its patches
+  double sharpest = M_PI;     ///< the least angle of one patch, or of its complement
+  double bend = 0;            ///< by how much two borders fall short of a straight line
+  double size = 0;            ///< the longest side of a patch that ends at it
+};
+
+std::vector<Corner> cornersOf(const Patchwork& patchwork);
+
+}  // namespace Stroma::detail

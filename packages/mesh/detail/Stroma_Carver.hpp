@@ -1,0 +1,64 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "detail/Stroma_Cells.hpp"
+
+namespace Stroma::detail {
+
+/// What lies within a true distance of a line or a point, and its degree.
+struct Band {
+  double reach;
+  int degree;
+};
+
+/// From the widest to the narrowest.
+using Bands = std::vector<Band>;
+
+/// A line of a patch on which one parameter is constant, seen as that side of what lies behind it.
+struct Shore {
+  int patch;
+  Side side;
+  Coordinate position;
+};
+
+/// Cuts the cells of a local mesh: into needles along lines, and into boxes about points. A cut
+/// never spreads to a neighbour, and none is made where it would leave a sliver.
+class Carver {
+ public:
+  Carver(std::shared_ptr<const Patchwork> patchwork, const std::vector<Cell>& cells);
+
+  /// Each needle is at least as deep as its band. `degreeAlong` is a least degree.
+  void addNeedles(const Shore& shore, const Bands& bands, int degreeAlong = 0);
+
+  /// Nested boxes, square in true lengths, about a core that may be a point. They cut every needle
+  /// that reaches them.
+  void addBoxes(const Cell& core, const Bands& bands);
+  void addBoxes(const Place& point, const Bands& bands);
+
+  /// Cuts the cells near a box along its edges.
+  void addEdges(const Cell& core);
+
+  Mesh mesh() const;
+
+ private:
+  using Edge = std::pair<int, int>;  ///< from the vertex that cuts are measured from
+
+  double snapped(const std::vector<Edge>& edges, double distance, double ratio);
+  void addBox(const Cell& core, const PerAxis<double>& reach, int degree);
+
+  std::shared_ptr<const Patchwork> patchwork_;
+  std::vector<std::vector<Cell>> cells_;  ///< of each patch
+  std::map<Edge, std::vector<double>> cuts_;
+};
+
+/// The least and the largest change of a shore's parameter for a unit of depth.
+std::pair<double, double> slopesAcross(const Patchwork& patchwork, const Shore& shore);
+
+/// Each patch as one cell.
+std::vector<Cell> wholePatches(const Patchwork& patchwork, int degree);
+
+}  // namespace Stroma::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "Stroma_MeshOptions.hpp"
+#include "detail/Stroma_Carver.hpp"
+
+namespace Stroma::detail {
+
+/// Throws an InputError for an option that is out of range or does not fit the domain.
+void validate(const MeshOptions& options, const Patchwork& patchwork);
+
+/// The p, rp or hp mesh of a Shape, given the width of the layer at a wall or a region's border.
+Mesh patchMesh(const MeshOptions& options, const std::shared_ptr<const Patchwork>& patchwork,
+               const std::function<double(const Shore&)>& layerWidth);
+
+/// The walls, and the borders of regions from either side.
+std::vector<Shore> shoresOf(const Patchwork& patchwork);
+
+/// How much wider than a needle the box at a corner must be, if a patch meets it at this angle.
+inline double boxWidening(double sharpest) { return 1 / std::max(std::sin(sharpest), 0.02); }
+
+}  // namespace Stroma::detail

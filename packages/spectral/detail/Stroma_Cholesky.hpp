@@ -1,0 +1,35 @@
+#pragma once
+
+#include "detail/Stroma_Matrix.hpp"
+
+/// Dense symmetric elimination, written in `multiply`. Only upper triangles are read and written;
+/// what lies below the diagonal is left undefined.
+namespace Stroma::detail {
+
+/// C += α·BᵀB.
+void addSquare(double alpha, const ConstView& b, const View& c);
+
+/// Eliminates the leading unknowns of [K C; Cᵀ D]. With K = UᵀU and Y = U⁻ᵀC, the matrix becomes
+/// [U Y; · D − YᵀY]. Tells whether K was positive definite.
+bool eliminate(const View& matrix, int leading);
+
+/// The rows [U Y] that `eliminate` leaves, without their zeros.
+class Trapezoid {
+ public:
+  Trapezoid(const ConstView& matrix, int leading);
+
+  int leading() const { return leading_; }
+  int size() const { return size_; }
+
+  /// (r, g) becomes (U⁻ᵀr, g − YᵀU⁻ᵀr).
+  void forward(double* x) const;
+  /// (y, λ) becomes (U⁻¹(y − Yλ), λ).
+  void backward(double* x) const;
+
+ private:
+  int leading_;
+  int size_;
+  Eigen::VectorXd values_;
+};
+
+}  // namespace Stroma::detail

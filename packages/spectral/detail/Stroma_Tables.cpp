@@ -1,0 +1,54 @@
+#include "detail/Stroma_Tables.hpp"
+
+#include <map>
+#include <mutex>
+#include <utility>
+
+#include "detail/Stroma_Legendre.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// Each caller has its own lambda type, and so its own store.
+template <class Key, class Make>
+const auto& remembered(const Key& key, Make make) {
+  static std::mutex mutex;
+  static std::map<Key, decltype(make())> known;
+  const std::lock_guard lock(mutex);
+  const auto found = known.find(key);
+  return found != known.end() ? found->second : known.emplace(key, make()).first->second;
+}
+
+}  // namespace
+
+const Quadrature& gaussRule(int points, int modes) {
+  return remembered(std::pair(points, modes), [=] { return Quadrature(points, modes); });
+}
+
+const SobolevGrams& sobolevGrams(int mostModes) {
+  const int modes = (mostModes + 7) / 8 * 8;
+  return remembered(modes, [=] { return SobolevGrams(modes); });
+}
+
+ModeTables::ModeTables(int modes, std::vector<double> reference) : points(std::move(reference)) {
+  tables[0] = legendreTable(modes, points);
+  tables[1] = innerProducts(firstDerivative(modes), tables[0]);
+  tables[2] = innerProducts(secondDerivative(modes), tables[0]);
+  for (int order = 0; order < 3; ++order) transposed[order] = tables[order].transpose();
+  stacked.resize(3 * tables[0].cols(), modes);
+  stacked << transposed[0], transposed[1], transposed[2];
+}
+
+const ModeTables& atGaussNodes(int modes) {
+  return remembered(modes, [=] { return ModeTables(modes, gaussRule(modes, modes).nodes); });
+}
+
+const ModeTables& atChebyshevPoints(int modes, double extent) {
+  return remembered(std::pair(modes, extent), [=] {
+    std::vector<double> points = chebyshevPoints(2 * modes);
+    entries(points) *= extent;
+    return ModeTables(modes, points);
+  });
+}
+
+}  // namespace Stroma::detail
