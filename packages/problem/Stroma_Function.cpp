@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "Stroma_Error.hpp"
+#include "detail/Stroma_Expression.hpp"
 
 namespace Stroma {
 
@@ -15,6 +16,10 @@ Function::Function(double value)
 Function::Function(const Formula& formula)
     : onGrid_([formula](const Coordinates& xs, const Coordinates& ys, double* values) {
         formula.evaluate(xs, ys, values);
+      }),
+      atPoints_([expression = formula.expression_](const Coordinates& xs, const Coordinates& ys,
+                                                   double* values) {
+        detail::evaluate(*expression, detail::Sites{xs, ys, false}, values);
       }),
       constant_(formula.constant()),
       formulas_{formula} {}
@@ -30,15 +35,34 @@ void Function::evaluate(const Coordinates& xs, const Coordinates& ys, double* va
   onGrid_(xs, ys, values);
 }
 
+void Function::evaluate(const detail::Sites& sites, double* values) const {
+  if (constant_) {
+    std::fill_n(values, sites.size(), *constant_);
+  } else if (sites.isGrid) {
+    evaluate(sites.x, sites.y, values);
+  } else if (atPoints_) {
+    atPoints_(sites.x, sites.y, values);
+  } else {
+    for (std::size_t i = 0; i < sites.size(); ++i) values[i] = (*this)(sites.x[i], sites.y[i]);
+  }
+}
+
 template <class Arithmetic>
 Function Function::combine(const Function& a, const Function& b, Arithmetic arithmetic) {
   if (a.constant_ && b.constant_) return arithmetic(*a.constant_, *b.constant_);
-  Function result(OnGrid([=](const Coordinates& xs, const Coordinates& ys, double* values) {
-    std::vector<double> left(xs.size() * ys.size());
-    a.evaluate(xs, ys, left.data());
-    b.evaluate(xs, ys, values);
-    std::transform(left.begin(), left.end(), values, values, arithmetic);
-  }));
+  // Shared, or a long sum would double in size with every term.
+  const auto operands = std::make_shared<const std::pair<Function, Function>>(a, b);
+  const auto on = [=](bool isGrid) {
+    return [=](const Coordinates& xs, const Coordinates& ys, double* values) {
+      const detail::Sites sites{xs, ys, isGrid};
+      std::vector<double> left(sites.size());
+      operands->first.evaluate(sites, left.data());
+      operands->second.evaluate(sites, values);
+      std::transform(left.begin(), left.end(), values, values, arithmetic);
+    };
+  };
+  Function result{OnGrid(on(true))};
+  result.atPoints_ = on(false);
   result.formulas_ = a.formulas_;
   result.formulas_.insert(result.formulas_.end(), b.formulas_.begin(), b.formulas_.end());
   return result;

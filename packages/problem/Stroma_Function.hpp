@@ -13,7 +13,8 @@ namespace Stroma {
 
 namespace detail {
 class Input;
-}
+struct Sites;
+}  // namespace detail
 
 /// A function of x and y: a number, a Formula, a callable, or sums and products of those.
 ///
@@ -40,6 +41,9 @@ class Function {
           for (const Coordinate& x : xs) {
             for (const Coordinate& y : ys) *values++ = call(f, x, y, 0);
           }
+        }),
+        atPoints_([f](const Coordinates& xs, const Coordinates& ys, double* values) mutable {
+          for (std::size_t i = 0; i < xs.size(); ++i) values[i] = call(f, xs[i], ys[i], 0);
         }) {}
 
   explicit operator bool() const { return static_cast<bool>(onGrid_); }
@@ -72,9 +76,11 @@ class Function {
   template <class Arithmetic>
   static Function combine(const Function& a, const Function& b, Arithmetic arithmetic);
 
+  void evaluate(const detail::Sites& sites, double* values) const;
   std::vector<const detail::Expression*> expressions() const;
 
   OnGrid onGrid_;
+  OnGrid atPoints_;  ///< at the pairs (xs[i], ys[i]); without it, each pair is a grid
   std::optional<double> constant_;
   std::vector<Formula> formulas_;  ///< those it is made of
 };

@@ -3,8 +3,11 @@
 #include <optional>
 #include <utility>
 
+#include <map>
+#include <string>
 #include "Stroma_Function.hpp"
 #include "Stroma_Geometry.hpp"
+#include "Stroma_Shape.hpp"
 
 namespace Stroma {
 
@@ -32,7 +35,7 @@ struct ExactSolution {
   Function u, ux, uy, uxx, uxy, uyy;
 };
 
-/// −ε²Δu + a·u = f on a rectangle.
+/// −ε²Δu + a·u = f on a rectangle or a Shape.
 struct Problem {
   explicit Problem(double eps) : epsilon(eps) {}
 
@@ -42,12 +45,17 @@ struct Problem {
   Function source{};        ///< f; if not given it comes from `exact`, or else is zero
   PerSide<BoundaryCondition> boundary{};
   std::optional<ExactSolution> exact{};
+
+  std::optional<Shape> shape{};                      ///< in place of `domain`
+  std::map<std::string, BoundaryCondition> walls{};  ///< by the names of the boundaries
+  BoundaryCondition otherWalls{};                    ///< of a Shape
 };
 
 /// Another right-hand side for the same operator. What is not given stays as in the Problem.
 struct Data {
-  Function source{};             ///< f
-  PerSide<Function> boundary{};  ///< g
+  Function source{};                        ///< f
+  PerSide<Function> boundary{};             ///< g
+  std::map<std::string, Function> walls{};  ///< g, by name
 };
 
 }  // namespace Stroma

@@ -3,98 +3,143 @@
 #include <algorithm>
 #include <cmath>
 
-#include "detail/Stroma_Spikes.hpp"
-
 namespace Stroma::detail {
 namespace {
 
-struct Shape {
-  Rectangle extent;
-  double height;  ///< in the whole input, which may have scaled or masked the spike
-  double width;
-  double length;
-};
+class FeatureSearch {
+ public:
+  FeatureSearch(const Coefficients& coefficients, const Patchwork& patchwork)
+      : coefficients_(coefficients), patchwork_(patchwork) {}
 
-std::vector<Shape> shapesIn(const Input& input, const Chart& chart) {
-  std::vector<Shape> shapes;
-  for (const Spike& spike : input.spikes(chart)) {
-    Grid stencil;
-    PerAxis<double> widths;
-    for (const Axis axis : allAxes) {
-      const double low = positionOf(lowerSide(axis), chart.box);
-      const double high = positionOf(upperSide(axis), chart.box);
-      widths[axis] = spike.upper[axis] - spike.lower[axis];
-      stencil[axis] = {spike.summit[axis]};
-      if (!(widths[axis] < widestSpike * (high - low))) continue;
-      for (const double step : {-2.0, -0.35, 0.35, 2.0}) {
-        const double position = spike.summit[axis] + step * widths[axis];
-        if (low < position && position < high) stencil[axis].emplace_back(position);
-      }
-    }
-    double height = input.spread(stencil);
-    for (const Axis axis : allAxes) {  // a strip may be masked at its summit alone
-      if (stencil[axis].size() > 1) continue;
-      for (const double share : {0.13, 0.79}) {
-        stencil[axis] = {spike.lower[axis] + share * widths[axis]};
-        height = std::max(height, input.spread(stencil));
-      }
-    }
-    if (height == 0) continue;
-    const auto [width, length] = std::minmax(widths[Axis::X], widths[Axis::Y]);
-    shapes.push_back(
-        {{spike.lower[Axis::X], spike.upper[Axis::X], spike.lower[Axis::Y], spike.upper[Axis::Y]},
-         height,
-         width,
-         length});
+  enum class Role { Solution, Source, Flux };
+
+  /// In one region, or in all.
+  void searchInside(const Input& input, Role role, bool isCoefficient, int region = none) {
+    search(input, {patchwork_.bounds()}, role, isCoefficient, [&](const PerAxis<double>& summit) {
+      const std::optional<Place> place = patchwork_.locate({summit[Axis::X], summit[Axis::Y]});
+      return place && (region == none || patchwork_.patches()[place->patch].region == region)
+                 ? place
+                 : std::nullopt;
+    });
   }
-  return shapes;
-}
+
+  void searchWall(const Input& input, Role role, bool isCoefficient, int patch, Side side) {
+    const Rectangle& frame = patchwork_.frame();
+    const Axis tangent = tangentOf(side);
+    const auto placeAt = [&](double along) { return placeOn(patch, side, frame, along); };
+    const Chart chart{
+        {positionOf(lowerSide(tangent), frame), positionOf(upperSide(tangent), frame), 0, 0},
+        [&](double along, double /*t*/) {
+          const Planar point = planar(patchwork_.pointAt(placeAt(along)));
+          return std::array{point.real(), point.imag()};
+        }};
+    search(input, chart, role, isCoefficient,
+           [&](const PerAxis<double>& summit) { return std::optional(placeAt(summit[Axis::X])); });
+  }
+
+  std::vector<Feature> features;
+
+ private:
+  template <class Locate>
+  void search(const Input& input, const Chart& chart, Role role, bool isCoefficient,
+              Locate locate) {
+    for (const Spike& spike : input.spikes(chart)) {
+      const std::optional<Place> place = locate(spike.summit);
+      const double height = place ? heightOf(spike, input, chart) : 0;
+      if (height == 0) continue;
+      const auto [x0, y0] = chart.place(spike.lower[Axis::X], spike.lower[Axis::Y]);
+      const auto [x1, y1] = chart.place(spike.upper[Axis::X], spike.upper[Axis::Y]);
+      const Rectangle extent{std::min(x0, x1), std::max(x0, x1), std::min(y0, y1),
+                             std::max(y0, y1)};
+      features.push_back({input.parameter(), extent, *place,
+                          height * responseTo(role, extent, *place), isCoefficient,
+                          lengthOf(Axis::Y, chart.box) == 0});
+    }
+  }
+
+  /// In the whole input, which may have scaled or masked the spike. A strip is tried in three
+  /// places.
+  static double heightOf(const Spike& spike, const Input& input, const Chart& chart) {
+    double height = 0;
+    for (const double share : {0.5, 0.13, 0.79}) {
+      PerAxis<std::vector<double>> stencil;
+      for (const Axis axis : allAxes) {
+        const double low = positionOf(lowerSide(axis), chart.box);
+        const double high = positionOf(upperSide(axis), chart.box);
+        const double width = spike.upper[axis] - spike.lower[axis];
+        const bool isNarrow = width < widestSpike * (high - low);
+        stencil[axis] = {isNarrow || share == 0.5 ? spike.summit[axis]
+                                                  : spike.lower[axis] + share * width};
+        for (const double step : {-2.0, -0.35, 0.35, 2.0}) {
+          const double position = spike.summit[axis] + step * width;
+          if (isNarrow && low < position && position < high) stencil[axis].push_back(position);
+        }
+      }
+      Sites sites{{}, {}, false};
+      for (const double s : stencil[Axis::X]) {
+        for (const double t : stencil[Axis::Y]) {
+          const auto [x, y] = chart.place(s, t);
+          sites.x.emplace_back(x);
+          sites.y.emplace_back(y);
+        }
+      }
+      height = std::max(height, input.spread(sites));
+    }
+    return height;
+  }
+
+  /// How far u moves for a unit of height.
+  double responseTo(Role role, const Rectangle& extent, const Place& place) const {
+    if (role == Role::Solution) return 1;
+    const Material& material = coefficients_.materialOf(patchwork_, place.patch);
+    const Point summit = patchwork_.pointAt(place);
+    const double diffusion = material.diffusion.at(summit);
+    // A peak of a does not shorten the reach of a disturbance.
+    const Sites around{{extent.x0, extent.x1}, {extent.y0, extent.y1}};
+    const double reaction =
+        std::max(0.0, material.reaction.at(summit) - material.reaction.spread(around) * 2);
+    const double reach = std::min(patchwork_.diameter(), std::sqrt(diffusion / reaction));
+    const double width = std::min(extent.x1 - extent.x0, extent.y1 - extent.y0);
+    const double length = std::max(extent.x1 - extent.x0, extent.y1 - extent.y0);
+    return role == Role::Flux ? std::min(4 * length, reach)
+                              : std::min(width, reach) * std::min(2 * length, reach) / diffusion;
+  }
+
+  const Coefficients& coefficients_;
+  const Patchwork& patchwork_;
+};
 
 }  // namespace
 
-std::vector<Feature> narrowFeatures(const Coefficients& c, const Loads& loads) {
-  const double size = std::max(lengthOf(Axis::X, c.domain), lengthOf(Axis::Y, c.domain));
-  const double diffusion = c.epsilon * c.epsilon;
-  // How far a disturbance reaches. A peak of a does not shorten that.
-  const auto reachOf = [&](const Shape& shape) {
-    const Rectangle& box = shape.extent;
-    const std::vector<double> a =
-        c.reaction.sample({{Coordinates{box.x0, box.x1}, Coordinates{box.y0, box.y1}}});
-    return std::min(size, c.epsilon / std::sqrt(*std::min_element(a.begin(), a.end())));
-  };
+bool Feature::isStrip(const Patchwork& patchwork) const {
+  return patchwork.isRectangle() && std::any_of(allAxes.begin(), allAxes.end(), [&](Axis axis) {
+           return lengthOf(axis, extent) == lengthOf(axis, patchwork.frame());
+         });
+}
 
-  std::vector<Feature> features;
+std::vector<Feature> narrowFeatures(const Coefficients& coefficients, const Loads& loads,
+                                    const Patchwork& patchwork) {
+  using Role = FeatureSearch::Role;
+  FeatureSearch search(coefficients, patchwork);
   // Data that are derived from u have its features, which are its own errors if missed.
-  if (loads.exact) {
-    for (const Shape& shape : shapesIn(*loads.exact, {c.domain}))
-      features.push_back({loads.exact->parameter(), shape.extent, shape.height, false});
+  if (loads.exact) search.searchInside(*loads.exact, Role::Solution, false);
+  for (int region = 0; !loads.exact && region < static_cast<int>(loads.sources.size()); ++region) {
+    search.searchInside(loads.sources[region], Role::Source, false, region);
+    search.searchInside(coefficients.materials[region].reaction, Role::Source, true, region);
   }
-  for (const Input* input : {&loads.source, &c.reaction}) {
-    if (loads.exact) break;
-    for (const Shape& shape : shapesIn(*input, {c.domain})) {
-      const double reach = reachOf(shape);
-      const double response =
-          std::min(shape.width, reach) * std::min(2 * shape.length, reach) / diffusion;
-      features.push_back(
-          {input->parameter(), shape.extent, shape.height * response, input == &c.reaction});
+  for (int patch = 0; patch < static_cast<int>(patchwork.patches().size()); ++patch) {
+    for (const Side side : allSides) {
+      const int boundary = patchwork.patches()[patch].seams[side].boundary;
+      if (boundary == none) continue;
+      const Input& data = loads.walls[boundary].value;
+      if (loads.exact && data.parameter() == exactParameter) continue;
+      search.searchWall(data,
+                        coefficients.walls[boundary].isDirichlet() ? Role::Solution : Role::Flux,
+                        false, patch, side);
+      search.searchWall(coefficients.walls[boundary].robin, Role::Flux, true, patch, side);
     }
   }
-  for (const Side side : allSides) {
-    Rectangle line = c.domain;
-    const double position = positionOf(side, c.domain);
-    (normalOf(side) == Axis::X ? line.x0 : line.y0) = position;
-    (normalOf(side) == Axis::X ? line.x1 : line.y1) = position;
-    for (const Input* input : {&loads.boundary[side], &c.robin[side]}) {
-      if (loads.exact && input->parameter() == loads.exact->parameter()) continue;
-      for (const Shape& shape : shapesIn(*input, {line})) {
-        const double response =
-            c.isDirichlet(side) ? 1 : std::min(4 * shape.length, reachOf(shape));
-        features.push_back(
-            {input->parameter(), shape.extent, shape.height * response, input == &c.robin[side]});
-      }
-    }
-  }
-  return features;
+  return search.features;
 }
 
 }  // namespace Stroma::detail

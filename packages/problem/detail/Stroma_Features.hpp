@@ -10,15 +10,22 @@ namespace Stroma::detail {
 /// A peak, box or strip in the data, so narrow that a mesh may have no node on it.
 struct Feature {
   /// Roughly how far u moves if it is overlooked, given the largest |u|.
-  double effect(double scale) const { return isCoefficient ? strength * scale : strength; }
+  double effect(double scale) const {
+    return isCoefficient ? std::min(strength, 1.0) * scale : strength;
+  }
+  /// Whether it runs across the whole of a rectangle, so that a product mesh suits it.
+  bool isStrip(const Patchwork& patchwork) const;
 
   std::string parameter;
   Rectangle extent;  ///< at half its height
+  Place place;       ///< of its summit
   double strength;
   bool isCoefficient;
+  bool isOnWall;
 };
 
 /// Those of the formulas among the coefficients and loads. Callables keep theirs hidden.
-std::vector<Feature> narrowFeatures(const Coefficients& coefficients, const Loads& loads);
+std::vector<Feature> narrowFeatures(const Coefficients& coefficients, const Loads& loads,
+                                    const Patchwork& patchwork);
 
 }  // namespace Stroma::detail

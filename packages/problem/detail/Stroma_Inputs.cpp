@@ -2,10 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
-#include "detail/Stroma_Expression.hpp"
+#include "detail/Stroma_Conditions.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Require.hpp"
 
@@ -14,167 +13,135 @@ namespace {
 
 using Kind = BoundaryCondition::Kind;
 
-constexpr double largest = std::numeric_limits<double>::max();
-constexpr const char* exactParameter = "Problem/Exact Solution";
-
-std::string parameterOf(Side side, const std::string& name) {
-  return "Problem/Boundary/" + nameOf(side) + '/' + name;
-}
-
-std::string nameOfKind(Kind kind) {
-  if (kind == Kind::Dirichlet) return "Dirichlet";
-  return kind == Kind::Neumann ? "Neumann" : "Robin";
-}
+std::string listOf(const std::string& boundary) { return "Problem/Boundary/" + boundary; }
 
 const Function& required(const Function& function) {
   if (function) return function;
   throw InputError(exactParameter, "give all of u, ux, uy, uxx, uxy and uyy, or a Formula.");
 }
 
-Input sourceOf(const Problem& problem, const Function& replacement) {
-  const Function& given = replacement ? replacement : problem.source;
+std::shared_ptr<const Patchwork> domainOf(const Problem& problem) {
+  if (problem.shape) return problem.shape->patchwork();
+  for (const Axis axis : allAxes) {
+    const double length = lengthOf(axis, problem.domain);
+    if (length >= limits::smallestScale && length <= limits::largestScale) continue;
+    throw InputError("Problem/Domain",
+                     fmt::format("give x0 < x1 and y0 < y1, with lengths from {} to {}.",
+                                 limits::smallestScale, limits::largestScale));
+  }
+  return std::make_shared<const Patchwork>(problem.domain);
+}
+
+/// For each boundary: what its name is given, or else its side, or else the fallback.
+template <class Value>
+std::vector<Value> perBoundary(const Patchwork& domain, const std::map<std::string, Value>& named,
+                               const PerSide<Value>& sides, const Value& fallback) {
+  std::vector<Value> values(domain.boundaries().size(), fallback);
+  if (domain.isRectangle()) values.assign(sides.values.begin(), sides.values.end());
+  for (const auto& [name, value] : named)
+    values[numberOfBoundary(listOf(name), name, domain)] = value;
+  return values;
+}
+
+std::vector<BoundaryCondition> conditionsOf(const Problem& problem, const Patchwork& domain) {
+  const auto isGiven = [](const BoundaryCondition& c) {
+    return c.kind != Kind::Dirichlet || c.value;
+  };
+  if (problem.shape &&
+      std::any_of(problem.boundary.values.begin(), problem.boundary.values.end(), isGiven))
+    throw InputError("Problem/Boundary",
+                     "a Shape has no sides. Give its conditions by name, in Problem::walls.");
+  return perBoundary(domain, problem.walls, problem.boundary, problem.otherWalls);
+}
+
+Input sourceOf(const Problem& problem, const Material& material, const Function& given) {
   if (given || !problem.exact) return {given ? given : 0.0, "Problem/Source"};
   const ExactSolution& exact = *problem.exact;
   const Function laplacian = required(exact.uxx) + required(exact.uyy);
-  return exactInput(problem.reaction * required(exact.u) -
-                    problem.epsilon * problem.epsilon * laplacian);
+  return exactInput(material.reaction.function() * required(exact.u) -
+                    material.diffusion.function() * laplacian);
 }
 
-Input boundaryValueOf(const Problem& problem, Side side, const Function& replacement) {
-  const BoundaryCondition& condition = problem.boundary[side];
+WallData dataOf(const Problem& problem, const std::string& name, const BoundaryCondition& condition,
+                const Function& replacement) {
   const Function& given = replacement ? replacement : condition.value;
-  if (given || !problem.exact) {
-    return {given ? given : 0.0, parameterOf(side, nameOfKind(condition.kind))};
-  }
+  if (given || !problem.exact)
+    return {{given ? given : 0.0,
+             listOf(name) + '/' + conditionKinds[static_cast<int>(condition.kind)].name}};
   const ExactSolution& exact = *problem.exact;
-  if (condition.kind == Kind::Dirichlet) return exactInput(exact.u);
-  const Function flux =
-      outwardSign(side) * required(normalOf(side) == Axis::X ? exact.ux : exact.uy);
-  if (condition.kind == Kind::Neumann) return exactInput(flux);
-  return exactInput(flux + condition.coefficient * required(exact.u));
+  if (condition.kind == Kind::Dirichlet) return {exactInput(exact.u)};
+  return {
+      exactInput(condition.kind == Kind::Robin ? condition.coefficient * required(exact.u) : 0.0),
+      PerAxis<Input>{{exactInput(exact.ux), exactInput(exact.uy)}}};
 }
 
 }  // namespace
 
-Input::Input(Function function, std::string parameter, Range range)
-    : function_(std::move(function)),
-      parameter_(std::move(parameter)),
-      least_(range == Range::Finite ? -largest : 0) {
-  if (!function_) throw InputError(parameter_, "the function is empty.");
-}
-
-std::vector<double> Input::sample(const Grid& grid) const {
-  const Coordinates& xs = grid[Axis::X];
-  const Coordinates& ys = grid[Axis::Y];
-  std::vector<double> values(xs.size() * ys.size());
-  function_.evaluate(xs, ys, values.data());
-
-  const auto fault = std::find_if_not(values.begin(), values.end(), [least = least_](double v) {
-    return v >= least && v <= largest;
-  });
-  if (fault == values.end()) return values;
-  const std::size_t index = fault - values.begin();
-  const std::string point = fmt::format("(x, y) = ({}, {})", xs[index / ys.size()].value(),
-                                        ys[index % ys.size()].value());
-  if (std::isfinite(*fault)) {
-    throw InputError(parameter_,
-                     fmt::format("it must not be negative, but is {} at {}.", *fault, point));
-  }
-  throw InputError(parameter_,
-                   fmt::format("it{} is {} at {}. Check roots, logarithms and divisors. If a term "
-                               "overflows at small eps, write it with decaying "
-                               "exponentials: cosh(x/eps)/cosh(1/eps) is "
-                               "(exp((x-1)/eps) + exp(-(x+1)/eps))/(1 + exp(-2/eps)).",
-                               parameter_ == exactParameter ? " or a derivative" : "",
-                               std::isnan(*fault) ? "NaN" : "infinite", point));
-}
-
-std::optional<double> Input::constant() const {
-  const std::optional<double> value = function_.constant();
-  return value && *value >= least_ && *value <= largest ? value : std::nullopt;
-}
-
-std::vector<double> Input::branchPoints(Axis axis, const Rectangle& domain) const {
-  std::vector<double> points;
-  for (const Expression* expression : function_.expressions()) {
-    const auto more = detail::branchPoints(*expression, axis, positionOf(lowerSide(axis), domain),
-                                           positionOf(upperSide(axis), domain));
-    points.insert(points.end(), more.begin(), more.end());
-  }
-  return points;
-}
-
-std::vector<Spike> Input::spikes(const Chart& chart) const {
-  std::vector<Spike> all;
-  for (const Expression* expression : function_.expressions()) {
-    const std::vector<Spike> more = findSpikes(*expression, chart);
-    all.insert(all.end(), more.begin(), more.end());
-  }
-  return all;
-}
-
-double Input::spread(const Grid& grid) const {
-  std::vector<double> values(grid[Axis::X].size() * grid[Axis::Y].size());
-  function_.evaluate(grid[Axis::X], grid[Axis::Y], values.data());
-  const auto end =
-      std::remove_if(values.begin(), values.end(), [](double v) { return !std::isfinite(v); });
-  const auto [low, high] = std::minmax_element(values.begin(), end);
-  return low == end ? 0 : *high - *low;
-}
-
-Coefficients::Coefficients(const Problem& problem)
-    : epsilon(problem.epsilon),
-      domain(problem.domain),
-      reaction(problem.reaction, "Problem/Reaction", Input::Range::NonNegative) {
+Coefficients::Coefficients(const Problem& problem) : epsilon(problem.epsilon) {
   requireRange("Problem/Epsilon", epsilon, limits::smallestScale, limits::largestScale);
-  for (const Axis axis : allAxes) {
-    const double length = lengthOf(axis, domain);
-    if (!(length >= limits::smallestScale && length <= limits::largestScale)) {
-      throw InputError("Problem/Domain",
-                       fmt::format("give x0 < x1 and y0 < y1, with lengths from {} to {}.",
-                                   limits::smallestScale, limits::largestScale));
-    }
-  }
-  for (const Side side : allSides) {
-    const BoundaryCondition& condition = problem.boundary[side];
-    kind[side] = condition.kind;
-    robin[side] = {condition.kind == Kind::Robin ? condition.coefficient : 0.0,
-                   parameterOf(side, "Robin Coefficient"), Input::Range::NonNegative};
+  domain = domainOf(problem);
+  materials.assign(domain->regions().size(),
+                   {{epsilon * epsilon, "Problem/Epsilon"},
+                    {{Input(0.0, ""), Input(0.0, "")}},
+                    {problem.reaction, "Problem/Reaction", Input::Range::NonNegative}});
+  for (const BoundaryCondition& condition : conditionsOf(problem, *domain)) {
+    walls.push_back({condition.kind,
+                     {condition.kind == Kind::Robin ? condition.coefficient : 0.0,
+                      listOf(domain->boundaries()[walls.size()]) + "/Robin Coefficient",
+                      Input::Range::NonNegative}});
   }
 }
 
-double Coefficients::layerWidth(Axis normal, Coordinate position) const {
+double Coefficients::layerWidth(const Patchwork& patchwork, int patch, Axis normal,
+                                Coordinate position) const {
+  const Input& reaction = materialOf(patchwork, patch).reaction;
   double least = reaction.constant().value_or(0);
   if (!reaction.constant()) {
-    constexpr int cells = 64;
-    const Axis tangent = other(normal);
-    Coordinates along;
-    for (int i = 0; i < cells; ++i) {
-      along.emplace_back(positionOf(lowerSide(tangent), domain),
-                         lengthOf(tangent, domain) * i / cells);
-    }
-    along.emplace_back(positionOf(upperSide(tangent), domain));
-    const std::vector<double> values = reaction.sample(gridAcross(normal, {position}, along));
+    const Grid line =
+        gridAcross(normal, {position}, evenlyAlong(other(normal), patchwork.frame(), 64));
+    const std::vector<double> values = reaction.sample(patchwork.image(patch, line).sites);
     least = *std::min_element(values.begin(), values.end());
   }
   return least > 0 ? epsilon / std::sqrt(least) : epsilon;
 }
 
-Loads::Loads(const Problem& problem, const Data& data) : source(sourceOf(problem, data.source)) {
-  if (source.parameter() == exactParameter) exact = exactInput(problem.exact->u);
-  for (const Side side : allSides) {
-    boundary[side] = boundaryValueOf(problem, side, data.boundary[side]);
+std::vector<double> WallData::sample(const Sites& sites,
+                                     const std::function<Planar(std::size_t)>& normal) const {
+  std::vector<double> values = value.sample(sites);
+  for (const Axis axis : allAxes) {
+    const auto component = [&](std::size_t i) {
+      return axis == Axis::X ? normal(i).real() : normal(i).imag();
+    };
+    // The derivative along a wall may be infinite at its end.
+    if (!gradient || (sites.isGrid && component(0) == 0)) continue;
+    const std::vector<double> slopes = (*gradient)[axis].sample(sites);
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] += component(i) * slopes[i];
   }
+  return values;
+}
+
+Loads::Loads(const Problem& problem, const Coefficients& coefficients, const Data& data) {
+  const Patchwork& domain = *coefficients.domain;
+  for (const Material& material : coefficients.materials)
+    sources.push_back(sourceOf(problem, material, data.source ? data.source : problem.source));
+  if (sources[0].parameter() == exactParameter) exact = exactInput(problem.exact->u);
+  const std::vector<BoundaryCondition> conditions = conditionsOf(problem, domain);
+  const std::vector<Function> replacements = perBoundary(domain, data.walls, data.boundary, {});
+  for (std::size_t i = 0; i < conditions.size(); ++i)
+    walls.push_back(dataOf(problem, domain.boundaries()[i], conditions[i], replacements[i]));
 }
 
 std::vector<double> branchPoints(const Coefficients& coefficients, const Loads& loads, Axis axis,
                                  std::vector<double> points) {
-  std::vector<const Input*> inputs{&coefficients.reaction, &loads.source};
-  for (const Side side : sidesAcross(other(axis))) {
-    inputs.insert(inputs.end(), {&coefficients.robin[side], &loads.boundary[side]});
-  }
+  const Material& material = coefficients.materials[0];
+  std::vector<const Input*> inputs{&material.reaction, &material.diffusion,
+                                   &material.velocity[Axis::X], &material.velocity[Axis::Y],
+                                   loads.sources.data()};
+  for (const Side side : sidesAcross(other(axis)))
+    inputs.insert(inputs.end(),
+                  {&coefficients.wall(side).robin, &loads.walls[static_cast<int>(side)].value});
   for (const Input* input : inputs) {
-    const std::vector<double> more = input->branchPoints(axis, coefficients.domain);
+    const std::vector<double> more = input->branchPoints(axis, coefficients.domain->frame());
     points.insert(points.end(), more.begin(), more.end());
   }
   std::sort(points.begin(), points.end());

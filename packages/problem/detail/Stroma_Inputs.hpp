@@ -1,59 +1,55 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "Stroma_Problem.hpp"
-#include "detail/Stroma_Sides.hpp"
-#include "detail/Stroma_Spikes.hpp"
+#include "detail/Stroma_Input.hpp"
+#include "detail/Stroma_Patchwork.hpp"
 
 namespace Stroma::detail {
 
-/// A function from the user, with the parameter to blame when it gives a bad value.
-class Input {
- public:
-  enum class Range { Finite, NonNegative };
+/// The coefficients of −∇·(ν∇u) + b·∇u + a·u in one region.
+struct Material {
+  bool flows() const {
+    return velocity[Axis::X].constant() != 0.0 || velocity[Axis::Y].constant() != 0.0;
+  }
+  /// Whether the operator is a sum of one along x and one along y, each with a parity.
+  bool isPlain() const { return diffusion.constant() && reaction.constant() && !flows(); }
 
-  Input() = default;
-  Input(Function function, std::string parameter, Range range = Range::Finite);
+  Input diffusion;
+  PerAxis<Input> velocity;
+  Input reaction;
+};
 
-  /// The values on a grid. Throws an InputError that names the first point out of range.
-  std::vector<double> sample(const Grid& grid) const;
+/// The left-hand side of the condition on one boundary.
+struct Wall {
+  bool isDirichlet() const { return kind == BoundaryCondition::Kind::Dirichlet; }
 
-  /// The value, if it is constant and in range.
-  std::optional<double> constant() const;
-
-  /// Where its formulas may jump or kink along an axis.
-  std::vector<double> branchPoints(Axis axis, const Rectangle& domain) const;
-
-  /// The spikes of its formulas.
-  std::vector<Spike> spikes(const Chart& chart) const;
-  /// The largest finite value on a grid, less the least.
-  double spread(const Grid& grid) const;
-
-  const std::string& parameter() const { return parameter_; }
-
- private:
-  Function function_;
-  std::string parameter_;
-  double least_ = 0;
+  BoundaryCondition::Kind kind;
+  Input robin;  ///< α, which is zero on all but Robin walls
 };
 
 /// The left-hand side of a valid Problem.
 struct Coefficients {
   explicit Coefficients(const Problem& problem);
 
-  bool isDirichlet(Side side) const { return kind[side] == BoundaryCondition::Kind::Dirichlet; }
+  const Wall& wall(Side side) const { return walls[static_cast<int>(side)]; }
+  const Material& materialOf(const Patchwork& patchwork, int patch) const {
+    return materials[patchwork.patches()[patch].region];
+  }
 
-  /// The width ε/√a of the widest layer along the line `normal` = `position`; a = 0 counts as 1.
-  double layerWidth(Axis normal, Coordinate position) const;
+  /// The width ε/√a of the widest layer along a line of a patch; a = 0 counts as 1.
+  double layerWidth(const Patchwork& patchwork, int patch, Axis normal, Coordinate position) const;
 
   double epsilon;
-  Rectangle domain;
-  Input reaction;
-  PerSide<BoundaryCondition::Kind> kind;
-  PerSide<Input> robin;  ///< α, which is zero on all but Robin sides
+  std::shared_ptr<const Patchwork> domain;  ///< in its coarsest patches
+  std::vector<Material> materials;          ///< of each region
+  std::vector<Wall> walls;                  ///< of each boundary
+  /// Whether this is −ε²Δu + a·u with no periodic side: what Tensor and its weights are made for.
+  bool isClassic = true;
 
   /// However coarse the mesh, data are sampled at this many points across the domain.
   int fewestSamples = 41;
@@ -61,16 +57,26 @@ struct Coefficients {
   bool pinsLevel = false;
 };
 
-/// The right-hand side of a Problem, with the defaults filled in.
-struct Loads {
-  explicit Loads(const Problem& problem, const Data& data = {});
+/// The right-hand side of the condition on one boundary: value + n·gradient.
+struct WallData {
+  std::vector<double> sample(const Sites& sites,
+                             const std::function<Planar(std::size_t)>& normal) const;
+  std::optional<double> constant() const { return gradient ? std::nullopt : value.constant(); }
 
-  Input source;
-  PerSide<Input> boundary;
-  std::optional<Input> exact;  ///< u, if the source is derived from it
+  Input value;
+  std::optional<PerAxis<Input>> gradient{};  ///< of an exact solution
 };
 
-/// The points inside the domain, in ascending order, where a coefficient or load may jump or kink,
+/// The right-hand side of a Problem, with the defaults filled in.
+struct Loads {
+  Loads(const Problem& problem, const Coefficients& coefficients, const Data& data = {});
+
+  std::vector<Input> sources;   ///< in each region
+  std::vector<WallData> walls;  ///< on each boundary
+  std::optional<Input> exact;   ///< u, if the source is derived from it
+};
+
+/// The points inside a rectangle, in ascending order, where a coefficient or load may jump or kink,
 /// merged with those already known.
 std::vector<double> branchPoints(const Coefficients& coefficients, const Loads& loads, Axis axis,
                                  std::vector<double> points = {});

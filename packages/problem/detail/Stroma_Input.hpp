@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "Stroma_Function.hpp"
+#include "detail/Stroma_Sides.hpp"
+#include "detail/Stroma_Sites.hpp"
+#include "detail/Stroma_Spikes.hpp"
+
+namespace Stroma::detail {
+
+inline constexpr const char* exactParameter = "Problem/Exact Solution";
+
+/// A function from the user, with the parameter to blame when it gives a bad value.
+class Input {
+ public:
+  enum class Range { Finite, NonNegative, Positive };
+
+  Input() = default;
+  Input(Function function, std::string parameter, Range range = Range::Finite);
+
+  /// Throws an InputError that names the first point out of range.
+  std::vector<double> sample(const Sites& sites) const;
+  double at(const Point& point) const { return sample(siteAt(point))[0]; }
+  std::vector<double> unchecked(const Sites& sites) const;
+  /// The largest finite value, less the least.
+  double spread(const Sites& sites) const;
+
+  /// The value, if it is constant and in range.
+  std::optional<double> constant() const;
+
+  /// Where its formulas may jump or kink across the whole of a rectangle,
+  std::vector<double> branchPoints(Axis axis, const Rectangle& domain) const;
+  /// or along a path, which is searched in so many steps.
+  std::vector<double> branchPoints(const std::function<Sites(const Coordinates&)>& path, double low,
+                                   double high, int steps) const;
+  std::vector<Spike> spikes(const Chart& chart) const;
+
+  const Function& function() const { return function_; }
+  const std::string& parameter() const { return parameter_; }
+
+ private:
+  [[noreturn]] void refuse(double value, const Point& point) const;
+
+  Function function_;
+  std::string parameter_;
+  double least_ = 0;
+};
+
+}  // namespace Stroma::detail

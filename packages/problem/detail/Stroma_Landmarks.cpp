@@ -1,0 +1,217 @@
+#include "detail/Stroma_Landmarks.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace Stroma::detail {
+namespace {
+
+using Cause = Singularity::Cause;
+
+/// Across a jump the difference stays as the step shrinks; across a kink it shrinks too.
+/// `difference(n)` is that between the points n tiny steps to either side.
+template <class Difference>
+bool jumps(Difference difference, double least) {
+  return std::abs(difference(1)) > std::max(least, std::abs(difference(8)) / 2);
+}
+
+class Inspection {
+ public:
+  Inspection(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork)
+      : coefficients_(coefficients),
+        loads_(loads),
+        patchwork_(patchwork),
+        frame_(patchwork.frame()) {
+    for (int patch = 0; patch < static_cast<int>(patchwork.patches().size()); ++patch) {
+      for (const Side side : allSides) {
+        const Ray ray{patch, side, false};
+        if (boundaryOf(ray) == none) continue;
+        walls_.push_back(ray);
+        if (!wallOf(ray).isDirichlet()) continue;
+        for (const double share : {1e-40, 0.15, 0.35, 0.55, 0.8, 1 - 1e-16})
+          sizeOfData_ =
+              std::max(sizeOfData_, std::abs(valueAt(dataOf(ray), ray.at(share, frame_))));
+      }
+    }
+  }
+
+  Singularity atCorner(const Corner& corner) const {
+    if (corner.walls.size() != 2) return {corner, Cause::Shape, 2, std::min(corner.bend, 1.0)};
+    const Ray& a = corner.walls[0];
+    const Ray& b = corner.walls[1];
+    const auto stepOf = [&](const Input& first, const Input& second) {
+      // A curve passes its vertex only to round-off.
+      const double step = patchwork_.isRectangle() ? 1e-40 : 1e-13;
+      return [&, step](int n) {
+        return valueAt(first, a.at(n * step, frame_)) - valueAt(second, b.at(n * step, frame_));
+      };
+    };
+    const int dirichlet =
+        static_cast<int>(wallOf(a).isDirichlet()) + static_cast<int>(wallOf(b).isDirichlet());
+    if (dirichlet == 2 && jumps(stepOf(dataOf(a), dataOf(b)), 1e-11 * sizeOfData_))
+      return {corner, Cause::DataJump, 0, 1};
+
+    const double exponent = M_PI / corner.angle / (dirichlet == 1 ? 2 : 1);
+    const bool isStraight = std::abs(corner.angle - M_PI) < 1e-9;
+    if (dirichlet == 0 && isStraight &&
+        jumps(stepOf(wallOf(a).robin, wallOf(b).robin), 1e-11 / corner.size))
+      return {corner, Cause::RobinStep, 1, 1};
+    // A whole exponent gives a polynomial, unless the data conflict and bring in a logarithm.
+    const double strength =
+        exponent < 0.6 ? 1 : std::min(1.0, 3 * std::abs(exponent - std::round(exponent)));
+    if (exponent > 1.9 && dirichlet == 2 && conflictsAt(a)) return {corner, Cause::Shape, 2, 1};
+    return {corner, Cause::Shape, exponent, strength < 1e-8 ? 0 : strength};
+  }
+
+  /// Jumps of g and steps of α between the corners.
+  std::vector<Singularity> alongWalls() const {
+    std::vector<Singularity> found;
+    for (const Ray& ray : walls_) {
+      const bool isDirichlet = wallOf(ray).isDirichlet();
+      const Input& input = isDirichlet ? dataOf(ray) : wallOf(ray).robin;
+      if (input.constant()) continue;
+      const std::size_t before = found.size();
+      for (const double at : jumpsAlong(
+               input, ray, isDirichlet ? 1e-11 * sizeOfData_ : 1e-11 / patchwork_.diameter()))
+        found.push_back({pointOn(ray, at), isDirichlet ? Cause::DataJump : Cause::RobinStep,
+                         isDirichlet ? 0.0 : 1.0, 1});
+      if (!isDirichlet && found.size() == before) addSteepSteps(input, ray, found);
+    }
+    return found;
+  }
+
+ private:
+  int boundaryOf(const Ray& ray) const {
+    return patchwork_.patches()[ray.patch].seams[ray.side].boundary;
+  }
+  const Wall& wallOf(const Ray& ray) const { return coefficients_.walls[boundaryOf(ray)]; }
+  const Input& dataOf(const Ray& ray) const { return loads_.walls[boundaryOf(ray)].value; }
+  double valueAt(const Input& input, const Place& place) const {
+    return input.constant() ? *input.constant() : input.at(patchwork_.pointAt(place));
+  }
+
+  Sites sitesAlong(const Ray& ray, const Coordinates& along) const {
+    return patchwork_
+        .image(ray.patch, gridAcross(normalOf(ray.side), {positionOf(ray.side, frame_)}, along))
+        .sites;
+  }
+
+  /// Whether the equation and the Dirichlet data may ask for different things at a corner.
+  bool conflictsAt(const Ray& ray) const {
+    if (loads_.exact && dataOf(ray).parameter() == exactParameter) return false;
+    const int region = patchwork_.patches()[ray.patch].region;
+    const Place place = ray.at(1e-9, frame_);
+    const double f = loads_.sources[region].constant().value_or(1);
+    return !dataOf(ray).constant() ||
+           f != valueAt(coefficients_.materials[region].reaction, place) *
+                    valueAt(dataOf(ray), place);
+  }
+
+  Corner pointOn(const Ray& ray, double along) const {
+    const Place place = placeOn(ray.patch, ray.side, frame_, along);
+    Corner corner{planar(patchwork_.pointAt(place)), {place}, {ray, ray}, {}, M_PI, M_PI_2};
+    for (const Axis axis : allAxes)
+      corner.size = std::max(corner.size, lengthOf(patchwork_.derivativesAt(place).first[axis]) *
+                                              lengthOf(axis, frame_) / 2);
+    return corner;
+  }
+
+  int stepsAlong(int forAll) const {
+    return std::max(16, forAll * 4 / static_cast<int>(std::max<std::size_t>(walls_.size(), 4)));
+  }
+
+  std::vector<double> jumpsAlong(const Input& input, const Ray& ray, double least) const {
+    const Axis axis = tangentOf(ray.side);
+    std::vector<double> points = input.branchPoints(
+        [&](const Coordinates& along) { return sitesAlong(ray, along); },
+        positionOf(lowerSide(axis), frame_), positionOf(upperSide(axis), frame_), stepsAlong(1000));
+    const auto isSmooth = [&](double at) {
+      const double step = (patchwork_.isRectangle() ? 1e-15 : 1e-13) *
+                          std::max(std::abs(at), lengthOf(axis, frame_));
+      return !jumps(
+          [&](int n) {
+            const std::vector<double> values =
+                input.sample(sitesAlong(ray, {{at, -n * step}, {at, n * step}}));
+            return values[1] - values[0];
+          },
+          least);
+    };
+    points.erase(std::remove_if(points.begin(), points.end(), isSmooth), points.end());
+    std::sort(points.begin(), points.end());
+    points.erase(std::unique(points.begin(), points.end()), points.end());
+    return points;
+  }
+
+  /// Where α changes by a fifth of its size between two of some 200 samples.
+  void addSteepSteps(const Input& alpha, const Ray& ray, std::vector<Singularity>& found) const {
+    const Coordinates along = evenlyAlong(tangentOf(ray.side), frame_, stepsAlong(201) | 1);
+    const std::vector<double> values =
+        alpha.sample(sitesAlong(ray, Coordinates(along.begin() + 1, along.end() - 1)));
+    const double size = *std::max_element(values.begin(), values.end());
+    const auto at = [&](double position) {
+      return valueAt(alpha, placeOn(ray.patch, ray.side, frame_, position));
+    };
+    for (std::size_t i = 1; i < values.size(); ++i) {
+      if (!(std::abs(values[i] - values[i - 1]) > size / 5)) continue;
+      const auto crossing = [&](double share) {
+        const double level = values[i - 1] + share * (values[i] - values[i - 1]);
+        std::array<double, 2> ends{along[i].value(), along[i + 1].value()};
+        for (int step = 0; step < 60; ++step) {
+          const double middle = (ends[0] + ends[1]) / 2;
+          ends[(at(middle) < level) == (values[i - 1] < level) ? 0 : 1] = middle;
+        }
+        return ends[1];
+      };
+      const Corner corner = pointOn(ray, crossing(0.5));
+      const double width =
+          lengthOf(pointOn(ray, crossing(0.75)).point - pointOn(ray, crossing(0.25)).point);
+      found.push_back({corner, Cause::RobinStep, 1, 1, width});
+      ++i;
+    }
+  }
+
+  const Coefficients& coefficients_;
+  const Loads& loads_;
+  const Patchwork& patchwork_;
+  const Rectangle& frame_;
+  std::vector<Ray> walls_;
+  double sizeOfData_ = 0;
+};
+
+}  // namespace
+
+Landmarks::Landmarks(const Coefficients& coefficients, const Loads& loads,
+                     const Patchwork& patchwork)
+    : features(narrowFeatures(coefficients, loads, patchwork)) {
+  const Inspection inspection(coefficients, loads, patchwork);
+  for (const Corner& corner : cornersOf(patchwork))
+    singularities.push_back(inspection.atCorner(corner));
+  for (const Singularity& found : inspection.alongWalls()) singularities.push_back(found);
+
+  double length =
+      std::min(lengthOf(Axis::X, patchwork.bounds()), lengthOf(Axis::Y, patchwork.bounds()));
+  for (const Singularity& singularity : singularities) {
+    if (singularity.cause != Cause::DataJump) continue;
+    const Place& place = singularity.corner.places[0];
+    const Material& material = coefficients.materialOf(patchwork, place.patch);
+    const Point point = patchwork.pointAt(place);
+    const double diffusion = material.diffusion.at(point);
+    const double speed =
+        std::hypot(material.velocity[Axis::X].at(point), material.velocity[Axis::Y].at(point));
+    length =
+        std::min({length, std::sqrt(diffusion / material.reaction.at(point)), diffusion / speed});
+  }
+  jumpRadius = length / 100;
+}
+
+std::vector<Point> Landmarks::pointsOf(Cause cause) const {
+  std::vector<Point> points;
+  for (const Singularity& singularity : singularities) {
+    if (singularity.cause == cause)
+      points.push_back({singularity.corner.point.real(), singularity.corner.point.imag()});
+  }
+  return points;
+}
+
+}  // namespace Stroma::detail
