@@ -5,6 +5,8 @@ project(Stroma VERSION 1.0.0 LANGUAGES CXX
 option(STROMA_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(STROMA_BUILD_BENCHMARK "Build the benchmark, with deal.II if it is found" OFF)
 option(STROMA_BUILD_FUZZERS "Build the libFuzzer targets, which need Clang" OFF)
+option(STROMA_USE_MUMPS "Factor sparse systems with MUMPS, if it is found" ON)
+option(STROMA_USE_SCOTCH "Spread elements over ranks with Scotch, if it is found" ON)
 option(STROMA_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(STROMA_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 
@@ -24,6 +26,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 
 include(GNUInstallDirs)
 include(cmake/StromaDependencies.cmake)
+include(cmake/StromaOptional.cmake)
 include(cmake/StromaTrilinosChecks.cmake)
 include(cmake/StromaFunctions.cmake)
 

@@ -6,7 +6,7 @@ install(EXPORT StromaTargets NAMESPACE Stroma:: DESTINATION ${package_dir})
 configure_file(cmake/StromaConfig.cmake.in StromaConfig.cmake @ONLY)
 write_basic_package_version_file(StromaConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/StromaConfig.cmake ${PROJECT_BINARY_DIR}/StromaConfigVersion.cmake
-              cmake/StromaDependencies.cmake DESTINATION ${package_dir})
+              cmake/StromaDependencies.cmake cmake/StromaOptional.cmake DESTINATION ${package_dir})
 install(DIRECTORY inputs doc drivers/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/stroma)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -18,7 +18,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
       "trilinos-all-dev, libptscotch-dev, libscotch-dev, libopenmpi-dev, openmpi-bin, libfmt-dev, \
-libpugixml-dev, libyaml-cpp-dev")
+libmumps-dev, libpugixml-dev, libyaml-cpp-dev")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas-dev, python3-matplotlib")
   include(CPack)
 endif()

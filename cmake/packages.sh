@@ -1,7 +1,7 @@
 # shellcheck shell=bash disable=SC2034
 # The Debian 12 packages that Stroma needs, and a way to install them. To be sourced.
 
-trilinos_packages=(trilinos-all-dev libptscotch-dev libscotch-dev libopenmpi-dev openmpi-bin libopenblas-dev)
+trilinos_packages=(trilinos-all-dev libptscotch-dev libscotch-dev libmumps-dev libopenmpi-dev openmpi-bin libopenblas-dev)
 build_packages=(g++ make cmake libboost-dev libeigen3-dev libfmt-dev nlohmann-json3-dev
   libpugixml-dev libyaml-cpp-dev python3-matplotlib)
 test_packages=(libgtest-dev python3-pytest python3-scipy python3-vtk9)

@@ -9,14 +9,18 @@ stroma_add_package(system USES stroma_spectral stroma_mesh stroma_problem Stroma
 stroma_add_package(precond USES stroma_system)
 stroma_add_package(field USES stroma_system)
 stroma_add_package(solve USES stroma_precond stroma_field)
-stroma_add_package(io USES stroma_solve)
-target_link_libraries(stroma_io PRIVATE pugixml::pugixml Stroma::yaml)
+stroma_add_package(deck USES stroma_solve)
+stroma_add_package(output USES stroma_deck)
+stroma_add_package(run USES stroma_output)
+target_link_libraries(stroma_system PRIVATE Stroma::optional)
+target_link_libraries(stroma_precond PRIVATE Stroma::optional)
+target_link_libraries(stroma_deck PRIVATE pugixml::pugixml Stroma::yaml)
 
 # The contraction kernel is compiled once for each instruction set and picked at run time, so one
 # binary is fast on every node of a cluster.
 set(kernels spectral/detail/Stroma_Multiply)
 set_source_files_properties(${kernels}Portable.cpp spectral/detail/Stroma_Streams.cpp
-                            PROPERTIES COMPILE_OPTIONS -O3)
+                            PROPERTIES COMPILE_OPTIONS "-O3;-fopenmp-simd")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(${kernels}Avx2.cpp PROPERTIES COMPILE_OPTIONS "-O3;-mavx2;-mfma")
   set_source_files_properties(${kernels}Avx512.cpp PROPERTIES COMPILE_OPTIONS "-O3;-mavx512f")
@@ -24,5 +28,5 @@ endif()
 
 add_library(Stroma INTERFACE)
 add_library(Stroma::Stroma ALIAS Stroma)
-target_link_libraries(Stroma INTERFACE stroma_io)
+target_link_libraries(Stroma INTERFACE stroma_run)
 install(TARGETS Stroma EXPORT StromaTargets)

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "detail/Stroma_Assembly.hpp"
+#include "detail/Stroma_CrsAssembly.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Vectors.hpp"
@@ -31,22 +31,23 @@ void Operator::apply(const MultiVector& X, MultiVector& Y, Teuchos::ETransp /*mo
 }
 
 Teuchos::RCP<Vector> Operator::rightHandSide(const Data& data) const {
-  const detail::ProjectedLoads loads = form_->project(detail::Loads(problem_, data));
+  const detail::ProjectedLoads loads =
+      form_->project(detail::Loads(problem_, form_->coefficients(), data));
   auto b = Teuchos::rcp(new Vector(map_));
   detail::withValues(*b, [&](double* values) { form_->residual(values, loads, values); });
   return b;
 }
 
-Teuchos::RCP<CrsMatrix> Operator::assemble() const {
-  return detail::assemble(*form_, form_->layout());
-}
+Teuchos::RCP<CrsMatrix> Operator::assemble() const { return detail::assemble(*form_); }
 
 const Mesh& Operator::mesh() const { return form_->layout().mesh(); }
 
 std::string Operator::description() const {
-  return fmt::format("Stroma::Operator{{epsilon: {}, elements: {} x {}, unknowns: {}}}",
-                     problem_.epsilon, mesh()[Axis::X].size(), mesh()[Axis::Y].size(),
-                     mesh().unknowns());
+  const std::string elements =
+      mesh().isProduct() ? fmt::format("{} x {}", mesh()[Axis::X].size(), mesh()[Axis::Y].size())
+                         : fmt::to_string(mesh().elements());
+  return fmt::format("Stroma::Operator{{epsilon: {}, elements: {}, unknowns: {}}}",
+                     problem_.epsilon, elements, mesh().unknowns());
 }
 
 void Operator::describe(Teuchos::FancyOStream& out, Teuchos::EVerbosityLevel level) const {
@@ -54,10 +55,9 @@ void Operator::describe(Teuchos::FancyOStream& out, Teuchos::EVerbosityLevel lev
   if (level == Teuchos::VERB_NONE || layout.comm()->getRank() != 0) return;
   out << description() << '\n';
   if (level < Teuchos::VERB_MEDIUM) return;
-  out << fmt::format("  functional: {}\n  grid of ranks: {} x {}\n  kernel: {}\n",
+  out << fmt::format("  functional: {}\n  ranks: {}\n  kernel: {}\n",
                      form_->functional() == Functional::Scaled ? "Scaled" : "Published",
-                     layout.ranksAlong(Axis::X), layout.ranksAlong(Axis::Y),
-                     detail::supportedKernels().front().instructionSet);
+                     layout.comm()->getSize(), detail::supportedKernels().front().instructionSet);
 }
 
 }  // namespace Stroma

@@ -19,8 +19,8 @@ class Form;
 
 /// The matrix A of the normal equations Ax = b: symmetric, positive definite and never stored.
 ///
-/// x holds the Legendre coefficients of one element after another. Each rank owns a rectangular
-/// block of elements, and only edge traces cross ranks. Calls that take or give vectors are
+/// x holds the Legendre coefficients of one element after another. Each rank owns whole
+/// elements, and only traces on faces cross ranks. Calls that take or give vectors are
 /// collective. An Operator serves one thread at a time.
 class Operator : public TpetraOperator {
  public:

@@ -1,13 +1,17 @@
 #pragma once
 
-#include "Stroma_TpetraTypes.hpp"
+#include <map>
+#include <vector>
+
+#include "detail/Stroma_Form.hpp"
 
 namespace Stroma::detail {
 
-class Form;
-class Layout;
+/// An element's rows of A: for itself and each neighbour, by the global index of its first mode, a
+/// matrix with a row for each of that one's modes.
+using BlockRow = std::map<long long, Matrix>;
 
-/// The rows and columns of A for the modes of `space`: the form's layout, or one of lower degrees.
-Teuchos::RCP<CrsMatrix> assemble(const Form& form, const Layout& space);
+/// A for the modes of `space`, which is the form's layout or one of lower degrees. Collective.
+std::vector<BlockRow> blockRowsOf(const Form& form, const Layout& space);
 
 }  // namespace Stroma::detail

@@ -1,59 +1,39 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 
-#include "Stroma_Types.hpp"
 #include "detail/Stroma_Sobolev.hpp"
-#include "detail/Stroma_Terms.hpp"
 
 namespace Stroma::detail {
 
-/// What the weights of an edge depend on.
+/// What the weights of a face depend on.
 struct EdgeScales {
-  /// The inverse of the shortest length on which the solution varies across the edge.
-  double k() const { return std::max(std::sqrt(reaction) / epsilon, 1 / halfWidthAcross); }
+  /// ν²k³/μ and ν²k/μ, the weights of ‖·‖₀² for values and for normal derivatives.
+  double valueWeight() const { return diffusion * k / mu * (diffusion * k) * k; }
+  double fluxWeight() const { return diffusion * k / mu * diffusion; }
 
-  /// ε⁴k³ and ε⁴k, the Scaled weights of ‖·‖₀² for values and for fluxes.
-  double valueWeight() const { return std::pow(epsilon * k(), 3) * epsilon; }
-  double fluxWeight() const { return std::pow(epsilon, 4) * k(); }
-
-  double epsilon;
-  double reaction;
-  double halfWidthAcross;  ///< the smaller, where two elements meet
-  double halfWidthAlong = 1;
+  double diffusion;
+  double k;  ///< the inverse of the shortest length on which u varies across the face
+  double mu = 1;
 };
 
-/// The norms of the value and the flux mismatch, written on the reference interval.
-struct EdgeNorms {
-  SobolevNorm value;
-  SobolevNorm flux;
-};
-
-/// N1(v) = ε⁴(k‖v‖₀² + |v|²½ / 2π) and N0(v) = ε⁴k³‖v‖₀² + N1(∂v/∂t), in physical norms.
-inline EdgeNorms scaledNorms(const EdgeScales& s) {
-  const double h = s.halfWidthAlong;
-  const SobolevNorm n1{s.fluxWeight() * h, s.fluxWeight() / (2 * M_PI * s.k())};
-  return {{s.valueWeight() * h, 0, n1.l2 / (h * h), n1.half / (h * h)}, n1};
+/// N1(v) = ν²(k‖v‖₀² + |v|²½ / 2π)/μ on a face of half-length h, written on the reference interval.
+inline SobolevNorm fluxNorm(const EdgeScales& s, double h) {
+  return {s.fluxWeight() * h, s.fluxWeight() / (2 * M_PI * s.k)};
 }
 
-/// Section 4 of the paper: physical derivatives on inner edges, the reference one on the boundary.
-inline EdgeNorms publishedNorms(EdgeTerm::Kind kind, const EdgeScales& s) {
-  const double slope = kind == EdgeTerm::Kind::Inner ? std::pow(s.halfWidthAlong, -2) : 1;
-  return {{1, 0, slope, slope}, {1, 1}};
+/// N0(v) = ν²k³‖v‖₀²/μ + N1(∂v/∂t). The derivative is taken on the shorter of the two element
+/// sides, of half-length `side`, so that a sliver of a face counts for nothing.
+inline SobolevNorm valueNorm(const EdgeScales& s, double h, double side) {
+  const SobolevNorm n1 = fluxNorm(s, h);
+  return {s.valueWeight() * h, 0, n1.l2 / (side * side), n1.half / (side * side)};
 }
 
-inline EdgeNorms edgeNorms(Functional functional, EdgeTerm::Kind kind, const EdgeScales& scales) {
-  return functional == Functional::Scaled ? scaledNorms(scales) : publishedNorms(kind, scales);
+/// Section 4 of the paper: physical derivatives on inner faces, the reference one on the boundary.
+inline SobolevNorm publishedValueNorm(bool isWall, double h) {
+  const double slope = isWall ? 1 : 1 / (h * h);
+  return {1, 0, slope, slope};
 }
-
-/// The scales across one end of an interval.
-inline EdgeScales scalesAt(const Partition& partition, int interval, Side side, double epsilon,
-                           double reaction) {
-  const int last = static_cast<int>(partition.size()) - 1;
-  const int next = std::clamp(interval + outwardSign(side), 0, last);
-  return {epsilon, reaction,
-          std::min(partition[interval].halfWidth(), partition[next].halfWidth())};
-}
+inline constexpr SobolevNorm publishedFluxNorm{1, 1};
 
 }  // namespace Stroma::detail

@@ -1,10 +1,10 @@
 #include "detail/Stroma_Form.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_EdgeNorms.hpp"
 #include "detail/Stroma_Legendre.hpp"
 
 namespace Stroma::detail {
@@ -13,123 +13,159 @@ Form::Form(Coefficients coefficients, std::shared_ptr<const Layout> layout, Func
     : coefficients_(std::move(coefficients)),
       layout_(std::move(layout)),
       functional_(functional),
-      traces_(*layout_),
       terms_(coefficients_, *layout_, functional),
+      traces_(*layout_, terms_),
       scratch_(terms_.scratchSize()) {
   const std::size_t modes = layout_->mostModes();
   interior_.resize(modes * modes);
-  mismatch_.resize(8 * modes);
-  weighted_.resize(8 * modes);
+  mismatch_.resize(2 * modes);
+  weighted_.resize(2 * modes);
+  sides_.resize(8 * modes);
 }
 
 ProjectedLoads Form::project(const Loads& loads) const {
   ProjectedLoads projected;
   collectively(layout_->comm(), [&] {
     projected.source.resize(layout_->localSize());
-    projected.walls.resize(rimSize(*layout_));
+    projected.walls.resize(layout_->wallSize());
     for (const Element& element : layout_->elements()) {
-      const auto& rules = terms_[element].interior.rules;
+      const auto& rules = terms_[element].rules;
+      const Input& source = loads.sources[layout_->regionOf(element)];
       const View f = element.in(projected.source.data());
-      if (const std::optional<double> constant = loads.source.constant()) {
+      if (const std::optional<double> constant = source.constant()) {
         f.data[0] = 2 * *constant;
       } else {
-        const std::vector<double> values = loads.source.sample(terms_.nodesOf(element));
+        const std::vector<double> values = source.sample(terms_.nodesOf(element).sites());
         transform(view(rules[Axis::X]->projection),
                   {values.data(), rules[Axis::X]->size(), rules[Axis::Y]->size()},
                   view(rules[Axis::Y]->projection), scratch_.data(), f);
       }
-      for (const Side side : allSides) {
-        if (layout_->neighbour(element, side)) continue;
-        const Quadrature& rule = *rules[tangentOf(side)];
-        const View g{&projected.walls[rimOffset(*layout_, element, side)], 1,
-                     element.modes(tangentOf(side))};
-        if (const std::optional<double> constant = loads.boundary[side].constant()) {
+      terms_[element].weighData(f, scratch_.data());
+      for (const Link& link : layout_->linksOf(element)) {
+        if (!link.isWall()) continue;
+        const WallData& data = loads.walls[link.boundary];
+        const View g{&projected.walls[link.wallOffset], 1, link.modes};
+        if (const std::optional<double> constant = data.constant()) {
           g.data[0] = constantModeIntegral * *constant;
-        } else {
-          const auto values = loads.boundary[side].sample(terms_.nodesOf(element, side));
-          multiply({values.data(), 1, rule.size()}, view(rule.projection), g);
+          continue;
         }
+        const Quadrature& rule = *rules[tangentOf(link.side)];
+        const CellMap map = terms_.nodesOf(element, link.side);
+        const auto values =
+            data.sample(map.sites(), [&](std::size_t i) { return map.normal(i, link.side); });
+        multiply({values.data(), 1, rule.size()}, view(rule.projection), g);
       }
     }
   });
   return projected;
 }
 
+template <class TracesAt>
+void Form::gradient(const Element& element, const ConstView& u, const double* source,
+                    TracesAt tracesAt, double alpha, double beta, const View& out) const {
+  const InteriorTerm& term = terms_[element];
+  const double pinned = source == nullptr ? term.pin * u.data[0] : 0;
+  const View mismatch{interior_.data(), element.rows, element.cols};
+  term.apply(u, mismatch, scratch_.data());
+  if (source != nullptr) entries(mismatch.data, element.size()) -= entries(source, element.size());
+  term.applyAdjoint(alpha, mismatch, beta, out, scratch_.data());
+  out.data[0] += alpha * pinned;
+
+  double* previous = nullptr;
+  for (const Link& link : layout_->linksOf(element)) {
+    const EdgeTerm& edge = terms_[link];
+    double* const side = &sides_[Traces::offsetOf(element, link.side)];
+    double* const weighted = edge.bank == nullptr ? side : weighted_.data();
+    const auto [own, across] = tracesAt(link);
+    edge.mismatch(own, across, mismatch_.data());
+    edge.weigh(mismatch_.data(), weighted);
+    edge.pullBack(weighted);
+    if (edge.bank == nullptr) continue;
+    if (std::exchange(previous, side) != side)
+      std::fill_n(side, 2 * element.modes(tangentOf(link.side)), 0.0);
+    edge.bank->addLifted(weighted, side);
+  }
+  traces_.addLifted(element, alpha, sides_.data(), out);
+}
+
 void Form::apply(const double* x, double* y, double alpha, double beta) const {
   traces_.update(x);
-  for (const Element& element : layout_->elements()) {
-    gradient(element, localView(element, x, nullptr), alpha, beta, element.in(y));
-  }
+  const auto tracesAt = [&](const Link& link) {
+    return std::pair(traces_.own(link), traces_.across(link));
+  };
+  for (const Element& element : layout_->elements())
+    gradient(element, element.in(x), nullptr, tracesAt, alpha, beta, element.in(y));
 }
 
 void Form::residual(const double* x, const ProjectedLoads& loads, double* r) const {
   traces_.update(x);
-  for (const Element& element : layout_->elements()) {
-    gradient(element, localView(element, x, &loads), -1, 0, element.in(r));
-  }
+  const auto tracesAt = [&](const Link& link) {
+    return std::pair(traces_.own(link), acrossOrData(link, loads));
+  };
+  for (const Element& element : layout_->elements())
+    gradient(element, element.in(x), &loads.source[element.offset], tracesAt, -1, 0, element.in(r));
   if (!terms_.floats()) return;
-  // Without its component along the constants, which is the Balance's to settle.
+  // Without its component along the constants, which the balance settles.
   std::vector<double> total{0};
   for (const Element& element : layout_->elements()) total[0] += r[element.offset];
   sumOverRanks(layout_->comm(), total);
   for (const Element& element : layout_->elements()) {
-    if (terms_[element].interior.pin > 0) r[element.offset] -= total[0];
+    if (terms_[element].pin > 0) r[element.offset] -= total[0];
   }
 }
 
-std::vector<double> Form::elementResiduals(const double* x, const ProjectedLoads& loads) const {
+void Form::partOfProduct(const Element& element, const double* x, const Link* link,
+                         double* rows) const {
+  const View out{rows, element.rows, element.cols};
+  if (link != nullptr) std::fill_n(rows, element.size(), 0.0);
+  const auto tracesAt = [&](const Link& each) {
+    return std::pair(link == nullptr ? traces_.own(each) : traces_.zeros(),
+                     &each == link ? traces_.across(each) : traces_.zeros());
+  };
+  gradient(element, link == nullptr ? element.in(x) : ConstView(out), nullptr, tracesAt, 1, 0, out);
+}
+
+std::vector<Form::Audit> Form::audit(const double* x, const ProjectedLoads& loads) const {
   traces_.update(x);
-  std::vector<double> residuals;
+  std::vector<Audit> audits;
   for (const Element& element : layout_->elements()) {
-    weighMismatches(element, localView(element, x, &loads));
-    const ElementTerms& terms = terms_[element];
-    double sum = terms.interior.jacobian * entries(interior_).head(element.size()).square().sum();
-    for (const EdgeTerm& edge : terms.edges.values) {
-      const std::size_t at = Traces::offsetOf(element, edge.side);
-      const int size = 2 * edge.modes;
-      sum += (edge.kind == EdgeTerm::Kind::Inner ? 0.5 : 1) *
-             (entries(&mismatch_[at], size) * entries(&weighted_[at], size)).sum();
+    const InteriorTerm& term = terms_[element];
+    term.apply(element.in(x), {interior_.data(), element.rows, element.cols}, scratch_.data());
+    auto mismatch = entries(interior_.data(), element.size());
+    mismatch -= entries(&loads.source[element.offset], element.size());
+    double sum = term.weight * mismatch.square().sum();
+    const double unmet = -term.integral(interior_.data());
+    double leak = unmet;
+    for (const Link& link : layout_->linksOf(element)) {
+      const EdgeTerm& edge = terms_[link];
+      edge.mismatch(traces_.own(link), acrossOrData(link, loads), mismatch_.data());
+      edge.weigh(mismatch_.data(), weighted_.data());
+      sum += (link.isWall() ? 1 : 0.5) * dot(mismatch_.data(), weighted_.data(), 2L * edge.modes);
+      leak -= edge.diffusion * excessFlux(edge, mismatch_.data());
     }
-    residuals.push_back(std::sqrt(sum));
+    audits.push_back({std::sqrt(sum), unmet, leak});
   }
-  return residuals;
+  return audits;
 }
 
-// The layer at a Neumann side is only ε high, so a mesh may ignore it and still meet its tolerance.
-std::vector<PerSide<double>> Form::outflows(const double* x, const ProjectedLoads& loads) const {
+// The layer at a Neumann wall is only ε high, so a mesh may ignore it and still meet its tolerance.
+double Form::excessFlux(const EdgeTerm& edge, const double* mismatch) {
+  const double share = edge.kind == EdgeTerm::Kind::Inner ? 0.5 : edge.robin <= edge.k ? 1 : 0;
+  return share * edge.integral(mismatch + edge.modes);
+}
+
+std::vector<double> Form::fluxes(const double* x, const ProjectedLoads& loads) const {
   traces_.update(x);
-  std::vector<PerSide<double>> flows(layout_->elements().size());
-  for (const Element& element : layout_->elements()) {
-    const Local local = localView(element, x, &loads);
-    for (const EdgeTerm& edge : terms_[element].edges.values) {
-      const double* const own = local.own + Traces::offsetOf(element, edge.side);
-      double meanMode = outwardSign(edge.side) * own[edge.modes];
-      const Axis normal = normalOf(edge.side);
-      const EdgeScales scales = scalesAt(layout_->mesh()[normal], element.index[normal], edge.side,
-                                         coefficients_.epsilon, edge.reaction);
-      edge.mismatch(own, local.across[edge.side], mismatch_.data());
-      if (edge.kind == EdgeTerm::Kind::Inner)
-        meanMode -= outwardSign(edge.side) * mismatch_[edge.modes] / 2;
-      if (edge.kind == EdgeTerm::Kind::Flux && edge.robin <= scales.k())
-        meanMode -= mismatch_[edge.modes];
-      flows[element.number][edge.side] =
-          constantModeIntegral * layout_->interval(element, other(normal)).halfWidth() * meanMode;
-    }
-  }
-  return flows;
-}
-
-PerSide<double> Form::fluxes(const double* x, const ProjectedLoads& loads) const {
-  const std::vector<PerSide<double>> flows = outflows(x, loads);
-  std::vector<double> sums(allSides.size());
-  for (const Element& element : layout_->elements()) {
-    for (const Side side : allSides) {
-      if (!layout_->neighbour(element, side))
-        sums[static_cast<int>(side)] += flows[element.number][side];
-    }
+  std::vector<double> sums(coefficients_.walls.size());
+  for (const Link& link : layout_->links()) {
+    if (!link.isWall()) continue;
+    const EdgeTerm& edge = terms_[link];
+    edge.mismatch(traces_.own(link), acrossOrData(link, loads), mismatch_.data());
+    sums[link.boundary] +=
+        edge.integral(traces_.own(link) + edge.modes) - excessFlux(edge, mismatch_.data());
   }
   sumOverRanks(layout_->comm(), sums);
-  return {{sums[0], sums[1], sums[2], sums[3]}};
+  return sums;
 }
 
 const Traces& Form::tracesOf(const double* x) const {
@@ -137,69 +173,8 @@ const Traces& Form::tracesOf(const double* x) const {
   return traces_;
 }
 
-void Form::blockColumn(const Element& element, std::optional<Side> neighbour, const Index& mode,
-                       double* column) const {
-  Element source = element;
-  if (neighbour) {
-    source.index = *layout_->neighbour(element, *neighbour);
-    source.rows = layout_->interval(source, Axis::X).modes();
-    source.cols = layout_->interval(source, Axis::Y).modes();
-  }
-  Matrix unit = Matrix::Zero(source.rows, source.cols);
-  unit(mode[Axis::X], mode[Axis::Y]) = 1;
-  std::vector<double> traces(Traces::sizeOf(source));
-  traces_.take(source.index, view(unit), traces.data());
-
-  const std::vector<double> zeros(element.size() + Traces::sizeOf(element));
-  const double* const zero = zeros.data();
-  Local local{view(unit), traces.data(), {{zero, zero, zero, zero}}, nullptr};
-  if (neighbour) {
-    local.u = {zero, element.rows, element.cols};
-    local.own = zero;
-    local.across[*neighbour] = &traces[Traces::offsetOf(source, opposite(*neighbour))];
-  }
-  gradient(element, local, 1, 0, {column, element.rows, element.cols});
-}
-
-Form::Local Form::localView(const Element& element, const double* x,
-                            const ProjectedLoads* loads) const {
-  Local local{element.in(x), traces_.own(element), {}, nullptr};
-  for (const Side side : allSides) {
-    const bool hasData = loads != nullptr && !layout_->neighbour(element, side);
-    local.across[side] =
-        hasData ? &loads->walls[rimOffset(*layout_, element, side)] : traces_.across(element, side);
-  }
-  if (loads != nullptr) local.source = &loads->source[element.offset];
-  return local;
-}
-
-/// Leaves Lu − f in interior_, and the edges' Bx − d and G(Bx − d) in mismatch_ and weighted_.
-void Form::weighMismatches(const Element& element, const Local& local) const {
-  const ElementTerms& terms = terms_[element];
-  for (const EdgeTerm& edge : terms.edges.values) {
-    const std::size_t at = Traces::offsetOf(element, edge.side);
-    edge.mismatch(local.own + at, local.across[edge.side], &mismatch_[at]);
-    edge.weigh(&mismatch_[at], &weighted_[at]);
-  }
-  terms.interior.apply(local.u, {interior_.data(), element.rows, element.cols}, scratch_.data());
-  if (local.source != nullptr) {
-    entries(interior_.data(), element.size()) -= entries(local.source, element.size());
-  }
-}
-
-/// out = α·BᵀG(Bx − d) + β·out, on one element.
-void Form::gradient(const Element& element, const Local& local, double alpha, double beta,
-                    const View& out) const {
-  const double mean = local.u.data[0];
-  weighMismatches(element, local);
-  const ElementTerms& terms = terms_[element];
-  terms.interior.applyAdjoint(alpha, {interior_.data(), element.rows, element.cols}, beta, out,
-                              scratch_.data());
-  if (local.source == nullptr) out.data[0] += alpha * terms.interior.pin * mean;
-  for (const EdgeTerm& edge : terms.edges.values) {
-    edge.pullBack(&weighted_[Traces::offsetOf(element, edge.side)]);
-  }
-  traces_.addLifted(element.index, alpha, weighted_.data(), out);
+const double* Form::acrossOrData(const Link& link, const ProjectedLoads& loads) const {
+  return link.isWall() ? &loads.walls[link.wallOffset] : traces_.across(link);
 }
 
 }  // namespace Stroma::detail

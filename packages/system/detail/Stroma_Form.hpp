@@ -1,24 +1,21 @@
 #pragma once
 
+#include <functional>
 #include <memory>
-#include <optional>
 #include <vector>
 
-#include "detail/Stroma_Inputs.hpp"
-#include "detail/Stroma_Layout.hpp"
-#include "detail/Stroma_TermTable.hpp"
 #include "detail/Stroma_Traces.hpp"
 
 namespace Stroma::detail {
 
-/// f and g as Legendre coefficients.
+/// The data d of the terms.
 struct ProjectedLoads {
   std::vector<double> source;  ///< laid out as a field
-  std::vector<double> walls;   ///< laid out as a rim (see Halo)
+  std::vector<double> walls;   ///< the coefficients of g, at each Link::wallOffset
 };
 
 /// The functional J(x) = ‖Bx − d‖²_G as the sum of its terms, on plain arrays of this rank's
-/// coefficients. A = BᵀGB and b = BᵀGd. All calls but blockColumn are collective.
+/// coefficients. A = BᵀGB and b = BᵀGd. Calls that take a field are collective.
 class Form {
  public:
   Form(Coefficients coefficients, std::shared_ptr<const Layout> layout, Functional functional);
@@ -29,6 +26,7 @@ class Form {
   Functional functional() const { return functional_; }
   const TermTable& terms() const { return terms_; }
 
+  /// Collective.
   ProjectedLoads project(const Loads& loads) const;
 
   /// y = αAx + βy. y may be x.
@@ -38,46 +36,45 @@ class Form {
   /// small change of the data, and restarting from it recovers digits. r may be x.
   void residual(const double* x, const ProjectedLoads& loads, double* r) const;
 
-  /// The square root of each element's share of J(x). An inner edge counts half for either side.
-  std::vector<double> elementResiduals(const double* x, const ProjectedLoads& loads) const;
+  /// What a field leaves unsatisfied on one element.
+  struct Audit {
+    double residual =
+        0;             ///< the root of its share of J. An inner face counts half for either side.
+    double unmet = 0;  ///< ∫(f − Lu)
+    double leak = 0;   ///< that, plus what its fluxes lack of those in `fluxes`
+  };
+  std::vector<Audit> audit(const double* x, const ProjectedLoads& loads) const;
 
-  /// ∫ ∂u/∂n along each edge of each element: the mean of both sides, or from the boundary
-  /// condition where that tells it better than x does.
-  std::vector<PerSide<double>> outflows(const double* x, const ProjectedLoads& loads) const;
-  /// Their sums along the sides of the domain.
-  PerSide<double> fluxes(const double* x, const ProjectedLoads& loads) const;
+  /// ∫ ∂u/∂n along each boundary, from its condition where that tells it better than x does.
+  std::vector<double> fluxes(const double* x, const ProjectedLoads& loads) const;
 
   /// The traces of x, valid until the next call of any method.
   const Traces& tracesOf(const double* x) const;
 
-  /// The element's rows of the column of A for `mode` of itself, or of its neighbour across a side.
-  void blockColumn(const Element& element, std::optional<Side> neighbour, const Index& mode,
-                   double* column) const;
+  /// After tracesOf(x): the part of an element's rows of Ax that comes from its own coefficients,
+  /// or, given a link, from the neighbour across that.
+  void partOfProduct(const Element& element, const double* x, const Link* link, double* rows) const;
 
  private:
-  /// An element's view of x and d.
-  struct Local {
-    ConstView u;
-    const double* own;
-    PerSide<const double*> across;
-    const double* source;
-  };
-
-  Local localView(const Element& element, const double* x, const ProjectedLoads* loads) const;
-  void weighMismatches(const Element& element, const Local& local) const;
-  void gradient(const Element& element, const Local& local, double alpha, double beta,
-                const View& out) const;
+  /// out = α·BᵀG(Bu − d) + β·out on one element, with the traces that `tracesAt(link)` gives.
+  template <class TracesAt>
+  void gradient(const Element& element, const ConstView& u, const double* source, TracesAt tracesAt,
+                double alpha, double beta, const View& out) const;
+  const double* acrossOrData(const Link& link, const ProjectedLoads& loads) const;
+  /// The part of the flux's mismatch that the face's flux does not have, given that mismatch.
+  static double excessFlux(const EdgeTerm& edge, const double* mismatch);
 
   Coefficients coefficients_;
   std::shared_ptr<const Layout> layout_;
   Functional functional_;
-  mutable Traces traces_;
   TermTable terms_;
+  mutable Traces traces_;
 
   // Work space for one element.
   mutable std::vector<double> interior_;
   mutable std::vector<double> mismatch_;
   mutable std::vector<double> weighted_;
+  mutable std::vector<double> sides_;
   mutable std::vector<double> scratch_;
 };
 

@@ -1,108 +1,96 @@
 #pragma once
 
+#include <boost/range/iterator_range_core.hpp>
 #include <cstddef>
 #include <optional>
 #include <vector>
 
-#include "Stroma_Mesh.hpp"
 #include "Stroma_Types.hpp"
+#include "detail/Stroma_Cells.hpp"
 #include "detail/Stroma_Multiply.hpp"
-#include "detail/Stroma_Sides.hpp"
+#include "detail/product/Stroma_RankGrid.hpp"
 
 namespace Stroma::detail {
 
-/// A position in the grid of elements or in the grid of ranks.
-using Index = PerAxis<int>;
-
-/// An element of this rank. Its coefficients form a matrix with the x modes as rows.
+/// A cell of this rank. Its coefficients form a matrix with the modes along ξ as rows.
 struct Element {
   int modes(Axis axis) const { return axis == Axis::X ? rows : cols; }
   int size() const { return rows * cols; }
   View in(double* vector) const { return {vector + offset, rows, cols}; }
   ConstView in(const double* vector) const { return {vector + offset, rows, cols}; }
 
-  Index index;
+  long long cell;
   int rows;
   int cols;
   std::size_t offset;  ///< in this rank's part of a vector
-  std::size_t number;  ///< among this rank's elements
+  int number;          ///< among this rank's elements
+  int firstLink = 0;
+  int endLink = 0;
 };
 
-/// The intervals begin, …, end − 1 of a partition, and their modes.
-struct Span {
-  bool contains(int interval) const { return begin <= interval && interval < end; }
-  int size() const { return end - begin; }
+/// A face, as an element of this rank sees it.
+struct Link : Contact {
+  /// Whether the element's parameter runs against the face's, which is that of its first element.
+  bool runsBackwards() const { return isReversed && !isFirst; }
 
-  int begin = 0;
-  int end = 0;
-  int firstMode = 0;
-  int modes = 0;
+  int modes = 0;  ///< the more of its two elements'
+  bool isFirst = true;
+  int number = 0;      ///< among this rank's links
+  int partner = none;  ///< the other element's link, if that is this rank's
+  int wallOffset = 0;  ///< of a wall's data, among this rank's
 };
 
-/// Where elements live: the ranks form a grid, and each owns a rectangular block of the mesh.
-/// Ranks that do not fit the grid own nothing. A rank stores its own block and the two partitions.
+/// Where elements live. Every rank knows all cells and their owners, but only its own elements.
 class Layout {
  public:
+  /// Collective.
   Layout(Mesh mesh, Comm comm);
-
-  /// The same elements on the same ranks, with other degrees.
-  Layout(Mesh mesh, const Layout& like);
+  /// The same cells on the same ranks, with the degrees `rule(degree)`.
+  Layout(const Layout& like, int (*rule)(int));
 
   const Mesh& mesh() const { return mesh_; }
+  const Cells& cells() const { return mesh_.cells(); }
+  const Patchwork& patchwork() const { return cells().patchwork(); }
   const Comm& comm() const { return comm_; }
+  int mostModes() const { return cells().mostModes(); }
+
   const std::vector<Element>& elements() const { return elements_; }
-  std::size_t localSize() const;
-  int mostModes() const;
-
-  const Interval& interval(const Element& element, Axis axis) const {
-    return mesh_[axis][element.index[axis]];
+  Cell cellOf(const Element& element) const { return cells()[element.cell]; }
+  int regionOf(const Element& element) const {
+    return patchwork().patches()[cellOf(element).patch].region;
   }
+  const std::vector<Link>& links() const { return links_; }
+  auto linksOf(const Element& element) const {
+    return boost::make_iterator_range(links_.begin() + element.firstLink,
+                                      links_.begin() + element.endLink);
+  }
+  std::size_t localSize() const { return localSize_; }
+  std::size_t wallSize() const { return wallSize_; }
 
-  /// Where a side of an element lies on the axis that crosses it.
-  Coordinate positionOf(const Element& element, Side side) const;
-
-  /// The element across a side; none at the boundary of the domain.
-  std::optional<Index> neighbour(const Element& element, Side side) const;
-
+  int ownerOf(long long cell) const { return owners_[cell]; }
+  bool hasIdleRanks() const { return hasIdleRanks_; }
   /// Null if another rank owns it.
-  const Element* find(const Index& index) const;
+  const Element* find(long long cell) const;
+  /// The position of a cell's first coefficient in the whole vector.
+  long long globalOffset(long long cell) const { return offsets_[cell]; }
 
-  /// The position of an element's first coefficient in the whole vector.
-  long long globalOffset(const Index& index) const;
-
-  /// The number of modes in the intervals before this one.
-  int firstMode(Axis axis, int interval) const { return firstMode_[axis][interval]; }
-
-  /// The same, counted from the start of this rank's block.
-  int firstLocalMode(const Element& element, Axis axis) const {
-    return firstMode(axis, element.index[axis]) - span(axis).firstMode;
-  }
-
-  int ranksAlong(Axis axis) const { return static_cast<int>(cuts_[axis].size()) - 1; }
-
-  /// This rank's position in the grid of ranks, if it has one.
-  const std::optional<Index>& place() const { return place_; }
-
-  /// The intervals of this rank, or of the ranks at some place along an axis.
-  Span span(Axis axis) const { return place_ ? span(axis, (*place_)[axis]) : Span{}; }
-  Span span(Axis axis, int place) const;
+  /// Of a product mesh.
+  const RankGrid& grid() const { return grid_.value(); }
 
  private:
   void listElements();
+  void listLinks();
 
   Mesh mesh_;
   Comm comm_;
-  PerAxis<std::vector<int>> cuts_;
-  PerAxis<std::vector<int>> firstMode_;
-  std::optional<Index> place_;
+  std::optional<RankGrid> grid_;
+  std::vector<int> owners_;
+  std::vector<long long> offsets_;
   std::vector<Element> elements_;
+  std::vector<Link> links_;
+  std::size_t localSize_ = 0;
+  std::size_t wallSize_ = 0;
+  bool hasIdleRanks_ = false;
 };
-
-/// The first interval of each block along each axis, and one past the last, for the grid of at most
-/// `ranks` blocks whose largest has the least work and perimeter.
-PerAxis<std::vector<int>> chooseCuts(const Mesh& mesh, int ranks);
-
-/// The unknowns of the largest block.
-long long largestBlock(const Mesh& mesh, const PerAxis<std::vector<int>>& cuts);
 
 }  // namespace Stroma::detail

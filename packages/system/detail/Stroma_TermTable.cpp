@@ -1,194 +1,229 @@
+// The terms of the elements, and what holds for all terms. Those of the faces have their own file.
+
 #include "detail/Stroma_TermTable.hpp"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_EdgeNorms.hpp"
-#include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_Equation.hpp"
+#include "detail/Stroma_Halo.hpp"
 
 namespace Stroma::detail {
 namespace {
 
-double meanOf(const std::vector<double>& values, const Quadrature& rule) {
-  return (entries(values) * entries(rule.weights)).sum() / 2;
-}
+constexpr double infinity = std::numeric_limits<double>::infinity();
 
-/// The Gram matrix of the least N1(p) + N0(q) with p + αq = v, which is (N1⁻¹ + αN0⁻¹α)⁻¹.
-/// At each frequency it passes from the Neumann norm to the Dirichlet one as α grows.
-Matrix robinGram(const Matrix& n0, const Matrix& n1, const Matrix& alpha) {
-  const Matrix identity = Matrix::Identity(alpha.rows(), alpha.cols());
-  const Matrix inverse = n1.llt().solve(identity) + product(alpha, n0.llt().solve(alpha));
-  const Matrix gram = inverse.llt().solve(identity);
-  return (gram + gram.transpose()) / 2;
-}
-
-void requireSameDomain(const Rectangle& problem, const Rectangle& mesh) {
+void requireFit(const Patchwork& problem, const Cells& mesh, Functional functional) {
   for (const Side side : allSides) {
-    if (positionOf(side, problem) != positionOf(side, mesh)) {
+    if (problem.isRectangle() && mesh.patchwork().isRectangle() &&
+        positionOf(side, problem.frame()) != positionOf(side, mesh.patchwork().frame()))
       throw InputError("Mesh",
                        "its " + nameOf(side) + " side is not that of the problem's domain.");
-    }
   }
+  if (!coverTheSame(problem, mesh.patchwork()))
+    throw InputError("Mesh", "it was made for another domain than the problem's.");
+  if (functional == Functional::Published)
+    requireEdgeToEdge("Discretization/Functional", "the Published functional", mesh);
+}
+
+/// The mean of values on a product of rules.
+double meanOf(const std::vector<double>& values, const Quadrature& x, const Quadrature& y) {
+  double sum = 0;
+  for (int i = 0; i < x.size(); ++i)
+    sum += x.weights[i] * dot(&values[1L * i * y.size()], y.weights.data(), y.size());
+  return sum / 4;
+}
+
+void setReaction(const std::vector<double>& values, const Quadrature& x, const Quadrature& y,
+                 ElementScales& scales) {
+  scales.reaction = meanOf(values, x, y);
+  scales.leastReaction = entries(values).minCoeff();
+  scales.mostReaction = entries(values).maxCoeff();
 }
 
 }  // namespace
 
 TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Functional functional)
-    : coefficients_(coefficients), layout_(layout), functional_(functional) {
-  requireSameDomain(coefficients.domain, layout.mesh().domain());
-  leastRobin_.values.fill(std::numeric_limits<double>::infinity());
+    : coefficients_(coefficients),
+      layout_(layout),
+      functional_(functional),
+      isWeighted_(functional == Functional::Scaled &&
+                  !(layout.mesh().isProduct() && coefficients.isClassic)),
+      edges_(layout.links().size()),
+      leastRobin_(coefficients.walls.size(), infinity),
+      mostRobin_(coefficients.walls.size()) {
+  requireFit(*coefficients.domain, layout.cells(), functional);
+  std::vector<Approach> own;
   collectively(layout.comm(), [&] {
-    const SobolevGrams grams(layout.mostModes());
-    terms_.reserve(layout.elements().size());
-    for (const Element& element : layout.elements()) addElement(element, grams);
+    interiors_.reserve(layout.elements().size());
+    own.reserve(edges_.size());
+    for (const Element& element : layout.elements()) {
+      addInterior(element);
+      for (const Link& link : layout.linksOf(element)) own.push_back(approachTo(element, link));
+    }
+  });
+  const std::vector<Approach> across = swapAcross(layout, own);
+  collectively(layout.comm(), [&] {
+    for (const Element& element : layout.elements()) {
+      for (const Link& link : layout.linksOf(element))
+        weighFace(element, link, own[link.number], across[link.number]);
+    }
   });
   summarise();
+  holdLevel();
+}
 
-  const bool isAnchored = std::any_of(allSides.begin(), allSides.end(), [&](Side side) {
-    return coefficients.isDirichlet(side) || mostRobin_[side] > 0;
-  });
-  if (!isAnchored && mostReaction() == 0) {
+void TermTable::addInterior(const Element& element) {
+  const Patchwork& patchwork = layout_.patchwork();
+  const Cell cell = layout_.cellOf(element);
+  const Material& material = coefficients_.materialOf(patchwork, cell.patch);
+  const std::optional<PerAxis<double>> lengths = patchwork.scalesIfRectangular(cell.patch);
+  InteriorTerm& term = interiors_.emplace_back();
+  ElementScales& scales = term.scales;
+  if (!lengths) scales.halfWidth = halfWidthsOf(patchwork, cell);
+  for (const Axis axis : allAxes) {
+    if (lengths) scales.halfWidth[axis] = (*lengths)[axis] * cell[axis].halfWidth();
+    const double extent =
+        patchwork.isRectangle() ? lengthOf(axis, patchwork.frame()) : patchwork.diameter();
+    const auto wanted = static_cast<int>(
+        std::lround(coefficients_.fewestSamples * 2 * scales.halfWidth[axis] / extent));
+    term.rules[axis] = &gaussRule(std::max(2 * cell[axis].degree + 1, wanted), element.modes(axis));
+    scratchSize_ = std::max<std::size_t>({scratchSize_,
+                                          2UL * term.rules[axis]->size() * term.rules[axis]->size(),
+                                          9UL * element.size()});
+  }
+  const bool isSeparable =
+      lengths && (material.isPlain() || (!isWeighted_ && coefficients_.isClassic));
+  isSeparable ? makeSeparable(element, material, term) : makeMapped(element, material, term);
+  if (isWeighted_)
+    scales.mu = scales.reaction + scales.transport[Axis::X] + scales.transport[Axis::Y] +
+                scales.diffusion / std::pow(scales.size(), 2);
+  term.weight /= scales.mu;
+}
+
+void TermTable::makeSeparable(const Element& element, const Material& material,
+                              InteriorTerm& term) {
+  ElementScales& scales = term.scales;
+  const std::optional<double> constant = material.reaction.constant();
+  scales.diffusion = *material.diffusion.constant();
+  scales.reaction = scales.leastReaction = scales.mostReaction = constant.value_or(0);
+  term.weight = scales.halfWidth[Axis::X] * scales.halfWidth[Axis::Y];
+  scales.area = 4 * term.weight;
+  for (const Axis axis : allAxes) {
+    InteriorTerm::Line& line =
+        lines_[{element.modes(axis), scales.halfWidth[axis], scales.diffusion, scales.reaction}];
+    if (line.matrix.size() == 0) {
+      line.matrix = lineOperator(element.modes(axis), scales.halfWidth[axis], scales.diffusion,
+                                 scales.reaction / 2);
+      line.transposed = line.matrix.transpose();
+    }
+    term.lines[axis] = &line;
+  }
+  if (constant) return;
+  term.reaction = material.reaction.sample(nodesOf(element).sites());
+  setReaction(term.reaction, *term.rules[Axis::X], *term.rules[Axis::Y], scales);
+}
+
+void TermTable::makeMapped(const Element& element, const Material& material, InteriorTerm& term) {
+  const Cell cell = layout_.cellOf(element);
+  const Quadrature& x = gaussRule(element.rows, element.rows);
+  const Quadrature& y = gaussRule(element.cols, element.cols);
+  term.tables = {{&atGaussNodes(element.rows), &atGaussNodes(element.cols)}};
+  const CellMap map(layout_.patchwork(), cell, x.nodes, y.nodes);
+  Equation equation(material, layout_.patchwork(), cell, map, x.nodes, y.nodes);
+
+  ElementScales& scales = term.scales;
+  Row weights(element.size());
+  PerAxis<double> slopes;
+  for (int i = 0; i < element.size(); ++i) {
+    const double weight = x.weights[i / element.cols] * y.weights[i % element.cols];
+    weights[i] = weight * map[i].jacobian();
+    for (const Axis axis : allAxes)
+      slopes[axis] += weight * lengthOf(map[i].first[other(axis)]) / map[i].jacobian();
+  }
+  if (!(weights.minCoeff() > 0))
+    throw InputError("Mesh", "a patch folds over near " + describe(planar(map.sites()[0])) + '.');
+  term.factors.resize(7, element.size());
+  term.factors.row(6) = weights.cwiseSqrt();
+  term.factors.topRows(6) = equation.factors * term.factors.row(6).asDiagonal();
+  scales.area = weights.sum();
+  scales.diffusion = meanOf(equation.diffusion, x, y);
+  setReaction(equation.reaction, x, y, scales);
+  for (const Axis axis : allAxes) {
+    scales.halfWidth[axis] = 4 / slopes[axis];
+    std::vector<double>& transport = equation.transport[axis];
+    entries(transport) = entries(transport).abs();
+    if (!transport.empty()) scales.transport[axis] = meanOf(transport, x, y);
+  }
+}
+
+void TermTable::summarise() {
+  // Least values are negated, so that one maximum over the ranks serves all.
+  std::vector<double> extremes{-infinity, 0};
+  for (const InteriorTerm& term : interiors_) {
+    extremes[0] = std::max(extremes[0], -term.scales.leastReaction);
+    extremes[1] = std::max(extremes[1], term.scales.mostReaction);
+  }
+  for (std::size_t i = 0; i < mostRobin_.size(); ++i)
+    extremes.insert(extremes.end(), {-leastRobin_[i], mostRobin_[i]});
+  maxOverRanks(layout_.comm(), extremes);
+  leastReaction_ = -extremes[0];
+  mostReaction_ = extremes[1];
+  for (std::size_t i = 0; i < mostRobin_.size(); ++i) {
+    mostRobin_[i] = extremes[2 * i + 3];
+    leastRobin_[i] = mostRobin_[i] > 0 ? -extremes[2 * i + 2] : 0;
+  }
+}
+
+void TermTable::holdLevel() {
+  double anchors = 0;
+  double sink = 0;
+  double conduction = 0;
+  for (const InteriorTerm& term : interiors_) {
+    sink += term.scales.area * term.scales.reaction;
+    conduction += term.scales.area * term.scales.diffusion;
+  }
+  for (const EdgeTerm& edge : edges_) {
+    anchors += edge.kind == EdgeTerm::Kind::Dirichlet ? 1 : 0;
+    sink += 2 * edge.halfLength * edge.diffusion * edge.robin;
+  }
+  std::vector<double> sums{anchors, sink, conduction};
+  sumOverRanks(layout_.comm(), sums);
+  if (sums[0] > 0) return;
+  if (sums[1] == 0) {
     throw InputError("Problem/Boundary",
                      "with a = 0 and Neumann conditions on all sides the problem is singular. Give "
                      "one side a Dirichlet or Robin condition, or make the Reaction positive.");
   }
-  if (coefficients.pinsLevel) pinIfFloating();
+  const double diameter = layout_.patchwork().diameter();
+  const double stiffness = sums[2] / (diameter * diameter);
+  floats_ = coefficients_.pinsLevel && sums[1] < 2e-3 * stiffness;
+  if (!floats_) return;
+
+  const auto largest = std::max_element(interiors_.begin(), interiors_.end(), [](auto& a, auto& b) {
+    return a.scales.area < b.scales.area;
+  });
+  const double area = interiors_.empty() ? 0 : largest->scales.area;
+  const int rank = layout_.comm()->getRank();
+  const bool isCandidate = area == maxOverRanks(layout_.comm(), area);
+  if (maxOverRanks(layout_.comm(), isCandidate ? rank : -1) != rank) return;
+  // About what the smoothest other mode costs.
+  largest->pin =
+      100 * stiffness * largest->scales.diffusion / (diameter * diameter) / largest->scales.mu;
 }
 
-void TermTable::pinIfFloating() {
-  const Rectangle& domain = coefficients_.domain;
-  const double area = lengthOf(Axis::X, domain) * lengthOf(Axis::Y, domain);
-  const double rate = std::pow(
-      coefficients_.epsilon / std::max(lengthOf(Axis::X, domain), lengthOf(Axis::Y, domain)), 2);
-  double sink = mostReaction();
-  for (const Side side : allSides) {
-    if (coefficients_.isDirichlet(side)) return;
-    sink +=
-        std::pow(coefficients_.epsilon, 2) * mostRobin_[side] / lengthOf(normalOf(side), domain);
-  }
-  floats_ = sink < 1e-3 * rate;
-  Index largest;
-  for (const Axis axis : allAxes) {
-    const Partition& cells = layout_.mesh()[axis];
-    largest[axis] =
-        static_cast<int>(std::max_element(cells.begin(), cells.end(),
-                                          [](auto& a, auto& b) { return a.width < b.width; }) -
-                         cells.begin());
-  }
-  if (const Element* element = layout_.find(largest); floats_ && element != nullptr)
-    terms_[element->number].interior.pin = 25 * rate * rate * area;
+CellMap TermTable::nodesOf(const Element& element) const {
+  const auto& rules = (*this)[element].rules;
+  return {layout_.patchwork(), layout_.cellOf(element), rules[Axis::X]->nodes,
+          rules[Axis::Y]->nodes};
 }
 
-void TermTable::addElement(const Element& element, const SobolevGrams& grams) {
-  const std::optional<double> constant = coefficients_.reaction.constant();
-  ElementTerms& terms = terms_.emplace_back();
-  terms.interior.jacobian = 1;
-  for (const Axis axis : allAxes) {
-    const Interval& interval = layout_.interval(element, axis);
-    InteriorTerm::Line& line = lines_[{interval.degree, interval.width}];
-    if (line.matrix.size() == 0) {
-      line.matrix = lineOperator(interval, coefficients_.epsilon, constant.value_or(0) / 2);
-      line.transposed = line.matrix.transpose();
-    }
-    terms.interior.lines[axis] = &line;
-    terms.interior.rules[axis] = &ruleFor(interval, axis);
-    terms.interior.jacobian *= interval.halfWidth();
-  }
-  if (!constant) terms.interior.reaction = coefficients_.reaction.sample(nodesOf(element));
-  for (const Side side : allSides) terms.edges[side] = edgeTerm(element, side, grams);
-}
-
-EdgeTerm TermTable::edgeTerm(const Element& element, Side side, const SobolevGrams& grams) {
-  const Axis normal = normalOf(side);
-  const Axis tangent = tangentOf(side);
-  const Quadrature& rule = *terms_[element.number].interior.rules[tangent];
-  const Input& reaction = coefficients_.reaction;
-
-  EdgeTerm edge{EdgeTerm::Kind::Inner, side, element.modes(tangent)};
-  edge.reaction = reaction.constant() ? *reaction.constant()
-                                      : meanOf(reaction.sample(nodesOf(element, side)), rule);
-  if (!layout_.neighbour(element, side)) {
-    edge.kind = coefficients_.isDirichlet(side) ? EdgeTerm::Kind::Dirichlet : EdgeTerm::Kind::Flux;
-  }
-
-  if (edge.kind == EdgeTerm::Kind::Flux && coefficients_.robin[side].constant() != 0.0) {
-    const std::vector<double> alpha = coefficients_.robin[side].sample(nodesOf(element, side));
-    edge.robin = meanOf(alpha, rule);
-    leastRobin_[side] = std::min(leastRobin_[side], entries(alpha).minCoeff());
-    mostRobin_[side] = std::max(mostRobin_[side], entries(alpha).maxCoeff());
-    edge.robinProduct = &unshared_.emplace_back(
-        product(rule.evaluation * entries(alpha).matrix().asDiagonal(), rule.projection));
-  }
-
-  EdgeScales scales = scalesAt(layout_.mesh()[normal], element.index[normal], side,
-                               coefficients_.epsilon, edge.reaction);
-  scales.halfWidthAlong = layout_.interval(element, tangent).halfWidth();
-  const EdgeNorms norms = edgeNorms(functional_, edge.kind, scales);
-  const auto gramOf = [&](const SobolevNorm& norm) {
-    Matrix& gram = grams_[{edge.modes, norm.l2, norm.half, norm.slope, norm.slopeHalf}];
-    if (gram.size() == 0) gram = grams(norm, edge.modes);
-    return &gram;
-  };
-  if (edge.kind != EdgeTerm::Kind::Flux) edge.valueGram = gramOf(norms.value);
-  if (edge.kind != EdgeTerm::Kind::Dirichlet) edge.fluxGram = gramOf(norms.flux);
-  if (edge.robinProduct != nullptr && functional_ == Functional::Scaled)
-    edge.fluxGram = &unshared_.emplace_back(
-        robinGram(*gramOf(norms.value), *edge.fluxGram, *edge.robinProduct));
-  return edge;
-}
-
-const Quadrature& TermTable::ruleFor(const Interval& interval, Axis axis) {
-  const double share = interval.width / lengthOf(axis, coefficients_.domain);
-  const int points = std::max(2 * interval.degree + 1,
-                              static_cast<int>(std::lround(coefficients_.fewestSamples * share)));
-  return rules_.try_emplace({points, interval.modes()}, points, interval.modes()).first->second;
-}
-
-void TermTable::summarise() {
-  double least = std::numeric_limits<double>::infinity();
-  for (const Axis axis : allAxes) reactionPeaks_[axis].resize(layout_.mesh()[axis].size());
-  for (const Element& element : layout_.elements()) {
-    const ElementTerms& terms = terms_[element.number];
-    const std::optional<double> constant = coefficients_.reaction.constant();
-    least = std::min(least, constant ? *constant : entries(terms.interior.reaction).minCoeff());
-    for (const Axis axis : allAxes) {
-      double& peak = reactionPeaks_[axis][element.index[axis]];
-      peak = std::max(peak, constant ? *constant : largestMagnitude(terms.interior.reaction));
-    }
-  }
-  leastReaction_ = -maxOverRanks(layout_.comm(), -least);
-  for (const Axis axis : allAxes) maxOverRanks(layout_.comm(), reactionPeaks_[axis]);
-  for (const Side side : allSides) {
-    mostRobin_[side] = maxOverRanks(layout_.comm(), mostRobin_[side]);
-    leastRobin_[side] =
-        mostRobin_[side] > 0 ? -maxOverRanks(layout_.comm(), -leastRobin_[side]) : 0;
-  }
-}
-
-double TermTable::mostReaction() const { return largestMagnitude(reactionPeaks_[Axis::X]); }
-
-Grid TermTable::nodesOf(const Element& element) const {
-  Grid grid;
-  for (const Axis axis : allAxes) {
-    grid[axis] =
-        pointsOf(layout_.interval(element, axis), (*this)[element].interior.rules[axis]->nodes);
-  }
-  return grid;
-}
-
-Grid TermTable::nodesOf(const Element& element, Side side) const {
-  Grid grid = nodesOf(element);
-  grid[normalOf(side)] = {layout_.positionOf(element, side)};
-  return grid;
-}
-
-std::size_t TermTable::scratchSize() const {
-  const std::size_t points = rules_.empty() ? 0 : rules_.rbegin()->second.size();
-  return 2 * points * points;
+CellMap TermTable::nodesOf(const Element& element, Side side) const {
+  return {layout_.patchwork(), layout_.cellOf(element), side,
+          (*this)[element].rules[tangentOf(side)]->nodes};
 }
 
 }  // namespace Stroma::detail

@@ -1,73 +1,102 @@
 #pragma once
 
+#include <array>
 #include <deque>
 #include <map>
 #include <tuple>
-#include <utility>
 #include <vector>
 
+#include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_EdgeTerm.hpp"
 #include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_InteriorTerm.hpp"
 #include "detail/Stroma_Layout.hpp"
-#include "detail/Stroma_Sobolev.hpp"
-#include "detail/Stroma_Terms.hpp"
 
 namespace Stroma::detail {
 
-struct ElementTerms {
-  InteriorTerm interior;
-  PerSide<EdgeTerm> edges;
-};
-
-/// The terms of this rank's elements. Intervals and edges of the same shape share their matrices.
+/// The terms of this rank's elements and faces. Those of the same shape share their matrices.
 class TermTable {
  public:
-  /// Collective. Refuses a negative a or α, and a singular problem.
+  /// Collective. Refuses coefficients out of range, and a singular problem.
   TermTable(const Coefficients& coefficients, const Layout& layout, Functional functional);
   TermTable(const TermTable&) = delete;
   TermTable& operator=(const TermTable&) = delete;
 
-  const ElementTerms& operator[](const Element& element) const { return terms_[element.number]; }
+  const InteriorTerm& operator[](const Element& element) const {
+    return interiors_[element.number];
+  }
+  const EdgeTerm& operator[](const Link& link) const { return edges_[link.number]; }
 
-  /// The nodes at which data are sampled, in an element or on one of its edges.
-  Grid nodesOf(const Element& element) const;
-  Grid nodesOf(const Element& element, Side side) const;
+  /// Whether each term is divided by the local size μ of the operator. Without that the minimiser
+  /// is wrong wherever u is not in H²; but Tensor needs the plain weights.
+  bool isWeighted() const { return isWeighted_; }
 
-  /// The ranges of a, and of α on each side, over all ranks.
+  /// The map at the nodes where data are sampled, in an element or on one of its sides.
+  CellMap nodesOf(const Element& element) const;
+  CellMap nodesOf(const Element& element, Side side) const;
+
+  /// The ranges of a, and of α on each boundary, over all ranks.
   double leastReaction() const { return leastReaction_; }
-  double mostReaction() const;
-  double leastRobin(Side side) const { return leastRobin_[side]; }
-  double mostRobin(Side side) const { return mostRobin_[side]; }
-
-  /// The largest a in each interval of an axis.
-  const std::vector<double>& reactionPeaks(Axis axis) const { return reactionPeaks_[axis]; }
+  double mostReaction() const { return mostReaction_; }
+  double leastRobin(int boundary) const { return leastRobin_[boundary]; }
+  double mostRobin(int boundary) const { return mostRobin_[boundary]; }
 
   /// Whether so little holds the level of u that round-off would set it. One element's mean is then
-  /// pinned, and the level must come from the Balance.
+  /// pinned, and the level must come from the balance; see Level.
   bool floats() const { return floats_; }
 
   /// The scratch space that an InteriorTerm needs.
-  std::size_t scratchSize() const;
+  std::size_t scratchSize() const { return scratchSize_; }
 
  private:
-  void addElement(const Element& element, const SobolevGrams& grams);
-  EdgeTerm edgeTerm(const Element& element, Side side, const SobolevGrams& grams);
-  const Quadrature& ruleFor(const Interval& interval, Axis axis);
+  /// What one element knows of a face, for both to weigh it alike.
+  struct Approach {
+    double halfLength;
+    double halfWidthAcross;
+    double size;
+    double diffusion;
+    double reaction;
+    double rate;
+    double outflow;  ///< the mean of |b·n|
+  };
+
+  void addInterior(const Element& element);
+  void makeSeparable(const Element& element, const Material& material, InteriorTerm& term);
+  void makeMapped(const Element& element, const Material& material, InteriorTerm& term);
+  Approach approachTo(const Element& element, const Link& link);
+  void addBank(const Element& element, const Link& link, Approach& approach);
+  void weighFace(const Element& element, const Link& link, const Approach& own,
+                 const Approach& across);
+  void removeDiffusion(const Element& element, const Link& link, Bank& bank) const;
+  void addRobin(const Element& element, const Link& link, const Matrix& valueGram);
+  const Matrix* gramOf(const SobolevNorm& norm, int modes);
   void summarise();
-  void pinIfFloating();
+  void holdLevel();
 
   const Coefficients& coefficients_;
   const Layout& layout_;
   Functional functional_;
-  std::map<std::pair<int, int>, Quadrature> rules_;
-  std::map<std::pair<int, double>, InteriorTerm::Line> lines_;
+  bool isWeighted_;
+
+  std::map<std::tuple<int, double, double, double>, InteriorTerm::Line> lines_;
   std::map<std::tuple<int, double, double, double, double>, Matrix> grams_;
-  std::deque<Matrix> unshared_;  ///< of Robin edges
-  std::vector<ElementTerms> terms_;
+  std::map<std::tuple<int, int, double, double, bool>, Matrix> restrictions_;
+  std::map<std::pair<const Matrix*, double>, Bank> uniformBanks_;
+  std::deque<Bank> banks_;
+  std::size_t finishedBanks_ = 0;
+  std::deque<Matrix> unshared_;
+  std::vector<InteriorTerm> interiors_;
+  std::vector<EdgeTerm> edges_;
+
   bool floats_ = false;
   double leastReaction_ = 0;
-  PerAxis<std::vector<double>> reactionPeaks_;
-  PerSide<double> leastRobin_;
-  PerSide<double> mostRobin_;
+  double mostReaction_ = 0;
+  std::vector<double> leastRobin_;
+  std::vector<double> mostRobin_;
+  std::size_t scratchSize_ = 0;
 };
+
+/// The reference coordinates, on an element's side, of points of one of its faces.
+std::vector<double> onSide(const Link& link, const std::vector<double>& points);
 
 }  // namespace Stroma::detail

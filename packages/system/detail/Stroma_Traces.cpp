@@ -1,77 +1,74 @@
 #include "detail/Stroma_Traces.hpp"
 
-#include <algorithm>
-
 #include "detail/Stroma_Legendre.hpp"
 
 namespace Stroma::detail {
 
-Matrix endsOf(const Interval& interval) {
-  Matrix ends = endValues(interval.modes());
-  ends.row(1) /= interval.halfWidth();
-  ends.row(3) /= interval.halfWidth();
+Matrix endsOf(int modes, double halfWidth) {
+  Matrix ends = endValues(modes);
+  ends.row(1) /= -halfWidth;
+  ends.row(3) /= halfWidth;
   return ends;
 }
 
-Traces::Traces(const Layout& layout)
+Traces::Traces(const Layout& layout, const TermTable& terms)
     : layout_(layout),
-      halo_(layout),
-      slots_(layout.elements().size()),
-      rim_(rimSize(layout)),
-      scratch_(4 * static_cast<std::size_t>(layout.mostModes())) {
-  for (const Axis axis : allAxes) {
-    for (const Interval& interval : layout.mesh()[axis]) {
-      Ends& ends = shapes_[{interval.degree, interval.width}];
-      if (ends.rows.size() == 0) ends = {endsOf(interval), endsOf(interval).transpose()};
-      ends_[axis].push_back(&ends);
-    }
-  }
-  std::size_t size = rim_.size();
+      terms_(terms),
+      halo_(layout, [](const Link& link) { return 2 * link.modes; }),
+      firstSide_(2 * static_cast<std::size_t>(layout.mostModes())),
+      scratch_(2 * firstSide_) {
+  std::vector<std::size_t> offsets;
+  std::size_t size = firstSide_;
   for (const Element& element : layout.elements()) {
-    slots_[element.number].own = size;
-    size += sizeOf(element);
+    PerAxis<const Ends*>& both = ends_.emplace_back();
+    for (const Axis axis : allAxes) {
+      const double halfWidth = terms[element].scales.halfWidth[axis];
+      Ends& ends = shapes_[{element.modes(axis), halfWidth}];
+      if (ends.rows.size() == 0) {
+        ends.rows = endsOf(element.modes(axis), halfWidth);
+        ends.columns = ends.rows.transpose();
+      }
+      both[axis] = &ends;
+    }
+    const std::size_t sides = std::exchange(size, size + sizeOf(element));
+    for (const Link& link : layout.linksOf(element))
+      offsets.push_back(terms[link].bank == nullptr ? sides + offsetOf(element, link.side)
+                                                    : std::exchange(size, size + 2 * link.modes));
   }
   values_.resize(size);
-
-  for (const Element& element : layout.elements()) {
-    Slots& slots = slots_[element.number];
-    for (const Side side : allSides) {
-      const std::optional<Index> index = layout.neighbour(element, side);
-      if (const Element* next = index ? layout.find(*index) : nullptr) {
-        slots.across[side] = slots_[next->number].own + offsetOf(*next, opposite(side));
-        continue;
-      }
-      slots.across[side] = rimOffset(layout, element, side);
-      if (!index) continue;
-      rimCopies_.push_back({slots.own + offsetOf(element, side), slots.across[side],
-                            2 * element.modes(tangentOf(side))});
-    }
-  }
+  for (const std::size_t offset : offsets) own_.push_back(&values_[offset]);
+  for (const Link& link : layout.links())
+    across_.push_back(link.isWall()          ? zeros()
+                      : link.partner != none ? own_[link.partner]
+                                             : halo_.received(link));
 }
 
 void Traces::update(const double* x) {
+  double* next = &values_[firstSide_];
   for (const Element& element : layout_.elements()) {
-    take(element.index, element.in(x), &values_[slots_[element.number].own]);
+    const ConstView u = element.in(x);
+    const PerAxis<const Ends*>& ends = ends_[element.number];
+    double* const sides = std::exchange(next, next + sizeOf(element));
+    multiply(u, view(ends[Axis::Y]->columns), {scratch_.data(), u.rows, 4});
+    multiply(view(ends[Axis::X]->rows), u, {sides, 4, u.cols});
+    Eigen::Map<Eigen::MatrixX4d>(sides + 4L * u.cols, u.rows, 4) =
+        Eigen::Map<Eigen::Matrix<double, Eigen::Dynamic, 4, Eigen::RowMajor>>(scratch_.data(),
+                                                                              u.rows, 4);
+    for (const Link& link : layout_.linksOf(element)) {
+      if (const Bank* bank = terms_[link].bank)
+        bank->take(sides + offsetOf(element, link.side),
+                   std::exchange(next, next + 2 * link.modes));
+    }
   }
-  for (const RimCopy& copy : rimCopies_)
-    std::copy_n(&values_[copy.from], copy.size, &rim_[copy.to]);
-  halo_.exchange(rim_.data(), values_.data());
+  halo_.exchange(own_);
 }
 
-void Traces::take(const Index& index, const ConstView& u, double* traces) {
-  multiply(u, view(ends_[Axis::Y][index[Axis::Y]]->columns), {scratch_.data(), u.rows, 4});
-  multiply(view(ends_[Axis::X][index[Axis::X]]->rows), u, {traces, 4, u.cols});
-  Eigen::Map<Eigen::MatrixX4d>(traces + 4L * u.cols, u.rows, 4) =
-      Eigen::Map<Eigen::Matrix<double, Eigen::Dynamic, 4, Eigen::RowMajor>>(scratch_.data(), u.rows,
-                                                                            4);
-}
-
-void Traces::addLifted(const Index& index, double alpha, const double* traces,
+void Traces::addLifted(const Element& element, double alpha, const double* sides,
                        const View& out) const {
-  const ConstView acrossX(traces, 4, out.cols);
-  const ConstView acrossY(traces + 4L * out.cols, 4, out.rows);
-  multiply(alpha, view(ends_[Axis::X][index[Axis::X]]->columns), acrossX, 1, out);
-  multiply(alpha, acrossY.transposed(), view(ends_[Axis::Y][index[Axis::Y]]->rows), 1, out);
+  const ConstView acrossX(sides, 4, out.cols);
+  const ConstView acrossY(sides + 4L * out.cols, 4, out.rows);
+  multiply(alpha, view(ends_[element.number][Axis::X]->columns), acrossX, 1, out);
+  multiply(alpha, acrossY.transposed(), view(ends_[element.number][Axis::Y]->rows), 1, out);
 }
 
 }  // namespace Stroma::detail

@@ -28,6 +28,7 @@ GlobalIndex globalIndex(long long index) {
 }
 
 Teuchos::RCP<const Map> mapOf(const Layout& layout) {
+  requireKokkos();
   return Teuchos::rcp(
       new Map(globalIndex(layout.mesh().unknowns()), layout.localSize(), 0, layout.comm()));
 }

@@ -1,0 +1,124 @@
+#include "detail/Stroma_EdgeTerm.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "detail/Stroma_Legendre.hpp"
+#include "detail/Stroma_Limits.hpp"
+#include "detail/Stroma_Streams.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// result = Mv + β·result, for a symmetric M.
+void applySymmetric(const Matrix& m, const double* v, double beta, double* result) {
+  const auto n = static_cast<int>(m.rows());
+  multiply(1, {v, 1, n}, view(m), beta, {result, 1, n});
+}
+
+/// Four rows of values at the nodes of a face, which the error estimate enriches.
+using AtNodes = std::array<double, 4 * (limits::largestDegree + 8)>;
+
+}  // namespace
+
+void Bank::take(const double* side, double* face) const {
+  const int m = rule->size();
+  AtNodes nodes;  // u and its slope, then the derivative across and its slope
+  multiply({side, 2, static_cast<int>(tables->rows())}, view(*tables), {nodes.data(), 2, 2 * m});
+  for (int i = 0; i < m; ++i)
+    nodes[m + i] = factors(0, i) * nodes[2 * m + i] + factors(1, i) * nodes[m + i];
+  multiply({nodes.data(), 2, m}, view(rule->projection), {face, 2, m});
+}
+
+void Bank::addLifted(const double* face, double* side) const {
+  const int m = rule->size();
+  const auto n = static_cast<int>(tables->rows());
+  AtNodes nodes;
+  multiply({face, 2, m}, view(rule->evaluation), {nodes.data(), 2, m});
+  // Transposed, so that the tables serve both ways.
+  AtNodes columns;
+  for (int i = 0; i < m; ++i) {
+    const double flux = rule->weights[i] * nodes[m + i];
+    columns[2 * i] = rule->weights[i] * nodes[i];
+    columns[2 * i + 1] = factors(0, i) * flux;
+    columns[2 * (m + i)] = factors(1, i) * flux;
+    columns[2 * (m + i) + 1] = 0;
+  }
+  multiply(view(*tables), {columns.data(), 2 * m, 2}, {nodes.data(), n, 2});
+  for (int i = 0; i < n; ++i) {
+    side[i] += nodes[2 * i];
+    side[n + i] += nodes[2 * i + 1];
+  }
+}
+
+void EdgeTerm::mismatch(const double* own, const double* across, double* result) const {
+  double* const flux = result + modes;
+  if (kind == Kind::Flux) {
+    std::fill_n(result, modes, 0.0);
+    for (int i = 0; i < modes; ++i) flux[i] = own[modes + i] - across[i];
+    if (robinProduct != nullptr) applySymmetric(*robinProduct, own, 1, flux);
+    return;
+  }
+  for (int i = 0; i < modes; ++i) result[i] = own[i] - across[i];
+  if (kind == Kind::Dirichlet) {
+    std::fill_n(flux, modes, 0.0);
+  } else {
+    for (int i = 0; i < modes; ++i) flux[i] = own[modes + i] + across[modes + i];
+  }
+}
+
+void EdgeTerm::weigh(const double* mismatch, double* result) const {
+  for (const Matrix* gram : {valueGram, fluxGram}) {
+    if (gram != nullptr) {
+      applySymmetric(*gram, mismatch, 0, result);
+    } else {
+      std::fill_n(result, modes, 0.0);
+    }
+    mismatch += modes;
+    result += modes;
+  }
+}
+
+void EdgeTerm::pullBack(double* weighted) const {
+  if (robinProduct != nullptr) applySymmetric(*robinProduct, weighted + modes, 0, weighted);
+}
+
+double EdgeTerm::integral(const double* v) const {
+  return measure != nullptr ? dot(measure->data(), v, modes)
+                            : constantModeIntegral * halfLength * v[0];
+}
+
+Matrix EdgeTerm::mismatches(int sideModes) const {
+  const int n = sideModes;
+  Matrix rows = Matrix::Identity(2 * n, 2 * modes);
+  if (bank != nullptr) {
+    const auto values = bank->tables->leftCols(modes);
+    Matrix atNodes(3 * n, modes);
+    atNodes << values, bank->tables->rightCols(modes) * bank->factors.row(1).asDiagonal(),
+        values * bank->factors.row(0).asDiagonal();
+    multiply({atNodes.data(), n, modes}, view(bank->rule->projection),
+             {rows.data(), n, modes, 2L * modes});
+    multiply({&atNodes(n, 0), 2 * n, modes}, view(bank->rule->projection),
+             {&rows(0, modes), 2 * n, modes, 2L * modes});
+    rows.bottomLeftCorner(n, modes).setZero();
+  }
+  if (robinProduct != nullptr)
+    multiply(1, {rows.data(), n, modes, 2L * modes}, view(*robinProduct), 1,
+             {&rows(0, modes), n, modes, 2L * modes});
+  if (kind != Kind::Inner) rows.middleCols(kind == Kind::Flux ? 0 : modes, modes).setZero();
+  return rows;
+}
+
+Matrix EdgeTerm::weighed(const Matrix& rows) const {
+  const auto count = static_cast<int>(rows.rows());
+  Matrix result = Matrix::Zero(count, 2 * modes);
+  if (valueGram != nullptr)
+    multiply({rows.data(), count, modes, 2L * modes}, view(*valueGram),
+             {result.data(), count, modes, 2L * modes});
+  if (fluxGram != nullptr)
+    multiply({&rows(0, modes), count, modes, 2L * modes}, view(*fluxGram),
+             {&result(0, modes), count, modes, 2L * modes});
+  return result;
+}
+
+}  // namespace Stroma::detail

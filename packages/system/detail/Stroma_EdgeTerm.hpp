@@ -1,0 +1,62 @@
+#pragma once
+
+#include "detail/Stroma_Matrix.hpp"
+#include "detail/Stroma_Quadrature.hpp"
+
+// A trace is the Legendre coefficients of u along a line, then those of an outward derivative. On
+// an element's side that is across its own axis; on a face it is along the normal.
+namespace Stroma::detail {
+
+/// Takes an element's trace on a side to its trace on a face, where the two differ: on a curved or
+/// skew element, at a hanging node, or where the degrees, the directions or the ν differ.
+struct Bank {
+  void take(const double* side, double* face) const;
+  /// side += the transpose of `take`.
+  void addLifted(const double* face, double* side) const;
+
+  const Quadrature* rule;  ///< of the face
+  const Matrix* tables;    ///< the side's modes at the face's nodes, and beside them their slopes
+  Matrix
+      factors;  ///< at the nodes: the flux for a unit of derivative across the side, and along it
+};
+
+/// The mismatch on one face, as one of its elements sees it.
+struct EdgeTerm {
+  enum class Kind {
+    Inner,      ///< [u] and [ν∂u/∂n]
+    Dirichlet,  ///< u − g
+    Flux        ///< ∂u/∂n + αu − g, kept in the second half of the mismatch
+  };
+
+  /// Of traces on the face. `across` is the neighbour's, or starts with the coefficients of g.
+  void mismatch(const double* own, const double* across, double* result) const;
+  /// G·mismatch. The term's value is the product of the two.
+  void weigh(const double* mismatch, double* result) const;
+  /// Turns a weighted mismatch into the gradient with respect to the element's trace on the face.
+  void pullBack(double* weighted) const;
+  /// ∫v ds, given the coefficients of v.
+  double integral(const double* v) const;
+
+  /// For each entry of the trace on a side of so many modes, a row with the mismatch that it makes.
+  Matrix mismatches(int sideModes) const;
+  /// Each row times G.
+  Matrix weighed(const Matrix& rows) const;
+
+  Kind kind = Kind::Inner;
+  int modes = 0;
+  const Bank* bank = nullptr;  ///< null if the side's trace is the face's
+  const Matrix* valueGram = nullptr;
+  const Matrix* fluxGram = nullptr;
+  const Matrix* robinProduct = nullptr;  ///< v ↦ αv, projected; null if α = 0
+  const Matrix* measure = nullptr;       ///< the coefficients of ds/dt; null if that is constant
+
+  double halfLength = 0;
+  double diffusion = 0;    ///< the ν that fluxes are measured in
+  double robin = 0;        ///< the mean of α
+  double layerRate = 0;    ///< the inverse width of a layer at the face
+  double k = 0;            ///< that, or the inverse of the smaller half-width across the face
+  double valueWeight = 0;  ///< of ‖·‖₀²
+  double fluxWeight = 0;
+};
+
+}  // namespace Stroma::detail

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <vector>
+
+#include "Stroma_Mesh.hpp"
+#include "detail/Stroma_Matrix.hpp"
+#include "detail/Stroma_Tables.hpp"
+
+// The terms of the functional are weighted squares ‖Bu − d‖²_G, defined here and in EdgeTerm and
+// only there: the operator, the right-hand side, the matrices and the residuals come from them.
+namespace Stroma::detail {
+
+/// −ν·d²/dx² + shift on an interval of this half-width.
+Matrix lineOperator(int modes, double halfWidth, double diffusion, double shift);
+
+/// The sizes on an element that its weights depend on, mostly means.
+struct ElementScales {
+  double size() const { return std::max(halfWidth[Axis::X], halfWidth[Axis::Y]); }
+
+  PerAxis<double> halfWidth;  ///< of the distance between opposite sides
+  double area = 0;
+  double diffusion = 0;
+  double reaction = 0;
+  double leastReaction = 0;
+  double mostReaction = 0;
+  PerAxis<double> transport{};  ///< |b·∇ξ| and |b·∇η|
+  double mu = 1;                ///< what the term is divided by
+};
+
+/// ‖Lu − f‖²/μ on an element, as weight·‖Bu − d‖².
+///
+/// In general B gives Lu at the Gauss nodes, times the roots of their weights. On a rectangle with
+/// a constant ν and no flow the term is separable, and B gives the coefficients of Lu instead.
+struct InteriorTerm {
+  /// The factor of one axis. It holds half of a constant a, and none of a variable one.
+  struct Line {
+    Matrix matrix;
+    Matrix transposed;
+  };
+
+  bool isSeparable() const { return lines[Axis::X] != nullptr; }
+
+  /// r = Bu
+  void apply(const ConstView& u, const View& r, double* scratch) const;
+  /// out = α·weight·Bᵀr + β·out
+  void applyAdjoint(double alpha, const ConstView& r, double beta, const View& out,
+                    double* scratch) const;
+  /// Turns the coefficients of f into d.
+  void weighData(const View& f, double* scratch) const;
+  /// ∫(Lu − f), given Bu − d.
+  double integral(const double* mismatch) const;
+
+  ElementScales scales;
+  double weight = 1;
+  double pin = 0;                      ///< added to the diagonal of A at the constant mode
+  PerAxis<const Quadrature*> rules{};  ///< at which data are sampled
+
+  PerAxis<const Line*> lines{};
+  std::vector<double> reaction;  ///< a at the nodes of the rules, if it varies in a separable term
+
+  PerAxis<const ModeTables*> tables{};
+  Matrix factors;  ///< the rows of Equation::factors, then a row of ones; all times the roots
+
+ private:
+  void addReaction(double alpha, const ConstView& u, const View& out, double* scratch) const;
+};
+
+}  // namespace Stroma::detail
