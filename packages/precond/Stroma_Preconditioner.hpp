@@ -18,8 +18,9 @@ struct InverseOptions;
 /// An approximate inverse of an Operator, with Ifpack2's life cycle: setParameters, initialize,
 /// compute, apply. Each step runs the earlier ones if need be, but `apply` needs `compute`.
 ///
-/// The parameter "Type" is Automatic, Element, Element Exact, Two-Level, Tensor, Published,
-/// Published Unweighted, None, Direct, or "Ifpack2 TYPE". doc/method.md says what each inverts.
+/// The parameter "Type" is Automatic, Element, Element Exact, Two-Level, Tensor, Skeleton, Cluster,
+/// Published, Published Unweighted, None, Direct, or "Ifpack2 TYPE". doc/method.md says what each
+/// inverts.
 class Preconditioner : public Ifpack2::Preconditioner<double> {
  public:
   explicit Preconditioner(Teuchos::RCP<const Stroma::Operator> A,

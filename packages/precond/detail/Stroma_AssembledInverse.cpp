@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "detail/Stroma_Assembly.hpp"
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Layout.hpp"
+#include "detail/Stroma_CrsAssembly.hpp"
+#include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Matrix.hpp"
 #include "detail/Stroma_Vectors.hpp"
 
@@ -43,16 +43,17 @@ std::vector<double> scaleToUnitDiagonal(CrsMatrix& matrix) {
 }  // namespace
 
 std::unique_ptr<Inverse> makeAssembledInverse(
-    const Form& form, const Layout& space, bool isScaled,
+    const Form& form, bool isScaled,
     const std::function<MatrixSolver(const Teuchos::RCP<const CrsMatrix>&)>& makeSolver) {
   auto inverse = std::make_unique<AssembledInverse>();
-  const Teuchos::RCP<CrsMatrix> matrix = assemble(form, space);
+  const Layout& space = form.layout();
+  const Teuchos::RCP<CrsMatrix> matrix = assemble(form);
   inverse->scale = isScaled ? scaleToUnitDiagonal(*matrix) : std::vector(space.localSize(), 1.0);
-  if (space.ranksAlong(Axis::X) * space.ranksAlong(Axis::Y) < space.comm()->getSize()) {
+  if (space.hasIdleRanks()) {
     matrix->removeEmptyProcessesInPlace(matrix->getRowMap()->removeEmptyProcesses());
   }
   collectively(space.comm(), [&] {
-    if (!space.place()) return;
+    if (space.elements().empty()) return;
     inverse->right = Teuchos::rcp(new Vector(matrix->getRowMap()));
     inverse->solution = Teuchos::rcp(new Vector(matrix->getRowMap()));
     inverse->solver = makeSolver(matrix);

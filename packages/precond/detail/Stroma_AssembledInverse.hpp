@@ -21,7 +21,7 @@ struct MatrixSolver {
 /// The matrix lives on the ranks that own rows, as Ifpack2 fails on others. `makeSolver` is called
 /// on those, and must throw on all of them or none.
 std::unique_ptr<Inverse> makeAssembledInverse(
-    const Form& form, const Layout& space, bool isScaled,
+    const Form& form, bool isScaled,
     const std::function<MatrixSolver(const Teuchos::RCP<const CrsMatrix>&)>& makeSolver);
 
 }  // namespace Stroma::detail

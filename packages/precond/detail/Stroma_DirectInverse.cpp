@@ -1,66 +1,66 @@
-#include <Amesos2.hpp>
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
 
-#include "detail/Stroma_AssembledInverse.hpp"
+#include "Stroma_Error.hpp"
+#include "detail/Stroma_Assembly.hpp"
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Vectors.hpp"
+#include "detail/Stroma_Inverse.hpp"
+#include "detail/Stroma_SparseSolver.hpp"
 
 namespace Stroma::detail {
 namespace {
 
-Teuchos::RCP<const Map> allOnRoot(const Map& map) {
-  const auto size = map.getGlobalNumElements();
-  return Teuchos::rcp(new Map(size, map.getComm()->getRank() == 0 ? size : 0, 0, map.getComm()));
-}
-
-/// Factors the matrix on rank 0 with Amesos2's KLU2.
-///
-/// Amesos2 of Trilinos 13.2 gives wrong answers when it gathers a matrix itself, so it is handed a
-/// serial one. Its Tacho would be quicker than KLU2, but crashes beyond a thousand rows.
-class GatheredSolver {
+class DirectInverse : public Inverse {
  public:
-  explicit GatheredSolver(Teuchos::RCP<const CrsMatrix> matrix)
-      : gather_(matrix->getRowMap(), allOnRoot(*matrix->getRowMap())),
-        gathered_(gather_.getTargetMap()) {
-    const Comm comm = gathered_.getMap()->getComm();
-
-    if (comm->getSize() > 1) {
-      const auto parameters = Teuchos::parameterList();
-      parameters->set("Restrict Communicator", true);
-      matrix = Tpetra::importAndFillCompleteCrsMatrix(matrix, gather_, gathered_.getMap(),
-                                                      gathered_.getMap(), parameters);
-    }
-    collectively(comm, [&] {
-      if (comm->getRank() != 0) return;
-      serialMap_ = matrix->getRowMap();
-      solver_ = Amesos2::create<CrsMatrix, MultiVector>("KLU2", matrix);
-      solver_->symbolicFactorization().numericFactorization();
+  DirectInverse(const Form& form, const Layout& space) : size_(space.localSize()) {
+    if (space.mesh().unknowns() > std::numeric_limits<int>::max())
+      throw InputError("Mesh", "it has too many unknowns for a direct solver.");
+    std::vector<BlockRow> rows = blockRowsOf(form, space);
+    std::vector<int> unknowns(size_);
+    std::vector<int> starts;
+    for (const Element& element : space.elements())
+      starts.push_back(static_cast<int>(space.globalOffset(element.cell)));
+    if (size_ > 0) std::iota(unknowns.begin(), unknowns.end(), starts[0]);
+    starts = gatherOnRoot(space.comm(), starts);
+    solver_ = withHeavierDiagonals([&](double boost) {
+      SparseEntries entries;
+      collectively(space.comm(), [&] {
+        for (const Element& element : space.elements())
+          addUpperPart(rows[element.number], unknowns[element.offset], boost, entries);
+      });
+      return std::make_unique<SparseSolver>(space.comm(), std::move(entries), unknowns, starts);
     });
   }
 
-  void operator()(const Vector& b, Vector& x) {
-    gathered_.doImport(b, gather_, Tpetra::INSERT);
-    if (!solver_.is_null()) {
-      const auto right = vectorOf(serialMap_, valuesOf(gathered_));
-      Vector solution(serialMap_);
-      solver_->solve(&solution, right.get());
-      const std::vector<double> values = valuesOf(solution);
-      withValues(gathered_, [&](double* to) { std::copy(values.begin(), values.end(), to); });
-    }
-    x.doExport(gathered_, gather_, Tpetra::INSERT);
+  void apply(const double* r, double* z) const override {
+    if (z != r) std::copy_n(r, size_, z);
+    solver_->solve(z);
   }
 
  private:
-  Tpetra::Import<> gather_;
-  Vector gathered_;
-  Teuchos::RCP<const Map> serialMap_;
-  Teuchos::RCP<Amesos2::Solver<CrsMatrix, MultiVector>> solver_;
+  static void addUpperPart(const BlockRow& blocks, int first, double boost,
+                           SparseEntries& entries) {
+    for (const auto& [offset, block] : blocks) {
+      for (int j = 0; j < block.rows(); ++j) {
+        const auto column = static_cast<int>(offset + j);
+        for (int i = 0; i < block.cols() && first + i <= column; ++i) {
+          if (block(j, i) != 0)
+            entries.add(first + i, column, (first + i == column ? 1 + boost : 1) * block(j, i));
+        }
+      }
+    }
+  }
+
+  std::size_t size_;
+  std::unique_ptr<SparseSolver> solver_;
 };
 
 }  // namespace
 
 std::unique_ptr<Inverse> makeDirectInverse(const Form& form, const Layout& space) {
-  return makeAssembledInverse(
-      form, space, true, [](const auto& matrix) { return MatrixSolver{GatheredSolver(matrix)}; });
+  return std::make_unique<DirectInverse>(form, space);
 }
 
 }  // namespace Stroma::detail

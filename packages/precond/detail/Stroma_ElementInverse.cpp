@@ -3,6 +3,7 @@
 #include <tuple>
 
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Equation.hpp"
 #include "detail/Stroma_FastDiagonalization.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_LineForm.hpp"
@@ -19,101 +20,99 @@ Row columnProducts(const Matrix& a, const Matrix& b) {
   return sums;
 }
 
-/// ‖v′w + v·αw‖² on a Robin edge, from the value and slope of each v across it, for each w along
-/// it.
-Matrix robinDiagonal(const EdgeTerm& edge, const Matrix& traces, const Matrix& along) {
-  const Matrix weighted = product(*edge.robinProduct, along);
-  Matrix diagonal(traces.cols(), along.cols());
-  for (int i = 0; i < traces.cols(); ++i) {
-    const Matrix residuals =
-        outwardSign(edge.side) * traces(1, i) * along + traces(0, i) * weighted;
-    diagonal.row(i) = columnProducts(residuals, product(*edge.fluxGram, residuals));
-  }
-  return diagonal;
-}
-
 /// One element's block of A, seen one axis at a time.
 class ElementBlock {
  public:
   ElementBlock(const Form& form, const Element& element)
-      : form_(form), element_(element), terms_(form.terms()[element]) {}
+      : form_(form), element_(element), term_(form.terms()[element]), scales_(term_.scales) {}
 
-  bool hasConstantReaction() const { return terms_.interior.reaction.empty(); }
-
-  /// Equal for two blocks with a constant a if their line forms are equal.
-  auto lineKey(Axis axis, bool isMirrored = false) const {
-    const auto keyOf = [&](Side side) {
-      return std::tuple(terms_.edges[side].kind, scalesOf(side).k(), terms_.edges[side].robin);
-    };
-    const Side first = isMirrored ? upperSide(axis) : lowerSide(axis);
-    return std::tuple(terms_.interior.lines[axis], keyOf(first), keyOf(opposite(first)));
+  /// Whether its block follows from its two line forms.
+  bool isPlain() const {
+    const auto links = form_.layout().linksOf(element_);
+    return term_.isSeparable() && term_.reaction.empty() && term_.pin == 0 &&
+           std::all_of(links.begin(), links.end(),
+                       [&](const Link& link) { return form_.terms()[link].bank == nullptr; });
   }
 
-  /// The least-squares matrix of −ε²d² + a on the element's interval, with its own end terms.
+  /// Equal for two plain blocks if their line forms are equal.
+  auto lineKey(Axis axis, bool isMirrored = false) const {
+    const auto keyOf = [&](Side side) {
+      const EdgeTerm& edge =
+          form_.terms()[form_.layout().linksOf(element_)[static_cast<int>(side)]];
+      return std::tuple(edge.kind, edge.k, edge.robin, edge.valueWeight * scales_.mu,
+                        edge.fluxWeight * scales_.mu);
+    };
+    const Side first = isMirrored ? upperSide(axis) : lowerSide(axis);
+    return std::tuple(term_.lines[axis], keyOf(first), keyOf(opposite(first)));
+  }
+
+  /// The least-squares matrix of −νd² + a across a rectangle of the element's mean widths, with its
+  /// own end terms.
   Matrix lineForm(Axis axis) const {
-    const Interval& interval = form_.layout().interval(element_, axis);
-    const Coefficients& coefficients = form_.coefficients();
+    const double h = scales_.halfWidth[axis];
+    const bool varies = scales_.leastReaction < scales_.mostReaction;
     Matrix line =
-        lineOperator(interval, coefficients.epsilon, coefficients.reaction.constant().value_or(0));
-    if (!hasConstantReaction()) line += reactionModel(axis);
-    Matrix square = interval.halfWidth() * innerProducts(line, line);
-    for (const Side side : sidesAcross(axis)) {
-      const Matrix rows = pointTerm(terms_.edges[side].kind, side, endsOf(interval), scalesOf(side),
-                                    terms_.edges[side].robin);
-      square += innerProducts(rows, rows);
+        lineOperator(element_.modes(axis), h, scales_.diffusion, varies ? 0 : scales_.reaction);
+    if (varies) line += reactionModel(axis);
+    Matrix square = h * innerProducts(line, line);
+    square.diagonal().tail(square.rows() - 1).array() += h * std::pow(scales_.transport[axis], 2);
+    const Matrix ends = endsOf(element_.modes(axis), h);
+    for (const Link& link : form_.layout().linksOf(element_)) {
+      if (normalOf(link.side) != axis) continue;
+      const Matrix rows = pointTerm(form_.terms()[link], link.side, ends);
+      square += link.share * scales_.mu * innerProducts(rows, rows);
     }
     return square;
   }
 
   /// The block's diagonal in the product of two bases.
   Matrix diagonal(const Bases& bases) const {
-    Matrix sum = terms_.interior.jacobian * interiorDiagonal(bases) +
-                 terms_.interior.pin * innerProducts(bases[Axis::X]->columns.topRows(1),
-                                                     bases[Axis::Y]->columns.topRows(1))
-                                           .cwiseAbs2();
-    for (const Side side : allSides) {
-      const Matrix edge = edgeDiagonal(side, bases);
-      sum += normalOf(side) == Axis::X ? edge : edge.transpose();
+    Matrix sum =
+        term_.weight * (term_.isSeparable() ? separableDiagonal(bases) : mappedDiagonal(bases));
+    if (term_.pin > 0)
+      sum += term_.pin *
+             innerProducts(bases[Axis::X]->columns.topRows(1), bases[Axis::Y]->columns.topRows(1))
+                 .cwiseAbs2();
+    for (const Link& link : form_.layout().linksOf(element_)) {
+      const Matrix edge = edgeDiagonal(link, bases);
+      sum += normalOf(link.side) == Axis::X ? edge : edge.transpose();
     }
     return sum;
   }
 
  private:
-  EdgeScales scalesOf(Side side) const {
-    const EdgeTerm& edge = terms_.edges[side];
-    return scalesAt(form_.layout().mesh()[normalOf(side)], element_.index[normalOf(side)], side,
-                    form_.coefficients().epsilon, edge.reaction);
-  }
-
-  Eigen::Map<const Matrix> reactionAtNodes() const {
-    const auto& rules = terms_.interior.rules;
-    return {terms_.interior.reaction.data(), rules[Axis::X]->size(), rules[Axis::Y]->size()};
+  Matrix reactionAtNodes() const {
+    if (term_.isSeparable())
+      return matrixAt(ConstView(term_.reaction.data(), term_.rules[Axis::X]->size(),
+                                term_.rules[Axis::Y]->size()));
+    const Row a = term_.factors.row(0).cwiseQuotient(term_.factors.row(6));
+    return matrixAt(ConstView(a.data(), element_.rows, element_.cols));
   }
 
   /// Multiplication by a linear function with the range that a has along the axis. Where it
-  /// outweighs ε²d², its eigenvectors are a nodal basis, in which any smooth a is nearly diagonal.
+  /// outweighs νd², its eigenvectors are a nodal basis, in which any smooth a is nearly diagonal.
   Matrix reactionModel(Axis axis) const {
-    const Matrix a = axis == Axis::X ? Matrix(reactionAtNodes()) : reactionAtNodes().transpose();
+    const Matrix a = axis == Axis::X ? reactionAtNodes() : reactionAtNodes().transpose();
     const double low = a.colwise().minCoeff().mean();
     const double high = a.colwise().maxCoeff().mean();
     const double slope = std::copysign(high - low, a.bottomRows(1).sum() - a.topRows(1).sum()) / 2;
-    const Quadrature& rule = *terms_.interior.rules[axis];
+    const Quadrature& rule = *term_.rules[axis];
     const Eigen::VectorXd model = (low + high) / 2 + slope * entries(rule.nodes);
     return product(rule.evaluation * model.asDiagonal(), rule.projection);
   }
 
   /// ‖L(vw)‖² for each v and w, where L = Lx + Ly + a.
-  Matrix interiorDiagonal(const Bases& bases) const {
+  Matrix separableDiagonal(const Bases& bases) const {
     const Matrix& v = bases[Axis::X]->columns;
     const Matrix& w = bases[Axis::Y]->columns;
-    const Matrix lv = product(terms_.interior.lines[Axis::X]->matrix, v);
-    const Matrix lw = product(terms_.interior.lines[Axis::Y]->matrix, w);
+    const Matrix lv = product(term_.lines[Axis::X]->matrix, v);
+    const Matrix lw = product(term_.lines[Axis::Y]->matrix, w);
     const Matrix squares = columnProducts(lv, lv).transpose().replicate(1, w.cols()) +
                            columnProducts(lw, lw).replicate(v.cols(), 1);
     Matrix sum = squares + 2 * innerProducts(columnProducts(v, lv), columnProducts(w, lw));
-    if (!hasConstantReaction()) {
+    if (!term_.reaction.empty()) {
       const auto weighted = [&](Axis axis, const Matrix& first, const Matrix& second) -> Matrix {
-        const Quadrature& rule = *terms_.interior.rules[axis];
+        const Quadrature& rule = *term_.rules[axis];
         return product(rule.projection, first).cwiseProduct(innerProducts(rule.evaluation, second));
       };
       const Matrix a = reactionAtNodes();
@@ -126,38 +125,85 @@ class ElementBlock {
     return sum.cwiseMax(1e-15 * squares);  // a square, whatever cancellation made of it
   }
 
-  /// With the modes across the edge as rows.
-  Matrix edgeDiagonal(Side side, const Bases& bases) const {
-    const EdgeTerm& edge = terms_.edges[side];
-    const Matrix& along = bases[tangentOf(side)]->columns;
-    const Matrix ends = endsOf(form_.layout().interval(element_, normalOf(side)));
-    const Matrix traces =
-        product(ends.middleRows(isUpper(side) ? 2 : 0, 2), bases[normalOf(side)]->columns);
-    if (edge.robinProduct != nullptr) return robinDiagonal(edge, traces, along);
+  /// The same for L = Σ cₖ∂ₖ, one pair of its terms at a time.
+  Matrix mappedDiagonal(const Bases& bases) const {
+    PerAxis<std::array<Matrix, 3>> atNodes;
+    for (const Axis axis : allAxes) {
+      for (int order = 0; order < 3; ++order)
+        atNodes[axis][order] = product(term_.tables[axis]->transposed[order], bases[axis]->columns);
+    }
+    Matrix squares = Matrix::Zero(element_.rows, element_.cols);
+    Matrix mixed = squares;
+    Matrix x;
+    Matrix y;
+    Row c;
+    Matrix scratch = squares;
+    for (int k = 0; k < 6; ++k) {
+      for (int l = 0; l <= k; ++l) {
+        x = atNodes[Axis::X][derivativeOrders[k][0]].cwiseProduct(
+            atNodes[Axis::X][derivativeOrders[l][0]]);
+        y = atNodes[Axis::Y][derivativeOrders[k][1]].cwiseProduct(
+            atNodes[Axis::Y][derivativeOrders[l][1]]);
+        c = term_.factors.row(k).cwiseProduct(term_.factors.row(l));
+        transform(view(x), {c.data(), element_.rows, element_.cols}, view(y), scratch.data(),
+                  writable(k == l ? squares : mixed), 1, 1);
+      }
+    }
+    return (squares + 2 * mixed).cwiseMax(1e-15 * squares);
+  }
 
-    Matrix norms = Matrix::Zero(2, along.cols());
-    if (edge.valueGram != nullptr)
-      norms.row(0) = columnProducts(along, product(*edge.valueGram, along));
-    if (edge.fluxGram != nullptr)
-      norms.row(1) = columnProducts(along, product(*edge.fluxGram, along));
-    return innerProducts(traces.cwiseAbs2(), norms);
+  /// With the modes across the face as rows.
+  Matrix edgeDiagonal(const Link& link, const Bases& bases) const {
+    const EdgeTerm& edge = form_.terms()[link];
+    const Axis normal = normalOf(link.side);
+    const Matrix& along = bases[other(normal)]->columns;
+    const Matrix traces = product(endsOf(element_.modes(normal), scales_.halfWidth[normal])
+                                      .middleRows(isUpper(link.side) ? 2 : 0, 2),
+                                  bases[normal]->columns);
+    const auto n = static_cast<int>(along.rows());
+    if (edge.bank == nullptr && edge.robinProduct == nullptr) {
+      Matrix norms = Matrix::Zero(2, n);
+      if (edge.valueGram != nullptr)
+        norms.row(0) = columnProducts(along, product(*edge.valueGram, along));
+      if (edge.fluxGram != nullptr)
+        norms.row(1) = columnProducts(along, product(*edge.fluxGram, along));
+      return innerProducts(traces.cwiseAbs2(), norms);
+    }
+    // A mode's value and its slope each make a mismatch. They are added before they are squared, as
+    // at a Robin wall they nearly cancel.
+    const Matrix mismatches = edge.mismatches(n);
+    const Matrix ofValue = innerProducts(along, mismatches.topRows(n));
+    const Matrix ofSlope = innerProducts(along, mismatches.bottomRows(n));
+    const Matrix weighedValue = edge.weighed(ofValue);
+    const Matrix weighedSlope = edge.weighed(ofSlope);
+    Matrix diagonal(traces.cols(), n);
+    for (int i = 0; i < traces.cols(); ++i) {
+      const double a = traces(0, i);
+      const double b = traces(1, i);
+      diagonal.row(i) = (a * ofValue + b * ofSlope)
+                            .cwiseProduct(a * weighedValue + b * weighedSlope)
+                            .rowwise()
+                            .sum()
+                            .cwiseAbs();
+    }
+    return diagonal;
   }
 
   const Form& form_;
   const Element& element_;
-  const ElementTerms& terms_;
+  const InteriorTerm& term_;
+  const ElementScales& scales_;
 };
 
 }  // namespace
 
-std::unique_ptr<Inverse> makeElementInverse(const Form& form) {
+std::unique_ptr<Inverse> makeElementInverse(const Form& form, const std::vector<bool>& isChosen) {
   auto inverse = std::make_unique<FastDiagonalization>(form.layout());
-  // With a constant a, elements of the same shape share their bases and their diagonal.
+  // Plain elements of the same shape share their bases and their diagonal.
   std::map<decltype(std::declval<ElementBlock>().lineKey(Axis::X)), const Eigenbasis*> knownBases;
-  std::map<std::pair<std::array<const Eigenbasis*, 2>, double>, const FastDiagonalization::Shape*>
-      knownShapes;
+  std::map<std::array<const Eigenbasis*, 2>, const FastDiagonalization::Shape*> knownShapes;
   const auto basisOf = [&](const ElementBlock& block, Axis axis) {
-    if (!block.hasConstantReaction()) return inverse->addBasis(Eigenbasis(block.lineForm(axis)));
+    if (!block.isPlain()) return inverse->addBasis(Eigenbasis(block.lineForm(axis)));
     const Eigenbasis*& basis = knownBases[block.lineKey(axis)];
     if (basis != nullptr) return basis;
     const Eigenbasis* image = knownBases[block.lineKey(axis, true)];
@@ -166,9 +212,10 @@ std::unique_ptr<Inverse> makeElementInverse(const Form& form) {
   };
   collectively(form.layout().comm(), [&] {
     for (const Element& element : form.layout().elements()) {
+      if (!isChosen.empty() && !isChosen[element.number]) continue;
       const ElementBlock block(form, element);
       const Bases bases{{basisOf(block, Axis::X), basisOf(block, Axis::Y)}};
-      auto& shape = knownShapes[{bases.values, form.terms()[element].interior.pin}];
+      auto& shape = knownShapes[bases.values];
       if (shape == nullptr) shape = inverse->addShape(bases, block.diagonal(bases));
       inverse->assign(element, shape);
     }

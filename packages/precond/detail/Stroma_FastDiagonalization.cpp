@@ -37,6 +37,7 @@ const FastDiagonalization::Shape* FastDiagonalization::addShape(
 
 void FastDiagonalization::apply(const double* r, double* z) const {
   for (const Element& element : layout_.elements()) {
+    if (shapeOf_[element.number] == nullptr) continue;
     const Shape& shape = *shapeOf_[element.number];
     const Eigenbasis& x = *shape.bases[Axis::X];
     const Eigenbasis& y = *shape.bases[Axis::Y];

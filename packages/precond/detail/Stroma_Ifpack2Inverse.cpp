@@ -82,9 +82,9 @@ std::unique_ptr<Inverse> makeIfpack2Inverse(const Form& form, const InverseOptio
     parameters.sublist("Amesos2");
     parameters.get("Amesos2 solver name", "KLU2");
   }
-  return makeAssembledInverse(
-      form, form.layout(), options.diagonalScaling,
-      [&](const auto& matrix) { return ifpack2Solver(type, parameters, matrix); });
+  return makeAssembledInverse(form, options.diagonalScaling, [&](const auto& matrix) {
+    return ifpack2Solver(type, parameters, matrix);
+  });
 }
 
 }  // namespace Stroma::detail

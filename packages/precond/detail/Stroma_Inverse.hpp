@@ -1,9 +1,13 @@
 #pragma once
 
 #include <memory>
+#include <stdexcept>
+#include <string>
+#include <vector>
 
 namespace Stroma::detail {
 
+struct ElementScales;
 class Form;
 class Layout;
 
@@ -16,22 +20,53 @@ class Inverse {
   virtual bool isSymmetric() const { return true; }
 };
 
-/// Each element's block of A, by fast diagonalisation.
-std::unique_ptr<Inverse> makeElementInverse(const Form& form);
+/// Each element's block of A, by fast diagonalisation. If only some are chosen, z keeps the rest.
+std::unique_ptr<Inverse> makeElementInverse(const Form& form,
+                                            const std::vector<bool>& isChosen = {});
 
 /// Each element's block of A, by Cholesky.
 std::unique_ptr<Inverse> makeExactElementInverse(const Form& form);
 
+/// All of A: the elements by Cholesky, then a sparse system on the faces.
+std::unique_ptr<Inverse> makeSkeletonInverse(const Form& form);
+
+/// Skeleton on the crowded elements, and Element on the rest.
+std::unique_ptr<Inverse> makeClusterInverse(const Form& form);
+/// Whether an element is so small beside a layer, or so exposed to a flow, that it cannot be solved
+/// without its neighbours.
+bool isCrowded(const ElementScales& scales);
+
 /// The element inverse, balanced with a direct solve on degree 3.
 std::unique_ptr<Inverse> makeTwoLevelInverse(const Form& form);
 
-/// The whole mesh, by fast diagonalisation.
+/// The whole of a product mesh, by fast diagonalisation.
 std::unique_ptr<Inverse> makeTensorInverse(const Form& form);
 
 /// The paper's form on the reference square, with this weight on the first derivatives.
 std::unique_ptr<Inverse> makePublishedInverse(const Form& form, double slopeWeight);
 
-/// A restricted to the modes of `space`, by Amesos2. It acts on vectors of that layout.
+/// A restricted to the modes of `space`, assembled and factored. It acts on vectors of that layout.
 std::unique_ptr<Inverse> makeDirectInverse(const Form& form, const Layout& space);
+
+/// A Cholesky factorisation has failed, on all ranks.
+struct Indefinite : std::runtime_error {
+  explicit Indefinite(const std::string& what)
+      : std::runtime_error(what +
+                           " is singular in double precision. Some element is far too thin.") {}
+};
+
+/// Returns `factor(boost)` for the least relative boost of the diagonal that round-off lets
+/// succeed.
+template <class Factor>
+auto withHeavierDiagonals(Factor factor) {
+  for (const double boost : {0.0, 1e-15, 1e-14, 1e-12, 1e-10}) {
+    try {
+      return factor(boost);
+    } catch (const Indefinite&) {
+      continue;
+    }
+  }
+  return factor(1e-8);
+}
 
 }  // namespace Stroma::detail

@@ -5,9 +5,9 @@
 #include <boost/algorithm/string/trim.hpp>
 #include <cmath>
 
+#include "Stroma_Error.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Ifpack2.hpp"
-#include "detail/Stroma_Partitions.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -27,35 +27,24 @@ class Identity : public Inverse {
 }  // namespace
 
 Names inverseNames() {
-  return {"Automatic", "Element",   "Element Exact",        "Two-Level",
-          "Tensor",    "Published", "Published Unweighted", "None",
-          "Direct"};
+  return {"Automatic",
+          "Element",
+          "Element Exact",
+          "Two-Level",
+          "Tensor",
+          "Published",
+          "Published Unweighted",
+          "None",
+          "Direct",
+          "Skeleton",
+          "Cluster"};
 }
 
-InverseType quickestInverse(const Mesh& mesh, double layerWidth, Functional functional) {
-  // The others are modelled on the Scaled functional.
-  if (functional == Functional::Published) return InverseType::ElementExact;
-
-  // Fitted to timings. Element's steps grow with the square of the number of elements within the
-  // distance over which the equation couples; one thin element between wide ones does no harm.
-  // Tensor takes about 50, each dearer by the modes along the axes. Two-Level takes the fewest, but
-  // its factorisation has never been repaid.
-  double crowding = 0;
-  double lineModes = 0;
-  for (const Axis axis : allAxes) {
-    const Partition& partition = mesh[axis];
-    const double reach = 1 / std::hypot(1 / layerWidth, 7.8 / lengthOf(axis, mesh.domain()));
-    for (std::size_t i = 1; i < partition.size(); ++i) {
-      crowding = std::max(crowding, reach / std::sqrt(partition[i - 1].width * partition[i].width));
-    }
-    lineModes += static_cast<double>(modesOf(partition));
-  }
-  const double elementSteps = 40 + 75 * crowding * crowding;
-  const double tensorCost = 50 * (1 + lineModes / 150);
-  // The fit is rough, so many steps are risked only for a large gain.
-  const bool elementWins =
-      elementSteps <= 80 || (elementSteps <= 1000 && 3 * elementSteps < tensorCost);
-  return elementWins ? InverseType::Element : InverseType::Tensor;
+void requireFit(InverseType type, bool isClassicProduct) {
+  if (type != InverseType::Tensor || isClassicProduct) return;
+  throw InputError("Solver/Preconditioner",
+                   "Tensor needs the product mesh of a rectangle, and the equation -eps^2 "
+                   "Laplace(u) + a u = f. Use Automatic or Skeleton.");
 }
 
 void InverseOptions::setType(const std::string& parameter, const std::string& name) {
@@ -71,9 +60,8 @@ void InverseOptions::setType(const std::string& parameter, const std::string& na
 }
 
 void InverseOptions::resolve(const Form& form) {
-  if (type != InverseType::Automatic) return;
-  const double layerWidth = form.coefficients().epsilon / std::sqrt(form.terms().leastReaction());
-  type = quickestInverse(form.layout().mesh(), layerWidth, form.functional());
+  requireFit(type, form.layout().mesh().isProduct() && form.coefficients().isClassic);
+  if (type == InverseType::Automatic) type = quickestInverse(form);
 }
 
 std::string InverseOptions::name() const {
@@ -96,7 +84,13 @@ std::unique_ptr<Inverse> makeInverse(const Form& form, const InverseOptions& opt
     case InverseType::None:
       return std::make_unique<Identity>(form.layout());
     case InverseType::Direct:
-      return makeDirectInverse(form, form.layout());
+      // The paper's weights leave an element's block too ill-conditioned to eliminate by itself.
+      if (form.functional() == Functional::Published) return makeDirectInverse(form, form.layout());
+      [[fallthrough]];
+    case InverseType::Skeleton:
+      return makeSkeletonInverse(form);
+    case InverseType::Cluster:
+      return makeClusterInverse(form);
     case InverseType::Ifpack2:
       return makeIfpack2Inverse(form, options);
     default:

@@ -21,14 +21,30 @@ enum class InverseType {
   PublishedUnweighted,
   None,
   Direct,
+  Skeleton,
+  Cluster,
   Ifpack2
 };
 
 /// The names of all types but Ifpack2, in order.
 Names inverseNames();
 
-/// The quickest type for a mesh on which no layer is wider than `layerWidth`.
-InverseType quickestInverse(const Mesh& mesh, double layerWidth, Functional functional);
+/// The quickest type for a form; collective. For the classic equation on a product mesh, that
+/// follows from the mesh and the widest layer.
+InverseType quickestInverse(const Form& form);
+InverseType quickestOnProduct(const Mesh& mesh, double layerWidth);
+
+/// The work on a local mesh, from which the quickest type follows.
+struct Workload {
+  void add(double size, bool isCrowded);
+  InverseType quickest() const;
+
+  std::vector<double> sums{0, 0,
+                           0};  ///< of condensing all elements and the crowded ones, and of a step
+};
+
+/// Throws an InputError for Tensor, unless the mesh is a product and the equation the classic one.
+void requireFit(InverseType type, bool isClassicProduct);
 
 struct InverseOptions {
   /// Reads a name, whatever its letter case. A bad one is blamed on `parameter`.

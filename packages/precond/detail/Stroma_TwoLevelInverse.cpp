@@ -3,7 +3,6 @@
 
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Inverse.hpp"
-#include "detail/Stroma_Partitions.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -15,8 +14,7 @@ class TwoLevelInverse : public Inverse {
  public:
   explicit TwoLevelInverse(const Form& form)
       : form_(form),
-        space_(withDegrees(form.layout().mesh(), [](int w) { return std::min(w, coarseDegree); }),
-               form.layout()),
+        space_(form.layout(), [](int w) { return std::min(w, coarseDegree); }),
         coarse_(makeDirectInverse(form, space_)),
         elements_(makeElementInverse(form)),
         restricted_(space_.localSize()),

@@ -1,4 +1,4 @@
-#include "detail/Stroma_Dense.hpp"
+#include "detail/product/Stroma_Dense.hpp"
 
 #include <Teuchos_BLAS.hpp>
 #include <stdexcept>

@@ -1,4 +1,4 @@
-#include "detail/Stroma_LineSpectrum.hpp"
+#include "detail/product/Stroma_LineSpectrum.hpp"
 
 #include <Eigen/QR>
 #include <algorithm>
@@ -7,10 +7,11 @@
 
 #include <vector>
 
-#include "detail/Stroma_Dense.hpp"
+#include "detail/Stroma_EdgeNorms.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_LineForm.hpp"
 #include "detail/Stroma_Partitions.hpp"
+#include "detail/product/Stroma_Dense.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -36,8 +37,8 @@ class LineForm {
       rows.topLeftCorner(2, n) = carried;
       rows.block(2, 0, 2, n) = endRows(i, upperSide(axis_));
       if (next > 0) rows.block(2, n, 2, next) = -endRows(i + 1, lowerSide(axis_));
-      rows.bottomLeftCorner(n, n) =
-          lineOperator(partition_[i], form_.coefficients().epsilon, reactions_[i]);
+      rows.bottomLeftCorner(n, n) = lineOperator(
+          n, partition_[i].halfWidth(), std::pow(form_.coefficients().epsilon, 2), reactions_[i]);
       const Matrix r = triangle(rows, n);
 
       // The next block column of R⁻¹, from R⁻¹R = I.
@@ -70,14 +71,20 @@ class LineForm {
 
   Matrix endRows(int i, Side side) const {
     const bool isWall = i == (isUpper(side) ? static_cast<int>(partition_.size()) - 1 : 0);
-    EdgeTerm::Kind kind = EdgeTerm::Kind::Inner;
-    if (isWall) {
-      kind =
-          form_.coefficients().isDirichlet(side) ? EdgeTerm::Kind::Dirichlet : EdgeTerm::Kind::Flux;
-    }
-    const double reaction = std::max(reactions_[i], reactions_[isWall ? i : i + outwardSign(side)]);
-    const EdgeScales scales = scalesAt(partition_, i, side, form_.coefficients().epsilon, reaction);
-    return pointTerm(kind, side, endsOf(partition_[i]), scales, form_.terms().leastRobin(side)) /
+    const int next = isWall ? i : i + outwardSign(side);
+    const double epsilon = form_.coefficients().epsilon;
+    const EdgeScales scales{epsilon * epsilon,
+                            std::max(std::sqrt(std::max(reactions_[i], reactions_[next])) / epsilon,
+                                     2 / std::min(partition_[i].width, partition_[next].width))};
+    EdgeTerm edge;
+    if (isWall)
+      edge.kind = form_.coefficients().wall(side).isDirichlet() ? EdgeTerm::Kind::Dirichlet
+                                                                : EdgeTerm::Kind::Flux;
+    edge.robin = form_.terms().leastRobin(static_cast<int>(side));
+    edge.k = scales.k;
+    edge.valueWeight = scales.valueWeight();
+    edge.fluxWeight = scales.fluxWeight();
+    return pointTerm(edge, side, endsOf(partition_[i].modes(), partition_[i].halfWidth())) /
            std::sqrt(partition_[i].halfWidth());
   }
 
@@ -104,8 +111,9 @@ LineSpectrum lineSpectrum(const Form& form, Axis axis, const std::vector<double>
 bool axesAreAlike(const Form& form) {
   const Mesh& mesh = form.layout().mesh();
   const auto sameWall = [&](Side a, Side b) {
-    return form.coefficients().isDirichlet(a) == form.coefficients().isDirichlet(b) &&
-           form.terms().leastRobin(a) == form.terms().leastRobin(b);
+    return form.coefficients().wall(a).isDirichlet() == form.coefficients().wall(b).isDirichlet() &&
+           form.terms().leastRobin(static_cast<int>(a)) ==
+               form.terms().leastRobin(static_cast<int>(b));
   };
   const auto sameShape = [](const Interval& a, const Interval& b) {
     return a.width == b.width && a.degree == b.degree;

@@ -1,10 +1,10 @@
-#include "detail/Stroma_LineTransform.hpp"
+#include "detail/product/Stroma_LineTransform.hpp"
 
 #include <algorithm>
 
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Dense.hpp"
 #include "detail/Stroma_Partitions.hpp"
+#include "detail/product/Stroma_Dense.hpp"
 
 namespace Stroma::detail {
 
@@ -12,15 +12,15 @@ LineTransform::LineTransform(const Layout& layout, Axis axis, const LineSpectrum
                              int root)
     : layout_(layout), axis_(axis), line_(layout.comm()) {
   const Comm& comm = layout.comm();
-  const std::optional<Index>& place = layout.place();
+  const std::optional<Index>& place = layout.grid().place();
   if (comm->getSize() > 1) {
-    const int idle = layout.ranksAlong(other(axis));
+    const int idle = layout.grid().ranksAlong(other(axis));
     line_ = comm->split(place ? (*place)[other(axis)] : idle, comm->getRank());
   }
 
   const auto size = modesOf(layout.mesh()[axis]);
-  for (int position = 0; position < layout.ranksAlong(axis); ++position) {
-    const Span span = layout.span(axis, position);
+  for (int position = 0; position < layout.grid().ranksAlong(axis); ++position) {
+    const Span span = layout.grid().span(axis, position);
     Matrix columns(size, span.modes);
     Matrix rows(size, span.modes);
     Row roots(span.modes);
@@ -38,18 +38,19 @@ LineTransform::LineTransform(const Layout& layout, Axis axis, const LineSpectrum
       roots_.swap(roots);
     } else {
       const std::size_t visiting =
-          static_cast<std::size_t>(span.modes) * layout.span(other(axis)).modes;
+          static_cast<std::size_t>(span.modes) * layout.grid().span(other(axis)).modes;
       visitor_.resize(std::max(visitor_.size(), visiting));
     }
   }
 }
 
 void LineTransform::contract(const Matrix& slab, Matrix& block, Matrix& result) const {
-  if (!layout_.place()) return;
-  const int across = layout_.span(other(axis_)).modes;
-  for (int position = 0; position < layout_.ranksAlong(axis_); ++position) {
-    const Span span = layout_.span(axis_, position);
-    double* const values = position == (*layout_.place())[axis_] ? block.data() : visitor_.data();
+  if (!layout_.grid().place()) return;
+  const int across = layout_.grid().span(other(axis_)).modes;
+  for (int position = 0; position < layout_.grid().ranksAlong(axis_); ++position) {
+    const Span span = layout_.grid().span(axis_, position);
+    double* const values =
+        position == (*layout_.grid().place())[axis_] ? block.data() : visitor_.data();
     broadcast(line_, position, values, static_cast<std::size_t>(span.modes) * across);
 
     const ConstView part(&slab(span.firstMode, 0), span.modes, static_cast<int>(slab.cols()));

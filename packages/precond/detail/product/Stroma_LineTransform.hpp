@@ -1,7 +1,7 @@
 #pragma once
 
 #include "detail/Stroma_Layout.hpp"
-#include "detail/Stroma_LineSpectrum.hpp"
+#include "detail/product/Stroma_LineSpectrum.hpp"
 
 namespace Stroma::detail {
 

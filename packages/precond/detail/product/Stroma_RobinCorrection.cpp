@@ -1,18 +1,18 @@
-#include "detail/Stroma_RobinCorrection.hpp"
+#include "detail/product/Stroma_RobinCorrection.hpp"
 
 #include <algorithm>
 
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Dense.hpp"
-#include "detail/Stroma_EdgeNorms.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Partitions.hpp"
+#include "detail/product/Stroma_Dense.hpp"
 
 namespace Stroma::detail {
 namespace {
 
 bool varies(const Form& form, Side side) {
-  return form.terms().mostRobin(side) > form.terms().leastRobin(side);
+  return form.terms().mostRobin(static_cast<int>(side)) >
+         form.terms().leastRobin(static_cast<int>(side));
 }
 
 /// B₀v and v at a side, for each eigenvector v of the axis that crosses it.
@@ -20,10 +20,10 @@ Matrix endsAt(const Form& form, Side side, const Matrix& vectors) {
   const Partition& partition = form.layout().mesh()[normalOf(side)];
   const Interval& interval = isUpper(side) ? partition.back() : partition.front();
   const Matrix trace = product(
-      endsOf(interval).middleRows(isUpper(side) ? 2 : 0, 2),
+      endsOf(interval.modes(), interval.halfWidth()).middleRows(isUpper(side) ? 2 : 0, 2),
       vectors.middleRows(isUpper(side) ? vectors.rows() - interval.modes() : 0, interval.modes()));
   Matrix ends(2, vectors.cols());
-  ends << outwardSign(side) * trace.row(1) + form.terms().leastRobin(side) * trace.row(0),
+  ends << trace.row(1) + form.terms().leastRobin(static_cast<int>(side)) * trace.row(0),
       trace.row(0);
   return ends;
 }
@@ -33,18 +33,18 @@ Matrix endsAt(const Form& form, Side side, const Matrix& vectors) {
 Matrix departuresAlong(const Form& form, Side side) {
   const Layout& layout = form.layout();
   const Axis normal = normalOf(side);
-  const double least = form.terms().leastRobin(side);
+  const double least = form.terms().leastRobin(static_cast<int>(side));
   const int width = 1 + layout.mostModes();
   const auto modes = static_cast<int>(modesOf(layout.mesh()[other(normal)]));
   std::vector<double> values(static_cast<std::size_t>(modes) * width);
   auto rows = matrixAt(View{values.data(), modes, width});
   for (const Element& element : layout.elements()) {
-    if (layout.neighbour(element, side)) continue;
-    const EdgeTerm& edge = form.terms()[element].edges[side];
-    const EdgeScales scales = scalesAt(layout.mesh()[normal], element.index[normal], side,
-                                       form.coefficients().epsilon, edge.reaction);
-    const double omega = scales.k() * element.modes(normal) / 2;
-    const int first = layout.firstMode(other(normal), element.index[other(normal)]);
+    const Link& link = layout.linksOf(element)[static_cast<int>(side)];
+    if (!link.isWall()) continue;
+    const EdgeTerm& edge = form.terms()[link];
+    const double omega = edge.k * element.modes(normal) / 2;
+    const int first =
+        layout.grid().firstMode(other(normal), layout.cells().indexOf(element.cell)[other(normal)]);
     rows.block(first, 0, edge.modes, 1).setConstant(1 / (omega + least));
     rows.block(first, 1, edge.modes, edge.modes) =
         *edge.robinProduct - least * Matrix::Identity(edge.modes, edge.modes);
@@ -81,7 +81,8 @@ bool RobinCorrection::isNeeded(const Form& form) {
 
 RobinCorrection::RobinCorrection(const Form& form, const PerAxis<const LineSpectrum*>& spectra,
                                  const Matrix& wholeInverse)
-    : layout_(form.layout()), extension_(layout_.span(Axis::X).modes, layout_.span(Axis::Y).modes) {
+    : layout_(form.layout()),
+      extension_(layout_.grid().span(Axis::X).modes, layout_.grid().span(Axis::Y).modes) {
   const Comm& comm = layout_.comm();
   const Mesh& mesh = layout_.mesh();
   int size = 0;
@@ -171,7 +172,7 @@ void RobinCorrection::apply(const Matrix& inverse, Matrix& block) const {
 void RobinCorrection::takeTraces(const Matrix& block) const {
   entries(traces_) = 0;
   for (const Wall& wall : walls_) {
-    if (!layout_.place()) break;
+    if (!layout_.grid().place()) break;
     if (normalOf(wall.side) == Axis::X) {
       multiply(ownEnds(wall), view(block), ownTraces(wall));
     } else {
@@ -184,7 +185,7 @@ void RobinCorrection::takeTraces(const Matrix& block) const {
 /// block += D⁻¹Zᵀ of rank 0's traces.
 void RobinCorrection::addExtension(const Matrix& inverse, Matrix& block) const {
   broadcast(layout_.comm(), 0, traces_.data(), traces_.size());
-  if (!layout_.place()) return;
+  if (!layout_.grid().place()) return;
   extension_.setZero();
   for (const Wall& wall : walls_) {
     PerAxis<ConstView> factors{{ownEnds(wall), ownEnds(wall)}};
@@ -199,12 +200,12 @@ Eigen::Map<Eigen::VectorXd> RobinCorrection::tracesOf(const Wall& wall) const {
 }
 
 View RobinCorrection::ownTraces(const Wall& wall) const {
-  const Span own = layout_.span(tangentOf(wall.side));
+  const Span own = layout_.grid().span(tangentOf(wall.side));
   return {&tracesOf(wall)[own.firstMode], 2, own.modes, wall.modes};
 }
 
 ConstView RobinCorrection::ownEnds(const Wall& wall) const {
-  const Span own = layout_.span(normalOf(wall.side));
+  const Span own = layout_.grid().span(normalOf(wall.side));
   return {&wall.ends(0, own.firstMode), 2, own.modes, wall.ends.cols()};
 }
 

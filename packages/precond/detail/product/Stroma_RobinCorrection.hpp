@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "detail/Stroma_Layout.hpp"
-#include "detail/Stroma_LineSpectrum.hpp"
+#include "detail/product/Stroma_LineSpectrum.hpp"
 
 namespace Stroma::detail {
 

@@ -6,8 +6,8 @@
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Inverse.hpp"
-#include "detail/Stroma_LineTransform.hpp"
-#include "detail/Stroma_RobinCorrection.hpp"
+#include "detail/product/Stroma_LineTransform.hpp"
+#include "detail/product/Stroma_RobinCorrection.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -17,7 +17,8 @@ constexpr double mildVariation = 2;
 
 bool variesMildly(const Form& form) {
   const Coefficients& c = form.coefficients();
-  const double length = std::min(lengthOf(Axis::X, c.domain), lengthOf(Axis::Y, c.domain));
+  const double length =
+      std::min(lengthOf(Axis::X, c.domain->frame()), lengthOf(Axis::Y, c.domain->frame()));
   const double diffusion = std::pow(c.epsilon / length, 2);
   return form.terms().mostReaction() <= mildVariation * (form.terms().leastReaction() + diffusion);
 }
@@ -26,10 +27,16 @@ bool variesMildly(const Form& form) {
 /// least of those on the other. With a = 0, a line between two Neumann ends would be singular.
 PerAxis<std::vector<double>> modelReactions(const Form& form) {
   const Coefficients& c = form.coefficients();
-  const double length = std::max(lengthOf(Axis::X, c.domain), lengthOf(Axis::Y, c.domain));
+  const double length =
+      std::max(lengthOf(Axis::X, c.domain->frame()), lengthOf(Axis::Y, c.domain->frame()));
   PerAxis<std::vector<double>> model;
   for (const Axis axis : allAxes) {
-    model[axis] = form.terms().reactionPeaks(axis);
+    model[axis].resize(form.layout().mesh()[axis].size());
+    for (const Element& element : form.layout().elements()) {
+      double& peak = model[axis][form.layout().cells().indexOf(element.cell)[axis]];
+      peak = std::max(peak, form.terms()[element].scales.mostReaction);
+    }
+    maxOverRanks(form.layout().comm(), model[axis]);
     entries(model[axis]) = entries(model[axis]).max(0.1 * std::pow(c.epsilon / length, 2));
   }
   const Axis varying =
@@ -52,7 +59,7 @@ class TensorInverse : public Inverse {
  public:
   explicit TensorInverse(const Form& form)
       : layout_(form.layout()),
-        block_(layout_.span(Axis::X).modes, layout_.span(Axis::Y).modes),
+        block_(layout_.grid().span(Axis::X).modes, layout_.grid().span(Axis::Y).modes),
         half_(block_.rows(), block_.cols()),
         elements_(variesMildly(form) ? nullptr : makeElementInverse(form)) {
     const Comm& comm = layout_.comm();
@@ -99,9 +106,11 @@ class TensorInverse : public Inverse {
 
  private:
   View partOf(const Element& element) const {
-    return {
-        &block_(layout_.firstLocalMode(element, Axis::X), layout_.firstLocalMode(element, Axis::Y)),
-        element.rows, element.cols, block_.cols()};
+    const Index index = layout_.cells().indexOf(element.cell);
+    const auto first = [&](Axis axis) {
+      return layout_.grid().firstMode(axis, index[axis]) - layout_.grid().span(axis).firstMode;
+    };
+    return {&block_(first(Axis::X), first(Axis::Y)), element.rows, element.cols, block_.cols()};
   }
 
   const Layout& layout_;

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include "detail/Stroma_Cholesky.hpp"
+#include "detail/Stroma_Form.hpp"
+
+namespace Stroma::detail {
+
+/// One element, eliminated in favour of unknowns on some of its faces.
+///
+/// ‖p − q‖²_G is the least 2‖p − λ‖²_G + 2‖q − λ‖²_G. With G = RᵀR and λ scaled by R, let T take
+/// the element's coefficients to Rp on those faces. The element then adds
+///
+///     [ K + 2TᵀT   −2Tᵀ ]
+///     [  −2T        2I  ]
+///
+/// to the system, where K is the rest of its block of A.
+class Condenser {
+ public:
+  /// `isCoupled` tells for each link whether its face has an unknown.
+  Condenser(const Form& form, const std::vector<bool>& isCoupled)
+      : form_(form), isCoupled_(isCoupled) {}
+
+  /// The upper triangle of that matrix, valid until the next call.
+  View matrixOf(const Element& element);
+
+ private:
+  void addEdges(const Element& element, const View& matrix);
+  void addInterior(const Element& element, const View& block);
+  void addKroneckerSum(const Element& element, const View& block);
+
+  const Form& form_;
+  const std::vector<bool>& isCoupled_;
+  std::vector<double> storage_;
+  std::vector<double> rows_;
+  /// Pairs of matrices, for ξ and for η, whose Kronecker products add up to a part of the block.
+  std::vector<PerAxis<Matrix>> products_;
+};
+
+}  // namespace Stroma::detail
