@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <tuple>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
@@ -10,7 +11,6 @@
 #include "detail/Stroma_Inputs.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Partitions.hpp"
-#include "detail/Stroma_Quadrature.hpp"
 
 namespace Stroma {
 
@@ -18,56 +18,66 @@ using namespace detail;
 
 namespace {
 
-/// A rule on one interval.
+/// A rule on one interval, with weights for its reference coordinate.
 struct LineRule {
   Coordinates points;
   std::vector<double> weights;
   ModeTables modes;
 };
 
-/// Makes composite Gauss rules whose panels shrink by fours towards an end that is near a wall.
+/// Makes composite Gauss rules for one patch, whose panels shrink by fours towards a wall.
 class LayerRules {
  public:
-  LayerRules(const Coefficients& coefficients, Axis axis)
-      : axis_(axis), domain_(coefficients.domain) {
-    for (const Side side : sidesAcross(axis)) {
-      const double width = coefficients.layerWidth(axis, positionOf(side, domain_));
-      finest_[side] = std::min(width, coefficients.epsilon) / 4;
+  LayerRules(const Coefficients& coefficients, const Patchwork& patchwork, int patch)
+      : frame_(patchwork.frame()) {
+    const Derivatives centre = patchwork.derivativesAt({patch, {{0.5, 0.5}}});
+    for (const Side side : allSides) {
+      const Axis axis = normalOf(side);
+      const double slope = lengthOf(centre.gradient(axis));
+      extent_[axis] =
+          patchwork.isRectangle() ? lengthOf(axis, frame_) : 2 * slope * patchwork.diameter();
+      const double width =
+          std::min(coefficients.layerWidth(patchwork, patch, axis, positionOf(side, frame_)),
+                   coefficients.epsilon);
+      finest_[side] =
+          patchwork.patches()[patch].seams[side].isWall() ? slope * width / 4 : HUGE_VAL;
     }
   }
 
-  LineRule operator()(const Interval& interval) {
+  const LineRule& operator()(const Interval& interval, Axis axis) {
+    const std::tuple key(axis, interval.lower.anchor, interval.lower.offset, interval.width,
+                         interval.degree);
+    if (const auto found = known_.find(key); found != known_.end()) return found->second;
     Coordinates points;
     std::vector<double> weights;
-    const Partition panels = panelsOf(interval);
+    const Partition panels = panelsOf(interval, axis);
     for (const Interval& panel : panels) {
-      const double share = panel.width / lengthOf(axis_, domain_);
-      const auto count = static_cast<int>(
-          8 + 2 * interval.degree * std::sqrt(panel.width / interval.width) + 48 * share);
-      const Quadrature& gauss = gauss_.try_emplace(count, count).first->second;
+      const auto count =
+          static_cast<int>(8 + 2 * interval.degree * std::sqrt(panel.width / interval.width) +
+                           48 * panel.width / extent_[axis]);
+      const Quadrature& gauss = gaussRule(count, 0);
       for (int i = 0; i < count; ++i) {
         points.push_back(panel.at(gauss.nodes[i]));
-        weights.push_back(panel.halfWidth() * gauss.weights[i]);
+        weights.push_back(panel.width / interval.width * gauss.weights[i]);
       }
     }
     // The largest error is often at an end; just inside it, singular derivatives are still finite.
     points.insert(points.end(), {panels.front().at(-1 + 1e-9), panels.back().at(1 - 1e-9)});
     weights.resize(points.size(), 0);
-    std::vector<double> reference;
-    for (const Coordinate& point : points) reference.push_back(interval.reference(point));
-    return {points, weights, ModeTables(interval, reference, 2)};
+    return known_
+        .emplace(key, LineRule{points, weights, {interval.modes(), referenceOf(interval, points)}})
+        .first->second;
   }
 
  private:
-  Partition panelsOf(const Interval& interval) const {
+  Partition panelsOf(const Interval& interval, Axis axis) const {
     Partition panels{interval};
-    for (const Side side : sidesAcross(axis_)) {
+    for (const Side side : sidesAcross(axis)) {
       const Coordinate end = isUpper(side) ? interval.upper : interval.lower;
-      const double fromWall = std::abs(end - positionOf(side, domain_));
+      const double fromWall = std::abs(end - positionOf(side, frame_));
       std::vector<double> cuts;
-      for (double d = std::max(finest_[side], fromWall / 4); d < interval.width / 4; d *= 4) {
+      for (double d = std::max(finest_[side], fromWall / 4); d < interval.width / 4; d *= 4)
         cuts.push_back(d);
-      }
       const Partition pieces = splitFromEnd(panels.back(), isUpper(side), cuts);
       panels.pop_back();
       append(panels, pieces);
@@ -75,24 +85,11 @@ class LayerRules {
     return panels;
   }
 
-  Axis axis_;
-  Rectangle domain_;
+  Rectangle frame_;
+  PerAxis<double> extent_;  ///< of the domain, in the patch's parameters
   PerSide<double> finest_;
-  std::map<int, Quadrature> gauss_;
+  std::map<std::tuple<Axis, double, double, double, int>, LineRule> known_;
 };
-
-struct Derivative {
-  int x;
-  int y;
-  Function ExactSolution::*exact;
-};
-
-constexpr std::array<Derivative, 6> derivatives{{{0, 0, &ExactSolution::u},
-                                                 {1, 0, &ExactSolution::ux},
-                                                 {0, 1, &ExactSolution::uy},
-                                                 {2, 0, &ExactSolution::uxx},
-                                                 {1, 1, &ExactSolution::uxy},
-                                                 {0, 2, &ExactSolution::uyy}}};
 
 }  // namespace
 
@@ -105,28 +102,30 @@ ErrorNorms errorNorms(const Field& field, const Problem& problem) {
   double largest = 0;
 
   collectively(layout.comm(), [&] {
-    PerAxis<std::vector<LineRule>> rules;
-    for (const Axis axis : allAxes) {
-      LayerRules ruleFor(coefficients, axis);
-      const Span span = layout.span(axis);
-      for (int i = span.begin; i < span.end; ++i)
-        rules[axis].push_back(ruleFor(layout.mesh()[axis][i]));
-    }
-    for (const Derivative& d : derivatives) {
-      const Input exact = exactInput(*problem.exact.*d.exact);
-      for (const Element& element : layout.elements()) {
-        const LineRule& x = rules[Axis::X][element.index[Axis::X] - layout.span(Axis::X).begin];
-        const LineRule& y = rules[Axis::Y][element.index[Axis::Y] - layout.span(Axis::Y).begin];
-        const auto integralOfSquare = [&](const Matrix& v) {
-          return entries(x.weights).matrix().dot(
-              v.cwiseAbs2().lazyProduct(entries(y.weights).matrix()));
-        };
-        const Matrix u = sampled(exact, {{x.points, y.points}});
-        const Matrix error =
-            transformed(x.modes[d.x], element.in(field.coefficients().data()), y.modes[d.y]) - u;
-        const int order = d.x + d.y;
-        squares[order] += integralOfSquare(error);
-        squares[3] += std::pow(epsilon, 2 * order) * integralOfSquare(u);
+    const ExactSolution& u = *problem.exact;
+    const std::array<Input, 6> exact{exactInput(u.u),   exactInput(u.ux),  exactInput(u.uy),
+                                     exactInput(u.uxx), exactInput(u.uxy), exactInput(u.uyy)};
+    std::optional<LayerRules> rules;
+    int patch = none;
+    for (const Element& element : layout.elements()) {
+      const Cell cell = layout.cellOf(element);
+      if (std::exchange(patch, cell.patch) != cell.patch)
+        rules.emplace(coefficients, layout.patchwork(), patch);
+      const LineRule& x = (*rules)(cell[Axis::X], Axis::X);
+      const LineRule& y = (*rules)(cell[Axis::Y], Axis::Y);
+      const CellMap map(layout.patchwork(), cell, {{x.points, y.points}});
+      Eigen::ArrayXd weights(map.size());
+      for (int i = 0; i < weights.size(); ++i)
+        weights[i] =
+            x.weights[i / y.points.size()] * y.weights[i % y.points.size()] * map[i].jacobian();
+      const std::array<Matrix, 6> computed =
+          derivativesOf(element.in(field.coefficients().data()), map, x.modes, y.modes, 2);
+      for (int k = 0; k < 6; ++k) {
+        const std::vector<double> values = exact[k].sample(map.sites());
+        const Eigen::ArrayXd error = entries(computed[k].data(), weights.size()) - entries(values);
+        const int order = k == 0 ? 0 : k < 3 ? 1 : 2;
+        squares[order] += (weights * error.square()).sum();
+        squares[3] += std::pow(epsilon, 2 * order) * (weights * entries(values).square()).sum();
         if (order == 0) largest = std::max(largest, largestMagnitude(error.data(), error.size()));
       }
     }

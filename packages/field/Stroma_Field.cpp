@@ -1,16 +1,14 @@
 #include "Stroma_Field.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Evaluation.hpp"
+#include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Partitions.hpp"
-#include "detail/Stroma_Traces.hpp"
 #include "detail/Stroma_Transfer.hpp"
 
 namespace Stroma {
@@ -19,36 +17,42 @@ using namespace detail;
 
 namespace {
 
-/// Consecutive points of a grid line that lie in one interval of this rank.
-struct Run {
-  int interval;
-  int first;
-  std::vector<double> reference;
-};
-
-std::vector<Run> runsOf(const Layout& layout, Axis axis, const Coordinates& points) {
-  const Partition& partition = layout.mesh()[axis];
-  const Span span = layout.span(axis);
-  std::vector<Run> runs;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const int interval = std::max(span.begin, std::min(locate(partition, points[i]), span.end - 1));
-    const double t = partition[interval].reference(points[i]);
-    if (span.size() == 0 || !(std::abs(t) <= 1 + 1e-9)) {
-      throw InputError(
-          "Field::asFunction was asked for a point outside this rank's elements. For a "
-          "solve on another mesh, call projectedOn first.");
-    }
-    if (runs.empty() || runs.back().interval != interval)
-      runs.push_back({interval, static_cast<int>(i), {}});
-    runs.back().reference.push_back(t);
-  }
-  return runs;
+/// This rank's element that holds a whole grid of a patch's parameters, to round-off.
+const Element* elementAround(const Layout& layout, int patch, const Grid& grid) {
+  const auto holds = [&](const Element& element) {
+    const Cell cell = layout.cellOf(element);
+    return cell.patch == patch && std::all_of(allAxes.begin(), allAxes.end(), [&](Axis axis) {
+             const double slack =
+                 1e-9 * cell[axis].width + (layout.patchwork().isRectangle() ? 0 : 1e-14);
+             return std::all_of(grid[axis].begin(), grid[axis].end(), [&](Coordinate at) {
+               return at - cell[axis].lower >= -slack && cell[axis].upper - at >= -slack;
+             });
+           });
+  };
+  const auto middleOf = [&](Axis axis) { return grid[axis][grid[axis].size() / 2]; };
+  const Element* likely =
+      layout.find(layout.cells().locate({patch, {{middleOf(Axis::X), middleOf(Axis::Y)}}}));
+  if (likely != nullptr) return holds(*likely) ? likely : nullptr;
+  const auto found = std::find_if(layout.elements().begin(), layout.elements().end(), holds);
+  return found == layout.elements().end() ? nullptr : &*found;
 }
 
-double summed(const Comm& comm, double part) {
-  std::vector<double> sum{part};
-  sumOverRanks(comm, sum);
-  return sum[0];
+bool evaluateIfInOneElement(const Field& field, int patch, const Grid& grid, double* values) {
+  const Element* element = elementAround(field.layout(), patch, grid);
+  if (element == nullptr) return false;
+  const Cell cell = field.layout().cellOf(*element);
+  const Matrix part =
+      transformed(legendreTable(element->rows, referenceOf(cell[Axis::X], grid[Axis::X])),
+                  element->in(field.coefficients().data()),
+                  legendreTable(element->cols, referenceOf(cell[Axis::Y], grid[Axis::Y])));
+  std::copy_n(part.data(), part.size(), values);
+  return true;
+}
+
+double sumOfEvery(const std::vector<double>& values, std::size_t first) {
+  double sum = 0;
+  for (std::size_t i = first; i < values.size(); i += 2) sum += values[i];
+  return sum;
 }
 
 }  // namespace
@@ -59,24 +63,24 @@ Field::Field(std::shared_ptr<const Layout> layout, std::vector<double> coefficie
 
 const Mesh& Field::mesh() const { return layout_->mesh(); }
 
+bool Field::contains(Coordinate x, Coordinate y) const {
+  return layout_->patchwork().locate({x, y}).has_value();
+}
+
 std::vector<Sample> Field::sample(const std::vector<Point>& points) const {
   std::vector<double> sums(3 * points.size());
   for (std::size_t i = 0; i < points.size(); ++i) {
-    const auto [x, y] = points[i];
-    requireInside(mesh().domain(), points[i]);
-    const Element* element =
-        layout_->find({{locate(mesh()[Axis::X], x), locate(mesh()[Axis::Y], y)}});
+    const Place place = layout_->patchwork().require(points[i]);
+    const Element* element = layout_->find(layout_->cells().locate(place));
     if (element == nullptr) continue;
-    const auto tablesAt = [&](Axis axis, Coordinate at) {
-      const Interval& interval = layout_->interval(*element, axis);
-      return ModeTables(interval, {interval.reference(at)}, 1);
+    const Cell cell = layout_->cellOf(*element);
+    const auto tablesOf = [&](Axis axis) {
+      return ModeTables(element->modes(axis), {cell[axis].reference(place.at[axis])});
     };
-    const ModeTables alongX = tablesAt(Axis::X, x);
-    const ModeTables alongY = tablesAt(Axis::Y, y);
-    const ConstView u = element->in(coefficients_->data());
-    sums[3 * i] = transformed(alongX[0], u, alongY[0]).value();
-    sums[3 * i + 1] = transformed(alongX[1], u, alongY[0]).value();
-    sums[3 * i + 2] = transformed(alongX[0], u, alongY[1]).value();
+    const std::array<Matrix, 6> d = derivativesOf(element->in(coefficients_->data()),
+                                                  {layout_->patchwork(), cell, gridAt(place.at)},
+                                                  tablesOf(Axis::X), tablesOf(Axis::Y), 1);
+    for (int k = 0; k < 3; ++k) sums[3 * i + k] = d[k].value();
   }
   sumOverRanks(layout_->comm(), sums);
   std::vector<Sample> samples;
@@ -85,27 +89,35 @@ std::vector<Sample> Field::sample(const std::vector<Point>& points) const {
   return samples;
 }
 
-double Field::integral() const {
-  double sum = 0;
-  for (const Element& element : layout_->elements()) {
-    sum += layout_->interval(element, Axis::X).width * layout_->interval(element, Axis::Y).width *
-           (*coefficients_)[element.offset] / 2;
-  }
-  return summed(layout_->comm(), sum);
+double Field::area() const { return sumOfEvery(regionIntegrals(*this), 0); }
+
+double Field::integral() const { return sumOfEvery(regionIntegrals(*this), 1); }
+
+double Field::area(const std::string& region) const {
+  return regionIntegrals(*this)[2L * numberOfRegion("region", region, layout_->patchwork())];
 }
 
-double Field::flux(Side side) const {
-  double sum = 0;
+double Field::integral(const std::string& region) const {
+  return regionIntegrals(*this)[2L * numberOfRegion("region", region, layout_->patchwork()) + 1];
+}
+
+double Field::flux(Side side) const { return flux(nameOf(side)); }
+
+double Field::flux(const std::string& boundary) const {
+  const int number = numberOfBoundary("boundary", boundary, layout_->patchwork());
+  std::vector<double> sum{0};
   for (const Element& element : layout_->elements()) {
-    if (layout_->neighbour(element, side)) continue;
-    const auto u = matrixAt(element.in(coefficients_->data()));
-    const Row slopes =
-        endsOf(layout_->interval(element, normalOf(side))).row(isUpper(side) ? 3 : 1);
-    const double meanMode = normalOf(side) == Axis::X ? slopes.dot(u.col(0)) : slopes.dot(u.row(0));
-    sum +=
-        constantModeIntegral * layout_->interval(element, tangentOf(side)).halfWidth() * meanMode;
+    for (const Link& link : layout_->linksOf(element)) {
+      if (link.boundary != number) continue;
+      const Quadrature& rule = gaussRule(link.modes + 4, 0);
+      const SideValues side(layout_->patchwork(), layout_->cellOf(element),
+                            element.in(coefficients_->data()), link.side, rule.nodes);
+      for (int i = 0; i < rule.size(); ++i)
+        sum[0] += rule.weights[i] * side.map.speed(i, link.side) * side.normalDerivatives[i];
+    }
   }
-  return summed(layout_->comm(), outwardSign(side) * sum);
+  sumOverRanks(layout_->comm(), sum);
+  return sum[0];
 }
 
 Field Field::projectedOn(const Mesh& other) const {
@@ -115,15 +127,19 @@ Field Field::projectedOn(const Mesh& other) const {
 
 Function Field::asFunction() const {
   return Function([field = *this](const Coordinates& xs, const Coordinates& ys, double* values) {
-    const std::vector<Run> columns = runsOf(field.layout(), Axis::Y, ys);
-    for (const Run& x : runsOf(field.layout(), Axis::X, xs)) {
-      for (const Run& y : columns) {
-        const Element& element = *field.layout().find({{x.interval, y.interval}});
-        const Matrix part = transformed(legendreTable(element.rows, x.reference),
-                                        element.in(field.coefficients().data()),
-                                        legendreTable(element.cols, y.reference));
-        matrixAt(View{values, static_cast<int>(xs.size()), static_cast<int>(ys.size())})
-            .block(x.first, y.first, part.rows(), part.cols()) = part;
+    const Patchwork& patchwork = field.layout().patchwork();
+    if (xs.empty() || ys.empty() ||
+        (patchwork.isRectangle() && evaluateIfInOneElement(field, 0, {{xs, ys}}, values)))
+      return;
+    for (const Coordinate& x : xs) {
+      for (const Coordinate& y : ys) {
+        const std::optional<Place> place =
+            patchwork.isRectangle() ? Place{0, {{x, y}}} : patchwork.locate({x, y});
+        if (place && evaluateIfInOneElement(field, place->patch, gridAt(place->at), values++))
+          continue;
+        throw InputError(
+            "Field::asFunction was asked for a point outside this rank's elements. For a "
+            "solve on another mesh, call projectedOn first.");
       }
     }
   });

@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include <string>
 #include "Stroma_Function.hpp"
 #include "Stroma_Mesh.hpp"
 #include "Stroma_Types.hpp"
@@ -25,8 +26,8 @@ struct Sample {
 
 /// A solution: a polynomial on each element, spread over the ranks. Copies share their values.
 ///
-/// All but `mesh` and `asFunction` are collective: every rank passes the same arguments and gets
-/// the same answer. A point outside the domain throws an InputError.
+/// All but `mesh`, `contains` and `asFunction` are collective: every rank passes the same arguments
+/// and gets the same answer. A point outside the domain throws an InputError.
 class Field {
  public:
   double value(Coordinate x, Coordinate y) const { return sample({{x, y}})[0].value; }
@@ -35,11 +36,18 @@ class Field {
   /// Values and gradients at many points, in one reduction.
   std::vector<Sample> sample(const std::vector<Point>& points) const;
 
-  /// ∫u over the domain.
+  /// Whether a point is inside, or within round-off of a wall.
+  bool contains(Coordinate x, Coordinate y) const;
+
+  /// ∫u and ∫1 over the domain, or over a named region.
   double integral() const;
+  double integral(const std::string& region) const;
+  double area() const;
+  double area(const std::string& region) const;
 
   /// ∫ ∂u/∂n of these polynomials along a side, with n the outward normal. See also Result::flux.
   double flux(Side side) const;
+  double flux(const std::string& boundary) const;
 
   /// The L² projection on another mesh of the same domain.
   Field projectedOn(const Mesh& other) const;

@@ -11,7 +11,7 @@ namespace Stroma {
 
 enum class Method {
   CG,     ///< Belos CG, or GMRES if the preconditioner is not symmetric
-  Direct  ///< Amesos2 on the assembled matrix, polished by CG
+  Direct  ///< Skeleton's factorisation, polished by CG
 };
 
 /// A step of a solve, for a progress display.

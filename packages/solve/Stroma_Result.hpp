@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <map>
 #include "Stroma_Field.hpp"
 
 namespace Stroma {
@@ -43,6 +44,8 @@ struct Result {
 
   std::vector<std::string> warnings{};
   Seconds seconds{};
+  /// As `flux`, for each boundary of any domain by its name.
+  std::map<std::string, double> fluxes{};
 };
 
 }  // namespace Stroma

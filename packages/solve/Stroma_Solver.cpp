@@ -3,10 +3,11 @@
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Adaptive.hpp"
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_LayerMesh.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
+#include "detail/Stroma_PatchMesh.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Warnings.hpp"
+#include "detail/product/Stroma_LayerMesh.hpp"
 
 namespace Stroma {
 
@@ -29,11 +30,17 @@ Mesh makeMesh(const Problem& problem, const MeshOptions& options) {
                      "makeMesh builds p, rp and hp meshes. Stroma::solve finds an Automatic one.");
   }
   const detail::Coefficients coefficients(problem);
+  detail::validate(options, *coefficients.domain);
+  const auto patchwork =
+      problem.shape ? problem.shape->patchwork(options.size) : coefficients.domain;
+  const auto layerWidth = [&](const detail::Shore& shore) {
+    return coefficients.layerWidth(*patchwork, shore.patch, detail::normalOf(shore.side),
+                                   shore.position);
+  };
+  if (problem.shape) return detail::patchMesh(options, patchwork, layerWidth);
   PerSide<double> layerWidths;
-  for (const Side side : allSides) {
-    layerWidths[side] =
-        coefficients.layerWidth(detail::normalOf(side), detail::positionOf(side, problem.domain));
-  }
+  for (const Side side : allSides)
+    layerWidths[side] = layerWidth({0, side, detail::positionOf(side, problem.domain)});
   return detail::layerMesh(options, problem.domain, layerWidths);
 }
 
@@ -56,7 +63,7 @@ Result Solver::solveFrom(const Data& data, const Field* guess) {
   Result result = solver_->solve(data, guess);
   if (solver_->options().estimateError) {
     const detail::Stopwatch stopwatch;
-    const detail::Estimate estimate = solver_->estimate(data, result.field);
+    const detail::Estimate estimate = solver_->estimate(data, result.field).first;
     result.errorEstimate = estimate.relative();
     detail::warnOfMesh(estimate, result);
     detail::warnOfEstimate(estimate, result);

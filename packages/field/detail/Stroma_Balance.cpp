@@ -7,74 +7,101 @@
 #include "detail/Stroma_Legendre.hpp"
 
 namespace Stroma::detail {
-namespace {
 
-/// The Legendre coefficients of a on an element.
-Matrix reactionOn(const Form& form, const Element& element) {
-  const InteriorTerm& term = form.terms()[element].interior;
-  const Quadrature& x = *term.rules[Axis::X];
-  const Quadrature& y = *term.rules[Axis::Y];
-  if (!term.reaction.empty())
-    return transformed(x.projection, {term.reaction.data(), x.size(), y.size()}, y.projection);
-  Matrix a = Matrix::Zero(element.rows, element.cols);
-  a(0, 0) = 2 * form.terms().leastReaction();
-  return a;
-}
-
-}  // namespace
-
-Balance::Balance(const Form& form, const ProjectedLoads& loads, const std::vector<double>& x) {
-  const Coefficients& c = form.coefficients();
+double imbalance(const Form& form, const std::vector<Form::Audit>& audits) {
   const Layout& layout = form.layout();
-  const double diffusion = c.epsilon * c.epsilon;
-  const double size = std::min(lengthOf(Axis::X, c.domain), lengthOf(Axis::Y, c.domain));
-  const std::vector<PerSide<double>> outflows = form.outflows(x.data(), loads);
-  std::vector<double> surpluses(9);  // in 3 × 3 parts, as a gain in one can hide a loss in another
+  const Rectangle& bounds = layout.patchwork().bounds();
+  const double size = std::min(lengthOf(Axis::X, bounds), lengthOf(Axis::Y, bounds));
+  // The leaks in 3 × 3 parts, as a gain in one can hide a loss in another. Then the leak that a
+  // mean error of 1 makes, and the same of an error that diffusion must even out.
+  std::vector<double> sums(11);
   for (const Element& element : layout.elements()) {
-    const auto third = [&](Axis axis) {
-      const double position =
-          layout.interval(element, axis).at(0) - positionOf(lowerSide(axis), c.domain);
-      return static_cast<int>(2.99 * position / lengthOf(axis, c.domain));
+    const Planar centre = planar(layout.patchwork().pointAt(layout.cellOf(element).centre()));
+    const auto third = [](double position, double low, double high) {
+      return std::clamp(static_cast<int>(2.99 * (position - low) / (high - low)), 0, 2);
     };
-    double& part = surpluses[3 * third(Axis::X) + third(Axis::Y)];
-    const ElementTerms& terms = form.terms()[element];
-    const Matrix a = reactionOn(form, element);
-    const double reacted = a.cwiseProduct(matrixAt(element.in(x.data()))).sum();
-    part += terms.interior.jacobian * (2 * loads.source[element.offset] - reacted);
-    turnover += terms.interior.jacobian * 2 *
-                largestMagnitude(&loads.source[element.offset], element.size());
-    conductance += terms.interior.jacobian * 2 * a(0, 0);
-    for (const EdgeTerm& edge : terms.edges.values) {
-      const double inflow = diffusion * outflows[element.number][edge.side];
-      part += inflow;
-      if (edge.kind == EdgeTerm::Kind::Inner) continue;
-      turnover += std::abs(inflow);
-      // A wall conducts no better than the domain behind it.
-      const double behind = std::max(std::sqrt(edge.reaction) / c.epsilon, 2 / size);
-      const double wall =
-          edge.kind == EdgeTerm::Kind::Dirichlet ? behind : std::min(edge.robin, behind);
-      conductance += diffusion * layout.interval(element, tangentOf(edge.side)).width * wall;
-    }
+    sums[3 * third(centre.real(), bounds.x0, bounds.x1) +
+         third(centre.imag(), bounds.y0, bounds.y1)] += audits[element.number].leak;
+    const ElementScales& scales = form.terms()[element].scales;
+    sums[9] += scales.area * scales.reaction;
+    sums[10] += 2 * scales.area * scales.diffusion / std::pow(layout.patchwork().diameter(), 2);
   }
-  std::vector<double> sums{turnover, conductance};
+  for (const Link& link : layout.links()) {
+    const EdgeTerm& edge = form.terms()[link];
+    // A wall conducts no better than the domain behind it.
+    const double behind = std::max(edge.layerRate, 2 / size);
+    if (link.isWall())
+      sums[9] += 2 * edge.halfLength * edge.diffusion *
+                 (edge.kind == EdgeTerm::Kind::Dirichlet ? behind : std::min(edge.robin, behind));
+  }
   sumOverRanks(layout.comm(), sums);
-  turnover = sums[0];
-  conductance = sums[1];
-  sumOverRanks(layout.comm(), surpluses);
-  surplus = entries(surpluses).sum();
-  // The leaks of a floating problem are evened out by diffusion, however weak its sinks are.
-  const double evening =
-      std::max(conductance, diffusion * size /
-                                std::max(lengthOf(Axis::X, c.domain), lengthOf(Axis::Y, c.domain)));
-  error = std::max(std::abs(surplus) / conductance, entries(surpluses).abs().sum() / evening) +
-          roundOff();
+  const auto leaks = entries(sums).head(9);
+  return std::max(form.terms().floats() ? 0 : std::abs(leaks.sum()) / sums[9],
+                  leaks.abs().sum() / std::max(sums[9], sums[10]));
 }
 
-void settleLevel(const Form& form, const ProjectedLoads& loads, std::vector<double>& x) {
+Level::Level(const Form& form, const Loads& loads) : form_(form) {
   if (!form.terms().floats()) return;
-  const Balance balance(form, loads, x);
-  for (const Element& element : form.layout().elements())
-    x[element.offset] += 2 * balance.surplus / balance.conductance;
+  const Layout& layout = form.layout();
+  collectively(layout.comm(), [&] {
+    sink_.resize(layout.localSize());
+    for (const Element& element : layout.elements()) addElement(element, loads);
+  });
+  std::vector<double> sums{sinkOfOne_, supply_, turnover_};
+  sumOverRanks(layout.comm(), sums);
+  sinkOfOne_ = sums[0];
+  supply_ = sums[1];
+  turnover_ = sums[2];
+}
+
+void Level::addElement(const Element& element, const Loads& loads) {
+  const int region = form_.layout().regionOf(element);
+  const Material& material = form_.coefficients().materials[region];
+  const auto& rules = form_.terms()[element].rules;
+  const Quadrature& x = *rules[Axis::X];
+  const Quadrature& y = *rules[Axis::Y];
+  const auto addSupply = [&](double amount) {
+    supply_ += amount;
+    turnover_ += std::abs(amount);
+  };
+  const CellMap inside = form_.terms().nodesOf(element);
+  std::vector<double> a = material.reaction.sample(inside.sites());
+  const std::vector<double> f = loads.sources[region].sample(inside.sites());
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    a[i] *= inside[i].jacobian();
+    addSupply(x.weights[i / y.size()] * y.weights[i % y.size()] * inside[i].jacobian() * f[i]);
+  }
+  auto sink = matrixAt(element.in(sink_.data()));
+  sink = transformed(x.projection, {a.data(), x.size(), y.size()}, y.projection);
+
+  for (const Link& link : form_.layout().linksOf(element)) {
+    if (!link.isWall()) continue;
+    const Quadrature& rule = *rules[tangentOf(link.side)];
+    const CellMap wall = form_.terms().nodesOf(element, link.side);
+    const std::vector<double> nu = material.diffusion.sample(wall.sites());
+    const std::vector<double> g = loads.walls[link.boundary].sample(
+        wall.sites(), [&](std::size_t i) { return wall.normal(i, link.side); });
+    std::vector<double> alpha =
+        form_.coefficients().walls[link.boundary].robin.sample(wall.sites());
+    for (int i = 0; i < rule.size(); ++i) {
+      alpha[i] *= nu[i] * wall.speed(i, link.side);
+      addSupply(rule.weights[i] * wall.speed(i, link.side) * nu[i] * g[i]);
+    }
+    const Matrix across =
+        endValues(element.modes(normalOf(link.side))).row(isUpper(link.side) ? 2 : 0);
+    const Matrix along = product({alpha.data(), 1, rule.size()}, view(rule.projection));
+    sink += normalOf(link.side) == Axis::X ? innerProducts(across, along)
+                                           : innerProducts(along, across);
+  }
+  sinkOfOne_ += 2 * sink(0, 0);
+}
+
+void Level::settle(std::vector<double>& x) const {
+  if (!form_.terms().floats()) return;
+  std::vector<double> sunk{dot(sink_.data(), x.data(), x.size())};
+  sumOverRanks(form_.layout().comm(), sunk);
+  for (const Element& element : form_.layout().elements())
+    x[element.offset] += 2 * (supply_ - sunk[0]) / sinkOfOne_;
 }
 
 }  // namespace Stroma::detail

@@ -4,25 +4,33 @@
 
 #include "detail/Stroma_Form.hpp"
 
+/// The solution balances its sources, its reaction and its fluxes: ∫f + ∮ν∂u/∂n = ∫(a·u + b·∇u).
 namespace Stroma::detail {
 
-/// The solution satisfies ∫f + ε²∮∂u/∂n = ∫a·u. This is how far a field is from that.
-struct Balance {
-  /// Collective.
-  Balance(const Form& form, const ProjectedLoads& loads, const std::vector<double>& x);
+/// The mean error that would explain a field's leaks, in the whole domain and in parts of it. The
+/// minimiser of an unresolved problem leaks at every degree, so comparing two does not show it.
+/// Collective.
+double imbalance(const Form& form, const std::vector<Form::Audit>& audits);
 
-  /// The part of the error that round-off in the data accounts for.
-  double roundOff() const { return 2e-16 * turnover / conductance; }
+/// Sets the level of a field from the balance, if the form floats. All is collective.
+class Level {
+ public:
+  Level(const Form& form, const Loads& loads);
 
-  /// The mean error that would explain the surplus, in the whole domain and in parts of it. The
-  /// minimiser of an unresolved problem leaks at every degree, so comparing two does not show it.
-  double error = 0;
-  double surplus = 0;
-  double turnover = 0;     ///< the sum of the sizes of its terms
-  double conductance = 0;  ///< the surplus that a mean error of 1 makes
+  /// Adds the constant that balances x.
+  void settle(std::vector<double>& x) const;
+
+  /// The error that round-off in the data leaves in the level.
+  double roundOff() const { return turnover_ == 0 ? 0 : 2e-16 * turnover_ / sinkOfOne_; }
+
+ private:
+  void addElement(const Element& element, const Loads& loads);
+
+  const Form& form_;
+  std::vector<double> sink_;  ///< takes x to ∫a·u + ∮να·u
+  double sinkOfOne_ = 0;
+  double supply_ = 0;    ///< ∫f + ∮νg
+  double turnover_ = 0;  ///< the same of |f| and |g|
 };
-
-/// If the form floats, adds the constant to x that balances it. Collective.
-void settleLevel(const Form& form, const ProjectedLoads& loads, std::vector<double>& x);
 
 }  // namespace Stroma::detail

@@ -4,10 +4,10 @@
 
 namespace Stroma::detail {
 
-class Form;
+class Layout;
 
-/// Makes a field continuous. Each element takes half of the jump on each inner edge, blended
-/// linearly to zero at the opposite edge. Collective.
-void makeConforming(const Form& form, std::vector<double>& x);
+/// Makes a field continuous, on elements that meet edge to edge: first at the vertices, by bilinear
+/// blends, then along the faces, where each element takes half of the jump. Collective.
+void makeConforming(const Layout& layout, std::vector<double>& x);
 
 }  // namespace Stroma::detail

@@ -4,165 +4,171 @@
 #include <cmath>
 
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Evaluation.hpp"
-
+#include "detail/Stroma_Equation.hpp"
+#include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Partitions.hpp"
-#include "detail/Stroma_Quadrature.hpp"
 
 namespace Stroma::detail {
 namespace {
 
-/// One side of one element.
-class EdgeInspection {
+/// One face of one element.
+class FaceInspection {
  public:
-  EdgeInspection(const Form& form, const Loads& loads, const Gauge& gauge, const Element& element,
-                 Side side)
-      : coefficients_(form.coefficients()),
+  FaceInspection(const Form& form, const Loads& loads, const Gauge& gauge, const Element& element,
+                 const Link& link)
+      : form_(form),
         loads_(loads),
         gauge_(gauge),
         element_(element),
-        side_(side),
-        edge_(form.terms()[element].edges[side]),
-        across_(form.layout().interval(element, normalOf(side))),
-        along_(form.layout().interval(element, tangentOf(side))),
-        position_(form.layout().positionOf(element, side)),
-        grid_(gridAcross(normalOf(side), {position_}, gauge.points(element, tangentOf(side)))) {}
+        link_(link),
+        edge_(form.terms()[link]),
+        scales_(form.terms()[element].scales),
+        patchwork_(form.layout().patchwork()),
+        cell_(form.layout().cellOf(element)),
+        normal_(normalOf(link.side)) {}
 
   double misfit(const Traces& traces) const {
-    const auto valuesOf = [&](const double* trace) {
-      return product({trace, 2, edge_.modes}, view(gauge_.table(edge_.modes)));
-    };
-    const auto data = [&](const Input& input) -> Row { return entries(input.sample(grid_)); };
-    const Matrix own = valuesOf(traces.own(element_) + Traces::offsetOf(element_, side_));
-    if (edge_.kind == EdgeTerm::Kind::Dirichlet) {
-      return gauge_(grid_, own.row(0) - data(loads_.boundary[side_]));
-    }
-    if (edge_.kind == EdgeTerm::Kind::Flux) {
-      const Row alpha = data(coefficients_.robin[side_]);
-      const Row residual = outwardSign(side_) * own.row(1) + alpha.cwiseProduct(own.row(0)) -
-                           data(loads_.boundary[side_]);
-      return gauge_(grid_, residual.array() / (fluxDecay() + alpha.array()));
-    }
-    const Matrix jumps = own - valuesOf(traces.across(element_, side_));
-    return std::max(gauge_(grid_, jumps.row(0)), gauge_(grid_, jumps.row(1)) / fluxDecay());
+    const ModeTables& points = atChebyshevPoints(edge_.modes);
+    Matrix own = matrixAt(ConstView(traces.own(link_), 2, edge_.modes));
+    if (!link_.isWall()) edge_.mismatch(traces.own(link_), traces.across(link_), own.data());
+    const Matrix values = product(own, points[0]);
+    std::optional<CellMap> map;
+    if (link_.isWall() || gauge_.hasJumps())
+      map.emplace(patchwork_, cell_, link_.side, onSide(link_, points.points));
+    const Eigen::ArrayXd weights = map ? gauge_.weightsAt(map->sites()) : Eigen::ArrayXd();
+    if (!link_.isWall())
+      return std::max(Gauge::norm(weights, values.row(0)),
+                      Gauge::norm(weights, values.row(1)) / fluxDecay());
+
+    const Row g = entries(loads_.walls[link_.boundary].sample(
+        map->sites(), [&](std::size_t i) { return map->normal(i, link_.side); }));
+    if (edge_.kind == EdgeTerm::Kind::Dirichlet) return Gauge::norm(weights, values.row(0) - g);
+    const Row alpha =
+        entries(form_.coefficients().walls[link_.boundary].robin.sample(map->sites()));
+    const Row residual = values.row(1) + alpha.cwiseProduct(values.row(0)) - g;
+    return Gauge::norm(weights, residual.array() / (fluxDecay() + alpha.array()));
   }
 
   /// The effect of f − Lu at depths from the first node down to below the width of a layer.
   double hiddenResidual(const ConstView& u) const {
-    const double epsilon = coefficients_.epsilon;
-    const double finest = epsilon / std::sqrt(std::max(1.0, edge_.reaction)) / 16;
+    const int region = form_.layout().regionOf(element_);
+    const Material& material = form_.coefficients().materials[region];
+    // Constant data hide nothing between the nodes.
+    if (material.isPlain() && loads_.sources[region].constant()) return 0;
+    const double finest = std::min(form_.coefficients().epsilon, 1 / edge_.layerRate) / 16;
+    const Coordinate position = cell_.positionOf(link_.side);
+    const double unit = cell_[normal_].halfWidth() / scales_.halfWidth[normal_];
     std::vector<double> depths;
-    Coordinates points;
-    std::vector<double> reference;
+    Grid grid;
     for (double depth = resolvedDepth(); depth > finest; depth /= 4) {
       depths.push_back(depth);
-      points.emplace_back(position_.anchor, position_.offset - outwardSign(side_) * depth);
-      reference.push_back(across_.reference(points.back()));
+      grid[normal_].emplace_back(position.anchor,
+                                 position.offset - outwardSign(link_.side) * unit * depth);
     }
     if (depths.empty()) return 0;
-
-    const Axis normal = normalOf(side_);
-    Grid grid = grid_;
-    grid[normal] = points;
     // Clear of the ends, where the data may jump.
-    std::vector<double> tangential = chebyshevPoints(2 * along_.modes());
-    entries(tangential) *= 0.999;
-    grid[other(normal)] = pointsOf(along_, tangential);
-    const ModeTables acrossModes(across_, reference, 2);
-    const ModeTables alongModes(along_, tangential, 2);
-    const ModeTables& x = normal == Axis::X ? acrossModes : alongModes;
-    const ModeTables& y = normal == Axis::X ? alongModes : acrossModes;
-    const Matrix a = sampled(coefficients_.reaction, grid);
-    Matrix effect = sampled(loads_.source, grid) - a.cwiseProduct(transformed(x[0], u, y[0])) +
-                    epsilon * epsilon * (transformed(x[2], u, y[0]) + transformed(x[0], u, y[2]));
-    for (int i = 0; i < effect.rows(); ++i) {
-      for (int j = 0; j < effect.cols(); ++j) {
-        effect(i, j) /= a(i, j) + epsilon * epsilon * stiffness(depths[normal == Axis::X ? i : j]);
-      }
+    const ModeTables& along = atChebyshevPoints(element_.modes(other(normal_)), 0.999);
+    grid[other(normal_)] = pointsOf(cell_[other(normal_)], along.points);
+    const ModeTables across(element_.modes(normal_), referenceOf(cell_[normal_], grid[normal_]));
+    const ModeTables& xi = normal_ == Axis::X ? across : along;
+    const ModeTables& eta = normal_ == Axis::X ? along : across;
+
+    const CellMap map(patchwork_, cell_, grid);
+    const Equation equation(material, patchwork_, cell_, map, xi.points, eta.points);
+    Row effect = entries(loads_.sources[region].sample(map.sites()));
+    for (int k = 0; k < 6; ++k) {
+      if (equation.factors.row(k).isZero(0)) continue;
+      const Matrix derivative =
+          transformed(xi[derivativeOrders[k][0]], u, eta[derivativeOrders[k][1]]);
+      effect -= equation.factors.row(k).cwiseProduct(
+          entries(derivative.data(), derivative.size()).matrix().transpose());
     }
-    return gauge_(grid, effect);
+    for (int i = 0; i < effect.size(); ++i)
+      effect[i] /=
+          equation.reaction[i] +
+          stiffness(depths[normal_ == Axis::X ? i / eta.points.size() : i % eta.points.size()]);
+    return Gauge::norm(gauge_.weightsAt(map.sites()), effect);
   }
 
  private:
-  double resolvedDepth() const { return across_.width / std::pow(across_.modes(), 2); }
+  double resolvedDepth() const {
+    return 2 * scales_.halfWidth[normal_] / std::pow(element_.modes(normal_), 2);
+  }
+  double rateAlong() const {
+    return element_.modes(other(normal_)) / scales_.halfWidth[other(normal_)];
+  }
 
   /// A flux that the mesh does not see moves u by its size over this.
   double fluxDecay() const {
-    return std::max({std::sqrt(edge_.reaction) / coefficients_.epsilon, 1 / resolvedDepth(),
-                     along_.modes() / along_.halfWidth()});
+    return std::max({edge_.layerRate, 1 / resolvedDepth(), edge_.modes / edge_.halfLength});
   }
 
-  /// The size of −Δ on the response to a load within `depth` of the wall.
+  /// The size of L − a on the response to a load within `depth` of the wall.
   double stiffness(double depth) const {
     const double reach =
         edge_.kind == EdgeTerm::Kind::Dirichlet ? 1 / depth : fluxDecay() + edge_.robin;
-    return reach / depth + std::pow(along_.modes() / along_.halfWidth(), 2);
+    return edge_.diffusion * (reach / depth + std::pow(rateAlong(), 2)) +
+           scales_.transport[normal_] * scales_.halfWidth[normal_] / depth +
+           scales_.transport[other(normal_)];
   }
 
-  const Coefficients& coefficients_;
+  const Form& form_;
   const Loads& loads_;
   const Gauge& gauge_;
   const Element& element_;
-  Side side_;
+  const Link& link_;
   const EdgeTerm& edge_;
-  const Interval& across_;
-  const Interval& along_;
-  Coordinate position_;
-  Grid grid_;
+  const ElementScales& scales_;
+  const Patchwork& patchwork_;
+  Cell cell_;
+  Axis normal_;
 };
 
 /// The effect of the mean of f − Lu on an element. The minimiser gives up the equation there when
 /// a layer next to it is missed and a is small, and a higher degree does not change that.
 double meanResidual(const Form& form, const Gauge& gauge, const Element& element,
-                    const ConstView& u, double sourceMean, std::vector<double>& scratch) {
-  const InteriorTerm& term = form.terms()[element].interior;
-  Matrix image(element.rows, element.cols);
-  term.apply(u, writable(image), scratch.data());
-  double stiffness =
-      term.reaction.empty() ? form.terms().leastReaction() : largestMagnitude(term.reaction);
-  Grid centre;
-  for (const Axis axis : allAxes) {
-    const Interval& interval = form.layout().interval(element, axis);
-    stiffness += std::pow(form.coefficients().epsilon / interval.halfWidth(), 2);
-    centre[axis] = {interval.at(0)};
-  }
-  return gauge(centre, Matrix::Constant(1, 1, (sourceMean - image(0, 0) / 2) / stiffness));
-}
-
-/// At a wall, or next to a needle that may be too short.
-bool mayHoldLayer(const Layout& layout, const Element& element, Side side) {
-  const Axis normal = normalOf(side);
-  const std::optional<Index> next = layout.neighbour(element, side);
-  return !next ||
-         8 * layout.mesh()[normal][(*next)[normal]].width < layout.interval(element, normal).width;
+                    const Form::Audit& audit) {
+  const ElementScales& scales = form.terms()[element].scales;
+  double stiffness = scales.mostReaction;
+  for (const Axis axis : allAxes)
+    stiffness += scales.diffusion / std::pow(scales.halfWidth[axis], 2) + scales.transport[axis];
+  const Sites centre =
+      gauge.hasJumps()
+          ? siteAt(form.layout().patchwork().pointAt(form.layout().cellOf(element).centre()))
+          : Sites{};
+  return Gauge::norm(gauge.weightsAt(centre),
+                     Matrix::Constant(1, 1, audit.unmet / scales.area / stiffness));
 }
 
 }  // namespace
 
-PerAxis<std::vector<double>> edgeDefects(const Form& form, const Loads& loads,
-                                         const std::vector<double>& source, const Gauge& gauge,
-                                         const std::vector<double>& x) {
+std::vector<PerSide<double>> defectsOf(const Form& form, const Loads& loads,
+                                       const std::vector<Form::Audit>& audits, const Gauge& gauge,
+                                       const std::vector<double>& x) {
   const Layout& layout = form.layout();
-  std::vector<double> scratch(form.terms().scratchSize());
+  std::vector<double> widths;
+  for (const Element& element : layout.elements()) {
+    for (const Link& link : layout.linksOf(element))
+      widths.push_back(form.terms()[element].scales.halfWidth[normalOf(link.side)]);
+  }
+  const std::vector<double> widthsAcross = swapAcross(layout, widths);
   const Traces& traces = form.tracesOf(x.data());
-  PerAxis<std::vector<double>> defects;
-  for (const Axis axis : allAxes) defects[axis].resize(layout.mesh()[axis].size() + 1);
+  std::vector<PerSide<double>> defects(layout.elements().size());
   collectively(layout.comm(), [&] {
     for (const Element& element : layout.elements()) {
-      const double inside = meanResidual(form, gauge, element, element.in(x.data()),
-                                         source[element.offset] / 2, scratch);
-      for (const Side side : allSides) {
-        const EdgeInspection edge(form, loads, gauge, element, side);
-        double& defect =
-            defects[normalOf(side)][element.index[normalOf(side)] + (isUpper(side) ? 1 : 0)];
-        defect =
-            std::max({defect, edge.misfit(traces), layout.neighbour(element, side) ? inside : 0});
-        if (!mayHoldLayer(layout, element, side)) continue;
-        defect = std::max(defect, edge.hiddenResidual(element.in(x.data())));
+      const double inside = meanResidual(form, gauge, element, audits[element.number]);
+      for (const Link& link : layout.linksOf(element)) {
+        const FaceInspection face(form, loads, gauge, element, link);
+        // At a wall, or next to a needle that may be too short.
+        const bool mayHoldLayer =
+            link.isWall() ||
+            (8 * widthsAcross[link.number] < widths[link.number] && link.share > 0.3);
+        double& defect = defects[element.number][link.side];
+        defect = std::max({defect, face.misfit(traces), link.isWall() ? 0 : inside,
+                           mayHoldLayer ? face.hiddenResidual(element.in(x.data())) : 0});
       }
     }
   });
-  for (const Axis axis : allAxes) maxOverRanks(layout.comm(), defects[axis]);
   return defects;
 }
 

@@ -1,49 +1,91 @@
 #include "detail/Stroma_Evaluation.hpp"
 
-#include <fmt/format.h>
+#include <algorithm>
 
-#include <cmath>
-
-#include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Layout.hpp"
-#include "detail/Stroma_Legendre.hpp"
-#include "detail/Stroma_Quadrature.hpp"
 
 namespace Stroma::detail {
 
-ModeTables::ModeTables(const Interval& interval, const std::vector<double>& reference,
-                       int highestDerivative) {
-  for (int order = 0; order <= highestDerivative; ++order) {
-    tables_.emplace_back(legendreTable(interval.modes(), reference, order) /
-                         std::pow(interval.halfWidth(), order));
+std::array<Matrix, 6> derivativesOf(const ConstView& u, const CellMap& map, const ModeTables& xi,
+                                    const ModeTables& eta, int order) {
+  constexpr std::array<std::array<int, 2>, 6> orders{
+      {{0, 0}, {1, 0}, {0, 1}, {2, 0}, {1, 1}, {0, 2}}};
+  std::array<Matrix, 6> d;
+  for (int k = 0; k < (order + 1) * (order + 2) / 2; ++k)
+    d[k] = transformed(xi[orders[k][0]], u, eta[orders[k][1]]);
+  for (std::size_t i = 0; order > 0 && i < map.size(); ++i) {
+    const auto at = [&](int k) -> double& { return d[k].data()[i]; };
+    const Derivatives& z = map[i];
+    const Planar a = z.gradient(Axis::X);
+    const Planar b = z.gradient(Axis::Y);
+    const Planar gradient = at(1) * a + at(2) * b;
+    at(1) = gradient.real();
+    at(2) = gradient.imag();
+    if (order == 1) continue;
+    const double aa = at(3) - dot(z.second[Axis::X], gradient);
+    const double ab = at(4) - dot(z.mixed, gradient);
+    const double bb = at(5) - dot(z.second[Axis::Y], gradient);
+    const Planar ofA = aa * a + ab * b;
+    const Planar ofB = ab * a + bb * b;
+    at(3) = a.real() * ofA.real() + b.real() * ofB.real();
+    at(4) = a.real() * ofA.imag() + b.real() * ofB.imag();
+    at(5) = a.imag() * ofA.imag() + b.imag() * ofB.imag();
   }
+  return d;
 }
 
-Matrix sampled(const Input& input, const Grid& grid) {
-  const std::vector<double> values = input.sample(grid);
-  return matrixAt(ConstView(values.data(), static_cast<int>(grid[Axis::X].size()),
-                            static_cast<int>(grid[Axis::Y].size())));
+SideValues::SideValues(const Patchwork& patchwork, const Cell& cell, const ConstView& u, Side side,
+                       const std::vector<double>& along)
+    : map(patchwork, cell, side, along) {
+  const std::vector<double> across{1.0 * outwardSign(side)};
+  const bool isAcrossX = normalOf(side) == Axis::X;
+  const std::array<Matrix, 6> d = derivativesOf(u, map, {u.rows, isAcrossX ? across : along},
+                                                {u.cols, isAcrossX ? along : across}, 1);
+  for (std::size_t i = 0; i < along.size(); ++i) {
+    values.push_back(d[0].data()[i]);
+    normalDerivatives.push_back(dot(map.normal(i, side), {d[1].data()[i], d[2].data()[i]}));
+  }
 }
 
 double largestValue(const Field& field) {
-  const Layout& layout = field.layout();
-  const Matrix table = legendreTable(layout.mostModes(), chebyshevPoints(2 * layout.mostModes()));
   double largest = 0;
-  for (const Element& element : layout.elements()) {
+  for (const Element& element : field.layout().elements()) {
     const Matrix values =
-        transformed(table.topRows(element.rows), element.in(field.coefficients().data()),
-                    table.topRows(element.cols));
+        transformed(atChebyshevPoints(element.rows)[0], element.in(field.coefficients().data()),
+                    atChebyshevPoints(element.cols)[0]);
     largest = std::max(largest, largestMagnitude(values.data(), values.size()));
   }
-  return maxOverRanks(layout.comm(), largest);
+  return maxOverRanks(field.layout().comm(), largest);
 }
 
-void requireInside(const Rectangle& domain, const Point& point) {
-  const auto [x, y] = point;
-  if (x - domain.x0 >= 0 && domain.x1 - x >= 0 && y - domain.y0 >= 0 && domain.y1 - y >= 0) return;
-  throw InputError(fmt::format("the point ({}, {}) is outside the domain [{}, {}] x [{}, {}].",
-                               x.value(), y.value(), domain.x0, domain.x1, domain.y0, domain.y1));
+std::vector<double> regionIntegrals(const Field& field) {
+  const Layout& layout = field.layout();
+  const Patchwork& patchwork = layout.patchwork();
+  std::vector<double> sums(2 * patchwork.regions().size());
+  for (const Element& element : layout.elements()) {
+    const Cell cell = layout.cellOf(element);
+    double* const own = &sums[2L * layout.regionOf(element)];
+    const ConstView u = element.in(field.coefficients().data());
+    if (const auto scales = patchwork.scalesIfRectangular(cell.patch)) {
+      const double area =
+          cell[Axis::X].width * cell[Axis::Y].width * (*scales)[Axis::X] * (*scales)[Axis::Y];
+      own[0] += area;
+      own[1] += area * u.data[0] / 2;
+      continue;
+    }
+    const int extra = patchwork.patches()[cell.patch].isCurved() ? 16 : 1;
+    const Quadrature& x = gaussRule(std::max(element.rows, element.rows / 2 + extra), element.rows);
+    const Quadrature& y = gaussRule(std::max(element.cols, element.cols / 2 + extra), element.cols);
+    const CellMap map(patchwork, cell, x.nodes, y.nodes);
+    Matrix jacobian(x.size(), y.size());
+    for (std::size_t i = 0; i < map.size(); ++i) jacobian.data()[i] = map[i].jacobian();
+    const Matrix modes = transformed(x.projection, view(jacobian), y.projection);
+    own[0] += 2 * modes(0, 0);
+    own[1] += dot(modes.data(), u.data, element.size());
+  }
+  sumOverRanks(layout.comm(), sums);
+  return sums;
 }
 
 }  // namespace Stroma::detail

@@ -1,30 +1,33 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "Stroma_Field.hpp"
-#include "detail/Stroma_Inputs.hpp"
-#include "detail/Stroma_Matrix.hpp"
+#include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_Tables.hpp"
 
 namespace Stroma::detail {
 
-/// The modes of an interval and their physical derivatives, as modes × points tables.
-class ModeTables {
- public:
-  ModeTables(const Interval& interval, const std::vector<double>& reference, int highestDerivative);
+/// u, ux, uy, uxx, uxy and uyy of a polynomial on a grid, up to the given order. The map is on the
+/// points of the tables.
+std::array<Matrix, 6> derivativesOf(const ConstView& u, const CellMap& map, const ModeTables& xi,
+                                    const ModeTables& eta, int order);
 
-  const Matrix& operator[](int derivative) const { return tables_[derivative]; }
+/// u, its gradient and the outward normal at points of an element's side.
+struct SideValues {
+  SideValues(const Patchwork& patchwork, const Cell& cell, const ConstView& u, Side side,
+             const std::vector<double>& along);
 
- private:
-  std::vector<Matrix> tables_;
+  CellMap map;
+  std::vector<double> values;
+  std::vector<double> normalDerivatives;
 };
-
-/// An input on a grid, with a row for each x.
-Matrix sampled(const Input& input, const Grid& grid);
 
 /// The largest |u|, to a few per cent. Collective.
 double largestValue(const Field& field);
 
-void requireInside(const Rectangle& domain, const Point& point);
+/// The area of each region and the integral of u over it, in turn. Collective.
+std::vector<double> regionIntegrals(const Field& field);
 
 }  // namespace Stroma::detail

@@ -3,61 +3,49 @@
 #include <algorithm>
 #include <cmath>
 
-#include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Jumps.hpp"
-#include "detail/Stroma_Legendre.hpp"
-#include "detail/Stroma_Partitions.hpp"
-#include "detail/Stroma_Quadrature.hpp"
+#include "detail/Stroma_Streams.hpp"
 
 namespace Stroma::detail {
 
-Gauge::Gauge(const Layout& layout, const Coefficients& coefficients, const Loads& loads)
-    : layout_(layout) {
-  collectively(layout.comm(), [&] {
-    jumps_ = dataJumps(coefficients, loads);
-    double length =
-        std::min(lengthOf(Axis::X, coefficients.domain), lengthOf(Axis::Y, coefficients.domain));
-    for (const Point& jump : jumps_) {
-      const double reaction =
-          coefficients.reaction.sample({{Coordinates{jump.x}, Coordinates{jump.y}}})[0];
-      length = std::min(length, coefficients.epsilon / std::sqrt(reaction));
-    }
-    radius_ = length / 100;
-  });
+Gauge::Gauge(const Patchwork& patchwork, const Landmarks& landmarks)
+    : patchwork_(patchwork),
+      jumps_(landmarks.pointsOf(Singularity::Cause::DataJump)),
+      radius_(landmarks.jumpRadius) {}
 
-  for (const Axis axis : allAxes) {
-    for (const Interval& interval : layout.mesh()[axis]) {
-      Line& line = lines_[interval.modes()];
-      if (!line.reference.empty()) continue;
-      line.reference = chebyshevPoints(2 * interval.modes());
-      entries(line.reference) *= 1 - 1e-10;  // data need not be defined at a corner
-      line.table = legendreTable(interval.modes(), line.reference);
-    }
-  }
-}
-
-Coordinates Gauge::points(const Element& element, Axis axis) const {
-  return pointsOf(layout_.interval(element, axis), lines_.at(element.modes(axis)).reference);
-}
-
-double Gauge::operator()(const Element& element, const ConstView& coefficients) const {
-  const Matrix values = transformed(table(element.rows), coefficients, table(element.cols));
-  if (jumps_.empty()) return largestMagnitude(values.data(), values.size());
-  return (*this)({{points(element, Axis::X), points(element, Axis::Y)}}, values);
-}
-
-double Gauge::operator()(const Grid& grid, const Matrix& values) const {
-  Matrix weighted = values;
+Eigen::ArrayXd Gauge::weightsAt(const Sites& sites) const {
+  Eigen::ArrayXd weights;
   for (const Point& jump : jumps_) {
-    double* value = weighted.data();
-    for (const Coordinate& x : grid[Axis::X]) {
-      for (const Coordinate& y : grid[Axis::Y]) {
-        const double distance = std::max(std::abs(x - jump.x), std::abs(y - jump.y)) / radius_;
-        *value++ *= std::min(1.0, distance * distance);
-      }
+    const auto isNear = [&](const Coordinates& line, Coordinate at) {
+      return std::any_of(line.begin(), line.end(),
+                         [&](Coordinate c) { return std::abs(c - at) < radius_; });
+    };
+    if (!isNear(sites.x, jump.x) || !isNear(sites.y, jump.y)) continue;
+    if (weights.size() == 0) weights.setOnes(static_cast<Eigen::Index>(sites.size()));
+    for (int i = 0; i < weights.size(); ++i) {
+      const Planar offset = between(jump, sites[i]);
+      const double distance = std::max(std::abs(offset.real()), std::abs(offset.imag())) / radius_;
+      weights[i] *= std::min(1.0, distance * distance);
     }
   }
+  return weights;
+}
+
+Eigen::ArrayXd Gauge::weightsOn(const Cell& cell) const {
+  if (jumps_.empty()) return {};
+  return weightsAt(CellMap(patchwork_, cell, atChebyshevPoints(cell[Axis::X].modes()).points,
+                           atChebyshevPoints(cell[Axis::Y].modes()).points)
+                       .sites());
+}
+
+double Gauge::norm(const Eigen::ArrayXd& weights, const Matrix& values) {
+  if (weights.size() == 0) return largestMagnitude(values.data(), values.size());
+  const Eigen::ArrayXd weighted = weights * entries(values.data(), values.size());
   return largestMagnitude(weighted.data(), weighted.size());
+}
+
+double Gauge::operator()(const Cell& cell, const ConstView& coefficients) const {
+  return norm(weightsOn(cell), transformed(atChebyshevPoints(coefficients.rows)[0], coefficients,
+                                           atChebyshevPoints(coefficients.cols)[0]));
 }
 
 }  // namespace Stroma::detail

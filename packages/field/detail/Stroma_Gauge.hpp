@@ -1,49 +1,36 @@
 #pragma once
 
-#include <map>
 #include <vector>
 
-#include "Stroma_Field.hpp"
-#include "detail/Stroma_Inputs.hpp"
-#include "detail/Stroma_Layout.hpp"
-#include "detail/Stroma_Matrix.hpp"
+#include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_Landmarks.hpp"
+#include "detail/Stroma_Tables.hpp"
 
 namespace Stroma::detail {
 
-/// The maximum norm in which errors are estimated, on the elements of one layout.
+/// The maximum norm in which errors are estimated.
 ///
 /// No polynomial is close to the solution at a jump of the Dirichlet data. Within `radius` of one,
 /// an error at distance d is therefore weighted by (d / radius)².
 class Gauge {
  public:
-  /// Collective.
-  Gauge(const Layout& layout, const Coefficients& coefficients, const Loads& loads);
+  Gauge(const Patchwork& patchwork, const Landmarks& landmarks);
 
-  const std::vector<Point>& jumps() const { return jumps_; }
-  double radius() const { return radius_; }
+  bool hasJumps() const { return !jumps_.empty(); }
 
-  /// The modes × points table at which a polynomial of that many modes is measured.
-  const Matrix& table(int modes) const { return lines_.at(modes).table; }
+  /// The weights at some points; empty if all are 1.
+  Eigen::ArrayXd weightsAt(const Sites& sites) const;
+  /// The same at a cell's Chebyshev points.
+  Eigen::ArrayXd weightsOn(const Cell& cell) const;
 
-  /// Those points, along an axis of an element.
-  Coordinates points(const Element& element, Axis axis) const;
-
-  /// The norm of a polynomial on an element.
-  double operator()(const Element& element, const ConstView& coefficients) const;
-
-  /// The norm of values on a grid.
-  double operator()(const Grid& grid, const Matrix& values) const;
+  static double norm(const Eigen::ArrayXd& weights, const Matrix& values);
+  /// Of a polynomial on a cell.
+  double operator()(const Cell& cell, const ConstView& coefficients) const;
 
  private:
-  struct Line {
-    std::vector<double> reference;
-    Matrix table;
-  };
-
-  const Layout& layout_;
+  const Patchwork& patchwork_;
   std::vector<Point> jumps_;
-  double radius_ = 0;
-  std::map<int, Line> lines_;
+  double radius_;
 };
 
 }  // namespace Stroma::detail

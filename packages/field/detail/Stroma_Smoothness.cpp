@@ -3,12 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "detail/Stroma_Collective.hpp"
-
 namespace Stroma::detail {
 namespace {
-
-enum Measure { Tail, Middle, Lower, Upper, Measures };
 
 /// The middle band lies this many modes below the tail; an even number, for functions with a
 /// parity.
@@ -16,51 +12,42 @@ int bandDistance(int degree) { return 2 * std::max(1, degree / 6); }
 
 }  // namespace
 
-std::vector<Smoothness> smoothnessOf(const Field& field, const Gauge& gauge, const Mesh& coarser,
-                                     Axis axis) {
-  const Layout& layout = field.layout();
-  const Partition& partition = coarser[axis];
-  std::vector<double> sizes(Measures * partition.size());
-  for (const Element& element : layout.elements()) {
-    const auto u = matrixAt(element.in(field.coefficients().data()));
-    const Grid grid{{gauge.points(element, Axis::X), gauge.points(element, Axis::Y)}};
-    const auto band = [&](int first, int count) {
-      const Matrix& x = gauge.table(element.rows);
-      const Matrix& y = gauge.table(element.cols);
-      return axis == Axis::X
-                 ? transformed(x.middleRows(first, count), view(u.middleRows(first, count)), y)
-                 : transformed(x, view(u.middleCols(first, count)), y.middleRows(first, count));
-    };
-    const auto record = [&](Measure measure, double size) {
-      double& largest = sizes[Measures * element.index[axis] + measure];
-      largest = std::max(largest, size);
-    };
+double Smoothness::decay(int coarserDegree) const {
+  return middle > 0 ? std::pow(tail / middle, 1.0 / bandDistance(coarserDegree)) : 0;
+}
 
-    const Interval& interval = partition[element.index[axis]];
-    const int extra = element.modes(axis) - interval.modes();
-    const int middle = interval.modes() - bandDistance(interval.degree);
-    const double tail = gauge(grid, band(interval.modes(), extra));
-    record(Tail, tail);
-    record(Middle, gauge(grid, band(middle, extra)));
+void Smoothness::include(const Smoothness& other) {
+  *this = {std::max(tail, other.tail), std::max(middle, other.middle), std::max(lower, other.lower),
+           std::max(upper, other.upper)};
+}
 
-    // Unweighted, so that a jump of the data shows at its end, but counted as much as the tail is.
-    Matrix high = band(middle, element.modes(axis) - middle).cwiseAbs();
-    if (axis == Axis::Y) high.transposeInPlace();
-    if (const double peak = high.maxCoeff(); peak > 0) {
-      record(Lower, tail * high.topRows(1).maxCoeff() / peak);
-      record(Upper, tail * high.bottomRows(1).maxCoeff() / peak);
-    }
+Smoothness smoothnessOf(const ConstView& u, const Eigen::ArrayXd& weights, Axis axis,
+                        int coarserDegree) {
+  const Matrix& x = atChebyshevPoints(u.rows)[0];
+  const Matrix& y = atChebyshevPoints(u.cols)[0];
+  const bool isX = axis == Axis::X;
+  // The series along the axis, at each point of the other.
+  const Matrix lines =
+      isX ? product(u, view(y)) : Matrix(product(view(x).transposed(), u).transpose());
+  const Matrix& table = isX ? x : y;
+  const auto band = [&](int first, int count) {
+    const ConstView modes(&table(first, 0), count, static_cast<int>(table.cols()));
+    const ConstView part(&lines(first, 0), count, static_cast<int>(lines.cols()));
+    return Gauge::norm(weights,
+                       isX ? product(modes.transposed(), part) : product(part.transposed(), modes));
+  };
+  const auto modes = static_cast<int>(lines.rows());
+  const int extra = modes - coarserDegree - 1;
+  const int middle = coarserDegree + 1 - bandDistance(coarserDegree);
+  Smoothness smoothness{band(coarserDegree + 1, extra), band(middle, extra)};
+  // Unweighted, so that a jump of the data shows at its end, but counted as much as the tail is.
+  const Matrix high =
+      innerProducts(table.bottomRows(modes - middle), lines.bottomRows(modes - middle));
+  if (const double peak = Gauge::norm({}, high); peak > 0) {
+    smoothness.lower = smoothness.tail * high.topRows(1).cwiseAbs().maxCoeff() / peak;
+    smoothness.upper = smoothness.tail * high.bottomRows(1).cwiseAbs().maxCoeff() / peak;
   }
-  maxOverRanks(layout.comm(), sizes);
-
-  std::vector<Smoothness> result;
-  for (std::size_t i = 0; i < partition.size(); ++i) {
-    const double* size = &sizes[Measures * i];
-    const double ratio = size[Middle] > 0 ? size[Tail] / size[Middle] : 0;
-    result.push_back({size[Tail], std::pow(ratio, 1.0 / bandDistance(partition[i].degree)),
-                      size[Lower], size[Upper]});
-  }
-  return result;
+  return smoothness;
 }
 
 }  // namespace Stroma::detail

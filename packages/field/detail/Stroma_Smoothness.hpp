@@ -1,21 +1,24 @@
 #pragma once
 
-#include <vector>
-
 #include "detail/Stroma_Gauge.hpp"
 
 namespace Stroma::detail {
 
-/// How a field's Legendre series behaves across one interval, at worst over the other axis.
+/// How a Legendre series behaves along one axis, at worst over the other.
 struct Smoothness {
-  double tail = 0;   ///< the size of the modes above the coarser mesh's degree
-  double decay = 0;  ///< the factor by which the upper modes fall from one to the next
-  double lower = 0;  ///< the size of the upper modes at the lower end,
-  double upper = 0;  ///< and at the upper end: they pile up next to a singularity
+  /// The factor by which the upper modes fall from one to the next.
+  double decay(int coarserDegree) const;
+  /// Takes the larger of each size.
+  void include(const Smoothness& other);
+
+  double tail = 0;    ///< the size of the modes above a coarser degree,
+  double middle = 0;  ///< and of as many a little lower
+  double lower = 0;   ///< the size of the upper modes at the lower end,
+  double upper = 0;   ///< and at the upper end: they pile up next to a singularity
 };
 
-/// For each interval of an axis. `coarser` has the same intervals with lower degrees. Collective.
-std::vector<Smoothness> smoothnessOf(const Field& field, const Gauge& gauge, const Mesh& coarser,
-                                     Axis axis);
+/// `weights` are the Gauge's on the element.
+Smoothness smoothnessOf(const ConstView& coefficients, const Eigen::ArrayXd& weights, Axis axis,
+                        int coarserDegree);
 
 }  // namespace Stroma::detail

@@ -3,102 +3,141 @@
 #include <Tpetra_Import.hpp>
 #include <algorithm>
 #include <map>
+#include <tuple>
 
 #include "Stroma_Error.hpp"
+#include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Partitions.hpp"
-#include "detail/Stroma_Quadrature.hpp"
+#include "detail/Stroma_Tables.hpp"
 #include "detail/Stroma_Vectors.hpp"
 
 namespace Stroma::detail {
 namespace {
 
-/// What one interval of the source gives to one of the target.
-struct Overlap {
-  int source;
-  Matrix projection;  ///< source modes × target modes
+/// The coefficients of some cells of a field, wherever they live.
+class Fetched {
+ public:
+  /// Collective.
+  Fetched(const Field& field, const std::vector<long long>& cells)
+      : layout_(field.layout()), values_(&field.coefficients()) {
+    if (layout_.comm()->getSize() == 1) return;
+    std::vector<GlobalIndex> indices;
+    for (const long long cell : cells) {
+      if (!offsets_.try_emplace(cell, indices.size()).second) continue;
+      for (int i = 0; i < layout_.cells()[cell].size(); ++i)
+        indices.push_back(globalIndex(layout_.globalOffset(cell) + i));
+    }
+    const auto owned = vectorOf(mapOf(layout_), field.coefficients());
+    Vector wanted(overlappingMap(indices, layout_.comm()));
+    wanted.doImport(*owned, Tpetra::Import<>(owned->getMap(), wanted.getMap()), Tpetra::INSERT);
+    copies_ = valuesOf(wanted);
+    values_ = &copies_;
+  }
+
+  ConstView operator[](long long number) const {
+    const Cell cell = layout_.cells()[number];
+    return {&(*values_)[values_ == &copies_ ? offsets_.at(number) : layout_.globalOffset(number)],
+            cell[Axis::X].modes(), cell[Axis::Y].modes()};
+  }
+
+ private:
+  const Layout& layout_;
+  const std::vector<double>* values_;
+  std::vector<double> copies_;
+  std::map<long long, std::size_t> offsets_;
 };
 
-Matrix projectionOn(const Interval& common, const Interval& source, const Interval& target) {
-  if (common.width == source.width && common.width == target.width) {
-    return Matrix::Identity(source.modes(), target.modes());
+/// What one interval gives to another, as source modes × target modes.
+class Projections {
+ public:
+  const Matrix& operator()(const Interval& source, const Interval& target) {
+    Matrix& projection = known_[{source.degree, target.degree, source.width, target.width,
+                                 source.lower - target.lower}];
+    if (projection.size() > 0) return projection;
+    const Interval common = commonPart(source, target);
+    if (common.width == source.width && common.width == target.width)
+      return projection = Matrix::Identity(source.modes(), target.modes());
+    const Quadrature& gauss = gaussRule(std::max(source.modes(), target.modes()), 0);
+    const auto table = [&](const Interval& interval) {
+      return legendreTable(interval.modes(), referenceOf(interval, pointsOf(common, gauss.nodes)));
+    };
+    const Eigen::VectorXd weights = common.width / target.width * entries(gauss.weights);
+    return projection = product(table(source) * weights.asDiagonal(), table(target).transpose());
   }
-  const Quadrature gauss(std::max(source.modes(), target.modes()));
-  const auto table = [&](const Interval& interval) {
-    std::vector<double> reference;
-    for (const double t : gauss.nodes) reference.push_back(interval.reference(common.at(t)));
-    return legendreTable(interval.modes(), reference);
-  };
-  const Eigen::VectorXd weights = common.width / target.width * entries(gauss.weights);
-  return product(table(source) * weights.asDiagonal(), table(target).transpose());
+
+ private:
+  std::map<std::tuple<int, int, double, double, double>, Matrix> known_;
+};
+
+/// Between meshes of the same patches, exactly.
+void addOverlaps(const Field& field, const Layout& target, std::vector<double>& result) {
+  const Cells& sources = field.layout().cells();
+  std::vector<long long> cells;
+  std::vector<const Element*> receivers;
+  for (const Element& element : target.elements()) {
+    const Cell box = target.cellOf(element);
+    for (const long long cell : sources.overlapping(box)) {
+      if (commonPart(sources[cell][Axis::X], box[Axis::X]).width > 0 &&
+          commonPart(sources[cell][Axis::Y], box[Axis::Y]).width > 0)
+        cells.push_back(cell);
+    }
+    receivers.resize(cells.size(), &element);
+  }
+  const Fetched fetched(field, cells);
+  Projections projection;
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    const Cell from = sources[cells[i]];
+    const Cell to = target.cellOf(*receivers[i]);
+    matrixAt(receivers[i]->in(result.data())) +=
+        transformed(projection(from[Axis::X], to[Axis::X]), fetched[cells[i]],
+                    projection(from[Axis::Y], to[Axis::Y]));
+  }
 }
 
-std::vector<Overlap> overlapsOf(const Interval& target, const Partition& sources) {
-  std::vector<Overlap> overlaps;
-  for (int i = locate(sources, target.lower); i <= locate(sources, target.upper); ++i) {
-    const Interval& source = sources[i];
-    const bool cutBelow = source.lower - target.lower > 0;
-    const bool cutAbove = target.upper - source.upper > 0;
-    Interval common{cutBelow ? source.lower : target.lower, cutAbove ? source.upper : target.upper};
-    common.width = cutBelow || cutAbove ? common.upper - common.lower : target.width;
-    if (common.width > 0) overlaps.push_back({i, projectionOn(common, source, target)});
+/// Between meshes of different patches, by the values at Gauss nodes.
+void interpolate(const Field& field, const Layout& target, std::vector<double>& result) {
+  const Cells& sources = field.layout().cells();
+  std::vector<Place> places;
+  std::vector<long long> cells;
+  collectively(target.comm(), [&] {
+    for (const Element& element : target.elements()) {
+      const CellMap map(target.patchwork(), target.cellOf(element),
+                        atGaussNodes(element.rows).points, atGaussNodes(element.cols).points);
+      for (std::size_t i = 0; i < map.size(); ++i)
+        cells.push_back(
+            sources.locate(places.emplace_back(sources.patchwork().require(map.sites()[i]))));
+    }
+  });
+  const Fetched fetched(field, cells);
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    const Cell cell = sources[cells[i]];
+    const auto table = [&](Axis axis) {
+      return legendreTable(cell[axis].modes(), {cell[axis].reference(places[i].at[axis])});
+    };
+    result[i] = transformed(table(Axis::X), fetched[cells[i]], table(Axis::Y)).value();
   }
-  return overlaps;
-}
-
-/// The field's coefficients at global indices.
-std::vector<double> fetch(const Field& field, const std::vector<GlobalIndex>& indices) {
-  const auto owned = vectorOf(mapOf(field.layout()), field.coefficients());
-  Vector wanted(overlappingMap(indices, field.layout().comm()));
-  wanted.doImport(*owned, Tpetra::Import<>(owned->getMap(), wanted.getMap()), Tpetra::INSERT);
-  return valuesOf(wanted);
+  for (const Element& element : target.elements()) {
+    const View u = element.in(result.data());
+    matrixAt(u) =
+        transformed(gaussRule(u.rows, u.rows).projection, u, gaussRule(u.cols, u.cols).projection);
+  }
 }
 
 }  // namespace
 
 std::vector<double> transfer(const Field& field, const Layout& target) {
   const Layout& source = field.layout();
-  for (const Side side : allSides) {
-    if (positionOf(side, source.mesh().domain()) != positionOf(side, target.mesh().domain())) {
-      throw InputError("a field can move only to a mesh of the same domain.");
-    }
-  }
-  if (source.comm()->getSize() != target.comm()->getSize()) {
+  if (!coverTheSame(source.patchwork(), target.patchwork()))
+    throw InputError("a field can move only to a mesh of the same domain.");
+  if (source.comm()->getSize() != target.comm()->getSize())
     throw InputError("a field can move only within its communicator.");
-  }
-
-  PerAxis<std::map<int, std::vector<Overlap>>> overlaps;
-  for (const Axis axis : allAxes) {
-    for (int i = target.span(axis).begin; i < target.span(axis).end; ++i) {
-      overlaps[axis][i] = overlapsOf(target.mesh()[axis][i], source.mesh()[axis]);
-    }
-  }
-  const auto forEachOverlap = [&](auto use) {
-    for (const Element& element : target.elements()) {
-      for (const Overlap& x : overlaps[Axis::X][element.index[Axis::X]]) {
-        for (const Overlap& y : overlaps[Axis::Y][element.index[Axis::Y]]) {
-          use(element, x.projection, y.projection, source.globalOffset({{x.source, y.source}}));
-        }
-      }
-    }
-  };
-
-  std::map<long long, std::size_t> fetchedAt;
-  std::vector<GlobalIndex> indices;
-  forEachOverlap(
-      [&](const Element& /*element*/, const Matrix& x, const Matrix& y, long long offset) {
-        if (!fetchedAt.try_emplace(offset, indices.size()).second) return;
-        for (int i = 0; i < x.rows() * y.rows(); ++i) indices.push_back(globalIndex(offset + i));
-      });
-  const std::vector<double> fetched = fetch(field, indices);
-
   std::vector<double> result(target.localSize());
-  forEachOverlap([&](const Element& element, const Matrix& x, const Matrix& y, long long offset) {
-    const ConstView u(&fetched[fetchedAt[offset]], static_cast<int>(x.rows()),
-                      static_cast<int>(y.rows()));
-    matrixAt(element.in(result.data())) += transformed(x, u, y);
-  });
+  const bool sharePatches = source.patchwork().isRectangle() ||
+                            source.patchwork().vertices() == target.patchwork().vertices();
+  sharePatches ? addOverlaps(field, target, result) : interpolate(field, target, result);
   return result;
 }
 

@@ -3,15 +3,16 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <cmath>
 #include <optional>
 #include <utility>
 
-#include <cmath>
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_LocalRefinement.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
-#include "detail/Stroma_Refinement.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Warnings.hpp"
+#include "detail/product/Stroma_AxisRefinement.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -22,90 +23,194 @@ constexpr double margin = 0.5;
 struct OutOfTime {};
 
 /// Refinement gives up after so many meshes without halving the error. A large error stays large
-/// while the mesh closes in on a front; a tiny one is round-off. No mesh mends a jump of α.
+/// while the mesh closes in on a front; a tiny one is round-off.
 int patience(const Estimate& estimate) {
   const double error = estimate.relative();
-  if (!estimate.robinJumps.empty()) return 2;
-  if (error > 1e-2) return 40;
-  return error < 1e-10 ? 2 : 8;
+  if (estimate.bendsAtRobinSteps || error < 1e-10) return 2;
+  return error > 1e-2 ? 40 : 8;
 }
 
-}  // namespace
+/// Whether the options rule out a local mesh where there is a choice.
+bool needsProduct(const SolverOptions& options) {
+  return options.conforming || options.functional == Functional::Published ||
+         findName(options.preconditioner, {"Tensor"});
+}
 
-Result solveAdaptively(const Problem& problem, const Comm& comm, const Options& options) {
-  const Stopwatch stopwatch;
-  const double tolerance = options.mesh.tolerance;
-  std::optional<Mesh> mesh;
-  collectively(comm, [&] { mesh = startingMesh(problem, options.mesh); });
-  SolverOptions solverOptions = options.solver;
-  solverOptions.tolerance = std::min(solverOptions.tolerance, std::max(tolerance / 100, 1e-14));
+class Refinement {
+ public:
+  Refinement(const Problem& problem, const Comm& comm, const Options& options)
+      : problem_(problem), comm_(comm), options_(options), goal_(margin * options.mesh.tolerance) {
+    options_.solver.tolerance =
+        std::min(options.solver.tolerance, std::max(options.mesh.tolerance / 100, 1e-14));
+    collectively(comm, [&] {
+      setting_.emplace(problem, options.mesh);
+      mesh_ = start_ = firstMesh(*setting_, options);
+    });
+  }
 
-  std::optional<Result> best;
-  std::optional<Field> last;
-  std::string obstacle;
-  double setupSeconds = 0;
-  double milestone = 0;
-  int solves = 0;
-  const auto isLate = [&] {
-    return std::isfinite(options.mesh.maximumSeconds) &&
-           maxOverRanks(comm, stopwatch.seconds()) > options.mesh.maximumSeconds;
-  };
-  const auto interrupt = [&] {
-    if (best && isLate()) throw OutOfTime();
-  };
-
-  for (int sinceMilestone = 0; obstacle.empty();) {
-    std::optional<std::pair<Result, Estimate>> attempt;
+  Result run() {
     try {
-      interrupt();
-      MeshSolver solver(problem, *mesh, comm, solverOptions, interrupt);
-      Result solved = solver.solve({}, last ? &*last : nullptr);
-      attempt.emplace(solved, solver.estimate({}, solved.field));
+      while (obstacle_.empty() && !step()) {
+      }
     } catch (const OutOfTime&) {
-      obstacle =
-          fmt::format("Mesh/Maximum Seconds = {:g} have passed", options.mesh.maximumSeconds);
-      break;
+      obstacle_ =
+          fmt::format("Mesh/Maximum Seconds = {:g} have passed", options_.mesh.maximumSeconds);
     }
-    Result& result = attempt->first;
-    const Estimate& estimate = attempt->second;
+    const double tolerance = options_.mesh.tolerance;
+    if (!(*best_->errorEstimate <= tolerance)) {
+      best_->converged = false;
+      best_->warnings.push_back(fmt::format(
+          "Mesh/Tolerance = {:g} was not reached: the estimated error is {:.1e}, and {}.",
+          tolerance, *best_->errorEstimate, obstacle_));
+      if (!roughest_.empty()) best_->warnings.push_back(roughest_);
+    }
+    best_->solves = solves_;
+    best_->seconds = {setupSeconds_, stopwatch_.seconds() - setupSeconds_};
+    return std::move(*best_);
+  }
+
+ private:
+  /// Solves on the current mesh, and tells whether that was enough. If not, it makes the next mesh
+  /// or names the obstacle.
+  bool step() {
+    interrupt();
+    MeshSolver solver(problem_, *mesh_, comm_, options_.solver, [this] { interrupt(); });
+    Result result = solver.solve({}, guess_ ? &*guess_ : nullptr);
+    Estimate estimate;
+    std::tie(estimate, guess_) = solver.estimate({}, result.field, setting_->landmarks);
     const double error = estimate.relative();
     result.errorEstimate = error;
     result.converged = result.converged && estimate.isReliable;
     warnOfEstimate(estimate, result);
-    setupSeconds += result.seconds.setup;
-    last = result.field;
-    const bool isSolved = result.converged;
-    const std::vector<std::string> complaints = result.warnings;
-    if (!best || (isSolved && error <= *best->errorEstimate)) best = std::move(result);
-    if (++solves == 1 || error < milestone / 2) {
-      milestone = error;
-      sinceMilestone = 0;
+    setupSeconds_ += result.seconds.setup;
+    if (std::getenv("TRACE"))
+      fmt::print(stderr,
+                 "{} el {} unk {} {} it; est {:.1e} diff {:.1e} def {:.1e} imb {:.1e} miss {:.1e} "
+                 "conv {} t {:.3f}\n",
+                 mesh_->elements(), mesh_->unknowns(), result.preconditioner, result.iterations,
+                 error, estimate.difference / estimate.scale, estimate.defect / estimate.scale,
+                 estimate.imbalance / estimate.scale, estimate.largestMiss(), result.converged,
+                 stopwatch_.seconds());
+    if (++solves_ == 1 || error < milestone_ / 2) {
+      milestone_ = error;
+      sinceMilestone_ = 0;
     }
-    if (isSolved && error <= margin * tolerance) break;
+    const bool isBest =
+        !best_ || (result.converged && (!best_->converged || error <= *best_->errorEstimate));
+    if (isBest) best_ = result;
+    if (result.converged && error <= goal_) return true;
 
-    collectively(
-        comm, [&] { mesh = refined(*mesh, estimate, Coefficients(problem), margin * tolerance); });
-    if (!isSolved) {
-      obstacle = fmt::format("the solver failed on a mesh of {} unknowns ({})",
-                             last->mesh().unknowns(), fmt::join(complaints, " "));
-    } else if (++sinceMilestone > patience(estimate) ||
-               mesh->unknowns() <= last->mesh().unknowns()) {
-      obstacle = "refinement no longer lowers the error";
-    } else if (mesh->unknowns() > options.mesh.maximumUnknowns) {
-      obstacle = fmt::format("the next mesh would exceed Mesh/Maximum Unknowns = {}",
-                             options.mesh.maximumUnknowns);
+    const std::vector<Indicator> indicators = estimate.allIndicators(result.field.layout());
+    if (std::getenv("TRACE")) debugCells(mesh_->cells(), indicators, estimate.scale);
+    if (isBest) roughest_ = describeRoughest(mesh_->cells(), indicators);
+    collectively(comm_, [&] { advance(result, estimate, indicators); });
+    return false;
+  }
+
+  static void debugCells(const Cells& cells, const std::vector<Indicator>& in, double scale) {
+    std::vector<long long> o(in.size());
+    for (std::size_t i = 0; i < o.size(); ++i) o[i] = i;
+    const auto sz = [&](long long c) {
+      return std::max(in[c].tail(),
+                      *std::max_element(in[c].defects.values.begin(), in[c].defects.values.end()));
+    };
+    std::sort(o.begin(), o.end(), [&](auto a, auto b) { return sz(a) > sz(b); });
+    for (int k = 0; k < std::min<int>(o.size(), std::atoi(std::getenv("TRACE"))); ++k) {
+      const Cell c = cells[o[k]];
+      const auto h = halfWidthsOf(cells.patchwork(), c);
+      const Indicator& i = in[o[k]];
+      fmt::print(stderr,
+                 "     p{} {} h {:.1e} {:.1e} W {} {} tail {:.0e} {:.0e} decay {:.2f} {:.2f} def "
+                 "{:.0e} {:.0e} {:.0e} {:.0e}\n",
+                 c.patch, describe(planar(cells.patchwork().pointAt(c.centre()))), h.values[0],
+                 h.values[1], c.box.values[0].degree, c.box.values[1].degree,
+                 i.along.values[0].tail / scale, i.along.values[1].tail / scale,
+                 i.along.values[0].decay(c.box.values[0].degree),
+                 i.along.values[1].decay(c.box.values[1].degree), i.defects.values[0] / scale,
+                 i.defects.values[1] / scale, i.defects.values[2] / scale,
+                 i.defects.values[3] / scale);
     }
   }
 
-  if (!(*best->errorEstimate <= tolerance)) {
-    best->converged = false;
-    best->warnings.push_back(
-        fmt::format("Mesh/Tolerance = {:g} was not reached: the estimated error is {:.1e}, and {}.",
-                    tolerance, *best->errorEstimate, obstacle));
+  void advance(const Result& result, const Estimate& estimate,
+               const std::vector<Indicator>& indicators) {
+    const Mesh last = *mesh_;
+    mesh_ = last.isProduct()
+                ? refinedAlongAxes(last, estimate, indicators, setting_->coefficients, goal_)
+                : refinedLocally(last, estimate, indicators, *setting_, goal_);
+    if (!result.converged) {
+      obstacle_ = fmt::format("the solver failed on a mesh of {} unknowns ({})", last.unknowns(),
+                              fmt::join(result.warnings, " "));
+    } else if (++sinceMilestone_ > patience(estimate) ||
+               (mesh_->unknowns() == last.unknowns() && mesh_->elements() == last.elements())) {
+      obstacle_ = "refinement no longer lowers the error";
+    }
+    const bool isTooLarge = mesh_->unknowns() > options_.mesh.maximumUnknowns;
+    const bool failsAsProduct =
+        last.isProduct() &&
+        (((!obstacle_.empty() || isTooLarge) &&
+          estimate.relative() > std::max(1e-10, 2 * estimate.levelRoundOff / estimate.scale)) ||
+         missesSpot(estimate) || chasesFront(*mesh_, *start_));
+    if (failsAsProduct && !needsProduct(options_.solver) &&
+        result.iterations < options_.solver.maximumIterations) {
+      mesh_ = withFeatures(firstLocalMesh(*setting_, options_.mesh), estimate, goal_);
+      obstacle_.clear();
+      milestone_ = HUGE_VAL;
+    }
+    if (obstacle_.empty() && mesh_->unknowns() > options_.mesh.maximumUnknowns)
+      obstacle_ = fmt::format("the next mesh would exceed Mesh/Maximum Unknowns = {}",
+                              options_.mesh.maximumUnknowns);
   }
-  best->solves = solves;
-  best->seconds = {setupSeconds, stopwatch.seconds() - setupSeconds};
-  return std::move(*best);
+
+  bool missesSpot(const Estimate& estimate) const {
+    return std::any_of(estimate.missed.begin(), estimate.missed.end(), [&](const Feature& feature) {
+      // Where two layers meet in a corner, needles will do.
+      const auto isAtWall = [&](Side side) {
+        return positionOf(side, feature.extent) == positionOf(side, setting_->patchwork->frame());
+      };
+      const bool isOfLayers =
+          setting_->loads.exact && std::count_if(allSides.begin(), allSides.end(), isAtWall) > 0;
+      return !feature.isStrip(*setting_->patchwork) && !isOfLayers &&
+             feature.effect(estimate.scale) > goal_ * estimate.scale;
+    });
+  }
+
+  void interrupt() const {
+    const double limit = options_.mesh.maximumSeconds;
+    if (best_ && std::isfinite(limit) && maxOverRanks(comm_, stopwatch_.seconds()) > limit)
+      throw OutOfTime();
+  }
+
+  Stopwatch stopwatch_;
+  const Problem& problem_;
+  const Comm& comm_;
+  Options options_;
+  double goal_;
+  std::optional<Setting> setting_;
+  std::optional<Mesh> start_;
+  std::optional<Mesh> mesh_;
+  std::optional<Field> guess_;
+  std::optional<Result> best_;
+  std::string obstacle_;
+  std::string roughest_;
+  double setupSeconds_ = 0;
+  double milestone_ = 0;
+  int sinceMilestone_ = 0;
+  int solves_ = 0;
+};
+
+}  // namespace
+
+Mesh firstMesh(const Setting& setting, const Options& options) {
+  const bool suitsProduct = setting.coefficients.isClassic &&
+                            setting.landmarks->pointsOf(Singularity::Cause::RobinStep).empty();
+  if (setting.patchwork->isRectangle() && (suitsProduct || needsProduct(options.solver)))
+    return startingMesh(setting.coefficients, setting.loads, options.mesh);
+  return firstLocalMesh(setting, options.mesh);
+}
+
+Result solveAdaptively(const Problem& problem, const Comm& comm, const Options& options) {
+  return Refinement(problem, comm, options).run();
 }
 
 }  // namespace Stroma::detail

@@ -7,130 +7,152 @@
 #include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Defects.hpp"
-#include "detail/Stroma_Jumps.hpp"
-#include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Transfer.hpp"
 
 namespace Stroma::detail {
 namespace {
 
-/// At least two more, as a function with a parity lacks every other mode.
-int enrichedDegree(int degree) { return degree + (degree < 12 ? 2 : 4); }
+/// At least two more, as a function with a parity lacks every other mode. On a local mesh no more,
+/// as an element there costs the sixth power of its degree.
+int richerOnProduct(int degree) { return degree + (degree < 12 ? 2 : 4); }
+int richerOnLocal(int degree) { return degree + 2; }
 
-std::shared_ptr<const Form> enrichedForm(const Problem& problem, const Layout& layout) {
-  Coefficients coefficients(problem);
-  coefficients.fewestSamples = 256;  // to see narrow data that the solve has missed
-  coefficients.pinsLevel = true;
+std::shared_ptr<const Form> enrichedForm(const Form& form) {
+  Coefficients coefficients = form.coefficients();
+  coefficients.fewestSamples = form.layout().patchwork().isRectangle()
+                                   ? 256
+                                   : 128;  // to see narrow data that the solve has missed
+  const bool isLocal = form.terms().isWeighted();
   return std::make_shared<const Form>(
       coefficients,
-      std::make_shared<const Layout>(withDegrees(layout.mesh(), enrichedDegree), layout),
+      std::make_shared<const Layout>(form.layout(), isLocal ? richerOnLocal : richerOnProduct),
       Functional::Scaled);
 }
 
-/// Whether the box is wide enough, beside the gaps between the zeros of the highest modes, for two
-/// degrees to differ by about the error.
-bool isResolved(const Rectangle& box, const Mesh& mesh) {
+/// Whether a feature is wide enough, beside the gaps between the zeros of the highest modes, for
+/// two degrees to differ by about the error.
+bool isResolved(const Feature& feature, const Cells& cells) {
+  const Cell cell = cells[cells.locate(feature.place)];
+  const Derivatives derivatives = cells.patchwork().derivativesAt(feature.place);
   return std::all_of(allAxes.begin(), allAxes.end(), [&](Axis axis) {
-    const double width = lengthOf(axis, box);
-    const double middle = positionOf(lowerSide(axis), box) + width / 2;
-    const Interval& cell = mesh[axis][locate(mesh[axis], middle)];
-    const double t = cell.reference(middle);
-    return width == 0 || width >= 0.4 * cell.width / cell.modes() *
-                                      (std::sqrt(std::abs(1 - t * t)) + 1.0 / cell.modes());
+    const Planar gradient = derivatives.gradient(axis);
+    const double width = std::hypot(gradient.real() * lengthOf(Axis::X, feature.extent),
+                                    gradient.imag() * lengthOf(Axis::Y, feature.extent));
+    const double t = cell[axis].reference(feature.place.at[axis]);
+    const double modes = cell[axis].modes();
+    const bool isAcrossWall = feature.isOnWall && std::abs(t) > 1 - 1e-12;
+    return isAcrossWall ||
+           width >= 0.4 * cell[axis].width / modes * (std::sqrt(std::abs(1 - t * t)) + 1 / modes);
   });
 }
 
-/// The difference misses the error of the richer solution, which is half of it near a singularity.
-constexpr double safety = 1.5;
-
-/// A layer that decays more slowly than exp(−√a·x/ε) shows only a part of its height as a defect.
-constexpr double defectSafety = 2;
-
-/// A jump of α leaves a residual in proportion to u on any mesh, which the minimiser lowers by
-/// bending u everywhere. Both solutions share most of that error.
-constexpr double robinJumpSafety = 10;
+/// At a point like r^λ the error falls only as W^(−2λ), so two degrees differ by a small part of
+/// it. This is by how much that part is below two thirds, for each cell that it is so on.
+std::map<long long, double> tipFactors(const Landmarks& landmarks, const Cells& coarse,
+                                       const Cells& rich) {
+  std::map<long long, double> factors;
+  for (const Singularity& singularity : landmarks.singularities) {
+    if (singularity.strength == 0 || singularity.exponent == 0 || singularity.exponent >= 1 ||
+        singularity.smallest > 0)
+      continue;
+    for (const Place& place : singularity.corner.places) {
+      const long long cell = coarse.locate(place);
+      const double gain =
+          std::pow(1.0 * coarse[cell].size() / rich[cell].size(), singularity.exponent);
+      factors[cell] = std::max(1.0, 2.0 / 3 / (1 - gain));
+    }
+  }
+  return factors;
+}
 
 }  // namespace
 
-double Estimate::largestDefect() const {
-  return std::max(largestMagnitude(defects[Axis::X]), largestMagnitude(defects[Axis::Y]));
+Estimator::Estimator(const Problem& problem, const Form& form, const SolverOptions& options)
+    : problem_(problem), form_(enrichedForm(form)) {
+  const bool isOurs = options.functional == Functional::Scaled && options.method == Method::CG &&
+                      weighsElementsAlike(options.preconditioner);
+  if (isOurs) options_.preconditioner = options.preconditioner;
+  krylov_.emplace(problem, form_, options_);
 }
 
-double Estimate::largestMiss() const {
-  double largest = 0;
-  for (const Feature& feature : missed)
-    largest = std::max(largest,
-                       std::min(feature.effect(scale), feature.isCoefficient ? scale : HUGE_VAL));
-  return largest;
-}
-
-double Estimate::measured() const {
-  return std::max({safety * difference, safety * imbalance,
-                   difference + defectSafety * largestDefect()}) *
-         (robinJumps.empty() ? 1 : robinJumpSafety);
-}
-
-double Estimate::relative() const {
-  const double error = std::max(measured(), largestMiss());
-  return error == 0 || std::isinf(error) ? error : error / scale;
-}
-
-Estimator::Estimator(const Problem& problem, const Layout& layout)
-    : enriched_(problem, enrichedForm(problem, layout), {}) {}
-
-Estimate Estimator::operator()(const Loads& loads, const Field& field,
-                               const std::function<void()>& interrupt) const {
+std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
+                                                 std::shared_ptr<const Landmarks> landmarks,
+                                                 const Field& field,
+                                                 const std::function<void()>& interrupt) {
   const Timing timing("error estimate");
-  const Form& form = enriched_.form();
+  const Form& form = *form_;
   const Layout& layout = form.layout();
-  const Gauge gauge(layout, form.coefficients(), loads);
-  const auto normOf = [&](const std::vector<double>& x) {
-    double norm = 0;
-    for (const Element& element : layout.elements())
-      norm = std::max(norm, gauge(element, element.in(x.data())));
-    return maxOverRanks(layout.comm(), norm);
-  };
+  const Gauge gauge(layout.patchwork(), *landmarks);
+  const ProjectedLoads projected = form.project(loads);
 
   // The correction is needed to three digits, or down to round-off in the field.
-  std::vector<double> x = changeDegrees(field, layout);
-  const double roundOff = 1e-15 * maxOverRanks(layout.comm(), largestMagnitude(x));
-  const double tolerance =
-      gauge.jumps().empty() ? 1e-3 : 1e-10;  // the correction is large at a jump
-  form.residual(x.data(), form.project(loads), x.data());
+  std::vector<double> x;
+  const auto findCorrection = [&] {
+    x = changeDegrees(field, layout);
+    const double roundOff = 1e-15 * maxOverRanks(layout.comm(), largestMagnitude(x));
+    const double tolerance = gauge.hasJumps() ? 1e-10 : 1e-3;  // the correction is large at a jump
+    form.residual(x.data(), projected, x.data());
+    return krylov_
+        ->correct(x, {tolerance, roundOff / tolerance, 500, [&](int, double) { interrupt(); }})
+        .converged;
+  };
   Estimate estimate;
-  const IterationReport report = enriched_.correct(
-      x, {tolerance, roundOff / tolerance, 500, [&](int, double) { interrupt(); }});
-  estimate.isReliable = report.converged;
-  entries(x) += entries(changeDegrees(field, layout));
-  const ProjectedLoads projected = form.project(loads);
-  settleLevel(form, projected, x);
-  std::vector<double> difference = changeDegrees(field, layout);
-  entries(difference) -= entries(x);
-  estimate.difference = normOf(difference);
-  difference = {};
-  // At a jump of the Dirichlet data the flux is infinite.
-  if (gauge.jumps().empty()) {
-    const Balance balance(form, projected, x);
-    estimate.imbalance = balance.error;
-    estimate.levelRoundOff = form.terms().floats() ? balance.roundOff() : 0;
+  estimate.isReliable = findCorrection();
+  if (!estimate.isReliable && options_.preconditioner != SolverOptions().preconditioner) {
+    krylov_.emplace(problem_, form_, options_ = {});
+    estimate.isReliable = findCorrection();
   }
-  estimate.defects = edgeDefects(form, loads, projected.source, gauge, x);
-  estimate.scale = std::max({normOf(x), estimate.difference, estimate.imbalance,
-                             defectSafety * estimate.largestDefect()});
-  collectively(layout.comm(), [&] {
-    for (const Feature& feature : narrowFeatures(form.coefficients(), loads)) {
-      if (!isResolved(feature.extent, layout.mesh())) estimate.missed.push_back(feature);
-    }
-  });
+  entries(x) += entries(changeDegrees(field, layout));
+  const Level level(form, loads);
+  level.settle(x);
+  estimate.levelRoundOff = level.roundOff();
+
+  const std::vector<Form::Audit> audits = form.audit(x.data(), projected);
+  // At a jump of the Dirichlet data the flux is infinite.
+  if (!gauge.hasJumps()) estimate.imbalance = imbalance(form, audits);
+  const std::vector<PerSide<double>> defects = defectsOf(form, loads, audits, gauge, x);
+  const std::map<long long, double> factors =
+      tipFactors(*landmarks, field.layout().cells(), layout.cells());
+  std::vector<double> largest(3);  // |u|, the difference, the defect
+  for (const Element& element : layout.elements()) {
+    const Eigen::ArrayXd weights = gauge.weightsOn(layout.cellOf(element));
+    const auto normOf = [&](const ConstView& u) {
+      return Gauge::norm(
+          weights, transformed(atChebyshevPoints(u.rows)[0], u, atChebyshevPoints(u.cols)[0]));
+    };
+    const ConstView rich = element.in(x.data());
+    const ConstView coarse =
+        field.layout().elements()[element.number].in(field.coefficients().data());
+    Matrix difference = matrixAt(rich);
+    difference.topLeftCorner(coarse.rows, coarse.cols) -= matrixAt(coarse);
+    const double factor = factors.count(element.cell) != 0 ? factors.at(element.cell) : 1;
+    estimate.indicators.push_back({{{smoothnessOf(rich, weights, Axis::X, coarse.rows - 1),
+                                     smoothnessOf(rich, weights, Axis::Y, coarse.cols - 1)}},
+                                   defects[element.number]});
+    largest[0] = std::max(largest[0], normOf(rich));
+    largest[1] = std::max(largest[1], factor * normOf(view(difference)));
+    largest[2] = std::max(largest[2],
+                          largestMagnitude(defects[element.number].values.data(), allSides.size()));
+  }
+  maxOverRanks(layout.comm(), largest);
+  estimate.difference = largest[1];
+  estimate.defect = largest[2];
+  estimate.scale =
+      std::max({largest[0], estimate.difference, estimate.imbalance, 2 * estimate.defect});
+
+  for (const Feature& feature : landmarks->features) {
+    if (!isResolved(feature, layout.cells())) estimate.missed.push_back(feature);
+  }
   estimate.scale = std::max(estimate.scale, estimate.largestMiss());
-  const Field better(form.sharedLayout(), std::move(x));
-  for (const Axis axis : allAxes)
-    estimate.smoothness[axis] = smoothnessOf(better, gauge, field.mesh(), axis);
-  collectively(layout.comm(), [&] { estimate.robinJumps = robinJumps(form.coefficients()); });
-  estimate.jumps = gauge.jumps();
-  estimate.jumpRadius = gauge.radius();
-  return estimate;
+  estimate.bendsAtRobinSteps =
+      !form.terms().isWeighted() &&
+      std::any_of(landmarks->singularities.begin(), landmarks->singularities.end(),
+                  [](const Singularity& s) {
+                    return s.cause == Singularity::Cause::RobinStep && s.smallest == 0;
+                  });
+  estimate.landmarks = std::move(landmarks);
+  return {estimate, Field(form.sharedLayout(), std::move(x))};
 }
 
 }  // namespace Stroma::detail

@@ -10,13 +10,12 @@
 #include "detail/Stroma_Vectors.hpp"
 
 namespace Stroma::detail {
-namespace {
 
 bool weighsElementsAlike(const std::string& type) {
-  return findName(type, {"Element", "Element Exact", "Two-Level", "Tensor", "Direct"}).has_value();
+  return findName(type, {"Element", "Element Exact", "Two-Level", "Tensor", "Direct", "Skeleton",
+                         "Cluster"})
+      .has_value();
 }
-
-}  // namespace
 
 Krylov::Krylov(const Problem& problem, std::shared_ptr<const Form> form,
                const SolverOptions& options)

@@ -33,6 +33,9 @@ struct IterationReport {
   std::string breakdown{};  ///< why the method could not go on, if it could not
 };
 
+/// Whether a preconditioner shows the residual of a thin element at its true size.
+bool weighsElementsAlike(const std::string& type);
+
 /// The operator and a preconditioner, with the Belos method that suits them.
 class Krylov {
  public:

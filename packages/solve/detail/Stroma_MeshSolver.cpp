@@ -42,6 +42,8 @@ MeshSolver::MeshSolver(const Problem& problem, const Mesh& mesh, const Comm& com
   const Stopwatch stopwatch;
   const Timing timing("setup");
   const auto layout = std::make_shared<const Layout>(mesh, comm);
+  if (options_.conforming)
+    requireEdgeToEdge("Discretization/Conforming", "the correction", mesh.cells());
   Coefficients coefficients(problem);
   coefficients.pinsLevel = true;
   krylov_.emplace(problem, std::make_shared<const Form>(coefficients, layout, options_.functional),
@@ -61,16 +63,22 @@ Result MeshSolver::solve(const Data& data, const Field* guess) {
   result.preconditioner = krylov_->preconditionerName();
   result.warnings = unreadBelosParameters(options_.belos, krylov_->usesGmres());
 
-  const ProjectedLoads loads = form.project(Loads(problem_, data));
+  const Loads given(problem_, form.coefficients(), data);
+  const ProjectedLoads loads = form.project(given);
   std::vector<double> x = guess != nullptr && !isZero(loads, layout.comm())
                               ? transfer(*guess, layout)
                               : std::vector<double>(layout.localSize());
-  iterate(loads, x, result);
-  if (options_.conforming) makeConforming(form, x);
+  iterate(loads, Level(form, given), x, result);
+  if (options_.conforming) makeConforming(layout, x);
   result.seconds = {std::exchange(setupSeconds_, 0), stopwatch.seconds()};
 
-  result.flux = form.fluxes(x.data(), loads);
-  result.elementResiduals = form.elementResiduals(x.data(), loads);
+  const std::vector<double> fluxes = form.fluxes(x.data(), loads);
+  for (std::size_t i = 0; i < fluxes.size(); ++i)
+    result.fluxes[layout.patchwork().boundaries()[i]] = fluxes[i];
+  if (layout.patchwork().isRectangle())
+    std::copy(fluxes.begin(), fluxes.end(), result.flux.values.begin());
+  for (const Form::Audit& audit : form.audit(x.data(), loads))
+    result.elementResiduals.push_back(audit.residual);
   std::vector<double> functional{entries(result.elementResiduals).square().sum()};
   sumOverRanks(layout.comm(), functional);
   result.residual = std::sqrt(functional[0]);
@@ -81,7 +89,7 @@ Result MeshSolver::solve(const Data& data, const Field* guess) {
 
 // The residual that CG updates drifts from the true one on graded meshes, so the true one has the
 // last word, and the iteration restarts from it for as long as that helps.
-void MeshSolver::iterate(const ProjectedLoads& loads, std::vector<double>& x,
+void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::vector<double>& x,
                          Result& result) const {
   const Form& form = krylov_->form();
   const auto observer = [&](int iteration, double measure) {
@@ -91,7 +99,7 @@ void MeshSolver::iterate(const ProjectedLoads& loads, std::vector<double>& x,
   double previous = std::numeric_limits<double>::infinity();
   IterationReport last;
   for (bool isFirst = true;; isFirst = false) {
-    settleLevel(form, loads, x);
+    level.settle(x);
     form.residual(x.data(), loads, r.data());
     const double scale = maxOverRanks(form.layout().comm(), largestMagnitude(x));
     if (!isFirst) {
@@ -117,11 +125,19 @@ void MeshSolver::iterate(const ProjectedLoads& loads, std::vector<double>& x,
   }
 }
 
-Estimate MeshSolver::estimate(const Data& data, const Field& field) {
-  if (!estimator_) estimator_.emplace(problem_, krylov_->form().layout());
-  Estimate estimate = (*estimator_)(Loads(problem_, data), field, interrupt_);
-  report(Progress::Stage::Estimate, 0, estimate.relative());
-  return estimate;
+std::pair<Estimate, Field> MeshSolver::estimate(const Data& data, const Field& field,
+                                                std::shared_ptr<const Landmarks> landmarks) {
+  const Form& form = krylov_->form();
+  const Loads loads(problem_, form.coefficients(), data);
+  collectively(form.layout().comm(), [&] {
+    if (!landmarks)
+      landmarks =
+          std::make_shared<const Landmarks>(form.coefficients(), loads, form.layout().patchwork());
+  });
+  if (!estimator_) estimator_.emplace(problem_, form, options_);
+  std::pair<Estimate, Field> found = (*estimator_)(loads, landmarks, field, interrupt_);
+  report(Progress::Stage::Estimate, 0, found.first.relative());
+  return found;
 }
 
 void MeshSolver::report(Progress::Stage stage, int iteration, double value) const {

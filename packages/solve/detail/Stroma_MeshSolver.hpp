@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "Stroma_Result.hpp"
+#include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Estimator.hpp"
 #include "detail/Stroma_Krylov.hpp"
 
@@ -21,10 +22,13 @@ class MeshSolver {
   /// The first result carries the time of the set-up. `guess` may be null.
   Result solve(const Data& data, const Field* guess);
 
-  Estimate estimate(const Data& data, const Field& field);
+  /// With the richer solution behind it. The landmarks are found if they are not given.
+  std::pair<Estimate, Field> estimate(const Data& data, const Field& field,
+                                      std::shared_ptr<const Landmarks> landmarks = nullptr);
 
  private:
-  void iterate(const ProjectedLoads& loads, std::vector<double>& x, Result& result) const;
+  void iterate(const ProjectedLoads& loads, const Level& level, std::vector<double>& x,
+               Result& result) const;
   void report(Progress::Stage stage, int iteration = 0, double value = 0) const;
 
   Problem problem_;

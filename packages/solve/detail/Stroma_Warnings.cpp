@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Names.hpp"
 
 namespace Stroma::detail {
@@ -37,6 +39,18 @@ std::string stoppedShort(double measure, const std::string& breakdown, const Sol
                   : "");
 }
 
+std::string describeRoughest(const Cells& cells, const std::vector<Indicator>& indicators) {
+  const auto roughest =
+      std::max_element(indicators.begin(), indicators.end(),
+                       [](const Indicator& a, const Indicator& b) { return a.tail() < b.tail(); });
+  const Cell cell = cells[roughest - indicators.begin()];
+  const Planar centre = planar(cells.patchwork().pointAt(cell.centre()));
+  const PerAxis<double> halves = halfWidthsOf(cells.patchwork(), cell);
+  return fmt::format(
+      "u is least resolved near ({:.6g}, {:.6g}), in an element {:.1e} by {:.1e} in size.",
+      centre.real(), centre.imag(), 2 * halves[Axis::X], 2 * halves[Axis::Y]);
+}
+
 void warnOfMethod(const Problem& problem, const SolverOptions& options, Result& result) {
   if (result.method == "GMRES") {
     result.warnings.push_back(
@@ -55,14 +69,24 @@ void warnOfMesh(const Estimate& estimate, Result& result) {
   if (estimate.largestMiss() > std::max(10 * estimate.measured(), 1e-10 * estimate.scale))
     result.converged = false;
 
+  const Layout& layout = result.field.layout();
+  const Names& boundaries = layout.patchwork().boundaries();
+  std::vector<double> sizes(2 * boundaries.size());  // the defect and the tail at each
+  for (const Element& element : layout.elements()) {
+    const Indicator& indicator = estimate.indicators[element.number];
+    for (const Link& link : layout.linksOf(element)) {
+      if (!link.isWall()) continue;
+      double* const size = &sizes[2L * link.boundary];
+      size[0] = std::max(size[0], indicator.defects[link.side]);
+      size[1] = std::max(size[1], indicator.along[normalOf(link.side)].tail);
+    }
+  }
+  maxOverRanks(layout.comm(), sizes);
   Names missed;
-  for (const Side side : allSides) {
-    const std::vector<double>& defects = estimate.defects[normalOf(side)];
-    const std::vector<Smoothness>& smoothness = estimate.smoothness[normalOf(side)];
-    const double defect = isUpper(side) ? defects.back() : defects.front();
-    const double tail = (isUpper(side) ? smoothness.back() : smoothness.front()).tail;
-    if (defect > std::max({1e-4 * estimate.scale, 10 * tail, estimate.largestDefect() / 100}))
-      missed.push_back(nameOf(side));
+  for (std::size_t i = 0; i < boundaries.size(); ++i) {
+    if (sizes[2 * i] >
+        std::max({1e-4 * estimate.scale, 10 * sizes[2 * i + 1], estimate.defect / 100}))
+      missed.push_back(boundaries[i]);
   }
   if (!missed.empty()) {
     result.warnings.push_back(
@@ -98,17 +122,19 @@ void warnOfEstimate(const Estimate& estimate, Result& result) {
         box.y1 - box.y0));
     break;
   }
-  if (!estimate.robinJumps.empty()) {
+  const Landmarks& landmarks = *estimate.landmarks;
+  if (estimate.bendsAtRobinSteps) {
     result.warnings.push_back(fmt::format(
-        "a Robin Coefficient jumps at {}, and no mesh removes the error that this causes. Write "
-        "the step as a steep tanh along the side, and put a breakpoint there.",
-        listOf(estimate.robinJumps)));
+        "a Robin Coefficient jumps at {}, and no product mesh removes the error that this causes. "
+        "Use Mesh/Type Automatic, with neither Tensor nor a Discretization list.",
+        listOf(landmarks.pointsOf(Singularity::Cause::RobinStep))));
   }
-  if (estimate.jumps.empty()) return;
+  const std::vector<Point> jumps = landmarks.pointsOf(Singularity::Cause::DataJump);
+  if (jumps.empty()) return;
   result.warnings.push_back(
       fmt::format("the Dirichlet data jump at {}. The error estimate holds from a distance of "
                   "{:.1e}, and the flux through a side that touches a jump is infinite in truth.",
-                  listOf(estimate.jumps), estimate.jumpRadius));
+                  listOf(jumps), landmarks.jumpRadius));
 }
 
 }  // namespace Stroma::detail

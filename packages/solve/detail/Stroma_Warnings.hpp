@@ -2,8 +2,9 @@
 
 #include <string>
 
+#include "Stroma_Options.hpp"
 #include "Stroma_Result.hpp"
-#include "detail/Stroma_Estimator.hpp"
+#include "detail/Stroma_Estimate.hpp"
 
 /// What a run tells its user about the trust that its answer deserves.
 namespace Stroma::detail {
@@ -11,6 +12,9 @@ namespace Stroma::detail {
 /// Why the solver ended above its tolerance.
 std::string stoppedShort(double measure, const std::string& breakdown, const SolverOptions& options,
                          const Result& result);
+
+/// Where refinement that has given up should have gone on.
+std::string describeRoughest(const Cells& cells, const std::vector<Indicator>& indicators);
 
 /// A change of method, or the paper's method outside its range.
 void warnOfMethod(const Problem& problem, const SolverOptions& options, Result& result);

@@ -1,10 +1,10 @@
-#include "detail/Stroma_Refinement.hpp"
+#include "detail/product/Stroma_AxisRefinement.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "detail/Stroma_LayerMesh.hpp"
 #include "detail/Stroma_Partitions.hpp"
+#include "detail/product/Stroma_LayerMesh.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -20,20 +20,21 @@ constexpr double slowDecay = 0.6;  // above it, a split gains more than degrees 
 /// pollution.
 class AxisRefiner {
  public:
-  struct Sizes {
-    double threshold;  ///< errors above this are dealt with,
-    double target;     ///< with the aim of reaching this
-    PerAxis<double> largestTail;
-    double amplification;  ///< the error that a tail of 1 stands for
-  };
-
-  AxisRefiner(const Estimate& estimate, const Coefficients& coefficients, Axis axis, Sizes sizes)
+  AxisRefiner(const Mesh& mesh, const Estimate& estimate, const std::vector<Indicator>& indicators,
+              const Coefficients& coefficients, Axis axis, const Aim& aim)
       : estimate_(estimate),
-        defects_(estimate.defects[axis]),
-        smoothness_(estimate.smoothness[axis]),
+        defects_(mesh[axis].size() + 1),
+        smoothness_(mesh[axis].size()),
         coefficients_(coefficients),
         axis_(axis),
-        sizes_(sizes) {}
+        aim_(aim) {
+    for (long long cell = 0; cell < mesh.elements(); ++cell) {
+      const int i = mesh.cells().indexOf(cell)[axis];
+      smoothness_[i].include(indicators[cell].along[axis]);
+      defects_[i] = std::max(defects_[i], indicators[cell].defects[lowerSide(axis)]);
+      defects_[i + 1] = std::max(defects_[i + 1], indicators[cell].defects[upperSide(axis)]);
+    }
+  }
 
   Partition operator()(const Partition& partition) const {
     const auto count = static_cast<int>(partition.size());
@@ -60,9 +61,6 @@ class AxisRefiner {
     return smoothness_[std::clamp(i, 0, static_cast<int>(smoothness_.size()) - 1)].tail;
   }
 
-  /// The logarithm of the factor by which an error must fall.
-  double excess(double error) const { return std::log(std::max(error / sizes_.target, 2.0)); }
-
   /// A defect far above the tails is something that the polynomials cannot see: a layer if the
   /// interval is wide, and otherwise a singular point.
   Partition splitAtDefects(const Interval& interval, int i) const {
@@ -70,23 +68,23 @@ class AxisRefiner {
     for (const bool upperEnd : {false, true}) {
       const int point = upperEnd ? i + 1 : i;
       const double size = defect(point);
-      if (size <=
-          std::max({sizes_.threshold, sizes_.largestTail[other(axis_)], 30 * tail(point - 1),
-                    30 * tail(point), defect(point - 1) / 3, defect(point + 1) / 3})) {
+      if (size <= std::max({aim_.threshold, aim_.largestTail[other(axis_)], 30 * tail(point - 1),
+                            30 * tail(point), defect(point - 1) / 3, defect(point + 1) / 3})) {
         continue;
       }
-      const double decayLengths = excess(size) + 3;
+      const double decayLengths = aim_.excess(size) + 3;
       const Coordinate end = upperEnd ? interval.upper : interval.lower;
       // Just inside the interval, as a may jump at its end.
       const double inset = std::min(1e-14 * std::abs(end.anchor), interval.width / 2);
-      const double layer = coefficients_.layerWidth(axis_, shifted(end, upperEnd ? -inset : inset));
+      const double layer = coefficients_.layerWidth(*coefficients_.domain, 0, axis_,
+                                                    shifted(end, upperEnd ? -inset : inset));
       const double width = decayLengths * layer;
       Partition cut{pieces.back()};
       if (interval.width > std::max(4 * width, layer * interval.degree * interval.degree)) {
         cut = splitFromEnd(pieces.back(), upperEnd, {width});
         (upperEnd ? cut.back() : cut.front()).degree =
             std::clamp(static_cast<int>(3 + 0.6 * decayLengths), lowestDegree, 14);
-      } else if (size > 10 * std::max(sizes_.largestTail[Axis::X], sizes_.largestTail[Axis::Y])) {
+      } else if (size > 10 * std::max(aim_.largestTail[Axis::X], aim_.largestTail[Axis::Y])) {
         cut = graded(pieces.back(), upperEnd,
                      isAtJump(end) ? levelsAtJump(pieces.back()) : levelsFor(size));
       }
@@ -97,10 +95,11 @@ class AxisRefiner {
   }
 
   Partition resolved(Interval interval, const Smoothness& smoothness) const {
-    const double error = sizes_.amplification * smoothness.tail;
-    if (error <= sizes_.threshold) return {interval};
-    if (smoothness.decay < slowDecay && interval.degree < highestDegree) {
-      const double needed = std::ceil(excess(error) / -std::log(std::max(smoothness.decay, 0.05)));
+    const double error = aim_.amplification * smoothness.tail;
+    if (error <= aim_.threshold) return {interval};
+    if (smoothness.decay(interval.degree) < slowDecay && interval.degree < highestDegree) {
+      const double needed = std::ceil(aim_.excess(error) /
+                                      -std::log(std::max(smoothness.decay(interval.degree), 0.05)));
       interval.degree = std::min(
           interval.degree + std::clamp(static_cast<int>(needed), 2, largestRaise), highestDegree);
       return {interval};
@@ -111,17 +110,19 @@ class AxisRefiner {
   }
 
   /// Each level gains about a decade at a corner.
-  int levelsFor(double error) const { return excess(error) > std::log(100.0) ? 2 : 1; }
+  int levelsFor(double error) const { return aim_.excess(error) > std::log(100.0) ? 2 : 1; }
 
   bool isAtJump(Coordinate end) const {
-    return std::any_of(estimate_.jumps.begin(), estimate_.jumps.end(), [&](const Point& jump) {
+    const std::vector<Point> jumps = estimate_.landmarks->pointsOf(Singularity::Cause::DataJump);
+    return std::any_of(jumps.begin(), jumps.end(), [&](const Point& jump) {
       return (axis_ == Axis::X ? jump.x : jump.y) - end == 0;
     });
   }
 
   /// The error at a jump stays of order 1, so the levels needed follow from the Gauge's weight.
   int levelsAtJump(const Interval& interval) const {
-    const double finest = 2 * estimate_.jumpRadius * std::sqrt(sizes_.target / estimate_.scale);
+    const double finest =
+        2 * estimate_.landmarks->jumpRadius * std::sqrt(aim_.target / estimate_.scale);
     return std::max(
         1, static_cast<int>(std::ceil(std::log(finest / interval.width) / std::log(grading))));
   }
@@ -141,53 +142,82 @@ class AxisRefiner {
   }
 
   const Estimate& estimate_;
-  const std::vector<double>& defects_;
-  const std::vector<Smoothness>& smoothness_;
+  std::vector<double> defects_;
+  std::vector<Smoothness> smoothness_;
   const Coefficients& coefficients_;
   Axis axis_;
-  Sizes sizes_;
+  const Aim& aim_;
 };
+
+/// Cuts at the edges of a strip, and at growing distances from it.
+void cutAround(double low, double high, Partition& partition) {
+  const double length = partition.back().upper - partition.front().lower;
+  for (double gap = 0; gap < length; gap = std::max(gap / grading, high - low)) {
+    for (const double position : {low - gap, high + gap}) {
+      const int i = locate(partition, position);
+      const double room = gap > 0 ? gap / 2 : 1e-3 * (high - low);
+      if (position - partition[i].lower <= room || partition[i].upper - position <= room) continue;
+      const Interval whole = partition[i];
+      partition[i] = {position, whole.upper, whole.upper - position, whole.degree};
+      partition.insert(partition.begin() + i,
+                       {whole.lower, position, position - whole.lower, whole.degree});
+    }
+  }
+}
 
 }  // namespace
 
-Mesh startingMesh(const Problem& problem, const MeshOptions& options) {
-  const Coefficients coefficients(problem);
-  validate(options, problem.domain);
+Mesh startingMesh(const Coefficients& coefficients, const Loads& loads,
+                  const MeshOptions& options) {
+  const Rectangle& domain = coefficients.domain->frame();
   MeshOptions start;
   start.type = MeshType::P;
   start.degree = 8;
   for (const Axis axis : allAxes) {
     std::vector<double> known = options.breakpoints[axis];
-    for (const Side side : sidesAcross(axis)) known.push_back(positionOf(side, problem.domain));
-    start.breakpoints[axis] = branchPoints(coefficients, Loads(problem), axis, known);
+    for (const Side side : sidesAcross(axis)) known.push_back(positionOf(side, domain));
+    start.breakpoints[axis] = branchPoints(coefficients, loads, axis, known);
     start.breakpoints[axis].back() = known.back();
   }
-  return layerMesh(start, problem.domain, {});
+  return layerMesh(start, domain, {});
 }
 
-Mesh refined(const Mesh& mesh, const Estimate& estimate, const Coefficients& coefficients,
-             double goal) {
-  PerAxis<double> tails;
-  for (const Axis axis : allAxes) {
-    for (const Smoothness& s : estimate.smoothness[axis])
-      tails[axis] = std::max(tails[axis], s.tail);
-  }
-  const double largestTail = std::max(tails[Axis::X], tails[Axis::Y]);
-  const double error = estimate.relative() * estimate.scale;
-  const double target = goal * estimate.scale / 2;
-  AxisRefiner::Sizes sizes{
-      std::clamp(target, 0.01 * error, 0.2 * error), target, tails,
-      largestTail > 0 ? std::max(1.0, 1.5 * estimate.difference / largestTail) : 1};
+Mesh refinedAlongAxes(const Mesh& mesh, const Estimate& estimate,
+                      const std::vector<Indicator>& indicators, const Coefficients& coefficients,
+                      double goal) {
+  Aim aim(estimate, indicators, goal);
   const auto refine = [&] {
-    return Mesh(AxisRefiner(estimate, coefficients, Axis::X, sizes)(mesh[Axis::X]),
-                AxisRefiner(estimate, coefficients, Axis::Y, sizes)(mesh[Axis::Y]));
+    PerAxis<Partition> partitions;
+    for (const Axis axis : allAxes) {
+      partitions[axis] =
+          AxisRefiner(mesh, estimate, indicators, coefficients, axis, aim)(mesh[axis]);
+      for (const Feature& feature : estimate.missed) {
+        const bool crossesAxis =
+            lengthOf(other(axis), feature.extent) == lengthOf(other(axis), mesh.domain());
+        if (crossesAxis && feature.effect(estimate.scale) > aim.target)
+          cutAround(positionOf(lowerSide(axis), feature.extent),
+                    positionOf(upperSide(axis), feature.extent), partitions[axis]);
+      }
+    }
+    return Mesh(partitions[Axis::X], partitions[Axis::Y]);
   };
   Mesh result = refine();
+  const double largestTail = std::max(aim.largestTail[Axis::X], aim.largestTail[Axis::Y]);
   if (result.unknowns() > mesh.unknowns() || largestTail == 0) return result;
   // The error is a defect that no needle explains, so the roughest intervals answer for it.
-  sizes.amplification = error / largestTail;
-
+  aim.amplification = aim.error / largestTail;
   return refine();
+}
+
+bool chasesFront(const Mesh& mesh, const Mesh& start) {
+  return std::all_of(allAxes.begin(), allAxes.end(), [&](Axis axis) {
+    const auto isAdrift = [&](const Interval& interval) {
+      const Interval& around = start[axis][locate(start[axis], interval.at(0))];
+      return interval.width <
+             0.4 * std::min(interval.lower - around.lower, around.upper - interval.upper);
+    };
+    return std::count_if(mesh[axis].begin(), mesh[axis].end(), isAdrift) >= 8;
+  });
 }
 
 }  // namespace Stroma::detail

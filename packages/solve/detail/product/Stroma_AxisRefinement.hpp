@@ -1,14 +1,21 @@
 #pragma once
 
-#include "detail/Stroma_Estimator.hpp"
+#include "Stroma_MeshOptions.hpp"
+#include "detail/Stroma_Estimate.hpp"
 
 namespace Stroma::detail {
 
-/// The mesh from which refinement starts: the user's cells, cut where a formula changes branch.
-Mesh startingMesh(const Problem& problem, const MeshOptions& options);
+/// The product mesh from which refinement starts: the user's cells, cut where a formula changes
+/// branch.
+Mesh startingMesh(const Coefficients& coefficients, const Loads& loads, const MeshOptions& options);
 
-/// A mesh on which the error should be nearer to `goal`, a fraction of the largest |u|.
-Mesh refined(const Mesh& mesh, const Estimate& estimate, const Coefficients& coefficients,
-             double goal);
+/// A product mesh on which the error should be nearer to `goal`, a fraction of the largest |u|.
+Mesh refinedAlongAxes(const Mesh& mesh, const Estimate& estimate,
+                      const std::vector<Indicator>& indicators, const Coefficients& coefficients,
+                      double goal);
+
+/// Whether a product mesh has grown many narrow intervals along both axes, away from the lines that
+/// it started with. It is then chasing a curved front, at the square of the cost.
+bool chasesFront(const Mesh& mesh, const Mesh& start);
 
 }  // namespace Stroma::detail

@@ -1,0 +1,65 @@
+#include "detail/Stroma_Estimate.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "detail/Stroma_Collective.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// The difference misses the error of the richer solution, which is half of it near a singularity.
+constexpr double safety = 1.5;
+
+/// A layer that decays more slowly than exp(−√a·x/ε) shows only a part of its height as a defect.
+constexpr double defectSafety = 2;
+
+/// With the plain weights, a jump of α leaves a residual in proportion to u on any mesh, which the
+/// minimiser lowers by bending u everywhere. Both solutions share most of that error.
+constexpr double robinJumpSafety = 10;
+
+}  // namespace
+
+double Estimate::measured() const {
+  return std::max({safety * difference, safety * imbalance, difference + defectSafety * defect,
+                   safety * levelRoundOff}) *
+         (bendsAtRobinSteps ? robinJumpSafety : 1);
+}
+
+double Estimate::largestMiss() const {
+  double largest = 0;
+  for (const Feature& feature : missed) largest = std::max(largest, feature.effect(scale));
+  return largest;
+}
+
+double Estimate::relative() const {
+  const double error = std::max(measured(), largestMiss());
+  return error == 0 || std::isinf(error) ? error : error / scale;
+}
+
+std::vector<Indicator> Estimate::allIndicators(const Layout& layout) const {
+  if (layout.comm()->getSize() == 1) return indicators;
+  constexpr std::size_t size = sizeof(Indicator) / sizeof(double);
+  std::vector<double> numbers(size * layout.cells().count());
+  for (const Element& element : layout.elements())
+    std::memcpy(&numbers[size * element.cell], &indicators[element.number], sizeof(Indicator));
+  maxOverRanks(layout.comm(), numbers);
+  std::vector<Indicator> all(layout.cells().count());
+  std::memcpy(static_cast<void*>(all.data()), numbers.data(), numbers.size() * sizeof(double));
+  return all;
+}
+
+Aim::Aim(const Estimate& estimate, const std::vector<Indicator>& indicators, double goal)
+    : error(estimate.measured()),
+      target(goal * estimate.scale / 2),
+      threshold(std::clamp(target, 0.01 * error, 0.2 * error)) {
+  for (const Indicator& indicator : indicators) {
+    for (const Axis axis : allAxes)
+      largestTail[axis] = std::max(largestTail[axis], indicator.along[axis].tail);
+  }
+  const double tail = std::max(largestTail[Axis::X], largestTail[Axis::Y]);
+  amplification = tail > 0 ? std::max(1.0, safety * estimate.difference / tail) : 1;
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "detail/Stroma_Landmarks.hpp"
+#include "detail/Stroma_Layout.hpp"
+#include "detail/Stroma_Smoothness.hpp"
+
+namespace Stroma::detail {
+
+/// What the solution of higher degree shows on one element.
+struct Indicator {
+  double tail() const { return std::max(along[Axis::X].tail, along[Axis::Y].tail); }
+
+  PerAxis<Smoothness> along;
+  PerSide<double> defects;
+};
+
+/// What is known of a field's pointwise error.
+struct Estimate {
+  double relative() const;
+  /// The absolute error, but for the features that the mesh has missed.
+  double measured() const;
+  double largestMiss() const;
+
+  /// Of the cells of all ranks. Collective.
+  std::vector<Indicator> allIndicators(const Layout& layout) const;
+
+  double scale = 0;                     ///< the largest |u|
+  double difference = 0;                ///< the largest distance from the solution of higher degree
+  double defect = 0;                    ///< the largest of that solution
+  double imbalance = 0;                 ///< of that solution
+  double levelRoundOff = 0;             ///< if the problem is nearly singular
+  std::vector<Indicator> indicators{};  ///< of this rank's elements
+  std::vector<Feature> missed{};
+  std::shared_ptr<const Landmarks> landmarks{};
+  bool bendsAtRobinSteps = false;  ///< the plain weights do, on any mesh
+  bool isReliable = true;          ///< whether that solution was found
+};
+
+/// The errors that one round of refinement deals with.
+struct Aim {
+  Aim(const Estimate& estimate, const std::vector<Indicator>& indicators, double goal);
+
+  /// The logarithm of the factor by which an error must fall.
+  double excess(double size) const { return std::log(std::max(size / target, 2.0)); }
+
+  double error;
+  double target;     ///< what errors should be brought down to,
+  double threshold;  ///< if they are above this
+  PerAxis<double> largestTail;
+  double amplification;  ///< the error that a tail of 1 stands for
+};
+
+}  // namespace Stroma::detail

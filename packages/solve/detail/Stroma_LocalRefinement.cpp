@@ -1,0 +1,261 @@
+#include "detail/Stroma_LocalRefinement.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+
+#include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_Partitions.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+constexpr int lowestDegree = 4;
+constexpr int highestDegree = 20;
+constexpr int largestRaise = 6;
+constexpr double slowDecay = 0.55;     ///< above it, a split gains more than degrees do
+constexpr double largestAspect = 300;  ///< of an element that is thinner than a layer
+
+/// Decides for each cell: a needle, more boxes at a singular point, halves, higher degrees, or
+/// nothing.
+class LocalRefiner {
+ public:
+  LocalRefiner(const Cells& cells, const std::vector<Indicator>& indicators, const Setting& setting,
+               const Aim& aim)
+      : cells_(cells), indicators_(indicators), setting_(setting), aim_(aim) {
+    for (const Singularity& singularity : setting.landmarks->singularities) {
+      if (singularity.strength > 0) markTips(singularity);
+    }
+  }
+
+  std::vector<Cell> refined() const {
+    std::vector<Cell> result;
+    for (long long number = 0; number < cells_.count(); ++number) {
+      if (const auto tip = tips_.find(number); tip != tips_.end()) {
+        addRings(cells_[number], tip->second, result);
+        continue;
+      }
+      const PerAxis<Partition> pieces = piecesOf(number);
+      for (const Interval& x : pieces[Axis::X]) {
+        for (const Interval& y : pieces[Axis::Y])
+          result.push_back({cells_[number].patch, {{x, y}}});
+      }
+    }
+    return result;
+  }
+
+ private:
+  /// A cell with a singular point at a corner, and the boxes that it gets.
+  struct Tip {
+    PerAxis<bool> isAtUpper;
+    std::vector<int> degrees;  ///< of each ring, and last of the new tip
+  };
+
+  /// All cells at the point are graded alike, as the error of one spreads to the others.
+  void markTips(const Singularity& singularity) {
+    std::map<long long, PerAxis<bool>> around;
+    double error = 0;
+    for (const Place& place : singularity.corner.places) {
+      for (const double x : {-1e-100, 1e-100}) {
+        for (const double y : {-1e-100, 1e-100}) {
+          const Coordinate s = shifted(place.at[Axis::X], x);
+          const Coordinate t = shifted(place.at[Axis::Y], y);
+          const Rectangle& frame = cells_.patchwork().frame();
+          if (s - frame.x0 < 0 || frame.x1 - s < 0 || t - frame.y0 < 0 || frame.y1 - t < 0)
+            continue;
+          const long long cell = cells_.locate({place.patch, {{s, t}}});
+          around[cell] = {{x < 0, y < 0}};
+          const Indicator& indicator = indicators_[cell];
+          error = std::max({error, 2 * aim_.amplification * indicator.tail(),
+                            2 * *std::max_element(indicator.defects.values.begin(),
+                                                  indicator.defects.values.end())});
+        }
+      }
+    }
+    if (error <= aim_.threshold) return;
+    const double gain = -std::log(boxGrading) *
+                        std::clamp(singularity.exponent > 0 ? singularity.exponent : 2, 0.2, 2.0);
+    const int levels = std::min(static_cast<int>(std::ceil((aim_.excess(error) + 0.5) / gain)), 20);
+    for (const auto& [number, isAtUpper] : around) {
+      const Cell cell = cells_[number];
+      const PerAxis<double> halves = halfWidthsOf(cells_.patchwork(), cell);
+      const auto [thinner, thicker] = std::minmax(halves[Axis::X], halves[Axis::Y]);
+      const auto isAtEnd = [&](Axis axis) {
+        return std::any_of(
+            singularity.corner.places.begin(), singularity.corner.places.end(),
+            [&, upper = isAtUpper[axis]](const Place& place) {
+              return place.patch == cell.patch &&
+                     (upper ? cell[axis].upper : cell[axis].lower) - place.at[axis] == 0;
+            });
+      };
+      if (thicker < singularity.smallest || thicker > 30 * thinner ||
+          thinner < 1e-45 * singularity.corner.size || !isAtEnd(Axis::X) || !isAtEnd(Axis::Y))
+        continue;
+      Tip& tip = tips_[number] = {isAtUpper, {}};
+      for (int level = 0; level < levels; ++level)
+        tip.degrees.push_back(ringDegree(aim_.target / (5 * error) * std::exp(gain * level)));
+      tip.degrees[0] =
+          std::max(tip.degrees[0], std::max(cell[Axis::X].degree, cell[Axis::Y].degree) - 1);
+      tip.degrees.push_back(std::min(tip.degrees.back(), 5));
+    }
+  }
+
+  static void addRings(Cell cell, const Tip& tip, std::vector<Cell>& result) {
+    for (std::size_t level = 0; level + 1 < tip.degrees.size(); ++level) {
+      PerAxis<Partition> halves;
+      for (const Axis axis : allAxes) {
+        cell[axis].degree = tip.degrees[level];
+        halves[axis] =
+            splitFromEnd(cell[axis], tip.isAtUpper[axis], {boxGrading * cell[axis].width});
+        if (tip.isAtUpper[axis]) std::swap(halves[axis][0], halves[axis][1]);
+        cell[axis] = halves[axis][0];
+      }
+      for (int i = 1; i < 4; ++i)
+        result.push_back({cell.patch, {{halves[Axis::X][i / 2], halves[Axis::Y][i % 2]}}});
+    }
+    cell[Axis::X].degree = cell[Axis::Y].degree = tip.degrees.back();
+    result.push_back(cell);
+  }
+
+  PerAxis<Partition> piecesOf(long long number) const {
+    const Cell cell = cells_[number];
+    const Indicator& indicator = indicators_[number];
+    PerAxis<Partition> pieces{{Partition{cell[Axis::X]}, Partition{cell[Axis::Y]}}};
+    const double defect =
+        *std::max_element(indicator.defects.values.begin(), indicator.defects.values.end());
+    if (std::max(aim_.amplification * indicator.tail(), defect) <= aim_.threshold) return pieces;
+
+    const PerAxis<double> halves = halfWidthsOf(cells_.patchwork(), cell);
+    const double layer = layerWidthIn(cell);
+    // A tail far below a neighbour's is left for later, as it may show only that one's pollution.
+    double pollution = 0;
+    for (const Contact& contact : cells_.contactsOf(number))
+      pollution =
+          std::max(pollution, contact.isWall() ? 0 : indicators_[contact.other].tail() / 300);
+    for (const Axis axis : allAxes) {
+      pieces[axis] =
+          withNeedles(cell[axis], indicator, axis, layer / halves[axis] * cell[axis].halfWidth());
+      const Smoothness& smoothness = indicator.along[axis];
+      if (pieces[axis].size() == 1 && smoothness.tail > pollution)
+        pieces[axis] = resolved(cell[axis], smoothness);
+    }
+    for (const Axis axis : allAxes) {
+      const bool becomesSliver = pieces[axis].size() > 1 && halves[axis] < layer &&
+                                 halves[other(axis)] > largestAspect * halves[axis];
+      if (becomesSliver && halves[axis] < 1e-2 * layer && pieces[other(axis)].size() == 1)
+        pieces[other(axis)] = splitEvenly(pieces[other(axis)][0], 2);
+    }
+    return pieces;
+  }
+
+  double layerWidthIn(const Cell& cell) const {
+    const Material& material = setting_.coefficients.materialOf(cells_.patchwork(), cell.patch);
+    const Point centre = cells_.patchwork().pointAt(cell.centre());
+    return std::sqrt(material.diffusion.at(centre) / material.reaction.at(centre));
+  }
+
+  /// A defect far above the tail is a layer that the polynomials cannot see.
+  Partition withNeedles(const Interval& interval, const Indicator& indicator, Axis axis,
+                        double layer) const {
+    Partition pieces{interval};
+    for (const Side side : sidesAcross(axis)) {
+      const double size = indicator.defects[side];
+      if (size <= std::max({aim_.threshold, 30 * indicator.along[axis].tail,
+                            10 * indicator.along[other(axis)].tail}))
+        continue;
+      const Bands bands = needlesFor(layer, std::exp(-aim_.excess(size)));
+      if (interval.width < std::max(4 * bands[0].reach, layer * interval.degree * interval.degree))
+        continue;
+      std::vector<double> distances;
+      for (auto band = bands.rbegin(); band != bands.rend(); ++band)
+        distances.push_back(band->reach);
+      Partition cut = splitFromEnd(pieces.back(), isUpper(side), distances);
+      for (std::size_t i = 0; i < bands.size(); ++i)
+        cut[isUpper(side) ? i + 1 : bands.size() - 1 - i].degree = bands[i].degree;
+      pieces.pop_back();
+      append(pieces, cut);
+    }
+    return pieces;
+  }
+
+  Partition resolved(Interval interval, const Smoothness& smoothness) const {
+    const double error = aim_.amplification * smoothness.tail;
+    if (error <= aim_.threshold) return {interval};
+    const double decay = smoothness.decay(interval.degree);
+    const double needed =
+        std::ceil((aim_.excess(error) + 0.5) / -std::log(std::clamp(decay, 0.05, slowDecay)));
+    // A few modes say little of the smoothness.
+    if ((decay < slowDecay && interval.degree + needed <= highestDegree) || interval.degree < 6) {
+      interval.degree +=
+          std::clamp(static_cast<int>(needed), 1, decay < 0.35 ? 2 * largestRaise : largestRaise);
+      return {interval};
+    }
+    if (decay > 0.8 || interval.degree > 14)
+      interval.degree = std::max(lowestDegree + 2, interval.degree - 1);
+    const auto [less, more] = std::minmax(smoothness.lower, smoothness.upper);
+    if (more <= 3 * less) return splitEvenly(interval, 2);
+    return splitFromEnd(interval, smoothness.upper > smoothness.lower,
+                        {boxGrading * interval.width});
+  }
+
+  const Cells& cells_;
+  const std::vector<Indicator>& indicators_;
+  const Setting& setting_;
+  const Aim& aim_;
+  std::map<long long, Tip> tips_;
+};
+
+}  // namespace
+
+Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate,
+                    const std::vector<Indicator>& indicators, const Setting& setting, double goal) {
+  if (estimate.largestMiss() > std::max(goal * estimate.scale, estimate.measured() / 10))
+    return withFeatures(mesh, estimate, goal);
+  Aim aim(estimate, indicators, goal);
+  aim.threshold = std::clamp(aim.target, 1e-4 * aim.error, 0.2 * aim.error);
+  const auto refine = [&] {
+    return Mesh(Cells(mesh.cells().sharedPatchwork(),
+                      LocalRefiner(mesh.cells(), indicators, setting, aim).refined()));
+  };
+  Mesh result = refine();
+  const double largestTail = std::max(aim.largestTail[Axis::X], aim.largestTail[Axis::Y]);
+  if (result.unknowns() != mesh.unknowns() || largestTail == 0) return result;
+  // The error is a defect that no needle explains, so the roughest cells answer for it.
+  aim.amplification = aim.error / largestTail;
+  return refine();
+}
+
+Mesh withFeatures(const Mesh& mesh, const Estimate& estimate, double goal) {
+  const Patchwork& patchwork = mesh.cells().patchwork();
+  std::vector<Cell> cells;
+  for (long long cell = 0; cell < mesh.elements(); ++cell) cells.push_back(mesh.cells()[cell]);
+  Carver carver(mesh.cells().sharedPatchwork(), cells);
+  for (const Feature& feature : estimate.missed) {
+    const double effect = feature.effect(estimate.scale);
+    if (effect <= goal * estimate.scale) continue;
+    const Rectangle& box = feature.extent;
+    const double longer = std::max(box.x1 - box.x0, box.y1 - box.y0);
+    const double width = feature.isOnWall ? longer : std::min(box.x1 - box.x0, box.y1 - box.y0);
+    Bands bands;
+    for (double reach = width; reach < patchwork.diameter(); reach /= boxGrading)
+      bands.insert(bands.begin(), {reach, ringDegree(5 * goal * estimate.scale / effect)});
+    if (patchwork.isRectangle()) {
+      const Cell core{0, {{between({box.x0, box.x1}, 0)[0], between({box.y0, box.y1}, 0)[0]}}};
+      carver.addBoxes(core, bands);
+      carver.addEdges(core);
+      continue;
+    }
+    // It may lie across the seams of patches.
+    std::set<int> done{feature.place.patch};
+    carver.addBoxes(feature.place, bands);
+    for (int i = 0; i < 4; ++i) {
+      const std::optional<Place> place = patchwork.locate(
+          {i < 2 ? box.x0 - width : box.x1 + width, i % 2 == 0 ? box.y0 - width : box.y1 + width});
+      if (place && done.insert(place->patch).second) carver.addBoxes(*place, bands);
+    }
+  }
+  return carver.mesh();
+}
+
+}  // namespace Stroma::detail
