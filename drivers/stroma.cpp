@@ -13,7 +13,7 @@ namespace {
 constexpr const char* usage =
     R"(Usage: stroma DECK [--set "Path/To/Name=value"]... [--json] [--check]
 
-Solves -eps^2 Laplace(u) + a u = f on a rectangle, as an XML or YAML deck describes it.
+Solves -eps^2 Laplace(u) + a u = f on a plane domain, as an XML or YAML deck describes it.
 Under mpirun it spreads the elements over the ranks.
 
   --set "Path/To/Name=value"  override or add a parameter

@@ -10,7 +10,8 @@ namespace Stroma::test {
 namespace {
 
 std::vector<detail::Feature> featuresOf(const Problem& problem) {
-  return narrowFeatures(detail::Coefficients(problem), detail::Loads(problem));
+  const detail::Coefficients coefficients(problem);
+  return narrowFeatures(coefficients, detail::Loads(problem, coefficients), *coefficients.domain);
 }
 
 TEST(NarrowData, AreFoundWhereverTheyAreAndHoweverTheyAreWritten) {

@@ -73,7 +73,7 @@ TEST(Shape, KeepsRegionsApartEvenWhereTheyShareAWall) {
 
 TEST(Shape, KeepsItsPatchesBelowASize) {
   const auto fine = Shape({Curve::circle("wall", 0, 0, 1)}).patchwork(0.2);
-  EXPECT_NEAR(areaOf(*fine), M_PI, 1e-13);
+  EXPECT_NEAR(areaOf(*fine), M_PI, 1e-12);  // a sum of 500,000 terms
   for (const detail::Patch& patch : fine->patches()) {
     for (const auto& [a, b] : {std::pair{0, 1}, {0, 2}, {1, 3}, {2, 3}})
       EXPECT_LE(std::abs(fine->vertices()[patch.vertices[a]] - fine->vertices()[patch.vertices[b]]),
@@ -85,12 +85,12 @@ TEST(Shape, LocatesPointsOnWallsAndWithAllDigitsNearCorners) {
   const auto disk = patchesOf({Curve::circle("wall", 0, 0, 1)});
   for (int i = 0; i < 50; ++i) {
     const Point onWall{std::cos(i), std::sin(i)};
-    EXPECT_LT(std::abs(between(onWall, disk->pointAt(disk->require(onWall)))), 1e-14);
+    EXPECT_LT(std::abs(detail::between(onWall, disk->pointAt(disk->require(onWall)))), 1e-14);
     EXPECT_FALSE(disk->locate({1.000001 * std::cos(i), 1.000001 * std::sin(i)}));
   }
   const auto ell = patchesOf({lShape()});
   const Point near{{1, -3e-25}, {1, -1e-25}};
-  EXPECT_LT(std::abs(between(near, ell->pointAt(ell->require(near)))), 1e-39);
+  EXPECT_LT(std::abs(detail::between(near, ell->pointAt(ell->require(near)))), 1e-39);
 }
 
 TEST(Shape, RefusesBadCurvesWithTheirNamesAndThePoint) {

@@ -6,8 +6,9 @@
 namespace Stroma::test {
 namespace {
 
-double at(const detail::Input& input, double x, double y) {
-  return input.sample({{Coordinates{x}, Coordinates{y}}})[0];
+double at(const detail::Loads& loads, Side side, double x, double y, detail::Planar normal) {
+  return loads.walls[static_cast<int>(side)].sample(detail::siteAt({x, y}),
+                                                    [=](std::size_t) { return normal; })[0];
 }
 
 TEST(Function, TakesNumbersFormulasAndCallables) {
@@ -25,19 +26,20 @@ TEST(Loads, ComeFromTheExactSolutionUnlessGiven) {
   problem.boundary[Side::Left] = BoundaryCondition::dirichlet(7.0);
   problem.boundary[Side::Bottom] = BoundaryCondition::neumann();
   problem.boundary[Side::Right] = BoundaryCondition::robin(3.0);
-  const detail::Loads loads(problem);
-  EXPECT_EQ(at(loads.source, 2, 3), -0.25 * 6 + 4 * 12);
-  EXPECT_EQ(at(loads.boundary[Side::Left], 0, 1), 7);
-  EXPECT_EQ(at(loads.boundary[Side::Bottom], 0.5, 0), -0.25);
-  EXPECT_EQ(at(loads.boundary[Side::Right], 1, 0.5), 1 + 3 * 0.5);
-  EXPECT_EQ(at(loads.boundary[Side::Top], 0.5, 1), 0.25);
+  const detail::Loads loads(problem, detail::Coefficients(problem));
+  EXPECT_EQ(loads.sources[0].at({2, 3}), -0.25 * 6 + 4 * 12);
+  EXPECT_EQ(at(loads, Side::Left, 0, 1, {-1, 0}), 7);
+  EXPECT_EQ(at(loads, Side::Bottom, 0.5, 0, {0, -1}), -0.25);
+  EXPECT_EQ(at(loads, Side::Right, 1, 0.5, {1, 0}), 1 + 3 * 0.5);
+  EXPECT_EQ(at(loads, Side::Top, 0.5, 1, {0, 1}), 0.25);
 }
 
 TEST(Loads, KnowWhereTheirFormulasChangeBranch) {
   Problem problem(1);
   problem.source = Formula("(x < 0.3) + (abs(y - 0.5) < 0.25) + (x < y)");
   const auto along = [&](Axis axis) {
-    return branchPoints(detail::Coefficients(problem), detail::Loads(problem), axis);
+    const detail::Coefficients coefficients(problem);
+    return branchPoints(coefficients, detail::Loads(problem, coefficients), axis);
   };
   EXPECT_EQ(along(Axis::X), std::vector{0.3});
   EXPECT_EQ(along(Axis::Y), (std::vector{0.25, 0.5, 0.75}));

@@ -38,7 +38,7 @@ TEST(Operator, EqualsAnIndependentDenseFormThatIsPositiveDefinite) {
        {Problem(1), Problem(1e-3), mixedProblem(0.2, 3.0), mixedProblem(0.5, 0.0)}) {
     const Operator op(problem, unevenMesh(), world());
     const Eigen::MatrixXd dense = denseForm(problem, op.mesh(), [&](int i, int j) {
-      return op.form()->layout().globalOffset({{i, j}});
+      return op.form()->layout().globalOffset(2 * i + j);
     });
     EXPECT_EQ(dense.llt().info(), Eigen::Success);
 
@@ -89,9 +89,9 @@ TEST(Operator, SpreadsElementsEvenly) {
   const Problem problem(1);
   const Operator op(problem, makeMesh(problem, onMesh(MeshType::P, 3, 12).mesh), world());
   EXPECT_EQ(Vector(op.getDomainMap()).getLocalLength() * world()->getSize(), 144 * 16);
-  const auto cuts = detail::chooseCuts(op.mesh(), 16);
-  EXPECT_EQ(cuts[Axis::X], (std::vector{0, 3, 6, 9, 12}));
-  EXPECT_EQ(cuts[Axis::Y], cuts[Axis::X]);
+  const detail::RankGrid grid(op.mesh(), 16, 0);
+  EXPECT_EQ(grid.cuts(Axis::X), (std::vector{0, 3, 6, 9, 12}));
+  EXPECT_EQ(grid.cuts(Axis::Y), grid.cuts(Axis::X));
 }
 
 TEST(Operator, RefusesOnEveryRankWhatOneRankMeets) {

@@ -5,9 +5,10 @@
 #include <algorithm>
 
 #include "detail/Stroma_Constants.hpp"
-#include "detail/Stroma_Evaluation.hpp"
-#include "detail/Stroma_LayerMesh.hpp"
+#include "detail/Stroma_DeckDomain.hpp"
+#include "detail/Stroma_Inputs.hpp"
 #include "detail/Stroma_Limits.hpp"
+#include "detail/Stroma_PatchMesh.hpp"
 #include "detail/Stroma_Require.hpp"
 #include "detail/Stroma_Schema.hpp"
 #include "detail/Stroma_TeuchosDeck.hpp"
@@ -17,23 +18,18 @@ namespace Stroma::detail {
 namespace {
 
 void checkPoints(const std::string& parameter, const std::vector<double>& pairs,
-                 const Rectangle& domain) {
+                 const Patchwork& domain) {
   if (pairs.size() % 2 != 0)
     throw InputError(parameter, "give x, y pairs; the count of numbers is odd.");
   try {
-    for (std::size_t i = 0; i < pairs.size(); i += 2)
-      requireInside(domain, {pairs[i], pairs[i + 1]});
+    for (std::size_t i = 0; i < pairs.size(); i += 2) domain.require({pairs[i], pairs[i + 1]});
   } catch (const InputError& error) {
     throw InputError(parameter, error.what());
   }
 }
 
-void checkOutputs(const Outputs& outputs, const Rectangle& domain) {
+void checkOutputs(const Outputs& outputs, const Patchwork& domain) {
   checkPoints("Output/Probes", outputs.probes, domain);
-  checkPoints("Output/Sample Line", outputs.sampleLine, domain);
-  if (const std::vector<double>& box = outputs.sampleGrid; !box.empty()) {
-    checkPoints("Output/Sample Grid", {box[0], box[2], box[1], box[3]}, domain);
-  }
   const std::string parameter = "Output/Sample Counts";
   const std::vector<int>& counts = outputs.sampleCounts;
   if (counts.empty() || counts.size() > 2)
@@ -66,31 +62,6 @@ void requireEpsilon(const Entries& written, const Entries& entries) {
                              : "it is required.");
 }
 
-void checkSides(const Entries& entries, Case& result) {
-  for (const Side side : allSides) {
-    const std::string list = "Problem/Boundary/" + nameOf(side) + '/';
-    const Entry* condition = nullptr;
-    for (const char* kind : {"Dirichlet", "Neumann", "Robin"}) {
-      const Entry* entry = entries.find(list + kind);
-      if (entry == nullptr) continue;
-      if (condition != nullptr) {
-        throw InputError(entry->path,
-                         fmt::format(R"(a side takes one condition, but "{}" is given at {}.)",
-                                     condition->path, condition->origin));
-      }
-      condition = entry;
-    }
-    if (const Entry* alpha = entries.find(list + "Robin Coefficient");
-        alpha != nullptr && condition == nullptr) {
-      BoundaryCondition& boundary = result.problem.boundary[side];
-      boundary = BoundaryCondition::robin(boundary.coefficient);
-      result.warnings.push_back(
-          fmt::format(R"({}: "{}" is given without "Robin", which is taken as {}.)", alpha->origin,
-                      alpha->path, result.problem.exact ? "exact" : "0"));
-    }
-  }
-}
-
 }  // namespace
 
 Case interpret(const Entries& written) {
@@ -106,14 +77,16 @@ Case interpret(const Entries& written) {
   return entries.locatingErrors([&] {
     requireEpsilon(written, entries);
     Case result;
+    readShape(entries, result.problem);
     for (const auto& [parameter, entry] : given) {
       if (parameter->store) parameter->store(result, *entry);
     }
     readPassedOnLists(entries, result.options.solver);
-    checkSides(entries, result);
-    validate(result.options.mesh, Coefficients(result.problem).domain);
+    settleWalls(entries, result);
+    const Coefficients coefficients(result.problem);
+    validate(result.options.mesh, *coefficients.domain);
     validated(result.options.solver);
-    checkOutputs(result.outputs, result.problem.domain);
+    checkOutputs(result.outputs, *coefficients.domain);
 
     const Parameter* previous = nullptr;
     for (const auto& [parameter, entry] : given) {
@@ -122,9 +95,7 @@ Case interpret(const Entries& written) {
               ? parameter->whyIgnored(result, entries)
               : "";
       previous = parameter;
-      if (reason.empty()) continue;
-      result.warnings.push_back(
-          fmt::format(R"({}: "{}" is ignored, as {}.)", entry->origin, entry->path, reason));
+      if (!reason.empty()) result.warnings.push_back(ignored(*entry, reason));
     }
     return result;
   });

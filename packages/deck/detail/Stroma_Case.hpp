@@ -15,6 +15,7 @@ struct Outputs {
   std::string summary;
   std::string vtk;
   std::string samples;
+  std::string wallSamples;
   std::string matrixMarket;
   std::vector<double> sampleLine;
   std::vector<double> sampleGrid;

@@ -29,7 +29,7 @@ Names wordsOf(const std::string& text) {
   return words;
 }
 
-std::string nameIn(const Entry& entry) {
+std::string constantName(const Entry& entry) {
   std::string name = entry.path.substr(list.size());
   if (wordsOf(name) != Names{name} || (name[0] >= '0' && name[0] <= '9')) {
     throw InputError(entry.path,
@@ -73,7 +73,7 @@ Formula::Constants constantsOf(const Entries& entries) {
   return entries.locatingErrors([&] {
     Resolver resolver;
     for (const Entry& entry : entries.all()) {
-      if (boost::starts_with(entry.path, list)) resolver.definitions[nameIn(entry)] = &entry;
+      if (boost::starts_with(entry.path, list)) resolver.definitions[constantName(entry)] = &entry;
       if (entry.path == "Problem/Epsilon" && !isUnset(entry)) resolver.definitions["eps"] = &entry;
     }
     for (const auto& definition : resolver.definitions) resolver.resolve(definition.first);

@@ -10,6 +10,7 @@
 #include <fstream>
 
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Conditions.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Text.hpp"
 
@@ -32,8 +33,8 @@ std::string readFile(const std::string& file) {
 bool areRivalConditions(const std::string& a, const std::string& b) {
   const std::size_t name = a.rfind('/') + 1;
   const auto isCondition = [&](const std::string& path) {
-    const std::string kind = path.substr(name);
-    return kind == "Dirichlet" || kind == "Neumann" || kind == "Robin";
+    return std::any_of(conditionKinds.begin(), conditionKinds.end(),
+                       [&](const ConditionKind& kind) { return path.substr(name) == kind.name; });
   };
   return a != b && boost::starts_with(a, "Problem/Boundary/") &&
          boost::starts_with(b, a.substr(0, name)) && isCondition(a) && isCondition(b);
@@ -93,13 +94,16 @@ InputError Entries::located(const InputError& error) const {
   if (path.empty()) return error;
   if (find(path) == nullptr && boost::ends_with(path, "/Dirichlet"))
     path = "Problem/Boundary/Dirichlet";
+  const auto inside = std::find_if(entries_.begin(), entries_.end(), [&](const Entry& entry) {
+    return boost::starts_with(entry.path, path + '/');
+  });
   // A parameter that was not given is looked for in the lists around it.
   std::string around = path;
   while (!around.empty() && find(around) == nullptr) {
     const std::size_t slash = around.rfind('/');
     around.resize(slash == std::string::npos ? 0 : slash);
   }
-  const Entry* entry = find(around);
+  const Entry* entry = around != path && inside != entries_.end() ? &*inside : find(around);
   return InputError(fmt::format(R"({}: "{}": {})", entry != nullptr ? entry->origin : source_, path,
                                 error.reason()));
 }

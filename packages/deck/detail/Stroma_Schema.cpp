@@ -7,6 +7,7 @@
 #include <boost/algorithm/string/predicate.hpp>
 #include <type_traits>
 
+#include "detail/Stroma_Conditions.hpp"
 #include "detail/Stroma_Inputs.hpp"
 #include "detail/Stroma_InverseFactory.hpp"
 #include "detail/Stroma_Values.hpp"
@@ -55,13 +56,6 @@ Parameter choice(const std::string& path, Member member, const Names& names,
 
 #define MEMBER(name) ([=](Case & c) -> auto& { return c.name; })
 
-template <class Item>
-std::vector<Item> tupleOf(const Entry& entry, std::size_t size) {
-  auto items = valueOf<std::vector<Item>>(entry);
-  if (items.size() == size) return items;
-  throw InputError(entry.path, fmt::format("give {} numbers, not {}.", size, items.size()));
-}
-
 Formula formulaOf(const Entry& entry) {
   const std::string text = formulaText(entry);
   try {
@@ -78,40 +72,62 @@ Function dataOf(const Case& c, const Entry& entry) {
   return {};
 }
 
-void addSide(Table& table, Side side) {
-  using Kind = BoundaryCondition::Kind;
-  const std::string list = "Problem/Boundary/" + nameOf(side) + '/';
-  const auto condition = [&](const std::string& name, Kind kind, const std::string& equation) {
-    table.push_back({list + name, "formula", "", "g in " + equation + ", or the word exact.",
-                     [=](Case& c, const Entry& e) {
-                       c.problem.boundary[side] = {kind, dataOf(c, e)};
-                     }});
+void addCurves(Table& table) {
+  const std::string list = "Problem/Curves/NAME/";
+  table.insert(
+      table.end(),
+      {{list + "Points", "Array(double)", "", "x, y pairs: an open line."},
+       {list + "Polygon", "Array(double)", "", "x, y pairs: a closed line."},
+       {list + "Circle", "Array(double)", "", "The centre's x and y, and the radius."},
+       {list + "Arc", "Array(double)", "",
+        "The centre's x and y, the radius, and from and to in degrees."},
+       {list + "X", "formula", "", "x(t)."},
+       {list + "Y", "formula", "", "y(t)."},
+       {list + "Range", "Array(double)", "{0, 1}", "The first and the last t."},
+       {list + "Region", "bool", "false", "This closed curve bounds a region, not a hole."}});
+}
+
+void addWalls(Table& table) {
+  const std::string list = "Problem/Boundary/NAME/";
+  const auto wallOf = [](Case& c, const Entry& e) -> BoundaryCondition& {
+    return c.problem.walls[nameIn(e)];
   };
-  condition("Dirichlet", Kind::Dirichlet, "u = g");
-  condition("Neumann", Kind::Neumann, "du/dn = g");
-  condition("Robin", Kind::Robin, "du/dn + alpha u = g");
-  table.push_back(
-      {list + "Robin Coefficient", "formula", "", "alpha >= 0; 1 if not given.",
-       [=](Case& c, const Entry& e) { c.problem.boundary[side].coefficient = formulaOf(e); },
-       [=](const Case& c, const Entries&) {
-         return c.problem.boundary[side].kind == Kind::Robin ? ""
-                                                             : "the side has no Robin condition";
-       }});
+  for (const ConditionKind& kind : conditionKinds) {
+    table.push_back({list + kind.name, "formula", "",
+                     fmt::format("g in {}, or the word exact.", kind.equation),
+                     [=](Case& c, const Entry& e) {
+                       wallOf(c, e) = {kind.kind, dataOf(c, e)};
+                     }});
+  }
+  table.push_back({list + "Robin Coefficient", "formula", "", "alpha >= 0; 1 if not given.",
+                   [=](Case& c, const Entry& e) {
+                     BoundaryCondition& wall = wallOf(c, e);
+                     const bool isOtherKind =
+                         wall.kind == BoundaryCondition::Kind::Neumann ||
+                         (wall.kind == BoundaryCondition::Kind::Dirichlet && wall.value);
+                     if (isOtherKind)
+                       c.warnings.push_back(ignored(e, "the side has no Robin condition"));
+                     wall.coefficient = formulaOf(e);
+                   }});
 }
 
 void addProblem(Table& table) {
   const auto whyNoDefault = [](const Case& c, const Entries& entries) {
-    const bool isUsed = std::any_of(allSides.begin(), allSides.end(), [&](Side side) {
-      return c.problem.boundary[side].kind == BoundaryCondition::Kind::Dirichlet &&
-             entries.find("Problem/Boundary/" + nameOf(side) + "/Dirichlet") == nullptr;
-    });
-    return isUsed ? "" : "every side has its own condition";
+    const Coefficients coefficients(c.problem);
+    for (std::size_t i = 0; i < coefficients.walls.size(); ++i) {
+      if (coefficients.walls[i].isDirichlet() &&
+          entries.find("Problem/Boundary/" + coefficients.domain->boundaries()[i] + "/Dirichlet") ==
+              nullptr)
+        return "";
+    }
+    return "every side has its own condition";
   };
   table.insert(
       table.end(),
       {{"Problem/Epsilon", "double", "", "eps in -eps^2 Laplace(u) + a u = f. Required.",
         [](Case& c, const Entry& e) { read(e, c.problem.epsilon); }},
-       {"Problem/Domain", "Array(double)", "{0, 1, 0, 1}", "x0, x1, y0, y1.",
+       {"Problem/Domain", "Array(double)", "",
+        "x0, x1, y0, y1; the unit square if no domain is given.",
         [](Case& c, const Entry& e) {
           const auto ends = tupleOf<double>(e, 4);
           c.problem.domain = {ends[0], ends[1], ends[2], ends[3]};
@@ -129,10 +145,9 @@ void addProblem(Table& table) {
         "u on every side without a condition of its own; from the Exact Solution if not given, or "
         "else 0.",
         [](Case& c, const Entry& e) {
-          c.problem.boundary.values.fill(BoundaryCondition::dirichlet(dataOf(c, e)));
+          c.problem.otherWalls = BoundaryCondition::dirichlet(dataOf(c, e));
         },
         whyNoDefault}});
-  for (const Side side : allSides) addSide(table, side);
 }
 
 void addMesh(Table& table) {
@@ -166,6 +181,10 @@ void addMesh(Table& table) {
                : fixed(c, entries);
   };
   const auto storeSides = [](Case& c, const Entry& e) {
+    if (c.problem.shape) {
+      if (e.text != "{Left, Right, Bottom, Top}") c.options.mesh.layerWalls = valueOf<Names>(e);
+      return;
+    }
     c.options.mesh.layerSides.clear();
     for (const std::string& name : valueOf<Names>(e)) {
       c.options.mesh.layerSides.push_back(
@@ -181,6 +200,13 @@ void addMesh(Table& table) {
              "Automatic: refinement gives up beyond this size.", automatic),
        {"Mesh/Maximum Seconds", "double", "", "Automatic: refinement gives up after this time.",
         [](Case& c, const Entry& e) { read(e, c.options.mesh.maximumSeconds); }, automatic},
+       {"Mesh/Size", "double", "", "The longest side of a patch that is made from Curves.",
+        [](Case& c, const Entry& e) { read(e, c.options.mesh.size); },
+        [](const Case& c, const Entries& entries) {
+          return c.problem.shape && entries.find("Problem/Mesh File") == nullptr
+                     ? ""
+                     : "the deck has no Curves";
+        }},
        plain("Mesh/Degree", MEMBER(options.mesh.degree), "The polynomial degree W, from 2 to 64.",
              whyNoDegree),
        {"Mesh/Elements", "Array(int)", "{1, 1}",
@@ -191,7 +217,7 @@ void addMesh(Table& table) {
         },
         whyNoElements},
        {"Mesh/Layer Sides", "Array(string)", "{Left, Right, Bottom, Top}",
-        "rp and hp: the sides that get a needle.", storeSides, needles},
+        "rp and hp: the sides or boundaries that get a needle.", storeSides, needles},
        plain("Mesh/Kappa", MEMBER(options.mesh.kappa),
              "rp and hp: a needle is kappa W eps / sqrt(a) wide.", needles),
        plain("Mesh/Levels", MEMBER(options.mesh.levels), "hp: how often a needle is split again.",
@@ -257,6 +283,8 @@ void addOutput(Table& table) {
              "A .vtu file for ParaView; a .pvtu file on several ranks."),
        plain("Output/Samples", MEMBER(outputs.samples),
              "A CSV file of u and its gradient on a grid or a line."),
+       plain("Output/Wall Samples", MEMBER(outputs.wallSamples),
+             "A CSV file of u and du/dn along the walls."),
        {"Output/Sample Line", "Array(double)", "",
         "x0, y0, x1, y1: sample from one point to the other.",
         [](Case& c, const Entry& e) { c.outputs.sampleLine = tupleOf<double>(e, 4); }, sampling},
@@ -283,7 +311,8 @@ void addOutput(Table& table) {
 const std::vector<Parameter>& schema() {
   static const Table table = [] {
     Table rows;
-    for (const auto add : {addProblem, addMesh, addSolver, addOutput}) add(rows);
+    for (const auto add : {addProblem, addCurves, addWalls, addMesh, addSolver, addOutput})
+      add(rows);
     return rows;
   }();
   return table;

@@ -16,7 +16,7 @@ struct Parameter {
   /// Whether it stands for every parameter in a list.
   bool isOpenList() const { return type == "list"; }
 
-  std::string path;
+  std::string path;  ///< in which NAME stands for any name
   std::string type;
   std::string fallback;  ///< empty if it has no fixed default
   std::string meaning;
@@ -29,6 +29,12 @@ const std::vector<Parameter>& schema();
 
 /// Null for a known list. Throws an InputError with the nearest name for an unknown entry.
 const Parameter* parameterFor(const Entry& entry);
+
+/// What stands for NAME in the path of an entry.
+std::string nameIn(const Entry& entry);
+
+/// The warning that an entry has no effect.
+std::string ignored(const Entry& entry, const std::string& reason);
 
 /// Whether the entry stands for no value, as those of the valid list without a default do.
 bool isUnset(const Entry& entry);

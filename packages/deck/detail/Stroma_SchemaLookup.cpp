@@ -11,16 +11,28 @@ namespace {
 
 std::string lastNameOf(const std::string& path) { return path.substr(path.rfind('/') + 1); }
 
+/// The path of a parameter, with the name that another path has in the place of NAME.
+std::string filledIn(const std::string& pattern, const Entry& entry) {
+  const std::size_t place = pattern.find("/NAME/") + 1;
+  const std::size_t last = entry.path.rfind('/');
+  if (place == 0 || entry.path.compare(0, place, pattern, 0, place) != 0) return pattern;
+  const bool endsInName =
+      last < place || (entry.isList && lastNameOf(entry.path) != lastNameOf(pattern));
+  if (endsInName && !entry.isList) return pattern;
+  return entry.path.substr(0, endsInName ? std::string::npos : last) + pattern.substr(place + 4);
+}
+
 /// The nearest name in the same list, unless the very name exists in another.
-std::string hintFor(const std::string& path) {
+std::string hintFor(const Entry& entry) {
+  const std::string& path = entry.path;
   const std::string name = lastNameOf(path);
   const std::string prefix = path.substr(0, path.size() - name.size());
   Names siblings;
   Names paths;
   for (const Parameter& parameter : schema()) {
-    paths.push_back(parameter.path);
-    if (!boost::starts_with(parameter.path, prefix)) continue;
-    const std::string rest = parameter.path.substr(prefix.size());
+    paths.push_back(filledIn(parameter.path, entry));
+    if (!boost::starts_with(paths.back(), prefix)) continue;
+    const std::string rest = paths.back().substr(prefix.size());
     siblings.push_back(rest.substr(0, rest.find('/')));
   }
   if (siblings.empty()) return suggestion(path, paths);
@@ -40,20 +52,29 @@ const Parameter* parameterFor(const Entry& entry) {
     if (parameter.isOpenList() && boost::starts_with(entry.path, parameter.path + '/')) {
       return entry.isList && parameter.path != "Problem/Constants" ? nullptr : &parameter;
     }
-    if (entry.path == parameter.path && !parameter.isOpenList()) {
+    const std::string path = filledIn(parameter.path, entry);
+    if (entry.path == path && !parameter.isOpenList()) {
       if (!entry.isList) return &parameter;
       throw InputError(fmt::format(R"({}: "{}" needs a value of type {}.)", entry.origin,
                                    entry.path, parameter.type));
     }
-    isKnownList = isKnownList || boost::starts_with(parameter.path + '/', entry.path + '/');
+    isKnownList = isKnownList || boost::starts_with(path + '/', entry.path + '/');
   }
   if (isKnownList && entry.isList) return nullptr;
   if (isKnownList)
     throw InputError(
         fmt::format(R"({}: "{}" is a list and takes no value.)", entry.origin, entry.path));
   throw InputError(fmt::format(R"({}: unknown {} "{}".{})", entry.origin,
-                               entry.isList ? "list" : "parameter", entry.path,
-                               hintFor(entry.path)));
+                               entry.isList ? "list" : "parameter", entry.path, hintFor(entry)));
+}
+
+std::string nameIn(const Entry& entry) {
+  const std::size_t first = parameterFor(entry)->path.find("/NAME/") + 1;
+  return entry.path.substr(first, entry.path.rfind('/') - first);
+}
+
+std::string ignored(const Entry& entry, const std::string& reason) {
+  return fmt::format(R"({}: "{}" is ignored, as {}.)", entry.origin, entry.path, reason);
 }
 
 bool isUnset(const Entry& entry) {

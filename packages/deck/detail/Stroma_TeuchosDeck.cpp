@@ -112,9 +112,12 @@ ParameterList schemaAsList() {
   ParameterList root("Stroma");
   for (const Parameter& parameter : schema()) {
     std::string path = parameter.path;
-    if (parameter.isOpenList()) {
+    const std::size_t name = path.find("/NAME/");
+    if (parameter.isOpenList() || name != std::string::npos) {
+      path = path.substr(0, name);
       ParameterList& around = listFor(root, path);
-      around.sublist(path, false, parameter.meaning).disableRecursiveValidation();
+      around.sublist(path, false, name == std::string::npos ? parameter.meaning : "Lists by name.")
+          .disableRecursiveValidation();
     } else if (parameter.type == "double" && parameter.fallback.empty()) {
       // Teuchos gives every missing parameter the value that stands here.
       ParameterList& around = listFor(root, path);

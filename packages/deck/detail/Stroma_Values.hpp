@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <fmt/format.h>
 #include "detail/Stroma_Entries.hpp"
 
 /// Reads the text of an entry as a value, in full or not at all. Each function checks the declared
@@ -29,6 +30,13 @@ Value valueOf(const Entry& entry) {
   Value value{};
   read(entry, value);
   return value;
+}
+
+template <class Item>
+std::vector<Item> tupleOf(const Entry& entry, std::size_t size) {
+  auto items = valueOf<std::vector<Item>>(entry);
+  if (items.size() == size) return items;
+  throw InputError(entry.path, fmt::format("give {} numbers, not {}.", size, items.size()));
 }
 
 /// Whether it is empty, which is how Teuchos writes a parameter that has no default.

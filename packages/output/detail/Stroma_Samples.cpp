@@ -1,8 +1,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Evaluation.hpp"
 #include "detail/Stroma_Layout.hpp"
+#include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_Text.hpp"
 #include "detail/Stroma_Writers.hpp"
 
 namespace Stroma::detail {
@@ -14,9 +19,85 @@ double spaced(double a, double b, int i, int count) {
   return 2 * i <= last ? a + (b - a) * i / last : b - (b - a) * (last - i) / last;
 }
 
+/// The side of a cell on a wall.
+struct WallPiece {
+  /// Whether its parameter runs with the domain on the right.
+  bool runsBackwards() const { return side == Side::Left || side == Side::Top; }
+
+  long long cell;
+  Side side;
+};
+
+/// The pieces of each boundary, as walks with the domain on their left.
+std::vector<std::vector<WallPiece>> walksAlong(const Cells& cells) {
+  const Patchwork& patchwork = cells.patchwork();
+  std::map<std::pair<int, Side>, std::vector<WallPiece>> ofSides;
+  for (long long cell = 0; cell < cells.count(); ++cell) {
+    for (const Contact& contact : cells.contactsOf(cell)) {
+      if (contact.isWall())
+        ofSides[{cells[cell].patch, contact.side}].push_back({cell, contact.side});
+    }
+  }
+  // A patch's side by its boundary and its first vertex, and with its last.
+  std::multimap<std::pair<int, int>, std::pair<int, const std::vector<WallPiece>*>> open;
+  std::map<std::pair<int, int>, int> arrivals;
+  for (auto& [key, pieces] : ofSides) {
+    const Side side = key.second;
+    const bool isBackwards = pieces[0].runsBackwards();
+    std::sort(pieces.begin(), pieces.end(), [&](const WallPiece& a, const WallPiece& b) {
+      return (cells[a.cell][tangentOf(side)].lower - cells[b.cell][tangentOf(side)].lower) *
+                 (isBackwards ? -1 : 1) <
+             0;
+    });
+    const Patch& patch = patchwork.patches()[key.first];
+    const int boundary = patch.seams[side].boundary;
+    open.insert(
+        {{boundary, patch.end(side, isBackwards)}, {patch.end(side, !isBackwards), &pieces}});
+    ++arrivals[{boundary, patch.end(side, !isBackwards)}];
+  }
+  std::vector<std::vector<WallPiece>> walks(patchwork.boundaries().size());
+  while (!open.empty()) {
+    auto next = std::find_if(open.begin(), open.end(),
+                             [&](const auto& entry) { return arrivals.count(entry.first) == 0; });
+    for (next = next == open.end() ? open.begin() : next; next != open.end();) {
+      const int boundary = next->first.first;
+      const auto [last, pieces] = next->second;
+      walks[boundary].insert(walks[boundary].end(), pieces->begin(), pieces->end());
+      open.erase(next);
+      next = open.find({boundary, last});
+    }
+  }
+  return walks;
+}
+
+/// For each point along a piece: the length so far, x, y, u and ∂u/∂n. A last row has its whole
+/// length.
+void sampleWall(const Field& field, const WallPiece& piece, int count, double* rows) {
+  const Layout& layout = field.layout();
+  const Cell cell = layout.cells()[piece.cell];
+  const double sign = piece.runsBackwards() ? -1 : 1;
+  std::vector<double> along(count);
+  for (int i = 0; i < count; ++i) along[i] = sign * ((2.0 * i + 1) / count - 1);
+  const SideValues side(layout.patchwork(), cell,
+                        layout.find(piece.cell)->in(field.coefficients().data()), piece.side,
+                        along);
+  const Quadrature& rule = gaussRule(12, 0);
+  for (int i = 0; i <= count; ++i, rows += 5) {
+    const double half = i == count ? 1 : (i + 0.5) / count;
+    std::vector<double> nodes = rule.nodes;
+    entries(nodes) = sign * (half * (1 + entries(nodes)) - 1);
+    const CellMap map(layout.patchwork(), cell, piece.side, nodes);
+    for (int k = 0; k < rule.size(); ++k)
+      rows[0] += half * rule.weights[k] * map.speed(k, piece.side);
+    if (i == count) break;
+    const Planar point = planar(side.map.sites()[i]);
+    entries(rows + 1, 4) << point.real(), point.imag(), side.values[i], side.normalDerivatives[i];
+  }
+}
+
 }  // namespace
 
-void writeSamples(std::ostream& out, const Outputs& outputs, const Field& field) {
+long long writeSamples(std::ostream& out, const Outputs& outputs, const Field& field) {
   const Rectangle domain = field.mesh().domain();
   const std::vector<double>& line = outputs.sampleLine;
   const std::vector<double> box = outputs.sampleGrid.empty()
@@ -32,15 +113,44 @@ void writeSamples(std::ostream& out, const Outputs& outputs, const Field& field)
   };
 
   constexpr int batch = 10000;
+  long long skipped = 0;
   out << "x,y,u,ux,uy\n";
   for (int start = 0; start < first * second; start += batch) {
     std::vector<Point> points;
-    for (int i = start; i < std::min(start + batch, first * second); ++i)
-      points.push_back(pointAt(i));
+    for (int i = start; i < std::min(start + batch, first * second); ++i) {
+      const Point point = pointAt(i);
+      field.contains(point.x, point.y) ? points.push_back(point) : void(++skipped);
+    }
     const std::vector<Sample> samples = field.sample(points);
-    for (std::size_t i = 0; i < points.size() && field.layout().comm()->getRank() == 0; ++i) {
+    for (std::size_t i = 0; i < points.size() && field.layout().comm()->getRank() == 0; ++i)
       out << fmt::format("{},{},{},{},{}\n", points[i].x.value(), points[i].y.value(),
                          samples[i].value, samples[i].gradient.x, samples[i].gradient.y);
+  }
+  return skipped;
+}
+
+void writeWallSamples(std::ostream& out, const Field& field) {
+  const Layout& layout = field.layout();
+  const std::vector<std::vector<WallPiece>> walks = walksAlong(layout.cells());
+  out << "boundary,s,x,y,u,dudn\n";
+  for (std::size_t boundary = 0; boundary < walks.size(); ++boundary) {
+    const std::vector<WallPiece>& walk = walks[boundary];
+    const int count =
+        std::max(4, 200 / static_cast<int>(std::clamp<std::size_t>(walk.size(), 8, 50)));
+    const std::size_t size = 5L * (count + 1);
+    std::vector<double> rows(size * walk.size());
+    for (std::size_t i = 0; i < walk.size(); ++i) {
+      if (layout.find(walk[i].cell) != nullptr) sampleWall(field, walk[i], count, &rows[size * i]);
+    }
+    sumOverRanks(layout.comm(), rows);
+    const std::string name = csvText(layout.patchwork().boundaries()[boundary]);
+    double length = 0;
+    for (std::size_t i = 0; i < walk.size() && layout.comm()->getRank() == 0; ++i) {
+      const double* row = &rows[size * i];
+      for (int k = 0; k < count; ++k, row += 5)
+        out << fmt::format("{},{},{},{},{},{}\n", name, length + row[0], row[1], row[2], row[3],
+                           row[4]);
+      length += row[0];
     }
   }
 }

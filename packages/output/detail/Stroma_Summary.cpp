@@ -5,6 +5,7 @@
 #include <boost/algorithm/string/case_conv.hpp>
 #include <cmath>
 
+#include <fmt/ranges.h>
 #include <limits>
 #include "Stroma_ErrorNorms.hpp"
 #include "detail/Stroma_Collective.hpp"
@@ -21,6 +22,10 @@ Json orNull(const std::optional<double>& value) { return value ? Json(*value) : 
 
 Json describeMesh(const Mesh& mesh) {
   Json json;
+  if (!mesh.isProduct())
+    json = {{"patches", mesh.cells().patchwork().patches().size()},
+            {"highest_degree", mesh.cells().mostModes() - 1}};
+  if (!mesh.cells().patchwork().isRectangle()) return json;
   for (const Axis axis : allAxes) {
     Json& line = json[boost::to_lower_copy(nameOf(axis))];
     line["breakpoints"].push_back(mesh[axis].front().lower.value());
@@ -62,10 +67,8 @@ void warnOfExactSolution(const Result& result, Json& summary) {
 std::vector<double> gatheredResiduals(const Result& result) {
   const Layout& layout = result.field.layout();
   std::vector<double> all(layout.mesh().elements());
-  for (const Element& element : layout.elements()) {
-    all[element.index[Axis::X] * layout.mesh()[Axis::Y].size() + element.index[Axis::Y]] =
-        result.elementResiduals[element.number];
-  }
+  for (const Element& element : layout.elements())
+    all[element.cell] = result.elementResiduals[element.number];
   sumOverRanks(layout.comm(), all);
   return all;
 }
@@ -74,6 +77,7 @@ std::vector<double> gatheredResiduals(const Result& result) {
 
 Json summarise(const Case& job, const Result& result) {
   const Field& field = result.field;
+  const Patchwork& patchwork = field.layout().patchwork();
   Json summary{{"format", jsonFormat},
                {"version", STROMA_VERSION},
                {"converged", result.converged},
@@ -96,8 +100,18 @@ Json summarise(const Case& job, const Result& result) {
                          {"l2", errors.l2},
                          {"max", errors.max}};
   }
-  for (const Side side : allSides)
-    summary["flux"][boost::to_lower_copy(nameOf(side))] = result.flux[side];
+  const std::vector<double> integrals = regionIntegrals(field);
+  summary["area"] =
+      Eigen::Map<const Matrix>(integrals.data(), static_cast<Eigen::Index>(integrals.size() / 2), 2)
+          .col(0)
+          .sum();
+  summary["regions"] = Json::object();
+  for (std::size_t i = 1; i < patchwork.regions().size(); ++i)
+    summary["regions"][patchwork.regions()[i]] = {{"area", integrals[2 * i]},
+                                                  {"integral", integrals[2 * i + 1]}};
+  for (const std::string& name : patchwork.boundaries())
+    summary["flux"][patchwork.isRectangle() ? boost::to_lower_copy(name) : name] =
+        result.fluxes.at(name);
   summary["probes"] = probesOf(job.outputs.probes, field);
   summary["seconds"] = {{"setup", result.seconds.setup},
                         {"solve", result.seconds.solve},
@@ -122,15 +136,20 @@ std::string describeSummary(const Json& summary) {
     text += fmt::format("  {:<16}{}\n", label, value);
   };
 
-  const Json& x = summary["mesh"]["x"]["degrees"];
-  const Json& y = summary["mesh"]["y"]["degrees"];
+  const Json& mesh = summary["mesh"];
+  const auto sizeOf = [&](const char* axis) { return mesh[axis]["degrees"].size(); };
+  const auto highestOf = [&](const char* axis) {
+    return std::max_element(mesh[axis]["degrees"].begin(), mesh[axis]["degrees"].end())->get<int>();
+  };
+  const bool isLocal = mesh.contains("patches");
+  const std::string elements =
+      isLocal ? summary["elements"].dump() : fmt::format("{} x {}", sizeOf("x"), sizeOf("y"));
   const int highest =
-      std::max(*std::max_element(x.begin(), x.end()), *std::max_element(y.begin(), y.end()));
+      isLocal ? mesh["highest_degree"].get<int>() : std::max(highestOf("x"), highestOf("y"));
   line("epsilon", fmt::format("{}", number("epsilon")));
   line("mesh",
        fmt::format(
-           "{} x {} elements, degree up to {}, {:.0f} unknowns{}", x.size(), y.size(), highest,
-           number("unknowns"),
+           "{} elements, degree up to {}, {:.0f} unknowns{}", elements, highest, number("unknowns"),
            number("solves") > 1 ? fmt::format(", found in {} solves", number("solves")) : ""));
   const auto counted = [&](const std::string& noun) {
     return fmt::format("{} {}{}", number(noun + 's'), noun, number(noun + 's') == 1 ? "" : "s");
@@ -150,9 +169,17 @@ std::string describeSummary(const Json& summary) {
                      number("errors/h2_eps_relative")));
   }
   line("integral", fmt::format("{}", number("integral")));
-  line("flux",
-       fmt::format("left {:.6g}, right {:.6g}, bottom {:.6g}, top {:.6g}", number("flux/left"),
-                   number("flux/right"), number("flux/bottom"), number("flux/top")));
+  if (!mesh.contains("x")) line("area", fmt::format("{}", number("area")));
+  const auto valueOf = [](const Json& value) {
+    return value.is_number() ? value.get<double>() : std::nan("");
+  };
+  for (const auto& [name, region] : summary["regions"].items())
+    line("region", fmt::format("{}: area {:.10g}, integral {:.10g}", name, valueOf(region["area"]),
+                               valueOf(region["integral"])));
+  Names fluxes;
+  for (const auto& [name, flux] : summary["flux"].items())
+    fluxes.push_back(fmt::format("{} {:.6g}", name, valueOf(flux)));
+  line("flux", fmt::format("{}", fmt::join(fluxes, ", ")));
   for (const Json& probe : summary["probes"]) {
     line("probe", fmt::format("u({}, {}) = {}", probe["x"].get<double>(), probe["y"].get<double>(),
                               probe["u"].get<double>()));

@@ -8,6 +8,7 @@
 #include <iterator>
 
 #include "detail/Stroma_Evaluation.hpp"
+#include "detail/Stroma_Inputs.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Text.hpp"
@@ -21,6 +22,8 @@ constexpr std::uint8_t lagrangeQuadrilateral = 70;
 /// VTK interpolates on equidistant nodes, which amplifies round-off by about 2^order along each
 /// axis. An element of a higher degree is split into cells of this order.
 constexpr int highestOrder = 16;
+/// Whatever its degree, a curved element needs this order to keep its shape.
+constexpr int orderOfCurved = 10;
 
 /// The grid positions of a cell's nodes in VTK's order: corners, edges, interior.
 std::vector<std::array<int, 2>> nodeOrder(int order) {
@@ -49,51 +52,69 @@ struct Piece {
     use("CellData", "rank", 1, rank);
     use("CellData", "element", 2, index);
     use("CellData", "degree", 2, degree);
+    use("CellData", "region", 1, region);
+    use("CellData", "boundary", 4, boundary);
     use("Points", "points", 3, points);
   }
 
   std::vector<double> points, u, gradient, error, residual;
-  std::vector<std::int64_t> rank, index, degree, connectivity, offsets;
+  std::vector<std::int64_t> rank, index, degree, region, boundary, connectivity, offsets;
   std::vector<std::uint8_t> types;
 };
 
 void Piece::addElement(const Problem& problem, const Result& result, const Element& element) {
   const Layout& layout = result.field.layout();
-  const int order = std::min(std::max(element.rows, element.cols) - 1, highestOrder);
+  const Cell shape = layout.cellOf(element);
+  const int least = layout.patchwork().patches()[shape.patch].isCurved() ? orderOfCurved : 2;
+  const int order = std::clamp(std::max(element.rows, element.cols) - 1, least, highestOrder);
   PerAxis<int> cells;
   Grid grid;
   std::vector<ModeTables> modes;
   for (const Axis axis : allAxes) {
-    const Interval& interval = layout.interval(element, axis);
+    const Interval& interval = shape[axis];
     cells[axis] = interval.degree <= highestOrder ? 1 : (interval.degree + 7) / 8;
     std::vector<double> reference(cells[axis] * order + 1);
     entries(reference).setLinSpaced(-1, 1);
     grid[axis] = pointsOf(interval, reference);
-    modes.emplace_back(interval, reference, 1);
+    modes.emplace_back(interval.modes(), reference);
   }
-  const ConstView coefficients = element.in(result.field.coefficients().data());
-  const Matrix value = transformed(modes[0][0], coefficients, modes[1][0]);
-  const Matrix dx = transformed(modes[0][1], coefficients, modes[1][0]);
-  const Matrix dy = transformed(modes[0][0], coefficients, modes[1][1]);
-  Matrix exact = value;
+  const CellMap map(layout.patchwork(), shape, grid);
+  const auto [value, dx, dy, dxx, dxy, dyy] =
+      derivativesOf(element.in(result.field.coefficients().data()), map, modes[0], modes[1], 1);
   // Unchecked: an exact solution may be undefined at a corner, and NaN says so.
-  if (problem.exact) problem.exact->u.evaluate(grid[Axis::X], grid[Axis::Y], exact.data());
+  const std::vector<double> exact =
+      problem.exact ? exactInput(problem.exact->u).unchecked(map.sites()) : std::vector<double>();
+  const PerAxis<long long> place =
+      layout.mesh().isProduct()
+          ? PerAxis<long long>{{layout.cells().indexOf(element.cell)[Axis::X],
+                                layout.cells().indexOf(element.cell)[Axis::Y]}}
+          : PerAxis<long long>{{shape.patch, element.cell}};
+  PerSide<std::int64_t> boundaries{{none, none, none, none}};
+  for (const Link& link : layout.linksOf(element)) boundaries[link.side] = link.boundary;
 
   for (int cell = 0; cell < cells[Axis::X] * cells[Axis::Y]; ++cell) {
     for (auto [i, j] : nodeOrder(order)) {
       i += order * (cell / cells[Axis::Y]);
       j += order * (cell % cells[Axis::Y]);
       connectivity.push_back(static_cast<std::int64_t>(u.size()));
-      points.insert(points.end(), {grid[Axis::X][i].value(), grid[Axis::Y][j].value(), 0});
+      const std::size_t node = i * grid[Axis::Y].size() + j;
+      const Planar point = planar(map.sites()[node]);
+      points.insert(points.end(), {point.real(), point.imag(), 0});
       u.push_back(value(i, j));
       gradient.insert(gradient.end(), {dx(i, j), dy(i, j), 0});
-      if (problem.exact) error.push_back(value(i, j) - exact(i, j));
+      if (problem.exact) error.push_back(value(i, j) - exact[node]);
     }
     offsets.push_back(static_cast<std::int64_t>(u.size()));
     types.push_back(lagrangeQuadrilateral);
     residual.push_back(result.elementResiduals[element.number]);
     rank.push_back(layout.comm()->getRank());
-    index.insert(index.end(), {element.index[Axis::X], element.index[Axis::Y]});
+    index.insert(index.end(), {place[Axis::X], place[Axis::Y]});
+    region.push_back(layout.regionOf(element));
+    const PerAxis<int> at{{cell / cells[Axis::Y], cell % cells[Axis::Y]}};
+    for (const Side side : allSides)
+      boundary.push_back(at[normalOf(side)] == (isUpper(side) ? cells[normalOf(side)] - 1 : 0)
+                             ? boundaries[side]
+                             : none);
     degree.insert(degree.end(), {element.rows - 1, element.cols - 1});
   }
 }
@@ -129,6 +150,26 @@ void writeHeader(std::ostream& out, const std::string& type) {
       << "\n<" << type << ">\n";
 }
 
+/// What the numbers of boundaries and regions stand for, and whether `element` holds grid indices.
+void writeNames(std::ostream& out, const Mesh& mesh) {
+  const auto write = [&](const char* name, const Names& texts) {
+    std::string codes;
+    for (const std::string& text : texts) {
+      for (const unsigned char byte : text) codes += fmt::format("{} ", static_cast<int>(byte));
+      codes += "0 ";
+    }
+    out << fmt::format(
+               R"(<Array type="String" Name="{}" NumberOfTuples="{}" format="ascii">{}</Array>)",
+               name, texts.size(), codes)
+        << '\n';
+  };
+  out << "<FieldData>\n";
+  write("boundaries", mesh.cells().patchwork().boundaries());
+  write("regions", mesh.cells().patchwork().regions());
+  write("mesh", {mesh.isProduct() ? "product" : "local"});
+  out << "</FieldData>\n";
+}
+
 /// The three sections that hold fields, with `write(name, components, values)` for each field.
 template <class Write>
 void writeSections(std::ostream& out, const Piece& piece, bool hasError, const std::string& prefix,
@@ -150,6 +191,7 @@ void writeVtu(std::ostream& out, const Problem& problem, const Result& result) {
   for (const Element& element : result.field.layout().elements())
     piece.addElement(problem, result, element);
   writeHeader(out, "UnstructuredGrid");
+  writeNames(out, result.field.mesh());
   out << fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n", piece.u.size(),
                      piece.types.size());
   writeSections(out, piece, problem.exact.has_value(), "",

@@ -17,7 +17,9 @@ void writeVtu(std::ostream& out, const Problem& problem, const Result& result);
 void writePvtu(std::ostream& out, const Problem& problem, const std::vector<std::string>& pieces);
 
 /// Collective; only the streams of rank 0 are written to.
-void writeSamples(std::ostream& out, const Outputs& outputs, const Field& field);
+/// Returns the number of points that were skipped, as they lie outside the domain.
+long long writeSamples(std::ostream& out, const Outputs& outputs, const Field& field);
+void writeWallSamples(std::ostream& out, const Field& field);
 void writeMatrixMarket(std::ostream& matrix, std::ostream& rightHandSide, const Case& job,
                        const Field& field);
 

@@ -6,11 +6,11 @@
 #include <sstream>
 
 #include "Stroma_Solver.hpp"
+#include "detail/Stroma_Carver.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Files.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Memory.hpp"
-#include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Writers.hpp"
 
@@ -43,6 +43,7 @@ struct FileNames {
 std::vector<OutputFile> filesOf(const Outputs& outputs, const FileNames& names) {
   return {{"Output/VTK", names.vtk},
           {"Output/Samples", outputs.samples},
+          {"Output/Wall Samples", outputs.wallSamples},
           {"Output/Matrix Market", outputs.matrixMarket},
           {"Output/Matrix Market", names.rightHandSide},
           {"Output/Summary", outputs.summary}};
@@ -59,12 +60,14 @@ void checkPaths(const Outputs& outputs, const std::string& deck, const Comm& com
   requireOutputs(files, deck);
 }
 
-/// Sets the problem up on one element, which samples every formula and finds a singular problem.
+/// Sets the problem up on its bare patches, which samples every formula and finds a singular
+/// problem.
 void checkData(const Problem& problem, const Comm& comm) {
-  const Rectangle& domain = problem.domain;
-  const auto layout = std::make_shared<const Layout>(
-      Mesh(between({domain.x0, domain.x1}, 2), between({domain.y0, domain.y1}, 2)), comm);
-  Form(Coefficients(problem), layout, Functional::Scaled).project(Loads(problem));
+  Coefficients coefficients(problem);
+  coefficients.pinsLevel = true;
+  const Mesh mesh(Cells(coefficients.domain, wholePatches(*coefficients.domain, 2)));
+  Form(coefficients, std::make_shared<const Layout>(mesh, comm), Functional::Scaled)
+      .project(Loads(problem, coefficients));
 }
 
 void stageOnRoot(StagedFiles& files, const std::string& path, const Comm& comm,
@@ -76,7 +79,7 @@ void stageOnRoot(StagedFiles& files, const std::string& path, const Comm& comm,
 }
 
 void stageFields(StagedFiles& files, const Case& job, const Result& result, const FileNames& names,
-                 const Comm& comm) {
+                 const Comm& comm, Json& warnings) {
   collectively(comm, [&] {
     if (names.vtk.empty()) return;
     files.write(names.pieces.empty() ? names.vtk : names.pieces[comm->getRank()],
@@ -88,8 +91,15 @@ void stageFields(StagedFiles& files, const Case& job, const Result& result, cons
   });
   if (!job.outputs.samples.empty()) {
     std::stringstream samples;
-    writeSamples(samples, job.outputs, result.field);
+    if (const long long skipped = writeSamples(samples, job.outputs, result.field); skipped > 0)
+      warnings.push_back(
+          fmt::format("Output/Samples skips {} points that lie outside the domain.", skipped));
     stageOnRoot(files, job.outputs.samples, comm, samples);
+  }
+  if (!job.outputs.wallSamples.empty()) {
+    std::stringstream samples;
+    writeWallSamples(samples, result.field);
+    stageOnRoot(files, job.outputs.wallSamples, comm, samples);
   }
   if (!job.outputs.matrixMarket.empty()) {
     std::stringstream matrix;
@@ -120,7 +130,7 @@ Json run(const Case& job, const Comm& comm) {
 
   const FileNames names(job.outputs, comm->getSize());
   StagedFiles files;
-  stageFields(files, job, result, names, comm);
+  stageFields(files, job, result, names, comm, summary["warnings"]);
   summary["files"] = Json::array();
   for (const auto& [parameter, path] : filesOf(job.outputs, names)) {
     if (!path.empty()) summary["files"].push_back(path);

@@ -1,0 +1,97 @@
+#include "detail/Stroma_DeckDomain.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <boost/algorithm/string/predicate.hpp>
+
+#include "detail/Stroma_Conditions.hpp"
+#include "detail/Stroma_Outline.hpp"
+#include "detail/Stroma_Values.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// The one of these parameters that is given, if any is.
+const Entry* oneOf(const Entries& entries, const std::string& list, const Names& names,
+                   const std::string& rule) {
+  const Entry* given = nullptr;
+  for (const std::string& name : names) {
+    const Entry* entry = entries.find(list + name);
+    if (entry == nullptr) continue;
+    if (given != nullptr)
+      throw InputError(entry->path, fmt::format(R"({}, but "{}" is given at {}.)", rule,
+                                                given->path, given->origin));
+    given = entry;
+  }
+  return given;
+}
+
+Curve curveOf(const Entries& entries, const std::string& name) {
+  const std::string list = curveParameter(name) + '/';
+  const Entry* kind =
+      oneOf(entries, list, {"Points", "Polygon", "Circle", "Arc", "X"}, "a curve is of one kind");
+  const Entry* y = entries.find(list + "Y");
+  const Entry* range = entries.find(list + "Range");
+  const auto is = [&](const char* last) { return kind != nullptr && kind->path == list + last; };
+  if (kind == nullptr || is("X") != (y != nullptr) || (range != nullptr && !is("X")))
+    throw InputError(curveParameter(name),
+                     "give Points, Polygon, Circle or Arc; or X and Y, with a Range if need be.");
+  if (is("Points")) return Curve::points(name, valueOf<std::vector<double>>(*kind));
+  if (is("Polygon")) return Curve::polygon(name, valueOf<std::vector<double>>(*kind));
+  if (is("X")) {
+    const std::vector<double> ends =
+        range != nullptr ? tupleOf<double>(*range, 2) : std::vector{0.0, 1.0};
+    if (ends[0] == ends[1]) throw InputError(range->path, "the curve has no length.");
+    return Curve::parametric(name, formulaText(*kind), formulaText(*y), ends[0], ends[1],
+                             *kind->constants);
+  }
+  const std::vector<double> v = tupleOf<double>(*kind, is("Circle") ? 3 : 5);
+  return is("Circle") ? Curve::circle(name, v[0], v[1], v[2])
+                      : Curve::arc(name, v[0], v[1], v[2], v[3], v[4]);
+}
+
+}  // namespace
+
+void readShape(const Entries& entries, Problem& problem) {
+  const std::string list = curveParameter("");
+  Names names;
+  for (const Entry& entry : entries.all()) {
+    if (!boost::starts_with(entry.path, list)) continue;
+    const std::string name = entry.path.substr(
+        list.size(), entry.isList ? std::string::npos : entry.path.rfind('/') - list.size());
+    if (std::count(names.begin(), names.end(), name) == 0) names.push_back(name);
+  }
+  if (names.empty()) return;
+  if (const Entry* domain = entries.find("Problem/Domain"))
+    throw InputError(domain->path, "give only one of Domain, Curves and Mesh File.");
+  std::vector<Curve> curves;
+  for (const std::string& name : names) {
+    const Entry* region = entries.find(list + name + "/Region");
+    const Curve curve = curveOf(entries, name);
+    curves.push_back(region != nullptr && valueOf<bool>(*region) ? curve.asRegion() : curve);
+  }
+  problem.shape = Shape(curves);
+}
+
+void settleWalls(const Entries& entries, Case& result) {
+  Problem& problem = result.problem;
+  Names kinds;
+  for (const ConditionKind& kind : conditionKinds) kinds.emplace_back(kind.name);
+  for (auto& [name, condition] : problem.walls) {
+    const std::string list = "Problem/Boundary/" + name + '/';
+    if (oneOf(entries, list, kinds, "a side takes one condition") != nullptr) continue;
+    const Entry& alpha = *entries.find(list + "Robin Coefficient");
+    condition = BoundaryCondition::robin(condition.coefficient);
+    result.warnings.push_back(
+        fmt::format(R"({}: "{}" is given without "Robin", which is taken as {}.)", alpha.origin,
+                    alpha.path, problem.exact ? "exact" : "0"));
+  }
+  if (problem.shape) return;
+  for (const Side side : allSides) {
+    const auto named = problem.walls.extract(nameOf(side));
+    problem.boundary[side] = named ? named.mapped() : problem.otherWalls;
+  }
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "detail/Stroma_Case.hpp"
+
+namespace Stroma::detail {
+
+/// Gives the problem its Shape, if the deck has Curves.
+void readShape(const Entries& entries, Problem& problem);
+
+/// Checks the conditions that the schema has stored by name, and moves a rectangle's to its sides.
+void settleWalls(const Entries& entries, Case& result);
+
+}  // namespace Stroma::detail
