@@ -153,8 +153,8 @@ bool Triangulation::splitEncroached() {
 bool Triangulation::improve() {
   std::set<int> crowded;
   std::vector<Circle> circles;
-std::vector<std::pair<int, Arc>> banks;  // segments with the domain on their left
-for (const Tile& tile : tiling_.tiles) {
+  std::vector<std::pair<int, Arc>> banks;  // segments with the domain on their left
+  for (const Tile& tile : tiling_.tiles) {
     const auto point = [&](int i) { return tiling_.points[tile.corner(i)]; };
     const auto segmentOf = [&](int i) {
       const auto found = segmentAt_.find(std::minmax(tile.corner(i), tile.corner(i + 1)));
@@ -163,8 +163,9 @@ for (const Tile& tile : tiling_.tiles) {
     bool isBad = false;
     bool isBent = false;
     for (int i = 0; i < 3; ++i) {
-      if (segmentOf(i) != none) banks.emplace_back(segmentOf(i), tiling_.edge(tile.corner(i), tile.corner(i + 1)));
-const double angle = tiling_.angleAt(tile, i);
+      if (segmentOf(i) != none)
+        banks.emplace_back(segmentOf(i), tiling_.edge(tile.corner(i), tile.corner(i + 1)));
+      const double angle = tiling_.angleAt(tile, i);
       const bool isGiven = segmentOf(i) != none && segmentOf(i + 2) != none;
       const bool isSmall = angle < smallestAngle && !isGiven;
       isBad = isBad || isSmall || angle > largestAngle ||
@@ -223,7 +224,7 @@ void Triangulation::split(int segment) {
       const Planar otherLeg =
           tiling_.points[other.ends[0] + other.ends[1] - corner] - tiling_.points[corner];
       const double ratio = lengthOf(otherLeg) / lengthOf(leg);
-      if (std::abs(angleBetween(leg, otherLeg)) < 50 * degree && ratio > 0.3 && ratio < 0.7)
+      if (std::abs(angleBetween(leg, otherLeg)) < 50 * degree && ratio > 0.3 && ratio < 0.85)
         share = end == 0 ? ratio : 1 - ratio;
     }
   }
