@@ -53,7 +53,7 @@ class FeatureSearch {
                              std::max(y0, y1)};
       features.push_back({input.parameter(), extent, *place,
                           height * responseTo(role, extent, *place), isCoefficient,
-                          lengthOf(Axis::Y, chart.box) == 0});
+                          lengthOf(Axis::Y, chart.box) == 0, isBox(input, extent, height)});
     }
   }
 
@@ -86,6 +86,15 @@ class FeatureSearch {
       height = std::max(height, input.spread(sites));
     }
     return height;
+  }
+
+  static bool isBox(const Input& input, const Rectangle& extent, double height) {
+    const double dx = 1e-6 * lengthOf(Axis::X, extent);
+    const double dy = 1e-6 * lengthOf(Axis::Y, extent);
+    const Sites inside{{extent.x0 + dx, extent.x1 - dx}, {extent.y0 + dy, extent.y1 - dy}};
+    return dx * dy > 0 &&
+           input.spread({{extent.x0 - dx, extent.x0 + dx}, {extent.y0 + dy}}) > height / 2 &&
+           input.spread(inside) < height / 10;
   }
 
   /// How far u moves for a unit of height.

@@ -22,6 +22,7 @@ struct Feature {
   double strength;
   bool isCoefficient;
   bool isOnWall;
+  bool isBox;  ///< whether it fills its extent and jumps at the edges
 };
 
 /// Those of the formulas among the coefficients and loads. Callables keep theirs hidden.

@@ -10,6 +10,7 @@
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_LocalRefinement.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
+#include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Warnings.hpp"
 #include "detail/product/Stroma_AxisRefinement.hpp"
@@ -83,14 +84,6 @@ class Refinement {
     result.converged = result.converged && estimate.isReliable;
     warnOfEstimate(estimate, result);
     setupSeconds_ += result.seconds.setup;
-    if (std::getenv("TRACE"))
-      fmt::print(stderr,
-                 "{} el {} unk {} {} it; est {:.1e} diff {:.1e} def {:.1e} imb {:.1e} miss {:.1e} "
-                 "conv {} t {:.3f}\n",
-                 mesh_->elements(), mesh_->unknowns(), result.preconditioner, result.iterations,
-                 error, estimate.difference / estimate.scale, estimate.defect / estimate.scale,
-                 estimate.imbalance / estimate.scale, estimate.largestMiss(), result.converged,
-                 stopwatch_.seconds());
     if (++solves_ == 1 || error < milestone_ / 2) {
       milestone_ = error;
       sinceMilestone_ = 0;
@@ -101,35 +94,9 @@ class Refinement {
     if (result.converged && error <= goal_) return true;
 
     const std::vector<Indicator> indicators = estimate.allIndicators(result.field.layout());
-    if (std::getenv("TRACE")) debugCells(mesh_->cells(), indicators, estimate.scale);
     if (isBest) roughest_ = describeRoughest(mesh_->cells(), indicators);
     collectively(comm_, [&] { advance(result, estimate, indicators); });
     return false;
-  }
-
-  static void debugCells(const Cells& cells, const std::vector<Indicator>& in, double scale) {
-    std::vector<long long> o(in.size());
-    for (std::size_t i = 0; i < o.size(); ++i) o[i] = i;
-    const auto sz = [&](long long c) {
-      return std::max(in[c].tail(),
-                      *std::max_element(in[c].defects.values.begin(), in[c].defects.values.end()));
-    };
-    std::sort(o.begin(), o.end(), [&](auto a, auto b) { return sz(a) > sz(b); });
-    for (int k = 0; k < std::min<int>(o.size(), std::atoi(std::getenv("TRACE"))); ++k) {
-      const Cell c = cells[o[k]];
-      const auto h = halfWidthsOf(cells.patchwork(), c);
-      const Indicator& i = in[o[k]];
-      fmt::print(stderr,
-                 "     p{} {} h {:.1e} {:.1e} W {} {} tail {:.0e} {:.0e} decay {:.2f} {:.2f} def "
-                 "{:.0e} {:.0e} {:.0e} {:.0e}\n",
-                 c.patch, describe(planar(cells.patchwork().pointAt(c.centre()))), h.values[0],
-                 h.values[1], c.box.values[0].degree, c.box.values[1].degree,
-                 i.along.values[0].tail / scale, i.along.values[1].tail / scale,
-                 i.along.values[0].decay(c.box.values[0].degree),
-                 i.along.values[1].decay(c.box.values[1].degree), i.defects.values[0] / scale,
-                 i.defects.values[1] / scale, i.defects.values[2] / scale,
-                 i.defects.values[3] / scale);
-    }
   }
 
   void advance(const Result& result, const Estimate& estimate,
@@ -153,7 +120,8 @@ class Refinement {
          missesSpot(estimate) || chasesFront(*mesh_, *start_));
     if (failsAsProduct && !needsProduct(options_.solver) &&
         result.iterations < options_.solver.maximumIterations) {
-      mesh_ = withFeatures(firstLocalMesh(*setting_, options_.mesh), estimate, goal_);
+      mesh_ = withFeatures(firstLocalMesh(*setting_, options_.mesh), setting_->landmarks->features,
+                           estimate.scale, goal_);
       obstacle_.clear();
       milestone_ = HUGE_VAL;
     }
@@ -163,6 +131,17 @@ class Refinement {
   }
 
   bool missesSpot(const Estimate& estimate) const {
+    const auto isCutAt = [&](Axis axis, double position) {
+      const Interval& interval = (*start_)[axis][locate((*start_)[axis], position)];
+      return std::min(std::abs(interval.lower - position), std::abs(interval.upper - position)) <=
+             1e-14 * std::abs(position);
+    };
+    for (const Feature& feature : setting_->landmarks->features) {
+      const bool hasItsLines =
+          isCutAt(Axis::X, feature.extent.x0) && isCutAt(Axis::Y, feature.extent.y0);
+      if (feature.isBox && !hasItsLines && feature.effect(estimate.scale) > goal_ * estimate.scale)
+        return true;
+    }
     return std::any_of(estimate.missed.begin(), estimate.missed.end(), [&](const Feature& feature) {
       // Where two layers meet in a corner, needles will do.
       const auto isAtWall = [&](Side side) {

@@ -22,8 +22,8 @@ constexpr double robinJumpSafety = 10;
 }  // namespace
 
 double Estimate::measured() const {
-  return std::max({safety * difference, safety * imbalance, difference + defectSafety * defect,
-                   safety * levelRoundOff}) *
+  return std::max({safety * difference, tipError, safety * imbalance,
+                   difference + defectSafety * defect, safety * levelRoundOff}) *
          (bendsAtRobinSteps ? robinJumpSafety : 1);
 }
 
@@ -59,7 +59,9 @@ Aim::Aim(const Estimate& estimate, const std::vector<Indicator>& indicators, dou
       largestTail[axis] = std::max(largestTail[axis], indicator.along[axis].tail);
   }
   const double tail = std::max(largestTail[Axis::X], largestTail[Axis::Y]);
-  amplification = tail > 0 ? std::max(1.0, safety * estimate.difference / tail) : 1;
+  amplification =
+      tail > 0 ? std::max(1.0, safety * std::max(estimate.difference, estimate.imbalance) / tail)
+               : 1;
 }
 
 }  // namespace Stroma::detail

@@ -15,6 +15,7 @@ struct Indicator {
 
   PerAxis<Smoothness> along;
   PerSide<double> defects;
+  double tipError = 0;  ///< if the element touches a singular point
 };
 
 /// What is known of a field's pointwise error.
@@ -30,6 +31,7 @@ struct Estimate {
   double scale = 0;                     ///< the largest |u|
   double difference = 0;                ///< the largest distance from the solution of higher degree
   double defect = 0;                    ///< the largest of that solution
+  double tipError = 0;                  ///< the largest Indicator::tipError
   double imbalance = 0;                 ///< of that solution
   double levelRoundOff = 0;             ///< if the problem is nearly singular
   std::vector<Indicator> indicators{};  ///< of this rank's elements

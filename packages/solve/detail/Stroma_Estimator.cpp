@@ -48,7 +48,7 @@ bool isResolved(const Feature& feature, const Cells& cells) {
 }
 
 /// At a point like r^λ the error falls only as W^(−2λ), so two degrees differ by a small part of
-/// it. This is by how much that part is below two thirds, for each cell that it is so on.
+/// it. This is the inverse of that part, for each cell at such a point.
 std::map<long long, double> tipFactors(const Landmarks& landmarks, const Cells& coarse,
                                        const Cells& rich) {
   std::map<long long, double> factors;
@@ -60,7 +60,7 @@ std::map<long long, double> tipFactors(const Landmarks& landmarks, const Cells& 
       const long long cell = coarse.locate(place);
       const double gain =
           std::pow(1.0 * coarse[cell].size() / rich[cell].size(), singularity.exponent);
-      factors[cell] = std::max(1.0, 2.0 / 3 / (1 - gain));
+      factors[cell] = 1 / (1 - gain);
     }
   }
   return factors;
@@ -113,8 +113,9 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
   if (!gauge.hasJumps()) estimate.imbalance = imbalance(form, audits);
   const std::vector<PerSide<double>> defects = defectsOf(form, loads, audits, gauge, x);
   const std::map<long long, double> factors =
-      tipFactors(*landmarks, field.layout().cells(), layout.cells());
-  std::vector<double> largest(3);  // |u|, the difference, the defect
+      form.terms().isWeighted() ? tipFactors(*landmarks, field.layout().cells(), layout.cells())
+                                : std::map<long long, double>();
+  std::vector<double> largest(4);  // |u|, the difference, the defect, the error at a tip
   for (const Element& element : layout.elements()) {
     const Eigen::ArrayXd weights = gauge.weightsOn(layout.cellOf(element));
     const auto normOf = [&](const ConstView& u) {
@@ -126,18 +127,23 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
         field.layout().elements()[element.number].in(field.coefficients().data());
     Matrix difference = matrixAt(rich);
     difference.topLeftCorner(coarse.rows, coarse.cols) -= matrixAt(coarse);
-    const double factor = factors.count(element.cell) != 0 ? factors.at(element.cell) : 1;
+    const double distance = normOf(view(difference));
+    const double tipError =
+        factors.count(element.cell) != 0 ? factors.at(element.cell) * distance : 0;
     estimate.indicators.push_back({{{smoothnessOf(rich, weights, Axis::X, coarse.rows - 1),
                                      smoothnessOf(rich, weights, Axis::Y, coarse.cols - 1)}},
-                                   defects[element.number]});
+                                   defects[element.number],
+                                   tipError});
     largest[0] = std::max(largest[0], normOf(rich));
-    largest[1] = std::max(largest[1], factor * normOf(view(difference)));
+    largest[1] = std::max(largest[1], distance);
+    largest[3] = std::max(largest[3], tipError);
     largest[2] = std::max(largest[2],
                           largestMagnitude(defects[element.number].values.data(), allSides.size()));
   }
   maxOverRanks(layout.comm(), largest);
   estimate.difference = largest[1];
   estimate.defect = largest[2];
+  estimate.tipError = largest[3];
   estimate.scale =
       std::max({largest[0], estimate.difference, estimate.imbalance, 2 * estimate.defect});
 

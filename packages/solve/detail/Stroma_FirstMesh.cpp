@@ -11,20 +11,15 @@
 namespace Stroma::detail {
 namespace {
 
-double knob(const char* name, double value) {
-  const char* t = std::getenv(name);
-  return t ? std::atof(t) : value;
-}
-
 constexpr int lowestDegree = 3;
 constexpr int highestDegree = 16;
+
+// The factors below that turn an accuracy into a degree are fitted, so that one solve mostly does.
 
 /// The least degree that follows exp(−x) on (0, length) to this accuracy.
 int degreeForDecay(double length, double accuracy) {
   int degree = lowestDegree;
-  while (degree < highestDegree &&
-         knob("KN", 30) * scaledBesselI(degree + 1, length / 2) > accuracy)
-    ++degree;
+  while (degree < highestDegree && 30 * scaledBesselI(degree + 1, length / 2) > accuracy) ++degree;
   return degree;
 }
 
@@ -79,13 +74,12 @@ class Planner {
     const double layer = std::sqrt(material.diffusion.at(centre) / material.reaction.at(centre));
     int degree = 2;
     if (!hasPlainData(cell.patch))
-      degree = degreeForDecay(knob("KW", 2) * size / patchwork_.diameter(), accuracy_) +
+      degree = degreeForDecay(2 * size / patchwork_.diameter(), accuracy_) +
                (patchwork_.patches()[cell.patch].isCurved() ? 2 : 0);
     // A layer that needles cannot hold reaches into every cell.
     if (-layer * std::log(accuracy_) > 0.5 * std::min(halves[Axis::X], halves[Axis::Y]))
       degree = std::max(
-          degree, degreeForRate(knob("KB", 6) * std::max(1.0, 0.15 * patchwork_.diameter() / size),
-                                accuracy_));
+          degree, degreeForRate(6 * std::max(1.0, 0.15 * patchwork_.diameter() / size), accuracy_));
     return degree;
   }
 
@@ -125,15 +119,13 @@ class Planner {
           highestDegree,
           band.degree + static_cast<int>(std::lround(0.5 * band.degree * std::log(most / least))));
     const double centre = (most + least) / std::max(most - least, 1e-12 * most);
-    int along =
-        most > (1 + accuracy) * least
-            ? degreeForRate(centre + std::sqrt(centre * centre - 1), knob("KA", 5) * accuracy)
-            : 2;
+    int along = most > (1 + accuracy) * least
+                    ? degreeForRate(centre + std::sqrt(centre * centre - 1), 5 * accuracy)
+                    : 2;
     const Seam& seam = patchwork_.patches()[shore.patch].seams[shore.side];
     if (seam.arc != none)
       along = std::max(
-          along,
-          degreeForRate(knob("KC", 6) / std::max(patchwork_.arc(seam.arc).turn(), 1e-6), accuracy));
+          along, degreeForRate(6 / std::max(patchwork_.arc(seam.arc).turn(), 1e-6), accuracy));
     if (seam.isWall() && !setting_.loads.walls[seam.boundary].constant())
       along = std::max(along, degreeForRate(10, accuracy));
     carver_.addNeedles(shore, bands, along);
@@ -153,11 +145,16 @@ class Planner {
     }
     if (!(height > accuracy_) && std::isfinite(layer)) return;
     Bands bands = std::isinf(layer) ? Bands{} : needlesFor(layer, accuracy_ / height);
-    for (Band& band : bands) band.reach *= boxWidening(corner.sharpest);
+    for (Band& band : bands) {
+      band.reach *= boxWidening(corner.sharpest);
+      band.degree += corner.sharpest < 1.2 ? 2 : 0;
+    }
     bands.erase(bands.begin(), std::find_if(bands.begin(), bands.end(), [&](const Band& band) {
                   return band.reach < corner.size;
                 }));
     if (bands.empty() && singularity.strength > 0) bands.push_back({corner.size, lowestDegree});
+    if (bands.size() > 1 && singularity.strength > 0 && singularity.exponent < 1)
+      bands[0].degree += 3;
     if (singularity.strength > 0) gradeTowards(singularity, std::min(layer, corner.size), bands);
     for (const Place& place : corner.places) carver_.addBoxes(place, bands);
   }
@@ -170,15 +167,16 @@ class Planner {
       return singularity.strength * std::pow(std::min(1.0, reach / length), singularity.exponent);
     };
     const auto errorOfTip = [&](double reach) {
-      return isJump ? 0.01 * sizeWithin(reach) : knob("KT", 3) * sizeWithin(reach / 25);
+      return isJump ? 0.01 * sizeWithin(reach) : 10 * sizeWithin(reach / 25);
     };
     while (errorOfTip(bands.back().reach) > accuracy_ &&
            bands.back().reach > std::max(singularity.smallest, 1e-40 * length)) {
       Band& ring = bands.back();
       const double inner = boxGrading * ring.reach;
-      ring.degree = std::max(ring.reach > length ? ring.degree : 0,
-                             ringDegree(accuracy_ / sizeWithin(ring.reach) /
-                                        std::exp(-std::min(inner / length, 30.0))));
+      ring.degree =
+          std::max(ring.reach > length ? ring.degree + (singularity.exponent < 1 ? 3 : 0) : 0,
+                   ringDegree(accuracy_ / sizeWithin(ring.reach) /
+                              std::exp(-std::min(inner / length, 30.0))));
       bands.push_back({inner, singularity.smallest > 0 ? ring.degree : 4});
     }
   }
@@ -209,7 +207,7 @@ Bands needlesFor(double width, double accuracy) {
 
 int ringDegree(double accuracy) {
   const double root = std::sqrt(boxGrading);
-  return std::max(4, degreeForRate((1 + root) / (1 - root), knob("KR", 20) * accuracy));
+  return std::max(4, degreeForRate((1 + root) / (1 - root), 20 * accuracy));
 }
 
 Mesh firstLocalMesh(const Setting& setting, const MeshOptions& options) {

@@ -67,7 +67,7 @@ class LocalRefiner {
           const long long cell = cells_.locate({place.patch, {{s, t}}});
           around[cell] = {{x < 0, y < 0}};
           const Indicator& indicator = indicators_[cell];
-          error = std::max({error, 2 * aim_.amplification * indicator.tail(),
+          error = std::max({error, indicator.tipError, 2 * aim_.amplification * indicator.tail(),
                             2 * *std::max_element(indicator.defects.values.begin(),
                                                   indicator.defects.values.end())});
         }
@@ -211,7 +211,7 @@ class LocalRefiner {
 Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate,
                     const std::vector<Indicator>& indicators, const Setting& setting, double goal) {
   if (estimate.largestMiss() > std::max(goal * estimate.scale, estimate.measured() / 10))
-    return withFeatures(mesh, estimate, goal);
+    return withFeatures(mesh, estimate.missed, estimate.scale, goal);
   Aim aim(estimate, indicators, goal);
   aim.threshold = std::clamp(aim.target, 1e-4 * aim.error, 0.2 * aim.error);
   const auto refine = [&] {
@@ -226,20 +226,21 @@ Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate,
   return refine();
 }
 
-Mesh withFeatures(const Mesh& mesh, const Estimate& estimate, double goal) {
+Mesh withFeatures(const Mesh& mesh, const std::vector<Feature>& features, double scale,
+                  double goal) {
   const Patchwork& patchwork = mesh.cells().patchwork();
   std::vector<Cell> cells;
   for (long long cell = 0; cell < mesh.elements(); ++cell) cells.push_back(mesh.cells()[cell]);
   Carver carver(mesh.cells().sharedPatchwork(), cells);
-  for (const Feature& feature : estimate.missed) {
-    const double effect = feature.effect(estimate.scale);
-    if (effect <= goal * estimate.scale) continue;
+  for (const Feature& feature : features) {
+    const double effect = feature.effect(scale);
+    if (effect <= goal * scale) continue;
     const Rectangle& box = feature.extent;
     const double longer = std::max(box.x1 - box.x0, box.y1 - box.y0);
     const double width = feature.isOnWall ? longer : std::min(box.x1 - box.x0, box.y1 - box.y0);
     Bands bands;
     for (double reach = width; reach < patchwork.diameter(); reach /= boxGrading)
-      bands.insert(bands.begin(), {reach, ringDegree(5 * goal * estimate.scale / effect)});
+      bands.insert(bands.begin(), {reach, ringDegree(5 * goal * scale / effect)});
     if (patchwork.isRectangle()) {
       const Cell core{0, {{between({box.x0, box.x1}, 0)[0], between({box.y0, box.y1}, 0)[0]}}};
       carver.addBoxes(core, bands);

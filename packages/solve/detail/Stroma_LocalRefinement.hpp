@@ -9,7 +9,8 @@ namespace Stroma::detail {
 Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate,
                     const std::vector<Indicator>& indicators, const Setting& setting, double goal);
 
-/// The mesh with boxes about those of the missed features that matter.
-Mesh withFeatures(const Mesh& mesh, const Estimate& estimate, double goal);
+/// The mesh with boxes about those of the features that matter, given the largest |u|.
+Mesh withFeatures(const Mesh& mesh, const std::vector<Feature>& features, double scale,
+                  double goal);
 
 }  // namespace Stroma::detail
