@@ -8,7 +8,7 @@ set(environment
     OMPI_MCA_btl=^openib,ofi,tcp OMPI_MCA_odls_base_sigkill_timeout=0 MPIEXEC_TIMEOUT=300 OPENBLAS_NUM_THREADS=1
     ASAN_OPTIONS=detect_leaks=0) # MPI leaks by design
 
-add_library(stroma_test_support STATIC support/Main.cpp support/RandomShapes.cpp support/Support.cpp)
+add_library(stroma_test_support STATIC support/Domains.cpp support/Main.cpp support/RandomShapes.cpp support/Support.cpp)
 target_include_directories(stroma_test_support PUBLIC support)
 target_link_libraries(stroma_test_support PUBLIC Stroma::Stroma stroma_build_options GTest::gtest)
 target_compile_definitions(stroma_test_support PUBLIC STROMA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
@@ -42,6 +42,7 @@ add_suite(solve 2 3 5)
 add_suite(deck)
 add_suite(run)
 add_suite(acceptance)
+add_suite(domains)
 add_suite(release1)
 foreach(example simplest own_solver heat)
   add_executable(release1_${example} release1/examples/${example}.cpp)

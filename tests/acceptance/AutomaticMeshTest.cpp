@@ -3,17 +3,12 @@
 #include <cmath>
 #include <random>
 
+#include "Domains.hpp"
 #include "Reference.hpp"
 #include "Support.hpp"
 
 namespace Stroma::test {
 namespace {
-
-Result solveTo(const Problem& problem, double tolerance) {
-  Options options;
-  options.mesh.tolerance = tolerance;
-  return solve(problem, world(), options);
-}
 
 /// Positions in (0, 1) from deep inside a layer to the middle, next to both ends.
 std::vector<double> positions(double epsilon, double nearest) {
@@ -183,6 +178,7 @@ TEST(AutomaticMesh, OwnsUpToTheErrorAtAJumpOfTheRobinCoefficient) {
     Problem problem = constantSource(1);
     problem.boundary[Side::Top] = BoundaryCondition::robin(Formula(alpha));
     Options options;
+    options.solver.preconditioner = "Tensor";  // which holds it to a product mesh
     options.mesh.tolerance = tolerance;
     options.mesh.breakpoints[Axis::X] = {0, 0.5, 1};
     return solve(problem, world(), options);
@@ -198,6 +194,7 @@ TEST(AutomaticMesh, OwnsUpToTheErrorAtAJumpOfTheRobinCoefficient) {
 }
 
 TEST(AutomaticMesh, DoesNotTrustAFieldWhoseFluxesDoNotBalance) {
+  // Tensor holds it to a product mesh, which cannot succeed.
   Problem problem(1);
   problem.reaction = 0.0;
   problem.boundary.values.fill(BoundaryCondition::neumann());
@@ -206,6 +203,8 @@ TEST(AutomaticMesh, DoesNotTrustAFieldWhoseFluxesDoNotBalance) {
   problem.boundary[Side::Top] = BoundaryCondition::robin(alpha);
   Options options;
   options.mesh.tolerance = 1e-2;
+  options.mesh.maximumUnknowns = 30000;
+  options.solver.preconditioner = "Tensor";
   options.mesh.breakpoints[Axis::X] = {0, 0.5, 1};
   const Result result = solve(problem, world(), options);
   EXPECT_TRUE(!result.converged || std::abs(result.field.value(1, 0) - 0.629411) < 1e-2);

@@ -102,6 +102,17 @@ TEST(AutomaticPreconditioner, TakesFewIterationsOnUniformMeshes) {
   }
 }
 
+TEST(AutomaticPreconditioner, NeedsNoLongEigenproblemOnALongMesh) {
+  for (const double eps : {1.0, 1e-2}) {
+    Options options = onMesh(MeshType::P, 8);
+    options.mesh.elements = {{eps == 1 ? 1000 : 400, eps == 1 ? 1 : 3}};
+    const Result result = solve(constantSource(eps), world(), options);
+    EXPECT_TRUE(result.converged);
+    EXPECT_EQ(result.preconditioner, "Skeleton");
+    EXPECT_LE(result.iterations, 10);
+  }
+}
+
 TEST(AutomaticPreconditioner, TakesFewIterationsOnGradedMeshes) {
   for (const double eps : {1.0, 1e-2, 1e-6}) {
     for (const int degree : {8, 16}) {

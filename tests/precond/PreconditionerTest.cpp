@@ -50,7 +50,7 @@ TEST_P(EachType, KeepsIfpack2sLifeCycle) {
 INSTANTIATE_TEST_SUITE_P(Preconditioner, EachType,
                          testing::Values("Element", "Element Exact", "Two-Level", "Tensor",
                                          "Published", "Published Unweighted", "None", "Direct",
-                                         "Ifpack2 RELAXATION"));
+                                         "Skeleton", "Cluster", "Ifpack2 RELAXATION"));
 
 /// How far M⁻¹A is from the identity on one vector.
 double distanceFromInverse(const std::string& type, int degree, int elements) {
@@ -67,6 +67,7 @@ TEST(Preconditioner, IsExactWhereItsConstructionSaysSo) {
   EXPECT_LT(distanceFromInverse("Element Exact", 6, 1), 1e-10);
   EXPECT_LT(distanceFromInverse("Two-Level", 3, 3), 1e-10);
   EXPECT_LT(distanceFromInverse("Direct", 5, 3), 1e-10);
+  EXPECT_LT(distanceFromInverse("Skeleton", 7, 4), 1e-9);
 }
 
 TEST(Preconditioner, TensorFollowsRobinCoefficientsThatVaryOnAGradedMesh) {

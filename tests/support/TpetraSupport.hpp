@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include <Eigen/Core>
 #include "Stroma_Operator.hpp"
 #include "Support.hpp"
 
@@ -44,6 +45,24 @@ inline double relativeDistance(const MultiVector& a, const MultiVector& b) {
     distance = std::max(distance, difference.getVector(j)->normInf() / b.getVector(j)->normInf());
   }
   return distance;
+}
+
+/// The largest difference from a dense matrix, after scaling that to a unit diagonal.
+inline double distanceFromDense(const TpetraOperator& op, const Eigen::MatrixXd& dense) {
+  const auto map = op.getDomainMap();
+  MultiVector identity(map, dense.cols());
+  const auto rows = static_cast<int>(identity.getLocalLength());
+  for (int i = 0; i < rows; ++i) identity.replaceLocalValue(i, map->getGlobalElement(i), 1);
+  const MultiVector columns = image(op, identity);
+  double worst = 0;
+  for (int j = 0; j < dense.cols(); ++j) {
+    for (int i = 0; i < rows; ++i) {
+      const auto row = map->getGlobalElement(i);
+      worst = std::max(worst, std::abs(columns.getData(j)[i] - dense(row, j)) /
+                                  std::sqrt(dense(row, row) * dense(j, j)));
+    }
+  }
+  return worst;
 }
 
 /// What Tpetra asks of any operator, and that this one is symmetric and positive.

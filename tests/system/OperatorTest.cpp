@@ -42,20 +42,7 @@ TEST(Operator, EqualsAnIndependentDenseFormThatIsPositiveDefinite) {
     });
     EXPECT_EQ(dense.llt().info(), Eigen::Success);
 
-    const auto map = op.getDomainMap();
-    MultiVector identity(map, dense.cols());
-    const auto rows = static_cast<int>(identity.getLocalLength());
-    for (int i = 0; i < rows; ++i) identity.replaceLocalValue(i, map->getGlobalElement(i), 1);
-    const MultiVector columns = image(op, identity);
-    double worst = 0;
-    for (int j = 0; j < dense.cols(); ++j) {
-      for (int i = 0; i < rows; ++i) {
-        const auto row = map->getGlobalElement(i);
-        worst = std::max(worst, std::abs(columns.getData(j)[i] - dense(row, j)) /
-                                    std::sqrt(dense(row, row) * dense(j, j)));
-      }
-    }
-    EXPECT_LT(worst, 1e-12) << "eps = " << problem.epsilon;
+    EXPECT_LT(distanceFromDense(op, dense), 1e-12) << "eps = " << problem.epsilon;
   }
 }
 
