@@ -49,12 +49,6 @@ bool evaluateIfInOneElement(const Field& field, int patch, const Grid& grid, dou
   return true;
 }
 
-double sumOfEvery(const std::vector<double>& values, std::size_t first) {
-  double sum = 0;
-  for (std::size_t i = first; i < values.size(); i += 2) sum += values[i];
-  return sum;
-}
-
 }  // namespace
 
 Field::Field(std::shared_ptr<const Layout> layout, std::vector<double> coefficients)
@@ -89,26 +83,33 @@ std::vector<Sample> Field::sample(const std::vector<Point>& points) const {
   return samples;
 }
 
-double Field::area() const { return sumOfEvery(regionIntegrals(*this), 0); }
+double Field::area() const { return entries(RegionIntegrals(*this).areas).sum(); }
 
-double Field::integral() const { return sumOfEvery(regionIntegrals(*this), 1); }
+double Field::integral() const { return entries(RegionIntegrals(*this).integrals).sum(); }
 
 double Field::area(const std::string& region) const {
-  return regionIntegrals(*this)[2L * numberOfRegion("region", region, layout_->patchwork())];
+  return layout_->patchwork()
+      .regions()
+      .find("region", "region", region)
+      .sum(RegionIntegrals(*this).areas);
 }
 
 double Field::integral(const std::string& region) const {
-  return regionIntegrals(*this)[2L * numberOfRegion("region", region, layout_->patchwork()) + 1];
+  return layout_->patchwork()
+      .regions()
+      .find("region", "region", region)
+      .sum(RegionIntegrals(*this).integrals);
 }
 
 double Field::flux(Side side) const { return flux(nameOf(side)); }
 
 double Field::flux(const std::string& boundary) const {
-  const int number = numberOfBoundary("boundary", boundary, layout_->patchwork());
+  const Grouping& boundaries = layout_->patchwork().boundaries();
+  const std::vector<int>& parts = boundaries.find("boundary", "boundary", boundary).parts;
   std::vector<double> sum{0};
   for (const Element& element : layout_->elements()) {
     for (const Link& link : layout_->linksOf(element)) {
-      if (link.boundary != number) continue;
+      if (std::count(parts.begin(), parts.end(), layout_->boundaryAt(element, link)) == 0) continue;
       const Quadrature& rule = gaussRule(link.modes + 4, 0);
       const SideValues side(layout_->patchwork(), layout_->cellOf(element),
                             element.in(coefficients_->data()), link.side, rule.nodes);

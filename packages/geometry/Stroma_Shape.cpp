@@ -13,14 +13,12 @@ Shape::Shape(const std::vector<Curve>& curves) {
   coarsest_ = finer_(std::numeric_limits<double>::infinity());
 }
 
-Shape::Shape(std::shared_ptr<const detail::Patchwork> patchwork)
-    : coarsest_(std::move(patchwork)) {}
+Shape::Shape(std::shared_ptr<const detail::Patchwork> patchwork, std::vector<std::string> warnings)
+    : coarsest_(std::move(patchwork)), warnings_(std::move(warnings)) {}
 
-const std::vector<std::string>& Shape::boundaries() const { return coarsest_->boundaries(); }
+std::vector<std::string> Shape::boundaries() const { return coarsest_->boundaries().names(); }
 
-std::vector<std::string> Shape::regions() const {
-  return {coarsest_->regions().begin() + 1, coarsest_->regions().end()};
-}
+std::vector<std::string> Shape::regions() const { return coarsest_->regions().names(); }
 
 std::shared_ptr<const detail::Patchwork> Shape::patchwork(double size) const {
   return finer_ && size < coarsest_->diameter() ? finer_(size) : coarsest_;

@@ -50,18 +50,22 @@ class Shape {
   /// loops inside it are holes. Curves that cross or leave a gap throw an InputError.
   explicit Shape(const std::vector<Curve>& curves);
 
-  const std::vector<std::string>& boundaries() const;
-  /// Those with a name.
+  /// The names that conditions and materials can be given to.
+  std::vector<std::string> boundaries() const;
   std::vector<std::string> regions() const;
 
+  /// What a user should know of the mesh file that it came from.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
   /// For Stroma's own packages. No patch made from curves is longer than `size`.
-  explicit Shape(std::shared_ptr<const detail::Patchwork> patchwork);
+  Shape(std::shared_ptr<const detail::Patchwork> patchwork, std::vector<std::string> warnings);
   std::shared_ptr<const detail::Patchwork> patchwork(double size) const;
   const std::shared_ptr<const detail::Patchwork>& patchwork() const { return coarsest_; }
 
  private:
   std::shared_ptr<const detail::Patchwork> coarsest_;
   std::function<std::shared_ptr<const detail::Patchwork>(double size)> finer_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace Stroma

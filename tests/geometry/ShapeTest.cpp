@@ -66,7 +66,7 @@ TEST(Shape, KeepsRegionsApartEvenWhereTheyShareAWall) {
                                 Curve::polygon("left", {0, 0, 1, 0, 1, 2, 0, 2}).asRegion(),
                                 Curve::circle("coat", 2.5, 1, 0.6).asRegion(),
                                 Curve::circle("bore", 2.5, 1, 0.3)});
-  EXPECT_EQ(plate->boundaries(), (detail::Names{"wall", "bore"}));
+  EXPECT_EQ(plate->boundaries().names(), (detail::Names{"wall", "bore"}));
   EXPECT_NEAR(areaOf(*plate, 1), 2, 1e-13);
   EXPECT_NEAR(areaOf(*plate, 2), 0.27 * M_PI, 1e-13);
 }

@@ -166,7 +166,7 @@ struct DenseCurvedForm {
         nu * nu * k * k * k * h / mu * MatrixXd::Identity(m, m) +
         n1([&](int i, double t) { return slope([&](double d) { return mode(i, t + d); }) / side; });
     const std::string name =
-        contact.isWall() ? piece.layout.patchwork().boundaries()[contact.boundary] : "";
+        contact.isWall() ? piece.layout.patchwork().boundaries().parts[contact.boundary] : "";
     if (name.empty() || name == "rim") matrix += value.transpose() * ofValue * value;
     if (name.empty() || name == "foot") matrix += flux.transpose() * ofFlux * flux;
     if (name == "back")

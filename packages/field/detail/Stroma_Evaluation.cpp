@@ -59,19 +59,20 @@ double largestValue(const Field& field) {
   return maxOverRanks(field.layout().comm(), largest);
 }
 
-std::vector<double> regionIntegrals(const Field& field) {
+RegionIntegrals::RegionIntegrals(const Field& field)
+    : areas(field.layout().patchwork().regions().parts.size()), integrals(areas) {
   const Layout& layout = field.layout();
   const Patchwork& patchwork = layout.patchwork();
-  std::vector<double> sums(2 * patchwork.regions().size());
+
   for (const Element& element : layout.elements()) {
     const Cell cell = layout.cellOf(element);
-    double* const own = &sums[2L * layout.regionOf(element)];
+    const int region = layout.regionOf(element);
     const ConstView u = element.in(field.coefficients().data());
     if (const auto scales = patchwork.scalesIfRectangular(cell.patch)) {
       const double area =
           cell[Axis::X].width * cell[Axis::Y].width * (*scales)[Axis::X] * (*scales)[Axis::Y];
-      own[0] += area;
-      own[1] += area * u.data[0] / 2;
+      areas[region] += area;
+      integrals[region] += area * u.data[0] / 2;
       continue;
     }
     const int extra = patchwork.patches()[cell.patch].isCurved() ? 16 : 1;
@@ -81,11 +82,11 @@ std::vector<double> regionIntegrals(const Field& field) {
     Matrix jacobian(x.size(), y.size());
     for (std::size_t i = 0; i < map.size(); ++i) jacobian.data()[i] = map[i].jacobian();
     const Matrix modes = transformed(x.projection, view(jacobian), y.projection);
-    own[0] += 2 * modes(0, 0);
-    own[1] += dot(modes.data(), u.data, element.size());
+    areas[region] += 2 * modes(0, 0);
+    integrals[region] += dot(modes.data(), u.data, element.size());
   }
-  sumOverRanks(layout.comm(), sums);
-  return sums;
+  sumOverRanks(layout.comm(), areas);
+  sumOverRanks(layout.comm(), integrals);
 }
 
 }  // namespace Stroma::detail

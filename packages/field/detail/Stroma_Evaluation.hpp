@@ -27,7 +27,12 @@ struct SideValues {
 /// The largest |u|, to a few per cent. Collective.
 double largestValue(const Field& field);
 
-/// The area of each region and the integral of u over it, in turn. Collective.
-std::vector<double> regionIntegrals(const Field& field);
+/// For each part of the regions. Collective.
+struct RegionIntegrals {
+  explicit RegionIntegrals(const Field& field);
+
+  std::vector<double> areas;
+  std::vector<double> integrals;  ///< of u
+};
 
 }  // namespace Stroma::detail

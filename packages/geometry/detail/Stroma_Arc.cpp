@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -46,6 +47,35 @@ std::optional<Arc> Arc::fit(const Path& path, double noise) {
     quotient[k - 2] = 2.0 * quotient[k] - quotient[k + 2] - 4.0 * series[k];
   quotient[0] /= 2;
   arc.series_.assign(quotient.begin(), quotient.begin() + degree - 1);
+  return arc;
+}
+
+Arc Arc::through(const std::vector<Planar>& points) {
+  const auto degree = static_cast<int>(points.size()) - 1;
+  const Planar chord = points.back() - points.front();
+  std::vector<Planar> bulges;
+  double size = 0;
+  double width = 0;
+  for (int k = 0; k <= degree; ++k) {
+    bulges.push_back(points[k] - points.front() - 1.0 * k / degree * chord);
+    size = std::max(size, lengthOf(bulges[k]));
+    width = std::max(width, std::abs(cross(bulges[k], chord)));
+  }
+  Arc arc;
+  if (width > lengthOf(chord) * (1e-12 * lengthOf(chord) + 2e-15 * lengthOf(points[0]))) {
+    const Path path = [&](double s) {
+      Planar sum;
+      for (int k = 1; k < degree; ++k) {
+        double basis = 1;
+        for (int j = 0; j <= degree; ++j) basis *= j == k ? 1 : (s * degree - j) / (k - j);
+        sum += basis * bulges[k];
+      }
+      return sum;
+    };
+    arc = fit(path, 1e-13 * size).value_or(Arc());
+  }
+  arc.from = points.front();
+  arc.to = points.back();
   return arc;
 }
 

@@ -37,6 +37,9 @@ class Arc {
   /// Nothing if no polynomial of a moderate degree comes within `noise` of the path.
   static std::optional<Arc> fit(const Path& path, double noise);
 
+  /// The polynomial through points at equal steps of s; straight if they lie on a line.
+  static Arc through(const std::vector<Planar>& points);
+
   bool isStraight() const { return series_.empty(); }
   /// `rest` is 1 − s, which near 1 the caller knows better.
   Jet bulge(double s, double rest) const;

@@ -101,7 +101,7 @@ std::shared_ptr<const Patchwork> asItIs(const Tiling& tiling, const Outline& out
         return nullptr;
     }
   }
-  auto patchwork = tiling.patchwork(outline.boundaries, outline.regions);
+  auto patchwork = tiling.patchwork(Grouping(outline.boundaries), Grouping(outline.regions));
   for (int patch = 0; patch < static_cast<int>(tiling.tiles.size()); ++patch) {
     if (!(evenness(*patchwork, patch) > 0.15)) return nullptr;
   }
@@ -120,7 +120,8 @@ std::shared_ptr<const Patchwork> patchesWithin(const Outline& outline, double si
     pairUp(tiling, triangulation);
     if (auto patchwork = asItIs(tiling, outline, size)) return patchwork;
 
-    auto patchwork = tiling.split().patchwork(outline.boundaries, outline.regions);
+    auto patchwork =
+        tiling.split().patchwork(Grouping(outline.boundaries), Grouping(outline.regions));
     bool isSound = true;
     int patch = 0;
     for (const Tile& tile : tiling.tiles) {

@@ -8,19 +8,6 @@
 #include "Stroma_Error.hpp"
 
 namespace Stroma::detail {
-namespace {
-
-int numberAmong(const Names& names, const std::string& kind, const std::string& parameter,
-                const std::string& name) {
-  const auto found = std::find(names.begin(), names.end(), name);
-  if (found != names.end()) return static_cast<int>(found - names.begin());
-  const std::string known =
-      names.empty() ? "none" : fmt::format(R"("{}")", fmt::join(names, R"(", ")"));
-  throw InputError(parameter, fmt::format(R"(no {} is named "{}". The domain has {}.{})", kind,
-                                          name, known, suggestion(name, names)));
-}
-
-}  // namespace
 
 Patchwork::Patchwork(const Rectangle& rectangle, const PerAxis<bool>& periodic)
     : vertices_{{rectangle.x0, rectangle.y0},
@@ -28,12 +15,12 @@ Patchwork::Patchwork(const Rectangle& rectangle, const PerAxis<bool>& periodic)
                 {rectangle.x1, rectangle.y0},
                 {rectangle.x1, rectangle.y1}},
       patches_{{{0, 1, 2, 3}}},
-      regions_{""},
+      boundaries_({"Left", "Right", "Bottom", "Top"}),
+      regions_(Names{""}),
       isRectangle_(true),
       frame_(rectangle),
       bounds_(rectangle) {
   for (const Side side : allSides) {
-    boundaries_.push_back(nameOf(side));
     patches_[0].seams[side] = periodic[normalOf(side)]
                                   ? Seam{0, opposite(side)}
                                   : Seam{none, side, false, static_cast<int>(side)};
@@ -41,7 +28,7 @@ Patchwork::Patchwork(const Rectangle& rectangle, const PerAxis<bool>& periodic)
 }
 
 Patchwork::Patchwork(std::vector<Planar> vertices, std::vector<Patch> patches,
-                     std::vector<Arc> arcs, Names boundaries, Names regions)
+                     std::vector<Arc> arcs, Grouping boundaries, Grouping regions)
     : vertices_(std::move(vertices)),
       patches_(std::move(patches)),
       arcs_(std::move(arcs)),
@@ -127,22 +114,11 @@ std::optional<PerAxis<double>> Patchwork::scalesIfRectangular(int patch) const {
   return isRight ? std::optional(scales) : std::nullopt;
 }
 
-int numberOfBoundary(const std::string& parameter, const std::string& name,
-                     const Patchwork& patchwork) {
-  return numberAmong(patchwork.boundaries(), "boundary", parameter, name);
-}
-
-int numberOfRegion(const std::string& parameter, const std::string& name,
-                   const Patchwork& patchwork) {
-  return 1 + numberAmong({patchwork.regions().begin() + 1, patchwork.regions().end()}, "region",
-                         parameter, name);
-}
-
 bool coverTheSame(const Patchwork& a, const Patchwork& b) {
   // The bounds of curved walls are taken from samples.
   const double slack = a.isRectangle() ? 0 : 1e-2 * a.diameter();
-  return a.isRectangle() == b.isRectangle() && a.boundaries() == b.boundaries() &&
-         a.regions() == b.regions() &&
+  return a.isRectangle() == b.isRectangle() && a.boundaries().parts == b.boundaries().parts &&
+         a.regions().parts == b.regions().parts &&
          std::all_of(allSides.begin(), allSides.end(), [&](Side side) {
            return std::abs(positionOf(side, a.bounds()) - positionOf(side, b.bounds())) <= slack;
          });

@@ -7,7 +7,7 @@
 
 #include <algorithm>
 #include "detail/Stroma_Arc.hpp"
-#include "detail/Stroma_Names.hpp"
+#include "detail/Stroma_Grouping.hpp"
 #include "detail/Stroma_Sides.hpp"
 #include "detail/Stroma_Sites.hpp"
 
@@ -85,7 +85,7 @@ class Patchwork {
   explicit Patchwork(const Rectangle& rectangle, const PerAxis<bool>& periodic = {});
   /// Arcs run the way of their patch's parameter. Region 0 is the part in no named region.
   Patchwork(std::vector<Planar> vertices, std::vector<Patch> patches, std::vector<Arc> arcs,
-            Names boundaries, Names regions);
+            Grouping boundaries, Grouping regions);
   ~Patchwork();
 
   bool isRectangle() const { return isRectangle_; }
@@ -99,8 +99,8 @@ class Patchwork {
   const std::vector<Planar>& vertices() const { return vertices_; }
   const std::vector<Patch>& patches() const { return patches_; }
   const Arc& arc(int number) const { return arcs_[number]; }
-  const Names& boundaries() const { return boundaries_; }
-  const Names& regions() const { return regions_; }
+  const Grouping& boundaries() const { return boundaries_; }
+  const Grouping& regions() const { return regions_; }
 
   /// Points are anchored at the corner nearest to the grid, so that a tiny box there loses nothing.
   Image image(int patch, const Grid& grid) const;
@@ -120,8 +120,8 @@ class Patchwork {
   std::vector<Planar> vertices_;
   std::vector<Patch> patches_;
   std::vector<Arc> arcs_;
-  Names boundaries_;
-  Names regions_;
+  Grouping boundaries_;
+  Grouping regions_;
   bool isRectangle_ = false;
   Rectangle frame_;
   Rectangle bounds_;
@@ -140,12 +140,6 @@ inline Place placeOn(int patch, Side side, const Rectangle& frame, Coordinate al
   place.at[normalOf(side)] = positionOf(side, frame);
   return place;
 }
-
-/// Throws an InputError that blames `parameter` and lists the names, if there is no such.
-int numberOfBoundary(const std::string& parameter, const std::string& name,
-                     const Patchwork& patchwork);
-int numberOfRegion(const std::string& parameter, const std::string& name,
-                   const Patchwork& patchwork);
 
 /// Whether two patchworks cover the same domain, as far as its bounds and names tell.
 bool coverTheSame(const Patchwork& a, const Patchwork& b);

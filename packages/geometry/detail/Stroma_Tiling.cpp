@@ -33,6 +33,39 @@ double Tiling::angleAt(const Tile& tile, int corner) const {
          angleBetween(previous.to - previous.from, previous.tangent(0));
 }
 
+double Tiling::areaOf(const Tile& tile) const {
+  const Planar origin = points[tile.corner(0)];
+  double area = 0;
+  for (int i = 0; i < tile.size(); ++i) {
+    const Arc arc = edge(tile.corner(i), tile.corner(i + 1));
+    area += cross(arc.from - origin, arc.to - origin) / 2 +
+            2 * cross(arc.bulge(0.5, 0.5).value, arc.to - arc.from) / 3;
+  }
+  return area;
+}
+
+Arc Tiling::spoke(const Tile& tile, int side) const {
+  std::vector<Arc> edges;
+  double sag = 0;
+  for (int i = 0; i < tile.size(); ++i)
+    sag += edges.emplace_back(edge(tile.corner(side + i), tile.corner(side + i + 1))).sag();
+  const auto bulge = [&](int i, double s) { return edges[i].bulge(s, 1 - s).value; };
+  // Of the edge between two barycentric coordinates.
+  const auto blended = [&](int i, double from, double to) {
+    const double s = (1 + to - from) / 2;
+    return from * to / (s * (1 - s)) * bulge(i, s);
+  };
+  const Arc::Path path = [&](double s) {
+    if (tile.size() == 4)
+      return (1 - s / 2) * bulge(0, 0.5) + s / 2 * bulge(2, 0.5) +
+             (bulge(1, s / 2) + bulge(3, 1 - s / 2)) / 2.0;
+    const double far = s / 3;
+    const double near = (1 - far) / 2;
+    return blended(0, near, near) + blended(1, near, far) + blended(2, far, near);
+  };
+  return Arc::fit(path, 1e-6 * sag).value_or(Arc());
+}
+
 Tiling Tiling::split() const {
   Tiling finer;
   finer.points = points;
@@ -63,6 +96,14 @@ Tiling Tiling::split() const {
                 (1.0 / tile.size() - ofMiddle) * (points[tile.corner(i)] - origin);
     }
     const int inner = add(origin + centre);
+    // Straight spokes are cheaper, but would leave a thin tile that bends.
+    double bend = 0;
+    for (int i = 0; i < tile.size(); ++i) {
+      const Arc arc = edge(tile.corner(i), tile.corner(i + 1));
+      bend = std::max(bend, arc.sag() * lengthOf(arc.to - arc.from));
+    }
+    for (int i = 0; i < tile.size() && bend > 0.5 * areaOf(tile); ++i)
+      finer.setEdge(ring.corner(i), inner, spoke(tile, i));
     for (int i = 0; i < tile.size(); ++i)
       finer.tiles.push_back(
           {{tile.corner(i), ring.corner(i), inner, ring.corner(i + tile.size() - 1)}, tile.region});
@@ -70,8 +111,8 @@ Tiling Tiling::split() const {
   return finer;
 }
 
-std::shared_ptr<const Patchwork> Tiling::patchwork(const Names& boundaries,
-                                                   const Names& regions) const {
+std::shared_ptr<const Patchwork> Tiling::patchwork(const Grouping& boundaries,
+                                                   const Grouping& regions) const {
   struct Use {
     std::pair<int, int> edge;
     int patch;

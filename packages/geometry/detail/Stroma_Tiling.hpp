@@ -29,16 +29,23 @@ class Tiling {
   /// The inner angle at a corner, between the true tangents, in [0, 2π).
   double angleAt(const Tile& tile, int corner) const;
 
+  /// Negative if it runs clockwise. Curved edges count to a few digits.
+  double areaOf(const Tile& tile) const;
+
   /// Each tile as a quadrilateral for each of its corners, in the order of the tiles.
   Tiling split() const;
 
   /// All tiles must be quadrilaterals, and every wall must have its boundary.
-  std::shared_ptr<const Patchwork> patchwork(const Names& boundaries, const Names& regions) const;
+  std::shared_ptr<const Patchwork> patchwork(const Grouping& boundaries,
+                                             const Grouping& regions) const;
 
   std::vector<Planar> points;
   std::vector<Tile> tiles;
 
  private:
+  /// The curve from the middle of an edge to the centre, under the map that blends the edges.
+  Arc spoke(const Tile& tile, int side) const;
+
   struct Edge {
     Arc arc;
     int boundary;

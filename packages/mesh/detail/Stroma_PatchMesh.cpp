@@ -42,7 +42,7 @@ void validate(const MeshOptions& options, const Patchwork& patchwork) {
   for (const Axis axis : allAxes)
     requireRange("Mesh/Elements", options.elements[axis], 1, limits::intervals);
   for (const std::string& name : options.layerWalls.value_or(Names{}))
-    numberOfBoundary("Mesh/Layer Sides", name, patchwork);
+    patchwork.boundaries().find("boundary", "Mesh/Layer Sides", name);
   if (patchwork.isRectangle()) return validateIntervals(options, patchwork.frame());
 
   if (options.size < 2e-3 * patchwork.diameter())
@@ -75,9 +75,11 @@ Mesh patchMesh(const MeshOptions& options, const std::shared_ptr<const Patchwork
   Carver carver(patchwork, uniformCells(*patchwork, options));
   if (options.type == MeshType::P) return carver.mesh();
 
-  std::vector<bool> hasLayer(patchwork->boundaries().size(), !options.layerWalls);
-  for (const std::string& name : options.layerWalls.value_or(Names{}))
-    hasLayer[numberOfBoundary("Mesh/Layer Sides", name, *patchwork)] = true;
+  std::vector<bool> hasLayer(patchwork->boundaries().parts.size(), !options.layerWalls);
+  for (const std::string& name : options.layerWalls.value_or(Names{})) {
+    for (const int part : patchwork->boundaries().find("boundary", "Mesh/Layer Sides", name).parts)
+      hasLayer[part] = true;
+  }
   const auto tauAt = [&](int patch, Side side) {
     const Seam& seam = patchwork->patches()[patch].seams[side];
     const bool isWanted = !seam.isWall() || hasLayer[seam.boundary];

@@ -55,7 +55,7 @@ std::vector<std::vector<WallPiece>> walksAlong(const Cells& cells) {
         {{boundary, patch.end(side, isBackwards)}, {patch.end(side, !isBackwards), &pieces}});
     ++arrivals[{boundary, patch.end(side, !isBackwards)}];
   }
-  std::vector<std::vector<WallPiece>> walks(patchwork.boundaries().size());
+  std::vector<std::vector<WallPiece>> walks(patchwork.boundaries().parts.size());
   while (!open.empty()) {
     auto next = std::find_if(open.begin(), open.end(),
                              [&](const auto& entry) { return arrivals.count(entry.first) == 0; });
@@ -143,7 +143,7 @@ void writeWallSamples(std::ostream& out, const Field& field) {
       if (layout.find(walk[i].cell) != nullptr) sampleWall(field, walk[i], count, &rows[size * i]);
     }
     sumOverRanks(layout.comm(), rows);
-    const std::string name = csvText(layout.patchwork().boundaries()[boundary]);
+    const std::string name = csvText(layout.patchwork().boundaries().parts[boundary]);
     double length = 0;
     for (std::size_t i = 0; i < walk.size() && layout.comm()->getRank() == 0; ++i) {
       const double* row = &rows[size * i];

@@ -100,16 +100,13 @@ Json summarise(const Case& job, const Result& result) {
                          {"l2", errors.l2},
                          {"max", errors.max}};
   }
-  const std::vector<double> integrals = regionIntegrals(field);
-  summary["area"] =
-      Eigen::Map<const Matrix>(integrals.data(), static_cast<Eigen::Index>(integrals.size() / 2), 2)
-          .col(0)
-          .sum();
+  const RegionIntegrals regions(field);
+  summary["area"] = entries(regions.areas).sum();
   summary["regions"] = Json::object();
-  for (std::size_t i = 1; i < patchwork.regions().size(); ++i)
-    summary["regions"][patchwork.regions()[i]] = {{"area", integrals[2 * i]},
-                                                  {"integral", integrals[2 * i + 1]}};
-  for (const std::string& name : patchwork.boundaries())
+  for (const Group& region : patchwork.regions().groups)
+    summary["regions"][region.name] = {{"area", region.sum(regions.areas)},
+                                       {"integral", region.sum(regions.integrals)}};
+  for (const std::string& name : patchwork.boundaries().names())
     summary["flux"][patchwork.isRectangle() ? boost::to_lower_copy(name) : name] =
         result.fluxes.at(name);
   summary["probes"] = probesOf(job.outputs.probes, field);

@@ -164,8 +164,8 @@ void writeNames(std::ostream& out, const Mesh& mesh) {
         << '\n';
   };
   out << "<FieldData>\n";
-  write("boundaries", mesh.cells().patchwork().boundaries());
-  write("regions", mesh.cells().patchwork().regions());
+  write("boundaries", mesh.cells().patchwork().boundaries().parts);
+  write("regions", mesh.cells().patchwork().regions().parts);
   write("mesh", {mesh.isProduct() ? "product" : "local"});
   out << "</FieldData>\n";
 }

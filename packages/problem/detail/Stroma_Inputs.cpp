@@ -13,8 +13,6 @@ namespace {
 
 using Kind = BoundaryCondition::Kind;
 
-std::string listOf(const std::string& boundary) { return "Problem/Boundary/" + boundary; }
-
 const Function& required(const Function& function) {
   if (function) return function;
   throw InputError(exactParameter, "give all of u, ux, uy, uxx, uxy and uyy, or a Formula.");
@@ -32,18 +30,42 @@ std::shared_ptr<const Patchwork> domainOf(const Problem& problem) {
   return std::make_shared<const Patchwork>(problem.domain);
 }
 
-/// For each boundary: what its name is given, or else its side, or else the fallback.
+/// For each part, the entry of the name that covers it, or null.
 template <class Value>
-std::vector<Value> perBoundary(const Patchwork& domain, const std::map<std::string, Value>& named,
-                               const PerSide<Value>& sides, const Value& fallback) {
-  std::vector<Value> values(domain.boundaries().size(), fallback);
-  if (domain.isRectangle()) values.assign(sides.values.begin(), sides.values.end());
-  for (const auto& [name, value] : named)
-    values[numberOfBoundary(listOf(name), name, domain)] = value;
+auto entriesOf(const Grouping& grouping, const std::string& kind, const std::string& list,
+               const std::map<std::string, Value>& named) {
+  std::vector<const std::pair<const std::string, Value>*> entries(grouping.parts.size());
+  for (const auto& entry : named) {
+    for (const int part : grouping.find(kind, list + entry.first, entry.first).parts) {
+      if (entries[part] != nullptr)
+        throw InputError(
+            list + entry.first,
+            fmt::format(R"(this {} overlaps "{}", which is given too. Give only one of them.)",
+                        kind, entries[part]->first));
+      entries[part] = &entry;
+    }
+  }
+  return entries;
+}
+
+/// For each boundary: what its name is given, or else its side, or else the fallback; and the list
+/// of a deck that would give it.
+template <class Value>
+auto perBoundary(const Patchwork& domain, const std::map<std::string, Value>& named,
+                 const PerSide<Value>& sides, const Value& fallback) {
+  const std::string list = "Problem/Boundary/";
+  std::vector<std::pair<std::string, Value>> values;
+  for (const auto* entry : entriesOf(domain.boundaries(), "boundary", list, named)) {
+    const std::size_t part = values.size();
+    values.emplace_back(list + (entry != nullptr ? entry->first : domain.boundaries().parts[part]),
+                        entry != nullptr       ? entry->second
+                        : domain.isRectangle() ? sides.values[part]
+                                               : fallback);
+  }
   return values;
 }
 
-std::vector<BoundaryCondition> conditionsOf(const Problem& problem, const Patchwork& domain) {
+auto conditionsOf(const Problem& problem, const Patchwork& domain) {
   const auto isGiven = [](const BoundaryCondition& c) {
     return c.kind != Kind::Dirichlet || c.value;
   };
@@ -62,12 +84,12 @@ Input sourceOf(const Problem& problem, const Material& material, const Function&
                     material.diffusion.function() * laplacian);
 }
 
-WallData dataOf(const Problem& problem, const std::string& name, const BoundaryCondition& condition,
+WallData dataOf(const Problem& problem, const std::string& list, const BoundaryCondition& condition,
                 const Function& replacement) {
   const Function& given = replacement ? replacement : condition.value;
   if (given || !problem.exact)
-    return {{given ? given : 0.0,
-             listOf(name) + '/' + conditionKinds[static_cast<int>(condition.kind)].name}};
+    return {
+        {given ? given : 0.0, list + '/' + conditionKinds[static_cast<int>(condition.kind)].name}};
   const ExactSolution& exact = *problem.exact;
   if (condition.kind == Kind::Dirichlet) return {exactInput(exact.u)};
   return {
@@ -80,15 +102,15 @@ WallData dataOf(const Problem& problem, const std::string& name, const BoundaryC
 Coefficients::Coefficients(const Problem& problem) : epsilon(problem.epsilon) {
   requireRange("Problem/Epsilon", epsilon, limits::smallestScale, limits::largestScale);
   domain = domainOf(problem);
-  materials.assign(domain->regions().size(),
+  materials.assign(domain->regions().parts.size(),
                    {{epsilon * epsilon, "Problem/Epsilon"},
                     {{Input(0.0, ""), Input(0.0, "")}},
                     {problem.reaction, "Problem/Reaction", Input::Range::NonNegative}});
-  for (const BoundaryCondition& condition : conditionsOf(problem, *domain)) {
+  for (const auto& [list, condition] : conditionsOf(problem, *domain)) {
     walls.push_back({condition.kind,
                      {condition.kind == Kind::Robin ? condition.coefficient : 0.0,
-                      listOf(domain->boundaries()[walls.size()]) + "/Robin Coefficient",
-                      Input::Range::NonNegative}});
+                      list + "/Robin Coefficient", Input::Range::NonNegative},
+                     list});
   }
 }
 
@@ -125,10 +147,11 @@ Loads::Loads(const Problem& problem, const Coefficients& coefficients, const Dat
   for (const Material& material : coefficients.materials)
     sources.push_back(sourceOf(problem, material, data.source ? data.source : problem.source));
   if (sources[0].parameter() == exactParameter) exact = exactInput(problem.exact->u);
-  const std::vector<BoundaryCondition> conditions = conditionsOf(problem, domain);
-  const std::vector<Function> replacements = perBoundary(domain, data.walls, data.boundary, {});
+  const auto conditions = conditionsOf(problem, domain);
+  const auto replacements = perBoundary(domain, data.walls, data.boundary, {});
   for (std::size_t i = 0; i < conditions.size(); ++i)
-    walls.push_back(dataOf(problem, domain.boundaries()[i], conditions[i], replacements[i]));
+    walls.push_back(
+        dataOf(problem, conditions[i].first, conditions[i].second, replacements[i].second));
 }
 
 std::vector<double> branchPoints(const Coefficients& coefficients, const Loads& loads, Axis axis,

@@ -29,7 +29,8 @@ struct Wall {
   bool isDirichlet() const { return kind == BoundaryCondition::Kind::Dirichlet; }
 
   BoundaryCondition::Kind kind;
-  Input robin;  ///< α, which is zero on all but Robin walls
+  Input robin;       ///< α, which is zero on all but Robin walls
+  std::string list;  ///< of a deck, that gives the condition
 };
 
 /// The left-hand side of a valid Problem.

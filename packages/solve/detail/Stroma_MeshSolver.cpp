@@ -73,8 +73,8 @@ Result MeshSolver::solve(const Data& data, const Field* guess) {
   result.seconds = {std::exchange(setupSeconds_, 0), stopwatch.seconds()};
 
   const std::vector<double> fluxes = form.fluxes(x.data(), loads);
-  for (std::size_t i = 0; i < fluxes.size(); ++i)
-    result.fluxes[layout.patchwork().boundaries()[i]] = fluxes[i];
+  for (const Group& boundary : layout.patchwork().boundaries().groups)
+    result.fluxes[boundary.name] = boundary.sum(fluxes);
   if (layout.patchwork().isRectangle())
     std::copy(fluxes.begin(), fluxes.end(), result.flux.values.begin());
   for (const Form::Audit& audit : form.audit(x.data(), loads))

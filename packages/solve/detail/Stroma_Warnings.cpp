@@ -70,7 +70,7 @@ void warnOfMesh(const Estimate& estimate, Result& result) {
     result.converged = false;
 
   const Layout& layout = result.field.layout();
-  const Names& boundaries = layout.patchwork().boundaries();
+  const Names& boundaries = layout.patchwork().boundaries().parts;
   std::vector<double> sizes(2 * boundaries.size());  // the defect and the tail at each
   for (const Element& element : layout.elements()) {
     const Indicator& indicator = estimate.indicators[element.number];

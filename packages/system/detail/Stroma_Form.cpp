@@ -157,12 +157,15 @@ double Form::excessFlux(const EdgeTerm& edge, const double* mismatch) {
 std::vector<double> Form::fluxes(const double* x, const ProjectedLoads& loads) const {
   traces_.update(x);
   std::vector<double> sums(coefficients_.walls.size());
-  for (const Link& link : layout_->links()) {
-    if (!link.isWall()) continue;
-    const EdgeTerm& edge = terms_[link];
-    edge.mismatch(traces_.own(link), acrossOrData(link, loads), mismatch_.data());
-    sums[link.boundary] +=
-        edge.integral(traces_.own(link) + edge.modes) - excessFlux(edge, mismatch_.data());
+  for (const Element& element : layout_->elements()) {
+    for (const Link& link : layout_->linksOf(element)) {
+      const int boundary = layout_->boundaryAt(element, link);
+      if (boundary == none) continue;
+      const EdgeTerm& edge = terms_[link];
+      edge.mismatch(traces_.own(link), acrossOrData(link, loads), mismatch_.data());
+      sums[boundary] +=
+          edge.integral(traces_.own(link) + edge.modes) - excessFlux(edge, mismatch_.data());
+    }
   }
   sumOverRanks(layout_->comm(), sums);
   return sums;

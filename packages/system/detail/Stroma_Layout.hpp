@@ -59,6 +59,13 @@ class Layout {
   int regionOf(const Element& element) const {
     return patchwork().patches()[cellOf(element).patch].region;
   }
+  /// That of a wall, or the side of a periodic rectangle that a face lies on, or none.
+  int boundaryAt(const Element& element, const Link& link) const {
+    const bool isOnFrame =
+        patchwork().isRectangle() &&
+        cellOf(element).positionOf(link.side) - positionOf(link.side, patchwork().frame()) == 0;
+    return isOnFrame ? static_cast<int>(link.side) : link.boundary;
+  }
   const std::vector<Link>& links() const { return links_; }
   auto linksOf(const Element& element) const {
     return boost::make_iterator_range(links_.begin() + element.firstLink,
