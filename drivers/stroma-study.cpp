@@ -66,7 +66,7 @@ class Sweeper {
  private:
   Json solveRun(std::size_t number) {
     const Entries entries = study_.entriesOf(study_.runs[number]);
-    Case job = interpret(entries);
+    Case job = interpret(entries, comm_);
     for (const std::string& warning : job.warnings) warnOnce(warning);
     return entries.locatingErrors([&] {
       check(job, invocation_.deck, comm_);

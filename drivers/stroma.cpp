@@ -53,7 +53,7 @@ std::string describeCheck(const Invocation& invocation, const detail::Case& job,
 ExitStatus solveDeck(const Invocation& invocation) {
   const Comm& comm = invocation.comm;
   const detail::Entries entries = detail::readEntries(invocation.deck, invocation.settings, comm);
-  detail::Case job = detail::interpret(entries);
+  detail::Case job = detail::interpret(entries, comm);
   for (const std::string& warning : job.warnings) invocation.warn(warning);
   const detail::Forecast size =
       entries.locatingErrors([&] { return detail::check(job, invocation.deck, comm); });

@@ -7,10 +7,12 @@ namespace Stroma {
 
 Deck::Deck(const std::string& file, const Comm& comm, const std::vector<std::string>& settings)
     : case_(std::make_shared<detail::Case>(
-          detail::interpret(detail::readEntries(file, settings, comm)))) {}
+          detail::interpret(detail::readEntries(file, settings, comm), comm))) {}
 
-Deck::Deck(const Teuchos::ParameterList& parameters)
-    : case_(std::make_shared<detail::Case>(detail::interpretList(parameters))) {}
+Deck::Deck(const Teuchos::ParameterList& parameters) : Deck(parameters, Comm()) {}
+
+Deck::Deck(const Teuchos::ParameterList& parameters, const Comm& comm)
+    : case_(std::make_shared<detail::Case>(detail::interpretList(parameters, comm))) {}
 
 Teuchos::RCP<const Teuchos::ParameterList> Deck::getValidParameters() {
   return Teuchos::rcp(new Teuchos::ParameterList(detail::schemaAsList()));

@@ -24,6 +24,8 @@ class Deck {
 
   /// An empty string or array counts as not given.
   explicit Deck(const Teuchos::ParameterList& parameters);
+  /// The same, but only rank 0 opens a Mesh File. Collective.
+  Deck(const Teuchos::ParameterList& parameters, const Comm& comm);
 
   static Teuchos::RCP<const Teuchos::ParameterList> getValidParameters();
 

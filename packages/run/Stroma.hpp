@@ -7,5 +7,6 @@
 #include "Stroma_Deck.hpp"
 #include "Stroma_Error.hpp"
 #include "Stroma_ErrorNorms.hpp"
+#include "Stroma_MeshFile.hpp"
 #include "Stroma_Shape.hpp"
 #include "Stroma_Solver.hpp"

@@ -11,6 +11,9 @@ inline constexpr std::size_t deckParameters = 20000;
 inline constexpr std::size_t pathLength = 1000;
 inline constexpr std::size_t formulaLength = 10000;
 inline constexpr int formulaNesting = 200;
+inline constexpr std::size_t meshBytes = 1 << 30;
+inline constexpr std::size_t meshCells = 5000000;
+inline constexpr std::size_t groupsOfEntity = 64;
 inline constexpr std::size_t arcs = 20000;
 inline constexpr std::size_t meshPoints = 200000;  // of the triangles made from curves
 

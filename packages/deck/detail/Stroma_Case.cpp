@@ -64,7 +64,7 @@ void requireEpsilon(const Entries& written, const Entries& entries) {
 
 }  // namespace
 
-Case interpret(const Entries& written) {
+Case interpret(const Entries& written, const Comm& comm) {
   for (const Entry& entry : written.all()) parameterFor(entry);
   const Formula::Constants constants = constantsOf(written);
   const Entries entries = withValues(written, constants);
@@ -77,7 +77,8 @@ Case interpret(const Entries& written) {
   return entries.locatingErrors([&] {
     requireEpsilon(written, entries);
     Case result;
-    readShape(entries, result.problem);
+    readShape(entries, comm, result.problem);
+    if (result.problem.shape) result.warnings = result.problem.shape->warnings();
     for (const auto& [parameter, entry] : given) {
       if (parameter->store) parameter->store(result, *entry);
     }

@@ -32,6 +32,7 @@ struct Case {
 };
 
 /// Checks every entry against the schema. Errors and warnings start with their file and line.
-Case interpret(const Entries& entries);
+/// Collective, unless `comm` is null: rank 0 reads a Mesh File for all.
+Case interpret(const Entries& entries, const Comm& comm = {});
 
 }  // namespace Stroma::detail

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <boost/algorithm/string/predicate.hpp>
 
+#include <filesystem>
+#include "Stroma_MeshFile.hpp"
 #include "detail/Stroma_Conditions.hpp"
 #include "detail/Stroma_Outline.hpp"
 #include "detail/Stroma_Values.hpp"
@@ -53,7 +55,7 @@ Curve curveOf(const Entries& entries, const std::string& name) {
 
 }  // namespace
 
-void readShape(const Entries& entries, Problem& problem) {
+void readShape(const Entries& entries, const Comm& comm, Problem& problem) {
   const std::string list = curveParameter("");
   Names names;
   for (const Entry& entry : entries.all()) {
@@ -62,9 +64,19 @@ void readShape(const Entries& entries, Problem& problem) {
         list.size(), entry.isList ? std::string::npos : entry.path.rfind('/') - list.size());
     if (std::count(names.begin(), names.end(), name) == 0) names.push_back(name);
   }
+  const std::string rule = "give only one of Domain, Curves and Mesh File";
+  const Entry* other = oneOf(entries, "Problem/", {"Domain", "Mesh File"}, rule);
+  if (other != nullptr && !names.empty()) throw InputError(other->path, rule + '.');
+  if (other != nullptr && other->path == "Problem/Mesh File") {
+    const auto file =
+        std::filesystem::path(entries.source()).parent_path() / valueOf<std::string>(*other);
+    try {
+      problem.shape = readMeshFile(file, comm);
+    } catch (const InputError& error) {
+      throw InputError(other->path, error.what());
+    }
+  }
   if (names.empty()) return;
-  if (const Entry* domain = entries.find("Problem/Domain"))
-    throw InputError(domain->path, "give only one of Domain, Curves and Mesh File.");
   std::vector<Curve> curves;
   for (const std::string& name : names) {
     const Entry* region = entries.find(list + name + "/Region");

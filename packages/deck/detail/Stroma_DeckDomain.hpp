@@ -4,8 +4,8 @@
 
 namespace Stroma::detail {
 
-/// Gives the problem its Shape, if the deck has Curves.
-void readShape(const Entries& entries, Problem& problem);
+/// Gives the problem its Shape, if the deck has Curves or a Mesh File.
+void readShape(const Entries& entries, const Comm& comm, Problem& problem);
 
 /// Checks the conditions that the schema has stored by name, and moves a rectangle's to its sides.
 void settleWalls(const Entries& entries, Case& result);

@@ -17,18 +17,6 @@
 namespace Stroma::detail {
 namespace {
 
-std::string readFile(const std::string& file) {
-  errno = 0;
-  std::ifstream in(file, std::ios::binary);
-  std::string bytes(limits::deckBytes + 1, '\0');
-  in.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
-  if (!in.is_open() || in.bad()) {
-    throw InputError(fmt::format("{}: cannot read the deck: {}.", file, std::strerror(errno)));
-  }
-  bytes.resize(in.gcount());
-  return bytes;
-}
-
 /// Whether two paths give different kinds of condition to one side.
 bool areRivalConditions(const std::string& a, const std::string& b) {
   const std::size_t name = a.rfind('/') + 1;
@@ -109,10 +97,6 @@ InputError Entries::located(const InputError& error) const {
 }
 
 Entries parseDeck(const std::string& bytes, const std::string& file) {
-  if (bytes.size() > limits::deckBytes) {
-    throw InputError(fmt::format("{}: the deck is larger than the limit of {} MiB.", file,
-                                 limits::deckBytes >> 20));
-  }
   const std::string text = decodeText(bytes, file);
   const std::size_t first = text.find_first_not_of(" \t\n");
   if (first == std::string::npos) throw InputError(file + ":1: the deck is empty.");
@@ -123,12 +107,7 @@ Entries parseDeck(const std::string& bytes, const std::string& file) {
 Entries readEntries(const std::string& file, const std::vector<std::string>& settings,
                     const Comm& comm) {
   requireCommunicator(comm);
-  std::string bytes;
-  collectively(comm, [&] {
-    if (comm->getRank() == 0) bytes = readFile(file);
-  });
-  broadcast(comm, 0, bytes);
-  Entries entries = parseDeck(bytes, file);
+  Entries entries = parseDeck(readOnRoot(file, "deck", limits::deckBytes, comm), file);
   for (const std::string& setting : settings) entries.applySetting(setting);
   return entries;
 }

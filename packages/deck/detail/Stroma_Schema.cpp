@@ -114,13 +114,11 @@ void addWalls(Table& table) {
 void addProblem(Table& table) {
   const auto whyNoDefault = [](const Case& c, const Entries& entries) {
     const Coefficients coefficients(c.problem);
-    for (std::size_t i = 0; i < coefficients.walls.size(); ++i) {
-      if (coefficients.walls[i].isDirichlet() &&
-          entries.find("Problem/Boundary/" + coefficients.domain->boundaries()[i] + "/Dirichlet") ==
-              nullptr)
-        return "";
-    }
-    return "every side has its own condition";
+    const bool isUsed =
+        std::any_of(coefficients.walls.begin(), coefficients.walls.end(), [&](const Wall& wall) {
+          return wall.isDirichlet() && entries.find(wall.list + "/Dirichlet") == nullptr;
+        });
+    return isUsed ? "" : "every side has its own condition";
   };
   table.insert(
       table.end(),
@@ -132,6 +130,8 @@ void addProblem(Table& table) {
           const auto ends = tupleOf<double>(e, 4);
           c.problem.domain = {ends[0], ends[1], ends[2], ends[3]};
         }},
+       {"Problem/Mesh File", "string", "",
+        "A Gmsh .msh file; a relative path starts at the deck's folder."},
        {"Problem/Constants", "list", "",
         "Numbers that formulas and other numbers may use by name."},
        {"Problem/Reaction", "formula", "1", "a >= 0.",

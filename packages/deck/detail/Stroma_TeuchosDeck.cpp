@@ -93,16 +93,16 @@ void readList(const Entries& entries, const std::string& prefix, ParameterList (
 
 }  // namespace
 
-Case interpretList(const ParameterList& parameters) {
+Case interpretList(const ParameterList& parameters, const Comm& comm) {
   Entries entries(parameters.name());
   addEntries(parameters, "", entries);
   const Entry* epsilon = entries.find("Problem/Epsilon");
-  if (epsilon == nullptr || epsilon->text != "nan") return interpret(entries);
+  if (epsilon == nullptr || epsilon->text != "nan") return interpret(entries, comm);
   const Teuchos::ParameterEntry& given = parameters.sublist("Problem").getEntry("Epsilon");
   if (given.isDefault() || given.docString() != parameterFor(*epsilon)->meaning)
-    return interpret(entries);
+    return interpret(entries, comm);
   entries.set({epsilon->path, "1", epsilon->type, epsilon->origin});
-  Case defaults = interpret(entries);
+  Case defaults = interpret(entries, comm);
   defaults.warnings.push_back(entries.source() +
                               R"(: "Problem/Epsilon" is not set, and is taken as 1.)");
   return defaults;

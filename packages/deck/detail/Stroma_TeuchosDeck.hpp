@@ -9,7 +9,7 @@
 namespace Stroma::detail {
 
 /// The valid list itself, which has no ε, reads as the defaults with ε = 1 and a warning.
-Case interpretList(const Teuchos::ParameterList& parameters);
+Case interpretList(const Teuchos::ParameterList& parameters, const Comm& comm);
 
 /// The schema with its defaults and its descriptions.
 Teuchos::ParameterList schemaAsList();

@@ -7,7 +7,12 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/locale/encoding_utf.hpp>
 
+#include <array>
+#include <cerrno>
+#include <cstring>
+#include <fstream>
 #include "Stroma_Error.hpp"
+#include "detail/Stroma_Collective.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -29,7 +34,24 @@ std::string fromUnits(const std::string& bytes, std::size_t width, bool isBigEnd
   return utf_to_utf<char>(units, stop);
 }
 
-/// A deck starts with a byte-order mark or an ASCII character, so its zero bytes tell the encoding.
+std::string readFile(const std::string& file, const std::string& what, std::size_t limit) {
+  errno = 0;
+  std::ifstream in(file, std::ios::binary);
+  std::string bytes;
+  std::array<char, 1 << 16> block{};
+  while (bytes.size() <= limit && in.read(block.data(), block.size()).gcount() > 0)
+    bytes.append(block.data(), in.gcount());
+  if (!in.is_open() || in.bad())
+    throw InputError(fmt::format("{}: cannot read the {}: {}.", file, what, std::strerror(errno)));
+  if (bytes.size() > limit)
+    throw InputError(
+        fmt::format("{}: the {} is larger than the limit of {} MiB.", file, what, limit >> 20));
+  return bytes;
+}
+
+}  // namespace
+
+// A deck starts with a byte-order mark or an ASCII character, so its zero bytes tell the encoding.
 std::string toUtf8(const std::string& bytes) {
   const auto isZero = [&](std::size_t i) { return i < bytes.size() && bytes[i] == 0; };
   if (isZero(0) && isZero(1)) return fromUnits<char32_t>(bytes, 4, true);
@@ -45,7 +67,16 @@ std::string toUtf8(const std::string& bytes) {
   }
 }
 
-}  // namespace
+std::string readOnRoot(const std::string& file, const std::string& what, std::size_t limit,
+                       const Comm& comm) {
+  if (comm.is_null()) return readFile(file, what, limit);
+  std::string bytes;
+  collectively(comm, [&] {
+    if (comm->getRank() == 0) bytes = readFile(file, what, limit);
+  });
+  broadcast(comm, 0, bytes);
+  return bytes;
+}
 
 std::string decodeText(const std::string& bytes, const std::string& file) {
   std::string text;

@@ -2,10 +2,19 @@
 
 #include <string>
 
+#include "Stroma_Types.hpp"
+
 namespace Stroma::detail {
 
-/// UTF-8 with LF line ends, from UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or from
-/// Latin-1. No-break spaces become spaces.
+/// The bytes of a file of at most `limit`, which only rank 0 opens. Collective, unless `comm` is
+/// null.
+std::string readOnRoot(const std::string& file, const std::string& what, std::size_t limit,
+                       const Comm& comm);
+
+/// From UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or from Latin-1.
+std::string toUtf8(const std::string& bytes);
+
+/// A deck as UTF-8 with LF line ends. No-break spaces become spaces.
 std::string decodeText(const std::string& bytes, const std::string& file);
 
 /// Text with its control characters, which could drive a terminal, replaced. Line feeds stay.

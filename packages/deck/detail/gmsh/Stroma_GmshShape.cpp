@@ -1,0 +1,240 @@
+// Turns the cells of a mesh file into patches, and its physical groups into names.
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "Stroma_Error.hpp"
+#include "detail/Stroma_Limits.hpp"
+#include "detail/Stroma_Tiling.hpp"
+#include "detail/gmsh/Stroma_GmshFile.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+using Tags = std::set<int>;
+
+/// Numbers each set of physical groups that occurs as one part.
+class Parts {
+ public:
+  int of(const Tags& tags) {
+    return numbers_.try_emplace(tags, static_cast<int>(numbers_.size())).first->second;
+  }
+
+  /// The part that is in no group is called `rest`.
+  Grouping named(const GmshFile& file, int dimension, const std::string& rest) const {
+    Grouping grouping;
+    grouping.parts.resize(numbers_.size(), rest);
+    std::map<std::string, std::size_t> positions;
+    const auto add = [&](const std::string& name, const std::string& number, int part) {
+      const auto [position, isNew] = positions.try_emplace(name, grouping.groups.size());
+      if (isNew) grouping.groups.push_back({name, number, {}});
+      std::vector<int>& parts = grouping.groups[position->second].parts;
+      if (parts.empty() || parts.back() != part) parts.push_back(part);
+    };
+    for (const auto& [tags, part] : numbers_) {
+      Names names;
+      for (const int tag : tags) {
+        const auto given = file.groupNames.find({dimension, tag});
+        names.push_back(given == file.groupNames.end() ? fmt::to_string(tag) : given->second);
+        add(names.back(), fmt::to_string(tag), part);
+      }
+      if (!names.empty()) grouping.parts[part] = fmt::format("{}", fmt::join(names, " + "));
+      if (names.empty() && !rest.empty()) add(rest, "0", part);
+    }
+    return grouping;
+  }
+
+ private:
+  std::map<Tags, int> numbers_;
+};
+
+class Converter {
+ public:
+  explicit Converter(const GmshFile& file) : file_(file) {}
+
+  Shape shape() {
+    if (file_.cells.empty())
+      refuse(
+          "it has no triangles or quadrilaterals. Mesh with gmsh -2; and if the script has any "
+          "Physical group, it needs a Physical Surface too.");
+    requirePlane();
+    regions_.of({});
+    addCells();
+    addWalls();
+    const bool needsSplit = std::any_of(tiling_.tiles.begin(), tiling_.tiles.end(),
+                                        [](const Tile& tile) { return tile.size() == 3; });
+    const auto patchwork =
+        (needsSplit ? tiling_.split() : tiling_)
+            .patchwork(walls_.named(file_, 1, "unnamed"), regions_.named(file_, 2, ""));
+    int patch = 0;
+    for (std::size_t tile = 0; tile < tiling_.tiles.size(); ++tile) {
+      for (int i = 0; i < (needsSplit ? tiling_.tiles[tile].size() : 1); ++i) {
+        if (!(evenness(*patchwork, patch++) > 0))
+          refuseTangled(tile, "it folds over or has no area");
+      }
+    }
+    warnOfSlits(*patchwork);
+    if (file_.isPeriodic)
+      warnings_.push_back(file_.name +
+                          ": its $Periodic section is not applied. Those curves are "
+                          "walls like the others.");
+    return Shape(patchwork, warnings_);
+  }
+
+ private:
+  [[noreturn]] void refuse(const std::string& reason) const {
+    throw InputError(file_.name + ": " + reason);
+  }
+
+  [[noreturn]] void refuseTangled(std::size_t tile, const std::string& how) const {
+    refuse(
+        fmt::format("cell {}, at {}, is tangled: {}. Mesh again with smaller cells there, or if "
+                    "they are curved with gmsh -optimize_ho.",
+                    tags_[tile], describe(tiling_.points[tiling_.tiles[tile].corner(0)]), how));
+  }
+
+  Planar pointOf(long long node) const {
+    const std::array<double, 3>& point = file_.nodes.at(node);
+    return {point[0], point[1]};
+  }
+
+  void requirePlane() const {
+    const std::array<double, 3>* first = nullptr;
+    double size = 0;
+    std::pair<double, long long> highest{0, 0};
+    for (const GmshElement& cell : file_.cells) {
+      for (const long long node : cell.nodes) {
+        const auto found = file_.nodes.find(node);
+        if (found == file_.nodes.end())
+          refuse(fmt::format("cell {} uses node {}, which $Nodes lacks. Save the mesh again.",
+                             cell.tag, node));
+        const auto [x, y, z] = found->second;
+        if (!(std::abs(x) + std::abs(y) + std::abs(z) < limits::largestScale))
+          refuse(fmt::format("node {} is at ({}, {}, {}), beyond the limit of {}.", node, x, y, z,
+                             limits::largestScale));
+        if (first == nullptr) first = &found->second;
+        size = std::max({size, std::abs(x - (*first)[0]), std::abs(y - (*first)[1])});
+        highest = std::max(highest, {std::abs(z - (*first)[2]) - 1e-14 * std::abs(z), node});
+      }
+    }
+    if (highest.first > 1e-9 * size)
+      refuse(
+          fmt::format("this is a surface in 3D: node {} has z = {}, but node {} has z = {}. Turn "
+                      "it into a plane z = constant.",
+                      highest.second, file_.nodes.at(highest.second)[2], file_.cells[0].nodes[0],
+                      file_.nodes.at(file_.cells[0].nodes[0])[2]));
+    if (size < limits::smallestScale) refuse("the mesh has no extent.");
+  }
+
+  int vertexOf(long long node) {
+    const auto [known, isNew] = vertices_.try_emplace(node, static_cast<int>(vertices_.size()));
+    if (isNew) tiling_.points.push_back(pointOf(node));
+    return known->second;
+  }
+
+  /// MSH 2.2 lists a cell once for each of its groups.
+  void addCells() {
+    std::map<std::vector<long long>, Tags> groups;
+    const auto keyOf = [](const GmshElement& cell) {
+      std::vector<long long> key(cell.nodes.begin(), cell.nodes.begin() + cell.corners);
+      std::sort(key.begin(), key.end());
+      return key;
+    };
+    for (const GmshElement& cell : file_.cells)
+      groups[keyOf(cell)].insert(cell.groups.begin(), cell.groups.end());
+    for (const GmshElement& cell : file_.cells) {
+      if (const auto entry = groups.extract(keyOf(cell)))
+        addCell(cell, regions_.of(entry.mapped()));
+    }
+  }
+
+  void addCell(const GmshElement& cell, int region) {
+    Tile tile{{}, region};
+    for (int i = 0; i < cell.corners; ++i) {
+      std::vector<Planar> points{pointOf(cell.nodes[i])};
+      for (int k = 0; k < cell.order - 1; ++k)
+        points.push_back(pointOf(cell.nodes[cell.corners + i * (cell.order - 1) + k]));
+      points.push_back(pointOf(cell.nodes[(i + 1) % cell.corners]));
+      const int from = vertexOf(cell.nodes[i]);
+      const int to = vertexOf(cell.nodes[(i + 1) % cell.corners]);
+      // A quadrilateral that repeats a node is a triangle.
+      if (from == to) continue;
+      tile.corners.push_back(from);
+      if (cell.order > 1) tiling_.setEdge(from, to, Arc::through(points));
+    }
+    if (tile.size() < 3) refuse(fmt::format("cell {} has no area. Mesh again.", cell.tag));
+    if (tiling_.areaOf(tile) < 0) std::reverse(tile.corners.begin(), tile.corners.end());
+    // No map of a square serves a quadrilateral with a straight or re-entrant angle.
+    for (int i = 0; i < tile.size() && tile.size() == 4; ++i) {
+      if (!(tiling_.angleAt(tile, i) > 3.1)) continue;
+      tiling_.tiles.push_back({{tile.corner(i), tile.corner(i + 1), tile.corner(i + 2)}, region});
+      tags_.push_back(cell.tag);
+      tile.corners.erase(tile.corners.begin() + (i + 1) % 4);
+    }
+    tiling_.tiles.push_back(tile);
+    tags_.push_back(cell.tag);
+  }
+
+  /// A wall is an edge with a cell on one side only, whether or not a line lies on it.
+  void addWalls() {
+    std::map<std::pair<int, int>, std::size_t> leftOf;
+    for (std::size_t number = 0; number < tiling_.tiles.size(); ++number) {
+      const Tile& tile = tiling_.tiles[number];
+      for (int i = 0; i < tile.size(); ++i) {
+        const auto [known, isNew] =
+            leftOf.try_emplace({tile.corner(i), tile.corner(i + 1)}, number);
+        if (!isNew) refuseTangled(number, fmt::format("it overlaps cell {}", tags_[known->second]));
+      }
+    }
+    std::map<std::pair<int, int>, Tags> groups;
+    for (const GmshElement& line : file_.lines) {
+      const auto from = vertices_.find(line.nodes[0]);
+      const auto to = vertices_.find(line.nodes[1]);
+      if (from != vertices_.end() && to != vertices_.end())
+        groups[std::minmax(from->second, to->second)].insert(line.groups.begin(),
+                                                             line.groups.end());
+    }
+    for (const auto& [edge, tile] : leftOf) {
+      const auto [from, to] = edge;
+      if (leftOf.count({to, from}) != 0) continue;
+      tiling_.setEdge(from, to, tiling_.edge(from, to), walls_.of(groups[std::minmax(from, to)]));
+    }
+  }
+
+  void warnOfSlits(const Patchwork& patchwork) {
+    for (int patch = 0; patch < static_cast<int>(patchwork.patches().size()); ++patch) {
+      for (const Side side : allSides) {
+        if (!patchwork.patches()[patch].seams[side].isWall()) continue;
+        const Place place = placeOn(patch, side, patchwork.frame(), 0.5);
+        const Planar outward =
+            patchwork.derivativesAt(place).gradient(normalOf(side)) * (1.0 * outwardSign(side));
+        const Planar behind = planar(patchwork.pointAt(place)) +
+                              1e-9 * patchwork.diameter() * outward / lengthOf(outward);
+        if (!patchwork.locate({behind.real(), behind.imag()})) continue;
+        warnings_.push_back(fmt::format(
+            "{}: the wall at {} has cells behind it that do not share its nodes. If no slit is "
+            "meant there, join the surfaces with Coherence or BooleanFragments, and mesh again.",
+            file_.name, describe(planar(patchwork.pointAt(place)))));
+        return;
+      }
+    }
+  }
+
+  const GmshFile& file_;
+  Tiling tiling_;
+  std::vector<long long> tags_;  ///< of each tile's cell
+  std::unordered_map<long long, int> vertices_;
+  Parts walls_;
+  Parts regions_;
+  Names warnings_;
+};
+
+}  // namespace
+
+Shape shapeOf(const GmshFile& file) { return Converter(file).shape(); }
+
+}  // namespace Stroma::detail
