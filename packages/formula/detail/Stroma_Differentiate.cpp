@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include <optional>
 #include "detail/Stroma_Expression.hpp"
 
 namespace Stroma::detail {
@@ -86,16 +87,17 @@ Term binaryRule(Operation operation, Term f, Term a, Term b, Term da, Term db) {
   // clang-format on
 }
 
-}  // namespace
-
-Expression differentiate(const Expression& expression, Axis axis) {
+/// Along an axis, or without one in u.
+Expression derivativeOf(const Expression& expression, std::optional<Axis> axis) {
   Expression graph = expression;
   std::vector<Term> d;
   for (const Node& node : expression.nodes()) {
     const Term f{&graph, static_cast<NodeId>(d.size())};
     const auto [a, b, c] = node.operands;
-    if (!(axis == Axis::X ? node.usesX : node.usesY)) {
+    if (!(!axis ? node.usesUnknown : axis == Axis::X ? node.usesX : node.usesY)) {
       d.push_back(f.number(0));
+    } else if (node.operation == Operation::Unknown) {
+      d.push_back(f.number(1));
     } else if (node.isAffine()) {
       d.push_back({&graph, graph.constant(axis == Axis::X ? node.affine.x : node.affine.y)});
     } else if (b == noNode) {
@@ -107,6 +109,16 @@ Expression differentiate(const Expression& expression, Axis axis) {
     }
   }
   return graph.extract(d.back().id);
+}
+
+}  // namespace
+
+Expression differentiate(const Expression& expression, Axis axis) {
+  return derivativeOf(expression, axis);
+}
+
+Expression differentiateInUnknown(const Expression& expression) {
+  return derivativeOf(expression, std::nullopt);
 }
 
 }  // namespace Stroma::detail

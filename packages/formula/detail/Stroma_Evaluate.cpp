@@ -50,11 +50,12 @@ void evaluateAffine(const Affine& form, const Sites& sites, double* values) {
   const auto slopeX = static_cast<double>(form.x);
   const auto slopeY = static_cast<double>(form.y);
   double atAnchors = 0;
+  Point last{0, 0};
   for (std::size_t i = 0; i < sites.size(); ++i) {
-    const Coordinate& x = sites.x[i];
-    const Coordinate& y = sites.y[i];
-    if (i == 0 || x.anchor != sites.x[i - 1].anchor || y.anchor != sites.y[i - 1].anchor)
+    const auto [x, y] = sites[i];
+    if (i == 0 || x.anchor != last.x.anchor || y.anchor != last.y.anchor)
       atAnchors = static_cast<double>(form.constant + form.x * x.anchor + form.y * y.anchor);
+    last = {x, y};
     values[i] = atAnchors + (slopeX * x.offset + slopeY * y.offset);
   }
 }
@@ -126,6 +127,10 @@ void evaluate(const Expression& expression, const Coordinates& xs, const Coordin
 
 void evaluate(const Expression& expression, const Sites& sites, double* values) {
   if (sites.isGrid) return evaluate(expression, sites.x, sites.y, values);
+  evaluate(expression, sites, nullptr, values);
+}
+
+void evaluate(const Expression& expression, const Sites& sites, const double* u, double* values) {
   const std::vector<Node>& nodes = expression.nodes();
   const std::size_t size = sites.size();
   if (size == 0) return;
@@ -137,6 +142,8 @@ void evaluate(const Expression& expression, const Sites& sites, double* values) 
       out[0] = static_cast<double>(node.affine.constant);
     } else if (node.isAffine()) {
       evaluateAffine(node.affine, sites, out);
+    } else if (node.operation == Operation::Unknown) {
+      std::copy_n(u, size, out);
     } else {
       combine(node, lines, size, out);
     }

@@ -1,4 +1,5 @@
 #include "detail/Stroma_Expression.hpp"
+#include <algorithm>
 
 namespace Stroma::detail {
 namespace {
@@ -27,6 +28,14 @@ NodeId Expression::affine(const Affine& form) {
   return next;
 }
 
+NodeId Expression::unknown() {
+  const Node node{Operation::Unknown, {noNode, noNode, noNode}, {}, true, true, true};
+  const auto [known, isNew] = knownOperations_.try_emplace({node.operation, node.operands},
+                                                           static_cast<NodeId>(nodes_.size()));
+  if (isNew) nodes_.push_back(node);
+  return known->second;
+}
+
 NodeId Expression::apply(Operation operation, NodeId a, NodeId b, NodeId c) {
   if (const NodeId folded = c == noNode ? fold(operation, a, b) : noNode; folded != noNode) {
     return folded;
@@ -38,8 +47,10 @@ NodeId Expression::apply(Operation operation, NodeId a, NodeId b, NodeId c) {
       knownOperations_.try_emplace({operation, node.operands}, static_cast<NodeId>(nodes_.size()));
   if (isNew) {
     for (const NodeId operand : node.operands) {
-      node.usesX = node.usesX || (operand != noNode && nodes_[operand].usesX);
-      node.usesY = node.usesY || (operand != noNode && nodes_[operand].usesY);
+      if (operand == noNode) continue;
+      node.usesX = node.usesX || nodes_[operand].usesX;
+      node.usesY = node.usesY || nodes_[operand].usesY;
+      node.usesUnknown = node.usesUnknown || nodes_[operand].usesUnknown;
     }
     nodes_.push_back(node);
   }
@@ -105,6 +116,15 @@ NodeId Expression::simplify(Operation operation, NodeId a, NodeId b, NodeId c) {
 
 bool Expression::equals(NodeId id, int value) const {
   return nodes_[id].isConstant() && nodes_[id].affine.constant == value;
+}
+
+bool hasBranches(const Expression& expression) {
+  constexpr std::array branches{Operation::Less,   Operation::LessEqual, Operation::Equal,
+                                Operation::Select, Operation::Min,       Operation::Max,
+                                Operation::Abs,    Operation::Sign,      Operation::Floor};
+  return std::any_of(expression.nodes().begin(), expression.nodes().end(), [&](const Node& node) {
+    return std::count(branches.begin(), branches.end(), node.operation) != 0;
+  });
 }
 
 Expression Expression::extract(NodeId root) const {

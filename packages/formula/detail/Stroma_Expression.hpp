@@ -36,6 +36,7 @@ struct Node {
   Affine affine{};
   bool usesX = false;
   bool usesY = false;
+  bool usesUnknown = false;  ///< which varies with x and y too
 };
 
 /// A graph of operations in which equal parts are shared and constant or affine parts are folded.
@@ -46,6 +47,8 @@ class Expression {
 
   NodeId constant(const Quad& value) { return affine({value}); }
   NodeId affine(const Affine& form);
+  /// u, in a nonlinear reaction.
+  NodeId unknown();
   NodeId apply(Operation operation, NodeId a, NodeId b = noNode, NodeId c = noNode);
 
   /// The expression whose result is `root`, without the nodes that it does not need.
@@ -62,10 +65,16 @@ class Expression {
 };
 
 Expression differentiate(const Expression& expression, Axis axis);
+Expression differentiateInUnknown(const Expression& expression);
 
 void evaluate(const Expression& expression, const Coordinates& xs, const Coordinates& ys,
               double* values);
 void evaluate(const Expression& expression, const Sites& sites, double* values);
+/// With a value of u at each site.
+void evaluate(const Expression& expression, const Sites& sites, const double* u, double* values);
+
+/// Whether it has a comparison, abs, sign, floor, min or max.
+bool hasBranches(const Expression& expression);
 
 /// The points of (low, high) where a comparison, abs, sign, floor, min or max that depends on
 /// `axis` alone changes branch: the lines along which the expression may jump or kink.

@@ -87,12 +87,16 @@ void FormulaBuilder::pushName(std::size_t place, const std::string& name) {
     stack_.push_back(graph_.affine({0, 1, 0}));
   } else if (name == "y") {
     stack_.push_back(graph_.affine({0, 0, 1}));
+  } else if (name == "u" && variables_ == Variables::State) {
+    stack_.push_back(graph_.unknown());
   } else if (name == "pi") {
     stack_.push_back(graph_.constant(M_PI));
   } else if (const auto constant = constants_.find(name); constant != constants_.end()) {
     stack_.push_back(graph_.constant(constant->second));
   } else if (functions().count(name) != 0) {
     fail(place, fmt::format("{0} is a function. Write {0}(...).", name));
+  } else if (name == "u") {
+    fail(place, R"(unknown name "u". Only a Nonlinear Reaction may depend on u.)");
   } else {
     const std::string hint = name == "epsilon" && constants_.count("eps") != 0
                                  ? R"( Did you mean "eps"?)"

@@ -9,8 +9,9 @@ class Expression;
 
 /// The names that a formula may vary with. They hide constants of the same name.
 enum class Variables {
-  Position,  ///< x and y
-  Parameter  ///< t, which takes the place of x
+  Position,   ///< x and y
+  Parameter,  ///< t, which takes the place of x
+  State       ///< u, x and y
 };
 
 Expression parseFormula(const std::string& text, const std::map<std::string, double>& constants,

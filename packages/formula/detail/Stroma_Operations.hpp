@@ -9,7 +9,7 @@ namespace Stroma::detail {
 
 // clang-format off
 enum class Operation {
-  Affine, Add, Subtract, Multiply, Divide, Power, Less, LessEqual, Equal, Select, Min, Max, Atan2,
+  Affine, Unknown, Add, Subtract, Multiply, Divide, Power, Less, LessEqual, Equal, Select, Min, Max, Atan2,
   Abs, Sign, Floor, Sqrt, Exp, Expm1, Log, Log1p, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh,
   Asinh, Acosh, Atanh, Erf, Erfc, Sech, Hypot,
   BesselI, BesselK, ScaledBesselI, ScaledBesselK  // of an order and an argument
@@ -66,7 +66,7 @@ void withArithmetic(Operation operation, Use&& use) {
     case Operation::BesselK: return use(besselK);
     case Operation::ScaledBesselI: return use(scaledBesselI);
     case Operation::ScaledBesselK: return use(scaledBesselK);
-    case Operation::Affine: case Operation::Select: return;  // no functions of two doubles
+    case Operation::Affine: case Operation::Unknown: case Operation::Select: return;  // no arithmetic
   }
   // clang-format on
 }
