@@ -11,7 +11,8 @@ Function::Function(double value)
     : onGrid_([value](const Coordinates& xs, const Coordinates& ys, double* values) {
         std::fill_n(values, xs.size() * ys.size(), value);
       }),
-      constant_(value) {}
+      constant_(value),
+      hasCallables_(false) {}
 
 Function::Function(const Formula& formula)
     : onGrid_([formula](const Coordinates& xs, const Coordinates& ys, double* values) {
@@ -22,7 +23,9 @@ Function::Function(const Formula& formula)
         detail::evaluate(*expression, detail::Sites{xs, ys, false}, values);
       }),
       constant_(formula.constant()),
-      formulas_{formula} {}
+      formulas_{formula},
+      isFormula_(true),
+      hasCallables_(false) {}
 
 double Function::operator()(Coordinate x, Coordinate y) const {
   double value = 0;
@@ -47,23 +50,33 @@ void Function::evaluate(const detail::Sites& sites, double* values) const {
   }
 }
 
+Function Function::onSites(const std::function<void(const detail::Sites&, double*)>& evaluate,
+                           std::vector<Formula> formulas) {
+  const auto on = [=](bool isGrid) {
+    return [=](const Coordinates& xs, const Coordinates& ys, double* values) {
+      evaluate({xs, ys, isGrid}, values);
+    };
+  };
+  Function result{OnGrid(on(true))};
+  result.atPoints_ = on(false);
+  result.formulas_ = std::move(formulas);
+  return result;
+}
+
 template <class Arithmetic>
 Function Function::combine(const Function& a, const Function& b, Arithmetic arithmetic) {
   if (a.constant_ && b.constant_) return arithmetic(*a.constant_, *b.constant_);
   // Shared, or a long sum would double in size with every term.
   const auto operands = std::make_shared<const std::pair<Function, Function>>(a, b);
-  const auto on = [=](bool isGrid) {
-    return [=](const Coordinates& xs, const Coordinates& ys, double* values) {
-      const detail::Sites sites{xs, ys, isGrid};
-      std::vector<double> left(sites.size());
-      operands->first.evaluate(sites, left.data());
-      operands->second.evaluate(sites, values);
-      std::transform(left.begin(), left.end(), values, values, arithmetic);
-    };
-  };
-  Function result{OnGrid(on(true))};
-  result.atPoints_ = on(false);
-  result.formulas_ = a.formulas_;
+  Function result = onSites(
+      [=](const detail::Sites& sites, double* values) {
+        std::vector<double> left(sites.size());
+        operands->first.evaluate(sites, left.data());
+        operands->second.evaluate(sites, values);
+        std::transform(left.begin(), left.end(), values, values, arithmetic);
+      },
+      a.formulas_);
+  result.hasCallables_ = a.hasCallables_ || b.hasCallables_;
   result.formulas_.insert(result.formulas_.end(), b.formulas_.begin(), b.formulas_.end());
   return result;
 }

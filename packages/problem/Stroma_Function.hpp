@@ -11,6 +11,8 @@
 
 namespace Stroma {
 
+class NonlinearReaction;
+
 namespace detail {
 class Input;
 struct Sites;
@@ -59,6 +61,7 @@ class Function {
   friend Function operator*(const Function& a, const Function& b);
 
  private:
+  friend class NonlinearReaction;
   friend class detail::Input;
 
   // Only a Coordinate can be made from two braced numbers, so this tells the two kinds apart.
@@ -73,6 +76,8 @@ class Function {
     return f(x.value(), y.value());
   }
 
+  static Function onSites(const std::function<void(const detail::Sites&, double*)>& evaluate,
+                          std::vector<Formula> formulas);
   template <class Arithmetic>
   static Function combine(const Function& a, const Function& b, Arithmetic arithmetic);
 
@@ -83,6 +88,8 @@ class Function {
   OnGrid atPoints_;  ///< at the pairs (xs[i], ys[i]); without it, each pair is a grid
   std::optional<double> constant_;
   std::vector<Formula> formulas_;  ///< those it is made of
+  bool isFormula_ = false;         ///< whether it is the first of those and no more
+  bool hasCallables_ = true;
 };
 
 }  // namespace Stroma

@@ -3,10 +3,12 @@
 #include <optional>
 #include <utility>
 
+#include <limits>
 #include <map>
 #include <string>
 #include "Stroma_Function.hpp"
 #include "Stroma_Geometry.hpp"
+#include "Stroma_NonlinearReaction.hpp"
 #include "Stroma_Shape.hpp"
 
 namespace Stroma {
@@ -35,8 +37,19 @@ struct ExactSolution {
   Function u, ux, uy, uxx, uxy, uyy;
 };
 
-/// −ε²Δu + a·u = f on a rectangle or a Shape.
+/// What takes the place of the Problem's terms in one region of a Shape.
+struct Region {
+  Function diffusion{};
+  PerAxis<Function> velocity{};
+  Function reaction{};
+  std::optional<NonlinearReaction> nonlinearReaction{};
+  Function source{};
+};
+
+/// −∇·(ν∇u) + b·∇u + a·u + g(u) = f on a rectangle or a Shape, with ν = ε² unless it is given.
 struct Problem {
+  /// Without ε, for a problem that gives its diffusion.
+  explicit Problem() : epsilon(std::numeric_limits<double>::quiet_NaN()) {}
   explicit Problem(double eps) : epsilon(eps) {}
 
   double epsilon;
@@ -49,11 +62,18 @@ struct Problem {
   std::optional<Shape> shape{};                      ///< in place of `domain`
   std::map<std::string, BoundaryCondition> walls{};  ///< by the names of the boundaries
   BoundaryCondition otherWalls{};                    ///< of a Shape
+
+  Function diffusion{};                     ///< ν > 0
+  PerAxis<Function> velocity{};             ///< b
+  NonlinearReaction nonlinearReaction{};    ///< g
+  Function initialGuess{};                  ///< for u, if there is a g
+  std::map<std::string, Region> regions{};  ///< by their names
+  PerAxis<bool> periodic{};  ///< whether the sides across an axis of a rectangle are joined
 };
 
 /// Another right-hand side for the same operator. What is not given stays as in the Problem.
 struct Data {
-  Function source{};                        ///< f
+  Function source{};                        ///< f, in all regions
   PerSide<Function> boundary{};             ///< g
   std::map<std::string, Function> walls{};  ///< g, by name
 };

@@ -7,13 +7,8 @@
 namespace Stroma::detail {
 namespace {
 
-bool isBorder(const Patchwork& patchwork, const Patch& patch, Side side) {
-  const Seam& seam = patch.seams[side];
-  return !seam.isWall() && patchwork.patches()[seam.patch].region != patch.region;
-}
-
-void addPatch(const Patchwork& patchwork, int number, const PerAxis<bool>& isFar, Corner& corner,
-              std::vector<Planar>& borders) {
+void addPatch(const Patchwork& patchwork, const std::vector<int>& kinds, int number,
+              const PerAxis<bool>& isFar, Corner& corner, std::vector<Planar>& borders) {
   const Patch& patch = patchwork.patches()[number];
   const Rectangle& frame = patchwork.frame();
   const auto sideAcross = [&](Axis axis) {
@@ -27,17 +22,39 @@ void addPatch(const Patchwork& patchwork, int number, const PerAxis<bool>& isFar
     corner.size = std::max(corner.size, lengthOf(legs[axis]));
     const Side side = sideAcross(other(axis));
     if (patch.seams[side].isWall()) corner.walls.push_back({number, side, isFar[axis]});
-    if (!isBorder(patchwork, patch, side)) continue;
+    if (!isBorder(patchwork, kinds, patch, side)) continue;
     corner.borders.push_back({number, side, isFar[axis]});
     if (patch.seams[side].patch > number) borders.push_back(legs[axis]);
   }
   const double angle = std::abs(angleBetween(legs[Axis::X], legs[Axis::Y]));
+  const Axis first = cross(legs[Axis::X], legs[Axis::Y]) > 0 ? Axis::X : Axis::Y;
+  corner.sectors.push_back({{number, sideAcross(other(first)), isFar[first]}, legs[first], angle});
   corner.places.push_back(place);
   corner.angle += angle;
   corner.sharpest = std::min({corner.sharpest, angle, M_PI - angle});
 }
 
+void sortSectors(const Patchwork& patchwork, std::vector<Sector>& sectors) {
+  Planar start = sectors[0].direction;
+  for (const Sector& sector : sectors) {
+    if (patchwork.patches()[sector.first.patch].seams[sector.first.side].isWall())
+      start = sector.direction;
+  }
+  const auto turnTo = [&](const Sector& sector) {
+    const double angle = angleBetween(start, sector.direction);
+    return angle < -1e-12 ? angle + 2 * M_PI : angle;
+  };
+  std::sort(sectors.begin(), sectors.end(),
+            [&](const Sector& a, const Sector& b) { return turnTo(a) < turnTo(b); });
+}
+
 }  // namespace
+
+bool isBorder(const Patchwork& patchwork, const std::vector<int>& kinds, const Patch& patch,
+              Side side) {
+  const Seam& seam = patch.seams[side];
+  return !seam.isWall() && kinds[patchwork.patches()[seam.patch].region] != kinds[patch.region];
+}
 
 Place Ray::at(double share, const Rectangle& frame) const {
   const Axis axis = tangentOf(side);
@@ -51,7 +68,7 @@ bool Corner::isFlat() const {
                        : places.size() == 2 && borders.empty() && std::abs(angle - M_PI) < 1e-9;
 }
 
-std::vector<Corner> cornersOf(const Patchwork& patchwork) {
+std::vector<Corner> cornersOf(const Patchwork& patchwork, const std::vector<int>& kinds) {
   std::vector<bool> isCorner(patchwork.vertices().size());
   const auto forEachEnd = [&](auto use) {
     for (int number = 0; number < static_cast<int>(patchwork.patches().size()); ++number) {
@@ -65,21 +82,24 @@ std::vector<Corner> cornersOf(const Patchwork& patchwork) {
     const Patch& patch = patchwork.patches()[number];
     for (const Axis axis : allAxes) {
       const Side side = isFar[axis] ? upperSide(axis) : lowerSide(axis);
-      if (patch.seams[side].isWall() || isBorder(patchwork, patch, side)) isCorner[vertex] = true;
+      if (patch.seams[side].isWall() || isBorder(patchwork, kinds, patch, side))
+        isCorner[vertex] = true;
     }
   });
   std::map<int, std::pair<Corner, std::vector<Planar>>> found;
   forEachEnd([&](int number, const PerAxis<bool>& isFar, int vertex) {
     if (isCorner[vertex])
-      addPatch(patchwork, number, isFar, found[vertex].first, found[vertex].second);
+      addPatch(patchwork, kinds, number, isFar, found[vertex].first, found[vertex].second);
   });
   std::vector<Corner> corners;
   for (auto& [vertex, parts] : found) {
     auto& [corner, borders] = parts;
     corner.point = patchwork.vertices()[vertex];
+    sortSectors(patchwork, corner.sectors);
     if (!borders.empty())
       corner.bend = borders.size() == 2 ? std::abs(angleBetween(borders[0], -borders[1])) : M_PI_2;
-    corners.push_back(corner);
+    // A periodic side leaves no corner.
+    if (corner.walls.size() != 1) corners.push_back(corner);
   }
   return corners;
 }

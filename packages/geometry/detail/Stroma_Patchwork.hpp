@@ -21,6 +21,15 @@ struct Place {
   PerAxis<Coordinate> at;
 };
 
+/// A line of a patch on which one parameter is constant, seen as that side of what lies behind it.
+struct Shore {
+  int patch;
+  Side side;
+  Coordinate position;
+  double from = -HUGE_VAL;  ///< along the line, if it is only a stretch
+  double to = HUGE_VAL;
+};
+
 /// One side of a patch, and what lies behind it.
 struct Seam {
   bool isWall() const { return patch == none; }
@@ -89,6 +98,12 @@ class Patchwork {
   ~Patchwork();
 
   bool isRectangle() const { return isRectangle_; }
+  PerAxis<bool> periodic() const {
+    const auto isJoined = [&](Side side) {
+      return isRectangle_ && !patches_[0].seams[side].isWall();
+    };
+    return {{isJoined(Side::Left), isJoined(Side::Bottom)}};
+  }
   /// The box of the parameters.
   const Rectangle& frame() const { return frame_; }
   const Rectangle& bounds() const { return bounds_; }

@@ -84,7 +84,10 @@ void Carver::addNeedles(const Shore& shore, const Bands& bands, int degreeAlong)
     std::vector<std::size_t> chosen;
     for (std::size_t i = 0; i < cells.size(); ++i) {
       const auto [near, far] = distancesFrom(shore.position, inward, cells[i][axis]);
-      if (far > 0 && near < clearance * depth) chosen.push_back(i);
+      const Interval& along = cells[i][other(axis)];
+      if (far > 0 && near < clearance * depth && along.upper - shore.from > 0 &&
+          shore.to - along.lower > 0)
+        chosen.push_back(i);
     }
     cutAtDistance(cells, chosen, axis, shore.position, inward, depth);
     for (const std::size_t i : chosen) {

@@ -18,13 +18,6 @@ struct Band {
 /// From the widest to the narrowest.
 using Bands = std::vector<Band>;
 
-/// A line of a patch on which one parameter is constant, seen as that side of what lies behind it.
-struct Shore {
-  int patch;
-  Side side;
-  Coordinate position;
-};
-
 /// Cuts the cells of a local mesh: into needles along lines, and into boxes about points. A cut
 /// never spreads to a neighbour, and none is made where it would leave a sliver.
 class Carver {

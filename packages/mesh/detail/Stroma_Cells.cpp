@@ -103,6 +103,22 @@ std::vector<Contact> Cells::contactsOf(long long cell) const {
   return contacts;
 }
 
+Mesh fitted(const Mesh& mesh, const Patchwork& domain) {
+  const Cells& cells = mesh.cells();
+  if (!domain.isRectangle() || !cells.patchwork().isRectangle() ||
+      domain.periodic().values == cells.patchwork().periodic().values)
+    return mesh;
+  if (cells.isProduct()) return Mesh(Cells({{mesh[Axis::X], mesh[Axis::Y]}}, domain.periodic()));
+  return Mesh(Cells(std::make_shared<const Patchwork>(cells.patchwork().frame(), domain.periodic()),
+                    cells.all()));
+}
+
+std::vector<Cell> Cells::all() const {
+  std::vector<Cell> cells;
+  for (long long cell = 0; cell < count(); ++cell) cells.push_back((*this)[cell]);
+  return cells;
+}
+
 void requireEdgeToEdge(const std::string& parameter, const std::string& who, const Cells& cells) {
   for (long long cell = 0; !cells.isProduct() && cell < cells.count(); ++cell) {
     for (const Contact& contact : cells.contactsOf(cell)) {

@@ -59,6 +59,7 @@ class Cells {
   long long unknowns() const { return unknowns_; }
   int mostModes() const { return mostModes_; }
   Cell operator[](long long cell) const;
+  std::vector<Cell> all() const;
   /// In the order of their sides.
   std::vector<Contact> contactsOf(long long cell) const;
 
@@ -80,6 +81,9 @@ class Cells {
   long long unknowns_ = 0;
   int mostModes_ = 0;
 };
+
+/// The mesh of a rectangle, with the periodic sides of this domain. Any other is left as it is.
+Mesh fitted(const Mesh& mesh, const Patchwork& domain);
 
 /// Throws an InputError that blames `parameter` unless all faces are whole sides of equal degrees.
 void requireEdgeToEdge(const std::string& parameter, const std::string& who, const Cells& cells);

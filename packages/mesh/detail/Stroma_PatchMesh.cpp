@@ -57,13 +57,12 @@ void validate(const MeshOptions& options, const Patchwork& patchwork) {
   }
 }
 
-std::vector<Shore> shoresOf(const Patchwork& patchwork) {
+std::vector<Shore> shoresOf(const Patchwork& patchwork, const std::vector<int>& kinds) {
   std::vector<Shore> shores;
   const std::vector<Patch>& patches = patchwork.patches();
   for (int patch = 0; patch < static_cast<int>(patches.size()); ++patch) {
     for (const Side side : allSides) {
-      const Seam& seam = patches[patch].seams[side];
-      if (seam.isWall() || patches[seam.patch].region != patches[patch].region)
+      if (patches[patch].seams[side].isWall() || isBorder(patchwork, kinds, patches[patch], side))
         shores.push_back({patch, side, positionOf(side, patchwork.frame())});
     }
   }
@@ -71,6 +70,7 @@ std::vector<Shore> shoresOf(const Patchwork& patchwork) {
 }
 
 Mesh patchMesh(const MeshOptions& options, const std::shared_ptr<const Patchwork>& patchwork,
+               const std::vector<int>& kinds,
                const std::function<double(const Shore&)>& layerWidth) {
   Carver carver(patchwork, uniformCells(*patchwork, options));
   if (options.type == MeshType::P) return carver.mesh();
@@ -90,11 +90,11 @@ Mesh patchMesh(const MeshOptions& options, const std::shared_ptr<const Patchwork
   const auto needlesOf = [&](double tau) {
     return Bands{{1.5 * tau, options.degree}, {0.45 * tau, options.degree}};
   };
-  for (const Shore& shore : shoresOf(*patchwork)) {
+  for (const Shore& shore : shoresOf(*patchwork, kinds)) {
     if (const double tau = tauAt(shore.patch, shore.side); tau > 0)
       carver.addNeedles(shore, needlesOf(tau));
   }
-  for (const Corner& corner : cornersOf(*patchwork)) {
+  for (const Corner& corner : cornersOf(*patchwork, kinds)) {
     double tau = 0;
     for (const auto* rays : {&corner.walls, &corner.borders}) {
       for (const Ray& ray : *rays) tau = std::max(tau, tauAt(ray.patch, ray.side));

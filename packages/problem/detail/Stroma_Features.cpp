@@ -11,7 +11,7 @@ class FeatureSearch {
   FeatureSearch(const Coefficients& coefficients, const Patchwork& patchwork)
       : coefficients_(coefficients), patchwork_(patchwork) {}
 
-  enum class Role { Solution, Source, Flux };
+  enum class Role { Solution, Source, Flux, Diffusion, Velocity };
 
   /// In one region, or in all.
   void searchInside(const Input& input, Role role, bool isCoefficient, int region = none) {
@@ -110,6 +110,8 @@ class FeatureSearch {
     const double reach = std::min(patchwork_.diameter(), std::sqrt(diffusion / reaction));
     const double width = std::min(extent.x1 - extent.x0, extent.y1 - extent.y0);
     const double length = std::max(extent.x1 - extent.x0, extent.y1 - extent.y0);
+    if (role == Role::Diffusion) return std::min(1.0, length / reach) / diffusion;
+    if (role == Role::Velocity) return width * std::min(1.0, length / reach) / diffusion;
     return role == Role::Flux ? std::min(4 * length, reach)
                               : std::min(width, reach) * std::min(2 * length, reach) / diffusion;
   }
@@ -134,7 +136,12 @@ std::vector<Feature> narrowFeatures(const Coefficients& coefficients, const Load
   if (loads.exact) search.searchInside(*loads.exact, Role::Solution, false);
   for (int region = 0; !loads.exact && region < static_cast<int>(loads.sources.size()); ++region) {
     search.searchInside(loads.sources[region], Role::Source, false, region);
-    search.searchInside(coefficients.materials[region].reaction, Role::Source, true, region);
+
+    const Material& material = coefficients.materials[region];
+    search.searchInside(material.reaction, Role::Source, true, region);
+    search.searchInside(material.diffusion, Role::Diffusion, true, region);
+    for (const Input& velocity : material.velocity.values)
+      search.searchInside(velocity, Role::Velocity, true, region);
   }
   for (int patch = 0; patch < static_cast<int>(patchwork.patches().size()); ++patch) {
     for (const Side side : allSides) {

@@ -89,6 +89,18 @@ std::optional<double> Input::constant() const {
   return value && *value >= least_ && *value <= largest ? value : std::nullopt;
 }
 
+bool Input::mayJump() const {
+  const std::vector<const Expression*> all = function_.expressions();
+  return function_.hasCallables_ ||
+         std::any_of(all.begin(), all.end(), [](const Expression* e) { return hasBranches(*e); });
+}
+
+std::optional<Function> Input::derivative(Axis axis) const {
+  if (function_.constant()) return 0.0;
+  if (function_.isFormula_) return function_.formulas_[0].derivative(axis);
+  return std::nullopt;
+}
+
 std::vector<double> Input::branchPoints(Axis axis, const Rectangle& domain) const {
   return collected(function_.expressions(), [&](const Expression& expression) {
     return detail::branchPoints(expression, axis, positionOf(lowerSide(axis), domain),

@@ -32,6 +32,11 @@ class Input {
   /// The value, if it is constant and in range.
   std::optional<double> constant() const;
 
+  /// False if it is known to be smooth.
+  bool mayJump() const;
+  /// Nothing unless it is a constant or a Formula.
+  std::optional<Function> derivative(Axis axis) const;
+
   /// Where its formulas may jump or kink across the whole of a rectangle,
   std::vector<double> branchPoints(Axis axis, const Rectangle& domain) const;
   /// or along a path, which is searched in so many steps.

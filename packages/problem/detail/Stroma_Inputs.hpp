@@ -7,21 +7,29 @@
 
 #include "Stroma_Problem.hpp"
 #include "detail/Stroma_Input.hpp"
+#include "detail/Stroma_Kinetics.hpp"
 #include "detail/Stroma_Patchwork.hpp"
 
 namespace Stroma::detail {
 
-/// The coefficients of −∇·(ν∇u) + b·∇u + a·u in one region.
+/// The coefficients of −∇·(ν∇u) + b·∇u + a·u + g(u) in one region.
 struct Material {
   bool flows() const {
     return velocity[Axis::X].constant() != 0.0 || velocity[Axis::Y].constant() != 0.0;
   }
   /// Whether the operator is a sum of one along x and one along y, each with a parity.
-  bool isPlain() const { return diffusion.constant() && reaction.constant() && !flows(); }
+  bool isPlain() const {
+    return diffusion.constant() && reaction.constant() && !flows() && !kinetics;
+  }
+  std::vector<const Input*> inputs() const {
+    return {&diffusion, &velocity[Axis::X], &velocity[Axis::Y], &reaction};
+  }
 
   Input diffusion;
   PerAxis<Input> velocity;
   Input reaction;
+  Kinetics kinetics;
+  bool isOwn;  ///< whether its region is given anything of its own
 };
 
 /// The left-hand side of the condition on one boundary.
@@ -42,10 +50,10 @@ struct Coefficients {
     return materials[patchwork.patches()[patch].region];
   }
 
-  /// The width ε/√a of the widest layer along a line of a patch; a = 0 counts as 1.
-  double layerWidth(const Patchwork& patchwork, int patch, Axis normal, Coordinate position) const;
+  bool flows() const;
+  bool isNonlinear() const;
 
-  double epsilon;
+  double epsilon;                           ///< or else √ν, somewhere
   std::shared_ptr<const Patchwork> domain;  ///< in its coarsest patches
   std::vector<Material> materials;          ///< of each region
   std::vector<Wall> walls;                  ///< of each boundary
@@ -76,6 +84,9 @@ struct Loads {
   std::vector<WallData> walls;  ///< on each boundary
   std::optional<Input> exact;   ///< u, if the source is derived from it
 };
+
+/// A number for each region, the same for two between which nothing can jump.
+std::vector<int> kindsOfRegions(const Coefficients& coefficients, const Loads& loads);
 
 /// The points inside a rectangle, in ascending order, where a coefficient or load may jump or kink,
 /// merged with those already known.

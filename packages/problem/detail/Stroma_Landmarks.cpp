@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include "detail/Stroma_Exponent.hpp"
+#include "detail/Stroma_Layers.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -14,6 +16,13 @@ using Cause = Singularity::Cause;
 template <class Difference>
 bool jumps(Difference difference, double least) {
   return std::abs(difference(1)) > std::max(least, std::abs(difference(8)) / 2);
+}
+
+/// A whole exponent gives a polynomial, unless the data conflict and bring in a logarithm.
+double strengthOf(double exponent) {
+  const double strength =
+      exponent < 0.6 ? 1 : std::min(1.0, 3 * std::abs(exponent - std::round(exponent)));
+  return strength < 1e-8 ? 0 : strength;
 }
 
 class Inspection {
@@ -37,7 +46,7 @@ class Inspection {
   }
 
   Singularity atCorner(const Corner& corner) const {
-    if (corner.walls.size() != 2) return {corner, Cause::Shape, 2, std::min(corner.bend, 1.0)};
+    if (corner.walls.size() != 2) return betweenMaterials(corner, wedgesOf(corner), std::nullopt);
     const Ray& a = corner.walls[0];
     const Ray& b = corner.walls[1];
     const auto stepOf = [&](const Input& first, const Input& second) {
@@ -52,16 +61,57 @@ class Inspection {
     if (dirichlet == 2 && jumps(stepOf(dataOf(a), dataOf(b)), 1e-11 * sizeOfData_))
       return {corner, Cause::DataJump, 0, 1};
 
+    if (!corner.borders.empty()) {
+      const Ray& first = corner.sectors[0].first;
+      const Ray& last = a.patch == first.patch && a.side == first.side ? b : a;
+      return betweenMaterials(corner, wedgesOf(corner),
+                              {{wallOf(first).isDirichlet(), wallOf(last).isDirichlet()}});
+    }
     const double exponent = M_PI / corner.angle / (dirichlet == 1 ? 2 : 1);
     const bool isStraight = std::abs(corner.angle - M_PI) < 1e-9;
     if (dirichlet == 0 && isStraight &&
         jumps(stepOf(wallOf(a).robin, wallOf(b).robin), 1e-11 / corner.size))
       return {corner, Cause::RobinStep, 1, 1};
-    // A whole exponent gives a polynomial, unless the data conflict and bring in a logarithm.
-    const double strength =
-        exponent < 0.6 ? 1 : std::min(1.0, 3 * std::abs(exponent - std::round(exponent)));
+
     if (exponent > 1.9 && dirichlet == 2 && conflictsAt(a)) return {corner, Cause::Shape, 2, 1};
-    return {corner, Cause::Shape, exponent, strength < 1e-8 ? 0 : strength};
+    return {corner, Cause::Shape, exponent, strengthOf(exponent)};
+  }
+
+  /// Where the lines on which a rectangle's ν jumps cross, and where they meet a wall.
+  std::vector<Singularity> atCrossings() const {
+    const Input& diffusion = coefficients_.materials[0].diffusion;
+    PerAxis<std::vector<double>> lines;
+    for (const Axis axis : allAxes) {
+      lines[axis] = diffusion.branchPoints(axis, frame_);
+      for (const Side side : sidesAcross(axis)) {
+        if (!patchwork_.periodic()[axis]) lines[axis].push_back(positionOf(side, frame_));
+      }
+      std::sort(lines[axis].begin(), lines[axis].end());
+      lines[axis].erase(std::unique(lines[axis].begin(), lines[axis].end()), lines[axis].end());
+    }
+    std::vector<Singularity> found;
+    for (const double x : lines[Axis::X]) {
+      for (const double y : lines[Axis::Y]) {
+        std::vector<Wedge> wedges;
+        for (const Planar way : {Planar(1, 1), Planar(-1, 1), Planar(-1, -1), Planar(1, -1)}) {
+          const Point point{{x, 1e-12 * patchwork_.diameter() * way.real()},
+                            {y, 1e-12 * patchwork_.diameter() * way.imag()}};
+          if (patchwork_.locate(point)) wedges.push_back({M_PI_2, diffusion.at(point)});
+        }
+        const auto differs = [&](const Wedge& wedge) {
+          return std::abs(wedge.diffusion / wedges[0].diffusion - 1) > 1e-8;
+        };
+        if (std::none_of(wedges.begin(), wedges.end(), differs)) continue;
+        const Corner corner{
+            {x, y},   {{0, {{x, y}}}},
+            {},       {},
+            2 * M_PI, M_PI_2,
+            M_PI_2,   std::min(lengthOf(Axis::X, frame_), lengthOf(Axis::Y, frame_)) / 2};
+        found.push_back(betweenMaterials(corner, wedges.size() == 4 ? wedges : std::vector<Wedge>(),
+                                         std::nullopt));
+      }
+    }
+    return found;
   }
 
   /// Jumps of g and steps of α between the corners.
@@ -82,6 +132,28 @@ class Inspection {
   }
 
  private:
+  std::vector<Wedge> wedgesOf(const Corner& corner) const {
+    std::vector<Wedge> wedges;
+    for (std::size_t i = 0; i < corner.sectors.size() && !corner.borders.empty(); ++i) {
+      Place place = corner.sectors[i].first.at(1e-9, frame_);
+      const Side side = corner.sectors[i].first.side;
+      place.at[normalOf(side)].offset -= outwardSign(side) * 1e-9;
+      wedges.push_back(
+          {corner.sectors[i].angle,
+           valueAt(coefficients_.materialOf(patchwork_, place.patch).diffusion, place)});
+    }
+    return wedges;
+  }
+
+  /// Where no power is singular, the data of two materials still conflict at a corner.
+  Singularity betweenMaterials(const Corner& corner, const std::vector<Wedge>& wedges,
+                               const std::optional<std::array<bool, 2>>& isDirichlet) const {
+    const double exponent = wedges.empty() ? 2 : leastExponent(wedges, isDirichlet);
+    if (strengthOf(exponent) > 1e-5) return {corner, Cause::Shape, exponent, strengthOf(exponent)};
+    const double conflict = loads_.exact ? 0 : isDirichlet ? 1 : std::min(corner.bend, 1.0);
+    return {corner, Cause::Shape, 2, conflict < 1e-8 ? 0 : conflict};
+  }
+
   int boundaryOf(const Ray& ray) const {
     return patchwork_.patches()[ray.patch].seams[ray.side].boundary;
   }
@@ -103,7 +175,7 @@ class Inspection {
     const int region = patchwork_.patches()[ray.patch].region;
     const Place place = ray.at(1e-9, frame_);
     const double f = loads_.sources[region].constant().value_or(1);
-    return !dataOf(ray).constant() ||
+    return !dataOf(ray).constant() || coefficients_.materials[region].kinetics ||
            f != valueAt(coefficients_.materials[region].reaction, place) *
                     valueAt(dataOf(ray), place);
   }
@@ -185,9 +257,12 @@ Landmarks::Landmarks(const Coefficients& coefficients, const Loads& loads,
                      const Patchwork& patchwork)
     : features(narrowFeatures(coefficients, loads, patchwork)) {
   const Inspection inspection(coefficients, loads, patchwork);
-  for (const Corner& corner : cornersOf(patchwork))
+  for (const Corner& corner : cornersOf(patchwork, kindsOfRegions(coefficients, loads)))
     singularities.push_back(inspection.atCorner(corner));
   for (const Singularity& found : inspection.alongWalls()) singularities.push_back(found);
+  for (const Singularity& found :
+       patchwork.isRectangle() ? inspection.atCrossings() : std::vector<Singularity>())
+    singularities.push_back(found);
 
   double length =
       std::min(lengthOf(Axis::X, patchwork.bounds()), lengthOf(Axis::Y, patchwork.bounds()));

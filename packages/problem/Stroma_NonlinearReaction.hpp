@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "Stroma_Function.hpp"
+
+namespace Stroma {
+
+/// The term g(u, x, y) of the equation. With the Problem's a, it must have ∂g/∂u ≥ −a.
+class NonlinearReaction {
+ public:
+  using Callable = std::function<double(double u, double x, double y)>;
+
+  /// None.
+  NonlinearReaction() = default;
+  /// A formula in u, x and y, whose derivative is exact. A mistake throws an InputError.
+  explicit NonlinearReaction(const std::string& formula, const Formula::Constants& constants = {});
+  NonlinearReaction(const Callable& g, const Callable& dgdu);
+
+  explicit operator bool() const { return static_cast<bool>(evaluate_); }
+
+  /// For Stroma's own packages: g and ∂g/∂u for a value at each site, and g of a function.
+  void evaluate(const detail::Sites& sites, const double* u, double* g, double* slope) const {
+    evaluate_(sites, u, g, slope);
+  }
+  Function of(const Function& u) const;
+
+ private:
+  std::function<void(const detail::Sites&, const double*, double*, double*)> evaluate_;
+};
+
+}  // namespace Stroma

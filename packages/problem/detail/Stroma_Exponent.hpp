@@ -1,0 +1,21 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+namespace Stroma::detail {
+
+/// A wedge of one material.
+struct Wedge {
+  double angle;
+  double diffusion;
+};
+
+/// The least λ > 0 for which r^λ·m(θ) solves ∇·(ν∇u) = 0 in wedges that follow one another about a
+/// point, or 2 if none is less. They lie between two walls, of which `isDirichlet` tells, or else
+/// close a circle.
+double leastExponent(const std::vector<Wedge>& wedges,
+                     const std::optional<std::array<bool, 2>>& isDirichlet);
+
+}  // namespace Stroma::detail

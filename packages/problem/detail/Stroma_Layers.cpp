@@ -1,0 +1,190 @@
+#include "detail/Stroma_Layers.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace Stroma::detail {
+namespace {
+
+/// The coefficients at a point, with b split about a line.
+struct Local {
+  /// A flow along the line thins a layer as a reaction would, over the length of the domain.
+  Local(double nu, double a, Planar b, Planar normal, double diameter)
+      : diffusion(nu),
+        sink(a + 4 * std::abs(cross(b, normal)) / diameter),
+        outflow(dot(b, normal)) {}
+
+  /// 1/k, where νk² − (b·n)k = sink.
+  double width() const {
+    const double root = std::hypot(outflow, 2 * std::sqrt(diffusion) * std::sqrt(sink));
+    if (outflow >= 0) return 2 * diffusion / (outflow + root);
+    return (root - outflow) / (2 * sink);
+  }
+
+  double diffusion;
+  double sink;
+  double outflow;
+};
+
+/// Points along a shore, just behind it, as a coefficient may jump on it.
+Image pointsBehind(const Patchwork& patchwork, const Shore& shore, int count) {
+  const Axis normal = normalOf(shore.side);
+  const double inset =
+      1e-14 * std::max(std::abs(shore.position.anchor), lengthOf(normal, patchwork.frame()));
+  const Coordinate position(shore.position.anchor,
+                            shore.position.offset - outwardSign(shore.side) * inset);
+  const double from = std::max(shore.from, positionOf(lowerSide(other(normal)), patchwork.frame()));
+  const double to = std::min(shore.to, positionOf(upperSide(other(normal)), patchwork.frame()));
+  Coordinates along;
+  for (int i = 0; i < count; ++i) along.emplace_back(from, (to - from) * (i + 0.5) / count);
+  return patchwork.image(shore.patch, gridAcross(normal, {position}, along));
+}
+
+/// ε/√a for the least a on the line itself, its ends included.
+double classicWidth(const Coefficients& coefficients, const Patchwork& patchwork,
+                    const Shore& shore) {
+  const Input& reaction = coefficients.materialOf(patchwork, shore.patch).reaction;
+  double least = reaction.constant().value_or(0);
+  if (!reaction.constant()) {
+    const Grid line = gridAcross(normalOf(shore.side), {shore.position},
+                                 evenlyAlong(tangentOf(shore.side), patchwork.frame(), 64));
+    const std::vector<double> values = reaction.sample(patchwork.image(shore.patch, line).sites);
+    least = *std::min_element(values.begin(), values.end());
+  }
+  return least > 0 ? coefficients.epsilon / std::sqrt(least) : coefficients.epsilon;
+}
+
+std::vector<Local> localsAlong(const Material& material, const Patchwork& patchwork,
+                               const Shore& shore) {
+  const Image line = pointsBehind(patchwork, shore,
+                                  material.isPlain()        ? 1
+                                  : patchwork.isRectangle() ? 33
+                                                            : 9);
+  const std::vector<double> nu = material.diffusion.sample(line.sites);
+  const std::vector<double> a = material.reaction.sample(line.sites);
+  const std::vector<double> bx = material.velocity[Axis::X].sample(line.sites);
+  const std::vector<double> by = material.velocity[Axis::Y].sample(line.sites);
+  std::vector<Local> locals;
+  for (std::size_t i = 0; i < nu.size(); ++i) {
+    const Planar gradient = line[i].gradient(normalOf(shore.side));
+    locals.emplace_back(nu[i], a[i], Planar(bx[i], by[i]),
+                        outwardSign(shore.side) / lengthOf(gradient) * gradient,
+                        patchwork.diameter());
+  }
+  return locals;
+}
+
+/// The thinnest and the widest layer of the linear terms; infinite if there is none.
+std::pair<double, double> widthsOf(const std::vector<Local>& locals, bool flows) {
+  double thinnest = HUGE_VAL;
+  double widest = 0;
+  double alongFlow = HUGE_VAL;
+  for (const Local& local : locals) {
+    thinnest = std::min(thinnest, local.width());
+    widest = std::max(widest, local.width());
+    alongFlow = std::min(alongFlow, std::sqrt(local.diffusion / local.sink));
+  }
+  // Where the flow stagnates or enters, a layer ends rather than widens.
+  if (flows) widest = std::max(thinnest, std::min(widest, 1.5 * alongFlow));
+  return {thinnest, widest};
+}
+
+/// The values that u may take at a shore, at the sites along it.
+std::vector<double> valuesAt(const Coefficients& coefficients, const Loads& loads,
+                             const Patchwork& patchwork, const Shore& shore, const Sites& sites,
+                             std::vector<double> outer) {
+  const Seam& seam = patchwork.patches()[shore.patch].seams[shore.side];
+  if (shore.position - positionOf(shore.side, patchwork.frame()) != 0 || !seam.isWall() ||
+      !coefficients.walls[seam.boundary].isDirichlet()) {
+    for (double& value : outer) value += 1e-3 * std::max(1.0, std::abs(value));
+    return outer;
+  }
+  return loads.walls[seam.boundary].value.sample(sites);
+}
+
+/// From the wall's value down to the outer one, each part of the height with its own width.
+Layer nonlinearLayer(const Coefficients& coefficients, const Loads& loads,
+                     const Patchwork& patchwork, const Shore& shore) {
+  const int region = patchwork.patches()[shore.patch].region;
+  const Material& material = coefficients.materials[region];
+  const Image line = pointsBehind(patchwork, shore, 9);
+  const Sites& sites = line.sites;
+  const std::vector<double> outer =
+      outerSolution(material, loads.sources[region], sites, patchwork.diameter());
+  const std::vector<double> atShore = valuesAt(coefficients, loads, patchwork, shore, sites, outer);
+  std::size_t highest = 0;
+  for (std::size_t i = 0; i < outer.size(); ++i) {
+    if (std::abs(atShore[i] - outer[i]) > std::abs(atShore[highest] - outer[highest])) highest = i;
+  }
+  const Point point = sites[highest];
+  const Planar gradient = line[highest].gradient(normalOf(shore.side));
+  const Planar normal = outwardSign(shore.side) / lengthOf(gradient) * gradient;
+  const double a = material.reaction.at(point);
+  Layer layer;
+  for (double height = 1; height > 1e-14; height -= std::min(height / 2, 0.0625)) {
+    const double u = outer[highest] + height * (atShore[highest] - outer[highest]);
+    const double width =
+        layerWidthAt(material, a + material.kinetics.at(siteAt(point), {u}).slope[0], point, normal,
+                     patchwork.diameter());
+    if (!(width > 0 && width < patchwork.diameter())) continue;
+    // While the width grows, the profile lags behind it.
+    const bool grows = !layer.empty() && width > 1.1 * layer.back().width / 2;
+    layer.push_back({width, height});
+    if (grows && height < 0.1) layer.push_back({2 * width, height / 4});
+  }
+  return layer;
+}
+
+}  // namespace
+
+Layer layerAt(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
+              const Shore& shore) {
+  const Material& material = coefficients.materialOf(patchwork, shore.patch);
+  if (material.kinetics) return nonlinearLayer(coefficients, loads, patchwork, shore);
+  const auto [thinnest, widest] =
+      widthsOf(localsAlong(material, patchwork, shore), material.flows());
+  if (std::isinf(thinnest) || (material.flows() && thinnest > patchwork.diameter() / 4)) return {};
+  if (coefficients.isClassic) return {{classicWidth(coefficients, patchwork, shore)}};
+  Layer layer{{std::min(widest, std::max(thinnest, patchwork.diameter()))}};
+  while (layer.back().width > 1.3 * thinnest)
+    layer.push_back({std::max(layer.back().width / 2, thinnest)});
+  return layer;
+}
+
+double layerWidth(const Coefficients& coefficients, const Patchwork& patchwork,
+                  const Shore& shore) {
+  const Material& material = coefficients.materialOf(patchwork, shore.patch);
+  if (coefficients.isClassic) return classicWidth(coefficients, patchwork, shore);
+  std::vector<Local> locals = localsAlong(material, patchwork, shore);
+  if (material.kinetics) {
+    const Point point = pointsBehind(patchwork, shore, 1).sites[0];
+    const double slope = material.kinetics.at(siteAt(point), {0}).slope[0];
+    for (Local& local : locals)
+      local.sink = std::max(0.0, local.sink + (std::isfinite(slope) ? slope : 0));
+  }
+  const double widest = widthsOf(locals, material.flows()).second;
+  if (std::isfinite(widest)) return widest;
+  return material.flows() ? patchwork.diameter() : std::sqrt(locals[locals.size() / 2].diffusion);
+}
+
+double layerWidthAt(const Material& material, double reaction, const Point& point, Planar normal,
+                    double diameter) {
+  return Local(material.diffusion.at(point), reaction,
+               {material.velocity[Axis::X].at(point), material.velocity[Axis::Y].at(point)}, normal,
+               diameter)
+      .width();
+}
+
+std::vector<double> outerSolution(const Material& material, const Input& source, const Sites& sites,
+                                  double diameter) {
+  // Diffusion to the walls, and the flow, act on the whole domain like a weak reaction.
+  std::vector<double> a = material.reaction.sample(sites);
+  const std::vector<double> nu = material.diffusion.sample(sites);
+  const std::vector<double> bx = material.velocity[Axis::X].sample(sites);
+  const std::vector<double> by = material.velocity[Axis::Y].sample(sites);
+  for (std::size_t i = 0; i < a.size(); ++i)
+    a[i] += (30 * nu[i] / diameter + 3 * std::hypot(bx[i], by[i])) / diameter;
+  return material.kinetics.root(sites, a, source.sample(sites));
+}
+
+}  // namespace Stroma::detail
