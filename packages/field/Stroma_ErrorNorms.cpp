@@ -9,6 +9,7 @@
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Evaluation.hpp"
 #include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Layers.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Partitions.hpp"
 
@@ -37,7 +38,7 @@ class LayerRules {
       extent_[axis] =
           patchwork.isRectangle() ? lengthOf(axis, frame_) : 2 * slope * patchwork.diameter();
       const double width =
-          std::min(coefficients.layerWidth(patchwork, patch, axis, positionOf(side, frame_)),
+          std::min(layerWidth(coefficients, patchwork, {patch, side, positionOf(side, frame_)}),
                    coefficients.epsilon);
       finest_[side] =
           patchwork.patches()[patch].seams[side].isWall() ? slope * width / 4 : HUGE_VAL;
@@ -97,7 +98,7 @@ ErrorNorms errorNorms(const Field& field, const Problem& problem) {
   if (!problem.exact) throw InputError("Problem/Exact Solution", "error norms need it.");
   const Layout& layout = field.layout();
   const Coefficients coefficients(problem);
-  const double epsilon = problem.epsilon;
+  const double epsilon = coefficients.epsilon;
   std::vector<double> squares(4);  // |e|₀², |e|₁², |e|₂², and the weighted norm of u
   double largest = 0;
 

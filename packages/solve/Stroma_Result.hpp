@@ -46,6 +46,7 @@ struct Result {
   Seconds seconds{};
   /// As `flux`, for each boundary of any domain by its name.
   std::map<std::string, double> fluxes{};
+  int newtonSteps = 0;  ///< on all meshes; 0 for a linear problem
 };
 
 }  // namespace Stroma

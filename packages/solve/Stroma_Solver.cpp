@@ -1,8 +1,10 @@
 #include "Stroma_Solver.hpp"
 
+#include <algorithm>
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Adaptive.hpp"
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Layers.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
@@ -34,14 +36,21 @@ Mesh makeMesh(const Problem& problem, const MeshOptions& options) {
   const auto patchwork =
       problem.shape ? problem.shape->patchwork(options.size) : coefficients.domain;
   const auto layerWidth = [&](const detail::Shore& shore) {
-    return coefficients.layerWidth(*patchwork, shore.patch, detail::normalOf(shore.side),
-                                   shore.position);
+    return detail::layerWidth(coefficients, *patchwork, shore);
   };
-  if (problem.shape) return detail::patchMesh(options, patchwork, layerWidth);
+  if (problem.shape)
+    return detail::patchMesh(options, patchwork,
+                             detail::kindsOfRegions(coefficients, {problem, coefficients}),
+                             layerWidth);
   PerSide<double> layerWidths;
   for (const Side side : allSides)
     layerWidths[side] = layerWidth({0, side, detail::positionOf(side, problem.domain)});
-  return detail::layerMesh(options, problem.domain, layerWidths);
+  MeshOptions walled = options;
+  auto& sides = walled.layerSides;
+  sides.erase(std::remove_if(sides.begin(), sides.end(),
+                             [&](Side side) { return problem.periodic[detail::normalOf(side)]; }),
+              sides.end());
+  return detail::fitted(detail::layerMesh(walled, problem.domain, layerWidths), *patchwork);
 }
 
 Solver::Solver(const Problem& problem, const Mesh& mesh, const Comm& comm,

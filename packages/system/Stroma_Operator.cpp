@@ -4,18 +4,31 @@
 
 #include <utility>
 
+#include "Stroma_Error.hpp"
 #include "detail/Stroma_CrsAssembly.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Vectors.hpp"
 
 namespace Stroma {
+namespace {
+
+std::shared_ptr<const detail::Form> formOf(const Problem& problem, const Mesh& mesh,
+                                           const Comm& comm, Functional functional) {
+  const detail::Coefficients coefficients(problem);
+  if (coefficients.isNonlinear())
+    throw InputError("Problem/Nonlinear Reaction",
+                     "an Operator is linear. Use Stroma::solve or Stroma::Solver.");
+  return std::make_shared<const detail::Form>(
+      coefficients,
+      std::make_shared<const detail::Layout>(fitted(mesh, *coefficients.domain), comm), functional);
+}
+
+}  // namespace
 
 Operator::Operator(const Problem& problem, const Mesh& mesh, const Comm& comm,
                    Functional functional)
-    : Operator(problem, std::make_shared<const detail::Form>(
-                            detail::Coefficients(problem),
-                            std::make_shared<const detail::Layout>(mesh, comm), functional)) {}
+    : Operator(problem, formOf(problem, mesh, comm, functional)) {}
 
 Operator::Operator(Problem problem, std::shared_ptr<const detail::Form> form)
     : problem_(std::move(problem)),
@@ -47,7 +60,7 @@ std::string Operator::description() const {
       mesh().isProduct() ? fmt::format("{} x {}", mesh()[Axis::X].size(), mesh()[Axis::Y].size())
                          : fmt::to_string(mesh().elements());
   return fmt::format("Stroma::Operator{{epsilon: {}, elements: {}, unknowns: {}}}",
-                     problem_.epsilon, elements, mesh().unknowns());
+                     form_->coefficients().epsilon, elements, mesh().unknowns());
 }
 
 void Operator::describe(Teuchos::FancyOStream& out, Teuchos::EVerbosityLevel level) const {

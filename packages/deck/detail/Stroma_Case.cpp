@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <boost/algorithm/string/predicate.hpp>
 #include "detail/Stroma_Constants.hpp"
 #include "detail/Stroma_DeckDomain.hpp"
 #include "detail/Stroma_Inputs.hpp"
@@ -13,6 +14,7 @@
 #include "detail/Stroma_Schema.hpp"
 #include "detail/Stroma_TeuchosDeck.hpp"
 #include "detail/Stroma_Validation.hpp"
+#include "detail/Stroma_Values.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -52,7 +54,7 @@ Entries withValues(const Entries& written, const Formula::Constants& constants) 
 
 void requireEpsilon(const Entries& written, const Entries& entries) {
   const std::string path = "Problem/Epsilon";
-  if (entries.find(path) != nullptr) return;
+  if (entries.find(path) != nullptr || givesDiffusion(entries)) return;
   if (const Entry* unset = written.find(path)) {
     throw InputError(fmt::format(R"({}: "{}": "{}" stands for no value, but it is required.)",
                                  unset->origin, path, unset->text));
@@ -63,6 +65,15 @@ void requireEpsilon(const Entries& written, const Entries& entries) {
 }
 
 }  // namespace
+
+bool givesDiffusion(const Entries& entries) {
+  return std::any_of(entries.all().begin(), entries.all().end(), [](const Entry& entry) {
+    return (entry.path == "Problem/Diffusion" ||
+            (boost::starts_with(entry.path, "Problem/Regions/") &&
+             boost::ends_with(entry.path, "/Diffusion"))) &&
+           !holdsNothing(entry);
+  });
+}
 
 Case interpret(const Entries& written, const Comm& comm) {
   for (const Entry& entry : written.all()) parameterFor(entry);

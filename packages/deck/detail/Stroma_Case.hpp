@@ -24,12 +24,15 @@ struct Outputs {
 
 /// What a deck asks for.
 struct Case {
-  Problem problem{1};
+  Problem problem;
   Options options;
   Outputs outputs;
 
   std::vector<std::string> warnings;
 };
+
+/// Whether the deck may do without Epsilon.
+bool givesDiffusion(const Entries& entries);
 
 /// Checks every entry against the schema. Errors and warnings start with their file and line.
 /// Collective, unless `comm` is null: rank 0 reads a Mesh File for all.

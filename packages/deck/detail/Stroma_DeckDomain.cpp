@@ -102,7 +102,8 @@ void settleWalls(const Entries& entries, Case& result) {
   if (problem.shape) return;
   for (const Side side : allSides) {
     const auto named = problem.walls.extract(nameOf(side));
-    problem.boundary[side] = named ? named.mapped() : problem.otherWalls;
+    if (named || !problem.periodic[normalOf(side)])
+      problem.boundary[side] = named ? named.mapped() : problem.otherWalls;
   }
 }
 

@@ -56,14 +56,17 @@ Parameter choice(const std::string& path, Member member, const Names& names,
 
 #define MEMBER(name) ([=](Case & c) -> auto& { return c.name; })
 
-Formula formulaOf(const Entry& entry) {
+template <class Parsed>
+Parsed parsed(const Entry& entry) {
   const std::string text = formulaText(entry);
   try {
-    return Formula(text, *entry.constants);
+    return Parsed(text, *entry.constants);
   } catch (const InputError& error) {
     throw InputError(entry.path, error.what());
   }
 }
+
+Formula formulaOf(const Entry& entry) { return parsed<Formula>(entry); }
 
 /// The word "exact" asks for what the exact solution gives.
 Function dataOf(const Case& c, const Entry& entry) {
@@ -85,6 +88,51 @@ void addCurves(Table& table) {
        {list + "Y", "formula", "", "y(t)."},
        {list + "Range", "Array(double)", "{0, 1}", "The first and the last t."},
        {list + "Region", "bool", "false", "This closed curve bounds a region, not a hole."}});
+}
+
+/// The terms that the Problem and its Regions both have. `of(c, e)` is the one that an entry is
+/// for.
+template <class Of>
+void addTerms(Table& table, const std::string& list, Of of) {
+  const auto storeReaction = [=](Case& c, const Entry& e) {
+    of(c, e).nonlinearReaction = parsed<NonlinearReaction>(e);
+  };
+  table.push_back({list + "Diffusion", "formula", "", "nu > 0; eps^2 if not given.",
+                   [=](Case& c, const Entry& e) { of(c, e).diffusion = formulaOf(e); }});
+  for (const Axis axis : allAxes)
+    table.push_back({list + "Velocity " + nameOf(axis), "formula", "",
+                     "A component of b; 0 if not given.",
+                     [=](Case& c, const Entry& e) { of(c, e).velocity[axis] = formulaOf(e); }});
+  table.push_back({list + "Nonlinear Reaction", "formula", "",
+                   "g, in u, x and y, with dg/du >= -a. It adds to a u.", storeReaction});
+}
+
+void addEquation(Table& table) {
+  addTerms(table, "Problem/", [](Case& c, const Entry&) -> Problem& { return c.problem; });
+  const auto storePeriodic = [](Case& c, const Entry& e) {
+    for (const std::string& name : valueOf<Names>(e))
+      c.problem.periodic[allAxes[chooseName(e.path, name, {"X", "Y"})]] = true;
+  };
+  const auto whyNoGuess = [](const Case& c, const Entries&) {
+    return Coefficients(c.problem).isNonlinear() ? "" : "the problem is linear";
+  };
+  table.insert(
+      table.end(),
+      {{"Problem/Initial Guess", "formula", "", "For u, in a nonlinear problem. None is needed.",
+        [](Case& c, const Entry& e) { c.problem.initialGuess = formulaOf(e); }, whyNoGuess},
+       {"Problem/Periodic", "Array(string)", "",
+        "X, Y or both: the axes along which a rectangle repeats.", storePeriodic}});
+
+  const std::string list = "Problem/Regions/NAME/";
+  const auto regionOf = [](Case& c, const Entry& e) -> Region& {
+    return c.problem.regions[nameIn(e)];
+  };
+  addTerms(table, list, regionOf);
+  table.insert(table.end(),
+               {{list + "Reaction", "formula", "", "a, in this region.",
+                 [=](Case& c, const Entry& e) { regionOf(c, e).reaction = formulaOf(e); }},
+                {list + "Source", "formula", "", "f, in this region.",
+                 [=](Case& c, const Entry& e) { regionOf(c, e).source = dataOf(c, e); }}});
 }
 
 void addWalls(Table& table) {
@@ -122,7 +170,9 @@ void addProblem(Table& table) {
   };
   table.insert(
       table.end(),
-      {{"Problem/Epsilon", "double", "", "eps in -eps^2 Laplace(u) + a u = f. Required.",
+      {{"Problem/Epsilon", "double", "",
+        "eps, with nu = eps^2 in -div(nu grad u) + b.grad u + a u + g(u) = f. Required, unless "
+        "Diffusion is given.",
         [](Case& c, const Entry& e) { read(e, c.problem.epsilon); }},
        {"Problem/Domain", "Array(double)", "",
         "x0, x1, y0, y1; the unit square if no domain is given.",
@@ -311,7 +361,8 @@ void addOutput(Table& table) {
 const std::vector<Parameter>& schema() {
   static const Table table = [] {
     Table rows;
-    for (const auto add : {addProblem, addCurves, addWalls, addMesh, addSolver, addOutput})
+    for (const auto add :
+         {addProblem, addEquation, addCurves, addWalls, addMesh, addSolver, addOutput})
       add(rows);
     return rows;
   }();

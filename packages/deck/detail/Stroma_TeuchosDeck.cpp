@@ -97,7 +97,8 @@ Case interpretList(const ParameterList& parameters, const Comm& comm) {
   Entries entries(parameters.name());
   addEntries(parameters, "", entries);
   const Entry* epsilon = entries.find("Problem/Epsilon");
-  if (epsilon == nullptr || epsilon->text != "nan") return interpret(entries, comm);
+  if (epsilon == nullptr || epsilon->text != "nan" || givesDiffusion(entries))
+    return interpret(entries, comm);
   const Teuchos::ParameterEntry& given = parameters.sublist("Problem").getEntry("Epsilon");
   if (given.isDefault() || given.docString() != parameterFor(*epsilon)->meaning)
     return interpret(entries, comm);

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Halo.hpp"
 #include "detail/Stroma_Legendre.hpp"
@@ -77,6 +78,14 @@ void joinVertices(const Layout& layout, std::vector<double>& x) {
 }
 
 }  // namespace
+
+void requireConformable(const Cells& cells) {
+  const std::string parameter = "Discretization/Conforming";
+  const PerAxis<bool> periodic = cells.patchwork().periodic();
+  if (periodic[Axis::X] || periodic[Axis::Y])
+    throw InputError(parameter, "the correction does not cross periodic sides.");
+  requireEdgeToEdge(parameter, "the correction", cells);
+}
 
 void makeConforming(const Layout& layout, std::vector<double>& x) {
   joinVertices(layout, x);

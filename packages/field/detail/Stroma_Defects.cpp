@@ -55,7 +55,7 @@ class FaceInspection {
     const Material& material = form_.coefficients().materials[region];
     // Constant data hide nothing between the nodes.
     if (material.isPlain() && loads_.sources[region].constant()) return 0;
-    const double finest = std::min(form_.coefficients().epsilon, 1 / edge_.layerRate) / 16;
+    const double finest = std::min(std::sqrt(scales_.diffusion), 1 / edge_.layerRate) / 16;
     const Coordinate position = cell_.positionOf(link_.side);
     const double unit = cell_[normal_].halfWidth() / scales_.halfWidth[normal_];
     std::vector<double> depths;
@@ -74,7 +74,7 @@ class FaceInspection {
     const ModeTables& eta = normal_ == Axis::X ? along : across;
 
     const CellMap map(patchwork_, cell_, grid);
-    const Equation equation(material, patchwork_, cell_, map, xi.points, eta.points);
+    Equation equation(material, patchwork_, cell_, map, xi.points, eta.points);
     Row effect = entries(loads_.sources[region].sample(map.sites()));
     for (int k = 0; k < 6; ++k) {
       if (equation.factors.row(k).isZero(0)) continue;
@@ -82,6 +82,13 @@ class FaceInspection {
           transformed(xi[derivativeOrders[k][0]], u, eta[derivativeOrders[k][1]]);
       effect -= equation.factors.row(k).cwiseProduct(
           entries(derivative.data(), derivative.size()).matrix().transpose());
+    }
+    if (material.kinetics) {
+      const Matrix values = transformed(xi[0], u, eta[0]);
+      const Kinetics::Rates rates =
+          material.kinetics.at(map.sites(), {values.data(), values.data() + values.size()});
+      effect -= entries(rates.g).matrix().transpose();
+      entries(equation.reaction) = (entries(equation.reaction) + entries(rates.slope)).abs();
     }
     for (int i = 0; i < effect.size(); ++i)
       effect[i] /=

@@ -81,9 +81,10 @@ Json summarise(const Case& job, const Result& result) {
   Json summary{{"format", jsonFormat},
                {"version", STROMA_VERSION},
                {"converged", result.converged},
-               {"epsilon", job.problem.epsilon},
+               {"epsilon", std::isnan(job.problem.epsilon) ? Json() : Json(job.problem.epsilon)},
                {"iterations", result.iterations},
                {"solves", result.solves},
+               {"newton_steps", result.newtonSteps},
                {"unknowns", field.mesh().unknowns()},
                {"elements", field.mesh().elements()},
                {"ranks", field.layout().comm()->getSize()},
@@ -143,7 +144,7 @@ std::string describeSummary(const Json& summary) {
       isLocal ? summary["elements"].dump() : fmt::format("{} x {}", sizeOf("x"), sizeOf("y"));
   const int highest =
       isLocal ? mesh["highest_degree"].get<int>() : std::max(highestOf("x"), highestOf("y"));
-  line("epsilon", fmt::format("{}", number("epsilon")));
+  if (summary["epsilon"].is_number()) line("epsilon", fmt::format("{}", number("epsilon")));
   line("mesh",
        fmt::format(
            "{} elements, degree up to {}, {:.0f} unknowns{}", elements, highest, number("unknowns"),
@@ -156,6 +157,7 @@ std::string describeSummary(const Json& summary) {
   line("solver",
        fmt::format("{}, {} on {}", method == "Direct" ? method : method + " with " + preconditioner,
                    counted("iteration"), counted("rank")));
+  if (summary["newton_steps"] > 0) line("Newton", fmt::format("{} steps", number("newton_steps")));
   if (summary["condition_estimate"].is_number())
     line("condition", fmt::format("{:.3g}", number("condition_estimate")));
   line("error estimate", fmt::format("{:.1e} of the largest |u|", number("error_estimate")));

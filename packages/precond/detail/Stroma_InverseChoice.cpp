@@ -50,6 +50,9 @@ InverseType quickestInverse(const Form& form) {
     return quickestOnProduct(layout.mesh(),
                              form.coefficients().epsilon / std::sqrt(form.terms().leastReaction()));
 
+  if (form.coefficients().flows() || form.coefficients().isNonlinear())
+    return InverseType::Skeleton;
+
   Workload workload;
   for (const Element& element : layout.elements())
     workload.add(element.size(), isCrowded(form.terms()[element].scales));

@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "Stroma_Solver.hpp"
+#include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Carver.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Files.hpp"
@@ -66,8 +67,10 @@ void checkData(const Problem& problem, const Comm& comm) {
   Coefficients coefficients(problem);
   coefficients.pinsLevel = true;
   const Mesh mesh(Cells(coefficients.domain, wholePatches(*coefficients.domain, 2)));
-  Form(coefficients, std::make_shared<const Layout>(mesh, comm), Functional::Scaled)
-      .project(Loads(problem, coefficients));
+  const Form form(coefficients, std::make_shared<const Layout>(mesh, comm), Functional::Scaled);
+  const Loads loads(problem, coefficients);
+  form.project(loads);
+  const Level level(form, loads);
 }
 
 void stageOnRoot(StagedFiles& files, const std::string& path, const Comm& comm,

@@ -66,6 +66,7 @@ class Refinement {
       if (!roughest_.empty()) best_->warnings.push_back(roughest_);
     }
     best_->solves = solves_;
+    best_->newtonSteps = newtonSteps_;
     best_->seconds = {setupSeconds_, stopwatch_.seconds() - setupSeconds_};
     return std::move(*best_);
   }
@@ -76,7 +77,9 @@ class Refinement {
   bool step() {
     interrupt();
     MeshSolver solver(problem_, *mesh_, comm_, options_.solver, [this] { interrupt(); });
+    solver.relaxNewton(std::max(goal_ / 20, 1e-12));
     Result result = solver.solve({}, guess_ ? &*guess_ : nullptr);
+    newtonSteps_ += result.newtonSteps;
     Estimate estimate;
     std::tie(estimate, guess_) = solver.estimate({}, result.field, setting_->landmarks);
     const double error = estimate.relative();
@@ -112,7 +115,7 @@ class Refinement {
                (mesh_->unknowns() == last.unknowns() && mesh_->elements() == last.elements())) {
       obstacle_ = "refinement no longer lowers the error";
     }
-    const bool isTooLarge = mesh_->unknowns() > options_.mesh.maximumUnknowns;
+    const bool isTooLarge = mesh_->unknowns() > setting_->mostUnknowns;
     const bool failsAsProduct =
         last.isProduct() &&
         (((!obstacle_.empty() || isTooLarge) &&
@@ -125,7 +128,7 @@ class Refinement {
       obstacle_.clear();
       milestone_ = HUGE_VAL;
     }
-    if (obstacle_.empty() && mesh_->unknowns() > options_.mesh.maximumUnknowns)
+    if (obstacle_.empty() && mesh_->unknowns() > setting_->mostUnknowns)
       obstacle_ = fmt::format("the next mesh would exceed Mesh/Maximum Unknowns = {}",
                               options_.mesh.maximumUnknowns);
   }
@@ -176,6 +179,7 @@ class Refinement {
   double milestone_ = 0;
   int sinceMilestone_ = 0;
   int solves_ = 0;
+  int newtonSteps_ = 0;
 };
 
 }  // namespace
@@ -184,7 +188,8 @@ Mesh firstMesh(const Setting& setting, const Options& options) {
   const bool suitsProduct = setting.coefficients.isClassic &&
                             setting.landmarks->pointsOf(Singularity::Cause::RobinStep).empty();
   if (setting.patchwork->isRectangle() && (suitsProduct || needsProduct(options.solver)))
-    return startingMesh(setting.coefficients, setting.loads, options.mesh);
+    return fitted(startingMesh(setting.coefficients, setting.loads, options.mesh),
+                  *setting.patchwork);
   return firstLocalMesh(setting, options.mesh);
 }
 

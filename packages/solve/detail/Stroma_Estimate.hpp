@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include <string>
 #include "detail/Stroma_Landmarks.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Smoothness.hpp"
@@ -16,6 +17,7 @@ struct Indicator {
   PerAxis<Smoothness> along;
   PerSide<double> defects;
   double tipError = 0;  ///< if the element touches a singular point
+  double reaction = 0;  ///< the mean of a + ∂g/∂u
 };
 
 /// What is known of a field's pointwise error.
@@ -37,6 +39,7 @@ struct Estimate {
   std::vector<Indicator> indicators{};  ///< of this rank's elements
   std::vector<Feature> missed{};
   std::shared_ptr<const Landmarks> landmarks{};
+  std::string fall{};              ///< where a + ∂g/∂u is negative, if anywhere
   bool bendsAtRobinSteps = false;  ///< the plain weights do, on any mesh
   bool isReliable = true;          ///< whether that solution was found
 };

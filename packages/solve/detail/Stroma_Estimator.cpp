@@ -7,6 +7,8 @@
 #include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Defects.hpp"
+#include "detail/Stroma_Newton.hpp"
+#include "detail/Stroma_Resolution.hpp"
 #include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Transfer.hpp"
 
@@ -18,33 +20,19 @@ namespace {
 int richerOnProduct(int degree) { return degree + (degree < 12 ? 2 : 4); }
 int richerOnLocal(int degree) { return degree + 2; }
 
-std::shared_ptr<const Form> enrichedForm(const Form& form) {
+std::shared_ptr<const Form> enrichedForm(const Form& form, const Field& field) {
   Coefficients coefficients = form.coefficients();
   coefficients.fewestSamples = form.layout().patchwork().isRectangle()
                                    ? 256
                                    : 128;  // to see narrow data that the solve has missed
   const bool isLocal = form.terms().isWeighted();
+  const auto layout =
+      std::make_shared<const Layout>(form.layout(), isLocal ? richerOnLocal : richerOnProduct);
+  const std::vector<double> state =
+      coefficients.isNonlinear() ? changeDegrees(field, *layout) : std::vector<double>();
   return std::make_shared<const Form>(
-      coefficients,
-      std::make_shared<const Layout>(form.layout(), isLocal ? richerOnLocal : richerOnProduct),
-      Functional::Scaled);
-}
-
-/// Whether a feature is wide enough, beside the gaps between the zeros of the highest modes, for
-/// two degrees to differ by about the error.
-bool isResolved(const Feature& feature, const Cells& cells) {
-  const Cell cell = cells[cells.locate(feature.place)];
-  const Derivatives derivatives = cells.patchwork().derivativesAt(feature.place);
-  return std::all_of(allAxes.begin(), allAxes.end(), [&](Axis axis) {
-    const Planar gradient = derivatives.gradient(axis);
-    const double width = std::hypot(gradient.real() * lengthOf(Axis::X, feature.extent),
-                                    gradient.imag() * lengthOf(Axis::Y, feature.extent));
-    const double t = cell[axis].reference(feature.place.at[axis]);
-    const double modes = cell[axis].modes();
-    const bool isAcrossWall = feature.isOnWall && std::abs(t) > 1 - 1e-12;
-    return isAcrossWall ||
-           width >= 0.4 * cell[axis].width / modes * (std::sqrt(std::abs(1 - t * t)) + 1 / modes);
-  });
+      coefficients, layout, Functional::Scaled,
+      Linearisation{coefficients.isNonlinear() ? state.data() : nullptr});
 }
 
 /// At a point like r^λ the error falls only as W^(−2λ), so two degrees differ by a small part of
@@ -68,8 +56,9 @@ std::map<long long, double> tipFactors(const Landmarks& landmarks, const Cells& 
 
 }  // namespace
 
-Estimator::Estimator(const Problem& problem, const Form& form, const SolverOptions& options)
-    : problem_(problem), form_(enrichedForm(form)) {
+Estimator::Estimator(const Problem& problem, const Form& form, const Field& field,
+                     const SolverOptions& options)
+    : problem_(problem), form_(enrichedForm(form, field)) {
   const bool isOurs = options.functional == Functional::Scaled && options.method == Method::CG &&
                       weighsElementsAlike(options.preconditioner);
   if (isOurs) options_.preconditioner = options.preconditioner;
@@ -84,7 +73,7 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
   const Form& form = *form_;
   const Layout& layout = form.layout();
   const Gauge gauge(layout.patchwork(), *landmarks);
-  const ProjectedLoads projected = form.project(loads);
+  ProjectedLoads projected = form.project(loads);
 
   // The correction is needed to three digits, or down to round-off in the field.
   std::vector<double> x;
@@ -92,7 +81,7 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
     x = changeDegrees(field, layout);
     const double roundOff = 1e-15 * maxOverRanks(layout.comm(), largestMagnitude(x));
     const double tolerance = gauge.hasJumps() ? 1e-10 : 1e-3;  // the correction is large at a jump
-    form.residual(x.data(), projected, x.data());
+    form.residual(x.data(), form.withReaction(projected, x.data()), x.data());
     return krylov_
         ->correct(x, {tolerance, roundOff / tolerance, 500, [&](int, double) { interrupt(); }})
         .converged;
@@ -108,6 +97,8 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
   level.settle(x);
   estimate.levelRoundOff = level.roundOff();
 
+  // Of the equation as it was linearised, which is the one that x solves.
+  projected = form.withReaction(std::move(projected), changeDegrees(field, layout).data());
   const std::vector<Form::Audit> audits = form.audit(x.data(), projected);
   // At a jump of the Dirichlet data the flux is infinite.
   if (!gauge.hasJumps()) estimate.imbalance = imbalance(form, audits);
@@ -133,7 +124,8 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
     estimate.indicators.push_back({{{smoothnessOf(rich, weights, Axis::X, coarse.rows - 1),
                                      smoothnessOf(rich, weights, Axis::Y, coarse.cols - 1)}},
                                    defects[element.number],
-                                   tipError});
+                                   tipError,
+                                   form.terms()[element].scales.reaction});
     largest[0] = std::max(largest[0], normOf(rich));
     largest[1] = std::max(largest[1], distance);
     largest[3] = std::max(largest[3], tipError);
@@ -158,6 +150,8 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
                     return s.cause == Singularity::Cause::RobinStep && s.smallest == 0;
                   });
   estimate.landmarks = std::move(landmarks);
+  if (form.coefficients().isNonlinear())
+    estimate.fall = whereReactionFalls(form, x, 1e-9 * estimate.scale + 10 * estimate.measured());
   return {estimate, Field(form.sharedLayout(), std::move(x))};
 }
 

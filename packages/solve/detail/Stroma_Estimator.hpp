@@ -14,7 +14,9 @@ namespace Stroma::detail {
 class Estimator {
  public:
   /// It takes the user's preconditioner if that is one of ours, and the quickest if that fails.
-  Estimator(const Problem& problem, const Form& form, const SolverOptions& options);
+  /// For a nonlinear problem it serves only the field that it is made with.
+  Estimator(const Problem& problem, const Form& form, const Field& field,
+            const SolverOptions& options);
 
   /// The estimate, and the richer solution. `interrupt` is called at every step, and may throw.
   std::pair<Estimate, Field> operator()(const Loads& loads,

@@ -2,31 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
-#include "detail/Stroma_Bessel.hpp"
-#include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_CellMap.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
 #include "detail/product/Stroma_AxisRefinement.hpp"
 
 namespace Stroma::detail {
 namespace {
 
-constexpr int lowestDegree = 3;
-constexpr int highestDegree = 16;
-
-// The factors below that turn an accuracy into a degree are fitted, so that one solve mostly does.
-
-/// The least degree that follows exp(−x) on (0, length) to this accuracy.
-int degreeForDecay(double length, double accuracy) {
-  int degree = lowestDegree;
-  while (degree < highestDegree && 30 * scaledBesselI(degree + 1, length / 2) > accuracy) ++degree;
-  return degree;
-}
-
-/// The same for a function whose coefficients fall by this factor from one to the next.
-int degreeForRate(double rate, double accuracy) {
-  return std::clamp(static_cast<int>(std::ceil(-std::log(accuracy) / std::log(rate))), lowestDegree,
-                    highestDegree);
+double thinnestOf(const Layer& layer) {
+  double thinnest = HUGE_VAL;
+  for (const Decay& decay : layer) thinnest = std::min(thinnest, decay.width);
+  return thinnest;
 }
 
 class Planner {
@@ -39,28 +27,17 @@ class Planner {
         carver_(setting.patchwork, bareCells(options)) {}
 
   Mesh mesh() {
-    for (const Shore& shore : shoresOf(patchwork_)) addNeedles(shore, heightAt(shore));
-    for (const Axis axis : allAxes) {
-      // Where a formula changes branch across a rectangle.
-      for (const double line : patchwork_.isRectangle()
-                                   ? branchPoints(coefficients_, setting_.loads, axis)
-                                   : std::vector<double>{}) {
-        for (const Side side : sidesAcross(axis)) addNeedles({0, side, line}, 1);
-      }
-    }
+    for (const Shore& shore : shores()) addNeedles(shore);
     for (const Singularity& singularity : setting_.landmarks->singularities) addBoxes(singularity);
     return carver_.mesh();
   }
 
  private:
   std::vector<Cell> bareCells(const MeshOptions& options) const {
-    std::vector<Cell> cells = wholePatches(patchwork_, 0);
-    if (patchwork_.isRectangle()) {
-      const Mesh product = startingMesh(coefficients_, setting_.loads, options);
-      cells.clear();
-      for (long long cell = 0; cell < product.elements(); ++cell)
-        cells.push_back(product.cells()[cell]);
-    }
+    std::vector<Cell> cells =
+        patchwork_.isRectangle()
+            ? startingMesh(coefficients_, setting_.loads, options).cells().all()
+            : wholePatches(patchwork_, 0);
     for (Cell& cell : cells) cell[Axis::X].degree = cell[Axis::Y].degree = bulkDegree(cell);
     return cells;
   }
@@ -88,35 +65,63 @@ class Planner {
     return coefficients_.materials[region].isPlain() && setting_.loads.sources[region].constant();
   }
 
-  /// Infinite if there is no layer.
-  double layerAt(const Shore& shore) const {
-    if (coefficients_.materialOf(patchwork_, shore.patch).reaction.constant() == 0.0)
-      return HUGE_VAL;
-    return coefficients_.layerWidth(patchwork_, shore.patch, normalOf(shore.side), shore.position);
+  /// Those of a rectangle include the lines on which a formula changes branch, and end where a
+  /// coefficient does.
+  std::vector<Shore> shores() const {
+    std::vector<Shore> whole = shoresOf(patchwork_, kindsOfRegions(coefficients_, setting_.loads));
+    if (!patchwork_.isRectangle()) return whole;
+    PerAxis<std::vector<double>> ends;
+    for (const Axis axis : allAxes) {
+      const std::vector<double> lines = branchPoints(coefficients_, setting_.loads, axis);
+      for (const double line : lines) {
+        for (const Side side : sidesAcross(axis)) whole.push_back({0, side, line});
+      }
+      ends[axis] = coefficients_.isClassic ? std::vector<double>() : lines;
+      ends[axis].push_back(HUGE_VAL);
+    }
+    std::vector<Shore> stretches;
+    for (Shore shore : whole) {
+      for (const double end : ends[tangentOf(shore.side)]) {
+        shore.to = end;
+        stretches.push_back(shore);
+        shore.from = end;
+      }
+    }
+    return stretches;
   }
 
-  /// Of the layer, as a share of |u|. At a Neumann wall it only mends a slope.
-  double heightAt(const Shore& shore) const {
-    const int boundary = patchwork_.patches()[shore.patch].seams[shore.side].boundary;
-    if (boundary == none || coefficients_.walls[boundary].isDirichlet() ||
-        setting_.loads.walls[boundary].constant() != 0.0)
-      return 1;
-    const std::optional<double> alpha = coefficients_.walls[boundary].robin.constant();
-    return alpha ? std::min(1.0, layerAt(shore) *
-                                     (*alpha +
-                                      (hasPlainData(shore.patch) ? 0 : 4 / patchwork_.diameter())))
-                 : 1;
+  const Seam* wallAt(const Shore& shore) const {
+    const Seam& seam = patchwork_.patches()[shore.patch].seams[shore.side];
+    return seam.isWall() && shore.position - positionOf(shore.side, patchwork_.frame()) == 0
+               ? &seam
+               : nullptr;
   }
 
-  void addNeedles(const Shore& shore, double height) {
-    if (!(height > accuracy_) || std::isinf(layerAt(shore))) return;
-    const double accuracy = accuracy_ / height;
+  /// With heights as shares of |u|. At a Neumann wall it only mends a slope.
+  Layer layerOf(const Shore& shore) const {
+    Layer layer = layerAt(coefficients_, setting_.loads, patchwork_, shore);
+    const Seam* wall = wallAt(shore);
+    if (wall == nullptr || coefficients_.walls[wall->boundary].isDirichlet() ||
+        setting_.loads.walls[wall->boundary].constant() != 0.0)
+      return layer;
+    const std::optional<double> alpha = coefficients_.walls[wall->boundary].robin.constant();
+    const bool isLevel = hasPlainData(shore.patch) || coefficients_.isNonlinear();
+    for (auto& [width, height] : layer)
+      height *=
+          alpha ? std::min(1.0, width * (*alpha + (isLevel ? 0 : 4 / patchwork_.diameter()))) : 1;
+    return layer;
+  }
+
+  void addNeedles(const Shore& shore) {
+    const Layer layer = layerOf(shore);
+    Bands bands = needlesFor(layer, accuracy_);
+    if (bands.empty()) return;
+    const double accuracy = accuracy_ / layer[0].height;
     const auto [least, most] = slopesAcross(patchwork_, shore);
-    Bands bands = needlesFor(layerAt(shore), accuracy);
     // Where the patch is thicker, so is the needle; and the layer then varies along it.
     for (Band& band : bands)
       band.degree = std::min(
-          highestDegree,
+          16,
           band.degree + static_cast<int>(std::lround(0.5 * band.degree * std::log(most / least))));
     const double centre = (most + least) / std::max(most - least, 1e-12 * most);
     int along = most > (1 + accuracy) * least
@@ -131,32 +136,73 @@ class Planner {
     carver_.addNeedles(shore, bands, along);
   }
 
+  /// The layers that end at a corner, and how many of them each patch has.
+  std::pair<Layer, std::map<int, int>> layersAt(const Corner& corner) const {
+    std::vector<Shore> shores;
+    for (const auto* rays : {&corner.walls, &corner.borders}) {
+      for (const Ray& ray : *rays)
+        shores.push_back({ray.patch, ray.side, positionOf(ray.side, patchwork_.frame())});
+    }
+    // Where the lines of a rectangle cross.
+    for (const Side side : allSides) {
+      const Coordinate position = corner.places[0].at[normalOf(side)];
+      const bool hasRoom = position - positionOf(opposite(side), patchwork_.frame()) != 0;
+      if (corner.walls.empty() && patchwork_.isRectangle() && hasRoom)
+        shores.push_back({0, side, position});
+    }
+    Layer all;
+    std::map<int, int> counts;
+    for (Shore shore : shores) {
+      if (patchwork_.isRectangle() && !coefficients_.isClassic) {
+        const double along = corner.places[0].at[tangentOf(shore.side)].value();
+        shore.from = along - 1e-3 * corner.size;
+        shore.to = along + 1e-3 * corner.size;
+      }
+      const Layer layer = layerOf(shore);
+      ++counts[shore.patch];
+      // A layer along the flow runs smoothly into one across it, so only the thinner has a corner.
+      if (coefficients_.flows() && corner.places.size() == 1 && !all.empty()) {
+        if (thinnestOf(layer) < thinnestOf(all)) all = layer;
+        continue;
+      }
+      all.insert(all.end(), layer.begin(), layer.end());
+    }
+    return {all, counts};
+  }
+
   void addBoxes(const Singularity& singularity) {
     const Corner& corner = singularity.corner;
     if (singularity.strength == 0 && corner.isFlat()) return;
-    double layer = 0;
-    double height = 0;
-    for (const auto* rays : {&corner.walls, &corner.borders}) {
-      for (const Ray& ray : *rays) {
-        const Shore shore{ray.patch, ray.side, positionOf(ray.side, patchwork_.frame())};
-        layer = std::max(layer, layerAt(shore));
-        height = std::max(height, heightAt(shore));
+    const auto [layer, counts] = layersAt(corner);
+    const auto bandsFor = [&, &layer = layer](double accuracy) {
+      Bands bands = needlesFor(layer, accuracy);
+      for (Band& band : bands) {
+        band.reach *= boxWidening(corner.sharpest);
+        band.degree += corner.sharpest < 1.2 ? 2 : 0;
       }
-    }
-    if (!(height > accuracy_) && std::isfinite(layer)) return;
-    Bands bands = std::isinf(layer) ? Bands{} : needlesFor(layer, accuracy_ / height);
-    for (Band& band : bands) {
-      band.reach *= boxWidening(corner.sharpest);
-      band.degree += corner.sharpest < 1.2 ? 2 : 0;
-    }
-    bands.erase(bands.begin(), std::find_if(bands.begin(), bands.end(), [&](const Band& band) {
-                  return band.reach < corner.size;
-                }));
-    if (bands.empty() && singularity.strength > 0) bands.push_back({corner.size, lowestDegree});
+      bands.erase(bands.begin(), std::find_if(bands.begin(), bands.end(), [&](const Band& band) {
+                    return band.reach < corner.size;
+                  }));
+      return bands;
+    };
+    const bool isTooLow = !layer.empty() && needlesFor(layer, accuracy_).empty();
+    if (isTooLow && hasPlainData(corner.places[0].patch) &&
+        singularity.cause == Singularity::Cause::Shape && thinnestOf(layer) < 1e-3 * corner.size)
+      return;
+    Bands bands = bandsFor(accuracy_);
+    if (bands.empty() && singularity.strength > 0) bands.push_back({corner.size, 3});
     if (bands.size() > 1 && singularity.strength > 0 && singularity.exponent < 1)
       bands[0].degree += 3;
-    if (singularity.strength > 0) gradeTowards(singularity, std::min(layer, corner.size), bands);
-    for (const Place& place : corner.places) carver_.addBoxes(place, bands);
+    if (singularity.strength > 0)
+      gradeTowards(singularity, std::min(thinnestOf(layer), corner.size), bands);
+    const bool isStraight =
+        std::abs(corner.angle - M_PI) < 1e-9 || (corner.walls.empty() && corner.bend < 1e-9);
+    for (const Place& place : corner.places) {
+      // Needles will do, in a patch that has those of every layer here.
+      const int needles = counts.count(place.patch) != 0 ? counts.at(place.patch) : 0;
+      if (singularity.strength > 0 || needles < (isStraight ? 1 : 2))
+        carver_.addBoxes(place, bands);
+    }
   }
 
   /// Adds boxes until the innermost holds less of the singular part than the accuracy.
@@ -195,25 +241,18 @@ Setting::Setting(const Problem& problem, const MeshOptions& options)
   validate(options, *coefficients.domain);
   patchwork = problem.shape ? problem.shape->patchwork(options.size) : coefficients.domain;
   landmarks = std::make_shared<const Landmarks>(coefficients, loads, *patchwork);
-}
-
-Bands needlesFor(double width, double accuracy) {
-  const double depth = 2 - std::log(accuracy);
-  if (depth < 7) return {{depth * width, degreeForDecay(depth, accuracy)}};
-  const double first = 0.3 * depth;
-  return {{depth * width, degreeForDecay(depth - first, accuracy * std::exp(first))},
-          {first * width, degreeForDecay(first, accuracy)}};
-}
-
-int ringDegree(double accuracy) {
-  const double root = std::sqrt(boxGrading);
-  return std::max(4, degreeForRate((1 + root) / (1 - root), 20 * accuracy));
+  // What the cells of a mesh file take at the least is not the refinement's doing.
+  constexpr long long leastOfCell = 9;
+  const auto patches = static_cast<long long>(patchwork->patches().size());
+  mostUnknowns =
+      options.maximumUnknowns +
+      (2 * leastOfCell * patches > MeshOptions().maximumUnknowns ? 2 * leastOfCell * patches : 0);
 }
 
 Mesh firstLocalMesh(const Setting& setting, const MeshOptions& options) {
   for (double accuracy = std::clamp(options.tolerance / 4, 1e-12, 0.01);; accuracy *= 10) {
     Mesh mesh = Planner(setting, options, accuracy).mesh();
-    if (mesh.unknowns() <= options.maximumUnknowns || accuracy > 0.005) return mesh;
+    if (mesh.unknowns() <= setting.mostUnknowns || accuracy > 0.005) return mesh;
   }
 }
 

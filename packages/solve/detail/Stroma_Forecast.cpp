@@ -11,8 +11,10 @@
 #include "Stroma_Solver.hpp"
 #include "detail/Stroma_Adaptive.hpp"
 #include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_Conforming.hpp"
 #include "detail/Stroma_InteriorTerm.hpp"
 #include "detail/Stroma_InverseFactory.hpp"
+#include "detail/Stroma_Layers.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Validation.hpp"
@@ -63,8 +65,8 @@ std::pair<InverseType, double> likelyInverse(const Coefficients& coefficients, c
   if (mesh.isProduct() && coefficients.isClassic) {
     const std::optional<double> reaction = coefficients.materials[0].reaction.constant();
     return {quickestOnProduct(mesh, reaction ? coefficients.epsilon / std::sqrt(*reaction)
-                                             : coefficients.layerWidth(patchwork, 0, Axis::X,
-                                                                       patchwork.frame().x0)),
+                                             : layerWidth(coefficients, patchwork,
+                                                          {0, Side::Left, patchwork.frame().x0})),
             1};
   }
   Workload workload;
@@ -75,7 +77,7 @@ std::pair<InverseType, double> likelyInverse(const Coefficients& coefficients, c
     const Point centre = patchwork.pointAt(cell.centre());
     ElementScales scales{halfWidthsOf(patchwork, cell), 0, material.diffusion.at(centre),
                          material.reaction.at(centre)};
-    workload.add(cell.size(), material.flows() || isCrowded(scales));
+    workload.add(cell.size(), material.flows() || material.kinetics || isCrowded(scales));
   }
   return {workload.quickest(), workload.sums[1] / workload.sums[0]};
 }
@@ -96,8 +98,9 @@ Forecast forecast(const Problem& problem, const Options& options, int ranks, boo
         "Mesh", fmt::format("{:.3g} unknowns are beyond the limits of {:g} in all and {:g} a rank.",
                             unknowns, limits::unknowns, limits::unknownsPerRank));
   }
-  if (solver.conforming)
-    requireEdgeToEdge("Discretization/Conforming", "the correction", mesh.cells());
+  if (exportsMatrix && Coefficients(problem).isNonlinear())
+    throw InputError("Output/Matrix Market", "a nonlinear problem has no one matrix.");
+  if (solver.conforming) requireConformable(mesh.cells());
   if (solver.functional == Functional::Published)
     requireEdgeToEdge("Discretization/Functional", "the Published functional", mesh.cells());
 

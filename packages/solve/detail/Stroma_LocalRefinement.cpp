@@ -127,7 +127,8 @@ class LocalRefiner {
     if (std::max(aim_.amplification * indicator.tail(), defect) <= aim_.threshold) return pieces;
 
     const PerAxis<double> halves = halfWidthsOf(cells_.patchwork(), cell);
-    const double layer = layerWidthIn(cell);
+    PerSide<double> layers;
+    for (const Side side : allSides) layers[side] = layerWidthIn(cell, side, indicator.reaction);
     // A tail far below a neighbour's is left for later, as it may show only that one's pollution.
     double pollution = 0;
     for (const Contact& contact : cells_.contactsOf(number))
@@ -135,12 +136,13 @@ class LocalRefiner {
           std::max(pollution, contact.isWall() ? 0 : indicators_[contact.other].tail() / 300);
     for (const Axis axis : allAxes) {
       pieces[axis] =
-          withNeedles(cell[axis], indicator, axis, layer / halves[axis] * cell[axis].halfWidth());
+          withNeedles(cell[axis], indicator, axis, layers, cell[axis].halfWidth() / halves[axis]);
       const Smoothness& smoothness = indicator.along[axis];
       if (pieces[axis].size() == 1 && smoothness.tail > pollution)
         pieces[axis] = resolved(cell[axis], smoothness);
     }
     for (const Axis axis : allAxes) {
+      const double layer = std::min(layers[lowerSide(axis)], layers[upperSide(axis)]);
       const bool becomesSliver = pieces[axis].size() > 1 && halves[axis] < layer &&
                                  halves[other(axis)] > largestAspect * halves[axis];
       if (becomesSliver && halves[axis] < 1e-2 * layer && pieces[other(axis)].size() == 1)
@@ -149,23 +151,27 @@ class LocalRefiner {
     return pieces;
   }
 
-  double layerWidthIn(const Cell& cell) const {
-    const Material& material = setting_.coefficients.materialOf(cells_.patchwork(), cell.patch);
-    const Point centre = cells_.patchwork().pointAt(cell.centre());
-    return std::sqrt(material.diffusion.at(centre) / material.reaction.at(centre));
+  double layerWidthIn(const Cell& cell, Side side, double reaction) const {
+    const Patchwork& patchwork = cells_.patchwork();
+    const CellMap map(patchwork, cell, {normalOf(side) == Axis::X ? 0.999 * outwardSign(side) : 0},
+                      {normalOf(side) == Axis::Y ? 0.999 * outwardSign(side) : 0});
+    return layerWidthAt(setting_.coefficients.materialOf(patchwork, cell.patch), reaction,
+                        map.sites()[0], map.normal(0, side), patchwork.diameter());
   }
 
   /// A defect far above the tail is a layer that the polynomials cannot see.
   Partition withNeedles(const Interval& interval, const Indicator& indicator, Axis axis,
-                        double layer) const {
+                        const PerSide<double>& layers, double unit) const {
     Partition pieces{interval};
     for (const Side side : sidesAcross(axis)) {
+      const double layer = unit * layers[side];
       const double size = indicator.defects[side];
       if (size <= std::max({aim_.threshold, 30 * indicator.along[axis].tail,
                             10 * indicator.along[other(axis)].tail}))
         continue;
-      const Bands bands = needlesFor(layer, std::exp(-aim_.excess(size)));
-      if (interval.width < std::max(4 * bands[0].reach, layer * interval.degree * interval.degree))
+      const Bands bands = needlesFor({{layer}}, std::exp(-aim_.excess(size)));
+      if (bands.empty() ||
+          interval.width < std::max(4 * bands[0].reach, layer * interval.degree * interval.degree))
         continue;
       std::vector<double> distances;
       for (auto band = bands.rbegin(); band != bands.rend(); ++band)
@@ -229,9 +235,7 @@ Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate,
 Mesh withFeatures(const Mesh& mesh, const std::vector<Feature>& features, double scale,
                   double goal) {
   const Patchwork& patchwork = mesh.cells().patchwork();
-  std::vector<Cell> cells;
-  for (long long cell = 0; cell < mesh.elements(); ++cell) cells.push_back(mesh.cells()[cell]);
-  Carver carver(mesh.cells().sharedPatchwork(), cells);
+  Carver carver(mesh.cells().sharedPatchwork(), mesh.cells().all());
   for (const Feature& feature : features) {
     const double effect = feature.effect(scale);
     if (effect <= goal * scale) continue;

@@ -6,9 +6,11 @@
 #include <limits>
 #include <utility>
 
+#include "Stroma_Error.hpp"
 #include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Conforming.hpp"
+#include "detail/Stroma_Newton.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Transfer.hpp"
@@ -38,37 +40,53 @@ bool isZero(const ProjectedLoads& loads, const Comm& comm) {
 
 MeshSolver::MeshSolver(const Problem& problem, const Mesh& mesh, const Comm& comm,
                        const SolverOptions& options, std::function<void()> interrupt)
-    : problem_(problem), options_(validated(options)), interrupt_(std::move(interrupt)) {
+    : problem_(problem),
+      options_(validated(options)),
+      interrupt_(std::move(interrupt)),
+      coefficients_(problem) {
   const Stopwatch stopwatch;
-  const Timing timing("setup");
-  const auto layout = std::make_shared<const Layout>(mesh, comm);
-  if (options_.conforming)
-    requireEdgeToEdge("Discretization/Conforming", "the correction", mesh.cells());
-  Coefficients coefficients(problem);
-  coefficients.pinsLevel = true;
-  krylov_.emplace(problem, std::make_shared<const Form>(coefficients, layout, options_.functional),
-                  options_);
+  coefficients_.pinsLevel = true;
+  layout_ = std::make_shared<const Layout>(fitted(mesh, *coefficients_.domain), comm);
+  if (options_.conforming) requireConformable(layout_->cells());
+  if (!coefficients_.isNonlinear()) setUp({});
   setupSeconds_ = stopwatch.seconds();
   report(Progress::Stage::SetUp);
+}
+
+const Krylov& MeshSolver::setUp(const Linearisation& state) {
+  const Timing timing("setup");
+  interrupt_();
+  krylov_.reset();
+  return krylov_.emplace(
+      problem_, std::make_shared<const Form>(coefficients_, layout_, options_.functional, state),
+      options_);
 }
 
 Result MeshSolver::solve(const Data& data, const Field* guess) {
   const Timing timing("solve");
   const Stopwatch stopwatch;
-  const Form& form = krylov_->form();
-  const Layout& layout = form.layout();
-  Result result{Field(form.sharedLayout(), {})};
-  const bool isDirect = options_.method == Method::Direct;
-  result.method = isDirect ? "Direct" : krylov_->usesGmres() ? "GMRES" : "CG";
+  const Layout& layout = *layout_;
+  Result result{Field(layout_, {})};
+  const Loads given(problem_, coefficients_, data);
+  std::vector<double> x;
+  if (coefficients_.isNonlinear()) {
+    x = guess != nullptr ? transfer(*guess, layout)
+                         : firstGuess(problem_.initialGuess, coefficients_, given, layout);
+    iterateNonlinear(given, x, result);
+  }
+  result.method = options_.method == Method::Direct ? "Direct"
+                  : krylov_->usesGmres()            ? "GMRES"
+                                                    : "CG";
   result.preconditioner = krylov_->preconditionerName();
-  result.warnings = unreadBelosParameters(options_.belos, krylov_->usesGmres());
-
-  const Loads given(problem_, form.coefficients(), data);
-  const ProjectedLoads loads = form.project(given);
-  std::vector<double> x = guess != nullptr && !isZero(loads, layout.comm())
-                              ? transfer(*guess, layout)
-                              : std::vector<double>(layout.localSize());
-  iterate(loads, Level(form, given), x, result);
+  for (const std::string& warning : unreadBelosParameters(options_.belos, krylov_->usesGmres()))
+    result.warnings.push_back(warning);
+  const Form& form = krylov_->form();
+  const ProjectedLoads loads = form.withReaction(form.project(given), x.data());
+  if (!coefficients_.isNonlinear()) {
+    x = guess != nullptr && !isZero(loads, layout.comm()) ? transfer(*guess, layout)
+                                                          : std::vector<double>(layout.localSize());
+    iterate(loads, Level(form, given), x, result);
+  }
   if (options_.conforming) makeConforming(layout, x);
   result.seconds = {std::exchange(setupSeconds_, 0), stopwatch.seconds()};
 
@@ -83,7 +101,7 @@ Result MeshSolver::solve(const Data& data, const Field* guess) {
   sumOverRanks(layout.comm(), functional);
   result.residual = std::sqrt(functional[0]);
   result.field = Field(form.sharedLayout(), std::move(x));
-  warnOfMethod(problem_, options_, result);
+  warnOfMethod(coefficients_, options_, result);
   return result;
 }
 
@@ -125,6 +143,23 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
   }
 }
 
+void MeshSolver::iterateNonlinear(const Loads& loads, std::vector<double>& x, Result& result) {
+  estimator_.reset();
+  const NewtonReport newton = runNewton(
+      [this](const Linearisation& state) -> const Krylov& { return setUp(state); }, *layout_, loads,
+      relaxedTolerance_.value_or(std::max(options_.tolerance, 1e-10)), x);
+  result.newtonSteps = newton.steps;
+  result.iterations = newton.iterations;
+  const std::string fall = whereReactionFalls(
+      krylov_->form(), x,
+      NonlinearPart::strayShare * maxOverRanks(layout_->comm(), largestMagnitude(x)));
+  const bool isSettled =
+      newton.lastStep <= (relaxedTolerance_ ? 1e-2 : roundOffLimit) || newton.failure.empty();
+  result.converged = isSettled && fall.empty();
+  if (!isSettled) result.warnings.push_back(newton.failure);
+  if (!fall.empty()) result.warnings.push_back(fall);
+}
+
 std::pair<Estimate, Field> MeshSolver::estimate(const Data& data, const Field& field,
                                                 std::shared_ptr<const Landmarks> landmarks) {
   const Form& form = krylov_->form();
@@ -134,7 +169,7 @@ std::pair<Estimate, Field> MeshSolver::estimate(const Data& data, const Field& f
       landmarks =
           std::make_shared<const Landmarks>(form.coefficients(), loads, form.layout().patchwork());
   });
-  if (!estimator_) estimator_.emplace(problem_, form, options_);
+  if (!estimator_) estimator_.emplace(problem_, form, field, options_);
   std::pair<Estimate, Field> found = (*estimator_)(loads, landmarks, field, interrupt_);
   report(Progress::Stage::Estimate, 0, found.first.relative());
   return found;
@@ -142,8 +177,7 @@ std::pair<Estimate, Field> MeshSolver::estimate(const Data& data, const Field& f
 
 void MeshSolver::report(Progress::Stage stage, int iteration, double value) const {
   interrupt_();
-  if (options_.monitor)
-    options_.monitor({stage, krylov_->form().layout().mesh().unknowns(), iteration, value});
+  if (options_.monitor) options_.monitor({stage, layout_->mesh().unknowns(), iteration, value});
 }
 
 }  // namespace Stroma::detail

@@ -19,6 +19,10 @@ class MeshSolver {
 
   const SolverOptions& options() const { return options_; }
 
+  /// For an Automatic mesh: a nonlinear solve needs only this tolerance, and the estimate will tell
+  /// if it falls short.
+  void relaxNewton(double tolerance) { relaxedTolerance_ = tolerance; }
+
   /// The first result carries the time of the set-up. `guess` may be null.
   Result solve(const Data& data, const Field* guess);
 
@@ -29,11 +33,16 @@ class MeshSolver {
  private:
   void iterate(const ProjectedLoads& loads, const Level& level, std::vector<double>& x,
                Result& result) const;
+  const Krylov& setUp(const Linearisation& state);
+  void iterateNonlinear(const Loads& loads, std::vector<double>& x, Result& result);
   void report(Progress::Stage stage, int iteration = 0, double value = 0) const;
 
   Problem problem_;
   SolverOptions options_;
   std::function<void()> interrupt_;
+  Coefficients coefficients_;
+  std::shared_ptr<const Layout> layout_;
+  std::optional<double> relaxedTolerance_;
   std::optional<Krylov> krylov_;
   std::optional<Estimator> estimator_;
   double setupSeconds_ = 0;

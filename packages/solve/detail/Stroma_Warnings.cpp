@@ -51,13 +51,13 @@ std::string describeRoughest(const Cells& cells, const std::vector<Indicator>& i
       centre.real(), centre.imag(), 2 * halves[Axis::X], 2 * halves[Axis::Y]);
 }
 
-void warnOfMethod(const Problem& problem, const SolverOptions& options, Result& result) {
+void warnOfMethod(const Coefficients& coefficients, const SolverOptions& options, Result& result) {
   if (result.method == "GMRES") {
     result.warnings.push_back(
         fmt::format("{} is not symmetric positive definite here, so GMRES replaces CG.",
                     result.preconditioner));
   }
-  if (options.functional == Functional::Published && problem.epsilon < 0.01) {
+  if (options.functional == Functional::Published && coefficients.epsilon < 0.01) {
     result.warnings.emplace_back(
         "the Published functional is not robust below eps = 0.01 and its answer may be wrong. Use "
         "the Scaled one.");
@@ -102,6 +102,10 @@ void warnOfMesh(const Estimate& estimate, Result& result) {
 }
 
 void warnOfEstimate(const Estimate& estimate, Result& result) {
+  if (!estimate.fall.empty() && result.converged) {
+    result.converged = false;
+    result.warnings.push_back(estimate.fall);
+  }
   if (!estimate.isReliable) {
     result.warnings.emplace_back(
         "the solve behind the error estimate did not converge, so the estimate may be too low.");
@@ -128,6 +132,16 @@ void warnOfEstimate(const Estimate& estimate, Result& result) {
         "a Robin Coefficient jumps at {}, and no product mesh removes the error that this causes. "
         "Use Mesh/Type Automatic, with neither Tensor nor a Discretization list.",
         listOf(landmarks.pointsOf(Singularity::Cause::RobinStep))));
+  }
+  for (const Singularity& singularity : landmarks.singularities) {
+    if (singularity.cause != Singularity::Cause::Shape || singularity.exponent > 0.24) continue;
+    result.warnings.push_back(
+        fmt::format("materials meet at {} so that u behaves like r^{:.2g} at a distance r. Its "
+                    "gradient is infinite there, and u still differs from its value at that point "
+                    "by {:.1g} of its range at 1e-16 of the domain's size.",
+                    describe(singularity.corner.point), singularity.exponent,
+                    std::pow(1e-16, singularity.exponent)));
+    break;
   }
   const std::vector<Point> jumps = landmarks.pointsOf(Singularity::Cause::DataJump);
   if (jumps.empty()) return;

@@ -17,7 +17,7 @@ std::string stoppedShort(double measure, const std::string& breakdown, const Sol
 std::string describeRoughest(const Cells& cells, const std::vector<Indicator>& indicators);
 
 /// A change of method, or the paper's method outside its range.
-void warnOfMethod(const Problem& problem, const SolverOptions& options, Result& result);
+void warnOfMethod(const Coefficients& coefficients, const SolverOptions& options, Result& result);
 
 /// A fixed mesh that misses a layer or leaves a large error.
 void warnOfMesh(const Estimate& estimate, Result& result);

@@ -9,11 +9,12 @@
 
 namespace Stroma::detail {
 
-Form::Form(Coefficients coefficients, std::shared_ptr<const Layout> layout, Functional functional)
+Form::Form(Coefficients coefficients, std::shared_ptr<const Layout> layout, Functional functional,
+           const Linearisation& state)
     : coefficients_(std::move(coefficients)),
       layout_(std::move(layout)),
       functional_(functional),
-      terms_(coefficients_, *layout_, functional),
+      terms_(coefficients_, *layout_, functional, state),
       traces_(*layout_, terms_),
       scratch_(terms_.scratchSize()) {
   const std::size_t modes = layout_->mostModes();
@@ -58,6 +59,19 @@ ProjectedLoads Form::project(const Loads& loads) const {
     }
   });
   return projected;
+}
+
+ProjectedLoads Form::withReaction(ProjectedLoads loads, const double* x) const {
+  if (!coefficients_.isNonlinear()) return loads;
+  const double margin = NonlinearPart::strayShare *
+                        maxOverRanks(layout_->comm(), largestMagnitude(x, layout_->localSize()));
+  collectively(layout_->comm(), [&] {
+    for (const Element& element : layout_->elements()) {
+      if (terms_[element].nonlinear)
+        terms_[element].addReactionAt(element.in(x), margin, &loads.source[element.offset]);
+    }
+  });
+  return loads;
 }
 
 template <class TracesAt>

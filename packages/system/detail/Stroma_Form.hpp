@@ -18,7 +18,8 @@ struct ProjectedLoads {
 /// coefficients. A = BᵀGB and b = BᵀGd. Calls that take a field are collective.
 class Form {
  public:
-  Form(Coefficients coefficients, std::shared_ptr<const Layout> layout, Functional functional);
+  Form(Coefficients coefficients, std::shared_ptr<const Layout> layout, Functional functional,
+       const Linearisation& state = {});
 
   const Coefficients& coefficients() const { return coefficients_; }
   const Layout& layout() const { return *layout_; }
@@ -28,6 +29,8 @@ class Form {
 
   /// Collective.
   ProjectedLoads project(const Loads& loads) const;
+  /// The data with which the residual of x is that of the nonlinear equation. Collective.
+  ProjectedLoads withReaction(ProjectedLoads loads, const double* x) const;
 
   /// y = αAx + βy. y may be x.
   void apply(const double* x, double* y, double alpha = 1, double beta = 0) const;

@@ -74,6 +74,19 @@ void InteriorTerm::weighData(const View& f, double* scratch) const {
   multiplyEntries(&factors(6, 0), f.data, f.data, factors.cols());
 }
 
+void InteriorTerm::addReactionAt(const ConstView& u, double margin, double* d) const {
+  const std::vector<double> values = atNodes(u);
+  const std::vector<double> g =
+      nonlinear->kinetics->rising(nonlinear->sites, nonlinear->reaction, values, margin).g;
+  for (int i = 0; i < factors.cols(); ++i)
+    d[i] += factors(6, i) * (nonlinear->slopes[i] * values[i] - g[i]);
+}
+
+std::vector<double> InteriorTerm::atNodes(const ConstView& u) const {
+  const Matrix values = transformed((*tables[Axis::X])[0], u, (*tables[Axis::Y])[0]);
+  return {values.data(), values.data() + values.size()};
+}
+
 double InteriorTerm::integral(const double* mismatch) const {
   return isSeparable() ? scales.area / 2 * mismatch[0]
                        : dot(&factors(6, 0), mismatch, factors.cols());

@@ -2,7 +2,9 @@
 
 #include <vector>
 
+#include <memory>
 #include "Stroma_Mesh.hpp"
+#include "detail/Stroma_Kinetics.hpp"
 #include "detail/Stroma_Matrix.hpp"
 #include "detail/Stroma_Tables.hpp"
 
@@ -27,6 +29,25 @@ struct ElementScales {
   double mu = 1;                ///< what the term is divided by
 };
 
+/// The state about which a nonlinear reaction is linearised.
+struct Linearisation {
+  const double* u = nullptr;  ///< laid out as a field
+  /// From 0 to 1. It adds to the slope wherever a needle is too thin for that, as a time step
+  /// would, since the matrix would else be singular. The solution does not depend on it.
+  double inertia = 0;
+};
+
+/// What a nonlinear element keeps at its Gauss nodes.
+struct NonlinearPart {
+  /// The share of the largest |u| that is the margin of Kinetics::rising.
+  static constexpr double strayShare = 0.02;
+
+  const Kinetics* kinetics;
+  Sites sites;
+  std::vector<double> reaction;  ///< a
+  std::vector<double> slopes;    ///< what B has in the place of ∂g/∂u
+};
+
 /// ‖Lu − f‖²/μ on an element, as weight·‖Bu − d‖².
 ///
 /// In general B gives Lu at the Gauss nodes, times the roots of their weights. On a rectangle with
@@ -47,6 +68,10 @@ struct InteriorTerm {
                     double* scratch) const;
   /// Turns the coefficients of f into d.
   void weighData(const View& f, double* scratch) const;
+  /// Adds to d, so that Bu − d holds g(u) for this u.
+  void addReactionAt(const ConstView& u, double margin, double* d) const;
+  /// The values of a mapped element at its Gauss nodes.
+  std::vector<double> atNodes(const ConstView& u) const;
   /// ∫(Lu − f), given Bu − d.
   double integral(const double* mismatch) const;
 
@@ -60,6 +85,7 @@ struct InteriorTerm {
 
   PerAxis<const ModeTables*> tables{};
   Matrix factors;  ///< the rows of Equation::factors, then a row of ones; all times the roots
+  std::unique_ptr<const NonlinearPart> nonlinear;
 
  private:
   void addReaction(double alpha, const ConstView& u, const View& out, double* scratch) const;

@@ -46,16 +46,21 @@ void setReaction(const std::vector<double>& values, const Quadrature& x, const Q
 
 }  // namespace
 
-TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Functional functional)
+TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Functional functional,
+                     const Linearisation& state)
     : coefficients_(coefficients),
       layout_(layout),
       functional_(functional),
       isWeighted_(functional == Functional::Scaled &&
                   !(layout.mesh().isProduct() && coefficients.isClassic)),
+      state_(state),
       edges_(layout.links().size()),
       leastRobin_(coefficients.walls.size(), infinity),
       mostRobin_(coefficients.walls.size()) {
   requireFit(*coefficients.domain, layout.cells(), functional);
+  if (state.u != nullptr)
+    margin_ = NonlinearPart::strayShare *
+              maxOverRanks(layout.comm(), largestMagnitude(state.u, layout.localSize()));
   std::vector<Approach> own;
   collectively(layout.comm(), [&] {
     interiors_.reserve(layout.elements().size());
@@ -146,6 +151,8 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
   }
   if (!(weights.minCoeff() > 0))
     throw InputError("Mesh", "a patch folds over near " + describe(planar(map.sites()[0])) + '.');
+  for (const Axis axis : allAxes) scales.halfWidth[axis] = 4 / slopes[axis];
+  if (material.kinetics) linearise(element, material, map.sites(), equation, term);
   term.factors.resize(7, element.size());
   term.factors.row(6) = weights.cwiseSqrt();
   term.factors.topRows(6) = equation.factors * term.factors.row(6).asDiagonal();
@@ -153,11 +160,31 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
   scales.diffusion = meanOf(equation.diffusion, x, y);
   setReaction(equation.reaction, x, y, scales);
   for (const Axis axis : allAxes) {
-    scales.halfWidth[axis] = 4 / slopes[axis];
     std::vector<double>& transport = equation.transport[axis];
     entries(transport) = entries(transport).abs();
     if (!transport.empty()) scales.transport[axis] = meanOf(transport, x, y);
   }
+}
+
+void TermTable::linearise(const Element& element, const Material& material, const Sites& sites,
+                          Equation& equation, InteriorTerm& term) const {
+  NonlinearPart part{&material.kinetics, sites, equation.reaction, {}};
+  const std::vector<double> u = state_.u != nullptr ? term.atNodes(element.in(state_.u))
+                                                    : std::vector<double>(element.size());
+  part.slopes = material.kinetics.rising(sites, part.reaction, u, margin_).slope;
+  const double thinner = std::min(term.scales.halfWidth[Axis::X], term.scales.halfWidth[Axis::Y]);
+  const double length =
+      30 * thinner < term.scales.size() ? 3 * thinner : layout_.patchwork().diameter();
+  for (int i = 0; i < element.size(); ++i) {
+    const double least = (1e-8 + state_.inertia) * equation.diffusion[i] / (length * length);
+    const double sum = part.reaction[i] + part.slopes[i];
+    // An infinite slope, as of a root at 0, counts as one that the element cannot resolve.
+    equation.factors(0, i) = equation.reaction[i] =
+        std::isfinite(sum) ? std::max(sum, least)
+                           : 1e4 * equation.diffusion[i] / (thinner * thinner);
+    part.slopes[i] = equation.reaction[i] - part.reaction[i];
+  }
+  term.nonlinear = std::make_unique<const NonlinearPart>(std::move(part));
 }
 
 void TermTable::summarise() {
@@ -193,14 +220,19 @@ void TermTable::holdLevel() {
   std::vector<double> sums{anchors, sink, conduction};
   sumOverRanks(layout_.comm(), sums);
   if (sums[0] > 0) return;
-  if (sums[1] == 0) {
+  isSingular_ = sums[1] == 0;
+  if (isSingular_ && (coefficients_.flows() || !coefficients_.pinsLevel)) {
     throw InputError("Problem/Boundary",
-                     "with a = 0 and Neumann conditions on all sides the problem is singular. Give "
-                     "one side a Dirichlet or Robin condition, or make the Reaction positive.");
+                     std::string("with a = 0 and no Dirichlet or Robin side the ") +
+                         (coefficients_.flows()
+                              ? "problem is singular, and with a flow no rule picks one solution"
+                              : "operator is singular") +
+                         ". Give one side such a condition, or make the Reaction positive.");
   }
   const double diameter = layout_.patchwork().diameter();
   const double stiffness = sums[2] / (diameter * diameter);
-  floats_ = coefficients_.pinsLevel && sums[1] < 2e-3 * stiffness;
+  floats_ = coefficients_.pinsLevel && !coefficients_.flows() && !coefficients_.isNonlinear() &&
+            sums[1] < 2e-3 * stiffness;
   if (!floats_) return;
 
   const auto largest = std::max_element(interiors_.begin(), interiors_.end(), [](auto& a, auto& b) {

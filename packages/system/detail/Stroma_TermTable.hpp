@@ -8,6 +8,7 @@
 
 #include "detail/Stroma_CellMap.hpp"
 #include "detail/Stroma_EdgeTerm.hpp"
+#include "detail/Stroma_Equation.hpp"
 #include "detail/Stroma_Inputs.hpp"
 #include "detail/Stroma_InteriorTerm.hpp"
 #include "detail/Stroma_Layout.hpp"
@@ -18,7 +19,8 @@ namespace Stroma::detail {
 class TermTable {
  public:
   /// Collective. Refuses coefficients out of range, and a singular problem.
-  TermTable(const Coefficients& coefficients, const Layout& layout, Functional functional);
+  TermTable(const Coefficients& coefficients, const Layout& layout, Functional functional,
+            const Linearisation& state);
   TermTable(const TermTable&) = delete;
   TermTable& operator=(const TermTable&) = delete;
 
@@ -45,6 +47,9 @@ class TermTable {
   /// pinned, and the level must come from the balance; see Level.
   bool floats() const { return floats_; }
 
+  /// Whether nothing holds it at all. It floats then, and the level is that of zero mean.
+  bool isSingular() const { return isSingular_; }
+
   /// The scratch space that an InteriorTerm needs.
   std::size_t scratchSize() const { return scratchSize_; }
 
@@ -63,6 +68,8 @@ class TermTable {
   void addInterior(const Element& element);
   void makeSeparable(const Element& element, const Material& material, InteriorTerm& term);
   void makeMapped(const Element& element, const Material& material, InteriorTerm& term);
+  void linearise(const Element& element, const Material& material, const Sites& sites,
+                 Equation& equation, InteriorTerm& term) const;
   Approach approachTo(const Element& element, const Link& link);
   void addBank(const Element& element, const Link& link, Approach& approach);
   void weighFace(const Element& element, const Link& link, const Approach& own,
@@ -77,6 +84,8 @@ class TermTable {
   const Layout& layout_;
   Functional functional_;
   bool isWeighted_;
+  Linearisation state_;  ///< during the set-up
+  double margin_ = 0;
 
   std::map<std::tuple<int, double, double, double>, InteriorTerm::Line> lines_;
   std::map<std::tuple<int, double, double, double, double>, Matrix> grams_;
@@ -89,6 +98,7 @@ class TermTable {
   std::vector<EdgeTerm> edges_;
 
   bool floats_ = false;
+  bool isSingular_ = false;
   double leastReaction_ = 0;
   double mostReaction_ = 0;
   std::vector<double> leastRobin_;

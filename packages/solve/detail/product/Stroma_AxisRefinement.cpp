@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "detail/Stroma_Layers.hpp"
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/product/Stroma_LayerMesh.hpp"
 
@@ -76,8 +77,9 @@ class AxisRefiner {
       const Coordinate end = upperEnd ? interval.upper : interval.lower;
       // Just inside the interval, as a may jump at its end.
       const double inset = std::min(1e-14 * std::abs(end.anchor), interval.width / 2);
-      const double layer = coefficients_.layerWidth(*coefficients_.domain, 0, axis_,
-                                                    shifted(end, upperEnd ? -inset : inset));
+      const double layer = layerWidth(coefficients_, *coefficients_.domain,
+                                      {0, upperEnd ? upperSide(axis_) : lowerSide(axis_),
+                                       shifted(end, upperEnd ? -inset : inset)});
       const double width = decayLengths * layer;
       Partition cut{pieces.back()};
       if (interval.width > std::max(4 * width, layer * interval.degree * interval.degree)) {
