@@ -1,6 +1,7 @@
 #include "detail/Stroma_Layers.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace Stroma::detail {
@@ -121,18 +122,47 @@ Layer nonlinearLayer(const Coefficients& coefficients, const Loads& loads,
   const Planar normal = outwardSign(shore.side) / lengthOf(gradient) * gradient;
   const double a = material.reaction.at(point);
   Layer layer;
+  double previous = HUGE_VAL;
   for (double height = 1; height > 1e-14; height -= std::min(height / 2, 0.0625)) {
     const double u = outer[highest] + height * (atShore[highest] - outer[highest]);
     const double width =
         layerWidthAt(material, a + material.kinetics.at(siteAt(point), {u}).slope[0], point, normal,
                      patchwork.diameter());
     if (!(width > 0 && width < patchwork.diameter())) continue;
-    // While the width grows, the profile lags behind it.
-    const bool grows = !layer.empty() && width > 1.1 * layer.back().width / 2;
+    // While the width grows, the profile is steeper at first than an exponential, and then lags
+    // behind it.
+    const bool grows = width > 1.1 * previous;
+    previous = width;
     layer.push_back({width, height});
-    if (grows && height < 0.1) layer.push_back({2 * width, height / 4});
+    if (grows) layer.push_back({height < 0.1 ? 4 * width : width / 3, height});
   }
   return layer;
+}
+
+/// The width of a layer in the source, as a derived one may have; 0 if it shows none within ten
+/// times `width`.
+double widthOfSource(const Input& source, const Patchwork& patchwork, const Shore& shore,
+                     double width) {
+  const Image line = pointsBehind(patchwork, shore, 3);
+  const double unit =
+      -outwardSign(shore.side) * width * lengthOf(line[1].gradient(normalOf(shore.side)));
+  if (source.constant() ||
+      !(300 * std::abs(unit) < lengthOf(normalOf(shore.side), patchwork.frame())))
+    return 0;
+  // Second differences leave out what is smooth.
+  std::array<double, 2> bends{};
+  for (const int k : {0, 1}) {
+    std::array<std::vector<double>, 3> f;
+    for (int i = 0; i < 3; ++i) {
+      Shore deeper = shore;
+      deeper.position.offset += (4 + 4 * k + 2 * i) * unit;
+      f[i] = source.unchecked(pointsBehind(patchwork, deeper, 3).sites);
+    }
+    for (int j = 0; j < 3; ++j)
+      bends[k] = std::max(bends[k], std::abs(f[0][j] - 2 * f[1][j] + f[2][j]));
+  }
+  const double ratio = 4 / std::log(bends[0] / bends[1]);
+  return ratio > 0 && ratio < 10 ? ratio * width : 0;
 }
 
 }  // namespace
@@ -144,9 +174,13 @@ Layer layerAt(const Coefficients& coefficients, const Loads& loads, const Patchw
   const auto [thinnest, widest] =
       widthsOf(localsAlong(material, patchwork, shore), material.flows());
   if (std::isinf(thinnest) || (material.flows() && thinnest > patchwork.diameter() / 4)) return {};
-  if (coefficients.isClassic) return {{classicWidth(coefficients, patchwork, shore)}};
-  Layer layer{{std::min(widest, std::max(thinnest, patchwork.diameter()))}};
-  while (layer.back().width > 1.3 * thinnest)
+  const double own = coefficients.isClassic
+                         ? classicWidth(coefficients, patchwork, shore)
+                         : std::min(widest, std::max(thinnest, patchwork.diameter()));
+  const double given =
+      widthOfSource(loads.sources[patchwork.patches()[shore.patch].region], patchwork, shore, own);
+  Layer layer{{given > 1.15 * own ? given : own}};
+  while (layer.back().width > 1.3 * (coefficients.isClassic ? own : thinnest))
     layer.push_back({std::max(layer.back().width / 2, thinnest)});
   return layer;
 }

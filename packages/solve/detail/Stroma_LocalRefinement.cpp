@@ -137,9 +137,16 @@ class LocalRefiner {
     for (const Axis axis : allAxes) {
       pieces[axis] =
           withNeedles(cell[axis], indicator, axis, layers, cell[axis].halfWidth() / halves[axis]);
+      if (pieces[axis].size() == 1) pieces[axis] = withWiderNeedle(number, axis, halves[axis]);
+    }
+    // A missed layer spoils the modes along it too.
+    const bool getsNeedle = pieces[Axis::X].size() + pieces[Axis::Y].size() > 2;
+    for (const Axis axis : allAxes) {
       const Smoothness& smoothness = indicator.along[axis];
-      if (pieces[axis].size() == 1 && smoothness.tail > pollution)
-        pieces[axis] = resolved(cell[axis], smoothness);
+      if (pieces[axis].size() > 1 || smoothness.tail <= pollution) continue;
+      if (const Partition better = resolved(cell[axis], smoothness);
+          better.size() == 1 || !getsNeedle)
+        pieces[axis] = better;
     }
     for (const Axis axis : allAxes) {
       const double layer = std::min(layers[lowerSide(axis)], layers[upperSide(axis)]);
@@ -185,6 +192,34 @@ class LocalRefiner {
     return pieces;
   }
 
+  /// A layer may outlast its needles, if the data are wider than the equation would make it, or if
+  /// it decays slowly.
+  Partition withWiderNeedle(long long number, Axis axis, double halfWidth) const {
+    const Cell cell = cells_[number];
+    const Indicator& indicator = indicators_[number];
+    const auto isFlat = [&](Axis a) {
+      return indicator.along[a].decay(cell[a].degree) > 0.8 &&
+             indicator.along[a].tail > indicator.tail() / 10;
+    };
+    for (const Contact& contact : cells_.contactsOf(number)) {
+      if (contact.isWall() || normalOf(contact.side) != axis || contact.share < 0.3) continue;
+      const PerAxis<double> across = halfWidthsOf(cells_.patchwork(), cells_[contact.other]);
+      const double needle = across[normalOf(contact.otherSide)];
+      const double defect = indicator.defects[contact.side];
+      const bool isNeedle = 12 * needle < std::min(halfWidth, across[tangentOf(contact.otherSide)]);
+      if (!isNeedle || defect <= std::max(aim_.threshold, 0.5 * indicator.tail()) ||
+          defect < indicator.defects[opposite(contact.side)] ||
+          !(isFlat(Axis::X) || isFlat(Axis::Y)))
+        continue;
+      Partition cut = splitFromEnd(cell[axis], isUpper(contact.side),
+                                   {3 * needle / halfWidth * cell[axis].width});
+      cut[isUpper(contact.side) ? 1 : 0].degree =
+          degreeForDecay(20, std::exp(-aim_.excess(defect)));
+      return cut;
+    }
+    return {cell[axis]};
+  }
+
   Partition resolved(Interval interval, const Smoothness& smoothness) const {
     const double error = aim_.amplification * smoothness.tail;
     if (error <= aim_.threshold) return {interval};
@@ -219,7 +254,11 @@ Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate,
   if (estimate.largestMiss() > std::max(goal * estimate.scale, estimate.measured() / 10))
     return withFeatures(mesh, estimate.missed, estimate.scale, goal);
   Aim aim(estimate, indicators, goal);
-  aim.threshold = std::clamp(aim.target, 1e-4 * aim.error, 0.2 * aim.error);
+  // An unresolved front pollutes all around it, so only the worst cells can be believed.
+  const double least = aim.error > 0.02 * estimate.scale    ? 0.03
+                       : aim.error > 0.002 * estimate.scale ? 0.003
+                                                            : 1e-4;
+  aim.threshold = std::clamp(aim.target, least * aim.error, 0.2 * aim.error);
   const auto refine = [&] {
     return Mesh(Cells(mesh.cells().sharedPatchwork(),
                       LocalRefiner(mesh.cells(), indicators, setting, aim).refined()));
