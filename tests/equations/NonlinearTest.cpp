@@ -1,0 +1,109 @@
+// Public problems with a nonlinear reaction, each with only a tolerance and no guess.
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "Domains.hpp"
+#include "Support.hpp"
+
+namespace Stroma::test {
+namespace {
+
+/// u is given on the left of the unit square, and the other sides are insulated.
+Problem besideWall(double eps, const std::string& reaction, double value) {
+  Problem problem(eps);
+  problem.reaction = 0.0;
+  problem.nonlinearReaction = NonlinearReaction(reaction);
+  problem.boundary.values.fill(BoundaryCondition::neumann());
+  problem.boundary[Side::Left] = BoundaryCondition::dirichlet(value);
+  return problem;
+}
+
+/// With the right side at its exact value; and then all sides, from the exact solution.
+void expectProfile(double eps, const std::string& reaction, const Formula& exact) {
+  const double height = exact(0, 0);
+  Problem problem = besideWall(eps, reaction, height);
+  problem.boundary[Side::Right] = BoundaryCondition::dirichlet(exact(1, 0));
+  for (const bool isDerived : {false, true}) {
+    SCOPED_TRACE(fmt::format("eps {}, height {}, derived {}", eps, height, isDerived));
+    if (isDerived) {
+      problem.boundary = {};
+      problem.exact = exact;
+    }
+    const Result result = solveTo(problem, 1e-7);
+    EXPECT_TRUE(result.converged);
+    EXPECT_GT(result.newtonSteps, 1);
+    for (double x = 1e-4 * eps; x < 1; x *= 1.7)
+      EXPECT_NEAR(result.field.value(x, 0.4) / height, exact(x, 0) / height,
+                  std::min(1e-7, 3 * result.errorEstimate.value()));
+  }
+}
+
+TEST(GouyChapman, MatchesItsClosedForm) {
+  for (const double eps : {1e-1, 1e-4, 1e-8}) {
+    for (const double psi : {1.0, 5.0, 12.0})
+      expectProfile(eps, "sinh(u)",
+                    Formula("4*atanh(tanh(psi/4)*exp(-x/eps))", {{"psi", psi}, {"eps", eps}}));
+  }
+}
+
+TEST(SecondOrderPellet, MatchesItsSlowDecay) {
+  for (const double eps : {1e-1, 1e-4, 1e-8})
+    expectProfile(eps, "u^2", Formula("(1 + x/(sqrt(6)*eps))^-2", {{"eps", eps}}));
+}
+
+TEST(Monod, MatchesItsFirstIntegral) {
+  for (const double eps : {1e-2, 1e-4, 1e-8}) {
+    const Result result = solveTo(besideWall(eps, "u/(0.1 + u)", 1), 1e-7);
+    EXPECT_TRUE(result.converged);
+    EXPECT_NEAR(eps * result.flux[Side::Left], std::sqrt(2 * (1 - 0.1 * std::log(11.0))), 1e-7);
+  }
+}
+
+TEST(Liouville, MatchesItsClosedFormOnTheDisk) {
+  for (const double c : {0.1, 0.5, 0.9}) {
+    Problem problem = disk(1);
+    problem.reaction = problem.source = 0.0;
+    const auto g = [](double u, double, double) { return std::exp(u); };
+    problem.nonlinearReaction = NonlinearReaction(g, g);
+    problem.exact = Formula("ln(8*c/(1 - c*(x^2 + y^2))^2)", {{"c", c}});
+    const Result result = solveTo(problem, 1e-7);
+    EXPECT_TRUE(result.converged);
+    EXPECT_LT(maxError(result, problem),
+              1e-7 * std::max(std::abs(problem.exact->u(1, 0)), std::abs(problem.exact->u(0, 0))));
+  }
+}
+
+TEST(Newton, ShortensAStepThatOverflowsOrCrossesAPole) {
+  Problem steep = besideWall(1e-3, "expm1(300*u)", 0);
+  steep.source = 1e6;
+  steep.initialGuess = 0.0;
+  EXPECT_NEAR(solveTo(steep, 1e-6).field.value(0.5, 0.5), std::log1p(1e6) / 300, 1e-7);
+
+  Problem monod = besideWall(1e-3, "u/(0.1 + u)", 1);
+  monod.initialGuess = 1.0;
+  const Result result = solveTo(monod, 1e-6);
+  EXPECT_TRUE(result.converged);
+  EXPECT_NEAR(result.field.value(0.5, 0.5), 0, 1e-6);
+}
+
+TEST(Newton, SaysWhereItFailsOrTheReactionFalls) {
+  Problem bratu = besideWall(1, "-0.1*exp(u)", 0);
+  const Result falling = solveTo(bratu, 1e-6);
+  EXPECT_FALSE(falling.converged);
+  EXPECT_TRUE(warnsOf(falling, "a + dg/du is negative"));
+
+  // No u has tanh u = 2.
+  Problem hopeless = besideWall(1e-3, "tanh(u)", 0);
+  hopeless.boundary[Side::Left] = BoundaryCondition::neumann();
+  hopeless.source = 2.0;
+  const Result lost = solveTo(hopeless, 1e-6);
+  EXPECT_FALSE(lost.converged);
+  EXPECT_TRUE(warnsOf(lost, "largest near"));
+
+  EXPECT_TRUE(refuses([] { solveTo(besideWall(1, "log(u)", 1), 1e-6); }, "Initial Guess"));
+}
+
+}  // namespace
+}  // namespace Stroma::test
