@@ -29,15 +29,8 @@ View Condenser::matrixOf(const Element& element) {
   int size = element.size();
   for (const Link& link : form_.layout().linksOf(element))
     size += isCoupled_[link.number] ? 2 * link.modes : 0;
-  const int stride =
-      (size + 7) / 8 * 8 +
-      (size % 64 > 56 || size % 64 == 0 ? 8 : 0);  // so that columns do not share cache sets
-  storage_.resize(std::max(storage_.size(), static_cast<std::size_t>(size) * stride + 8));
-  void* start = storage_.data();
-  std::size_t room = storage_.size() * sizeof(double);
-  const View matrix{static_cast<double*>(std::align(64, sizeof(double), start, room)), size, size,
-                    stride};
-  const View block{matrix.data, element.size(), element.size(), stride};
+  const View matrix = whole_.square(size);
+  const View block{matrix.data, element.size(), element.size(), matrix.rowStride};
 
   products_.clear();
   addEdges(element, matrix);
@@ -135,12 +128,7 @@ void Condenser::addKroneckerSum(const Element& element, const View& block) {
 void Condenser::addInterior(const Element& element, const View& block) {
   const InteriorTerm& term = form_.terms()[element];
   const int size = element.size();
-  const int stride = (size + 7) / 8 * 8;
-  rows_.resize(std::max(rows_.size(), static_cast<std::size_t>(size) * stride + 8));
-  void* start = rows_.data();
-  std::size_t room = rows_.size() * sizeof(double);
-  const View b{static_cast<double*>(std::align(64, sizeof(double), start, room)), size, size,
-               stride};
+  const View b = rows_.square(size);
   if (term.isSeparable()) {
     std::vector<double> scratch(form_.terms().scratchSize());
     Matrix unit = Matrix::Zero(element.rows, element.cols);

@@ -32,8 +32,8 @@ class Condenser {
 
   const Form& form_;
   const std::vector<bool>& isCoupled_;
-  std::vector<double> storage_;
-  std::vector<double> rows_;
+  Workspace whole_;
+  Workspace rows_;
   /// Pairs of matrices, for ξ and for η, whose Kronecker products add up to a part of the block.
   std::vector<PerAxis<Matrix>> products_;
 };

@@ -1,60 +1,65 @@
 #include <algorithm>
-#include <cmath>
-#include <limits>
-#include <numeric>
+#include <map>
 
-#include "Stroma_Error.hpp"
 #include "detail/Stroma_Assembly.hpp"
-#include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Inverse.hpp"
-#include "detail/Stroma_SparseSolver.hpp"
+#include "detail/sparse/Stroma_SparseSolver.hpp"
 
 namespace Stroma::detail {
 namespace {
 
+/// The blocks are this rank's elements, then their neighbours on other ranks. A piece is the block
+/// of an element, or the coupling of two.
 class DirectInverse : public Inverse {
  public:
   DirectInverse(const Form& form, const Layout& space) : size_(space.localSize()) {
-    if (space.mesh().unknowns() > std::numeric_limits<int>::max())
-      throw InputError("Mesh", "it has too many unknowns for a direct solver.");
-    std::vector<BlockRow> rows = blockRowsOf(form, space);
-    std::vector<int> unknowns(size_);
-    std::vector<int> starts;
-    for (const Element& element : space.elements())
-      starts.push_back(static_cast<int>(space.globalOffset(element.cell)));
-    if (size_ > 0) std::iota(unknowns.begin(), unknowns.end(), starts[0]);
-    starts = gatherOnRoot(space.comm(), starts);
-    solver_ = withHeavierDiagonals([&](double boost) {
-      SparseEntries entries;
-      collectively(space.comm(), [&] {
-        for (const Element& element : space.elements())
-          addUpperPart(rows[element.number], unknowns[element.offset], boost, entries);
+    const std::vector<BlockRow> rows = blockRowsOf(form, space);
+    BlockMatrix matrix;
+    std::map<long long, int> blocks;  // by their global offsets
+    for (const Element& element : space.elements()) {
+      const auto links = space.linksOf(element);
+      const bool isShared = std::any_of(links.begin(), links.end(), [](const Link& link) {
+        return !link.isWall() && link.partner == none;
       });
-      return std::make_unique<SparseSolver>(space.comm(), std::move(entries), unknowns, starts);
+      const long long offset = space.globalOffset(element.cell);
+      blocks[offset] = matrix.addBlock(element.size(), isShared ? offset : BlockMatrix::unshared);
+    }
+    std::vector<const Matrix*> sources;
+    for (const Element& element : space.elements()) {
+      const long long own = space.globalOffset(element.cell);
+      for (const auto& [offset, block] : rows[element.number]) {
+        if (offset < own) continue;
+        if (blocks.count(offset) == 0)
+          blocks[offset] = matrix.addBlock(static_cast<int>(block.rows()), offset);
+        matrix.pieces.push_back(offset == own ? std::vector{element.number}
+                                              : std::vector{blocks[offset], element.number});
+        sources.push_back(&block);
+      }
+    }
+    work_.resize(matrix.starts.back());
+    solver_ = withHeavierDiagonals([&](double boost) {
+      Matrix dense;
+      matrix.matrixOf = [&](int piece) {
+        const int size = matrix.sizeOf(matrix.pieces[piece]);
+        dense.setZero(size, size);
+        dense.topRightCorner(sources[piece]->rows(), sources[piece]->cols()) = *sources[piece];
+        dense.diagonal() *= 1 + boost;
+        return view(dense);
+      };
+      return std::make_unique<SparseSolver>(space.comm(), matrix);
     });
   }
 
   void apply(const double* r, double* z) const override {
-    if (z != r) std::copy_n(r, size_, z);
-    solver_->solve(z);
+    std::fill(std::copy_n(r, size_, work_.begin()), work_.end(), 0.0);
+    solver_->solve(work_.data());
+    std::copy_n(work_.begin(), size_, z);
   }
 
  private:
-  static void addUpperPart(const BlockRow& blocks, int first, double boost,
-                           SparseEntries& entries) {
-    for (const auto& [offset, block] : blocks) {
-      for (int j = 0; j < block.rows(); ++j) {
-        const auto column = static_cast<int>(offset + j);
-        for (int i = 0; i < block.cols() && first + i <= column; ++i) {
-          if (block(j, i) != 0)
-            entries.add(first + i, column, (first + i == column ? 1 + boost : 1) * block(j, i));
-        }
-      }
-    }
-  }
-
   std::size_t size_;
   std::unique_ptr<SparseSolver> solver_;
+  mutable std::vector<double> work_;
 };
 
 }  // namespace

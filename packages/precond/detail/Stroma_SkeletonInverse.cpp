@@ -1,57 +1,18 @@
 // Skeleton, Cluster and Element Exact: elements eliminated exactly, with more or fewer faces
 // coupled.
 
-#include <Teuchos_CommHelpers.hpp>
 #include <algorithm>
 #include <deque>
-#include <limits>
 #include <map>
 #include <optional>
 
-#include "Stroma_Error.hpp"
-#include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Condensation.hpp"
+#include "detail/Stroma_Halo.hpp"
 #include "detail/Stroma_Inverse.hpp"
-#include "detail/Stroma_SparseSolver.hpp"
+#include "detail/sparse/Stroma_SparseSolver.hpp"
 
 namespace Stroma::detail {
 namespace {
-
-/// The unknowns on the coupled faces.
-struct FaceUnknowns {
-  FaceUnknowns(const Layout& layout, const std::vector<bool>& isCoupled)
-      : firstOf(isCoupled.size()) {
-    // A face is numbered by the rank of its first element.
-    std::vector<double> own(isCoupled.size());
-    long long count = 0;
-    for (const Link& link : layout.links()) {
-      if (isCoupled[link.number] && link.isFirst)
-        own[link.number] = static_cast<double>(std::exchange(count, count + 2 * link.modes));
-    }
-    long long end = 0;
-    Teuchos::scan(*layout.comm(), Teuchos::REDUCE_SUM, 1, &count, &end);
-    if (maxOverRanks(layout.comm(), static_cast<double>(end)) > std::numeric_limits<int>::max())
-      throw InputError("Mesh", "it has too many faces for Skeleton.");
-    entries(own) += static_cast<double>(end - count);
-    const std::vector<double> across = swapAcross(layout, own);
-    for (const Link& link : layout.links()) {
-      if (!isCoupled[link.number]) continue;
-      if (link.partner != none && link.partner < link.number) {
-        firstOf[link.number] = firstOf[link.partner];
-        continue;
-      }
-      const auto first = static_cast<int>((link.isFirst ? own : across)[link.number]);
-      firstOf[link.number] = static_cast<int>(global.size());
-      for (int i = 0; i < 2 * link.modes; ++i) global.push_back(first + i);
-      if (link.isFirst) starts.push_back(first);
-    }
-    starts = gatherOnRoot(layout.comm(), starts);
-  }
-
-  std::vector<int> firstOf;  ///< for each link, among this rank's
-  std::vector<int> global;
-  std::vector<int> starts;  ///< of all faces, on rank 0
-};
 
 /// Equal for two elements whose matrices are equal; nothing for one that is like no other.
 std::optional<std::vector<std::uintptr_t>> shapeOf(const Form& form, const Element& element,
@@ -80,26 +41,24 @@ class CondensedInverse : public Inverse {
                    double boost)
       : layout_(form.layout()),
         isCoupled_(std::move(isCoupled)),
-        faces_(layout_, isCoupled_),
-        factorOf_(isChosen.size()),
-        onFaces_(faces_.global.size()) {
+        firstOf_(isCoupled_.size()),
+        factorOf_(isChosen.size()) {
     std::vector<bool> isLeft = isChosen;
     isLeft.flip();
     rest_ = makeElementInverse(form, isLeft);
 
-    SparseEntries entries;
-    bool isDefinite = true;
-    collectively(layout_.comm(), [&] {
-      try {
-        condense(form, isChosen, boost, entries);
-      } catch (const Indefinite&) {
-        isDefinite = false;
-      }
-    });
-    if (maxOverRanks(layout_.comm(), isDefinite ? 0 : 1) > 0)
-      throw Indefinite("an element's block");
-    solver_ = std::make_unique<SparseSolver>(layout_.comm(), std::move(entries), faces_.global,
-                                             faces_.starts);
+    std::vector<const Element*> chosen;
+    for (const Element& element : layout_.elements()) {
+      if (isChosen[element.number]) chosen.push_back(&element);
+    }
+    BlockMatrix matrix = faceSystem(chosen);
+    onFaces_.resize(matrix.starts.back());
+    Condenser condenser(form, isCoupled_);
+    Known known;
+    matrix.matrixOf = [&](int piece) {
+      return condense(form, *chosen[piece], boost, condenser, known);
+    };
+    solver_ = std::make_unique<SparseSolver>(layout_.comm(), matrix);
   }
 
   void apply(const double* r, double* z) const override {
@@ -122,14 +81,15 @@ class CondensedInverse : public Inverse {
   }
 
  private:
+  using Known = std::map<std::vector<std::uintptr_t>, std::pair<const Trapezoid*, Matrix>>;
+
   /// Calls `use` with a face's place among the element's, its place among the rank's, and its size.
   template <class Use>
   void forEachFace(const Element& element, Use use) const {
     int local = 0;
     for (const Link& link : layout_.linksOf(element)) {
       if (isCoupled_[link.number])
-        use(std::exchange(local, local + 2 * link.modes), faces_.firstOf[link.number],
-            2 * link.modes);
+        use(std::exchange(local, local + 2 * link.modes), firstOf_[link.number], 2 * link.modes);
     }
   }
 
@@ -144,69 +104,55 @@ class CondensedInverse : public Inverse {
     }
   }
 
-  void condense(const Form& form, const std::vector<bool>& isChosen, double boost,
-                SparseEntries& entries) {
-    Condenser condenser(form, isCoupled_);
-    std::map<std::vector<std::uintptr_t>, std::pair<const Trapezoid*, Matrix>> known;
-    reserve(isChosen, entries);
+  /// A block for each coupled face, and a piece for each element.
+  BlockMatrix faceSystem(const std::vector<const Element*>& chosen) {
+    // Both ranks at a face know it by its first element, and its place among that one's faces.
+    std::vector<long long> own;
     for (const Element& element : layout_.elements()) {
-      if (!isChosen[element.number]) continue;
-      const auto shape = shapeOf(form, element, isCoupled_);
-      if (const auto found = shape ? known.find(*shape) : known.end(); found != known.end()) {
-        factorOf_[element.number] = found->second.first;
-        addComplement(element, view(found->second.second), entries);
-        continue;
-      }
-      const View matrix = condenser.matrixOf(element);
-      const int n = element.size();
-      matrixAt(matrix).diagonal() *= 1 + boost;
-      if (!eliminate(matrix, n)) throw Indefinite("an element's block");
-      factorOf_[element.number] = &factors_.emplace_back(matrix, n);
-      work_.resize(std::max<std::size_t>(work_.size(), matrix.cols));
-      const ConstView complement(matrix.data + n * (matrix.rowStride + 1), matrix.rows - n,
-                                 matrix.cols - n, matrix.rowStride);
-      addComplement(element, complement, entries);
-      if (shape) known[*shape] = {factorOf_[element.number], matrixAt(complement)};
+      for (int link = element.firstLink; link < element.endLink; ++link)
+        own.push_back((element.cell << 20) + link - element.firstLink);
     }
-  }
-
-  void reserve(const std::vector<bool>& isChosen, SparseEntries& entries) const {
-    std::size_t count = 0;
-    for (const Element& element : layout_.elements()) {
-      std::size_t size = 0;
-      if (isChosen[element.number])
-        forEachFace(element, [&](int /*local*/, int /*first*/, int more) { size += more; });
-      count += size * (size + 1) / 2;
-    }
-    entries.rows.reserve(count);
-    entries.columns.reserve(count);
-    entries.values.reserve(count);
-  }
-
-  void addComplement(const Element& element, const ConstView& complement,
-                     SparseEntries& entries) const {
-    std::vector<int> unknowns;
-    forEachFace(element, [&](int /*local*/, int first, int size) {
-      unknowns.insert(unknowns.end(), &faces_.global[first], &faces_.global[first] + size);
-    });
-    const auto links = layout_.linksOf(element);
-    const bool meetsItself = std::any_of(
-        links.begin(), links.end(), [&](const Link& link) { return link.other == element.cell; });
-    for (int i = 0; i < complement.rows; ++i) {
-      const double* const row = complement.data + i * complement.rowStride;
-      entries.rows.insert(entries.rows.end(), complement.cols - i, unknowns[i]);
-      entries.columns.insert(entries.columns.end(), unknowns.begin() + i, unknowns.end());
-      entries.values.insert(entries.values.end(), row + i, row + complement.cols);
-      // Across a periodic side, both triangles may land on the diagonal.
-      for (int j = i + 1; meetsItself && j < complement.cols; ++j) {
-        if (unknowns[j] == unknowns[i]) entries.add(unknowns[i], unknowns[i], row[j]);
+    const auto across = swapAcross(layout_, own);
+    BlockMatrix matrix;
+    std::vector<int> blockOf(own.size());
+    for (const Element* element : chosen) {
+      std::vector<int>& blocks = matrix.pieces.emplace_back();
+      for (const Link& link : layout_.linksOf(*element)) {
+        if (!isCoupled_[link.number]) continue;
+        const long long key = link.partner != none ? BlockMatrix::unshared
+                                                   : (link.isFirst ? own : across)[link.number];
+        const bool isKnown = link.partner != none && link.partner < link.number;
+        blocks.push_back(blockOf[link.number] = isKnown ? blockOf[link.partner]
+                                                        : matrix.addBlock(2 * link.modes, key));
+        firstOf_[link.number] = matrix.starts[blocks.back()];
       }
     }
+    return matrix;
+  }
+
+  /// Factors an element, or finds its like, and returns what it leaves on its faces.
+  ConstView condense(const Form& form, const Element& element, double boost, Condenser& condenser,
+                     Known& known) {
+    const auto shape = shapeOf(form, element, isCoupled_);
+    if (const auto found = shape ? known.find(*shape) : known.end(); found != known.end()) {
+      factorOf_[element.number] = found->second.first;
+      return view(found->second.second);
+    }
+    const View matrix = condenser.matrixOf(element);
+    const int n = element.size();
+    matrixAt(matrix).diagonal() *= 1 + boost;
+    if (!eliminate(matrix, n)) throw Indefinite("an element's block");
+    factorOf_[element.number] = &factors_.emplace_back(matrix, n);
+    work_.resize(std::max<std::size_t>(work_.size(), matrix.cols));
+    const ConstView complement(matrix.data + n * (matrix.rowStride + 1), matrix.rows - n,
+                               matrix.cols - n, matrix.rowStride);
+    if (shape) known[*shape] = {factorOf_[element.number], matrixAt(complement)};
+    return complement;
   }
 
   const Layout& layout_;
   std::vector<bool> isCoupled_;
-  FaceUnknowns faces_;
+  std::vector<int> firstOf_;  ///< of each link's unknowns
   std::deque<Trapezoid> factors_;
   std::vector<const Trapezoid*> factorOf_;
   std::unique_ptr<Inverse> rest_;

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include <memory>
 #include "detail/Stroma_Streams.hpp"
 
 namespace Stroma::detail {
@@ -11,8 +12,9 @@ namespace {
 
 /// Rows at a time: what one tile of the widest kernel holds.
 constexpr int panel = 8;
-/// Rows of B at a time, so that they stay in the cache.
-constexpr int depth = 256;
+/// Rows and columns of B at a time, so that they stay in the cache.
+constexpr int depth = 192;
+constexpr int strip = 480;
 
 /// Rows first, …, first + count − 1 of C += α·BᵀB, from the diagonal on.
 void addToPanel(double alpha, const ConstView& b, int first, int count, const View& c) {
@@ -50,16 +52,41 @@ bool invertFactor(const double* block, std::ptrdiff_t stride, int count, Small& 
 
 }  // namespace
 
+View Workspace::square(int size) {
+  int stride = (size + 7) / 8 * 8;
+  if (stride % 64 == 0) stride += 8;  // so that columns do not share cache sets
+  const long needed = 1L * size * stride + 8;
+  if (storage_.size() < needed) storage_.resize(needed + needed / 2);
+  void* start = storage_.data();
+  std::size_t room = storage_.size() * sizeof(double);
+  return {static_cast<double*>(std::align(64, sizeof(double), start, room)), size, size, stride};
+}
+
 void addSquare(double alpha, const ConstView& b, const View& c) {
   for (int done = 0; done < b.rows; done += depth) {
-    const ConstView part(b.data + done * b.rowStride, std::min(depth, b.rows - done), b.cols,
-                         b.rowStride);
-    for (int first = 0; first < c.rows; first += panel)
-      addToPanel(alpha, part, first, std::min(panel, c.rows - first), c);
+    const double* const part = b.data + done * b.rowStride;
+    const int rows = std::min(depth, b.rows - done);
+    for (int left = 0; left < c.cols; left += strip) {
+      const int right = std::min(left + strip, c.cols);
+      for (int first = 0; first < std::min(right, c.rows); first += panel) {
+        const int count = std::min(panel, c.rows - first);
+        const int start = std::max(left, first);
+        multiply(alpha, {part + first, count, rows, 1, b.rowStride},
+                 {part + start, rows, right - start, b.rowStride}, 1,
+                 {c.data + first * c.rowStride + start, count, right - start, c.rowStride});
+      }
+    }
   }
 }
 
 bool eliminate(const View& matrix, int leading) {
+  if (1L * leading * matrix.cols > 2L * depth * strip && leading > depth / 2) {
+    constexpr int part = depth / 2;
+    return eliminate(matrix, part) &&
+           eliminate({matrix.data + part * (matrix.rowStride + 1), matrix.rows - part,
+                      matrix.cols - part, matrix.rowStride},
+                     leading - part);
+  }
   Eigen::VectorXd updated(panel * matrix.cols);
   Small inverse;
   for (int first = 0; first < leading; first += panel) {

@@ -6,6 +6,16 @@
 /// what lies below the diagonal is left undefined.
 namespace Stroma::detail {
 
+/// Room for one square matrix at a time, with rows that suit the kernels and the cache.
+class Workspace {
+ public:
+  /// Its entries are undefined.
+  View square(int size);
+
+ private:
+  Eigen::VectorXd storage_;
+};
+
 /// C += α·BᵀB.
 void addSquare(double alpha, const ConstView& b, const View& c);
 

@@ -46,6 +46,10 @@ STROMA_VECTORIZED void sumOfSixProducts(const double* x, const double* y, double
   }
 }
 
+STROMA_VECTORIZED void addEntries(const double* __restrict from, double* __restrict to, int size) {
+  for (int i = 0; i < size; ++i) to[i] += from[i];
+}
+
 STROMA_VECTORIZED void substituteForward(const double* __restrict rows, int count, int size,
                                          double* __restrict x) {
   for (int i = 0; i < count; rows += size - i, ++i) {

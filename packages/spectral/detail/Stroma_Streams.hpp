@@ -29,4 +29,7 @@ inline double largestMagnitude(const std::vector<double>& values) {
   return largestMagnitude(values.data(), values.size());
 }
 
+/// to += from
+void addEntries(const double* from, double* to, int size);
+
 }  // namespace Stroma::detail

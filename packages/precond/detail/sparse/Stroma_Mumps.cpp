@@ -1,4 +1,4 @@
-#include "detail/Stroma_SparseSolver.hpp"
+#include "detail/sparse/Stroma_SharedSolver.hpp"
 
 #ifdef STROMA_HAS_MUMPS
 #include <dmumps_c.h>
@@ -17,12 +17,10 @@ namespace Stroma::detail {
 namespace {
 
 /// Controls and results go by their numbers in the manual of MUMPS, which counts from 1.
-class Mumps : public SparseSolver::Factor {
+class Mumps : public SharedSolver::Factor {
  public:
   explicit Mumps(const Comm& comm) : comm_(comm) {
-    const auto* mpi = dynamic_cast<const Teuchos::MpiComm<int>*>(comm.get());
-    id_.comm_fortran = static_cast<MUMPS_INT>(
-        MPI_Comm_c2f(mpi != nullptr ? Teuchos::getRawMpiComm(*comm) : MPI_COMM_SELF));
+    id_.comm_fortran = static_cast<MUMPS_INT>(MPI_Comm_c2f(Teuchos::getRawMpiComm(*comm)));
     id_.par = 1;
     id_.sym = 1;
     run(Job::Start);
@@ -97,7 +95,7 @@ class Mumps : public SparseSolver::Factor {
 
 }  // namespace
 
-std::unique_ptr<SparseSolver::Factor> factorWithMumps(const Comm& comm, int size,
+std::unique_ptr<SharedSolver::Factor> factorWithMumps(const Comm& comm, int size,
                                                       SparseEntries& entries,
                                                       const std::vector<int>& blockStarts) {
   auto mumps = std::make_unique<Mumps>(comm);
@@ -105,7 +103,7 @@ std::unique_ptr<SparseSolver::Factor> factorWithMumps(const Comm& comm, int size
   return mumps;
 }
 #else
-std::unique_ptr<SparseSolver::Factor> factorWithMumps(const Comm& /*comm*/, int /*size*/,
+std::unique_ptr<SharedSolver::Factor> factorWithMumps(const Comm& /*comm*/, int /*size*/,
                                                       SparseEntries& /*entries*/,
                                                       const std::vector<int>& /*blockStarts*/) {
   return nullptr;

@@ -9,26 +9,20 @@ namespace Stroma::detail {
 
 /// This rank's share of a symmetric matrix: entries of one triangle. Equal places are summed.
 struct SparseEntries {
-  void add(int row, int column, double value) {
-    rows.push_back(row);
-    columns.push_back(column);
-    values.push_back(value);
-  }
-
   std::vector<int> rows;
   std::vector<int> columns;
   std::vector<double> values;
 };
 
-/// Factors a sparse, symmetric, positive definite matrix: with MUMPS on all ranks, or in a build
+/// Factors the system of the unknowns that ranks share: with MUMPS on all ranks, or in a build
 /// without it, with Eigen on rank 0. Everything is collective.
-class SparseSolver {
+class SharedSolver {
  public:
   /// `unknowns` are those that this rank has a share in; ranks may have some in common. The
-  /// unknowns from one of `blockStarts` to the next couple to the same others; rank 0's count.
-  SparseSolver(const Comm& comm, SparseEntries entries, const std::vector<int>& unknowns,
+  /// unknowns from one of `blockStarts` to the next couple to the same others.
+  SharedSolver(const Comm& comm, SparseEntries entries, const std::vector<int>& unknowns,
                const std::vector<int>& blockStarts);
-  ~SparseSolver();
+  ~SharedSolver();
 
   /// Replaces this rank's share of the right-hand side by the solution, for its unknowns.
   void solve(double* x) const;
@@ -49,11 +43,8 @@ class SparseSolver {
 };
 
 /// Null in a build without MUMPS.
-std::unique_ptr<SparseSolver::Factor> factorWithMumps(const Comm& comm, int size,
+std::unique_ptr<SharedSolver::Factor> factorWithMumps(const Comm& comm, int size,
                                                       SparseEntries& entries,
                                                       const std::vector<int>& blockStarts);
-
-/// The values of all ranks, one rank after another, on rank 0.
-std::vector<int> gatherOnRoot(const Comm& comm, const std::vector<int>& own);
 
 }  // namespace Stroma::detail

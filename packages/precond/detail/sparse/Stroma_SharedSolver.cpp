@@ -1,4 +1,4 @@
-#include "detail/Stroma_SparseSolver.hpp"
+#include "detail/sparse/Stroma_SharedSolver.hpp"
 
 #include <Eigen/SparseCholesky>
 #include <Teuchos_DefaultMpiComm.hpp>
@@ -19,7 +19,6 @@ std::vector<int> startsOf(const std::vector<int>& counts) {
 }
 
 std::vector<int> countsOf(const Comm& comm, int count) {
-  if (comm->getSize() == 1) return {count};
   std::vector<int> counts(comm->getRank() == 0 ? comm->getSize() : 0);
   MPI_Gather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, 0, Teuchos::getRawMpiComm(*comm));
   return counts;
@@ -28,7 +27,6 @@ std::vector<int> countsOf(const Comm& comm, int count) {
 template <class Value>
 std::vector<Value> gather(const Comm& comm, const Value* own, int count,
                           const std::vector<int>& counts) {
-  if (comm->getSize() == 1) return {own, own + count};
   MPI_Datatype type = std::is_same_v<Value, int> ? MPI_INT : MPI_DOUBLE;
   const std::vector<int> starts = startsOf(counts);
   std::vector<Value> all(starts.back());
@@ -37,7 +35,12 @@ std::vector<Value> gather(const Comm& comm, const Value* own, int count,
   return all;
 }
 
-struct SerialFactor : SparseSolver::Factor {
+std::vector<int> gatherOnRoot(const Comm& comm, const std::vector<int>& own) {
+  const auto count = static_cast<int>(own.size());
+  return gather(comm, own.data(), count, countsOf(comm, count));
+}
+
+struct SerialFactor : SharedSolver::Factor {
   SerialFactor(const Comm& comm, int size, const SparseEntries& own) {
     const auto count = static_cast<int>(own.values.size());
     const std::vector<int> rows = gatherOnRoot(comm, own.rows);
@@ -69,12 +72,7 @@ struct SerialFactor : SparseSolver::Factor {
 
 }  // namespace
 
-std::vector<int> gatherOnRoot(const Comm& comm, const std::vector<int>& own) {
-  const auto count = static_cast<int>(own.size());
-  return gather(comm, own.data(), count, countsOf(comm, count));
-}
-
-SparseSolver::SparseSolver(const Comm& comm, SparseEntries entries,
+SharedSolver::SharedSolver(const Comm& comm, SparseEntries entries,
                            const std::vector<int>& unknowns, const std::vector<int>& blockStarts)
     : comm_(comm),
       count_(static_cast<int>(unknowns.size())),
@@ -88,19 +86,16 @@ SparseSolver::SparseSolver(const Comm& comm, SparseEntries entries,
   if (!factor_) factor_ = std::make_unique<SerialFactor>(comm, size, entries);
 }
 
-SparseSolver::~SparseSolver() = default;
+SharedSolver::~SharedSolver() = default;
 
-void SparseSolver::solve(double* x) const {
+void SharedSolver::solve(double* x) const {
   if (!factor_) return;
   std::vector<double> shares = gather(comm_, x, count_, counts_);
   std::fill(whole_.begin(), whole_.end(), 0.0);
   for (std::size_t i = 0; i < shares.size(); ++i) whole_[gathered_[i]] += shares[i];
   factor_->solve(whole_);
   for (std::size_t i = 0; i < shares.size(); ++i) shares[i] = whole_[gathered_[i]];
-  if (comm_->getSize() == 1) {
-    std::copy(shares.begin(), shares.end(), x);
-    return;
-  }
+
   MPI_Scatterv(shares.data(), counts_.data(), startsOf(counts_).data(), MPI_DOUBLE, x, count_,
                MPI_DOUBLE, 0, Teuchos::getRawMpiComm(*comm_));
 }

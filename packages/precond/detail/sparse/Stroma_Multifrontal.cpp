@@ -1,0 +1,145 @@
+#include "detail/sparse/Stroma_Multifrontal.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "detail/Stroma_Inverse.hpp"
+#include "detail/Stroma_Streams.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// Sums one front after another. What they leave lies on a stack, as upper triangles.
+class Assembler {
+ public:
+  explicit Assembler(const BlockMatrix& matrix) : matrix_(matrix), places_(matrix.count()) {}
+
+  View sum(const Front& front) {
+    int size = 0;
+    for (const int block : front.blocks)
+      places_[block] = std::exchange(size, size + matrix_.sizeOf(block));
+    const View dense = workspace_.square(size);
+    for (int i = 0; i < size; ++i) {
+      double* const row = dense.data + i * dense.rowStride;
+      std::fill(row + std::max(0, i - 8), row + size, 0.0);
+    }
+    for (int child = 0; child < front.children; ++child) addRest(dense);
+    for (const int piece : front.pieces)
+      addPiece(matrix_.pieces[piece], matrix_.matrixOf(piece), dense);
+    return dense;
+  }
+
+  void pushRest(const Front& front, const View& dense, int leading) {
+    pending_.emplace_back(&front, stack_.size());
+    for (int i = leading; i < dense.rows; ++i) {
+      const double* const row = dense.data + i * dense.rowStride;
+      stack_.insert(stack_.end(), row + i, row + dense.cols);
+    }
+  }
+
+  std::vector<Multifrontal::Rest> rests() {
+    std::vector<Multifrontal::Rest> all;
+    for (; !pending_.empty(); pending_.pop_back()) {
+      const auto [front, start] = pending_.back();
+      all.push_back({{front->blocks.begin() + front->pivots, front->blocks.end()},
+                     {stack_.begin() + static_cast<long>(start), stack_.end()}});
+      stack_.resize(start);
+    }
+    return all;
+  }
+
+ private:
+  /// Its blocks are in the front's order, so it goes in by runs.
+  void addRest(const View& dense) {
+    const auto [front, start] = pending_.back();
+    runs_.clear();
+    for (std::size_t k = front->pivots; k < front->blocks.size(); ++k) {
+      const int place = places_[front->blocks[k]];
+      if (runs_.empty() || runs_.back().second != place) runs_.emplace_back(place, place);
+      runs_.back().second += matrix_.sizeOf(front->blocks[k]);
+    }
+    const double* next = stack_.data() + start;
+    for (auto run = runs_.begin(); run != runs_.end(); ++run) {
+      for (int i = run->first; i < run->second; ++i) {
+        for (auto later = run; later != runs_.end(); ++later) {
+          const int first = std::max(i, later->first);
+          addEntries(next, dense.data + i * dense.rowStride + first, later->second - first);
+          next += later->second - first;
+        }
+      }
+    }
+    stack_.resize(start);
+    pending_.pop_back();
+  }
+
+  void addPiece(const std::vector<int>& blocks, const ConstView& piece, const View& dense) const {
+    for (int a = 0, row = 0; a < static_cast<int>(blocks.size());
+         row += matrix_.sizeOf(blocks[a++])) {
+      for (int b = a, column = row; b < static_cast<int>(blocks.size());
+           column += matrix_.sizeOf(blocks[b++])) {
+        const int p = places_[blocks[a]];
+        const int q = places_[blocks[b]];
+        const int rows = matrix_.sizeOf(blocks[a]);
+        const int columns = matrix_.sizeOf(blocks[b]);
+        const double* const from = piece.data + row * piece.rowStride + column;
+        for (int i = 0; i < rows && p <= q; ++i) {
+          const int first = p == q ? i : 0;
+          addEntries(from + i * piece.rowStride + first,
+                     dense.data + (p + i) * dense.rowStride + q + first, columns - first);
+        }
+        for (int j = 0; j < columns && p >= q && a != b; ++j) {
+          double* const to = dense.data + (q + j) * dense.rowStride + p;
+          for (int i = p == q ? j : 0; i < rows; ++i) to[i] += from[i * piece.rowStride + j];
+        }
+      }
+    }
+  }
+
+  const BlockMatrix& matrix_;
+  std::vector<int> places_;  ///< of each block, in the current front
+  Workspace workspace_;
+  std::vector<double> stack_;
+  std::vector<std::pair<const Front*, std::size_t>> pending_;
+  std::vector<std::pair<int, int>> runs_;
+};
+
+}  // namespace
+
+Multifrontal::Multifrontal(const BlockMatrix& matrix, std::vector<Rest>& rests)
+    : starts_(matrix.starts), fronts_(planFronts(matrix)) {
+  Assembler assembler(matrix);
+  factors_.reserve(fronts_.size());
+  for (const Front& front : fronts_) {
+    const View dense = assembler.sum(front);
+    int leading = 0;
+    for (int k = 0; k < front.pivots; ++k) leading += matrix.sizeOf(front.blocks[k]);
+    if (!eliminate(dense, leading)) throw Indefinite("the sparse system");
+    factors_.emplace_back(dense, leading);
+    assembler.pushRest(front, dense, leading);
+    work_.resize(std::max<std::size_t>(work_.size(), dense.rows));
+  }
+  rests = assembler.rests();
+}
+
+template <class Step>
+void Multifrontal::visit(std::size_t front, double* x, Step step) const {
+  double* next = work_.data();
+  for (const int block : fronts_[front].blocks)
+    next = std::copy(x + starts_[block], x + starts_[block + 1], next);
+  (factors_[front].*step)(work_.data());
+  next = work_.data();
+  for (const int block : fronts_[front].blocks) {
+    const int size = starts_[block + 1] - starts_[block];
+    std::copy_n(std::exchange(next, next + size), size, x + starts_[block]);
+  }
+}
+
+void Multifrontal::forward(double* x) const {
+  for (std::size_t front = 0; front < fronts_.size(); ++front) visit(front, x, &Trapezoid::forward);
+}
+
+void Multifrontal::backward(double* x) const {
+  for (std::size_t front = fronts_.size(); front-- > 0;) visit(front, x, &Trapezoid::backward);
+}
+
+}  // namespace Stroma::detail

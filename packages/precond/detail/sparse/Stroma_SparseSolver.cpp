@@ -1,0 +1,96 @@
+#include "detail/sparse/Stroma_SparseSolver.hpp"
+
+#include <Teuchos_DefaultMpiComm.hpp>
+#include <limits>
+#include <map>
+#include <numeric>
+
+#include "Stroma_Error.hpp"
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Inverse.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// The first number of each shared block of any rank, by its key.
+std::map<long long, int> numberSharedBlocks(const Comm& comm, const BlockMatrix& matrix) {
+  std::vector<long long> own;  // keys and sizes
+  for (int block = 0; block < matrix.count(); ++block) {
+    if (matrix.keys[block] != BlockMatrix::unshared)
+      own.insert(own.end(), {matrix.keys[block], matrix.sizeOf(block)});
+  }
+  MPI_Comm raw = Teuchos::getRawMpiComm(*comm);
+  const auto count = static_cast<int>(own.size());
+  std::vector<int> counts(comm->getSize());
+  MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, raw);
+  std::vector<int> starts{0};
+  std::partial_sum(counts.begin(), counts.end(), std::back_inserter(starts));
+  std::vector<long long> all(starts.back());
+  MPI_Allgatherv(own.data(), count, MPI_LONG_LONG, all.data(), counts.data(), starts.data(),
+                 MPI_LONG_LONG, raw);
+
+  std::map<long long, int> firsts;
+  for (std::size_t i = 0; i < all.size(); i += 2) firsts[all[i]] = static_cast<int>(all[i + 1]);
+  long long total = 0;
+  for (auto& [key, number] : firsts)
+    number = static_cast<int>(std::exchange(total, total + number));
+  if (total > std::numeric_limits<int>::max())
+    throw InputError("Mesh", "its ranks share too many unknowns for a direct solver.");
+  return firsts;
+}
+
+}  // namespace
+
+SparseSolver::SparseSolver(const Comm& comm, const BlockMatrix& matrix) {
+  std::vector<Multifrontal::Rest> rests;
+  collectively(comm, [&] {
+    try {
+      own_.emplace(matrix, rests);
+    } catch (const Indefinite&) {
+      own_.reset();
+    }
+  });
+  if (maxOverRanks(comm, own_ ? 0 : 1) > 0) throw Indefinite("the sparse system");
+  if (comm->getSize() == 1) return;
+
+  const std::map<long long, int> firsts = numberSharedBlocks(comm, matrix);
+  const auto addNumbers = [&](int block, std::vector<int>& numbers) {
+    for (int i = 0; i < matrix.sizeOf(block); ++i)
+      numbers.push_back(firsts.at(matrix.keys[block]) + i);
+  };
+  std::vector<int> unknowns;
+  for (int block = 0; block < matrix.count(); ++block) {
+    if (matrix.keys[block] == BlockMatrix::unshared) continue;
+    addNumbers(block, unknowns);
+    for (int i = matrix.starts[block]; i < matrix.starts[block + 1]; ++i)
+      sharedUnknowns_.push_back(i);
+  }
+  SparseEntries entries;
+  for (const Multifrontal::Rest& rest : rests) {
+    std::vector<int> numbers;
+    for (const int block : rest.blocks) addNumbers(block, numbers);
+    for (auto row = numbers.begin(); row != numbers.end(); ++row) {
+      entries.rows.insert(entries.rows.end(), numbers.end() - row, *row);
+      entries.columns.insert(entries.columns.end(), row, numbers.end());
+    }
+    entries.values.insert(entries.values.end(), rest.values.begin(), rest.values.end());
+  }
+  std::vector<int> starts;
+  starts.reserve(firsts.size());
+  for (const auto& [key, first] : firsts) starts.push_back(first);
+  shared_ = std::make_unique<SharedSolver>(comm, std::move(entries), unknowns, starts);
+}
+
+void SparseSolver::solve(double* x) const {
+  own_->forward(x);
+  if (shared_) {
+    std::vector<double> values;
+    values.reserve(sharedUnknowns_.size());
+    for (const int unknown : sharedUnknowns_) values.push_back(x[unknown]);
+    shared_->solve(values.data());
+    for (std::size_t i = 0; i < values.size(); ++i) x[sharedUnknowns_[i]] = values[i];
+  }
+  own_->backward(x);
+}
+
+}  // namespace Stroma::detail

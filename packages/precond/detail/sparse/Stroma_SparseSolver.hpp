@@ -1,0 +1,28 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "detail/sparse/Stroma_Multifrontal.hpp"
+#include "detail/sparse/Stroma_SharedSolver.hpp"
+
+namespace Stroma::detail {
+
+/// Factors a sparse, symmetric, positive definite matrix. Each rank eliminates the unknowns that
+/// are its own, and a SharedSolver takes the rest. Everything is collective.
+class SparseSolver {
+ public:
+  /// Throws Indefinite on all ranks if the matrix is, or if `matrixOf` throws that on any.
+  SparseSolver(const Comm& comm, const BlockMatrix& matrix);
+
+  /// Replaces this rank's share of the right-hand side by the solution, for its blocks.
+  void solve(double* x) const;
+
+ private:
+  std::optional<Multifrontal> own_;
+  std::unique_ptr<SharedSolver> shared_;
+  std::vector<int> sharedUnknowns_;  ///< among this rank's
+};
+
+}  // namespace Stroma::detail
