@@ -7,11 +7,14 @@
 
 #include <vector>
 
+#include <optional>
+#include <tuple>
 #include "detail/Stroma_EdgeNorms.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_LineForm.hpp"
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/product/Stroma_Dense.hpp"
+#include "detail/product/Stroma_Mirror.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -24,21 +27,41 @@ class LineForm {
 
   /// R⁻¹, where S = RᵀR. B is block bidiagonal, so a QR sweep gives R without forming S, whose
   /// condition number is out of a double's reach on a graded mesh.
-  Matrix inverseFactor() const {
-    const auto size = static_cast<int>(modesOf(partition_));
-    const auto count = static_cast<int>(partition_.size());
+  /// With a parity it is that of the even or the odd functions, in the modes that Mirror lists.
+  Matrix inverseFactor(std::optional<int> parity) const {
+    const auto whole = static_cast<int>(partition_.size());
+    const int count = parity ? (whole + 1) / 2 : whole;
+    const auto kept = [&](int i, const Matrix& columns) -> Matrix {
+      if (!parity || 2 * i + 1 != whole) return columns;
+      return columns(Eigen::seqN(0, columns.rows()), Eigen::seq(*parity, columns.cols() - 1, 2));
+    };
+    const auto rowsBelow = [&](int i) -> Matrix {
+      return (parity && 2 * i + 1 == whole ? M_SQRT2 : 1) * kept(i, endRows(i, lowerSide(axis_)));
+    };
+    const auto rowsAbove = [&](int i) -> Matrix {
+      Matrix rows = kept(i, endRows(i, upperSide(axis_)));
+      if (!parity || i + 1 < count) return rows;
+      // On the mirror an even function has no jump, and an odd one no kink.
+      rows.row(*parity).setZero();
+      return (whole % 2 == 0 ? M_SQRT2 : 0) * rows;
+    };
+    int size = 0;
+    for (int i = 0; i < count; ++i) size += static_cast<int>(rowsBelow(i).cols());
     Matrix inverse = Matrix::Zero(size, size);
-    Matrix carried = endRows(0, lowerSide(axis_));
+    Matrix carried = rowsBelow(0);
     Matrix coupling;
-    for (int i = 0, first = 0; i < count; first += partition_[i++].modes()) {
-      const int n = partition_[i].modes();
-      const int next = i + 1 < count ? partition_[i + 1].modes() : 0;
-      Eigen::MatrixXd rows = Eigen::MatrixXd::Zero(n + 4, n + next);
+    for (int i = 0, first = 0; i < count; ++i) {
+      const auto n = static_cast<int>(carried.cols());
+      const int modes = partition_[i].modes();
+      const Matrix beyond = i + 1 < count ? rowsBelow(i + 1) : Matrix(2, 0);
+      const auto next = static_cast<int>(beyond.cols());
+      Eigen::MatrixXd rows = Eigen::MatrixXd::Zero(modes + 4, n + next);
       rows.topLeftCorner(2, n) = carried;
-      rows.block(2, 0, 2, n) = endRows(i, upperSide(axis_));
-      if (next > 0) rows.block(2, n, 2, next) = -endRows(i + 1, lowerSide(axis_));
-      rows.bottomLeftCorner(n, n) = lineOperator(
-          n, partition_[i].halfWidth(), std::pow(form_.coefficients().epsilon, 2), reactions_[i]);
+      rows.block(2, 0, 2, n) = rowsAbove(i);
+      rows.block(2, n, 2, next) = -beyond;
+      rows.bottomLeftCorner(modes, n) =
+          kept(i, lineOperator(modes, partition_[i].halfWidth(),
+                               std::pow(form_.coefficients().epsilon, 2), reactions_[i]));
       const Matrix r = triangle(rows, n);
 
       // The next block column of R⁻¹, from R⁻¹R = I.
@@ -52,6 +75,7 @@ class LineForm {
       }
       coupling = r.topRightCorner(n, next);
       carried = r.block(n, n, 2, next);
+      first += n;
     }
     return inverse;
   }
@@ -94,12 +118,38 @@ class LineForm {
   const std::vector<double>& reactions_;
 };
 
+bool areAlike(const Form& form, Side a, Side b) {
+  return form.coefficients().wall(a).isDirichlet() == form.coefficients().wall(b).isDirichlet() &&
+         form.terms().leastRobin(static_cast<int>(a)) ==
+             form.terms().leastRobin(static_cast<int>(b));
+}
+
+bool haveOneShape(const Interval& a, const Interval& b) {
+  return std::abs(a.width - b.width) <= 1e-12 * a.width && a.degree == b.degree;
+}
+
 }  // namespace
 
 // λ spans over 20 decades and the small ones matter most, so they come from the large singular
 // values of R⁻¹; an eigensolver on S would lose them.
 LineSpectrum lineSpectrum(const Form& form, Axis axis, const std::vector<double>& reactions) {
-  auto [vectors, values] = gradedSvd(LineForm(form, axis, reactions).inverseFactor());
+  const LineForm line(form, axis, reactions);
+  const Partition& partition = form.layout().mesh()[axis];
+  Matrix vectors;
+  Row values;
+  if (isMirrored(form, axis, reactions)) {
+    const Mirror mirror(partition);
+    const auto [even, ofEven] = gradedSvd(line.inverseFactor(0));
+    const auto [odd, ofOdd] = gradedSvd(line.inverseFactor(1));
+    Matrix folded = Matrix::Zero(mirror.size(), mirror.size());
+    folded.topLeftCorner(even.rows(), even.cols()) = even;
+    folded.bottomRightCorner(odd.rows(), odd.cols()) = odd;
+    mirror.unfold(Axis::X, folded, vectors);
+    values.resize(mirror.size());
+    values << ofEven, ofOdd;
+  } else {
+    std::tie(vectors, values) = gradedSvd(line.inverseFactor(std::nullopt));
+  }
   int first = 0;
   for (const Interval& interval : form.layout().mesh()[axis]) {
     vectors.middleRows(first, interval.modes()) /= std::sqrt(interval.halfWidth());
@@ -108,19 +158,18 @@ LineSpectrum lineSpectrum(const Form& form, Axis axis, const std::vector<double>
   return {vectors, values.cwiseInverse()};
 }
 
+bool isMirrored(const Form& form, Axis axis, const std::vector<double>& reactions) {
+  const Partition& partition = form.layout().mesh()[axis];
+  return areAlike(form, lowerSide(axis), upperSide(axis)) &&
+         std::equal(reactions.begin(), reactions.end(), reactions.rbegin()) &&
+         std::equal(partition.begin(), partition.end(), partition.rbegin(), haveOneShape);
+}
+
 bool axesAreAlike(const Form& form) {
   const Mesh& mesh = form.layout().mesh();
-  const auto sameWall = [&](Side a, Side b) {
-    return form.coefficients().wall(a).isDirichlet() == form.coefficients().wall(b).isDirichlet() &&
-           form.terms().leastRobin(static_cast<int>(a)) ==
-               form.terms().leastRobin(static_cast<int>(b));
-  };
-  const auto sameShape = [](const Interval& a, const Interval& b) {
-    return a.width == b.width && a.degree == b.degree;
-  };
-  return sameWall(Side::Left, Side::Bottom) && sameWall(Side::Right, Side::Top) &&
+  return areAlike(form, Side::Left, Side::Bottom) && areAlike(form, Side::Right, Side::Top) &&
          std::equal(mesh[Axis::X].begin(), mesh[Axis::X].end(), mesh[Axis::Y].begin(),
-                    mesh[Axis::Y].end(), sameShape);
+                    mesh[Axis::Y].end(), haveOneShape);
 }
 
 }  // namespace Stroma::detail

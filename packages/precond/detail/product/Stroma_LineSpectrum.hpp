@@ -18,6 +18,9 @@ struct LineSpectrum {
 /// With a constant a on each interval. O(n³) for n modes, on the calling rank alone.
 LineSpectrum lineSpectrum(const Form& form, Axis axis, const std::vector<double>& reactions);
 
+/// Whether the axis looks the same from both ends. The even eigenvectors then come first.
+bool isMirrored(const Form& form, Axis axis, const std::vector<double>& reactions);
+
 /// Whether both axes have the same spectrum, given the same reactions.
 bool axesAreAlike(const Form& form);
 

@@ -9,7 +9,7 @@
 namespace Stroma::detail {
 
 LineTransform::LineTransform(const Layout& layout, Axis axis, const LineSpectrum& spectrum,
-                             int root)
+                             int root, bool isMirrored)
     : layout_(layout), axis_(axis), line_(layout.comm()) {
   const Comm& comm = layout.comm();
   const std::optional<Index>& place = layout.grid().place();
@@ -40,6 +40,38 @@ LineTransform::LineTransform(const Layout& layout, Axis axis, const LineSpectrum
       const std::size_t visiting =
           static_cast<std::size_t>(span.modes) * layout.grid().span(other(axis)).modes;
       visitor_.resize(std::max(visitor_.size(), visiting));
+    }
+  }
+  if (!isMirrored || !place || layout.grid().ranksAlong(axis) > 1) return;
+  mirror_.emplace(layout.mesh()[axis]);
+  mirror_->fold(Axis::X, Matrix(columns_), columns_);
+  rows_ = columns_.transpose();
+}
+
+void LineTransform::analyse(Matrix& block, Matrix& result) const {
+  if (!mirror_) return contract(columns_, block, result);
+  mirror_->fold(axis_, block, folded_);
+  contractHalves(columns_, folded_, result);
+}
+
+void LineTransform::synthesise(Matrix& block, Matrix& result) const {
+  if (!mirror_) return contract(rows_, block, result);
+  folded_.resize(block.rows(), block.cols());
+  contractHalves(rows_, block, folded_);
+  mirror_->unfold(axis_, folded_, result);
+}
+
+void LineTransform::contractHalves(const Matrix& slab, const Matrix& block, Matrix& result) const {
+  const auto across = static_cast<int>(axis_ == Axis::X ? block.cols() : block.rows());
+  for (const auto& [first, count] :
+       {std::pair(0, mirror_->evens()), {mirror_->evens(), mirror_->size() - mirror_->evens()}}) {
+    const ConstView part(&slab(first, first), count, count, slab.cols());
+    if (axis_ == Axis::X) {
+      multiplyLarge(part.transposed(), {&block(first, 0), count, across}, 0,
+                    {&result(first, 0), count, across});
+    } else {
+      multiplyLarge({&block(0, first), across, count, block.cols()}, part, 0,
+                    {&result(0, first), across, count, result.cols()});
     }
   }
 }

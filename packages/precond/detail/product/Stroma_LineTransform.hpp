@@ -1,7 +1,9 @@
 #pragma once
 
+#include <optional>
 #include "detail/Stroma_Layout.hpp"
 #include "detail/product/Stroma_LineSpectrum.hpp"
+#include "detail/product/Stroma_Mirror.hpp"
 
 namespace Stroma::detail {
 
@@ -12,17 +14,20 @@ class LineTransform {
  public:
   /// Collective. Only `root` needs the spectrum: eigenvectors computed on different processors
   /// need not agree.
-  LineTransform(const Layout& layout, Axis axis, const LineSpectrum& spectrum, int root);
+  LineTransform(const Layout& layout, Axis axis, const LineSpectrum& spectrum, int root,
+                bool isMirrored);
 
   /// √λ for this rank's eigenvectors.
   const Row& roots() const { return roots_; }
 
   /// Apply Vᵀ and V along the axis.
-  void analyse(Matrix& block, Matrix& result) const { contract(columns_, block, result); }
-  void synthesise(Matrix& block, Matrix& result) const { contract(rows_, block, result); }
+  void analyse(Matrix& block, Matrix& result) const;
+  void synthesise(Matrix& block, Matrix& result) const;
 
  private:
   void contract(const Matrix& slab, Matrix& block, Matrix& result) const;
+
+  void contractHalves(const Matrix& slab, const Matrix& block, Matrix& result) const;
 
   const Layout& layout_;
   Axis axis_;
@@ -30,6 +35,9 @@ class LineTransform {
   Matrix columns_;  ///< V[:, own]
   Matrix rows_;     ///< V[own, :]ᵀ
   Row roots_;
+  /// If this rank has the whole of a mirrored axis. The matrices are then folded, and half zero.
+  std::optional<Mirror> mirror_;
+  mutable Matrix folded_;
   mutable std::vector<double> visitor_;
 };
 

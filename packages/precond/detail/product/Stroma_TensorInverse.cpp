@@ -81,7 +81,8 @@ class TensorInverse : public Inverse {
     const PerAxis<const LineSpectrum*> of{
         {&spectra[Axis::X], &spectra[areAlike ? Axis::X : Axis::Y]}};
     for (const Axis axis : allAxes)
-      lines_[axis] = std::make_unique<LineTransform>(layout_, axis, *of[axis], roots[axis]);
+      lines_[axis] = std::make_unique<LineTransform>(layout_, axis, *of[axis], roots[axis],
+                                                     isMirrored(form, axis, reactions[axis]));
     inverseDiagonal_ = inverseDivisors(lines_[Axis::X]->roots(), lines_[Axis::Y]->roots(), shift);
     if (robinVaries)
       robin_.emplace(form, of, inverseDivisors(of[Axis::X]->roots, of[Axis::Y]->roots, shift));
