@@ -75,7 +75,11 @@ class ElementBlock {
                  .cwiseAbs2();
     for (const Link& link : form_.layout().linksOf(element_)) {
       const Matrix edge = edgeDiagonal(link, bases);
-      sum += normalOf(link.side) == Axis::X ? edge : edge.transpose();
+      if (normalOf(link.side) == Axis::X) {
+        sum += edge;
+      } else {
+        sum += edge.transpose();
+      }
     }
     return sum;
   }
@@ -169,13 +173,22 @@ class ElementBlock {
         norms.row(1) = columnProducts(along, product(*edge.fluxGram, along));
       return innerProducts(traces.cwiseAbs2(), norms);
     }
-    // A mode's value and its slope each make a mismatch. They are added before they are squared, as
-    // at a Robin wall they nearly cancel.
+    // A mode's value and its slope each make a mismatch.
     const Matrix mismatches = edge.mismatches(n);
     const Matrix ofValue = innerProducts(along, mismatches.topRows(n));
     const Matrix ofSlope = innerProducts(along, mismatches.bottomRows(n));
     const Matrix weighedValue = edge.weighed(ofValue);
     const Matrix weighedSlope = edge.weighed(ofSlope);
+    if (edge.robinProduct == nullptr) {
+      Matrix squares(3, traces.cols());
+      squares << traces.cwiseAbs2(), 2 * traces.row(0).cwiseProduct(traces.row(1));
+      Matrix norms(3, n);
+      for (int j = 0; j < n; ++j)
+        norms.col(j) << ofValue.row(j).dot(weighedValue.row(j)),
+            ofSlope.row(j).dot(weighedSlope.row(j)), ofValue.row(j).dot(weighedSlope.row(j));
+      return innerProducts(squares, norms).cwiseAbs();
+    }
+    // At a Robin wall the two nearly cancel, so they are added before they are squared.
     Matrix diagonal(traces.cols(), n);
     for (int i = 0; i < traces.cols(); ++i) {
       const double a = traces(0, i);

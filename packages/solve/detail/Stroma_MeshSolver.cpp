@@ -11,6 +11,7 @@
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Conforming.hpp"
 #include "detail/Stroma_Newton.hpp"
+#include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Transfer.hpp"
@@ -62,6 +63,19 @@ const Krylov& MeshSolver::setUp(const Linearisation& state) {
       options_);
 }
 
+std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads, const Field* guess) {
+  if (guess != nullptr && !isZero(loads, layout_->comm())) return transfer(*guess, *layout_);
+  // Whoever names a preconditioner wants to see it work.
+  const Mesh& mesh = layout_->mesh();
+  const bool repays = mesh.isProduct() && options_.method == Method::CG &&
+                      findName(options_.preconditioner, {"Automatic"}) &&
+                      (krylov_->preconditionerName() == "Tensor" ||
+                       (std::max(modesOf(mesh[Axis::X]), modesOf(mesh[Axis::Y])) <
+                        std::min(400.0, 1.5 * std::sqrt(mesh.unknowns()))));
+  if (repays && !galerkin_) galerkin_ = Galerkin::of(krylov_->form());
+  return galerkin_ ? galerkin_->solve(loads) : std::vector<double>(layout_->localSize());
+}
+
 Result MeshSolver::solve(const Data& data, const Field* guess) {
   const Timing timing("solve");
   const Stopwatch stopwatch;
@@ -83,8 +97,7 @@ Result MeshSolver::solve(const Data& data, const Field* guess) {
   const Form& form = krylov_->form();
   const ProjectedLoads loads = form.withReaction(form.project(given), x.data());
   if (!coefficients_.isNonlinear()) {
-    x = guess != nullptr && !isZero(loads, layout.comm()) ? transfer(*guess, layout)
-                                                          : std::vector<double>(layout.localSize());
+    x = startFor(loads, guess);
     iterate(loads, Level(form, given), x, result);
   }
   if (options_.conforming) makeConforming(layout, x);

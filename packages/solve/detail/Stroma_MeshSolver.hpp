@@ -6,6 +6,7 @@
 #include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Estimator.hpp"
 #include "detail/Stroma_Krylov.hpp"
+#include "detail/product/Stroma_Galerkin.hpp"
 
 namespace Stroma::detail {
 
@@ -33,6 +34,7 @@ class MeshSolver {
  private:
   void iterate(const ProjectedLoads& loads, const Level& level, std::vector<double>& x,
                Result& result) const;
+  std::vector<double> startFor(const ProjectedLoads& loads, const Field* guess);
   const Krylov& setUp(const Linearisation& state);
   void iterateNonlinear(const Loads& loads, std::vector<double>& x, Result& result);
   void report(Progress::Stage stage, int iteration = 0, double value = 0) const;
@@ -44,6 +46,7 @@ class MeshSolver {
   std::shared_ptr<const Layout> layout_;
   std::optional<double> relaxedTolerance_;
   std::optional<Krylov> krylov_;
+  std::unique_ptr<Galerkin> galerkin_;
   std::optional<Estimator> estimator_;
   double setupSeconds_ = 0;
 };

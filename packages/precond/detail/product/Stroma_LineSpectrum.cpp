@@ -132,30 +132,31 @@ bool haveOneShape(const Interval& a, const Interval& b) {
 
 // λ spans over 20 decades and the small ones matter most, so they come from the large singular
 // values of R⁻¹; an eigensolver on S would lose them.
-LineSpectrum lineSpectrum(const Form& form, Axis axis, const std::vector<double>& reactions) {
-  const LineForm line(form, axis, reactions);
-  const Partition& partition = form.layout().mesh()[axis];
-  Matrix vectors;
-  Row values;
-  if (isMirrored(form, axis, reactions)) {
-    const Mirror mirror(partition);
-    const auto [even, ofEven] = gradedSvd(line.inverseFactor(0));
-    const auto [odd, ofOdd] = gradedSvd(line.inverseFactor(1));
-    Matrix folded = Matrix::Zero(mirror.size(), mirror.size());
-    folded.topLeftCorner(even.rows(), even.cols()) = even;
-    folded.bottomRightCorner(odd.rows(), odd.cols()) = odd;
-    mirror.unfold(Axis::X, folded, vectors);
-    values.resize(mirror.size());
-    values << ofEven, ofOdd;
-  } else {
-    std::tie(vectors, values) = gradedSvd(line.inverseFactor(std::nullopt));
+LineSpectrum::LineSpectrum(const Partition& partition, const std::vector<Matrix>& inverseFactors) {
+  const auto size = static_cast<int>(modesOf(partition));
+  vectors.setZero(size, size);
+  roots.resize(size);
+  Eigen::Index first = 0;
+  for (const Matrix& factor : inverseFactors) {
+    const auto [part, values] = gradedSvd(factor);
+    vectors.block(first, first, part.rows(), part.cols()) = part;
+    roots.segment(first, part.cols()) = values.cwiseInverse();
+    first += part.cols();
   }
-  int first = 0;
-  for (const Interval& interval : form.layout().mesh()[axis]) {
+  if (inverseFactors.size() == 2) Mirror(partition).unfold(Axis::X, Matrix(vectors), vectors);
+  first = 0;
+  for (const Interval& interval : partition) {
     vectors.middleRows(first, interval.modes()) /= std::sqrt(interval.halfWidth());
     first += interval.modes();
   }
-  return {vectors, values.cwiseInverse()};
+}
+
+LineSpectrum lineSpectrum(const Form& form, Axis axis, const std::vector<double>& reactions) {
+  const LineForm line(form, axis, reactions);
+  const Partition& partition = form.layout().mesh()[axis];
+  if (isMirrored(form, axis, reactions))
+    return {partition, {line.inverseFactor(0), line.inverseFactor(1)}};
+  return {partition, {line.inverseFactor(std::nullopt)}};
 }
 
 bool isMirrored(const Form& form, Axis axis, const std::vector<double>& reactions) {

@@ -6,7 +6,7 @@
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Inverse.hpp"
-#include "detail/product/Stroma_LineTransform.hpp"
+#include "detail/product/Stroma_ProductTransform.hpp"
 #include "detail/product/Stroma_RobinCorrection.hpp"
 
 namespace Stroma::detail {
@@ -47,8 +47,7 @@ PerAxis<std::vector<double>> modelReactions(const Form& form) {
 
 /// D⁻¹, where D = (√λx + √λy − a)².
 Matrix inverseDivisors(const Row& x, const Row& y, double shift) {
-  const Matrix sums = x.transpose().replicate(1, y.size()) + y.replicate(x.size(), 1);
-  return (sums.array() - shift).inverse().square();
+  return (outerSum(x, y).array() - shift).inverse().square();
 }
 
 /// z = (Vx ⊗ Vy) D⁻¹ (Vx ⊗ Vy)ᵀ r on the whole mesh.
@@ -58,11 +57,8 @@ Matrix inverseDivisors(const Row& x, const Row& y, double shift) {
 class TensorInverse : public Inverse {
  public:
   explicit TensorInverse(const Form& form)
-      : layout_(form.layout()),
-        block_(layout_.grid().span(Axis::X).modes, layout_.grid().span(Axis::Y).modes),
-        half_(block_.rows(), block_.cols()),
-        elements_(variesMildly(form) ? nullptr : makeElementInverse(form)) {
-    const Comm& comm = layout_.comm();
+      : elements_(variesMildly(form) ? nullptr : makeElementInverse(form)) {
+    const Comm& comm = form.layout().comm();
     const PerAxis<std::vector<double>> reactions = modelReactions(form);
     const bool areAlike = axesAreAlike(form) && reactions[Axis::X] == reactions[Axis::Y];
     const bool robinVaries = RobinCorrection::isNeeded(form);
@@ -80,45 +76,26 @@ class TensorInverse : public Inverse {
     const double shift = -negatedShift[0];
     const PerAxis<const LineSpectrum*> of{
         {&spectra[Axis::X], &spectra[areAlike ? Axis::X : Axis::Y]}};
-    for (const Axis axis : allAxes)
-      lines_[axis] = std::make_unique<LineTransform>(layout_, axis, *of[axis], roots[axis],
-                                                     isMirrored(form, axis, reactions[axis]));
-    inverseDiagonal_ = inverseDivisors(lines_[Axis::X]->roots(), lines_[Axis::Y]->roots(), shift);
+    transform_.emplace(form.layout(), of, roots,
+                       PerAxis<bool>{{isMirrored(form, Axis::X, reactions[Axis::X]),
+                                      isMirrored(form, Axis::Y, reactions[Axis::Y])}});
+    inverseDiagonal_ =
+        inverseDivisors(transform_->roots(Axis::X), transform_->roots(Axis::Y), shift);
     if (robinVaries)
       robin_.emplace(form, of, inverseDivisors(of[Axis::X]->roots, of[Axis::Y]->roots, shift));
   }
 
   void apply(const double* r, double* z) const override {
-    for (const Element& element : layout_.elements())
-      matrixAt(partOf(element)) = matrixAt(element.in(r));
-    lines_[Axis::X]->analyse(block_, half_);
-    lines_[Axis::Y]->analyse(half_, block_);
-    block_.array() *= inverseDiagonal_.array();
-    if (robin_) robin_->apply(inverseDiagonal_, block_);
-    lines_[Axis::X]->synthesise(block_, half_);
-    lines_[Axis::Y]->synthesise(half_, block_);
-
+    Matrix& spectrum = transform_->analyse(r);
+    spectrum.array() *= inverseDiagonal_.array();
+    if (robin_) robin_->apply(inverseDiagonal_, spectrum);
     if (elements_) elements_->apply(r, z);
-    for (const Element& element : layout_.elements()) {
-      if (elements_) matrixAt(partOf(element)) += matrixAt(element.in(z));
-      matrixAt(element.in(z)) = matrixAt(partOf(element));
-    }
+    transform_->synthesise(z, elements_ != nullptr);
   }
 
  private:
-  View partOf(const Element& element) const {
-    const Index index = layout_.cells().indexOf(element.cell);
-    const auto first = [&](Axis axis) {
-      return layout_.grid().firstMode(axis, index[axis]) - layout_.grid().span(axis).firstMode;
-    };
-    return {&block_(first(Axis::X), first(Axis::Y)), element.rows, element.cols, block_.cols()};
-  }
-
-  const Layout& layout_;
-  mutable Matrix block_;
-  mutable Matrix half_;
   std::unique_ptr<Inverse> elements_;
-  PerAxis<std::unique_ptr<LineTransform>> lines_;
+  std::optional<ProductTransform> transform_;
   Matrix inverseDiagonal_;
   std::optional<RobinCorrection> robin_;
 };

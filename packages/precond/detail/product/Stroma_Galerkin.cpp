@@ -1,0 +1,154 @@
+#include "detail/product/Stroma_Galerkin.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "detail/Stroma_Cholesky.hpp"
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Legendre.hpp"
+#include "detail/Stroma_Partitions.hpp"
+#include "detail/product/Stroma_Dense.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+double penaltyOf(const Interval& interval) {
+  return 3.0 * interval.modes() * interval.modes() / interval.width;
+}
+
+/// −d²/dx² + shift on a whole axis, in the basis that is orthonormal in the physical L² product.
+Matrix stiffnessOf(const Form& form, Axis axis, double shift) {
+  const Partition& partition = form.layout().mesh()[axis];
+  const auto size = static_cast<int>(modesOf(partition));
+  Matrix stiffness = shift * Matrix::Identity(size, size);
+  // Adds σ[u][v] − [u]{v′} − {u′}[v], given the jumps and the mean slopes of the modes from `first`
+  // on.
+  const auto addFace = [&](int first, const Row& jump, const Row& slope, double penalty) {
+    stiffness.block(first, first, jump.size(), jump.size()) +=
+        jump.transpose() * (penalty * jump - slope) - slope.transpose() * jump;
+  };
+  Matrix before;
+  for (int i = 0, first = 0; i < static_cast<int>(partition.size());
+       first += partition[i++].modes()) {
+    const int n = partition[i].modes();
+    const double h = partition[i].halfWidth();
+    const Matrix derivative = firstDerivative(n) / h;
+    stiffness.block(first, first, n, n) += innerProducts(derivative, derivative);
+    const Matrix ends = endsOf(n, h) / std::sqrt(h);
+    for (const Side side : sidesAcross(axis)) {
+      if (i != (isUpper(side) ? static_cast<int>(partition.size()) - 1 : 0)) continue;
+      const Wall& wall = form.coefficients().wall(side);
+      const int row = isUpper(side) ? 2 : 0;
+      addFace(first, ends.row(row), (wall.isDirichlet() ? 1 : 0) * ends.row(row + 1),
+              wall.isDirichlet() ? penaltyOf(partition[i]) : *wall.robin.constant());
+    }
+    if (i > 0) {
+      Row jump(before.cols() + n);
+      Row slope(jump.size());
+      jump << before.row(2), -ends.row(0);
+      slope << before.row(3) / 2, -ends.row(1) / 2;
+      addFace(first - static_cast<int>(before.cols()), jump, slope,
+              std::max(penaltyOf(partition[i - 1]), penaltyOf(partition[i])));
+    }
+    before = ends;
+  }
+  return stiffness;
+}
+
+/// R⁻¹, where the matrix is RᵀR.
+Matrix inverseFactor(const Matrix& matrix) {
+  const auto n = static_cast<int>(matrix.rows());
+  Matrix both(n, 2 * n);
+  both << matrix, Matrix::Identity(n, n);
+  if (!eliminate(writable(both), n)) return {};
+  return both.rightCols(n).transpose();
+}
+
+/// The eigenvalues are the squares of its roots. Empty if round-off spoils the matrix.
+LineSpectrum spectrumOf(const Form& form, Axis axis, double shift, bool isMirrored) {
+  const Partition& partition = form.layout().mesh()[axis];
+  Matrix stiffness = stiffnessOf(form, axis, shift);
+  std::vector<Matrix> factors;
+  if (isMirrored) {
+    const Mirror mirror(partition);
+    Matrix half;
+    mirror.fold(Axis::X, stiffness, half);
+    mirror.fold(Axis::Y, half, stiffness);
+    const int odds = mirror.size() - mirror.evens();
+    factors = {inverseFactor(stiffness.topLeftCorner(mirror.evens(), mirror.evens())),
+               inverseFactor(stiffness.bottomRightCorner(odds, odds))};
+  } else {
+    factors = {inverseFactor(stiffness)};
+  }
+  if (factors.front().size() == 0 || factors.back().size() == 0) return {};
+  return {partition, factors};
+}
+
+}  // namespace
+
+std::unique_ptr<Galerkin> Galerkin::of(const Form& form) {
+  const Coefficients& coefficients = form.coefficients();
+  const bool fits = form.functional() == Functional::Scaled && !form.terms().isWeighted() &&
+                    !form.terms().floats() && coefficients.materials[0].isPlain() &&
+                    std::all_of(coefficients.walls.begin(), coefficients.walls.end(),
+                                [](const Wall& wall) { return wall.robin.constant().has_value(); });
+  auto galerkin = fits ? std::make_unique<Galerkin>(form) : nullptr;
+  return galerkin && galerkin->transform_ ? std::move(galerkin) : nullptr;
+}
+
+Galerkin::Galerkin(const Form& form) : form_(form) {
+  const Layout& layout = form.layout();
+  const double diffusion = *form.coefficients().materials[0].diffusion.constant();
+  const double rate = *form.coefficients().materials[0].reaction.constant() / diffusion;
+  // Between two Neumann ends a line would be singular without a shift.
+  const double shift = std::max(rate / 2, std::pow(layout.patchwork().diameter(), -2));
+  const PerAxis<bool> mirrored{{isMirrored(form, Axis::X, {}), isMirrored(form, Axis::Y, {})}};
+  const bool areAlike = axesAreAlike(form);
+  PerAxis<LineSpectrum> spectra;
+  double fails = 0;
+  collectively(layout.comm(), [&] {
+    for (const Axis axis : allAxes) {
+      if (layout.comm()->getRank() != 0 || (areAlike && axis == Axis::Y)) continue;
+      spectra[axis] = spectrumOf(form, axis, shift, mirrored[axis]);
+      fails += spectra[axis].roots.size() == 0 ? 1 : 0;
+    }
+  });
+  if (maxOverRanks(layout.comm(), fails) > 0) return;
+  transform_ = std::make_unique<ProductTransform>(
+      layout,
+      PerAxis<const LineSpectrum*>{{&spectra[Axis::X], &spectra[areAlike ? Axis::X : Axis::Y]}},
+      PerAxis<int>{}, mirrored);
+  inverseDiagonal_ = (diffusion * (outerSum(transform_->roots(Axis::X).cwiseAbs2(),
+                                            transform_->roots(Axis::Y).cwiseAbs2())
+                                       .array() +
+                                   (rate - 2 * shift)))
+                         .inverse();
+}
+
+std::vector<double> Galerkin::solve(const ProjectedLoads& loads) const {
+  const Layout& layout = form_.layout();
+  std::vector<double> x = loads.source;
+  for (const Element& element : layout.elements()) {
+    const ElementScales& scales = form_.terms()[element].scales;
+    auto load = matrixAt(element.in(x.data()));
+    load *= scales.area / 4;
+    for (const Link& link : layout.linksOf(element)) {
+      if (!link.isWall() || largestMagnitude(&loads.walls[link.wallOffset], link.modes) == 0)
+        continue;
+      const Axis normal = normalOf(link.side);
+      const Matrix ends = endsOf(element.modes(normal), scales.halfWidth[normal])
+                              .middleRows(isUpper(link.side) ? 2 : 0, 2);
+      Matrix across = ends.row(0);
+      if (form_.coefficients().wall(link.side).isDirichlet())
+        across = penaltyOf(layout.cellOf(element)[normal]) * ends.row(0) - ends.row(1);
+      across *= scales.diffusion * scales.halfWidth[other(normal)];
+      const Matrix g = matrixAt(ConstView(&loads.walls[link.wallOffset], 1, link.modes));
+      load += normal == Axis::X ? innerProducts(across, g) : innerProducts(g, across);
+    }
+  }
+  transform_->analyse(x.data()).array() *= inverseDiagonal_.array();
+  transform_->synthesise(x.data(), false);
+  return x;
+}
+
+}  // namespace Stroma::detail
