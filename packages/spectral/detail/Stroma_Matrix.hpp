@@ -57,4 +57,10 @@ inline Matrix transformed(const Matrix& left, const ConstView& u, const Matrix& 
   return product(product(view(left).transposed(), u), right);
 }
 
+/// For the kernel, which wants the second factor of a product by rows.
+struct TwoWayMatrix {
+  Matrix matrix;
+  Matrix transposed;
+};
+
 }  // namespace Stroma::detail

@@ -24,7 +24,8 @@ using AtNodes = std::array<double, 4 * (limits::largestDegree + 8)>;
 void Bank::take(const double* side, double* face) const {
   const int m = rule->size();
   AtNodes nodes;  // u and its slope, then the derivative across and its slope
-  multiply({side, 2, static_cast<int>(tables->rows())}, view(*tables), {nodes.data(), 2, 2 * m});
+  multiply({side, 2, static_cast<int>(tables->matrix.rows())}, view(tables->matrix),
+           {nodes.data(), 2, 2 * m});
   for (int i = 0; i < m; ++i)
     nodes[m + i] = factors(0, i) * nodes[2 * m + i] + factors(1, i) * nodes[m + i];
   multiply({nodes.data(), 2, m}, view(rule->projection), {face, 2, m});
@@ -32,23 +33,18 @@ void Bank::take(const double* side, double* face) const {
 
 void Bank::addLifted(const double* face, double* side) const {
   const int m = rule->size();
-  const auto n = static_cast<int>(tables->rows());
+  const auto n = static_cast<int>(tables->matrix.rows());
   AtNodes nodes;
   multiply({face, 2, m}, view(rule->evaluation), {nodes.data(), 2, m});
-  // Transposed, so that the tables serve both ways.
-  AtNodes columns;
+  AtNodes weighted;  // as `take` has them before it applies the factors
   for (int i = 0; i < m; ++i) {
     const double flux = rule->weights[i] * nodes[m + i];
-    columns[2 * i] = rule->weights[i] * nodes[i];
-    columns[2 * i + 1] = factors(0, i) * flux;
-    columns[2 * (m + i)] = factors(1, i) * flux;
-    columns[2 * (m + i) + 1] = 0;
+    weighted[i] = rule->weights[i] * nodes[i];
+    weighted[m + i] = factors(1, i) * flux;
+    weighted[2 * m + i] = factors(0, i) * flux;
+    weighted[3 * m + i] = 0;
   }
-  multiply(view(*tables), {columns.data(), 2 * m, 2}, {nodes.data(), n, 2});
-  for (int i = 0; i < n; ++i) {
-    side[i] += nodes[2 * i];
-    side[n + i] += nodes[2 * i + 1];
-  }
+  multiply(1, {weighted.data(), 2, 2 * m}, view(tables->transposed), 1, {side, 2, n});
 }
 
 void EdgeTerm::mismatch(const double* own, const double* across, double* result) const {
@@ -92,9 +88,9 @@ Matrix EdgeTerm::mismatches(int sideModes) const {
   const int n = sideModes;
   Matrix rows = Matrix::Identity(2 * n, 2 * modes);
   if (bank != nullptr) {
-    const auto values = bank->tables->leftCols(modes);
+    const auto values = bank->tables->matrix.leftCols(modes);
     Matrix atNodes(3 * n, modes);
-    atNodes << values, bank->tables->rightCols(modes) * bank->factors.row(1).asDiagonal(),
+    atNodes << values, bank->tables->matrix.rightCols(modes) * bank->factors.row(1).asDiagonal(),
         values * bank->factors.row(0).asDiagonal();
     multiply({atNodes.data(), n, modes}, view(bank->rule->projection),
              {rows.data(), n, modes, 2L * modes});

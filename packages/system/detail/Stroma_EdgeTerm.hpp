@@ -15,7 +15,8 @@ struct Bank {
   void addLifted(const double* face, double* side) const;
 
   const Quadrature* rule;  ///< of the face
-  const Matrix* tables;    ///< the side's modes at the face's nodes, and beside them their slopes
+  const TwoWayMatrix*
+      tables;  ///< the side's modes at the face's nodes, and beside them their slopes
   Matrix
       factors;  ///< at the nodes: the flux for a unit of derivative across the side, and along it
 };

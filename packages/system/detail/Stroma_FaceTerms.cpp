@@ -109,12 +109,13 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
   if (edge.bank != nullptr || !link.isWhole() || link.runsBackwards() || sideModes != link.modes ||
       ratio != 1) {
     const Quadrature& rule = gaussRule(link.modes, link.modes);
-    Matrix& tables =
+    TwoWayMatrix& tables =
         restrictions_[{sideModes, link.modes, link.start, link.share, link.runsBackwards()}];
-    if (tables.size() == 0) {
+    if (tables.matrix.size() == 0) {
       const Matrix values = legendreTable(sideModes, onSide(link, rule.nodes));
-      tables.resize(sideModes, 2 * link.modes);
-      tables << values, innerProducts(firstDerivative(sideModes), values);
+      tables.matrix.resize(sideModes, 2 * link.modes);
+      tables.matrix << values, innerProducts(firstDerivative(sideModes), values);
+      tables.transposed = tables.matrix.transpose();
     }
     if (edge.bank == nullptr) {
       edge.bank = &uniformBanks_

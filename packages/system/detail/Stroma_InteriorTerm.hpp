@@ -54,10 +54,7 @@ struct NonlinearPart {
 /// a constant ν and no flow the term is separable, and B gives the coefficients of Lu instead.
 struct InteriorTerm {
   /// The factor of one axis. It holds half of a constant a, and none of a variable one.
-  struct Line {
-    Matrix matrix;
-    Matrix transposed;
-  };
+  using Line = TwoWayMatrix;
 
   bool isSeparable() const { return lines[Axis::X] != nullptr; }
 

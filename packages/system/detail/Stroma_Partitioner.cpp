@@ -12,13 +12,20 @@
 namespace Stroma::detail {
 namespace {
 
+double totalWork(const Cells& cells) {
+  double total = 0;
+  for (long long cell = 0; cell < cells.count(); ++cell) total += workOf(cells[cell]);
+  return total;
+}
+
 std::vector<int> inRuns(const Cells& cells, int ranks) {
   std::vector<int> owners;
-  long long before = 0;
+  const double total = totalWork(cells);
+  double before = 0;
   for (long long cell = 0; cell < cells.count(); ++cell) {
-    const int size = cells[cell].size();
-    owners.push_back(static_cast<int>((2 * before + size) * ranks / (2 * cells.unknowns())));
-    before += size;
+    const double work = workOf(cells[cell]);
+    owners.push_back(static_cast<int>((before + work / 2) * ranks / total));
+    before += work;
   }
   return owners;
 }
@@ -26,7 +33,7 @@ std::vector<int> inRuns(const Cells& cells, int ranks) {
 #ifdef STROMA_HAS_SCOTCH
 /// Leaves `owners` as they are if Scotch fails.
 void improveWithScotch(const Cells& cells, int ranks, std::vector<int>& owners) {
-  const long long unit = 1 + cells.unknowns() / 1000000000;  // Scotch sums in 32 bits
+  const double unit = totalWork(cells) / 1e9;  // Scotch sums in 32 bits
   std::vector<SCOTCH_Num> starts{0};
   std::vector<SCOTCH_Num> weights;
   std::vector<SCOTCH_Num> neighbours;
@@ -38,7 +45,7 @@ void improveWithScotch(const Cells& cells, int ranks, std::vector<int>& owners) 
         neighbours.push_back(static_cast<SCOTCH_Num>(contact.other));
     }
     starts.push_back(static_cast<SCOTCH_Num>(neighbours.size()));
-    weights.push_back(static_cast<SCOTCH_Num>((cells[cell].size() + unit - 1) / unit));
+    weights.push_back(static_cast<SCOTCH_Num>(1 + workOf(cells[cell]) / unit));
   }
   std::vector<SCOTCH_Num> parts(owners.size());
   SCOTCH_Graph graph;
@@ -58,6 +65,12 @@ void improveWithScotch(const Cells& cells, int ranks, std::vector<int>& owners) 
 #endif
 
 }  // namespace
+
+// Fitted to the time for the set-up, the factors and the products of a solve with its estimate.
+double workOf(const Cell& cell) {
+  const double size = cell.size();
+  return 40 + size * (1 + size / 100);
+}
 
 std::vector<int> partition(const Cells& cells, int ranks) {
   std::vector<int> owners = inRuns(cells, ranks);

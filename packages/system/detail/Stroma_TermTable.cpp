@@ -95,7 +95,10 @@ void TermTable::addInterior(const Element& element) {
         patchwork.isRectangle() ? lengthOf(axis, patchwork.frame()) : patchwork.diameter();
     const auto wanted = static_cast<int>(
         std::lround(coefficients_.fewestSamples * 2 * scales.halfWidth[axis] / extent));
-    term.rules[axis] = &gaussRule(std::max(2 * cell[axis].degree + 1, wanted), element.modes(axis));
+    // The mapped term takes a and the geometry at W + 1 points, so f needs no more than a margin
+    // over that.
+    const int least = isWeighted_ && !lengths ? cell[axis].degree + 4 : 2 * cell[axis].degree + 1;
+    term.rules[axis] = &gaussRule(std::max(least, wanted), element.modes(axis));
     scratchSize_ = std::max<std::size_t>({scratchSize_,
                                           2UL * term.rules[axis]->size() * term.rules[axis]->size(),
                                           9UL * element.size()});

@@ -89,8 +89,8 @@ class TermTable {
 
   std::map<std::tuple<int, double, double, double>, InteriorTerm::Line> lines_;
   std::map<std::tuple<int, double, double, double, double>, Matrix> grams_;
-  std::map<std::tuple<int, int, double, double, bool>, Matrix> restrictions_;
-  std::map<std::pair<const Matrix*, double>, Bank> uniformBanks_;
+  std::map<std::tuple<int, int, double, double, bool>, TwoWayMatrix> restrictions_;
+  std::map<std::pair<const TwoWayMatrix*, double>, Bank> uniformBanks_;
   std::deque<Bank> banks_;
   std::size_t finishedBanks_ = 0;
   std::deque<Matrix> unshared_;
