@@ -73,7 +73,11 @@ class Inspection {
         jumps(stepOf(wallOf(a).robin, wallOf(b).robin), 1e-11 / corner.size))
       return {corner, Cause::RobinStep, 1, 1};
 
-    if (exponent > 1.9 && dirichlet == 2 && conflictsAt(a)) return {corner, Cause::Shape, 2, 1};
+    const bool losesThroughOne =
+        dirichlet == 1 && (wallOf(a).robin.constant() != 0.0 || wallOf(b).robin.constant() != 0.0);
+    if (losesThroughOne && strengthOf(exponent) == 0 && !loads_.exact)
+      return {corner, Cause::Shape, 2, 0.1};
+    if (exponent > 1.9 && dirichlet == 2 && conflictsAt(a, b)) return {corner, Cause::Shape, 2, 1};
     return {corner, Cause::Shape, exponent, strengthOf(exponent)};
   }
 
@@ -170,14 +174,16 @@ class Inspection {
   }
 
   /// Whether the equation and the Dirichlet data may ask for different things at a corner.
-  bool conflictsAt(const Ray& ray) const {
+  bool conflictsAt(const Ray& ray, const Ray& other) const {
     if (loads_.exact && dataOf(ray).parameter() == exactParameter) return false;
     const int region = patchwork_.patches()[ray.patch].region;
-    const Place place = ray.at(1e-9, frame_);
-    const double f = loads_.sources[region].constant().value_or(1);
-    return !dataOf(ray).constant() || coefficients_.materials[region].kinetics ||
-           f != valueAt(coefficients_.materials[region].reaction, place) *
-                    valueAt(dataOf(ray), place);
+    const Material& material = coefficients_.materials[region];
+    if (!dataOf(ray).constant() || !dataOf(other).constant() || material.kinetics) return true;
+    const auto sourceAt = [&](double share) {
+      return loads_.sources[region].unchecked(siteAt(patchwork_.pointAt(ray.at(share, frame_))))[0];
+    };
+    const double sink = valueAt(material.reaction, ray.at(1e-40, frame_)) * *dataOf(ray).constant();
+    return !(std::abs(sourceAt(1e-40) - sink) <= 1e-12 * std::abs(sourceAt(0.4)));
   }
 
   Corner pointOn(const Ray& ray, double along) const {

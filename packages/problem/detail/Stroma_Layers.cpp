@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 
 namespace Stroma::detail {
 namespace {
@@ -28,10 +29,11 @@ struct Local {
 };
 
 /// Points along a shore, just behind it, as a coefficient may jump on it.
-Image pointsBehind(const Patchwork& patchwork, const Shore& shore, int count) {
+Image pointsBehind(const Patchwork& patchwork, const Shore& shore, int count,
+                   double depth = 1e-14) {
   const Axis normal = normalOf(shore.side);
   const double inset =
-      1e-14 * std::max(std::abs(shore.position.anchor), lengthOf(normal, patchwork.frame()));
+      depth * std::max(std::abs(shore.position.anchor), lengthOf(normal, patchwork.frame()));
   const Coordinate position(shore.position.anchor,
                             shore.position.offset - outwardSign(shore.side) * inset);
   const double from = std::max(shore.from, positionOf(lowerSide(other(normal)), patchwork.frame()));
@@ -180,8 +182,10 @@ Layer layerAt(const Coefficients& coefficients, const Loads& loads, const Patchw
   const double given =
       widthOfSource(loads.sources[patchwork.patches()[shore.patch].region], patchwork, shore, own);
   Layer layer{{given > 1.15 * own ? given : own}};
-  while (layer.back().width > 1.3 * (coefficients.isClassic ? own : thinnest))
-    layer.push_back({std::max(layer.back().width / 2, thinnest)});
+  const double least =
+      std::min(coefficients.isClassic ? own : thinnest, given > 0.2 * own ? given : own);
+  while (layer.back().width > 1.3 * least)
+    layer.push_back({std::max(layer.back().width / 2, least)});
   return layer;
 }
 
@@ -199,6 +203,33 @@ double layerWidth(const Coefficients& coefficients, const Patchwork& patchwork,
   const double widest = widthsOf(locals, material.flows()).second;
   if (std::isfinite(widest)) return widest;
   return material.flows() ? patchwork.diameter() : std::sqrt(locals[locals.size() / 2].diffusion);
+}
+
+double misfitAt(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
+                const Shore& shore) {
+  const Patch& patch = patchwork.patches()[shore.patch];
+  const Material& material = coefficients.materials[patch.region];
+  if (material.flows() || material.kinetics) return 1;
+  const Input& data = loads.walls[patch.seams[shore.side].boundary].value;
+  const Input& source = loads.sources[patch.region];
+  const bool isConstant = material.isPlain() && data.constant() && source.constant();
+  const Sites sites = pointsBehind(patchwork, shore,
+                                   isConstant                ? 1
+                                   : patchwork.isRectangle() ? 33
+                                                             : 9,
+                                   0)
+                          .sites;
+  const std::vector<double> g = data.unchecked(sites);
+  const std::vector<double> f = source.unchecked(sites);
+  const std::vector<double> a = material.reaction.unchecked(sites);
+  double misfit = 0;
+  double size = std::numeric_limits<double>::min();
+  for (std::size_t i = 0; i < g.size(); ++i) {
+    if (!std::isfinite(g[i] - f[i] / a[i])) return 1;
+    misfit = std::max(misfit, std::abs(g[i] - f[i] / a[i]));
+    size = std::max({size, std::abs(g[i]), std::abs(f[i] / a[i])});
+  }
+  return misfit / size;
 }
 
 double layerWidthAt(const Material& material, double reaction, const Point& point, Planar normal,

@@ -19,6 +19,11 @@ using Layer = std::vector<Decay>;
 Layer layerAt(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
               const Shore& shore);
 
+/// The largest |g − f/a| on a Dirichlet wall, over the larger of the two: the height of its layer.
+/// It is 1 where the equation has other terms.
+double misfitAt(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
+                const Shore& shore);
+
 /// The one width that rp and hp meshes go by: ε/√a for the least a along the shore, where 0 counts
 /// as 1; or that of the flow, or of a nonlinear reaction about u = 0.
 double layerWidth(const Coefficients& coefficients, const Patchwork& patchwork, const Shore& shore);

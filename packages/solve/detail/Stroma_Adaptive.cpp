@@ -14,12 +14,14 @@
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Warnings.hpp"
 #include "detail/product/Stroma_AxisRefinement.hpp"
+#include "detail/product/Stroma_FirstProductMesh.hpp"
 
 namespace Stroma::detail {
 namespace {
 
-/// Refinement aims this far below the tolerance, since an estimate is not a bound.
+/// Refinement aims, and stops, this far below the tolerance, since an estimate is not a bound.
 constexpr double margin = 0.5;
+constexpr double acceptable = 0.75;
 
 struct OutOfTime {};
 
@@ -41,11 +43,17 @@ class Refinement {
  public:
   Refinement(const Problem& problem, const Comm& comm, const Options& options)
       : problem_(problem), comm_(comm), options_(options), goal_(margin * options.mesh.tolerance) {
+    // Unless the user has a wish, the solver need only stay well below the mesh's error.
+    const bool isDefault = options.solver.tolerance == SolverOptions().tolerance;
     options_.solver.tolerance =
-        std::min(options.solver.tolerance, std::max(options.mesh.tolerance / 100, 1e-14));
+        std::min(isDefault ? std::max(options.solver.tolerance, options.mesh.tolerance / 100)
+                           : options.solver.tolerance,
+                 std::max(options.mesh.tolerance / 100, 1e-14));
     collectively(comm, [&] {
       setting_.emplace(problem, options.mesh);
-      mesh_ = start_ = firstMesh(*setting_, options);
+      mesh_ = firstMesh(*setting_, options);
+      if (mesh_->isProduct())
+        start_ = startingMesh(setting_->coefficients, setting_->loads, options.mesh);
     });
   }
 
@@ -94,7 +102,7 @@ class Refinement {
     const bool isBest =
         !best_ || (result.converged && (!best_->converged || error <= *best_->errorEstimate));
     if (isBest) best_ = result;
-    if (result.converged && error <= goal_) return true;
+    if (result.converged && error <= acceptable * options_.mesh.tolerance) return true;
 
     const std::vector<Indicator> indicators = estimate.allIndicators(result.field.layout());
     if (isBest) roughest_ = describeRoughest(mesh_->cells(), indicators);
@@ -123,8 +131,8 @@ class Refinement {
          missesSpot(estimate) || chasesFront(*mesh_, *start_));
     if (failsAsProduct && !needsProduct(options_.solver) &&
         result.iterations < options_.solver.maximumIterations) {
-      mesh_ = withFeatures(firstLocalMesh(*setting_, options_.mesh), setting_->landmarks->features,
-                           estimate.scale, goal_);
+      mesh_ = withFeatures(firstMesh(*setting_, options_.mesh, false),
+                           setting_->landmarks->features, estimate.scale, goal_);
       obstacle_.clear();
       milestone_ = HUGE_VAL;
     }
@@ -187,10 +195,9 @@ class Refinement {
 Mesh firstMesh(const Setting& setting, const Options& options) {
   const bool suitsProduct = setting.coefficients.isClassic &&
                             setting.landmarks->pointsOf(Singularity::Cause::RobinStep).empty();
-  if (setting.patchwork->isRectangle() && (suitsProduct || needsProduct(options.solver)))
-    return fitted(startingMesh(setting.coefficients, setting.loads, options.mesh),
-                  *setting.patchwork);
-  return firstLocalMesh(setting, options.mesh);
+  return firstMesh(
+      setting, options.mesh,
+      setting.patchwork->isRectangle() && (suitsProduct || needsProduct(options.solver)));
 }
 
 Result solveAdaptively(const Problem& problem, const Comm& comm, const Options& options) {

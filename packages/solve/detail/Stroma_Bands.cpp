@@ -9,7 +9,7 @@ namespace Stroma::detail {
 namespace {
 
 constexpr int lowestDegree = 3;
-constexpr int highestDegree = 16;
+constexpr int highestDegree = 18;
 
 }  // namespace
 
@@ -24,8 +24,8 @@ int degreeForRate(double rate, double accuracy) {
                                              lowestDegree, highestDegree));
 }
 
-int ringDegree(double accuracy) {
-  const double root = std::sqrt(boxGrading);
+int ringDegree(double accuracy, double ratio) {
+  const double root = std::sqrt(ratio);
   return std::max(4, degreeForRate((1 + root) / (1 - root), 20 * accuracy));
 }
 

@@ -17,7 +17,7 @@ int degreeForDecay(double length, double accuracy);
 int degreeForRate(double rate, double accuracy);
 
 /// The same for the singular part of u in a ring of boxes.
-int ringDegree(double accuracy);
+int ringDegree(double accuracy, double ratio = boxGrading);
 
 /// None if the layer is lower than the accuracy.
 Bands needlesFor(const Layer& layer, double accuracy);

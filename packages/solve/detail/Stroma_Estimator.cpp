@@ -17,7 +17,7 @@ namespace {
 
 /// At least two more, as a function with a parity lacks every other mode. On a local mesh no more,
 /// as an element there costs the sixth power of its degree.
-int richerOnProduct(int degree) { return degree + (degree < 12 ? 2 : 4); }
+int richerOnProduct(int degree) { return degree + (degree < 12 ? 2 : degree < 20 ? 3 : 4); }
 int richerOnLocal(int degree) { return degree + 2; }
 
 std::shared_ptr<const Form> enrichedForm(const Form& form, const Field& field) {
@@ -58,7 +58,7 @@ std::map<long long, double> tipFactors(const Landmarks& landmarks, const Cells& 
 
 Estimator::Estimator(const Problem& problem, const Form& form, const Field& field,
                      const SolverOptions& options)
-    : problem_(problem), form_(enrichedForm(form, field)) {
+    : problem_(problem), form_(enrichedForm(form, field)), solverTolerance_(options.tolerance) {
   const bool isOurs = options.functional == Functional::Scaled && options.method == Method::CG &&
                       weighsElementsAlike(options.preconditioner);
   if (isOurs) options_.preconditioner = options.preconditioner;
@@ -80,7 +80,8 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
   const auto findCorrection = [&] {
     x = changeDegrees(field, layout);
     const double roundOff = 1e-15 * maxOverRanks(layout.comm(), largestMagnitude(x));
-    const double tolerance = gauge.hasJumps() ? 1e-10 : 1e-3;  // the correction is large at a jump
+    const double tolerance = gauge.hasJumps() ? std::clamp(30 * solverTolerance_, 1e-10, 1e-3)
+                                              : 4e-3;  // the correction is large at a jump
     form.residual(x.data(), form.withReaction(projected, x.data()), x.data());
     return krylov_
         ->correct(x, {tolerance, roundOff / tolerance, 500, [&](int, double) { interrupt(); }})

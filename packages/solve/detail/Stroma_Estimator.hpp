@@ -26,6 +26,7 @@ class Estimator {
  private:
   const Problem& problem_;
   std::shared_ptr<const Form> form_;
+  double solverTolerance_;
   SolverOptions options_;
   std::optional<Krylov> krylov_;
 };

@@ -5,7 +5,6 @@
 
 #include "detail/Stroma_Layers.hpp"
 #include "detail/Stroma_Partitions.hpp"
-#include "detail/product/Stroma_LayerMesh.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -168,21 +167,6 @@ void cutAround(double low, double high, Partition& partition) {
 }
 
 }  // namespace
-
-Mesh startingMesh(const Coefficients& coefficients, const Loads& loads,
-                  const MeshOptions& options) {
-  const Rectangle& domain = coefficients.domain->frame();
-  MeshOptions start;
-  start.type = MeshType::P;
-  start.degree = 8;
-  for (const Axis axis : allAxes) {
-    std::vector<double> known = options.breakpoints[axis];
-    for (const Side side : sidesAcross(axis)) known.push_back(positionOf(side, domain));
-    start.breakpoints[axis] = branchPoints(coefficients, loads, axis, known);
-    start.breakpoints[axis].back() = known.back();
-  }
-  return layerMesh(start, domain, {});
-}
 
 Mesh refinedAlongAxes(const Mesh& mesh, const Estimate& estimate,
                       const std::vector<Indicator>& indicators, const Coefficients& coefficients,

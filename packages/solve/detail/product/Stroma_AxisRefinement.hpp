@@ -1,13 +1,8 @@
 #pragma once
 
-#include "Stroma_MeshOptions.hpp"
 #include "detail/Stroma_Estimate.hpp"
 
 namespace Stroma::detail {
-
-/// The product mesh from which refinement starts: the user's cells, cut where a formula changes
-/// branch.
-Mesh startingMesh(const Coefficients& coefficients, const Loads& loads, const MeshOptions& options);
 
 /// A product mesh on which the error should be nearer to `goal`, a fraction of the largest |u|.
 Mesh refinedAlongAxes(const Mesh& mesh, const Estimate& estimate,
