@@ -1,4 +1,4 @@
-add_library(stroma_program STATIC Program.cpp ProgressDisplay.cpp)
+add_library(stroma_program STATIC Launch.cpp Program.cpp ProgressDisplay.cpp)
 target_include_directories(stroma_program PUBLIC .)
 target_link_libraries(stroma_program PUBLIC Stroma::Stroma stroma_build_options ${CMAKE_DL_LIBS})
 

@@ -1,6 +1,5 @@
 #include "Program.hpp"
 
-#include <dlfcn.h>
 #include <fmt/format.h>
 #include <mpi.h>
 
@@ -9,10 +8,10 @@
 #include <chrono>
 #include <cmath>
 #include <csignal>
-#include <cstdlib>
 #include <iostream>
 #include <thread>
 
+#include "Launch.hpp"
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Names.hpp"
 #include "detail/Stroma_Schema.hpp"
@@ -21,13 +20,6 @@
 
 namespace Stroma::drivers {
 namespace {
-
-/// OpenBLAS starts a thread a core in every rank, and those fight the ranks.
-void useOneBlasThread() {
-  void* const setter = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
-  if (setter != nullptr && std::getenv("OPENBLAS_NUM_THREADS") == nullptr)
-    reinterpret_cast<void (*)(int)>(setter)(1);
-}
 
 void readArguments(const Program& program, const std::vector<std::string>& arguments,
                    Invocation& invocation) {
@@ -54,38 +46,24 @@ void readArguments(const Program& program, const std::vector<std::string>& argum
   }
 }
 
-/// Without PMIx, srun starts copies that each take themselves for the whole job.
-void requireOneJob(const Comm& comm) {
-  const auto number = [](const char* name) {
-    const char* const text = std::getenv(name);
-    return text == nullptr ? 0 : std::strtol(text, nullptr, 10);
-  };
-  // A batch script sees SLURM_NTASKS too, but is task 0 of no step.
-  const long tasks = std::max(number("SLURM_STEP_NUM_TASKS"),
-                              number("SLURM_PROCID") > 0 ? number("SLURM_NTASKS") : 0);
-  if (comm->getSize() > 1 || tasks <= 1 || number("OMPI_COMM_WORLD_SIZE") > 0 ||
-      number("STROMA_INDEPENDENT") != 0)
-    return;
-  throw InputError(fmt::format(
-      "srun started {} tasks, but MPI sees only this one, so each would solve alone and write the "
-      "same files. Use srun --mpi=pmix. If separate runs are meant, set STROMA_INDEPENDENT=1.",
-      tasks));
+/// The answer to --help, --version or --parameters; empty if none is asked.
+std::string information(const Program& program, const std::vector<std::string>& arguments) {
+  Invocation invocation;
+  try {
+    readArguments(program, arguments, invocation);
+  } catch (const InputError&) {
+    return "";
+  }
+  if (invocation.has("--help")) return program.usage;
+  if (invocation.has("--version")) return program.name + " " STROMA_VERSION "\n";
+  return invocation.has("--parameters") ? detail::describeSchema() : "";
 }
 
 ExitStatus dispatch(const Program& program, const Invocation& invocation) {
-  if (invocation.has("--help")) {
-    invocation.print(program.usage);
-  } else if (invocation.has("--version")) {
-    invocation.print(program.name + " " STROMA_VERSION "\n");
-  } else if (invocation.has("--parameters")) {
-    invocation.print(detail::describeSchema());
-  } else if (invocation.deck.empty()) {
+  if (invocation.deck.empty())
     throw InputError(fmt::format("no deck is given. See {} --help.", program.name));
-  } else {
-    requireOneJob(invocation.comm);
-    return program.body(invocation);
-  }
-  return Done;
+  requireOneJob(invocation.comm);
+  return program.body(invocation);
 }
 
 /// Whether every rank has failed too. If not, the others are waiting for this one in some call.
@@ -117,6 +95,11 @@ void Invocation::warn(const std::string& text) const {
 
 int runProgram(const Program& program, int argc, char** argv) {
   const std::vector<std::string> arguments(argv + 1, argv + argc);
+  if (const std::string text = information(program, arguments); !text.empty()) {
+    if (launchedRank().value_or(0) == 0) std::cout << text << std::flush;
+    return std::cout ? Done : Failure;
+  }
+  startQuicklyIfAlone();
   argc = 1;  // or Kokkos would answer --help
   const Tpetra::ScopeGuard guard(&argc, &argv);
   useOneBlasThread();

@@ -1,0 +1,61 @@
+#include "Launch.hpp"
+
+#include <dlfcn.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+#include <utility>
+
+#include "Stroma_Error.hpp"
+
+namespace Stroma::drivers {
+
+std::optional<long> launchedRank() {
+  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}) {
+    if (const char* text = std::getenv(name)) return std::strtol(text, nullptr, 10);
+  }
+  return std::nullopt;
+}
+
+void startQuicklyIfAlone() {
+  const char* const home = std::getenv("HOME");
+  std::error_code unreadable;
+  const bool hasOwnFile =
+      home != nullptr &&
+      std::filesystem::exists(std::filesystem::path(home) / ".openmpi/mca-params.conf", unreadable);
+  if (launchedRank() || hasOwnFile || std::getenv("OMPI_MCA_mca_base_param_files") != nullptr)
+    return;
+  for (const auto& [name, value] : {std::pair{"OMPI_MCA_ess_singleton_isolated", "1"},
+                                    {"OMPI_MCA_pml", "ob1"},
+                                    {"OMPI_MCA_btl", "self"},
+
+                                    {"HWLOC_COMPONENTS", "-pci,-opencl,-gl,-linuxio"}})
+    setenv(name, value, 0);
+}
+
+void useOneBlasThread() {
+  void* const setter = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
+  if (setter != nullptr && std::getenv("OPENBLAS_NUM_THREADS") == nullptr)
+    reinterpret_cast<void (*)(int)>(setter)(1);
+}
+
+void requireOneJob(const Comm& comm) {
+  const auto number = [](const char* name) {
+    const char* const text = std::getenv(name);
+    return text == nullptr ? 0 : std::strtol(text, nullptr, 10);
+  };
+  // A batch script sees SLURM_NTASKS too, but is task 0 of no step.
+  const long tasks = std::max(number("SLURM_STEP_NUM_TASKS"),
+                              number("SLURM_PROCID") > 0 ? number("SLURM_NTASKS") : 0);
+  if (comm->getSize() > 1 || tasks <= 1 || number("OMPI_COMM_WORLD_SIZE") > 0 ||
+      number("STROMA_INDEPENDENT") != 0)
+    return;
+  throw InputError(fmt::format(
+      "srun started {} tasks, but MPI sees only this one, so each would solve alone and write the "
+      "same files. Use srun --mpi=pmix. If separate runs are meant, set STROMA_INDEPENDENT=1.",
+      tasks));
+}
+
+}  // namespace Stroma::drivers
