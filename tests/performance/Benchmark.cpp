@@ -3,6 +3,7 @@
 #include <sys/resource.h>
 
 #include <Tpetra_Core.hpp>
+#include <cstdio>
 #include <iostream>
 
 namespace Stroma::benchmark {
@@ -14,6 +15,13 @@ Problem fourLayers(double epsilon) {
   Problem problem(epsilon);
   problem.source =
       Formula(g("x") + " + " + g("y") + " - " + g("x") + '*' + g("y"), {{"eps", epsilon}});
+  return problem;
+}
+
+Problem disk() {
+  Problem problem(eps);
+  problem.shape = Shape({Curve::circle("wall", 0, 0, 1)});
+  problem.source = [](double x, double y) { return 1 + x * y; };
   return problem;
 }
 
@@ -39,9 +47,16 @@ int main(int argc, char** argv) try {
   const std::vector<std::string> words(argv, argv + argc);
   const Tpetra::ScopeGuard guard(&argc, &argv);
   const Stroma::Comm comm = Tpetra::getDefaultComm();
+  std::setvbuf(stdout, nullptr, _IOLBF, BUFSIZ);
   const std::string& part = words.at(1);
-  if (part == "accuracy") {
-    timeToAccuracy(comm);
+  if (part == "square") {
+    racesOnSquare(comm);
+  } else if (part == "shapes") {
+    racesOnShapes(comm);
+  } else if (part == "equations") {
+    otherEquations(comm);
+  } else if (part == "mesh") {
+    meshFile(comm, words.at(2));
   } else if (part == "ifpack2") {
     againstIfpack2(comm);
   } else if (part == "kernels") {

@@ -10,12 +10,21 @@
 /// The parts of the benchmark. doc/performance.md says what each measures.
 namespace Stroma::benchmark {
 
-void timeToAccuracy(const Comm& comm);
+void racesOnSquare(const Comm& comm);
+void racesOnShapes(const Comm& comm);
+void otherEquations(const Comm& comm);
+void ifpack2OnDisk(const Comm& comm);
+void meshFile(const Comm& comm, const std::string& file);
 void againstIfpack2(const Comm& comm);
 void kernelRates(const Comm& comm);
 void growthWithSize(const Comm& comm, double epsilon, int elements);
 void twoRanks(const Comm& comm);
 void traffic(const Comm& comm);
+
+inline constexpr double eps = 1e-6;
+
+/// −ε²Δu + u = 1 + xy on the unit disk.
+Problem disk();
 
 /// The source is written out, as the peer gets it.
 Problem fourLayers(double epsilon);

@@ -1,4 +1,5 @@
-stroma_add_program(stroma-benchmark Benchmark.cpp Kernels.cpp Scaling.cpp TimeToAccuracy.cpp Traffic.cpp)
+stroma_add_program(stroma-benchmark Benchmark.cpp Kernels.cpp PeerMeshes.cpp Race.cpp Scaling.cpp Shapes.cpp Square.cpp
+                   Traffic.cpp)
 
 find_package(deal.II 9.4 QUIET)
 if(deal.II_FOUND)
@@ -13,4 +14,5 @@ else()
   add_library(peer STATIC PeerMissing.cpp)
 endif()
 target_link_libraries(stroma-benchmark PRIVATE peer)
+target_compile_definitions(stroma-benchmark PRIVATE STROMA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 set_target_properties(stroma-benchmark PROPERTIES ENABLE_EXPORTS ON) # for Traffic.cpp's MPI calls

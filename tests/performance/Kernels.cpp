@@ -6,6 +6,7 @@
 #include "Benchmark.hpp"
 #include "Peer.hpp"
 #include "Stroma_Preconditioner.hpp"
+#include "detail/Stroma_Condensation.hpp"
 
 namespace Stroma::benchmark {
 namespace {
@@ -34,6 +35,49 @@ double unknownsPerSecond(const TpetraOperator& op) {
          });
 }
 
+std::vector<double> evenCuts(int cells) {
+  std::vector<double> cuts;
+  for (int i = 0; i <= cells; ++i) cuts.push_back(1.0 * i / cells);
+  return cuts;
+}
+
+/// The flops a second at which Skeleton forms and eliminates the elements of an operator.
+double condensationFlops(const detail::Form& form) {
+  std::vector<bool> isCoupled;
+  for (const detail::Link& link : form.layout().links()) isCoupled.push_back(!link.isWall());
+  detail::Condenser condenser(form, isCoupled);
+  double flops = 0;
+  const double seconds = secondsOf([&] {
+    for (const detail::Element& element : form.layout().elements()) {
+      const detail::View matrix = condenser.matrixOf(element);
+      const double n = element.size();
+      const double m = matrix.rows - n;
+      detail::eliminate(matrix, element.size());
+      flops += 4 * n * n * n / 3 + n * n * m + n * m * m;  // BᵀB, Cholesky, and the faces
+    }
+  });
+  return flops / seconds;
+}
+
+void mappedRates(const Comm& comm, double dgemm) {
+  fmt::print("On the disk's curved cells\n");
+  for (const int degree : {8, 12, 16, 20}) {
+    const int cells = 140 / (degree + 1);
+    Options options = rpOptions(degree, cells);
+    options.mesh.type = MeshType::P;
+    const Problem problem = disk();
+    const Operator op(problem, makeMesh(problem, options.mesh), comm);
+    const double flops = median(5, [&] { return condensationFlops(*op.form()); });
+    const peer::Setup setup{
+        peer::Form::MatrixFree, eps, degree, peer::disk(evenCuts(cells), cells), {}};
+    fmt::print(
+        "  W = {:2}: operator {:4.0f}, deal.II {:4.0f}; Skeleton's elements {:.1f} Gflop/s, {:.2f} "
+        "of dgemm\n",
+        degree, unknownsPerSecond(op) / 1e6,
+        median(5, [&] { return peer::productRate(setup); }) / 1e6, flops / 1e9, flops / dgemm);
+  }
+}
+
 }  // namespace
 
 void kernelRates(const Comm& comm) {
@@ -53,9 +97,17 @@ void kernelRates(const Comm& comm) {
         "  W = {:2}: operator {:4.0f}, deal.II {:4.0f}, Element {:4.0f} ({:.1f} Gflop/s, {:.2f} of "
         "dgemm)\n",
         degree, unknownsPerSecond(*op) / 1e6,
-        median(5, [&] { return peer::productRate(degree, cells); }) / 1e6, rate / 1e6, flops / 1e9,
-        flops / dgemm);
+        median(5,
+               [&] {
+                 return peer::productRate({peer::Form::MatrixFree,
+                                           eps,
+                                           degree,
+                                           {peer::square(0, 0, evenCuts(cells), evenCuts(cells))},
+                                           {}});
+               }) /
+            1e6,
+        rate / 1e6, flops / 1e9, flops / dgemm);
   }
+  mappedRates(comm, dgemm);
 }
-
 }  // namespace Stroma::benchmark

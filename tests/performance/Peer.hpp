@@ -1,9 +1,10 @@
 #pragma once
 
+#include <complex>
 #include <functional>
 #include <vector>
 
-/// Continuous Galerkin with deal.II's FE_Q on a tensor mesh of the unit square, for
+/// Continuous Galerkin with deal.II's FE_Q on conforming quadrilaterals, for
 /// −ε²Δu + u = f with u = 0 on the boundary.
 namespace peer {
 
@@ -13,12 +14,27 @@ enum class Form {
   Umfpack
 };
 
+/// The image of the unit square, cut along both parameters. Neighbours must run the same way.
+struct Patch {
+  std::function<std::complex<double>(double s, double t)> map;
+  std::vector<double> alongS;
+  std::vector<double> alongT;
+  bool isCurved = false;
+};
+
+inline Patch square(double x, double y, const std::vector<double>& alongX,
+                    const std::vector<double>& alongY) {
+  return {[=](double s, double t) { return std::complex(x + s, y + t); }, alongX, alongY};
+}
+
+/// A square within a ring of four patches, which are cut at these shares of their depth.
+std::vector<Patch> disk(const std::vector<double>& outwards, int around = 1);
+
 struct Setup {
   Form form;
   double epsilon;
   int degree;
-  std::vector<double> widths;  ///< of the cells along either axis
-  double tolerance;            ///< of CG, in the same pointwise measure as Stroma's
+  std::vector<Patch> patches;
   std::function<double(double, double)> source;
 };
 
@@ -30,11 +46,12 @@ struct Solution {
 };
 
 /// The degrees that the matrix-free form is compiled for.
-inline constexpr int degrees[] = {8, 9, 10, 11, 12, 14, 16, 18, 19, 20, 32};  // NOLINT
+inline constexpr int degrees[] = {6, 7, 8, 9, 10, 11, 12, 14, 16, 18, 19, 20, 32};  // NOLINT
 
-Solution solve(const Setup& setup);
+/// The tolerance is CG's, in the same pointwise measure as Stroma's.
+Solution solve(const Setup& setup, double tolerance);
 
-/// Unknowns a second in the matrix-free product on cells × cells elements.
-double productRate(int degree, int cells);
+/// Unknowns a second in the matrix-free product.
+double productRate(const Setup& setup);
 
 }  // namespace peer

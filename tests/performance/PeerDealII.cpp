@@ -3,7 +3,8 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/fe/mapping_q1.h>
-#include <deal.II/grid/grid_generator.h>
+#include <deal.II/fe/mapping_q_cache.h>
+#include <deal.II/grid/tria.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/sparse_direct.h>
 #include <deal.II/lac/sparse_matrix.h>
@@ -14,6 +15,7 @@
 #include <chrono>
 #include <memory>
 
+#include <map>
 #include "Peer.hpp"
 
 namespace peer {
@@ -26,33 +28,105 @@ double secondsSince(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
+/// A cell, as a box of a patch's parameters.
+struct Box {
+  Point<2> at(const Point<2>& unit) const {
+    const std::complex<double> z =
+        patch->map(low[0] + unit[0] * (high[0] - low[0]), low[1] + unit[1] * (high[1] - low[1]));
+    return {z.real(), z.imag()};
+  }
+
+  const Patch* patch;
+  Point<2> low;
+  Point<2> high;
+};
+
 struct Space {
-  explicit Space(const Setup& setup) : element(setup.degree), dofs(mesh) {
+  explicit Space(const Setup& setup) : patches(setup.patches), element(setup.degree), dofs(mesh) {
     MultithreadInfo::set_thread_limit(1);
-    GridGenerator::subdivided_hyper_rectangle(mesh, {setup.widths, setup.widths}, Point<2>(0, 0),
-                                              Point<2>(1, 1), false);
+    makeMesh();
+    isCurved = std::any_of(patches.begin(), patches.end(),
+                           [](const Patch& patch) { return patch.isCurved; });
+    mapping = isCurved ? exactMapping() : std::make_unique<MappingQ1<2>>();
     dofs.distribute_dofs(element);
     DoFTools::make_zero_boundary_constraints(dofs, constraints);
     constraints.close();
     solution.reinit(dofs.n_dofs());
   }
 
+  void makeMesh() {
+    std::vector<Point<2>> vertices;
+    std::map<std::pair<long long, long long>, unsigned> numbers;
+    std::vector<CellData<2>> cells;
+    for (const Patch& patch : patches) {
+      for (std::size_t i = 1; i < patch.alongS.size(); ++i) {
+        for (std::size_t j = 1; j < patch.alongT.size(); ++j) {
+          boxes.push_back({&patch,
+                           {patch.alongS[i - 1], patch.alongT[j - 1]},
+                           {patch.alongS[i], patch.alongT[j]}});
+          CellData<2>& cell = cells.emplace_back();
+          for (unsigned v = 0; v < 4; ++v) {
+            const Point<2> point = boxes.back().at(GeometryInfo<2>::unit_cell_vertex(v));
+            const auto [known, isNew] = numbers.try_emplace(
+                {std::llround(1e13 * point[0]), std::llround(1e13 * point[1])}, vertices.size());
+            if (isNew) vertices.push_back(point);
+            cell.vertices[v] = known->second;
+          }
+        }
+      }
+    }
+    mesh.create_triangulation(vertices, cells, {});
+  }
+
+  /// From the patches' own maps, which is far quicker than through manifolds.
+  std::unique_ptr<Mapping<2>> exactMapping() const {
+    auto cache = std::make_unique<MappingQCache<2>>(element.degree);
+    cache->initialize(mesh, [&](const Triangulation<2>::cell_iterator& cell) {
+      std::vector<Point<2>> points;
+      for (const Point<2>& unit : element.get_unit_support_points())
+        points.push_back(boxes[cell->index()].at(unit));
+      return points;
+    });
+    return cache;
+  }
+
   double value(double x, double y) const {
-    for (const auto& cell : dofs.active_cell_iterators()) {
-      const Point<2> low = cell->vertex(0);
-      const Point<2> high = cell->vertex(3);
-      if (x < low[0] || x > high[0] || y < low[1] || y > high[1]) continue;
-      const Point<2> unit((x - low[0]) / (high[0] - low[0]), (y - low[1]) / (high[1] - low[1]));
-      Vector<double> local(element.n_dofs_per_cell());
-      cell->get_dof_values(solution, local);
-      double sum = 0;
-      for (unsigned i = 0; i < local.size(); ++i) sum += local[i] * element.shape_value(i, unit);
-      return sum;
+    for (const Patch& patch : patches) {
+      const Point<2> place = locate(patch, {x, y});
+      for (const auto& cell : dofs.active_cell_iterators()) {
+        const Box& box = boxes[cell->index()];
+        const Point<2> unit((place[0] - box.low[0]) / (box.high[0] - box.low[0]),
+                            (place[1] - box.low[1]) / (box.high[1] - box.low[1]));
+        if (box.patch != &patch || !GeometryInfo<2>::is_inside_unit_cell(unit, 1e-7)) continue;
+        Vector<double> local(element.n_dofs_per_cell());
+        cell->get_dof_values(solution, local);
+        double sum = 0;
+        for (unsigned i = 0; i < local.size(); ++i) sum += local[i] * element.shape_value(i, unit);
+        return sum;
+      }
     }
     return NAN;
   }
 
+  /// By Newton's method; NaN if that fails.
+  static Point<2> locate(const Patch& patch, std::complex<double> target) {
+    Point<2> p(0.5, 0.5);
+    std::complex<double> miss;
+    for (int step = 0; step < 20; ++step) {
+      miss = target - patch.map(p[0], p[1]);
+      const std::complex<double> s = (patch.map(p[0] + 1e-7, p[1]) - target + miss) / 1e-7;
+      const std::complex<double> t = (patch.map(p[0], p[1] + 1e-7) - target + miss) / 1e-7;
+      p += Point<2>(std::imag(std::conj(miss) * t), std::imag(std::conj(s) * miss)) /
+           std::imag(std::conj(s) * t);
+    }
+    return std::abs(miss) < 1e-14 ? p : Point<2>(NAN, NAN);
+  }
+
+  std::vector<Patch> patches;
+  std::vector<Box> boxes;
+  bool isCurved;
   Triangulation<2> mesh;
+  std::unique_ptr<Mapping<2>> mapping;
   FE_Q<2> element;
   DoFHandler<2> dofs;
   AffineConstraints<double> constraints;
@@ -66,7 +140,7 @@ class MatrixFreeForm {
     MatrixFree<2>::AdditionalData options;
     options.tasks_parallel_scheme = MatrixFree<2>::AdditionalData::none;
     options.mapping_update_flags = update_gradients | update_JxW_values | update_quadrature_points;
-    data_.reinit(MappingQ1<2>(), space.dofs, space.constraints, QGauss<1>(Degree + 1), options);
+    data_.reinit(*space.mapping, space.dofs, space.constraints, QGauss<1>(Degree + 1), options);
   }
 
   void multiply(Vector<double>& out, const Vector<double>& in) const {
@@ -82,9 +156,11 @@ class MatrixFreeForm {
 
   /// Jacobi CG. It stops on the largest entry of the preconditioned residual, as a residual norm
   /// would stop before the corners are solved.
-  int solve() const {
+  int solve(double tolerance) const {
     Vector<double>& x = space_.solution;
-    Vector<double> inverse = setup_.form == Form::MatrixFree ? tensorDiagonal() : stockDiagonal();
+    Vector<double> inverse = setup_.form == Form::StockMatrixFree ? stockDiagonal()
+                             : space_.isCurved                    ? mappedDiagonal()
+                                                                  : tensorDiagonal();
     for (double& d : inverse) d = d > 0 ? 1 / d : 0;
     Vector<double> r = load();
     Vector<double> z = r;
@@ -93,7 +169,7 @@ class MatrixFreeForm {
     Vector<double> product(r.size());
     double rz = r * z;
     int iterations = 0;
-    while (z.linfty_norm() > setup_.tolerance && iterations++ < 5000) {
+    while (z.linfty_norm() > tolerance && iterations++ < 5000) {
       multiply(product, p);
       const double step = rz / (p * product);
       x.add(step, p);
@@ -178,6 +254,44 @@ class MatrixFreeForm {
     return diagonal;
   }
 
+  /// By sum factorisation. The mixed derivatives add nothing that matters to a diagonal.
+  Vector<double> mappedDiagonal() const {
+    constexpr int n = Degree + 1;
+    const auto& shape = data_.get_shape_info().data[0];
+    Vector<double> diagonal(space_.dofs.n_dofs());
+    Evaluation phi(data_);
+    for (unsigned batch = 0; batch < data_.n_cell_batches(); ++batch) {
+      phi.reinit(batch);
+      std::array<std::array<VectorizedArray<double>, 2>, n * n> half{};  // summed along ξ
+      for (int q = 0; q < n * n; ++q) {
+        const auto inverse = phi.inverse_jacobian(q);
+        const auto stiffness = [&](int axis) {
+          return setup_.epsilon * setup_.epsilon *
+                 (inverse[0][axis] * inverse[0][axis] + inverse[1][axis] * inverse[1][axis]);
+        };
+        const std::array<VectorizedArray<double>, 3> c{
+            {phi.JxW(q), phi.JxW(q) * stiffness(0), phi.JxW(q) * stiffness(1)}};
+        for (int i = 0; i < n; ++i) {
+          const auto value = shape.shape_values[i * n + q % n];
+          const auto slope = shape.shape_gradients[i * n + q % n];
+          half[q / n * n + i][0] += c[0] * value * value + c[1] * slope * slope;
+          half[q / n * n + i][1] += c[2] * value * value;
+        }
+      }
+      for (int k = 0; k < n * n; ++k) {
+        VectorizedArray<double> sum = 0;
+        for (int q = 0; q < n; ++q) {
+          const auto value = shape.shape_values[k / n * n + q];
+          const auto slope = shape.shape_gradients[k / n * n + q];
+          sum += half[q * n + k % n][0] * value * value + half[q * n + k % n][1] * slope * slope;
+        }
+        phi.begin_dof_values()[k] = sum;
+      }
+      phi.distribute_local_to_global(diagonal);
+    }
+    return diagonal;
+  }
+
   Space& space_;
   const Setup& setup_;
   MatrixFree<2> data_;
@@ -202,7 +316,7 @@ void solveDirectly(Space& space, const Setup& setup) {
   pattern.copy_from(couplings);
   SparseMatrix<double> matrix(pattern);
 
-  FEValues<2> phi(space.element, QGauss<2>(setup.degree + 1),
+  FEValues<2> phi(*space.mapping, space.element, QGauss<2>(setup.degree + 1),
                   update_values | update_gradients | update_JxW_values | update_quadrature_points);
   const unsigned n = space.element.n_dofs_per_cell();
   FullMatrix<double> rows(3 * phi.n_quadrature_points, n);
@@ -230,21 +344,20 @@ void solveDirectly(Space& space, const Setup& setup) {
 
 }  // namespace
 
-Solution solve(const Setup& setup) {
+Solution solve(const Setup& setup, double tolerance) {
   const auto start = Clock::now();
   const auto space = std::make_shared<Space>(setup);
   int iterations = 0;
   if (setup.form == Form::Umfpack) {
     solveDirectly(*space, setup);
   } else {
-    withMatrixFree(*space, setup, [&](const auto& form) { iterations = form.solve(); });
+    withMatrixFree(*space, setup, [&](const auto& form) { iterations = form.solve(tolerance); });
   }
   return {secondsSince(start), space->dofs.n_dofs(), iterations,
           [space](double x, double y) { return space->value(x, y); }};
 }
 
-double productRate(int degree, int cells) {
-  const Setup setup{Form::MatrixFree, 1e-6, degree, std::vector(cells, 1.0 / cells), 0, {}};
+double productRate(const Setup& setup) {
   Space space(setup);
   Vector<double> out(space.solution.size());
   space.solution = 1;

@@ -47,11 +47,12 @@ int MPI_Allreduce(const void* data, void* result, int count, MPI_Datatype type, 
 
 namespace Stroma::benchmark {
 
-void traffic(const Comm& comm) {
-  constexpr int elements = 128;
+namespace {
+
+void count(const Comm& comm, const char* name, const Problem& problem, Options options) {
   constexpr int firstIteration = 2;
   constexpr int lastIteration = 7;
-  Options options = rpOptions(8, elements - 2);
+
   const double idle = detail::heapInUse();
   std::vector<double> most;
   options.solver.monitor = [&](const Progress& progress) {
@@ -61,16 +62,25 @@ void traffic(const Comm& comm) {
     most = {counts.messages / iterations, counts.bytes / iterations, counts.reductions / iterations,
             detail::heapInUse() - idle};
   };
-  solve(fourLayers(1e-6), comm, options);
+  const auto block =
+      static_cast<double>(solve(problem, comm, options).field.mesh().unknowns()) / comm->getSize();
   detail::maxOverRanks(comm, most);
   if (comm->getRank() != 0) return;
-  const double side = 9 * elements / std::sqrt(comm->getSize());
   fmt::print(
-      "{:2} ranks, blocks of {} x {} unknowns. The busiest sends {} messages of {} bytes in all "
-      "and joins {} reductions an "
+      "{}, {:2} ranks of {:.0f} unknowns. The busiest sends {} messages of {} bytes in all and "
+      "joins {} reductions an "
       "iteration, and holds {:.2f} MB ({:.0f} bytes an unknown)\n",
-      comm->getSize(), side, side, most.at(0), most[1], most[2], most[3] / 1e6,
-      most[3] / (side * side));
+      name, comm->getSize(), block, most.at(0), most[1], most[2], most[3] / 1e6, most[3] / block);
+}
+
+}  // namespace
+
+void traffic(const Comm& comm) {
+  Options options = rpOptions(8, 126);
+  options.solver.preconditioner = "Element";
+  count(comm, "Square", fourLayers(eps), options);
+  options.mesh.elements = {{49, 49}};
+  count(comm, "Disk", disk(), options);
 }
 
 }  // namespace Stroma::benchmark
