@@ -216,7 +216,7 @@ TEST(Solver, ReachesZeroAndTinySolutionsFromAGuessOfOrderOne) {
 TEST(Solve, ReturnsItsBestAtMaximumSeconds) {
   Options options;
   options.mesh.maximumSeconds = 1e-9;
-  const Result result = solve(constantSource(1e-6), world(), options);
+  const Result result = solve(manufactured(1e-3, "sin(60*x*y)*tanh(50*(x - y))"), world(), options);
   EXPECT_FALSE(result.converged);
   EXPECT_EQ(result.solves, 1);
   EXPECT_TRUE(warnsOf(result, "Mesh/Maximum Seconds"));

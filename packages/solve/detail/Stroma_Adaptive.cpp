@@ -25,12 +25,15 @@ constexpr double acceptable = 0.75;
 
 struct OutOfTime {};
 
+bool isRoundOff(const Estimate& estimate) {
+  return estimate.relative() < std::max(1e-10, 20 * estimate.levelRoundOff / estimate.scale);
+}
+
 /// Refinement gives up after so many meshes without halving the error. A large error stays large
 /// while the mesh closes in on a front; a tiny one is round-off.
 int patience(const Estimate& estimate) {
-  const double error = estimate.relative();
-  if (estimate.bendsAtRobinSteps || error < 1e-10) return 2;
-  return error > 1e-2 ? 40 : 8;
+  if (estimate.bendsAtRobinSteps || isRoundOff(estimate)) return 2;
+  return estimate.relative() > 1e-2 ? 40 : 8;
 }
 
 /// Whether the options rule out a local mesh where there is a choice.
@@ -125,10 +128,8 @@ class Refinement {
     }
     const bool isTooLarge = mesh_->unknowns() > setting_->mostUnknowns;
     const bool failsAsProduct =
-        last.isProduct() &&
-        (((!obstacle_.empty() || isTooLarge) &&
-          estimate.relative() > std::max(1e-10, 2 * estimate.levelRoundOff / estimate.scale)) ||
-         missesSpot(estimate) || chasesFront(*mesh_, *start_));
+        last.isProduct() && (((!obstacle_.empty() || isTooLarge) && !isRoundOff(estimate)) ||
+                             missesSpot(estimate) || chasesFront(*mesh_, *start_));
     if (failsAsProduct && !needsProduct(options_.solver) &&
         result.iterations < options_.solver.maximumIterations) {
       mesh_ = withFeatures(firstMesh(*setting_, options_.mesh, false),
