@@ -1,4 +1,4 @@
-// Solves −ε²Δu + a·u = f as a deck describes it.
+// Solves the problem that a deck describes.
 
 #include <fmt/format.h>
 
@@ -13,12 +13,13 @@ namespace {
 constexpr const char* usage =
     R"(Usage: stroma DECK [--set "Path/To/Name=value"]... [--json] [--check]
 
-Solves -eps^2 Laplace(u) + a u = f on a plane domain, as an XML or YAML deck describes it.
-Under mpirun it spreads the elements over the ranks.
+Solves -div(nu grad u) + b.grad u + a u + g(u) = f on a plane domain, as an XML or YAML deck
+describes it. Under mpirun it spreads the elements over the ranks.
 
   --set "Path/To/Name=value"  override or add a parameter
   --json                      print the summary as JSON, and nothing else
   --check                     validate and give the unknowns and memory, without solving
+  --patches                   print the domain's patches as a .vtu file, without solving
   --parameters                list every parameter
   --help, --version
 
@@ -55,6 +56,10 @@ ExitStatus solveDeck(const Invocation& invocation) {
   const detail::Entries entries = detail::readEntries(invocation.deck, invocation.settings, comm);
   detail::Case job = detail::interpret(entries, comm);
   for (const std::string& warning : job.warnings) invocation.warn(warning);
+  if (invocation.has("--patches")) {
+    invocation.print(entries.locatingErrors([&] { return detail::patchesAsVtu(job, comm); }));
+    return Done;
+  }
   const detail::Forecast size =
       entries.locatingErrors([&] { return detail::check(job, invocation.deck, comm); });
   if (invocation.has("--check")) {
@@ -78,5 +83,5 @@ ExitStatus solveDeck(const Invocation& invocation) {
 
 int main(int argc, char** argv) {
   using namespace Stroma::drivers;
-  return runProgram({"stroma", usage, {"--json", "--check"}, solveDeck}, argc, argv);
+  return runProgram({"stroma", usage, {"--json", "--check", "--patches"}, solveDeck}, argc, argv);
 }

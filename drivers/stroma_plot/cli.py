@@ -4,31 +4,41 @@ import argparse
 import csv
 import json
 import os
+import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 
 from . import InputError, literal
 from .curves import Panel, draw_panel, read_panels
 from .field import Field
-from .field_views import SIDES, draw_field, draw_profile, thinnest_side
+from .field_views import draw_patches, draw_stretched, draw_whole, draw_zoom
+from .walls import draw_profile, draw_slopes, foot, number_of
 
 FORMATS = (".png", ".svg", ".pdf")
-VIEWS = ("true", "stretched", "profile")
-PANEL_INCHES = (4.4, 3.8)
+DECKS = (".xml", ".yaml", ".yml")
+MAPS = ("true", "stretched", "zoom")
+VIEWS = (*MAPS, "profile", "walls", "patches")
+PANEL_INCHES = (4.9, 3.9)
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="stroma-plot", description="Draws the results of stroma and stroma-study.")
     add = parser.add_argument
     add("results", metavar="RESULT", type=Path, nargs="+",
-        help="a .vtu or .pvtu file, a summary that names one, a study's .json or .csv, or samples on a line")
+        help="a .vtu or .pvtu file, a summary that names one, a study's .json or .csv, samples on a line, "
+             "or a deck, to see its patches")
     add("-o", "--output", metavar="PICTURE", type=Path, required=True, help=", ".join(FORMATS))
-    add("--view", choices=VIEWS, action="append", help="of a field; may be repeated (default: all)")
-    add("--side", choices=SIDES, type=str.lower, help="of the profile (default: the thinnest element's)")
-    add("--at", type=float, help="the profile's position along its side (default: the middle)")
+    add("--view", choices=VIEWS, action="append", help="of a field; may be repeated")
+    add("--side", help="the boundary of the profile (default: that with the thinnest needle)")
+    add("--at", type=float, help="the profile's place: x or y on a rectangle, else the length along the wall")
+    add("--zoom", type=float, nargs=2, metavar=("X", "Y"), help="its centre (default: where the profile starts)")
+    add("--width", type=float, help="of the zoom (default: a few needles)")
     add("--quantity", help="u or error for a field; one of Study/Report's names for a study")
     add("--x", help="a study's parameter or quantity on the horizontal axis (default: Mesh/Degree)")
     return parser.parse_args()
@@ -45,15 +55,37 @@ def vtk_of_summary(path: Path) -> Path:
     raise InputError(f"{path} is a summary without a field. Run stroma with Output/VTK.")
 
 
-def read_results(options: argparse.Namespace) -> tuple[list[Field], list[Panel]]:
+def patches_of(deck: Path) -> Field:
+    """From the stroma beside this program, which solves nothing for it."""
+    beside = Path(os.environ.get("STROMA_BIN", ".")) / "stroma"
+    done = subprocess.run([beside.absolute(), deck.absolute(), "--patches"], capture_output=True, check=False)
+    if done.returncode != 0:
+        raise InputError(done.stderr.decode(errors="replace").strip().removeprefix("stroma: "))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"{deck.stem}.vtu"
+        path.write_bytes(done.stdout)
+        return Field(path, "u")
+
+
+def views_of(field: Field, options: argparse.Namespace) -> list[str]:
+    usual = ["true", "stretched", "profile"] if field.is_product else ["true", "zoom", "profile", "walls"]
+    wanted = (options.view or usual) + (["zoom"] if options.zoom or options.width else [])
+    return [view for view in VIEWS if view in wanted]
+
+
+def read_results(options: argparse.Namespace) -> tuple[list[tuple[Field, list[str]]], list[Panel]]:
+    """Each field comes with its views."""
     fields, panels = [], []
     for path in options.results:
         try:
             path = vtk_of_summary(path)
-            if path.suffix not in (".vtu", ".pvtu"):
+            if path.suffix.lower() in DECKS:
+                fields.append((patches_of(path), ["patches"]))
+            elif path.suffix not in (".vtu", ".pvtu"):
                 panels += read_panels(path, options.x, options.quantity)
             elif options.quantity in (None, "u", "error"):
-                fields.append(Field(path, options.quantity or "u"))
+                field = Field(path, options.quantity or "u")
+                fields.append((field, views_of(field, options)))
             else:
                 raise InputError("the --quantity of a field is u or error.")
         except OSError as error:
@@ -63,31 +95,46 @@ def read_results(options: argparse.Namespace) -> tuple[list[Field], list[Panel]]
     return fields, panels
 
 
-def compose(fields: list[Field], panels: list[Panel], options: argparse.Namespace) -> Figure:
+def draw_map(axes: Axes, field: Field, view: str, options: argparse.Namespace) -> AxesImage:
+    if view != "zoom":
+        return draw_whole(axes, field) if view == "true" else draw_stretched(axes, field)
+    if options.zoom and options.width:
+        return draw_zoom(axes, field, complex(*options.zoom), options.width)
+    origin, _, depth = foot(field, number_of(field, options.side), options.at)
+    return draw_zoom(axes, field, complex(*options.zoom) if options.zoom else origin, options.width or 5 * depth)
+
+
+def compose(fields: list[tuple[Field, list[str]]], panels: list[Panel], options: argparse.Namespace) -> Figure:
     """Each field gets its maps; their profiles share one panel."""
-    views = options.view or VIEWS
-    maps = [view == "stretched" for view in VIEWS[:2] if view in views]
-    has_profile = bool(fields) and "profile" in views
-    count = len(fields) * len(maps) + has_profile + len(panels)
-    columns = min(count, 4)
+    profiled = [field for field, views in fields if "profile" in views]
+    count = sum(view != "profile" for _, views in fields for view in views) + bool(profiled) + len(panels)
+    columns = 2 if count == 4 else min(count, 3)
     rows = -(-count // columns)
-    figure = Figure(figsize=(PANEL_INCHES[0] * columns, PANEL_INCHES[1] * rows), layout="constrained")
+    figure = Figure(figsize=(PANEL_INCHES[0] * columns, PANEL_INCHES[1] * rows))
+    figure.set_layout_engine("constrained", w_pad=0.15, h_pad=0.08)
     places = (figure.add_subplot(rows, columns, i + 1) for i in range(count))
 
-    for field in fields if maps else []:
-        images = [draw_field(next(places), field, stretched) for stretched in maps]
-        low = min(image.get_clim()[0] for image in images)
-        high = max(image.get_clim()[1] for image in images)
+    for field, views in fields:
+        images = [draw_map(next(places), field, view, options) for view in views if view in MAPS]
         for image in images:
+            low = min(each.get_clim()[0] for each in images)
+            high = max(each.get_clim()[1] for each in images)
             image.set_clim((low, high) if field.quantity == "u" else (min(low, -high), max(high, -low)))
-        name = field.quantity if len(fields) == 1 else f"{field.quantity} of {literal(field.name)}"
-        figure.colorbar(images[-1], ax=images[-1].axes, label=name)
-    if has_profile:
+        if images:
+            name = field.quantity if len(fields) == 1 else f"{field.quantity} of {literal(field.name)}"
+            figure.colorbar(images[-1], ax=images[-1].axes).ax.set_xlabel(name)
+    if profiled:
         axes = next(places)
-        for field in fields:
-            draw_profile(axes, field, options.side or thinnest_side(fields[0]), options.at)
-        if len(fields) > 1:
+        side = options.side or profiled[0].boundaries[number_of(profiled[0], None)]
+        for field in profiled:
+            draw_profile(axes, field, number_of(field, side if options.side or side in field.boundaries else None),
+                         options.at)
+        if len(profiled) > 1:
             axes.legend(fontsize="small")
+    for field, views in fields:
+        for view, draw in (("walls", draw_slopes), ("patches", draw_patches)):
+            if view in views:
+                draw(next(places), field)
     for panel in panels:
         draw_panel(next(places), panel)
     return figure

@@ -1,52 +1,39 @@
 """A solution, read from the VTK files that stroma writes."""
 
 import base64
-from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import InputError
+from .cell import Array, Cell, Points
 
-Array = NDArray[np.float64]
 TYPES = {"Float64": "f8", "Int64": "i8", "UInt8": "u1"}
+SIDES = ["Left", "Right", "Bottom", "Top"]
 
 
-@dataclass
-class Cell:
-    element: tuple[int, int]
-    box: Array  # [axis, end]
-    values: Array  # on equidistant nodes, [x, y]
-
-
-def lagrange(order: int, points: Array) -> Array:
-    """The Lagrange basis on equidistant nodes of [0, 1], with a row for each point."""
-    nodes = np.linspace(0, 1, order + 1)
-    basis = np.ones((len(points), order + 1))
-    for k, node in enumerate(nodes):
-        others = np.delete(nodes, k)
-        basis[:, k] = np.prod((points[:, None] - others) / (node - others), axis=1)
-    return basis
-
-
-def on_grid(values: Array) -> Array:
-    """A cell's values, from VTK's order: corners, edges, interior."""
-    n = round(len(values) ** 0.5) - 1
-    grid = np.empty((n + 1, n + 1))
-    grid[0, 0], grid[n, 0], grid[n, n], grid[0, n] = values[:4]
-    grid[1:n, 0], grid[n, 1:n], grid[1:n, n], grid[0, 1:n] = values[4:4 * n].reshape(4, n - 1)
-    grid[1:n, 1:n] = values[4 * n:].reshape(n - 1, n - 1).T
+def grid_order(count: int) -> np.ndarray[tuple[int, int], np.dtype[np.int64]]:
+    """The positions of a cell's nodes in VTK's order, which is corners, edges, interior."""
+    n = round(count ** 0.5) - 1
+    numbers = np.arange(count)
+    grid = np.empty((n + 1, n + 1), dtype=np.int64)
+    grid[0, 0], grid[n, 0], grid[n, n], grid[0, n] = numbers[:4]
+    grid[1:n, 0], grid[n, 1:n], grid[1:n, n], grid[0, 1:n] = numbers[4:4 * n].reshape(4, n - 1)
+    grid[1:n, 1:n] = numbers[4 * n:].reshape(n - 1, n - 1).T
     return grid
 
 
-def read_cells(path: Path, quantity: str) -> list[Cell]:
+def read_cells(path: Path, quantity: str, names: dict[str, list[str]]) -> list[Cell]:
+    """It puts the lists of names that the file has into `names`."""
     root = ElementTree.parse(path).getroot()
     if root.get("type") == "PUnstructuredGrid":
         pieces = [path.parent / piece.attrib["Source"] for piece in root.iter("Piece")]
-        return [cell for piece in pieces for cell in read_cells(piece, quantity)]
+        return [cell for piece in pieces for cell in read_cells(piece, quantity, names)]
 
+    for texts in root.iter("Array"):
+        codes = bytes(int(code) for code in (texts.text or "").split())
+        names[texts.attrib["Name"]] = codes.decode(errors="replace").split("\0")[:-1]
     endian = ">" if root.get("byte_order") == "BigEndian" else "<"
     nodes = {node.get("Name"): node for node in root.iter("DataArray")}
     if quantity == "error" and "u" in nodes and "error" not in nodes:
@@ -57,46 +44,80 @@ def read_cells(path: Path, quantity: str) -> list[Cell]:
         values = np.frombuffer(data, endian + TYPES[nodes[name].attrib["type"]])
         return values.astype(float).reshape(-1, components)
 
-    points, values = array("points", 3), array(quantity)[:, 0]
+    points, gradients = (array(name, 3) @ np.array([1, 1j, 0]) for name in ("points", "gradient"))
+    values = array(quantity)[:, 0]
     ends = array("offsets")[:, 0].astype(int)
-    return [
-        Cell((int(i), int(j)), points[[start, start + 2], :2].T, on_grid(values[start:end]))
-        for (i, j), start, end in zip(array("element", 2), np.r_[0, ends[:-1]], ends)
-    ]
+    regions = array("region")[:, 0] if "region" in nodes else np.zeros(len(ends))
+    walls = array("boundary", 4) if "boundary" in nodes else np.full((len(ends), 4), -1)
+    cells = []
+    for (i, j), region, sides, start, end in zip(array("element", 2), regions, walls, np.r_[0, ends[:-1]], ends):
+        grid = start + grid_order(end - start)
+        cells.append(Cell((int(i), int(j)), int(region), tuple(int(side) for side in sides),
+                          points[grid], values[grid], gradients[grid]))
+    return cells
+
+
+def box_of(cell: Cell) -> list[float]:
+    """x0, x1, y0, y1 of its nodes."""
+    x, y = cell.points.real, cell.points.imag
+    return [x.min(), x.max(), y.min(), y.max()]
 
 
 class Field:
-    """One quantity as piecewise polynomials on a tensor grid of cells."""
+    """One quantity as polynomials on cells."""
 
     def __init__(self, path: Path, quantity: str) -> None:
         self.name = path.stem
         self.quantity = quantity
-        self.cells = read_cells(path, quantity)
-        self.breakpoints = [self._breakpoints(axis) for axis in (0, 1)]
+        # A file of format 1 has no names: it is a product mesh of a rectangle.
+        names = {"boundaries": SIDES, "regions": [""], "mesh": ["product"]}
+        # The thin cells come last, so that they have the last word at their edges.
+        self.cells = sorted(read_cells(path, quantity, names), key=lambda cell: -min(cell.widths))
+        self.boundaries, self.regions = names["boundaries"], names["regions"]
+        self.is_product = names["mesh"] == ["product"]
+        self.is_rectangle = self.boundaries == SIDES
+        self.boxes = np.array([box_of(cell) for cell in self.cells])
+        self.bounds = np.array([pick(self.boxes[:, k]) for k, pick in enumerate((np.min, np.max) * 2)])
+        if self.is_product:
+            self.breakpoints = [self._breakpoints(axis) for axis in (0, 1)]
+            for cell, box in zip(self.cells, self.boxes):
+                cell.boundaries = tuple(k if box[k] == self.bounds[k] else -1 for k in range(4))
+        # A curved cell bulges a little between its nodes.
+        self.boxes += np.outer([0 if self.is_rectangle else 0.01 * max(c.widths) for c in self.cells], [-1, 1, -1, 1])
 
     def _breakpoints(self, axis: int) -> Array:
         points = np.full(max(cell.element[axis] for cell in self.cells) + 2, np.inf)
-        for cell in self.cells:
-            points[cell.element[axis]] = min(points[cell.element[axis]], cell.box[axis, 0])
-        points[-1] = max(cell.box[axis, 1] for cell in self.cells)
+        for cell, box in zip(self.cells, self.boxes):
+            points[cell.element[axis]] = min(points[cell.element[axis]], box[2 * axis])
+        points[-1] = self.bounds[2 * axis + 1]
         return points
 
     def unstretched(self, axis: int, positions: Array) -> Array:
-        """Coordinates, from positions in which element i covers [i, i + 1]."""
+        """Coordinates, from positions in which element i of a product mesh covers [i, i + 1]."""
         points = self.breakpoints[axis]
         return np.asarray(np.interp(positions, np.arange(len(points)), points))
 
+    def within(self, window: Array) -> list[int]:
+        """The numbers of the cells that may reach into x0, x1, y0, y1."""
+        is_near = (self.boxes[:, ::2] <= window[1::2]) & (self.boxes[:, 1::2] >= window[::2])
+        return list(np.flatnonzero(is_near.all(axis=1)))
+
+    def at(self, points: Points) -> tuple[Array, Array]:
+        """The values, and the numbers of the cells that they are in; NaN outside the domain."""
+        values, owners = np.full((2, len(points)), np.nan)
+        order = np.argsort(points.real)
+        xs = points.real[order]
+        for number in self.within(np.array([xs[0], xs[-1], points.imag.min(), points.imag.max()])):
+            x0, x1, y0, y1 = self.boxes[number]
+            chosen = order[np.searchsorted(xs, x0):np.searchsorted(xs, x1, side="right")]
+            chosen = chosen[(y0 <= points.imag[chosen]) & (points.imag[chosen] <= y1)]
+            if len(chosen) == 0 or min(self.cells[number].widths) == 0:  # thinner than doubles can tell
+                continue
+            found = self.cells[number].values_at(points[chosen])
+            chosen = chosen[~np.isnan(found)]
+            values[chosen], owners[chosen] = found[~np.isnan(found)], number
+        return values, owners
+
     def sample(self, xs: Array, ys: Array) -> Array:
-        """The values on the grid xs by ys; NaN outside the domain."""
-        result = np.full((len(xs), len(ys)), np.nan)
-        for cell in self.cells:
-            inside, bases = [], []
-            for (low, high), points in zip(cell.box, (xs, ys)):
-                chosen = np.flatnonzero((low <= points) & (points <= high))
-                if low == high or len(chosen) == 0:  # thinner than doubles can tell, or not hit
-                    break
-                inside.append(chosen)
-                bases.append(lagrange(len(cell.values) - 1, (points[chosen] - low) / (high - low)))
-            else:
-                result[np.ix_(*inside)] = bases[0] @ cell.values @ bases[1].T
-        return result
+        """The values on the grid xs by ys."""
+        return self.at(np.add.outer(xs, 1j * ys).ravel())[0].reshape(len(xs), len(ys))

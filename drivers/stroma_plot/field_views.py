@@ -1,22 +1,26 @@
-"""The field with its mesh, and its profile away from a wall."""
-
-from typing import Optional
+"""Maps of a field with its mesh, and of the patches with their names."""
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.image import AxesImage
 
 from . import InputError, literal
-from .field import Array, Field
+from .cell import Array, Cell, Points, along
+from .field import Field
+from .walls import walk
 
-PIXELS = 600
+PIXELS = 400
 MOST_TICKS = 7
-MOST_MESH_LINES = 80
-SIDES = {"left": (0, 0), "right": (0, -1), "bottom": (1, 0), "top": (1, -1)}
+MOST_CELLS = 5000  # whose edges are drawn
 
 
 def centres(low: float, high: float) -> Array:
     return np.linspace(low, high, 2 * PIXELS + 1)[1::2]
+
+
+def pairs(points: Points) -> Array:
+    return np.column_stack([points.real, points.imag])
 
 
 def label(points: Array, index: int) -> str:
@@ -29,58 +33,90 @@ def label(points: Array, index: int) -> str:
     return f"{points[index]:.4g}"
 
 
-def draw_field(axes: Axes, field: Field, stretched: bool) -> AxesImage:
-    """In true coordinates, or in those where all elements have the same width."""
-    lines = [np.arange(len(p), dtype=float) if stretched else p for p in field.breakpoints]
-    grid = [centres(line[0], line[-1]) for line in lines]
-    if stretched:
-        grid = [field.unstretched(axis, grid[axis]) for axis in (0, 1)]
-    image = axes.imshow(
-        field.sample(*grid).T, origin="lower", aspect="auto", interpolation="nearest",
-        extent=(lines[0][0], lines[0][-1], lines[1][0], lines[1][-1]),
-        cmap="viridis" if field.quantity == "u" else "coolwarm",
-    )
-    for line, draw in zip(lines, (axes.axvline, axes.axhline)):
-        if len(line) > MOST_MESH_LINES:
-            continue
-        for position in line[1:-1]:
-            draw(position, color="white", linewidth=0.5, alpha=0.8)
-    if stretched:
-        for points, axis in zip(field.breakpoints, (axes.xaxis, axes.yaxis)):
-            ticks = np.unique(np.linspace(0, len(points) - 1, MOST_TICKS).round().astype(int))
-            axis.set_ticks(ticks, [label(points, tick) for tick in ticks])
-        for text in axes.get_xticklabels():
-            text.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
-    axes.set(xlabel="x", ylabel="y", title="Every element the same size" if stretched else "True coordinates")
+def draw_values(axes: Axes, field: Field, values: Array, extent: Array) -> AxesImage:
+    is_slender = not 0.2 < (extent[1] - extent[0]) / (extent[3] - extent[2]) < 5
+    return axes.imshow(values.T, origin="lower", aspect="auto" if is_slender else "equal", interpolation="nearest",
+                       extent=tuple(extent), cmap="viridis" if field.quantity == "u" else "coolwarm")
+
+
+def visible_edge(cell: Cell, side: int, centre: complex, radius: float) -> Points:
+    """The part of a side near a point, found by narrowing in."""
+    low, high = -1.0, 1.0
+    while True:
+        positions = np.linspace(low, high, 17)
+        points = cell.point(*along(side, positions))
+        near = np.flatnonzero(np.abs(points - centre) <= radius + np.abs(np.diff(points)).max())
+        if len(near) == 0:
+            return points[:0]
+        first, last = max(near[0] - 1, 0), min(near[-1] + 1, 16)
+        if last - first > 8 or high - low < 1e-15:
+            return points
+        low, high = positions[first], positions[last]
+
+
+def draw_window(axes: Axes, field: Field, window: Array, origin: complex = 0) -> AxesImage:
+    """The axes count from the origin."""
+    values = field.sample(centres(*window[:2]), centres(*window[2:]))
+    if np.isnan(values).all():
+        raise InputError(f"the zoom about ({origin.real:g}, {origin.imag:g}) shows nothing of the domain.")
+    image = draw_values(axes, field, values, window - np.repeat([origin.real, origin.imag], 2))
+    centre, radius = complex(window[:2].mean(), window[2:].mean()), float(np.hypot(*np.diff(window)[::2]) / 2)
+    cells = [field.cells[number] for number in field.within(window)]
+    cells = [cell for cell in cells if max(cell.widths) > 2 * radius / PIXELS]
+    edges = [pairs(visible_edge(cell, side, centre, radius) - origin)
+             for cell in (cells if len(cells) <= MOST_CELLS else []) for side in range(4)]
+    width = 0.4 if len(cells) < 300 else 0.15
+    axes.add_collection(LineCollection(edges, colors="0.45", linewidths=width), autolim=False)
     return image
 
 
-def thinnest_side(field: Field) -> str:
-    """The first of the sides whose element is about the thinnest."""
-    widths = {side: np.diff(field.breakpoints[axis])[end] for side, (axis, end) in SIDES.items()}
-    return next(side for side, width in widths.items() if width <= 1.5 * min(widths.values()))
+def draw_whole(axes: Axes, field: Field) -> AxesImage:
+    axes.set(xlabel="x", ylabel="y", title="True coordinates")
+    return draw_window(axes, field, field.bounds)
 
 
-def draw_profile(axes: Axes, field: Field, side: str, at: Optional[float]) -> None:
-    """Against the logarithm of the distance from a side, with a dot at each element's edge."""
-    axis, end = SIDES[side]
-    across, along = field.breakpoints[axis], field.breakpoints[1 - axis]
-    position = (along[0] + along[-1]) / 2 if at is None else at
-    if not along[0] <= position <= along[-1]:
-        raise InputError(f"--at {position:g} is not on the {side} side, [{along[0]:g}, {along[-1]:g}].")
-    wall, inward = across[end], 1 if end == 0 else -1
-    edges = np.abs(across - wall)
-    reach = edges.max() / 2
-    edges = edges[edges > 0]
-    nearest = max(min(edges.min(), reach) / 1000, np.spacing(abs(wall)))
+def draw_zoom(axes: Axes, field: Field, centre: complex, width: float) -> AxesImage:
+    axes.set(xlabel=f"x \N{MINUS SIGN} {centre.real:.6g}", ylabel=f"y \N{MINUS SIGN} {centre.imag:.6g}")
+    axes.set_title("Zoom", loc="right")
+    axes.ticklabel_format(scilimits=(-2, 3))
+    window = np.repeat([centre.real, centre.imag], 2) + width / 2 * np.array([-1, 1, -1, 1])
+    if not (np.diff(window)[::2] > 0).all():
+        raise InputError("--width is too small for doubles to tell its points apart.")
+    return draw_window(axes, field, window, centre)
 
-    def values(distances: Array) -> Array:
-        grid = [wall + inward * distances, np.array([position])]
-        return field.sample(grid[axis], grid[1 - axis]).ravel()
 
-    distances = np.geomspace(nearest, reach, PIXELS)
-    (line,) = axes.semilogx(distances, values(distances), label=literal(field.name))
-    axes.plot(edges[edges < reach], values(edges[edges < reach]), ".", color=line.get_color())
-    axes.set(xlabel=f"distance from the {side} side", ylabel=field.quantity,
-             title=f"Profile at {'yx'[axis]} = {position:g}")
-    axes.grid(alpha=0.3)
+def draw_stretched(axes: Axes, field: Field) -> AxesImage:
+    """In coordinates in which all elements of a product mesh have the same size."""
+    if not field.is_product:
+        raise InputError(f"{field.name} has no product mesh to stretch. Use --view zoom.")
+    counts = [len(points) - 1 for points in field.breakpoints]
+    values = field.sample(*(field.unstretched(axis, centres(0, counts[axis])) for axis in (0, 1)))
+    image = draw_values(axes, field, values, np.array([0, counts[0], 0, counts[1]]))
+    for points, axis, draw in zip(field.breakpoints, (axes.xaxis, axes.yaxis), (axes.axvline, axes.axhline)):
+        for position in range(1, len(points) - 1 if len(points) ** 2 <= MOST_CELLS else 0):
+            draw(position, color="0.45", linewidth=0.4)
+        ticks = np.unique(np.linspace(0, len(points) - 1, MOST_TICKS).round().astype(int))
+        axis.set_ticks(ticks, [label(points, tick) for tick in ticks])
+    for text in axes.get_xticklabels():
+        text.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
+    axes.set(xlabel="x", ylabel="y", title="Every element the same size", aspect="auto")
+    return image
+
+
+def draw_patches(axes: Axes, field: Field) -> None:
+    """The cells, shaded by region, and each boundary in its colour."""
+    handles = []
+    for region, name in enumerate(field.regions):
+        rims = [pairs(np.r_[p[:, 0], p[-1], p[::-1, -1], p[0, ::-1]])
+                for p in (cell.points for cell in field.cells if cell.region == region)]
+        colour = f"C{(9 - region) % 10}" if name else "0.7"
+        axes.add_collection(PolyCollection(rims, facecolors=colour, alpha=0.3, edgecolors="0.1", linewidths=0.4))
+        handles += [(axes.fill([], [], color=colour, alpha=0.3)[0], name)] if name else []
+    for boundary, name in enumerate(field.boundaries):
+        lines = [pairs(piece.points(np.linspace(-1, 1, 13))) for piece in walk(field, boundary)]
+        axes.add_collection(LineCollection(lines, colors=f"C{boundary % 10}", linewidths=2))
+        handles += [(axes.plot([], [], color=f"C{boundary % 10}", linewidth=2)[0], name)] if lines else []
+    axes.legend([handle for handle, _ in handles], [literal(name) for _, name in handles], fontsize="small",
+                loc="upper left", bbox_to_anchor=(1.02, 1))
+    axes.autoscale()
+    axes.set(xlabel="x", ylabel="y", title="Patches and names", aspect="equal")

@@ -126,6 +126,18 @@ Forecast check(const Case& job, const std::string& deck, const Comm& comm) {
   return size;
 }
 
+std::string patchesAsVtu(const Case& job, const Comm& comm) {
+  const auto patchwork = job.problem.shape ? job.problem.shape->patchwork(job.options.mesh.size)
+                                           : Coefficients(job.problem).domain;
+  const Mesh mesh(Cells(patchwork, wholePatches(*patchwork, 2)));
+  const auto layout = std::make_shared<const Layout>(mesh, comm->split(comm->getRank(), 0));
+  Result nothing{Field(layout, std::vector<double>(layout->localSize()))};
+  nothing.elementResiduals.resize(layout->elements().size());
+  std::ostringstream text;
+  writeVtu(text, Problem(), nothing);
+  return text.str();
+}
+
 Json run(const Case& job, const Comm& comm) {
   const Stopwatch stopwatch;
   const Result result = solve(job.problem, comm, job.options);

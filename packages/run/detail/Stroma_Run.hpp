@@ -13,4 +13,7 @@ Forecast check(const Case& job, const std::string& deck, const Comm& comm);
 /// Solves, writes the files and returns the summary. Collective.
 Json run(const Case& job, const Comm& comm);
 
+/// The bare patches of the domain as a .vtu file, with u = 0. Collective.
+std::string patchesAsVtu(const Case& job, const Comm& comm);
+
 }  // namespace Stroma::detail

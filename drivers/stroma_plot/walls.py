@@ -1,0 +1,136 @@
+"""What a field does at its walls: its profile away from one, and its slope along all."""
+
+from dataclasses import dataclass
+from typing import Optional
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from . import InputError, literal
+from .cell import Array, Cell, Points, along
+from .field import Field
+
+SAMPLES = 600
+MOST_NAMES = 12
+
+
+@dataclass
+class Piece:
+    """A side of a cell on a wall. Positions run from -1 to 1, with the domain on their left."""
+
+    cell: Cell
+    side: int
+
+    def points(self, positions: Array) -> Points:
+        return self.cell.point(*along(self.side, positions))
+
+    def normals(self, positions: Array) -> Points:
+        tangents = self.cell.tangent(1 if self.side < 2 else 0, *along(self.side, positions))
+        return np.asarray((-1j if self.side in (1, 2) else 1j) * tangents / np.abs(tangents))
+
+    def lengths(self, positions: Array) -> Array:
+        return np.asarray(np.r_[0, np.abs(np.diff(self.points(positions))).cumsum()])
+
+    @property
+    def depth(self) -> float:
+        return self.cell.widths[self.side // 2]
+
+
+def walk(field: Field, boundary: int) -> list[Piece]:
+    """The pieces of one boundary, each after the one whose end is nearest to its start."""
+    pieces = [Piece(cell, side) for cell in field.cells for side in range(4)
+              if cell.boundaries[side] == boundary and min(cell.widths) > 1e-13 * np.abs(cell.points).max()]
+    if not pieces:
+        return []
+    starts, ends = np.array([piece.points(np.array([-1.0, 1.0])) for piece in pieces]).T
+    gaps = np.array([np.abs(ends - start).min() for start in starts])
+    is_open = gaps > 1e-9 * np.abs(ends - starts).max()
+    is_left = np.ones(len(pieces), dtype=bool)
+    order: list[int] = []
+    while is_left.any():
+        distances = np.where(is_left, np.abs(starts - ends[order[-1]]), np.inf) if order else np.array([np.inf])
+        if distances.min() <= 1e-9 * np.abs(ends - starts).max():
+            order.append(int(distances.argmin()))
+        else:
+            order.append(int(np.argmax(is_left * (1 + is_open))))
+        is_left[order[-1]] = False
+    return [pieces[number] for number in order]
+
+
+def number_of(field: Field, name: Optional[str]) -> int:
+    """Without a name, the first boundary whose longest piece is about the thinnest."""
+    for spell in (str, str.lower):
+        if name is not None and spell(name) in (known := [spell(each) for each in field.boundaries]):
+            return known.index(spell(name))
+    if name is not None:
+        raise InputError(f"{field.name} has no boundary named {name}. It has {', '.join(field.boundaries)}.")
+    longest = [max(walk(field, number), key=lambda piece: max(piece.cell.widths), default=None)
+               for number in range(len(field.boundaries))]
+    depths = np.array([np.inf if piece is None else piece.depth for piece in longest])
+    return int(np.argmax(depths <= 1.5 * depths.min()))
+
+
+def foot(field: Field, boundary: int, at: Optional[float]) -> tuple[complex, complex, float]:
+    """A point of a wall, the inward normal there, and the depth of the cell.
+
+    `at` is x or y on a rectangle, and otherwise the length along the wall.
+    """
+    pieces = walk(field, boundary)
+    if not pieces:
+        raise InputError(f"{field.boundaries[boundary]} is not a wall, so it has no profile. Give --side.")
+    positions = np.linspace(-1, 1, 65)
+    marks, start = [], 0.0
+    for piece in pieces:
+        points = piece.points(positions)
+        marks.append((points.imag if boundary < 2 else points.real) if field.is_rectangle
+                     else start + piece.lengths(positions))
+        start = marks[-1][-1]
+    low, high = np.min(marks), np.max(marks)
+    if at is None:
+        at = (low + high) / 2 if field.is_rectangle else float(max(marks, key=np.ptp).mean())
+    if not low <= at <= high:
+        raise InputError(f"--at {at:g} is not on {field.boundaries[boundary]}, [{low:g}, {high:g}].")
+    piece, mark = min(zip(pieces, marks), key=lambda pair: max(pair[1].min() - at, at - pair[1].max()))
+    position = np.interp([at], np.sort(mark), positions[np.argsort(mark)])
+    return piece.points(position)[0], -piece.normals(position)[0], piece.depth
+
+
+def draw_profile(axes: Axes, field: Field, boundary: int, at: Optional[float]) -> None:
+    """Against the logarithm of the distance from a wall, with a dot at each element's edge."""
+    origin, inward, depth = foot(field, boundary, at)
+    reach = np.abs(np.diff(field.bounds)[::2] @ np.abs([inward.real, inward.imag])) / 2
+    nearest = max(min(depth, reach) / 1000, np.spacing(abs((origin * inward.conjugate()).real)))
+    distances = np.geomspace(nearest, reach, SAMPLES)
+    values, owners = field.at(origin + inward * distances)
+    (line,) = axes.semilogx(distances, values, label=literal(field.name))
+    edges = np.flatnonzero(np.diff(owners) != 0)
+    axes.plot(distances[edges], values[edges], ".", color=line.get_color())
+    axes.set(xlabel=f"distance from {literal(field.boundaries[boundary])}", ylabel=field.quantity,
+             title=f"Profile from ({round(origin.real, 14):.4g}, {round(origin.imag, 14):.4g})")
+    axes.grid(alpha=0.3)
+
+
+def draw_slopes(axes: Axes, field: Field) -> None:
+    """The outward derivative along each boundary. The spikes at corners may leave the picture."""
+    positions = np.linspace(-1, 1, 25)
+    typical: list[float] = []
+    lines = {}
+    size = np.diff(field.bounds)[::2].max()
+    for boundary, name in enumerate(field.boundaries):
+        lengths: list[float] = []
+        slopes: list[float] = []
+        for piece in walk(field, boundary):
+            found = (piece.cell.gradient(*along(piece.side, positions)) * piece.normals(positions).conj()).real
+            typical.extend(found if max(piece.cell.widths) > 1e-3 * size else [])
+            slopes.extend(found)
+            lengths.extend((lengths[-1] if lengths else 0) + piece.lengths(positions))
+        if lengths:
+            (lines[name],) = axes.plot(lengths, slopes)
+    low, high = min(typical + [0]), max(typical + [0])
+    if low < high:
+        axes.set_ylim(low - 0.15 * (high - low), high + 0.15 * (high - low))
+    if 0 < len(lines) <= MOST_NAMES:
+        axes.legend(list(lines.values()), [literal(name) for name in lines], fontsize="small")
+    axes.set(xlabel="length along the wall", ylabel="\N{PARTIAL DIFFERENTIAL}u/\N{PARTIAL DIFFERENTIAL}n",
+             title="Slope at the walls")
+    axes.grid(alpha=0.3)
