@@ -1,4 +1,4 @@
-foreach(reader Formula Deck)
+foreach(reader Formula Deck Mesh)
   stroma_add_program(Fuzz${reader} Fuzz${reader}.cpp)
   target_link_options(Fuzz${reader} PRIVATE -fsanitize=fuzzer)
 endforeach()
