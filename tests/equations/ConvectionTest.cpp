@@ -72,6 +72,29 @@ TEST(DoubleGlazing, IsAQuarterAtTheCentre) {
   EXPECT_NEAR(result.field.value(0, 0), 0.25, 1e-6);
 }
 
+TEST(Hemker, HasItsWidthAndStaysBetweenItsBounds) {
+  const Deck deck(STROMA_SOURCE_DIR "/inputs/cylinder_in_flow.yaml", world());
+  const Result result = solve(deck.problem(), world(), deck.options());
+  EXPECT_TRUE(result.converged);
+  const auto crossing = [&](double level) {
+    double y = 0.5;
+    for (double step = 0.5; step > 1e-7; step /= 2)
+      y += result.field.value(4, y + step) > level ? step : 0;
+    return y;
+  };
+  EXPECT_NEAR(crossing(0.1) - crossing(0.9), 0.0723, 5e-5);
+  for (int i = 0; i <= 60; ++i) {
+    for (double offset = 1e-5; offset < 1; offset *= 2) {
+      const double x = i / 5.0 - 3;
+      for (const Point& point : {Point{x, 1 + offset}, Point{x, offset - 1},
+                                 Point{(1 + offset) * std::cos(x), (1 + offset) * std::sin(x)}}) {
+        EXPECT_TRUE(!result.field.contains(point.x, point.y) ||
+                    std::abs(result.field.value(point.x, point.y) - 0.5) < 0.501);
+      }
+    }
+  }
+}
+
 TEST(InnerLayer, IsFoundByRefiningOrReported) {
   // A step that enters at a slant spreads as erf of the distance from its line over √(4νs).
   const auto slanted = [](double nu) {
