@@ -42,7 +42,7 @@ std::string describeCheck(const Invocation& invocation, const detail::Case& job,
   }
   const std::string growth =
       job.options.mesh.type == MeshType::Automatic
-          ? fmt::format(" at first; refinement may reach {}", job.options.mesh.maximumUnknowns)
+          ? fmt::format(" at first; refinement may reach {}", size.mostUnknowns)
           : "";
   return fmt::format(
       "{} is valid.\n  elements        {}\n  unknowns        {}{}\n  preconditioner  {}\n"

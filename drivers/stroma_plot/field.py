@@ -75,7 +75,7 @@ class Field:
         self.cells = sorted(read_cells(path, quantity, names), key=lambda cell: -min(cell.widths))
         self.boundaries, self.regions = names["boundaries"], names["regions"]
         self.is_product = names["mesh"] == ["product"]
-        self.is_rectangle = self.boundaries == SIDES
+        self.is_rectangle = self.is_product or (self.boundaries == SIDES and not any(c.element[0] for c in self.cells))
         self.boxes = np.array([box_of(cell) for cell in self.cells])
         self.bounds = np.array([pick(self.boxes[:, k]) for k, pick in enumerate((np.min, np.max) * 2)])
         if self.is_product:

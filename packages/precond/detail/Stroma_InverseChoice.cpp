@@ -65,11 +65,13 @@ void Workload::add(double size, bool isCrowded) {
   sums[0] += cost;
   sums[1] += isCrowded ? cost : 0;
   sums[2] += size * (std::sqrt(size) + 20);
+  sums[3] += isCrowded ? 0 : 4 * std::min(size, 36.0);
 }
 
 InverseType Workload::quickest() const {
   if (sums[1] == 0) return InverseType::Element;
-  return sums[0] < 1.5 * sums[1] + 3000 * sums[2] ? InverseType::Skeleton : InverseType::Cluster;
+  const double skeleton = sums[0] + 60 * std::pow(sums[3], 1.5);
+  return skeleton < 1.5 * sums[1] + 3000 * sums[2] ? InverseType::Skeleton : InverseType::Cluster;
 }
 
 }  // namespace Stroma::detail

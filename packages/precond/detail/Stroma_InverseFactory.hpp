@@ -39,8 +39,9 @@ struct Workload {
   void add(double size, bool isCrowded);
   InverseType quickest() const;
 
-  std::vector<double> sums{0, 0,
-                           0};  ///< of condensing all elements and the crowded ones, and of a step
+  /// Of condensing all elements and the crowded ones, and of a step; and of the others, the squares
+  /// of the unknowns on a face.
+  std::vector<double> sums{0, 0, 0, 0};
 };
 
 /// Throws an InputError for Tensor, unless the mesh is a product and the equation the classic one.

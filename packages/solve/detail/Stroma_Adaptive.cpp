@@ -55,6 +55,7 @@ class Refinement {
     collectively(comm, [&] {
       setting_.emplace(problem, options.mesh);
       mesh_ = firstMesh(*setting_, options);
+      mostUnknowns_ = mostUnknowns(*mesh_, options.mesh);
       if (mesh_->isProduct())
         start_ = startingMesh(setting_->coefficients, setting_->loads, options.mesh);
     });
@@ -126,7 +127,7 @@ class Refinement {
                (mesh_->unknowns() == last.unknowns() && mesh_->elements() == last.elements())) {
       obstacle_ = "refinement no longer lowers the error";
     }
-    const bool isTooLarge = mesh_->unknowns() > setting_->mostUnknowns;
+    const bool isTooLarge = mesh_->unknowns() > mostUnknowns_;
     const bool failsAsProduct =
         last.isProduct() && (((!obstacle_.empty() || isTooLarge) && !isRoundOff(estimate)) ||
                              missesSpot(estimate) || chasesFront(*mesh_, *start_));
@@ -137,9 +138,9 @@ class Refinement {
       obstacle_.clear();
       milestone_ = HUGE_VAL;
     }
-    if (obstacle_.empty() && mesh_->unknowns() > setting_->mostUnknowns)
-      obstacle_ = fmt::format("the next mesh would exceed Mesh/Maximum Unknowns = {}",
-                              options_.mesh.maximumUnknowns);
+    if (obstacle_.empty() && mesh_->unknowns() > mostUnknowns_)
+      obstacle_ =
+          fmt::format("the next mesh would exceed Mesh/Maximum Unknowns = {}", mostUnknowns_);
   }
 
   bool missesSpot(const Estimate& estimate) const {
@@ -177,6 +178,7 @@ class Refinement {
   const Comm& comm_;
   Options options_;
   double goal_;
+  long long mostUnknowns_ = 0;
   std::optional<Setting> setting_;
   std::optional<Mesh> start_;
   std::optional<Mesh> mesh_;

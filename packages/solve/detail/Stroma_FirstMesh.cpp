@@ -113,11 +113,17 @@ class Planner {
 
 }  // namespace
 
+long long mostUnknowns(const Mesh& first, const MeshOptions& options) {
+  const bool followsShape = options.maximumUnknowns == MeshOptions().maximumUnknowns &&
+                            !first.cells().patchwork().isRectangle();
+  return std::max<long long>(options.maximumUnknowns, followsShape ? 2 * first.unknowns() : 0);
+}
+
 Mesh firstMesh(const Setting& setting, const MeshOptions& options, bool isProduct) {
   for (double accuracy = std::clamp(options.tolerance / 4, 1e-12, 0.01);; accuracy *= 10) {
     Mesh mesh = isProduct ? firstProductMesh(setting, options, accuracy)
                           : Planner(setting, options, accuracy).mesh();
-    if (mesh.unknowns() <= setting.mostUnknowns) return mesh;
+    if (mesh.unknowns() <= mostUnknowns(mesh, options)) return mesh;
     if (accuracy > 0.005)
       return isProduct ? fitted(startingMesh(setting.coefficients, setting.loads, options),
                                 *setting.patchwork)

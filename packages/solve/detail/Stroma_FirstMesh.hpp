@@ -8,4 +8,7 @@ namespace Stroma::detail {
 /// any is.
 Mesh firstMesh(const Setting& setting, const MeshOptions& options, bool isProduct);
 
+/// The user's limit. The default one makes room for a Shape with many cells or corners.
+long long mostUnknowns(const Mesh& first, const MeshOptions& options);
+
 }  // namespace Stroma::detail

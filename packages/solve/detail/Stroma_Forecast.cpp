@@ -28,13 +28,12 @@ constexpr double perUnknown = 50;
 constexpr double perEnrichedUnknown = 45;  // of the error estimate
 constexpr double perUnknownIfNotPlain = 250;
 constexpr double perElementOfProduct = 2500;
-constexpr double perElementOfLocal = 10000;
+constexpr double perElementOfLocal = 12000;
 constexpr double perCell = 24;  // of any rank
-constexpr double perUnknownForTensor = 60;
+constexpr double perUnknownForTensor = 110;
 constexpr double perEntryOfLineMatrix = 60;
 constexpr double perEntryOfRobinSystem = 40;
 constexpr double perMatrixEntry = 40;
-constexpr double perFactorEntry = 12;
 
 /// The number of different elements in a product mesh, given their neighbours.
 double shapesOf(const Mesh& mesh) {
@@ -59,27 +58,65 @@ double robinModes(const Coefficients& coefficients, const Mesh& mesh) {
   return static_cast<double>(modes);
 }
 
-/// What Automatic is likely to stand for, and the share of the unknowns in crowded elements.
-std::pair<InverseType, double> likelyInverse(const Coefficients& coefficients, const Mesh& mesh) {
+/// The factors of an element of so many unknowns, and its share in those of the faces of a group
+/// that is `across` elements wide.
+double condensedBytes(double size, double across) {
+  const double faces = across > 0 ? 8 * std::sqrt(size) : 0;
+  return sizeof(double) * (size * (size / 2 + faces) + 0.8 * faces * faces * std::log2(2 + across));
+}
+
+/// The same with the error estimate's.
+double bothCondensed(double size, double across) {
+  return condensedBytes(size, across) + condensedBytes(std::pow(std::sqrt(size) + 3, 2), across);
+}
+
+/// What Automatic is likely to stand for, and the mean bytes of an element under the types that
+/// condense.
+struct Outlay {
+  InverseType quickest = InverseType::Element;
+  double exact = 0;
+  double cluster = 0;
+  double skeleton = 0;
+};
+
+Outlay outlayOf(const Coefficients& coefficients, const Mesh& mesh) {
   const Patchwork& patchwork = mesh.cells().patchwork();
-  if (mesh.isProduct() && coefficients.isClassic) {
-    const std::optional<double> reaction = coefficients.materials[0].reaction.constant();
-    return {quickestOnProduct(mesh, reaction ? coefficients.epsilon / std::sqrt(*reaction)
-                                             : layerWidth(coefficients, patchwork,
-                                                          {0, Side::Left, patchwork.frame().x0})),
-            1};
-  }
+  const double across =
+      mesh.isProduct() ? static_cast<double>(std::min(mesh[Axis::X].size(), mesh[Axis::Y].size()))
+                       : std::sqrt(mesh.elements());
+  const long long stride = mesh.elements() / 100000 | 1;
+  const double share =
+      1 / std::ceil(static_cast<double>(mesh.elements()) / static_cast<double>(stride));
+  Outlay outlay;
   Workload workload;
-  const long long stride = 1 + mesh.elements() / 100000;
   for (long long number = 0; number < mesh.elements(); number += stride) {
     const Cell cell = mesh.cells()[number];
     const Material& material = coefficients.materialOf(patchwork, cell.patch);
     const Point centre = patchwork.pointAt(cell.centre());
-    ElementScales scales{halfWidthsOf(patchwork, cell), 0, material.diffusion.at(centre),
-                         material.reaction.at(centre)};
-    workload.add(cell.size(), material.flows() || material.kinetics || isCrowded(scales));
+    const ElementScales scales{halfWidthsOf(patchwork, cell), 0, material.diffusion.at(centre),
+                               material.reaction.at(centre)};
+    const bool crowded = material.flows() || material.kinetics || isCrowded(scales);
+    workload.add(cell.size(), crowded);
+    // The elements of high degree in a local mesh lie in narrow groups.
+    const bool isInGroup =
+        !mesh.isProduct() && cell.size() > 1.2 * static_cast<double>(mesh.unknowns()) /
+                                               static_cast<double>(mesh.elements());
+    const double coupled =
+        share * bothCondensed(cell.size(), isInGroup ? std::min(across, 8.0) : across);
+    outlay.exact += share * bothCondensed(cell.size(), 0);
+    outlay.cluster += crowded ? coupled : 0;
+    outlay.skeleton += coupled;
   }
-  return {workload.quickest(), workload.sums[1] / workload.sums[0]};
+  for (double& sum : workload.sums) sum *= static_cast<double>(stride);
+  outlay.quickest = workload.quickest();
+  if (mesh.isProduct() && coefficients.isClassic) {
+    const std::optional<double> reaction = coefficients.materials[0].reaction.constant();
+    outlay.quickest = quickestOnProduct(
+        mesh, reaction
+                  ? coefficients.epsilon / std::sqrt(*reaction)
+                  : layerWidth(coefficients, patchwork, {0, Side::Left, patchwork.frame().x0}));
+  }
+  return outlay;
 }
 
 }  // namespace
@@ -107,7 +144,8 @@ Forecast forecast(const Problem& problem, const Options& options, int ranks, boo
   const Coefficients coefficients(problem);
   const bool isClassicProduct = mesh.isProduct() && coefficients.isClassic;
   const bool isPlain = isClassicProduct && coefficients.materials[0].isPlain();
-  const auto [quickest, crowded] = likelyInverse(coefficients, mesh);
+  const Outlay outlay = outlayOf(coefficients, mesh);
+  const InverseType quickest = outlay.quickest;
   InverseOptions inverse;
   inverse.setType("Solver/Preconditioner",
                   solver.method == Method::Direct ? "Direct" : solver.preconditioner);
@@ -125,21 +163,12 @@ Forecast forecast(const Problem& problem, const Options& options, int ranks, boo
                (isPlain ? 0 : perUnknownIfNotPlain)) +
           block / perElement * (isClassicProduct ? perElementOfProduct : perElementOfLocal) +
           elements * perCell};
-  // The factors of a sparse matrix with so many unknowns for each element.
-  const auto addSparse = [&](double size, double share) {
-    const double across =
-        mesh.isProduct() ? static_cast<double>(std::min(mesh[Axis::X].size(), mesh[Axis::Y].size()))
-                         : std::sqrt(elements);
-    result.bytesPerRank += share * block / perElement * size * size *
-                           (perMatrixEntry + perFactorEntry * (1 + 4 * std::log2(across)));
-  };
-  const auto addCondensed = [&](double share, bool isCoupled) {
-    const double faces = isCoupled ? 8 * std::sqrt(perElement) : 0;
-    const double distinct =
-        isPlain ? std::min(shapesOf(mesh), block / perElement) : share * block / perElement;
-    result.bytesPerRank += (1 + enrichment * enrichment) * sizeof(double) * distinct * perElement *
-                           (perElement / 2 + faces);
-    addSparse(faces / 2, share * (1 + enrichment));
+  result.mostUnknowns = mostUnknowns(mesh, options.mesh);
+  // Equal elements share their factors.
+  const double shared =
+      isPlain ? std::max(0.0, block / perElement - shapesOf(mesh)) * outlay.exact : 0;
+  const auto addForEachElement = [&](double bytes) {
+    result.bytesPerRank += block / perElement * bytes;
   };
   if (exportsMatrix || inverse.type == InverseType::Ifpack2)
     result.bytesPerRank += 4 * perMatrixEntry * block * perElement;
@@ -154,10 +183,15 @@ Forecast forecast(const Problem& problem, const Options& options, int ranks, boo
           enrichment * (perEntryOfLineMatrix * line * line +
                         perEntryOfRobinSystem * std::pow(robinModes(coefficients, mesh), 2));
     }
-    if (type == InverseType::TwoLevel) addSparse(16, 2);
-    if (type == InverseType::ElementExact) addCondensed(1, false);
-    if (type == InverseType::Skeleton || type == InverseType::Direct) addCondensed(1, true);
-    if (type == InverseType::Cluster) addCondensed(crowded, true);
+    if (type == InverseType::TwoLevel)
+      addForEachElement(2 * condensedBytes(100, std::sqrt(elements)));
+    if (type == InverseType::ElementExact) addForEachElement(outlay.exact);
+    if (type == InverseType::Skeleton || type == InverseType::Direct)
+      addForEachElement(outlay.skeleton);
+    if (type == InverseType::Cluster) addForEachElement(outlay.cluster);
+    if (type == InverseType::ElementExact || type == InverseType::Skeleton ||
+        type == InverseType::Direct)
+      result.bytesPerRank -= shared;
   }
   return result;
 }

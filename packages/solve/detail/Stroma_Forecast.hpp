@@ -14,8 +14,9 @@ struct Forecast {
   long long elements = 0;
   long long unknowns = 0;
   std::string preconditioner;
-  double bytesPerRank = 0;  ///< roughly, on the rank with the largest block
-  double bytesOnRoot = 0;   ///< in addition, for work that is not spread
+  double bytesPerRank = 0;     ///< roughly, on the rank with the largest block
+  double bytesOnRoot = 0;      ///< in addition, for work that is not spread
+  long long mostUnknowns = 0;  ///< of an Automatic mesh
 };
 
 /// Throws an InputError for bad options and for a mesh beyond the limits.

@@ -22,12 +22,6 @@ Setting::Setting(const Problem& problem, const MeshOptions& options)
   validate(options, *coefficients.domain);
   patchwork = problem.shape ? problem.shape->patchwork(options.size) : coefficients.domain;
   landmarks = std::make_shared<const Landmarks>(coefficients, loads, *patchwork);
-  // What the cells of a mesh file take at the least is not the refinement's doing.
-  constexpr long long leastOfCell = 9;
-  const auto patches = static_cast<long long>(patchwork->patches().size());
-  mostUnknowns =
-      options.maximumUnknowns +
-      (2 * leastOfCell * patches > MeshOptions().maximumUnknowns ? 2 * leastOfCell * patches : 0);
 }
 
 int Outlook::bulkDegree(const Cell& cell) const {
@@ -142,7 +136,7 @@ void Outlook::gradeTowards(const Singularity& singularity, double length, Bands&
     return singularity.strength * std::pow(std::min(1.0, reach / length), singularity.exponent);
   };
   // A logarithm times r² is so mild that its rings may be few, and its modes fall faster.
-  const bool isMild = !isJump && singularity.exponent >= 2;
+  const bool isMild = !isJump && singularity.exponent >= 2 && singularity.corner.sharpest > 1.5;
   const double ratio = isMild ? 0.2 : boxGrading;
   const auto errorOfTip = [&](double reach) {
     return isJump   ? 0.04 * sizeWithin(reach)

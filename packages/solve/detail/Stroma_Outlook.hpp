@@ -16,7 +16,6 @@ struct Setting {
   Loads loads;
   std::shared_ptr<const Patchwork> patchwork;
   std::shared_ptr<const Landmarks> landmarks;
-  long long mostUnknowns;
 };
 
 /// What a mesh is likely to need for an accuracy, a share of the largest |u|.

@@ -1,6 +1,7 @@
 #include "detail/product/Stroma_Dense.hpp"
 
 #include <Teuchos_BLAS.hpp>
+#include <algorithm>
 #include <stdexcept>
 #include <vector>
 
@@ -37,16 +38,39 @@ Row diagonalise(Matrix& symmetric) {
 
 }  // namespace
 
+// In blocks that are copied to lie together in the cache. A BLAS does the same, but OpenBLAS falls
+// back to SSE3 on a processor that is newer than itself.
 void multiplyLarge(const ConstView& a, const ConstView& b, double beta, const View& c) {
-  constexpr int largestUnpacked = 700;
-  if (a.cols <= largestUnpacked) return multiply(1, a, b, beta, c);
-  // The BLAS stores by columns, so it computes Cᵀ = BᵀAᵀ.
-  const bool byRows = a.colStride == 1 && a.rowStride >= a.cols;
-  Teuchos::BLAS<int, double>().GEMM(Teuchos::NO_TRANS, byRows ? Teuchos::NO_TRANS : Teuchos::TRANS,
-                                    c.cols, c.rows, a.cols, 1.0, b.data,
-                                    static_cast<int>(b.rowStride), a.data,
-                                    static_cast<int>(byRows ? a.rowStride : a.colStride), beta,
-                                    c.data, static_cast<int>(c.rowStride));
+  constexpr int depth = 256;
+  constexpr int height = 144;
+  constexpr int width = 24;
+  if (a.cols <= depth / 2) return multiply(1, a, b, beta, c);
+  Eigen::VectorXd strips(1L * depth * (b.cols + width));
+  Eigen::VectorXd block(depth * height);
+  for (int k = 0; k < a.cols; k += depth) {
+    const int inner = std::min(depth, a.cols - k);
+    const auto strip = [&](int j) {
+      return View{&strips[1L * j * inner], inner, std::min(width, b.cols - j), width};
+    };
+    for (int j = 0; j < b.cols; j += width)
+      matrixAt(strip(j)) =
+          matrixAt(ConstView(b.data + k * b.rowStride + j, inner, strip(j).cols, b.rowStride));
+    for (int i = 0; i < a.rows; i += height) {
+      const int rows = std::min(height, a.rows - i);
+      const double* const corner = a.data + i * a.rowStride + k * a.colStride;
+      ConstView part(corner, rows, inner, a.rowStride, a.colStride);
+      if (a.colStride != 1) {
+        for (int l = 0; l < inner; ++l) {
+          for (int r = 0; r < rows; ++r)
+            block[r * inner + l] = corner[r * a.rowStride + l * a.colStride];
+        }
+        part = {block.data(), rows, inner};
+      }
+      for (int j = 0; j < b.cols; j += width)
+        multiply(1, part, strip(j), k == 0 ? beta : 1,
+                 {c.data + i * c.rowStride + j, rows, strip(j).cols, c.rowStride});
+    }
+  }
 }
 
 // One decomposition resolves only the upper band of the singular values. The columns below it are

@@ -7,7 +7,7 @@
 /// Dense linear algebra on the matrices of a whole partition.
 namespace Stroma::detail {
 
-/// C = AB + βC, by the BLAS if the matrices are large enough to repay its packing.
+/// C = AB + βC, for matrices of any size.
 void multiplyLarge(const ConstView& a, const ConstView& b, double beta, const View& c);
 
 /// The left singular vectors and the singular values of a square matrix G, also those that are far
