@@ -71,9 +71,8 @@ Problem lShape() {
 
 std::vector<Candidate> ourLShapes(const Comm& comm) {
   std::vector<Candidate> family;
-  for (const int degree : {10, 11, 12, 13}) {
-    for (const auto& [levels, grading] :
-         {std::pair{7, 0.12}, {8, 0.15}, {9, 0.15}, {9, 0.2}, {10, 0.2}, {11, 0.25}}) {
+  for (const int degree : {9, 10, 11}) {
+    for (const auto& [levels, grading] : {std::pair{8, 0.15}, {9, 0.2}, {10, 0.2}, {11, 0.25}}) {
       for (const double kappa : {0.7, 1.0}) {
         Options options = rpOptions(degree);
         options.mesh.type = MeshType::HP;
@@ -90,15 +89,18 @@ std::vector<Candidate> ourLShapes(const Comm& comm) {
 }
 
 /// Three squares, graded deeply towards the lines through the re-entrant corner.
-std::vector<Candidate> theirLShapes(peer::Form form) {
+std::vector<Candidate> theirLShapes(peer::Form form, std::initializer_list<int> degrees,
+                                    std::initializer_list<double> needles) {
   std::vector<Candidate> family;
-  for (const int degree : {7, 8, 9, 10}) {
-    for (const auto& [levels, grading] : {std::pair{5, 0.15}, {6, 0.2}, {7, 0.25}, {8, 0.3}}) {
-      for (const int outer : {1, 2}) {
-        const std::vector<double> below = gradedCuts(14 * eps, outer, levels, grading);
-        const std::vector<double> above = gradedCuts(14 * eps, levels, outer, grading);
+  for (const int degree : degrees) {
+    for (const auto& [levels, grading] : {std::pair{6, 0.2}, {7, 0.25}, {8, 0.3}}) {
+      for (const double needle : needles) {
+        constexpr int outer = 2;
+        const std::vector<double> below = gradedCuts(needle * eps, outer, levels, grading);
+        const std::vector<double> above = gradedCuts(needle * eps, levels, outer, grading);
         family.push_back(
-            theirs(fmt::format("degree {}, {} and {} levels of {}", degree, levels, outer, grading),
+            theirs(fmt::format("degree {}, needle {} eps, {} levels of {}", degree, needle, levels,
+                               grading),
                    {form,
                     eps,
                     degree,
@@ -133,10 +135,12 @@ void racesOnShapes(const Comm& comm) {
              {0, 0.1 * eps, 0.19742787835057},
              {1 - eps, 1 - eps, 0.44676049824655},
              {0.5, 1 - eps, 1 - std::exp(-1)}}};
-  race({quickest("Stroma", ourLShapes(comm), target), automatic(lShape, target, comm),
-        quickest("deal.II matrix-free", theirLShapes(peer::Form::MatrixFree), target),
-        quickest("deal.II UMFPACK", theirLShapes(peer::Form::Umfpack), target)},
-       target, 7);
+  race(
+      {quickest("Stroma", ourLShapes(comm), target), automatic(lShape, target, comm),
+       quickest("deal.II UMFPACK",
+                theirLShapes(peer::Form::Umfpack, {7, 8, 9}, {12, 13, 14, 15, 16}), target),
+       quickest("deal.II matrix-free", theirLShapes(peer::Form::MatrixFree, {8, 9}, {14}), target)},
+      target, 3);
 }
 
 void ifpack2OnDisk(const Comm& comm) {
