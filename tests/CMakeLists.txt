@@ -58,13 +58,14 @@ endforeach()
 find_program(STROMA_PYTHON python3 HINTS /usr/bin DOC "A Python with pytest, VTK, SciPy and matplotlib")
 execute_process(COMMAND ${STROMA_PYTHON} -c "import pytest, vtkmodules, scipy, matplotlib"
                 RESULT_VARIABLE lacks_modules OUTPUT_QUIET ERROR_QUIET)
-if(lacks_modules)
+find_program(STROMA_GMSH gmsh)
+if(lacks_modules OR NOT STROMA_GMSH)
   set(severity WARNING)
   if(STROMA_REQUIRE_ALL_TESTS)
     set(severity FATAL_ERROR)
   endif()
-  message(${severity} "The tests of the programs are left out: ${STROMA_PYTHON} lacks pytest, VTK, "
-                  "SciPy or matplotlib. Set STROMA_PYTHON to an interpreter that has them.")
+  message(${severity} "The tests of the programs are left out: gmsh is missing, or ${STROMA_PYTHON} lacks "
+                  "pytest, VTK, SciPy or matplotlib. Set STROMA_PYTHON to an interpreter that has them.")
 else()
   file(GLOB scripts CONFIGURE_DEPENDS programs/test_*.py)
   foreach(script ${scripts})
