@@ -115,7 +115,7 @@ Bands Outlook::boxesFor(const Singularity& singularity) const {
   if (bands.empty() && isBetweenThinLayers) return {};
   for (Band& band : bands) {
     band.reach *= boxWidening(corner.sharpest);
-    band.degree += corner.sharpest < 1.2 ? 2 : 0;
+    band.degree += corner.sharpest < 0.9 ? 3 : corner.sharpest < 1.2 ? 2 : 0;
   }
   bands.erase(bands.begin(), std::find_if(bands.begin(), bands.end(), [&](const Band& band) {
                 return band.reach < corner.size;
