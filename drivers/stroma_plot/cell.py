@@ -11,9 +11,14 @@ Array = NDArray[np.float64]
 Points = NDArray[np.complex128]
 
 
+def modes(points: Array, count: int) -> Array:
+    """The Chebyshev polynomials, with a row for each point."""
+    return np.asarray(chebyshev.chebvander(points, count - 1))  # type: ignore[no-untyped-call]
+
+
 @cache
 def to_chebyshev(order: int) -> Array:
-    return np.asarray(np.linalg.inv(chebyshev.chebvander(np.linspace(-1, 1, order + 1), order)))
+    return np.asarray(np.linalg.inv(modes(np.linspace(-1, 1, order + 1), order + 1)))
 
 
 def series_of(nodal: Points) -> Points:
@@ -22,7 +27,7 @@ def series_of(nodal: Points) -> Points:
 
 
 def evaluate(series: Points, s: Array, t: Array) -> Points:
-    rows, columns = (chebyshev.chebvander(at, size - 1) for at, size in zip((s, t), series.shape))
+    rows, columns = (modes(at, size) for at, size in zip((s, t), series.shape))
     return np.asarray(((rows @ series) * columns).sum(axis=1))
 
 
@@ -49,7 +54,7 @@ class Cell:
         """Relative to the first corner. A straight cell keeps only its corners, and so all their digits."""
         offsets = self.points - self.points[0, 0]
         corners = series_of(offsets[::len(offsets) - 1, ::len(offsets) - 1])
-        line = chebyshev.chebvander(np.linspace(-1, 1, len(offsets)), 1)
+        line = modes(np.linspace(-1, 1, len(offsets)), 2)
         is_straight = np.abs(line @ corners @ line.T - offsets).max() <= 4e-15 * np.abs(self.points).max()
         return corners if is_straight else series_of(offsets)
 
@@ -63,7 +68,7 @@ class Cell:
         return np.asarray(self.points[0, 0] + evaluate(self._map, s, t))
 
     def tangent(self, axis: int, s: Array, t: Array) -> Points:
-        return evaluate(chebyshev.chebder(self._map, axis=axis), s, t)
+        return evaluate(chebyshev.chebder(self._map, axis=axis), s, t)  # type: ignore[no-untyped-call]
 
     def gradient(self, s: Array, t: Array) -> Points:
         return evaluate(series_of(self.gradients), s, t)

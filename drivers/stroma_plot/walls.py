@@ -59,14 +59,14 @@ def walk(field: Field, boundary: int) -> list[Piece]:
 
 def number_of(field: Field, name: Optional[str]) -> int:
     """Without a name, the first boundary whose longest piece is about the thinnest."""
-    for spell in (str, str.lower):
-        if name is not None and spell(name) in (known := [spell(each) for each in field.boundaries]):
-            return known.index(spell(name))
     if name is not None:
+        for known in (field.boundaries, [each.lower() for each in field.boundaries]):
+            for spelling in (name, name.lower()):
+                if spelling in known:
+                    return known.index(spelling)
         raise InputError(f"{field.name} has no boundary named {name}. It has {', '.join(field.boundaries)}.")
-    longest = [max(walk(field, number), key=lambda piece: max(piece.cell.widths), default=None)
-               for number in range(len(field.boundaries))]
-    depths = np.array([np.inf if piece is None else piece.depth for piece in longest])
+    depths = np.array([max(((max(piece.cell.widths), piece.depth) for piece in walk(field, number)),
+                           default=(0, np.inf))[1] for number in range(len(field.boundaries))])
     return int(np.argmax(depths <= 1.5 * depths.min()))
 
 
@@ -90,7 +90,7 @@ def foot(field: Field, boundary: int, at: Optional[float]) -> tuple[complex, com
         at = (low + high) / 2 if field.is_rectangle else float(max(marks, key=np.ptp).mean())
     if not low <= at <= high:
         raise InputError(f"--at {at:g} is not on {field.boundaries[boundary]}, [{low:g}, {high:g}].")
-    piece, mark = min(zip(pieces, marks), key=lambda pair: max(pair[1].min() - at, at - pair[1].max()))
+    piece, mark = min(zip(pieces, marks), key=lambda pair: float(max(pair[1].min() - at, at - pair[1].max())))
     position = np.interp([at], np.sort(mark), positions[np.argsort(mark)])
     return piece.points(position)[0], -piece.normals(position)[0], piece.depth
 
@@ -121,7 +121,8 @@ def draw_slopes(axes: Axes, field: Field) -> None:
         slopes: list[float] = []
         for piece in walk(field, boundary):
             found = (piece.cell.gradient(*along(piece.side, positions)) * piece.normals(positions).conj()).real
-            typical.extend(found if max(piece.cell.widths) > 1e-3 * size else [])
+            if max(piece.cell.widths) > 1e-3 * size:
+                typical.extend(found)
             slopes.extend(found)
             lengths.extend((lengths[-1] if lengths else 0) + piece.lengths(positions))
         if lengths:

@@ -81,10 +81,10 @@ class LocalRefiner {
       const Cell cell = cells_[number];
       const PerAxis<double> halves = halfWidthsOf(cells_.patchwork(), cell);
       const auto [thinner, thicker] = std::minmax(halves[Axis::X], halves[Axis::Y]);
-      const auto isAtEnd = [&](Axis axis) {
+      const auto isAtEnd = [&, ends = isAtUpper](Axis axis) {
         return std::any_of(
             singularity.corner.places.begin(), singularity.corner.places.end(),
-            [&, upper = isAtUpper[axis]](const Place& place) {
+            [&, upper = ends[axis]](const Place& place) {
               return place.patch == cell.patch &&
                      (upper ? cell[axis].upper : cell[axis].lower) - place.at[axis] == 0;
             });
