@@ -54,6 +54,33 @@ TEST(Inclusion, InAUniformGradientIsADipole) {
   }
 }
 
+TEST(Conductor, TakesItsLevelFromWhatLeavesThroughAnInsulator) {
+  for (const double poor : {1e-3, 1e-6, 1e-12}) {
+    SCOPED_TRACE(poor);
+    Problem slabs;
+    slabs.diffusion = Formula("x > 0.25 && x < 0.5 ? poor : 1", {{"poor", poor}});
+    slabs.reaction = 0.0;
+    slabs.source = 1.0;
+    slabs.boundary.values.fill(BoundaryCondition::neumann());
+    slabs.boundary[Side::Right] = BoundaryCondition::dirichlet();
+    const Result result = solveTo(slabs, 1e-7);
+    EXPECT_TRUE(result.converged);
+    EXPECT_NEAR(result.field.value(0, 0.5) / (0.40625 + 0.09375 / poor), 1, 1e-7);
+
+    Problem rings = constantSourceIn(
+        {Curve::circle("wall", 0, 0, 1), Curve::circle("coat", 0, 0, 0.5).asRegion(),
+         Curve::circle("core", 0, 0, 0.25).asRegion()},
+        1);
+    rings.reaction = 0.0;
+    rings.source = 4.0;
+    rings.regions["coat"].diffusion = std::sqrt(poor);
+    rings.regions["core"].diffusion = 1 / std::sqrt(poor);
+    EXPECT_NEAR(solveTo(rings, 1e-7).field.value(0, 0) /
+                    (0.75 + 0.1875 / std::sqrt(poor) + 0.0625 * std::sqrt(poor)),
+                1, 1e-7);
+  }
+}
+
 TEST(Kellogg, IsRightAwayFromItsCentreAndSaysWhatHoldsThere) {
   Problem problem;
   problem.domain = {-1, 1, -1, 1};

@@ -213,3 +213,11 @@ def test_the_bracket_meets_its_tolerance_and_the_expansion_of_its_flux(ranks):
     ("two_materials", lambda summary: summary["probes"][0]["u"], 1 / 9, 3e-5)])
 def test_an_example_gives_the_value_that_it_opens_with(name, quantity, value, slack):
     assert quantity(solve(INPUTS / f"{name}.yaml", ranks=2)) == pytest.approx(value, rel=slack)
+
+
+def test_each_separate_part_must_balance_and_gets_zero_mean():
+    write_mesh(SQUARE + ["5 3 0 0", "6 4 0 0", "7 4 1 0", "8 3 1 0"], ["1 3 2 1 1 1 20 300 4", "2 3 2 2 2 5 6 7 8"])
+    insulated = ("Problem/Reaction=0", "Problem/Boundary/unnamed/Neumann=0", "Problem/Epsilon=1")
+    assert "imbalance" in refusal(*insulated, "Problem/Regions/2/Source=-1")
+    summary = solve(deck(), *insulated, "Problem/Source=pi^2*cos(pi*x)", "Output/Probes={0, 0, 3, 0}", ranks=2)
+    assert [probe["u"] for probe in summary["probes"]] == pytest.approx([1, -1], abs=1e-6)

@@ -88,7 +88,9 @@ class FaceInspection {
       const Kinetics::Rates rates =
           material.kinetics.at(map.sites(), {values.data(), values.data() + values.size()});
       effect -= entries(rates.g).matrix().transpose();
-      entries(equation.reaction) = (entries(equation.reaction) + entries(rates.slope)).abs();
+      entries(equation.reaction) = (entries(equation.reaction) +
+                                    entries(rates.slope).isFinite().select(entries(rates.slope), 0))
+                                       .abs();
     }
     for (int i = 0; i < effect.size(); ++i)
       effect[i] /=

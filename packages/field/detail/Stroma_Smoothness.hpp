@@ -18,7 +18,7 @@ struct Smoothness {
 };
 
 /// `weights` are the Gauge's on the element.
-Smoothness smoothnessOf(const ConstView& coefficients, const Eigen::ArrayXd& weights, Axis axis,
+Smoothness smoothnessOf(const ConstView& u, const Eigen::ArrayXd& weights, Axis axis,
                         int coarserDegree);
 
 }  // namespace Stroma::detail

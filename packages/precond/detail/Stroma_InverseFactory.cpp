@@ -44,7 +44,7 @@ void requireFit(InverseType type, bool isClassicProduct) {
   if (type != InverseType::Tensor || isClassicProduct) return;
   throw InputError("Solver/Preconditioner",
                    "Tensor needs the product mesh of a rectangle, and the equation -eps^2 "
-                   "Laplace(u) + a u = f. Use Automatic or Skeleton.");
+                   "Laplace(u) + a u = f with no periodic side. Use Automatic or Skeleton.");
 }
 
 void InverseOptions::setType(const std::string& parameter, const std::string& name) {

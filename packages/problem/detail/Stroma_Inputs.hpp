@@ -62,7 +62,7 @@ struct Coefficients {
 
   /// However coarse the mesh, data are sampled at this many points across the domain.
   int fewestSamples = 41;
-  /// Whether a nearly singular operator gets a term that holds the level of u; see TermTable.
+  /// Whether a nearly singular operator gets a term that holds the level of u; see Pool.
   bool pinsLevel = false;
 };
 

@@ -92,17 +92,42 @@ std::pair<double, double> widthsOf(const std::vector<Local>& locals, bool flows)
   return {thinnest, widest};
 }
 
+/// How far u is from its outer value at a wall with ∂u/∂n + αu = g, by the first integral of the
+/// equation.
+double heightAtFlux(const Material& material, const Point& point, double outer, double alpha,
+                    double g) {
+  const auto rateAt = [&](double u) {
+    return material.reaction.at(point) * u + material.kinetics.at(siteAt(point), {u}).g[0];
+  };
+  const double nu = material.diffusion.at(point);
+  const double base = rateAt(outer);
+  double height = std::copysign(1e-6 * (std::abs(outer) + 1), g - alpha * outer);
+  double energy = 0;
+  for (int step = 0; step < 1000 && std::sqrt(2 * energy / nu) + alpha * std::abs(height) <
+                                        std::abs(g - alpha * outer);
+       ++step) {
+    energy += std::abs((rateAt(outer + 1.025 * height) - base) * 0.05 * height);
+    height *= 1.05;
+  }
+  return height;
+}
+
 /// The values that u may take at a shore, at the sites along it.
 std::vector<double> valuesAt(const Coefficients& coefficients, const Loads& loads,
                              const Patchwork& patchwork, const Shore& shore, const Sites& sites,
                              std::vector<double> outer) {
   const Seam& seam = patchwork.patches()[shore.patch].seams[shore.side];
-  if (shore.position - positionOf(shore.side, patchwork.frame()) != 0 || !seam.isWall() ||
-      !coefficients.walls[seam.boundary].isDirichlet()) {
+  if (shore.position - positionOf(shore.side, patchwork.frame()) != 0 || !seam.isWall()) {
     for (double& value : outer) value += 1e-3 * std::max(1.0, std::abs(value));
     return outer;
   }
-  return loads.walls[seam.boundary].value.sample(sites);
+  std::vector<double> g = loads.walls[seam.boundary].value.sample(sites);
+  if (coefficients.walls[seam.boundary].isDirichlet()) return g;
+  const std::vector<double> alpha = coefficients.walls[seam.boundary].robin.sample(sites);
+  for (std::size_t i = 0; i < g.size(); i += 4)
+    outer[i] += heightAtFlux(coefficients.materialOf(patchwork, shore.patch), sites[i], outer[i],
+                             alpha[i], g[i]);
+  return outer;
 }
 
 /// From the wall's value down to the outer one, each part of the height with its own width.

@@ -6,11 +6,11 @@
 #include <sstream>
 
 #include "Stroma_Solver.hpp"
-#include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Carver.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Files.hpp"
 #include "detail/Stroma_Form.hpp"
+#include "detail/Stroma_Level.hpp"
 #include "detail/Stroma_Memory.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Writers.hpp"

@@ -27,8 +27,7 @@ Form::Form(Coefficients coefficients, std::shared_ptr<const Layout> layout, Func
 ProjectedLoads Form::project(const Loads& loads) const {
   ProjectedLoads projected;
   collectively(layout_->comm(), [&] {
-    projected.source.resize(layout_->localSize());
-    projected.walls.resize(layout_->wallSize());
+    projected = noLoads();
     for (const Element& element : layout_->elements()) {
       const auto& rules = terms_[element].rules;
       const Input& source = loads.sources[layout_->regionOf(element)];
@@ -118,13 +117,17 @@ void Form::residual(const double* x, const ProjectedLoads& loads, double* r) con
   };
   for (const Element& element : layout_->elements())
     gradient(element, element.in(x), &loads.source[element.offset], tracesAt, -1, 0, element.in(r));
-  if (!terms_.floats()) return;
-  // Without its component along the constants, which the balance settles.
-  std::vector<double> total{0};
-  for (const Element& element : layout_->elements()) total[0] += r[element.offset];
-  sumOverRanks(layout_->comm(), total);
+  const std::vector<Pool>& pools = terms_.pools().all();
+  if (pools.empty()) return;
+  // Without its components along the levels, which the balance settles.
+  std::vector<double> totals(pools.size());
   for (const Element& element : layout_->elements()) {
-    if (terms_[element].pin > 0) r[element.offset] -= total[0];
+    if (const Pool* pool = terms_.pools().of(element.cell))
+      totals[pool - pools.data()] += r[element.offset];
+  }
+  sumOverRanks(layout_->comm(), totals);
+  for (std::size_t k = 0; k < pools.size(); ++k) {
+    if (const Element* element = layout_->find(pools[k].pinned)) r[element->offset] -= totals[k];
   }
 }
 

@@ -29,6 +29,9 @@ class Form {
 
   /// Collective.
   ProjectedLoads project(const Loads& loads) const;
+  ProjectedLoads noLoads() const {
+    return {std::vector<double>(layout_->localSize()), std::vector<double>(layout_->wallSize())};
+  }
   /// The data with which the residual of x is that of the nonlinear equation. Collective.
   ProjectedLoads withReaction(ProjectedLoads loads, const double* x) const;
 

@@ -44,7 +44,8 @@ class Halo {
 template <class Value>
 std::vector<Value> swapAcross(const Layout& layout, const std::vector<Value>& own) {
   static_assert(std::is_trivially_copyable_v<Value> && sizeof(Value) % sizeof(double) == 0);
-  Halo halo(layout, [](const Link&) { return sizeof(Value) / sizeof(double); });
+  constexpr std::size_t bytes = sizeof(Value);
+  Halo halo(layout, [](const Link&) { return bytes / sizeof(double); });
   std::vector<const double*> sources;
   sources.reserve(own.size());
   for (const Value& value : own) sources.push_back(reinterpret_cast<const double*>(&value));

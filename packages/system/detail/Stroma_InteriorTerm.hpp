@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include <cmath>
 #include <memory>
 #include "Stroma_Mesh.hpp"
 #include "detail/Stroma_Kinetics.hpp"
@@ -18,6 +19,11 @@ Matrix lineOperator(int modes, double halfWidth, double diffusion, double shift)
 /// The sizes on an element that its weights depend on, mostly means.
 struct ElementScales {
   double size() const { return std::max(halfWidth[Axis::X], halfWidth[Axis::Y]); }
+
+  double speed() const {
+    return std::hypot(transport[Axis::X] * halfWidth[Axis::X],
+                      transport[Axis::Y] * halfWidth[Axis::Y]);
+  }
 
   PerAxis<double> halfWidth;  ///< of the distance between opposite sides
   double area = 0;

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
@@ -13,8 +12,6 @@
 
 namespace Stroma::detail {
 namespace {
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 void requireFit(const Patchwork& problem, const Cells& mesh, Functional functional) {
   for (const Side side : allSides) {
@@ -55,7 +52,7 @@ TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Fun
                   !(layout.mesh().isProduct() && coefficients.isClassic)),
       state_(state),
       edges_(layout.links().size()),
-      leastRobin_(coefficients.walls.size(), infinity),
+      leastRobin_(coefficients.walls.size(), HUGE_VAL),
       mostRobin_(coefficients.walls.size()) {
   requireFit(*coefficients.domain, layout.cells(), functional);
   if (state.u != nullptr)
@@ -175,6 +172,20 @@ void TermTable::linearise(const Element& element, const Material& material, cons
   const std::vector<double> u = state_.u != nullptr ? term.atNodes(element.in(state_.u))
                                                     : std::vector<double>(element.size());
   part.slopes = material.kinetics.rising(sites, part.reaction, u, margin_).slope;
+  // At a root's cusp the tangent would hold u still, and hide its error. A secant takes its place.
+  if (const double reach =
+          margin_ / NonlinearPart::strayShare * (state_.inertia > 0 ? state_.inertia : 1e-3);
+      reach > 0) {
+    std::vector<double> above = u;
+    entries(above) += reach;
+    const std::vector<double> here = material.kinetics.at(sites, u).g;
+    const std::vector<double> there = material.kinetics.at(sites, above).g;
+    for (int i = 0; i < element.size(); ++i) {
+      const double secant = (there[i] - here[i]) / reach;
+      if (secant > 0 && reach > 1e-7 * std::abs(u[i]) && !(part.slopes[i] < 4 * secant))
+        part.slopes[i] = 4 * secant;
+    }
+  }
   const double thinner = std::min(term.scales.halfWidth[Axis::X], term.scales.halfWidth[Axis::Y]);
   const double length =
       30 * thinner < term.scales.size() ? 3 * thinner : layout_.patchwork().diameter();
@@ -192,7 +203,7 @@ void TermTable::linearise(const Element& element, const Material& material, cons
 
 void TermTable::summarise() {
   // Least values are negated, so that one maximum over the ranks serves all.
-  std::vector<double> extremes{-infinity, 0};
+  std::vector<double> extremes{-HUGE_VAL, 0};
   for (const InteriorTerm& term : interiors_) {
     extremes[0] = std::max(extremes[0], -term.scales.leastReaction);
     extremes[1] = std::max(extremes[1], term.scales.mostReaction);
@@ -209,45 +220,15 @@ void TermTable::summarise() {
 }
 
 void TermTable::holdLevel() {
-  double anchors = 0;
-  double sink = 0;
-  double conduction = 0;
-  for (const InteriorTerm& term : interiors_) {
-    sink += term.scales.area * term.scales.reaction;
-    conduction += term.scales.area * term.scales.diffusion;
+  pools_ = Pools(coefficients_, layout_, *this);
+  for (const Pool& pool : pools_.all()) {
+    const Element* element = layout_.find(pool.pinned);
+    if (element == nullptr) continue;
+    // About what the smoothest other mode costs.
+    InteriorTerm& term = interiors_[element->number];
+    term.pin = 100 * pool.stiffness * term.scales.diffusion /
+               std::pow(layout_.patchwork().diameter(), 2) / term.scales.mu;
   }
-  for (const EdgeTerm& edge : edges_) {
-    anchors += edge.kind == EdgeTerm::Kind::Dirichlet ? 1 : 0;
-    sink += 2 * edge.halfLength * edge.diffusion * edge.robin;
-  }
-  std::vector<double> sums{anchors, sink, conduction};
-  sumOverRanks(layout_.comm(), sums);
-  if (sums[0] > 0) return;
-  isSingular_ = sums[1] == 0;
-  if (isSingular_ && (coefficients_.flows() || !coefficients_.pinsLevel)) {
-    throw InputError("Problem/Boundary",
-                     std::string("with a = 0 and no Dirichlet or Robin side the ") +
-                         (coefficients_.flows()
-                              ? "problem is singular, and with a flow no rule picks one solution"
-                              : "operator is singular") +
-                         ". Give one side such a condition, or make the Reaction positive.");
-  }
-  const double diameter = layout_.patchwork().diameter();
-  const double stiffness = sums[2] / (diameter * diameter);
-  floats_ = coefficients_.pinsLevel && !coefficients_.flows() && !coefficients_.isNonlinear() &&
-            sums[1] < 2e-3 * stiffness;
-  if (!floats_) return;
-
-  const auto largest = std::max_element(interiors_.begin(), interiors_.end(), [](auto& a, auto& b) {
-    return a.scales.area < b.scales.area;
-  });
-  const double area = interiors_.empty() ? 0 : largest->scales.area;
-  const int rank = layout_.comm()->getRank();
-  const bool isCandidate = area == maxOverRanks(layout_.comm(), area);
-  if (maxOverRanks(layout_.comm(), isCandidate ? rank : -1) != rank) return;
-  // About what the smoothest other mode costs.
-  largest->pin =
-      100 * stiffness * largest->scales.diffusion / (diameter * diameter) / largest->scales.mu;
 }
 
 CellMap TermTable::nodesOf(const Element& element) const {

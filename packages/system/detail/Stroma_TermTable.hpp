@@ -12,6 +12,7 @@
 #include "detail/Stroma_Inputs.hpp"
 #include "detail/Stroma_InteriorTerm.hpp"
 #include "detail/Stroma_Layout.hpp"
+#include "detail/Stroma_Pools.hpp"
 
 namespace Stroma::detail {
 
@@ -43,12 +44,7 @@ class TermTable {
   double leastRobin(int boundary) const { return leastRobin_[boundary]; }
   double mostRobin(int boundary) const { return mostRobin_[boundary]; }
 
-  /// Whether so little holds the level of u that round-off would set it. One element's mean is then
-  /// pinned, and the level must come from the balance; see Level.
-  bool floats() const { return floats_; }
-
-  /// Whether nothing holds it at all. It floats then, and the level is that of zero mean.
-  bool isSingular() const { return isSingular_; }
+  const Pools& pools() const { return pools_; }
 
   /// The scratch space that an InteriorTerm needs.
   std::size_t scratchSize() const { return scratchSize_; }
@@ -97,8 +93,7 @@ class TermTable {
   std::vector<InteriorTerm> interiors_;
   std::vector<EdgeTerm> edges_;
 
-  bool floats_ = false;
-  bool isSingular_ = false;
+  Pools pools_;
   double leastReaction_ = 0;
   double mostReaction_ = 0;
   std::vector<double> leastRobin_;

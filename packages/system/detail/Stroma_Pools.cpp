@@ -1,0 +1,174 @@
+#include "detail/Stroma_Pools.hpp"
+
+#include <algorithm>
+#include <boost/pending/disjoint_sets.hpp>
+#include <cmath>
+#include <map>
+
+#include <cstring>
+#include "Stroma_Error.hpp"
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Halo.hpp"
+#include "detail/Stroma_TermTable.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+constexpr double leastContrast = 100;     ///< of ν, across the shore of an island
+constexpr double weakHold = 2e-3;         ///< of the stiffness
+constexpr std::size_t mostIslands = 200;  ///< each costs a solve and two vectors
+
+/// What holds the level of an island or a part.
+struct Hold {
+  double walls = 0;    ///< Dirichlet ones
+  double betters = 0;  ///< faces with a far better conductor
+  double sink = 0;     ///< ∫a + ∮να
+  double shore = 0;    ///< the conductance into far poorer ones
+  double area = 0;
+  double conduction = 0;  ///< ∫ν
+};
+constexpr std::size_t sizeOfHold = sizeof(Hold) / sizeof(double);
+
+std::vector<Hold> holdsOf(const std::vector<int>& islands, std::size_t count, const Layout& layout,
+                          const TermTable& terms) {
+  const auto islandOf = [&](long long cell) { return islands.empty() ? 0 : islands[cell]; };
+  std::vector<std::array<double, 2>> own;  // ν, and the inverse of the depth behind the face
+  for (const Element& element : islands.empty() ? std::vector<Element>() : layout.elements()) {
+    const ElementScales& scales = terms[element].scales;
+    own.resize(element.endLink,
+               {scales.diffusion, std::max(std::sqrt(scales.reaction / scales.diffusion),
+                                           1 / layout.patchwork().diameter())});
+  }
+  const auto across = count > 1 ? swapAcross(layout, own) : own;
+  std::vector<Hold> holds(count);
+  for (const Element& element : layout.elements()) {
+    Hold& hold = holds[islandOf(element.cell)];
+    const ElementScales& scales = terms[element].scales;
+    hold.area += scales.area;
+    hold.sink += scales.area * scales.reaction;
+    hold.conduction += scales.area * scales.diffusion;
+    for (const Link& link : layout.linksOf(element)) {
+      const EdgeTerm& edge = terms[link];
+      hold.walls += edge.kind == EdgeTerm::Kind::Dirichlet ? 1 : 0;
+      hold.sink += 2 * edge.halfLength * edge.diffusion * edge.robin;
+      if (link.isWall() || islandOf(link.other) == islandOf(element.cell)) continue;
+      const auto [diffusion, rate] = across[link.number];
+      hold.betters += diffusion > scales.diffusion ? 1 : 0;
+      hold.shore += 2 * edge.halfLength * diffusion * rate;
+    }
+  }
+  std::vector<double> sums(sizeOfHold * count);
+  std::memcpy(sums.data(), holds.data(), count * sizeof(Hold));
+  sumOverRanks(layout.comm(), sums);
+  std::memcpy(static_cast<void*>(holds.data()), sums.data(), count * sizeof(Hold));
+  return holds;
+}
+
+/// The largest cell of each island.
+std::vector<double> largestCells(const std::vector<int>& islands, std::size_t count,
+                                 const Layout& layout, const TermTable& terms) {
+  std::vector<double> areas(count);
+  std::vector<double> cells(count);
+  const auto islandOf = [&](const Element& element) {
+    return islands.empty() ? 0 : islands[element.cell];
+  };
+  for (const Element& element : layout.elements())
+    areas[islandOf(element)] = std::max(areas[islandOf(element)], terms[element].scales.area);
+  maxOverRanks(layout.comm(), areas);
+  for (const Element& element : layout.elements()) {
+    if (terms[element].scales.area == areas[islandOf(element)])
+      cells[islandOf(element)] = static_cast<double>(element.cell);
+  }
+  maxOverRanks(layout.comm(), cells);
+  return cells;
+}
+
+}  // namespace
+
+Pools::Pools(const Coefficients& coefficients, const Layout& layout, const TermTable& terms) {
+  collectively(layout.comm(), [&] { findIslands(coefficients, layout.cells()); });
+  const std::vector<Hold> holds = holdsOf(islands_, partOf_.size(), layout, terms);
+  const double square = std::pow(layout.patchwork().diameter(), 2);
+  const bool mayPin =
+      coefficients.pinsLevel && !coefficients.flows() && !coefficients.isNonlinear();
+  std::map<int, std::vector<int>> parts;
+  for (int island = 0; island < static_cast<int>(holds.size()); ++island)
+    parts[partOf_[island]].push_back(island);
+
+  std::vector<Pool> wholes;
+  for (const auto& [part, islands] : parts) {
+    Hold sum;
+    double poorest = HUGE_VAL;
+    int best = islands[0];
+    for (const int island : islands) {
+      const Hold& hold = holds[island];
+      sum = {sum.walls + hold.walls, 0, sum.sink + hold.sink, 0, sum.area + hold.area};
+      poorest = std::min(poorest, hold.conduction / hold.area);
+      if (hold.conduction / hold.area > holds[best].conduction / holds[best].area) best = island;
+    }
+    const bool isSingular = sum.walls == 0 && sum.sink == 0;
+    if (isSingular && !mayPin) {
+      throw InputError("Problem/Boundary",
+                       std::string("with a = 0 and no Dirichlet or Robin side the ") +
+                           (coefficients.flows()
+                                ? "problem is singular, and with a flow no rule picks one solution"
+                                : "operator is singular") +
+                           ". Give one side such a condition, or make the Reaction positive.");
+    }
+    if (!mayPin) continue;
+    const bool floats = sum.walls == 0 && sum.sink < weakHold * sum.area * poorest / square;
+    if (floats)
+      wholes.push_back(
+          {true, part, isSingular, islands.size() == 1, best, holds[best].conduction / square});
+    for (const int island : islands) {
+      const Hold& hold = holds[island];
+      if (hold.walls + hold.betters == 0 &&
+          hold.sink + hold.shore < weakHold * hold.conduction / square &&
+          !(floats && island == best) && islands.size() > 1 && pools_.size() < mostIslands)
+        pools_.push_back({false, island, false, false, island, hold.conduction / square});
+    }
+  }
+  pools_.insert(pools_.end(), wholes.begin(), wholes.end());
+  if (pools_.empty()) return;
+  // So far they name the island to be pinned.
+  const std::vector<double> cells = largestCells(islands_, holds.size(), layout, terms);
+  for (Pool& pool : pools_) pool.pinned = static_cast<long long>(cells[pool.pinned]);
+}
+
+const Pool* Pools::of(long long cell) const {
+  const auto found = std::find_if(pools_.begin(), pools_.end(),
+                                  [&](const Pool& pool) { return holds(pool, cell); });
+  return found == pools_.end() ? nullptr : &*found;
+}
+
+void Pools::findIslands(const Coefficients& coefficients, const Cells& cells) {
+  const Patchwork& patchwork = cells.patchwork();
+  if (patchwork.isRectangle() && coefficients.materials[0].diffusion.constant()) return;
+  std::vector<double> diffusions;
+  for (long long number = 0; number < cells.count(); ++number) {
+    const Cell cell = cells[number];
+    const Input& diffusion = coefficients.materialOf(patchwork, cell.patch).diffusion;
+    diffusions.push_back(diffusion.constant() ? *diffusion.constant()
+                                              : diffusion.at(patchwork.pointAt(cell.centre())));
+  }
+  boost::disjoint_sets_with_storage<> islands(cells.count());
+  boost::disjoint_sets_with_storage<> parts(cells.count());
+  for (long long cell = 0; cell < cells.count(); ++cell) {
+    for (const Contact& contact : cells.contactsOf(cell)) {
+      if (contact.other < cell) continue;
+      parts.union_set(cell, contact.other);
+      const auto [less, more] = std::minmax(diffusions[cell], diffusions[contact.other]);
+      if (more < leastContrast * less) islands.union_set(cell, contact.other);
+    }
+  }
+  std::map<long long, int> numbers;
+  partOf_.clear();
+  for (long long cell = 0; cell < cells.count(); ++cell) {
+    const auto [known, isNew] =
+        numbers.try_emplace(islands.find_set(cell), static_cast<int>(numbers.size()));
+    if (isNew) partOf_.push_back(static_cast<int>(parts.find_set(cell)));
+    islands_.push_back(known->second);
+  }
+}
+
+}  // namespace Stroma::detail
