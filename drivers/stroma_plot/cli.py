@@ -69,6 +69,8 @@ def patches_of(deck: Path) -> Field:
 
 def views_of(field: Field, options: argparse.Namespace) -> list[str]:
     usual = ["true", "stretched", "profile"] if field.is_product else ["true", "zoom", "profile", "walls"]
+    if all(side < 0 for cell in field.cells for side in cell.boundaries):
+        usual = ["true"]
     wanted = (options.view or usual) + (["zoom"] if options.zoom or options.width else [])
     return [view for view in VIEWS if view in wanted]
 

@@ -76,6 +76,7 @@ Result Solver::solveFrom(const Data& data, const Field* guess) {
     result.errorEstimate = estimate.relative();
     detail::warnOfMesh(estimate, result);
     detail::warnOfEstimate(estimate, result);
+    if (estimate.isUnstable) detail::warnOfInstability(estimate.amplification, result);
     result.seconds.estimate = stopwatch.seconds();
   }
   return result;

@@ -95,6 +95,26 @@ TEST(Hemker, HasItsWidthAndStaysBetweenItsBounds) {
   }
 }
 
+TEST(FlowWithoutAnInflowValue, IsReportedAsIllConditioned) {
+  for (const double nu : {1e-3, 1e-6}) {
+    for (const double tolerance : {1e-2, 1e-4, 1e-7}) {
+      SCOPED_TRACE(fmt::format("nu {}, tolerance {}", nu, tolerance));
+      Problem spreading = flowOf(nu, Formula("x - 0.4"), 0.0, {0, 1, 0, 1});
+      spreading.boundary[Side::Left] = BoundaryCondition::dirichlet(1.0);
+      spreading.boundary[Side::Top] = spreading.boundary[Side::Bottom] =
+          BoundaryCondition::neumann();
+      Problem entering = spreading;
+      entering.velocity[Axis::X] = entering.source = 1.0;
+      entering.boundary[Side::Left] = BoundaryCondition::neumann();
+      for (const Problem& problem : {spreading, entering}) {
+        const Result result = solveTo(problem, tolerance);
+        EXPECT_FALSE(result.converged);
+        EXPECT_TRUE(warnsOf(result, "ill-conditioned"));
+      }
+    }
+  }
+}
+
 TEST(InnerLayer, IsFoundByRefiningOrReported) {
   // A step that enters at a slant spreads as erf of the distance from its line over √(4νs).
   const auto slanted = [](double nu) {

@@ -48,6 +48,16 @@ TEST(GouyChapman, MatchesItsClosedForm) {
   }
 }
 
+TEST(GouyChapman, FindsThePotentialOfACharge) {
+  for (const double psi : {2.0, 10.0, 20.0}) {
+    Problem problem = besideWall(1e-2, "sinh(u)", 0);
+    problem.boundary[Side::Left] = BoundaryCondition::neumann(200 * std::sinh(psi / 2));
+    const Result result = solveTo(problem, 1e-6);
+    EXPECT_TRUE(result.converged);
+    EXPECT_NEAR(result.field.value(0, 0.5) / psi, 1, 1e-6);
+  }
+}
+
 TEST(SecondOrderPellet, MatchesItsSlowDecay) {
   for (const double eps : {1e-1, 1e-4, 1e-8})
     expectProfile(eps, "u^2", Formula("(1 + x/(sqrt(6)*eps))^-2", {{"eps", eps}}));
@@ -73,6 +83,13 @@ TEST(Liouville, MatchesItsClosedFormOnTheDisk) {
     EXPECT_LT(maxError(result, problem),
               1e-7 * std::max(std::abs(problem.exact->u(1, 0)), std::abs(problem.exact->u(0, 0))));
   }
+}
+
+TEST(DeadCore, IsFoundThoughTheRootHasNoSlope) {
+  const Result result = solveTo(besideWall(1, "48*sqrt(max(u, 0))", 1), 1e-4);
+  EXPECT_TRUE(result.converged);
+  for (const double x : {0.1, 0.25, 0.45, 0.7})
+    EXPECT_NEAR(result.field.value(x, 0.5), std::pow(std::max(1 - 2 * x, 0.0), 4), 1e-4);
 }
 
 TEST(Newton, ShortensAStepThatOverflowsOrCrossesAPole) {

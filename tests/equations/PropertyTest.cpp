@@ -59,10 +59,6 @@ TEST(EquationProperty, MeetsItsToleranceOrSaysThatItDoesNot) {
     options.mesh.tolerance = std::pow(10, -3.0 - seed % 6);
     options.mesh.maximumUnknowns = 40000;
     const Result result = solve(problem, world(), options);
-    if (std::getenv("V"))
-      fmt::print("{} conv {} solves {} unk {} newton {} t {:.2f} {}\n", description,
-                 result.converged, result.solves, result.field.mesh().unknowns(),
-                 result.newtonSteps, result.seconds.setup + result.seconds.solve,
     if (!result.converged) {
       EXPECT_FALSE(result.warnings.empty());
       continue;

@@ -59,8 +59,9 @@ void warnOfExactSolution(const Result& result, Json& summary) {
   if (!(error > std::max(10 * *result.errorEstimate, 1e-11) * size)) return;
   summary["warnings"].push_back(fmt::format(
       "the largest error against the Exact Solution is {:.1e} of the largest |u|, far above the "
-      "estimate of {:.1e}. Either it does not solve this problem, as when it has a kink or "
-      "contradicts the given data, or the estimate has missed something.",
+      "estimate of {:.1e}. Either it does not solve this problem, as when it has a kink, "
+      "contradicts the given data or lacks the zero mean of a singular problem, or the estimate "
+      "has missed something.",
       error / size, *result.errorEstimate));
 }
 

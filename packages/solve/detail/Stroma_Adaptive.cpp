@@ -20,7 +20,7 @@ namespace Stroma::detail {
 namespace {
 
 /// Refinement aims, and stops, this far below the tolerance, since an estimate is not a bound.
-constexpr double margin = 0.5;
+constexpr double aimedShare = 0.5;
 constexpr double acceptable = 0.75;
 
 struct OutOfTime {};
@@ -45,7 +45,10 @@ bool needsProduct(const SolverOptions& options) {
 class Refinement {
  public:
   Refinement(const Problem& problem, const Comm& comm, const Options& options)
-      : problem_(problem), comm_(comm), options_(options), goal_(margin * options.mesh.tolerance) {
+      : problem_(problem),
+        comm_(comm),
+        options_(options),
+        goal_(aimedShare * options.mesh.tolerance) {
     // Unless the user has a wish, the solver need only stay well below the mesh's error.
     const bool isDefault = options.solver.tolerance == SolverOptions().tolerance;
     options_.solver.tolerance =
@@ -70,12 +73,19 @@ class Refinement {
           fmt::format("Mesh/Maximum Seconds = {:g} have passed", options_.mesh.maximumSeconds);
     }
     const double tolerance = options_.mesh.tolerance;
-    if (!(*best_->errorEstimate <= tolerance)) {
+    if (instability_ > 0) {
+      warnOfInstability(instability_, *best_);
+    } else if (!(*best_->errorEstimate <= tolerance)) {
       best_->converged = false;
       best_->warnings.push_back(fmt::format(
           "Mesh/Tolerance = {:g} was not reached: the estimated error is {:.1e}, and {}.",
           tolerance, *best_->errorEstimate, obstacle_));
       if (!roughest_.empty()) best_->warnings.push_back(roughest_);
+      const std::vector<Material>& materials = setting_->coefficients.materials;
+      if (std::any_of(materials.begin(), materials.end(),
+                      [](const Material& m) { return m.diffusion.mayJump(); }))
+        best_->warnings.emplace_back(
+            "if Diffusion jumps along a curve there, make that the border of a region.");
     }
     best_->solves = solves_;
     best_->newtonSteps = newtonSteps_;
@@ -106,12 +116,32 @@ class Refinement {
     const bool isBest =
         !best_ || (result.converged && (!best_->converged || error <= *best_->errorEstimate));
     if (isBest) best_ = result;
-    if (result.converged && error <= acceptable * options_.mesh.tolerance) return true;
+    const bool isMet = result.converged && error <= acceptable * options_.mesh.tolerance;
+    const bool hasGrown = doubted_ && estimate.amplification > 30 * *doubted_;
+    if (isBest || hasGrown)
+      instability_ = estimate.isUnstable || hasGrown ? estimate.amplification : 0;
+    if (instability_ > 0 && (isMet || hasGrown || error < 1e-3 || instability_ > 1e6)) return true;
+    if (checksStability(estimate)) return false;
+    if (isMet) return true;
 
     const std::vector<Indicator> indicators = estimate.allIndicators(result.field.layout());
     if (isBest) roughest_ = describeRoughest(mesh_->cells(), indicators);
     collectively(comm_, [&] { advance(result, estimate, indicators); });
     return false;
+  }
+
+  /// The needles' own depth may be what limits the amplification. Deeper ones will tell.
+  bool checksStability(const Estimate& estimate) {
+    if (doubted_ || estimate.amplification * options_.mesh.tolerance < 0.3 ||
+        estimate.amplification < 10)
+      return false;
+    doubted_ = estimate.amplification;
+    MeshOptions stricter = options_.mesh;
+    stricter.tolerance /= 1e3;
+    collectively(comm_, [&] { mesh_ = firstMesh(*setting_, stricter, mesh_->isProduct()); });
+    best_->converged = false;
+    milestone_ = HUGE_VAL;
+    return true;
   }
 
   void advance(const Result& result, const Estimate& estimate,
@@ -186,6 +216,8 @@ class Refinement {
   std::optional<Result> best_;
   std::string obstacle_;
   std::string roughest_;
+  std::optional<double> doubted_;  ///< an amplification that is being checked
+  double instability_ = 0;         ///< the amplification, if it spoils the best result
   double setupSeconds_ = 0;
   double milestone_ = 0;
   int sinceMilestone_ = 0;

@@ -8,20 +8,20 @@
 namespace Stroma::detail {
 namespace {
 
-constexpr int lowestDegree = 3;
-constexpr int highestDegree = 18;
+constexpr int lowestPlanned = 3;
+constexpr int highestPlanned = 18;
 
 }  // namespace
 
 int degreeForDecay(double length, double accuracy) {
-  int degree = lowestDegree;
-  while (degree < highestDegree && 30 * scaledBesselI(degree + 1, length / 2) > accuracy) ++degree;
+  int degree = lowestPlanned;
+  while (degree < highestPlanned && 30 * scaledBesselI(degree + 1, length / 2) > accuracy) ++degree;
   return degree;
 }
 
 int degreeForRate(double rate, double accuracy) {
   return static_cast<int>(std::clamp<double>(std::ceil(-std::log(accuracy) / std::log(rate)),
-                                             lowestDegree, highestDegree));
+                                             lowestPlanned, highestPlanned));
 }
 
 int ringDegree(double accuracy, double ratio) {
@@ -43,7 +43,7 @@ Bands needlesFor(const Layer& layer, double accuracy) {
   Bands bands;
   for (int k = 0; k <= cuts; ++k)
     bands.push_back(
-        {k == 0 ? outer : outer * std::pow(inner / outer, 1.0 * k / cuts), lowestDegree});
+        {k == 0 ? outer : outer * std::pow(inner / outer, 1.0 * k / cuts), lowestPlanned});
   for (int k = 0; k <= cuts; ++k) {
     const double start = k < cuts ? bands[k + 1].reach : 0;
     for (const auto& [width, height] : layer) {

@@ -41,6 +41,8 @@ struct Estimate {
   std::shared_ptr<const Landmarks> landmarks{};
   std::string fall{};              ///< where a + ∂g/∂u is negative, if anywhere
   bool bendsAtRobinSteps = false;  ///< the plain weights do, on any mesh
+  double amplification = 1;        ///< see Stability
+  bool isUnstable = false;         ///< whether both solutions may be wrong by the size of u
   bool isReliable = true;          ///< whether that solution was found
 };
 

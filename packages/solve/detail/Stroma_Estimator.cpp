@@ -7,6 +7,7 @@
 #include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Defects.hpp"
+#include "detail/Stroma_Level.hpp"
 #include "detail/Stroma_Newton.hpp"
 #include "detail/Stroma_Resolution.hpp"
 #include "detail/Stroma_Timing.hpp"
@@ -94,7 +95,9 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
     estimate.isReliable = findCorrection();
   }
   entries(x) += entries(changeDegrees(field, layout));
-  const Level level(form, loads);
+  const Level level(form, loads, [&](std::vector<double>& r) {
+    krylov_->correct(r, {1e-6, 1, 500});
+  });
   level.settle(x);
   estimate.levelRoundOff = level.roundOff();
 

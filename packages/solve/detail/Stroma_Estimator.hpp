@@ -23,6 +23,8 @@ class Estimator {
                                         std::shared_ptr<const Landmarks> landmarks,
                                         const Field& field, const std::function<void()>& interrupt);
 
+  const Krylov& krylov() const { return *krylov_; }
+
  private:
   const Problem& problem_;
   std::shared_ptr<const Form> form_;

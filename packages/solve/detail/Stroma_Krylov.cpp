@@ -52,7 +52,7 @@ IterationReport Krylov::correct(std::vector<double>& r, Stopping stopping) const
   const BelosSystem system{operator_, preconditioner_, yardstick_,
                            vectorOf(operator_->getDomainMap(), r)};
   r = std::vector<double>();
-  const IterationReport report =
+  IterationReport report =
       usesGmres() ? runGmres(system, stopping, belos_) : runCg(system, stopping, belos_);
   r = valuesOf(*system.solution);
   entries(r) *= unit;

@@ -7,11 +7,11 @@
 #include <utility>
 
 #include "Stroma_Error.hpp"
-#include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Conforming.hpp"
 #include "detail/Stroma_Newton.hpp"
 #include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_Stability.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Transfer.hpp"
@@ -67,11 +67,12 @@ std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads, const Fiel
   if (guess != nullptr && !isZero(loads, layout_->comm())) return transfer(*guess, *layout_);
   // Whoever names a preconditioner wants to see it work.
   const Mesh& mesh = layout_->mesh();
-  const bool repays = mesh.isProduct() && options_.method == Method::CG &&
-                      findName(options_.preconditioner, {"Automatic"}) &&
-                      (krylov_->preconditionerName() == "Tensor" ||
-                       (std::max(modesOf(mesh[Axis::X]), modesOf(mesh[Axis::Y])) <
-                        std::min(400.0, 1.5 * std::sqrt(mesh.unknowns()))));
+  const bool repays =
+      mesh.isProduct() && options_.method == Method::CG &&
+      findName(options_.preconditioner, {"Automatic"}) &&
+      (krylov_->preconditionerName() == "Tensor" ||
+       (static_cast<double>(std::max(modesOf(mesh[Axis::X]), modesOf(mesh[Axis::Y]))) <
+        std::min(400.0, 1.5 * std::sqrt(mesh.unknowns()))));
   if (repays && !galerkin_) galerkin_ = Galerkin::of(krylov_->form());
   return galerkin_ ? galerkin_->solve(loads) : std::vector<double>(layout_->localSize());
 }
@@ -98,7 +99,12 @@ Result MeshSolver::solve(const Data& data, const Field* guess) {
   const ProjectedLoads loads = form.withReaction(form.project(given), x.data());
   if (!coefficients_.isNonlinear()) {
     x = startFor(loads, guess);
-    iterate(loads, Level(form, given), x, result);
+    iterate(loads,
+            Level(form, given,
+                  [&](std::vector<double>& r) {
+                    krylov_->correct(r, {options_.tolerance, 1, options_.maximumIterations});
+                  }),
+            x, result);
   }
   if (options_.conforming) makeConforming(layout, x);
   result.seconds = {std::exchange(setupSeconds_, 0), stopwatch.seconds()};
@@ -184,6 +190,17 @@ std::pair<Estimate, Field> MeshSolver::estimate(const Data& data, const Field& f
   });
   if (!estimator_) estimator_.emplace(problem_, form, field, options_);
   std::pair<Estimate, Field> found = (*estimator_)(loads, landmarks, field, interrupt_);
+  if (Stability::isInDoubt(form)) {
+    const Stability rich(estimator_->krylov());
+    Estimate& estimate = found.first;
+    estimate.amplification = rich.amplification;
+    estimate.levelRoundOff = std::max(estimate.levelRoundOff,
+                                      2e-15 * std::min(rich.amplification, 1e14) * estimate.scale);
+    // Either round-off or the mesh is all that keeps z from growing.
+    estimate.isUnstable = rich.amplification > 1e6 ||
+                          (rich.amplification > 100 && options_.functional == Functional::Scaled &&
+                           rich.compliance > 4 * Stability(*krylov_).compliance);
+  }
   report(Progress::Stage::Estimate, 0, found.first.relative());
   return found;
 }

@@ -3,9 +3,9 @@
 #include <optional>
 
 #include "Stroma_Result.hpp"
-#include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Estimator.hpp"
 #include "detail/Stroma_Krylov.hpp"
+#include "detail/Stroma_Level.hpp"
 #include "detail/product/Stroma_Galerkin.hpp"
 
 namespace Stroma::detail {

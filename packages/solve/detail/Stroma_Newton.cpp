@@ -13,7 +13,7 @@ namespace Stroma::detail {
 namespace {
 
 constexpr int mostSteps = 100;
-constexpr int patience = 12;  ///< steps that may fail to halve a small correction
+constexpr int idleSteps = 12;  ///< steps that may fail to halve a small correction
 constexpr double shortestStep = 1e-40;
 
 /// The text of the rank with the largest weight.
@@ -83,9 +83,6 @@ class Newton {
     for (int sinceMilestone = 0;; ++sinceMilestone) {
       const double size = sizeOf(step);
       report_.lastStep = size == 0 ? 0 : size / std::max(sizeOf(x_), size);
-      if (std::getenv("TRACE"))
-        fmt::print(stderr, "   newton {} step {:.1e} at {} share {:.1e} its {}\n", report_.steps,
-                   report_.lastStep, whereLargest(layout_, step), share_,
       if (report_.lastStep <= tolerance) {
         entries(x_) += entries(step);
         ++report_.steps;
@@ -95,7 +92,7 @@ class Newton {
         milestone = report_.lastStep;
         sinceMilestone = 0;
       }
-      if (sinceMilestone == patience || report_.steps == mostSteps)
+      if (sinceMilestone == idleSteps || report_.steps == mostSteps)
         return failed("it does not settle", step);
       std::vector<double> next = advance(step);
       if (next.empty() && isFresh_) return failed("no part of its step helps", step);

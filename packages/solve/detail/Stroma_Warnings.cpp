@@ -101,6 +101,19 @@ void warnOfMesh(const Estimate& estimate, Result& result) {
   }
 }
 
+void warnOfInstability(double amplification, Result& result) {
+  result.converged = false;
+  result.errorEstimate = std::max(result.errorEstimate.value_or(1), 1.0);
+  result.warnings.push_back(
+      fmt::format("the problem is too ill-conditioned, so u may be wrong by its own size: it "
+                  "answers a source at least {:.0e} "
+                  "times more strongly than its coefficients suggest. Usually a flow enters "
+                  "through a Neumann wall, spreads from a point "
+                  "or circles, or a conductor is held only through a far poorer one. Add a "
+                  "Dirichlet wall there, or a Reaction.",
+                  amplification));
+}
+
 void warnOfEstimate(const Estimate& estimate, Result& result) {
   if (!estimate.fall.empty() && result.converged) {
     result.converged = false;

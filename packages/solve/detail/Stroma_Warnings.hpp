@@ -25,4 +25,7 @@ void warnOfMesh(const Estimate& estimate, Result& result);
 /// What the estimate does not cover.
 void warnOfEstimate(const Estimate& estimate, Result& result);
 
+/// Withdraws the claim to any digit.
+void warnOfInstability(double amplification, Result& result);
+
 }  // namespace Stroma::detail

@@ -10,10 +10,10 @@ namespace Stroma::detail {
 namespace {
 
 constexpr double grading = 0.25;
-constexpr int lowestDegree = 6;
-constexpr int highestDegree = 24;  // round-off grows like W⁴
-constexpr int largestRaise = 6;
-constexpr double slowDecay = 0.6;  // above it, a split gains more than degrees do
+constexpr int lowestOnAxis = 6;
+constexpr int highestOnAxis = 24;  // round-off grows like W⁴
+constexpr int largestRaiseOnAxis = 6;
+constexpr double slowDecayOnAxis = 0.6;  // above it, a split gains more than degrees do
 
 /// Decides for each interval of one axis: a needle, levels, halves, a higher degree, or nothing.
 /// An indicator far below its neighbour's is left for later, as it may show only that one's
@@ -84,7 +84,7 @@ class AxisRefiner {
       if (interval.width > std::max(4 * width, layer * interval.degree * interval.degree)) {
         cut = splitFromEnd(pieces.back(), upperEnd, {width});
         (upperEnd ? cut.back() : cut.front()).degree =
-            std::clamp(static_cast<int>(3 + 0.6 * decayLengths), lowestDegree, 14);
+            std::clamp(static_cast<int>(3 + 0.6 * decayLengths), lowestOnAxis, 14);
       } else if (size > 10 * std::max(aim_.largestTail[Axis::X], aim_.largestTail[Axis::Y])) {
         cut = graded(pieces.back(), upperEnd,
                      isAtJump(end) ? levelsAtJump(pieces.back()) : levelsFor(size));
@@ -98,11 +98,12 @@ class AxisRefiner {
   Partition resolved(Interval interval, const Smoothness& smoothness) const {
     const double error = aim_.amplification * smoothness.tail;
     if (error <= aim_.threshold) return {interval};
-    if (smoothness.decay(interval.degree) < slowDecay && interval.degree < highestDegree) {
+    if (smoothness.decay(interval.degree) < slowDecayOnAxis && interval.degree < highestOnAxis) {
       const double needed = std::ceil(aim_.excess(error) /
                                       -std::log(std::max(smoothness.decay(interval.degree), 0.05)));
-      interval.degree = std::min(
-          interval.degree + std::clamp(static_cast<int>(needed), 2, largestRaise), highestDegree);
+      interval.degree =
+          std::min(interval.degree + std::clamp(static_cast<int>(needed), 2, largestRaiseOnAxis),
+                   highestOnAxis);
       return {interval};
     }
     const auto [less, more] = std::minmax(smoothness.lower, smoothness.upper);
@@ -137,7 +138,7 @@ class AxisRefiner {
     for (int level = 0; level <= levels; ++level) {
       const int drop = level * std::max(2, levels * 2 / 3) / levels;
       pieces[upperEnd ? level : levels - level].degree =
-          std::max(lowestDegree, interval.degree - drop);
+          std::max(lowestOnAxis, interval.degree - drop);
     }
     return pieces;
   }
