@@ -36,8 +36,6 @@ Entrant quickest(const std::string& name, const std::vector<Candidate>& family,
     };
     double tolerance = target.bound / 100;
     const Outcome first = candidate.run(tolerance);
-    if (std::getenv("V"))
-      fmt::print("{} {} {:.3f} s {} its {} unk err {:.1e}\n", name, candidate.label, first.seconds,
     if (first.seconds > 3 * least || !(target.errorOf(first) <= target.bound)) continue;
     while (first.iterations > 0 && tolerance < 100 * target.bound && reaches(2 * tolerance))
       tolerance *= 2;

@@ -36,6 +36,6 @@ bool givesDiffusion(const Entries& entries);
 
 /// Checks every entry against the schema. Errors and warnings start with their file and line.
 /// Collective, unless `comm` is null: rank 0 reads a Mesh File for all.
-Case interpret(const Entries& entries, const Comm& comm = {});
+Case interpret(const Entries& written, const Comm& comm = {});
 
 }  // namespace Stroma::detail

@@ -15,7 +15,7 @@
 namespace Stroma::detail {
 namespace {
 
-constexpr std::string_view list = "Problem/Constants/";
+constexpr std::string_view constantsList = "Problem/Constants/";
 
 bool isWordCharacter(unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; }
 
@@ -30,7 +30,7 @@ Names wordsOf(const std::string& text) {
 }
 
 std::string constantName(const Entry& entry) {
-  std::string name = entry.path.substr(list.size());
+  std::string name = entry.path.substr(constantsList.size());
   if (wordsOf(name) != Names{name} || (name[0] >= '0' && name[0] <= '9')) {
     throw InputError(entry.path,
                      "a constant's name is a letter, then letters, digits or underscores.");
@@ -73,7 +73,8 @@ Formula::Constants constantsOf(const Entries& entries) {
   return entries.locatingErrors([&] {
     Resolver resolver;
     for (const Entry& entry : entries.all()) {
-      if (boost::starts_with(entry.path, list)) resolver.definitions[constantName(entry)] = &entry;
+      if (boost::starts_with(entry.path, constantsList))
+        resolver.definitions[constantName(entry)] = &entry;
       if (entry.path == "Problem/Epsilon" && !isUnset(entry)) resolver.definitions["eps"] = &entry;
     }
     for (const auto& definition : resolver.definitions) resolver.resolve(definition.first);
@@ -84,7 +85,7 @@ Formula::Constants constantsOf(const Entries& entries) {
 bool usesConstants(const Entries& deck, const Entry& entry) {
   const Names words = wordsOf(entry.text);
   return std::any_of(words.begin(), words.end(), [&](const std::string& word) {
-    const auto defines = [path = std::string(list) + word](const Entry& other) {
+    const auto defines = [path = std::string(constantsList) + word](const Entry& other) {
       return boost::ends_with(other.path, path);
     };
     return word == "eps" ||

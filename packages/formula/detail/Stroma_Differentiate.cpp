@@ -14,47 +14,47 @@ struct Term {
   NodeId id;
 };
 
-Term call(Operation operation, Term a) { return {a.graph, a.graph->apply(operation, a.id)}; }
-Term call(Operation operation, Term a, Term b) {
+Term applied(Operation operation, Term a) { return {a.graph, a.graph->apply(operation, a.id)}; }
+Term applied(Operation operation, Term a, Term b) {
   return {a.graph, a.graph->apply(operation, a.id, b.id)};
 }
 Term select(Term condition, Term yes, Term no) {
   return {yes.graph, yes.graph->apply(Operation::Select, condition.id, yes.id, no.id)};
 }
-Term operator+(Term a, Term b) { return call(Operation::Add, a, b); }
-Term operator-(Term a, Term b) { return call(Operation::Subtract, a, b); }
-Term operator*(Term a, Term b) { return call(Operation::Multiply, a, b); }
-Term operator/(Term a, Term b) { return call(Operation::Divide, a, b); }
+Term operator+(Term a, Term b) { return applied(Operation::Add, a, b); }
+Term operator-(Term a, Term b) { return applied(Operation::Subtract, a, b); }
+Term operator*(Term a, Term b) { return applied(Operation::Multiply, a, b); }
+Term operator/(Term a, Term b) { return applied(Operation::Divide, a, b); }
 Term operator-(Term a) { return a.number(-1) * a; }
 
 /// f′(a), where f = operation(a).
 Term slope(Operation operation, Term f, Term a) {
   const Term one = a.number(1);
-  const auto root = [](Term t) { return call(Operation::Sqrt, t); };
-  const auto bell = [&] { return a.number(M_2_SQRTPI) * call(Operation::Exp, -(a * a)); };
+  const auto root = [](Term t) { return applied(Operation::Sqrt, t); };
+  const auto bell = [&] { return a.number(M_2_SQRTPI) * applied(Operation::Exp, -(a * a)); };
   // clang-format off
   switch (operation) {
-    case Operation::Abs: return call(Operation::Sign, a);
+    case Operation::Abs: return applied(Operation::Sign, a);
     case Operation::Sqrt: return a.number(0.5) / f;
     case Operation::Exp: return f;
-    case Operation::Expm1: return call(Operation::Exp, a);
+    case Operation::Expm1: return applied(Operation::Exp, a);
     case Operation::Log: return one / a;
     case Operation::Log1p: return one / (one + a);
-    case Operation::Sin: return call(Operation::Cos, a);
-    case Operation::Cos: return -call(Operation::Sin, a);
+    case Operation::Sin: return applied(Operation::Cos, a);
+    case Operation::Cos: return -applied(Operation::Sin, a);
     case Operation::Tan: return one + f * f;
     case Operation::Asin: return one / root((one - a) * (one + a));
     case Operation::Acos: return -one / root((one - a) * (one + a));
     case Operation::Atan: return one / (one + a * a);
-    case Operation::Sinh: return call(Operation::Cosh, a);
-    case Operation::Cosh: return call(Operation::Sinh, a);
+    case Operation::Sinh: return applied(Operation::Cosh, a);
+    case Operation::Cosh: return applied(Operation::Sinh, a);
     case Operation::Tanh: return one - f * f;
     case Operation::Asinh: return one / root(a * a + one);
     case Operation::Acosh: return one / root((a - one) * (a + one));
     case Operation::Atanh: return one / ((one - a) * (one + a));
     case Operation::Erf: return bell();
     case Operation::Erfc: return -bell();
-    case Operation::Sech: return -f * call(Operation::Tanh, a);
+    case Operation::Sech: return -f * applied(Operation::Tanh, a);
     default: return a.number(0);  // steps
   }
   // clang-format on
@@ -64,7 +64,7 @@ Term slope(Operation operation, Term f, Term a) {
 Term binaryRule(Operation operation, Term f, Term a, Term b, Term da, Term db) {
   const auto besideOrder = [&] {
     const Term one = a.number(1);
-    return a.number(0.5) * (call(operation, a - one, b) + call(operation, a + one, b));
+    return a.number(0.5) * (applied(operation, a - one, b) + applied(operation, a + one, b));
   };
   // clang-format off
   switch (operation) {
@@ -73,15 +73,15 @@ Term binaryRule(Operation operation, Term f, Term a, Term b, Term da, Term db) {
     case Operation::Multiply: return da * b + a * db;
     case Operation::Divide: return (da - f * db) / b;
     case Operation::Power:
-      return b * call(Operation::Power, a, b - a.number(1)) * da + f * call(Operation::Log, a) * db;
+      return b * applied(Operation::Power, a, b - a.number(1)) * da + f * applied(Operation::Log, a) * db;
     case Operation::Atan2: return (da * b - a * db) / (a * a + b * b);
     case Operation::Hypot: return (a * da + b * db) / f;
     case Operation::BesselI: return besideOrder() * db;
     case Operation::BesselK: return -besideOrder() * db;
-    case Operation::ScaledBesselI: return (besideOrder() - call(Operation::Sign, b) * f) * db;
+    case Operation::ScaledBesselI: return (besideOrder() - applied(Operation::Sign, b) * f) * db;
     case Operation::ScaledBesselK: return (f - besideOrder()) * db;
-    case Operation::Min: return select(call(Operation::Less, a, b), da, db);
-    case Operation::Max: return select(call(Operation::Less, a, b), db, da);
+    case Operation::Min: return select(applied(Operation::Less, a, b), da, db);
+    case Operation::Max: return select(applied(Operation::Less, a, b), db, da);
     default: return a.number(0);  // comparisons
   }
   // clang-format on

@@ -12,7 +12,7 @@ Affine scaled(const Affine& form, const Quad& factor) {
   return {form.constant * factor, form.x * factor, form.y * factor};
 }
 
-Affine sum(const Affine& a, const Affine& b) {
+Affine added(const Affine& a, const Affine& b) {
   return {a.constant + b.constant, a.x + b.x, a.y + b.y};
 }
 
@@ -64,8 +64,9 @@ NodeId Expression::fold(Operation operation, NodeId a, NodeId b) {
   if (!left.isAffine() || !right.isAffine()) return noNode;
 
   if (isFinite(left.affine) && isFinite(right.affine)) {
-    if (operation == Operation::Add) return affine(sum(left.affine, right.affine));
-    if (operation == Operation::Subtract) return affine(sum(left.affine, scaled(right.affine, -1)));
+    if (operation == Operation::Add) return affine(added(left.affine, right.affine));
+    if (operation == Operation::Subtract)
+      return affine(added(left.affine, scaled(right.affine, -1)));
     if (operation == Operation::Multiply && left.isConstant()) {
       return affine(scaled(right.affine, left.affine.constant));
     }

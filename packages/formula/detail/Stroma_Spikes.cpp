@@ -14,7 +14,6 @@ namespace {
 constexpr int firstCells = 8;  // along each axis
 constexpr int deepest = 38;
 constexpr long budget = 20000000;  // operations; about a tenth of a second
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 using Position = PerAxis<double>;
 
@@ -189,9 +188,9 @@ class Search {
   std::vector<Survey> survey(const Rectangle& box, NodeId last) {
     std::vector<Survey> surveys;
     for (const Bounds& bounds : boundsOn(box, last))
-      surveys.push_back({bounds, {-infinity, infinity}});
+      surveys.push_back({bounds, {-HUGE_VAL, HUGE_VAL}});
     for (const double shift : {0.0, 0.0273}) {
-      std::vector<Bounds> seen(last + 1, {infinity, -infinity});
+      std::vector<Bounds> seen(last + 1, {HUGE_VAL, -HUGE_VAL});
       for (const Position& point : samplesOf(box, shift)) {
         const std::vector<double>& values = valuesAt(point, last);
         for (NodeId id = 0; id <= last; ++id) {

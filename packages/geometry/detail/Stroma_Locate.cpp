@@ -7,7 +7,6 @@
 #include <boost/geometry/geometries/box.hpp>
 #include <boost/geometry/geometries/point.hpp>
 #include <boost/geometry/index/rtree.hpp>
-#include <limits>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Patchwork.hpp"
@@ -16,10 +15,8 @@ namespace Stroma::detail {
 namespace {
 
 namespace geometry = boost::geometry;
-using Corner = geometry::model::point<double, 2, geometry::cs::cartesian>;
-using Box = geometry::model::box<Corner>;
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
+using Spot = geometry::model::point<double, 2, geometry::cs::cartesian>;
+using Box = geometry::model::box<Spot>;
 
 void include(Rectangle& box, Planar point, double margin = 0) {
   box = {std::min(box.x0, point.real() - margin), std::max(box.x1, point.real() + margin),
@@ -35,8 +32,8 @@ Coordinate stepped(Coordinate s, double step) {
 
 /// Newton's method within one patch. Returns the distance that remains.
 double approach(const Patchwork& patchwork, const Point& point, Place& place) {
-  double distance = infinity;
-  double lastStep = infinity;
+  double distance = HUGE_VAL;
+  double lastStep = HUGE_VAL;
   for (int step = 0; step < 40; ++step) {
     const Image image = patchwork.image(place.patch, gridAt(place.at));
     const Planar miss = between(image.sites[0], point);
@@ -65,7 +62,7 @@ struct Patchwork::Index {
 };
 
 void Patchwork::buildIndex() {
-  const Rectangle empty{infinity, -infinity, infinity, -infinity};
+  const Rectangle empty{HUGE_VAL, -HUGE_VAL, HUGE_VAL, -HUGE_VAL};
   bounds_ = empty;
   for (const Patch& patch : patches_) {
     for (const int vertex : patch.vertices) include(bounds_, vertices_[vertex]);
@@ -96,7 +93,7 @@ std::optional<Place> Patchwork::locate(const Point& point) const {
     return isInside ? std::optional(Place{0, {{x, y}}}) : std::nullopt;
   }
   std::vector<std::pair<Box, int>> candidates;
-  index_->tree.query(geometry::index::intersects(Corner(x.value(), y.value())),
+  index_->tree.query(geometry::index::intersects(Spot(x.value(), y.value())),
                      std::back_inserter(candidates));
   std::optional<Place> best;
   double least = index_->slack;

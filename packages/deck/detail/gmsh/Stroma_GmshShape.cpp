@@ -82,7 +82,7 @@ class Converter {
       warnings_.push_back(file_.name +
                           ": its $Periodic section is not applied. Those curves are "
                           "walls like the others.");
-    return Shape(patchwork, warnings_);
+    return {patchwork, warnings_};
   }
 
  private:
