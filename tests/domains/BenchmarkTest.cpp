@@ -117,8 +117,9 @@ TEST(ReentrantCorners, MatchTheirSingularSolutions) {
     problem.exact =
         Formula("hypot(x, y)^l*sin(l*(7*pi/8 + atan2(y*c - x*s, x*c + y*s)))",
                 {{"l", 1 / turns}, {"c", std::cos(7 * M_PI / 8)}, {"s", std::sin(7 * M_PI / 8)}});
+    const double size = std::pow(2, 0.5 / turns);
     expectMet(problem, [&](const Result& result) {
-      return Probes{{errorNorms(result.field, problem).max / std::pow(2, 0.5 / turns), 0}};
+      return Probes{{errorNorms(result.field, problem).max / size, 0}};
     });
   }
 }

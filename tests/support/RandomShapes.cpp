@@ -60,6 +60,7 @@ std::vector<Complex> star(std::mt19937& random, Complex centre, double radius, u
   for (double& angle : angles) angle = uniform(random, 0, 2 * M_PI);
   std::sort(angles.begin(), angles.end());
   std::vector<Complex> loop;
+  loop.reserve(angles.size());
   double area = 0;
   for (const double angle : angles)
     loop.push_back(centre + std::polar(radius * uniform(random, 0.25, 1), angle));

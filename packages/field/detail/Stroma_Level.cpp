@@ -185,7 +185,7 @@ void Level::settle(std::vector<double>& x) const {
   sumOverRanks(form_.layout().comm(), lacks);
   const Eigen::VectorXd heights = response_ * (entries(lacks) + entries(supplies_)).matrix();
   for (int k = 0; k < rises_.rows(); ++k)
-    entries(x) += heights[k] * entries(rises_.row(k).data(), x.size());
+    entries(x) += heights[k] * rises_.row(k).transpose().array();
 }
 
 }  // namespace Stroma::detail
