@@ -40,4 +40,61 @@ double imbalance(const Form& form, const std::vector<Form::Audit>& audits) {
                   leaks.abs().sum() / std::max(sums[9], sums[10]));
 }
 
+std::array<double, 2> supplyOf(const Form& form, const Element& element, const Loads& loads,
+                               int extra) {
+  const Layout& layout = form.layout();
+  const Cell cell = layout.cellOf(element);
+  const int region = layout.regionOf(element);
+  const auto ruleAlong = [&](Axis axis) -> const Quadrature& {
+    return gaussRule(form.terms()[element].rules[axis]->size() + extra, 0);
+  };
+  std::array<double, 2> sums{};
+  const auto add = [&](double amount) { sums = {sums[0] + amount, sums[1] + std::abs(amount)}; };
+  const Quadrature& x = ruleAlong(Axis::X);
+  const Quadrature& y = ruleAlong(Axis::Y);
+  const CellMap inside(layout.patchwork(), cell, x.nodes, y.nodes);
+  const std::vector<double> f = loads.sources[region].sample(inside.sites());
+  for (std::size_t i = 0; i < f.size(); ++i)
+    add(x.weights[i / y.size()] * y.weights[i % y.size()] * inside[i].jacobian() * f[i]);
+  for (const Link& link : layout.linksOf(element)) {
+    if (!link.isWall()) continue;
+    const Quadrature& rule = ruleAlong(tangentOf(link.side));
+    const CellMap wall(layout.patchwork(), cell, link.side, rule.nodes);
+    const std::vector<double> nu = form.coefficients().materials[region].diffusion.sample(
+        justInside(layout.patchwork(), cell, link.side, rule.nodes));
+    const std::vector<double> g = loads.walls[link.boundary].sample(
+        wall.sites(), [&](std::size_t i) { return wall.normal(i, link.side); });
+    for (int i = 0; i < rule.size(); ++i)
+      add(rule.weights[i] * wall.speed(i, link.side) * nu[i] * g[i]);
+  }
+  return sums;
+}
+
+double doubtOf(const Form& form, const Element& element, const Loads& loads) {
+  const auto supply = [&](int extra) { return supplyOf(form, element, loads, extra)[0]; };
+  const double own = supply(0);
+  return (std::abs(supply(3) - own) + std::abs(supply(8) - own)) / 2;
+}
+
+double samplingError(const Form& form, const Loads& loads) {
+  const Layout& layout = form.layout();
+  std::vector<double> squares{0};
+  collectively(layout.comm(), [&] {
+    for (const Element& element : layout.elements()) {
+      const Input& source = loads.sources[layout.regionOf(element)];
+      if (!source.isKnown() || !source.mayJump()) continue;
+      const ElementScales& scales = form.terms()[element].scales;
+      const double reach =
+          std::min(layout.patchwork().diameter(), std::sqrt(scales.diffusion / scales.reaction));
+      const double spreading =
+          2 * M_PI * scales.diffusion / (1 + std::log1p(reach / scales.size()));
+      const double hold =
+          spreading + scales.area * (scales.reaction + scales.speed() / scales.size());
+      squares[0] += std::pow(doubtOf(form, element, loads) / hold, 2);
+    }
+  });
+  sumOverRanks(layout.comm(), squares);
+  return 2 * std::sqrt(squares[0]);
+}
+
 }  // namespace Stroma::detail

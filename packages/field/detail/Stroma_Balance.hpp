@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include <array>
 #include "detail/Stroma_Form.hpp"
 
 /// The solution balances its sources, its reaction and its fluxes: ∫f + ∮ν∂u/∂n = ∫(a·u + b·∇u).
@@ -11,5 +12,17 @@ namespace Stroma::detail {
 /// minimiser of an unresolved problem leaks at every degree, so comparing two does not show it.
 /// Collective.
 double imbalance(const Form& form, const std::vector<Form::Audit>& audits);
+
+/// ∫f + ∮νg on an element, and the same of their sizes, by rules of `extra` more points than its
+/// own.
+std::array<double, 2> supplyOf(const Form& form, const Element& element, const Loads& loads,
+                               int extra);
+
+/// By how much other rules differ on that supply.
+double doubtOf(const Form& form, const Element& element, const Loads& loads);
+
+/// The error that this leaves in u, where a source jumps inside elements. The rules of two degrees
+/// may miss alike. Collective.
+double samplingError(const Form& form, const Loads& loads);
 
 }  // namespace Stroma::detail

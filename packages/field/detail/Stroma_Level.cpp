@@ -7,44 +7,13 @@
 #include <cmath>
 
 #include "Stroma_Error.hpp"
+#include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Resolution.hpp"
 
 namespace Stroma::detail {
 namespace {
-
-/// ∫f + ∮νg on an element, and the same of their sizes, by rules of `extra` more points than its
-/// own.
-std::array<double, 2> supplyOf(const Form& form, const Element& element, const Loads& loads,
-                               int extra) {
-  const Layout& layout = form.layout();
-  const Cell cell = layout.cellOf(element);
-  const int region = layout.regionOf(element);
-  const auto ruleAlong = [&](Axis axis) -> const Quadrature& {
-    return gaussRule(form.terms()[element].rules[axis]->size() + extra, 0);
-  };
-  std::array<double, 2> sums{};
-  const auto add = [&](double amount) { sums = {sums[0] + amount, sums[1] + std::abs(amount)}; };
-  const Quadrature& x = ruleAlong(Axis::X);
-  const Quadrature& y = ruleAlong(Axis::Y);
-  const CellMap inside(layout.patchwork(), cell, x.nodes, y.nodes);
-  const std::vector<double> f = loads.sources[region].sample(inside.sites());
-  for (std::size_t i = 0; i < f.size(); ++i)
-    add(x.weights[i / y.size()] * y.weights[i % y.size()] * inside[i].jacobian() * f[i]);
-  for (const Link& link : layout.linksOf(element)) {
-    if (!link.isWall()) continue;
-    const Quadrature& rule = ruleAlong(tangentOf(link.side));
-    const CellMap wall(layout.patchwork(), cell, link.side, rule.nodes);
-    const std::vector<double> nu = form.coefficients().materials[region].diffusion.sample(
-        justInside(layout.patchwork(), cell, link.side, rule.nodes));
-    const std::vector<double> g = loads.walls[link.boundary].sample(
-        wall.sites(), [&](std::size_t i) { return wall.normal(i, link.side); });
-    for (int i = 0; i < rule.size(); ++i)
-      add(rule.weights[i] * wall.speed(i, link.side) * nu[i] * g[i]);
-  }
-  return sums;
-}
 
 /// Adds a function of an element's trace on a side: a row for the value, and one for the outward
 /// derivative.
@@ -110,9 +79,7 @@ std::vector<double> survey(const Form& form, const Loads& loads, const Pool& poo
       const auto [supply, turnover] = supplyOf(form, element, loads, 0);
       sums[0] += supply;
       sums[1] += turnover;
-      for (const int extra : {3, 8})
-        sums[2] +=
-            pool.isSingular ? std::abs(supplyOf(form, element, loads, extra)[0] - supply) / 2 : 0;
+      sums[2] += pool.isSingular ? doubtOf(form, element, loads) : 0;
     }
   });
   sumOverRanks(layout.comm(), sums);

@@ -105,7 +105,8 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
   projected = form.withReaction(std::move(projected), changeDegrees(field, layout).data());
   const std::vector<Form::Audit> audits = form.audit(x.data(), projected);
   // At a jump of the Dirichlet data the flux is infinite.
-  if (!gauge.hasJumps()) estimate.imbalance = imbalance(form, audits);
+  estimate.imbalance =
+      std::max(gauge.hasJumps() ? 0 : imbalance(form, audits), samplingError(form, loads));
   const std::vector<PerSide<double>> defects = defectsOf(form, loads, audits, gauge, x);
   const std::map<long long, double> factors =
       form.terms().isWeighted() ? tipFactors(*landmarks, field.layout().cells(), layout.cells())
