@@ -34,6 +34,18 @@ std::string fromUnits(const std::string& bytes, std::size_t width, bool isBigEnd
   return utf_to_utf<char>(units, stop);
 }
 
+/// A deck starts with a byte-order mark or an ASCII character, so its zero bytes tell the encoding.
+std::string toUtf8(const std::string& bytes) {
+  const auto isZero = [&](std::size_t i) { return i < bytes.size() && bytes[i] == 0; };
+  if (isZero(0) && isZero(1)) return fromUnits<char32_t>(bytes, 4, true);
+  if (isZero(2) && isZero(3)) return fromUnits<char32_t>(bytes, 4, false);
+  if (isZero(0) || boost::starts_with(bytes, "\xFE\xFF"))
+    return fromUnits<char16_t>(bytes, 2, true);
+  if (isZero(1) || boost::starts_with(bytes, "\xFF\xFE"))
+    return fromUnits<char16_t>(bytes, 2, false);
+  return fromNarrow(bytes);
+}
+
 std::string readFile(const std::string& file, const std::string& what, std::size_t limit) {
   errno = 0;
   std::ifstream in(file, std::ios::binary);
@@ -51,15 +63,7 @@ std::string readFile(const std::string& file, const std::string& what, std::size
 
 }  // namespace
 
-// A deck starts with a byte-order mark or an ASCII character, so its zero bytes tell the encoding.
-std::string toUtf8(const std::string& bytes) {
-  const auto isZero = [&](std::size_t i) { return i < bytes.size() && bytes[i] == 0; };
-  if (isZero(0) && isZero(1)) return fromUnits<char32_t>(bytes, 4, true);
-  if (isZero(2) && isZero(3)) return fromUnits<char32_t>(bytes, 4, false);
-  if (isZero(0) || boost::starts_with(bytes, "\xFE\xFF"))
-    return fromUnits<char16_t>(bytes, 2, true);
-  if (isZero(1) || boost::starts_with(bytes, "\xFF\xFE"))
-    return fromUnits<char16_t>(bytes, 2, false);
+std::string fromNarrow(const std::string& bytes) {
   try {
     return utf_to_utf<char>(bytes, stop);
   } catch (const conversion_error&) {

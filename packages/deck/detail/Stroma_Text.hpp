@@ -11,10 +11,11 @@ namespace Stroma::detail {
 std::string readOnRoot(const std::string& file, const std::string& what, std::size_t limit,
                        const Comm& comm);
 
-/// From UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or from Latin-1.
-std::string toUtf8(const std::string& bytes);
+/// UTF-8, from UTF-8 or Latin-1.
+std::string fromNarrow(const std::string& bytes);
 
-/// A deck as UTF-8 with LF line ends. No-break spaces become spaces.
+/// UTF-8 with LF line ends, from those, or from UTF-16 or UTF-32 with or without a byte-order mark.
+/// No-break spaces become spaces.
 std::string decodeText(const std::string& bytes, const std::string& file);
 
 /// Text with its control characters, which could drive a terminal, replaced. Line feeds stay.

@@ -104,7 +104,7 @@ class Parser {
         in_.refuse(fmt::format("the limit for a name is {} characters.", limits::pathLength));
       if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
         name = name.substr(1, name.size() - 2);
-      if (!name.empty()) file_.groupNames[{dimension, tag}] = toUtf8(printable(name));
+      if (!name.empty()) file_.groupNames[{dimension, tag}] = fromNarrow(printable(name));
     }
   }
 
