@@ -32,6 +32,8 @@ class Input {
   /// The value, if it is constant and in range.
   std::optional<double> constant() const;
 
+  /// Whether it is made of numbers and formulas. A callable may serve only in this rank's elements.
+  bool isKnown() const { return !function_.hasCallables_; }
   /// False if it is known to be smooth.
   bool mayJump() const;
   /// Nothing unless it is a constant or a Formula.

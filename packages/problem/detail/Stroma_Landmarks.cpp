@@ -178,7 +178,9 @@ class Inspection {
     if (loads_.exact && dataOf(ray).parameter() == exactParameter) return false;
     const int region = patchwork_.patches()[ray.patch].region;
     const Material& material = coefficients_.materials[region];
-    if (!dataOf(ray).constant() || !dataOf(other).constant() || material.kinetics) return true;
+    if (!dataOf(ray).constant() || !dataOf(other).constant() || material.kinetics ||
+        !loads_.sources[region].isKnown())
+      return true;
     const auto sourceAt = [&](double share) {
       return loads_.sources[region].unchecked(siteAt(patchwork_.pointAt(ray.at(share, frame_))))[0];
     };

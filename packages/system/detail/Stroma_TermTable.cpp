@@ -182,8 +182,9 @@ void TermTable::linearise(const Element& element, const Material& material, cons
     const std::vector<double> there = material.kinetics.at(sites, above).g;
     for (int i = 0; i < element.size(); ++i) {
       const double secant = (there[i] - here[i]) / reach;
-      if (secant > 0 && reach > 1e-7 * std::abs(u[i]) && !(part.slopes[i] < 4 * secant))
-        part.slopes[i] = 4 * secant;
+      const bool isCusp =
+          secant > 0 && reach > 1e-7 * std::abs(u[i]) && part.slopes[i] > 4 * secant;
+      if (isCusp || !std::isfinite(part.slopes[i])) part.slopes[i] = 4 * secant;
     }
   }
   const double thinner = std::min(term.scales.halfWidth[Axis::X], term.scales.halfWidth[Axis::Y]);
