@@ -44,6 +44,25 @@ Kinetics::Rates Kinetics::rising(const Sites& sites, const Values& a, const Valu
   return rates;
 }
 
+void Kinetics::blunt(const Sites& sites, const Values& u, double reach, Values& slopes) const {
+  const auto shiftedBy = [&](double shift) {
+    Values moved = u;
+    for (double& value : moved) value += shift;
+    return at(sites, moved).g;
+  };
+  const Values below = shiftedBy(-reach);
+  const Values here = shiftedBy(0);
+  const Values above = shiftedBy(reach);
+  for (std::size_t i = 0; i < u.size(); ++i) {
+    const double secant = (above[i] - here[i]) / reach;
+    if (!std::isfinite(slopes[i])) {
+      slopes[i] = std::fmin(secant, (here[i] - below[i]) / reach);
+    } else if (secant > 0 && reach > 1e-7 * std::abs(u[i])) {
+      slopes[i] = std::min(slopes[i], 4 * secant);
+    }
+  }
+}
+
 // Newton's method at each site. A step is cut until it lowers the residual.
 Kinetics::Values Kinetics::root(const Sites& sites, const Values& a, const Values& f) const {
   Values u(f.size());

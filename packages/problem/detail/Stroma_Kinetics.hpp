@@ -25,6 +25,10 @@ struct Kinetics {
   /// polynomial would make the problem unstable.
   Rates rising(const Sites& sites, const Values& a, const Values& u, double margin) const;
 
+  /// At a root's cusp the tangent would hold u still, and hide its error. There, and where there is
+  /// none, this puts a secant over `reach` in its place.
+  void blunt(const Sites& sites, const Values& u, double reach, Values& slopes) const;
+
   /// The root of a·u + g(u) = f, or the nearest that a descent from 0 comes to one.
   Values root(const Sites& sites, const Values& a, const Values& f) const;
 

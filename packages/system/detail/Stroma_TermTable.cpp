@@ -172,21 +172,10 @@ void TermTable::linearise(const Element& element, const Material& material, cons
   const std::vector<double> u = state_.u != nullptr ? term.atNodes(element.in(state_.u))
                                                     : std::vector<double>(element.size());
   part.slopes = material.kinetics.rising(sites, part.reaction, u, margin_).slope;
-  // At a root's cusp the tangent would hold u still, and hide its error. A secant takes its place.
   if (const double reach =
           margin_ / NonlinearPart::strayShare * (state_.inertia > 0 ? state_.inertia : 1e-3);
-      reach > 0) {
-    std::vector<double> above = u;
-    entries(above) += reach;
-    const std::vector<double> here = material.kinetics.at(sites, u).g;
-    const std::vector<double> there = material.kinetics.at(sites, above).g;
-    for (int i = 0; i < element.size(); ++i) {
-      const double secant = (there[i] - here[i]) / reach;
-      const bool isCusp =
-          secant > 0 && reach > 1e-7 * std::abs(u[i]) && part.slopes[i] > 4 * secant;
-      if (isCusp || !std::isfinite(part.slopes[i])) part.slopes[i] = 4 * secant;
-    }
-  }
+      reach > 0)
+    material.kinetics.blunt(sites, u, reach, part.slopes);
   const double thinner = std::min(term.scales.halfWidth[Axis::X], term.scales.halfWidth[Axis::Y]);
   const double length =
       30 * thinner < term.scales.size() ? 3 * thinner : layout_.patchwork().diameter();
