@@ -50,7 +50,8 @@ class Refinement {
         options_(options),
         goal_(aimedShare * options.mesh.tolerance) {
     // Unless the user has a wish, the solver need only stay well below the mesh's error.
-    const bool isDefault = options.solver.tolerance == SolverOptions().tolerance;
+    const bool isDefault = options.solver.tolerance == SolverOptions().tolerance &&
+                           findName(options.solver.preconditioner, {"Automatic"});
     options_.solver.tolerance =
         std::min(isDefault ? std::max(options.solver.tolerance, options.mesh.tolerance / 100)
                            : options.solver.tolerance,
@@ -75,7 +76,7 @@ class Refinement {
     const double tolerance = options_.mesh.tolerance;
     if (instability_ > 0) {
       warnOfInstability(instability_, *best_);
-    } else if (!(*best_->errorEstimate <= tolerance)) {
+    } else if (!(*best_->errorEstimate <= tolerance) || (doubted_ && !best_->converged)) {
       best_->converged = false;
       best_->warnings.push_back(fmt::format(
           "Mesh/Tolerance = {:g} was not reached: the estimated error is {:.1e}, and {}.",

@@ -99,12 +99,10 @@ Result MeshSolver::solve(const Data& data, const Field* guess) {
   const ProjectedLoads loads = form.withReaction(form.project(given), x.data());
   if (!coefficients_.isNonlinear()) {
     x = startFor(loads, guess);
-    iterate(loads,
-            Level(form, given,
-                  [&](std::vector<double>& r) {
-                    krylov_->correct(r, {options_.tolerance, 1, options_.maximumIterations});
-                  }),
-            x, result);
+    const Level level(form, given, [&](std::vector<double>& r) {
+      krylov_->correct(r, {options_.tolerance, 1, options_.maximumIterations});
+    });
+    iterate(loads, level, x, result);
   }
   if (options_.conforming) makeConforming(layout, x);
   result.seconds = {std::exchange(setupSeconds_, 0), stopwatch.seconds()};
