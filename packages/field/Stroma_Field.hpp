@@ -1,9 +1,9 @@
 #pragma once
 
 #include <memory>
+#include <string>
 #include <vector>
 
-#include <string>
 #include "Stroma_Function.hpp"
 #include "Stroma_Mesh.hpp"
 #include "Stroma_Types.hpp"

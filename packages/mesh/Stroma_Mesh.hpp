@@ -1,8 +1,8 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
-#include <memory>
 #include "Stroma_Coordinate.hpp"
 #include "Stroma_Geometry.hpp"
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <vector>
-
 #include <limits>
 #include <optional>
 #include <string>
+#include <vector>
+
 #include "Stroma_Geometry.hpp"
 
 namespace Stroma {

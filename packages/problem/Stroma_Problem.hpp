@@ -1,11 +1,11 @@
 #pragma once
 
-#include <optional>
-#include <utility>
-
 #include <limits>
 #include <map>
+#include <optional>
 #include <string>
+#include <utility>
+
 #include "Stroma_Function.hpp"
 #include "Stroma_Geometry.hpp"
 #include "Stroma_NonlinearReaction.hpp"

@@ -1,6 +1,7 @@
 #include "Stroma_Solver.hpp"
 
 #include <algorithm>
+
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Adaptive.hpp"
 #include "detail/Stroma_Collective.hpp"

@@ -64,6 +64,23 @@ TEST(Deck, ReadsWhatTeuchosWrites) {
   }
 }
 
+TEST(Deck, NamesWhatIsWrongWithADomainOrATerm) {
+  const std::string ring = "Curves: {w: {Circle: [0, 0, 1]}}";
+  for (const auto& [text, words] : std::vector<std::pair<std::string, std::string>>{
+           {"Curves: {a: {Points: [0, 0, 1, 0, 1, 1]}}", "(1, 1)"},
+           {"Curves: {a: {Circle: [0, 0, 1]}, b: {Circle: [1, 0, 1]}}", "crosses"},
+           {"Curves: {a: {Circle: [0, 0, 1], Polygon: [0, 0, 1, 0, 1, 1]}}", "of one kind"},
+           {ring + ", Domain: [0, 1, 0, 1]", "only one of"},
+           {ring + ", Boundary: {v: {Neumann: 0}}", R"(The domain has "w")"},
+           {ring + ", Regions: {core: {Source: 1}}", "no region is named"},
+           {ring + ", Periodic: [X]", "only a rectangular"},
+           {"Periodic: [Y], Boundary: {Top: {Neumann: 0}}", "this side is periodic"},
+           {"Source: u", "Only a Nonlinear Reaction"}}) {
+    const std::string deck = "Stroma: {Problem: {Epsilon: 1, " + text + "}}";
+    EXPECT_TRUE(refuses([&] { detail::interpret(detail::parseDeck(deck, "deck")); }, words));
+  }
+}
+
 TEST(Deck, AcceptsItsOwnValidParameters) {
   const Deck deck(*Deck::getValidParameters());
   EXPECT_EQ(deck.options().mesh.type, MeshType::Automatic);

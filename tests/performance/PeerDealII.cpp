@@ -13,9 +13,9 @@
 #include <deal.II/matrix_free/tools.h>
 
 #include <chrono>
+#include <map>
 #include <memory>
 
-#include <map>
 #include "Peer.hpp"
 
 namespace peer {

@@ -1,4 +1,5 @@
 #include <random>
+
 #include "Stroma_Preconditioner.hpp"
 #include "TpetraSupport.hpp"
 

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <array>
 #include <cmath>
 #include <limits>
 
-#include <Eigen/Core>
 #include "Stroma_Operator.hpp"
 #include "Support.hpp"
 

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-
 #include <boost/algorithm/string/predicate.hpp>
+
 #include "detail/Stroma_Constants.hpp"
 #include "detail/Stroma_DeckDomain.hpp"
 #include "detail/Stroma_Inputs.hpp"

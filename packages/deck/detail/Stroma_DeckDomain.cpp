@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <boost/algorithm/string/predicate.hpp>
-
 #include <filesystem>
+
 #include "Stroma_MeshFile.hpp"
 #include "detail/Stroma_Conditions.hpp"
 #include "detail/Stroma_Outline.hpp"

@@ -4,10 +4,10 @@
 #include <fmt/ranges.h>
 
 #include <boost/algorithm/string/predicate.hpp>
+#include <cmath>
 #include <iostream>
 #include <sstream>
 
-#include <cmath>
 #include "detail/Stroma_Ifpack2.hpp"
 #include "detail/Stroma_ParameterLists.hpp"
 #include "detail/Stroma_Schema.hpp"

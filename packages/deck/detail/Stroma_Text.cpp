@@ -3,14 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <boost/algorithm/string/predicate.hpp>
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/locale/encoding_utf.hpp>
-
-#include <array>
 #include <cerrno>
 #include <cstring>
 #include <fstream>
+
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
 

@@ -1,10 +1,11 @@
 #pragma once
 
+#include <fmt/format.h>
+
 #include <optional>
 #include <string>
 #include <vector>
 
-#include <fmt/format.h>
 #include "detail/Stroma_Entries.hpp"
 
 /// Reads the text of an entry as a value, in full or not at all. Each function checks the declared

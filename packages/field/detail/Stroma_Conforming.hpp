@@ -1,6 +1,7 @@
 #pragma once
 
 #include <vector>
+
 #include "detail/Stroma_Cells.hpp"
 
 namespace Stroma::detail {

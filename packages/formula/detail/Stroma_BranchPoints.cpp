@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
-
 #include <optional>
+
 #include "detail/Stroma_Expression.hpp"
 
 namespace Stroma::detail {

@@ -1,6 +1,6 @@
 #include <cmath>
-
 #include <optional>
+
 #include "detail/Stroma_Expression.hpp"
 
 namespace Stroma::detail {

@@ -1,4 +1,5 @@
 #include "detail/Stroma_Expression.hpp"
+
 #include <algorithm>
 
 namespace Stroma::detail {

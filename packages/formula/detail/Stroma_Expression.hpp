@@ -2,12 +2,12 @@
 
 #include <array>
 #include <boost/multiprecision/cpp_bin_float.hpp>
+#include <functional>
 #include <map>
 #include <tuple>
 #include <utility>
 #include <vector>
 
-#include <functional>
 #include "Stroma_Coordinate.hpp"
 #include "Stroma_Geometry.hpp"
 #include "detail/Stroma_Operations.hpp"

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/case_conv.hpp>
 #include <charconv>
 #include <cmath>
-
-#include <boost/algorithm/string/case_conv.hpp>
 #include <optional>
+
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_FormulaParser.hpp"
 #include "detail/Stroma_Limits.hpp"

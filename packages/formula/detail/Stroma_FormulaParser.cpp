@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <boost/algorithm/string/predicate.hpp>
 #include <boost/spirit/home/x3.hpp>
 
-#include <boost/algorithm/string/predicate.hpp>
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_FormulaBuilder.hpp"
 #include "detail/Stroma_Limits.hpp"

@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
+
 #include "Stroma_Error.hpp"
 
 namespace Stroma::detail {

@@ -1,11 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <optional>
 #include <vector>
 
-#include <algorithm>
 #include "detail/Stroma_Arc.hpp"
 #include "detail/Stroma_Grouping.hpp"
 #include "detail/Stroma_Sides.hpp"

@@ -1,12 +1,12 @@
 #include "detail/Stroma_Summary.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <boost/algorithm/string/case_conv.hpp>
 #include <cmath>
-
-#include <fmt/ranges.h>
 #include <limits>
+
 #include "Stroma_ErrorNorms.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Evaluation.hpp"

@@ -1,6 +1,6 @@
+#include <boost/predef/other/endian.h>
 #include <fmt/format.h>
 
-#include <boost/predef/other/endian.h>
 #include <array>
 #include <boost/archive/iterators/base64_from_binary.hpp>
 #include <boost/archive/iterators/transform_width.hpp>

@@ -1,11 +1,10 @@
 #include <Ifpack2_Factory.hpp>
 #include <boost/algorithm/string/predicate.hpp>
+#include <boost/algorithm/string/trim.hpp>
 #include <random>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_AssembledInverse.hpp"
-
-#include <boost/algorithm/string/trim.hpp>
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Ifpack2.hpp"
 #include "detail/Stroma_Vectors.hpp"

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+
 #include "detail/Stroma_Exponent.hpp"
 #include "detail/Stroma_Layers.hpp"
 

@@ -2,7 +2,6 @@
 #include <BelosOutputManager.hpp>
 #include <BelosPseudoBlockCGIter.hpp>
 #include <BelosStatusTestOutputFactory.hpp>
-
 #include <Teuchos_LAPACK.hpp>
 #include <algorithm>
 #include <cmath>

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <memory>
+#include <string>
 #include <vector>
 
-#include <string>
 #include "detail/Stroma_Landmarks.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Smoothness.hpp"

@@ -1,8 +1,8 @@
 #include "detail/Stroma_Stability.hpp"
 
+#include <algorithm>
 #include <cmath>
 
-#include <algorithm>
 #include "detail/Stroma_Collective.hpp"
 
 namespace Stroma::detail {

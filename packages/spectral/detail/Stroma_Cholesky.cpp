@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-
 #include <memory>
+
 #include "detail/Stroma_Streams.hpp"
 
 namespace Stroma::detail {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <vector>
-
 #include <cmath>
 #include <memory>
+#include <vector>
+
 #include "Stroma_Mesh.hpp"
 #include "detail/Stroma_Kinetics.hpp"
 #include "detail/Stroma_Matrix.hpp"

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <boost/pending/disjoint_sets.hpp>
 #include <cmath>
+#include <cstring>
 #include <map>
 
-#include <cstring>
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Halo.hpp"

@@ -4,8 +4,8 @@
 
 #include <Kokkos_Core.hpp>
 #include <algorithm>
-
 #include <limits>
+
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Layout.hpp"
 

@@ -4,11 +4,10 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-
-#include <vector>
-
 #include <optional>
 #include <tuple>
+#include <vector>
+
 #include "detail/Stroma_EdgeNorms.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_LineForm.hpp"

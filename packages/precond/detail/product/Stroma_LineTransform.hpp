@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+
 #include "detail/Stroma_Layout.hpp"
 #include "detail/product/Stroma_LineSpectrum.hpp"
 #include "detail/product/Stroma_Mirror.hpp"

@@ -1,8 +1,8 @@
 #include "detail/product/Stroma_FirstProductMesh.hpp"
 
 #include <algorithm>
-
 #include <cmath>
+
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Tables.hpp"
 #include "detail/product/Stroma_LayerMesh.hpp"
