@@ -123,7 +123,7 @@ Bands Outlook::boxesFor(const Singularity& singularity) const {
   if (singularity.strength == 0) return bands;
   if (bands.empty()) bands.push_back({corner.size, 3});
   if (bands.size() > 1 && singularity.exponent < 1 && singularity.strength > 0.3)
-    bands[0].degree += 3;
+    bands[0].degree += 1;
   gradeTowards(singularity, std::min(thinnestOf(layer), corner.size), bands);
   return bands;
 }
@@ -141,7 +141,7 @@ void Outlook::gradeTowards(const Singularity& singularity, double length, Bands&
   const auto errorOfTip = [&](double reach) {
     return isJump   ? 0.04 * sizeWithin(reach)
            : isMild ? 3.5e-5 * singularity.strength * std::pow(reach / length, 2)
-                    : 10 * sizeWithin(reach / 25);
+                    : 3 * sizeWithin(reach / 25);
   };
   while (errorOfTip(bands.back().reach) > accuracy_ &&
          bands.back().reach > std::max(singularity.smallest, 1e-40 * length)) {
@@ -151,9 +151,11 @@ void Outlook::gradeTowards(const Singularity& singularity, double length, Bands&
     const int forLayer =
         isMild ? degreeForDecay((ring.reach - inner) / length,
                                 accuracy_ * std::exp(std::min(inner / length, 30.0)))
-               : ring.degree + (singularity.exponent < 1 && singularity.strength > 0.3 ? 3 : 0);
+               : ring.degree + (singularity.exponent < 1 && singularity.strength > 0.3 ? 2 : 0);
     ring.degree = std::max(ring.reach > length ? forLayer : 0,
                            ringDegree((isMild ? 3.5 : 1) * accuracy_ / size, ratio));
+    // Below r¹ the errors of the rings add up, and a higher degree is cheap where it is low.
+    if (singularity.exponent < 1 && ring.degree < 8) ++ring.degree;
     const int ofTip =
         length < singularity.corner.size ? degreeForDecay(inner / length, accuracy_) : 0;
     bands.push_back(
