@@ -65,6 +65,16 @@ class ElementBlock {
     return square;
   }
 
+  /// Where the reaction outweighs all else along an axis, any basis suits its line form. The nodal
+  /// one then follows how the widths of a mapped element vary.
+  Eigenbasis basis(Axis axis) const {
+    const Matrix form = lineForm(axis);
+    const bool isFlat = form.cwiseAbs().colwise().sum().maxCoeff() <
+                        2 * scales_.halfWidth[axis] * std::pow(scales_.leastReaction, 2);
+    return isFlat && !term_.isSeparable() ? Eigenbasis::nodal(element_.modes(axis))
+                                          : Eigenbasis(form);
+  }
+
   /// The block's diagonal in the product of two bases.
   Matrix diagonal(const Bases& bases) const {
     Matrix sum =
@@ -74,6 +84,7 @@ class ElementBlock {
              innerProducts(bases[Axis::X]->columns.topRows(1), bases[Axis::Y]->columns.topRows(1))
                  .cwiseAbs2();
     for (const Link& link : form_.layout().linksOf(element_)) {
+      if (bases[normalOf(link.side)]->isNodal) continue;
       const Matrix edge = edgeDiagonal(link, bases);
       if (normalOf(link.side) == Axis::X) {
         sum += edge;
@@ -129,11 +140,12 @@ class ElementBlock {
     return sum.cwiseMax(1e-15 * squares);  // a square, whatever cancellation made of it
   }
 
-  /// The same for L = Σ cₖ∂ₖ, one pair of its terms at a time.
+  /// The same for L = Σ cₖ∂ₖ, one pair of its terms at a time. Derivatives along a nodal axis do
+  /// not matter.
   Matrix mappedDiagonal(const Bases& bases) const {
     PerAxis<std::array<Matrix, 3>> atNodes;
     for (const Axis axis : allAxes) {
-      for (int order = 0; order < 3; ++order)
+      for (int order = 0; order < (bases[axis]->isNodal ? 1 : 3); ++order)
         atNodes[axis][order] = product(term_.tables[axis]->transposed[order], bases[axis]->columns);
     }
     Matrix squares = Matrix::Zero(element_.rows, element_.cols);
@@ -142,8 +154,13 @@ class ElementBlock {
     Matrix y;
     Row c;
     Matrix scratch = squares;
+    const auto matters = [&](int k) {
+      return atNodes[Axis::X][derivativeOrders[k][0]].size() > 0 &&
+             atNodes[Axis::Y][derivativeOrders[k][1]].size() > 0;
+    };
     for (int k = 0; k < 6; ++k) {
       for (int l = 0; l <= k; ++l) {
+        if (!matters(k) || !matters(l)) continue;
         x = atNodes[Axis::X][derivativeOrders[k][0]].cwiseProduct(
             atNodes[Axis::X][derivativeOrders[l][0]]);
         y = atNodes[Axis::Y][derivativeOrders[k][1]].cwiseProduct(
@@ -216,12 +233,11 @@ std::unique_ptr<Inverse> makeElementInverse(const Form& form, const std::vector<
   std::map<decltype(std::declval<ElementBlock>().lineKey(Axis::X)), const Eigenbasis*> knownBases;
   std::map<std::array<const Eigenbasis*, 2>, const FastDiagonalization::Shape*> knownShapes;
   const auto basisOf = [&](const ElementBlock& block, Axis axis) {
-    if (!block.isPlain()) return inverse->addBasis(Eigenbasis(block.lineForm(axis)));
+    if (!block.isPlain()) return inverse->addBasis(block.basis(axis));
     const Eigenbasis*& basis = knownBases[block.lineKey(axis)];
     if (basis != nullptr) return basis;
     const Eigenbasis* image = knownBases[block.lineKey(axis, true)];
-    return basis = inverse->addBasis(image != nullptr ? image->mirrored()
-                                                      : Eigenbasis(block.lineForm(axis)));
+    return basis = inverse->addBasis(image != nullptr ? image->mirrored() : block.basis(axis));
   };
   collectively(form.layout().comm(), [&] {
     for (const Element& element : form.layout().elements()) {

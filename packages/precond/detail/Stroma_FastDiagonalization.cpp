@@ -3,6 +3,7 @@
 #include <Eigen/Eigenvalues>
 
 #include "detail/Stroma_Streams.hpp"
+#include "detail/Stroma_Tables.hpp"
 
 namespace Stroma::detail {
 
@@ -16,6 +17,15 @@ Eigenbasis::Eigenbasis(const Matrix& symmetric)
     values = solver.eigenvalues();
   }
   rows = columns.transpose();
+}
+
+Eigenbasis Eigenbasis::nodal(int modes) {
+  const Quadrature& rule = gaussRule(modes, modes);
+  Eigenbasis basis;
+  basis.columns = rule.evaluation * entries(rule.weights).sqrt().matrix().asDiagonal();
+  basis.rows = basis.columns.transpose();
+  basis.isNodal = true;
+  return basis;
 }
 
 Eigenbasis Eigenbasis::mirrored() const {

@@ -15,6 +15,9 @@ namespace Stroma::detail {
 struct Eigenbasis {
   explicit Eigenbasis(const Matrix& symmetric);
 
+  /// The polynomials that vanish at all Gauss nodes but one.
+  static Eigenbasis nodal(int modes);
+
   /// The same for the interval seen from its other end.
   Eigenbasis mirrored() const;
 
@@ -23,7 +26,11 @@ struct Eigenbasis {
   Row values;
 
   /// The matrix is nearly diagonal already, as across an element much wider than a layer.
-  bool isIdentity;
+  bool isIdentity = false;
+  bool isNodal = false;
+
+ private:
+  Eigenbasis() = default;
 };
 
 /// Inverts a nearly separable form on each element: z = (Vx ⊗ Vy) D⁻¹ (Vx ⊗ Vy)ᵀ r.
