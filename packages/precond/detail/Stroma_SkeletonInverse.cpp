@@ -5,6 +5,7 @@
 #include <deque>
 #include <map>
 #include <optional>
+#include <set>
 
 #include "detail/Stroma_Condensation.hpp"
 #include "detail/Stroma_Halo.hpp"
@@ -53,6 +54,7 @@ class CondensedInverse : public Inverse {
     }
     BlockMatrix matrix = faceSystem(chosen);
     onFaces_.resize(matrix.starts.back());
+    arena_ = Arena(roomFor(form, chosen));
     Condenser condenser(form, isCoupled_);
     Known known;
     matrix.matrixOf = [&](int piece) {
@@ -130,6 +132,20 @@ class CondensedInverse : public Inverse {
     return matrix;
   }
 
+  /// What their factors take, those of one shape counted once.
+  std::size_t roomFor(const Form& form, const std::vector<const Element*>& chosen) const {
+    std::set<std::vector<std::uintptr_t>> shapes;
+    std::size_t room = 0;
+    for (const Element* element : chosen) {
+      const auto shape = shapeOf(form, *element, isCoupled_);
+      if (shape && !shapes.insert(*shape).second) continue;
+      int size = element->size();
+      forEachFace(*element, [&](int, int, int unknowns) { size += unknowns; });
+      room += Trapezoid::roomFor(element->size(), size);
+    }
+    return room;
+  }
+
   /// Factors an element, or finds its like, and returns what it leaves on its faces.
   ConstView condense(const Form& form, const Element& element, double boost, Condenser& condenser,
                      Known& known) {
@@ -142,7 +158,7 @@ class CondensedInverse : public Inverse {
     const int n = element.size();
     matrixAt(matrix).diagonal() *= 1 + boost;
     if (!eliminate(matrix, n)) throw Indefinite("an element's block");
-    factorOf_[element.number] = &factors_.emplace_back(matrix, n);
+    factorOf_[element.number] = &factors_.emplace_back(matrix, n, arena_);
     work_.resize(std::max<std::size_t>(work_.size(), matrix.cols));
     const ConstView complement(matrix.data + n * (matrix.rowStride + 1), matrix.rows - n,
                                matrix.cols - n, matrix.rowStride);
@@ -153,6 +169,7 @@ class CondensedInverse : public Inverse {
   const Layout& layout_;
   std::vector<bool> isCoupled_;
   std::vector<int> firstOf_;  ///< of each link's unknowns
+  Arena arena_;
   std::deque<Trapezoid> factors_;
   std::vector<const Trapezoid*> factorOf_;
   std::unique_ptr<Inverse> rest_;

@@ -1,5 +1,7 @@
 #include "detail/Stroma_Cholesky.hpp"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -110,11 +112,19 @@ bool eliminate(const View& matrix, int leading) {
   return true;
 }
 
-Trapezoid::Trapezoid(const ConstView& matrix, int leading)
-    : leading_(leading),
-      size_(matrix.cols),
-      values_(1L * leading * size_ - 1L * leading * (leading - 1) / 2) {
-  double* next = values_.data();
+Arena::Arena(std::size_t size) : storage_(size) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t hugePage = 2 << 20;
+  void* start = storage_.data();
+  std::size_t room = size * sizeof(double);
+  if (std::align(hugePage, hugePage, start, room) != nullptr)
+    madvise(start, room / hugePage * hugePage, MADV_HUGEPAGE);
+#endif
+}
+
+Trapezoid::Trapezoid(const ConstView& matrix, int leading, Arena& arena)
+    : leading_(leading), size_(matrix.cols), values_(arena.take(roomFor(leading_, size_))) {
+  double* next = values_;
   for (int i = 0; i < leading; ++i) {
     double* const pivot = next;
     next = std::copy_n(matrix.data + i * (matrix.rowStride + 1), size_ - i, next);
@@ -122,10 +132,10 @@ Trapezoid::Trapezoid(const ConstView& matrix, int leading)
   }
 }
 
-void Trapezoid::forward(double* x) const { substituteForward(values_.data(), leading_, size_, x); }
+void Trapezoid::forward(double* x) const { substituteForward(values_, leading_, size_, x); }
 
 void Trapezoid::backward(double* x) const {
-  substituteBackward(values_.data() + values_.size(), leading_, size_, x);
+  substituteBackward(values_ + roomFor(leading_, size_), leading_, size_, x);
 }
 
 }  // namespace Stroma::detail

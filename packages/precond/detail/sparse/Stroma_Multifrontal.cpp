@@ -9,6 +9,21 @@
 namespace Stroma::detail {
 namespace {
 
+/// Of a front's first so many blocks.
+int unknownsOf(const BlockMatrix& matrix, const Front& front, std::size_t blocks) {
+  int unknowns = 0;
+  for (std::size_t k = 0; k < blocks; ++k) unknowns += matrix.sizeOf(front.blocks[k]);
+  return unknowns;
+}
+
+std::size_t roomFor(const BlockMatrix& matrix, const std::vector<Front>& fronts) {
+  std::size_t room = 0;
+  for (const Front& front : fronts)
+    room += Trapezoid::roomFor(unknownsOf(matrix, front, front.pivots),
+                               unknownsOf(matrix, front, front.blocks.size()));
+  return room;
+}
+
 /// Sums one front after another. What they leave lies on a stack, as upper triangles.
 class Assembler {
  public:
@@ -106,15 +121,14 @@ class Assembler {
 }  // namespace
 
 Multifrontal::Multifrontal(const BlockMatrix& matrix, std::vector<Rest>& rests)
-    : starts_(matrix.starts), fronts_(planFronts(matrix)) {
+    : starts_(matrix.starts), fronts_(planFronts(matrix)), arena_(roomFor(matrix, fronts_)) {
   Assembler assembler(matrix);
   factors_.reserve(fronts_.size());
   for (const Front& front : fronts_) {
     const View dense = assembler.sum(front);
-    int leading = 0;
-    for (int k = 0; k < front.pivots; ++k) leading += matrix.sizeOf(front.blocks[k]);
+    const int leading = unknownsOf(matrix, front, front.pivots);
     if (!eliminate(dense, leading)) throw Indefinite("the sparse system");
-    factors_.emplace_back(dense, leading);
+    factors_.emplace_back(dense, leading, arena_);
     assembler.pushRest(front, dense, leading);
     work_.resize(std::max<std::size_t>(work_.size(), dense.rows));
   }

@@ -33,6 +33,7 @@ class Multifrontal {
 
   std::vector<int> starts_;
   std::vector<Front> fronts_;
+  Arena arena_;
   std::vector<Trapezoid> factors_;
   mutable std::vector<double> work_;
 };
