@@ -109,6 +109,16 @@ double Arc::sag() const {
   return sum;
 }
 
+double Arc::extentAlong(Planar direction, Planar origin) const {
+  const double start = dot(direction, from - origin);
+  const double rise = dot(direction, to - from);
+  double height = isStraight() ? 0 : dot(direction, series_[0]);
+  for (std::size_t k = 1; k < series_.size(); ++k) height += std::abs(dot(direction, series_[k]));
+  // The top of the parabola start + rise·s + height·4s(1 − s).
+  if (4 * height <= std::abs(rise)) return start + std::max(rise, 0.0);
+  return start + std::pow(rise + 4 * height, 2) / (16 * height);
+}
+
 double Arc::turn() const {
   constexpr int steps = 16;
   double sum = 0;
@@ -124,7 +134,8 @@ Arc Arc::part(double start, double end) const {
       const double whole = start + s * (end - start);
       return bulge(whole, 1 - whole).value;
     };
-    piece = fit(path, 4e-16 * sag()).value_or(*fit(path, 1e-13 * sag()));
+    const std::optional<Arc> close = fit(path, 4e-16 * sag());
+    piece = close ? *close : *fit(path, 1e-13 * sag());
   }
   piece.from = at(start);
   piece.to = at(end);

@@ -47,6 +47,8 @@ class Arc {
   Planar tangent(double s) const;
   /// An upper bound on the distance from the chord.
   double sag() const;
+  /// An upper bound on direction·(z − origin) over its points z.
+  double extentAlong(Planar direction, Planar origin) const;
   /// The angle through which the tangent turns, left and right alike.
   double turn() const;
 

@@ -1,5 +1,7 @@
 // Finds the patch and the parameters of a point.
 
+#define BOOST_ALLOW_DEPRECATED_HEADERS  // Boost.Geometry 1.74 includes one itself
+
 #include <fmt/format.h>
 
 #include <algorithm>

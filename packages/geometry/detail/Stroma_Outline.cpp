@@ -29,8 +29,16 @@ double distanceToChord(Planar point, const Arc& arc) {
   return lengthOf(point - arc.from - footOf(point, arc) * (arc.to - arc.from));
 }
 
+/// Whether a strip wider than `reach` shows between two arcs, across the line of their middles.
+bool lieApart(const Arc& a, const Arc& b, double reach) {
+  const Planar direction = (b.from - a.from) + (b.to - a.to);
+  return -b.extentAlong(-direction, a.from) - a.extentAlong(direction, a.from) >
+         reach * lengthOf(direction);
+}
+
 /// A point where two arcs come within `reach` of each other.
 std::optional<Planar> contactOf(const Arc& a, const Arc& b, double reach) {
+  if (lieApart(a, b, reach)) return std::nullopt;
   const double before = cross(b.to - b.from, a.from - b.from);
   const double after = cross(b.to - b.from, a.to - b.from);
   std::vector<std::pair<double, Planar>> gaps{{distanceToChord(a.from, b), a.from},
