@@ -13,7 +13,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try {
     Problem problem(1e-6);
     problem.exact = Formula(std::string(data, data + size), {{"eps", problem.epsilon}});
-    detail::Loads(problem).source.sample({{Coordinates{0.25, {1, -1e-9}}, Coordinates{0.5, 1.0}}});
+    const detail::Loads loads(problem, detail::Coefficients(problem));
+    loads.sources.front().sample({Coordinates{0.25, {1, -1e-9}}, Coordinates{0.5, 1.0}});
   } catch (const InputError&) {
   }
   return 0;
