@@ -13,13 +13,6 @@ namespace {
 
 using Bases = PerAxis<const Eigenbasis*>;
 
-/// The products of corresponding columns of A and B.
-Row columnProducts(const Matrix& a, const Matrix& b) {
-  Row sums = Row::Zero(a.cols());
-  for (int i = 0; i < a.rows(); ++i) sums += a.row(i).cwiseProduct(b.row(i));
-  return sums;
-}
-
 /// One element's block of A, seen one axis at a time.
 class ElementBlock {
  public:

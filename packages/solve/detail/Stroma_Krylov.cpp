@@ -35,7 +35,7 @@ Krylov::Krylov(const Problem& problem, std::shared_ptr<const Form> form,
 
 Krylov::~Krylov() = default;
 
-const Form& Krylov::form() const { return *operator_->form(); }
+const std::shared_ptr<const Form>& Krylov::sharedForm() const { return operator_->form(); }
 
 std::string Krylov::preconditionerName() const { return preconditioner_->type(); }
 

@@ -42,7 +42,8 @@ class Krylov {
   Krylov(const Problem& problem, std::shared_ptr<const Form> form, const SolverOptions& options);
   ~Krylov();
 
-  const Form& form() const;
+  const Form& form() const { return *sharedForm(); }
+  const std::shared_ptr<const Form>& sharedForm() const;
   std::string preconditionerName() const;
   bool usesGmres() const;
 

@@ -74,7 +74,25 @@ std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads, const Fiel
        (static_cast<double>(std::max(modesOf(mesh[Axis::X]), modesOf(mesh[Axis::Y]))) <
         std::min(400.0, 1.5 * std::sqrt(mesh.unknowns()))));
   if (repays && !galerkin_) galerkin_ = Galerkin::of(krylov_->form());
-  return galerkin_ ? galerkin_->solve(loads) : std::vector<double>(layout_->localSize());
+  if (!galerkin_) return std::vector<double>(layout_->localSize());
+  std::vector<double> x = galerkin_->solve(loads);
+  if (options_.tolerance < 1e-11) smooth(loads, x);
+  return x;
+}
+
+// Transforms of whole axes leave round-off in the upper modes, and derivatives amplify it.
+void MeshSolver::smooth(const ProjectedLoads& loads, std::vector<double>& x) {
+  constexpr int steps = 4;
+  const bool hasElement = krylov_->preconditionerName() == "Element";
+  if (!hasElement && !smoother_) {
+    SolverOptions options;
+    options.preconditioner = "Element";
+    smoother_.emplace(problem_, krylov_->sharedForm(), options);
+  }
+  std::vector<double> r(x.size());
+  krylov_->form().residual(x.data(), loads, r.data());
+  (hasElement ? krylov_ : smoother_)->correct(r, {0, 1, steps});
+  entries(x) += entries(r);
 }
 
 Result MeshSolver::solve(const Data& data, const Field* guess) {
@@ -154,6 +172,9 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
         isFirst && scale == 0 && result.preconditioner == "Tensor" && options_.tolerance < 1e-10;
     last = krylov_->correct(r, {stopsEarly ? earlyTolerance : options_.tolerance, scale,
                                 options_.maximumIterations - result.iterations, observer});
+    // A start that needs no step was judged by its true residual.
+    result.converged = isFirst && last.converged && last.iterations == 0;
+    if (result.converged) return;
     entries(x) += entries(r);
     result.iterations += last.iterations;
     if (last.condition > result.conditionEstimate) result.conditionEstimate = last.condition;

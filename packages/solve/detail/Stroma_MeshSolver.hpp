@@ -35,6 +35,7 @@ class MeshSolver {
   void iterate(const ProjectedLoads& loads, const Level& level, std::vector<double>& x,
                Result& result) const;
   std::vector<double> startFor(const ProjectedLoads& loads, const Field* guess);
+  void smooth(const ProjectedLoads& loads, std::vector<double>& x);
   const Krylov& setUp(const Linearisation& state);
   void iterateNonlinear(const Loads& loads, std::vector<double>& x, Result& result);
   void report(Progress::Stage stage, int iteration = 0, double value = 0) const;
@@ -46,6 +47,7 @@ class MeshSolver {
   std::shared_ptr<const Layout> layout_;
   std::optional<double> relaxedTolerance_;
   std::optional<Krylov> krylov_;
+  std::optional<Krylov> smoother_;
   std::unique_ptr<Galerkin> galerkin_;
   std::optional<Estimator> estimator_;
   double setupSeconds_ = 0;

@@ -52,6 +52,13 @@ inline Matrix innerProducts(const Matrix& a, const Matrix& b) {
   return product(view(a).transposed(), view(b));
 }
 
+/// The products of corresponding columns of A and B.
+inline Row columnProducts(const Matrix& a, const Matrix& b) {
+  Row sums = Row::Zero(a.cols());
+  for (int i = 0; i < a.rows(); ++i) sums += a.row(i).cwiseProduct(b.row(i));
+  return sums;
+}
+
 /// leftᵀ·u·right.
 inline Matrix transformed(const Matrix& left, const ConstView& u, const Matrix& right) {
   return product(product(view(left).transposed(), u), right);

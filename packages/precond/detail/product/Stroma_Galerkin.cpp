@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "detail/Stroma_Cholesky.hpp"
 #include "detail/Stroma_Collective.hpp"
@@ -16,16 +17,22 @@ double penaltyOf(const Interval& interval) {
   return 3.0 * interval.modes() * interval.modes() / interval.width;
 }
 
-/// −d²/dx² + shift on a whole axis, in the basis that is orthonormal in the physical L² product.
-Matrix stiffnessOf(const Form& form, Axis axis, double shift) {
+/// A part PᵀQ of a matrix, on the modes from `first` on.
+struct Term {
+  int first;
+  Matrix p;
+  Matrix q;
+};
+
+/// Those of −d²/dx² on a whole axis, in the basis that is orthonormal in the physical L² product.
+std::vector<Term> termsOf(const Form& form, Axis axis) {
   const Partition& partition = form.layout().mesh()[axis];
-  const auto size = static_cast<int>(modesOf(partition));
-  Matrix stiffness = shift * Matrix::Identity(size, size);
-  // Adds σ[u][v] − [u]{v′} − {u′}[v], given the jumps and the mean slopes of the modes from `first`
-  // on.
+  std::vector<Term> terms;
+  // σ[u][v] − [u]{v′} − {u′}[v], given the jumps and the mean slopes of the modes.
   const auto addFace = [&](int first, const Row& jump, const Row& slope, double penalty) {
-    stiffness.block(first, first, jump.size(), jump.size()) +=
-        jump.transpose() * (penalty * jump - slope) - slope.transpose() * jump;
+    Term& term = terms.emplace_back(Term{first, Matrix(2, jump.size()), Matrix(2, jump.size())});
+    term.p << jump, slope;
+    term.q << penalty * jump - slope, -jump;
   };
   Matrix before;
   for (int i = 0, first = 0; i < static_cast<int>(partition.size());
@@ -33,7 +40,7 @@ Matrix stiffnessOf(const Form& form, Axis axis, double shift) {
     const int n = partition[i].modes();
     const double h = partition[i].halfWidth();
     const Matrix derivative = firstDerivative(n) / h;
-    stiffness.block(first, first, n, n) += innerProducts(derivative, derivative);
+    terms.push_back({first, derivative, derivative});
     const Matrix ends = endsOf(n, h) / std::sqrt(h);
     for (const Side side : sidesAcross(axis)) {
       if (i != (isUpper(side) ? static_cast<int>(partition.size()) - 1 : 0)) continue;
@@ -52,7 +59,25 @@ Matrix stiffnessOf(const Form& form, Axis axis, double shift) {
     }
     before = ends;
   }
-  return stiffness;
+  return terms;
+}
+
+/// Takes the eigenvalues from Rayleigh quotients, term by term. In the summed matrix, the
+/// penalties' round-off has spoilt the smallest.
+void sharpen(const Partition& partition, const std::vector<Term>& terms, double shift,
+             LineSpectrum& spectrum) {
+  Matrix vectors = spectrum.vectors;
+  int first = 0;
+  for (const Interval& interval : partition)
+    vectors.middleRows(std::exchange(first, first + interval.modes()), interval.modes()) *=
+        std::sqrt(interval.halfWidth());
+  Row energies = Row::Zero(vectors.cols());
+  for (const Term& term : terms) {
+    const ConstView v(&vectors(term.first, 0), static_cast<int>(term.p.cols()),
+                      static_cast<int>(vectors.cols()));
+    energies += columnProducts(product(view(term.p), v), product(view(term.q), v));
+  }
+  spectrum.roots = (energies.array() + shift).sqrt();
 }
 
 /// R⁻¹, where the matrix is RᵀR.
@@ -67,7 +92,10 @@ Matrix inverseFactor(const Matrix& matrix) {
 /// The eigenvalues are the squares of its roots. Empty if round-off spoils the matrix.
 LineSpectrum spectrumOf(const Form& form, Axis axis, double shift, bool isMirrored) {
   const Partition& partition = form.layout().mesh()[axis];
-  Matrix stiffness = stiffnessOf(form, axis, shift);
+  const std::vector<Term> terms = termsOf(form, axis);
+  Matrix stiffness = shift * Matrix::Identity(modesOf(partition), modesOf(partition));
+  for (const auto& [first, p, q] : terms)
+    stiffness.block(first, first, p.cols(), p.cols()) += innerProducts(p, q);
   std::vector<Matrix> factors;
   if (isMirrored) {
     const Mirror mirror(partition);
@@ -81,7 +109,9 @@ LineSpectrum spectrumOf(const Form& form, Axis axis, double shift, bool isMirror
     factors = {inverseFactor(stiffness)};
   }
   if (factors.front().size() == 0 || factors.back().size() == 0) return {};
-  return {partition, factors};
+  LineSpectrum spectrum(partition, factors);
+  sharpen(partition, terms, shift, spectrum);
+  return spectrum;
 }
 
 }  // namespace
