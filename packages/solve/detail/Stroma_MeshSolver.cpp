@@ -155,6 +155,11 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
     level.settle(x);
     form.residual(x.data(), loads, r.data());
     const double scale = maxOverRanks(form.layout().comm(), largestMagnitude(x));
+    // On a small mesh, starting Belos costs far more than asking whether the guess will do.
+    if (isFirst && galerkin_ && result.preconditioner == "Element") {
+      result.converged = krylov_->measure(r) <= options_.tolerance * scale;
+      if (result.converged) return;
+    }
     if (!isFirst) {
       const double size = krylov_->measure(r);
       const double measure = size == 0 ? 0 : size / scale;

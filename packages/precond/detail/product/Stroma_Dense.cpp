@@ -1,6 +1,6 @@
 #include "detail/product/Stroma_Dense.hpp"
 
-#include <Teuchos_BLAS.hpp>
+#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <stdexcept>
 #include <vector>
@@ -24,6 +24,11 @@ Matrix largeProduct(const ConstView& a, const ConstView& b) {
 /// Replaces a symmetric matrix by its eigenvectors, as rows, and returns the ascending eigenvalues.
 Row diagonalise(Matrix& symmetric) {
   const auto n = static_cast<int>(symmetric.rows());
+  if (n <= 40) {  // LAPACK is slower here
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(symmetric);
+    symmetric = solver.eigenvectors().transpose();
+    return solver.eigenvalues();
+  }
   const int workSize = 1 + 70 * n + 2 * n * n;
   const int indexSize = 3 + 5 * n;
   std::vector<double> work(workSize);
