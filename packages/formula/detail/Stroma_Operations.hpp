@@ -42,7 +42,7 @@ void withArithmetic(Operation operation, Use&& use) {
     case Operation::Abs: return unary(std::fabs);
     case Operation::Floor: return unary(std::floor);
     case Operation::Sqrt: return unary(std::sqrt);
-    case Operation::Exp: return unary(std::exp);
+    case Operation::Exp: return use([](double a, double) { return a < -746 ? 0 : std::exp(a); });  // underflow is slow
     case Operation::Expm1: return unary(std::expm1);
     case Operation::Log: return unary(std::log);
     case Operation::Log1p: return unary(std::log1p);

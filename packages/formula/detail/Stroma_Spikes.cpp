@@ -108,7 +108,7 @@ class Search {
       double height;
     };
     std::vector<Candidate> pending{{cell, 0, first.excess(sign)}};
-    for (int boxes = 0; !pending.empty() && boxes < 10 * deepest && work_ < budget; ++boxes) {
+    for (int boxes = 0; !pending.empty() && boxes < 4 * deepest && work_ < budget; ++boxes) {
       const Candidate next = pending.back();
       pending.pop_back();
       for (const Position& point : samplesOf(next.box)) {
