@@ -63,7 +63,8 @@ const Krylov& MeshSolver::setUp(const Linearisation& state) {
       options_);
 }
 
-std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads, const Field* guess) {
+std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads, const Field* guess,
+                                         Result& result) {
   if (guess != nullptr && !isZero(loads, layout_->comm())) return transfer(*guess, *layout_);
   // Whoever names a preconditioner wants to see it work.
   const Mesh& mesh = layout_->mesh();
@@ -76,13 +77,13 @@ std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads, const Fiel
   if (repays && !galerkin_) galerkin_ = Galerkin::of(krylov_->form());
   if (!galerkin_) return std::vector<double>(layout_->localSize());
   std::vector<double> x = galerkin_->solve(loads);
-  if (options_.tolerance < 1e-11) smooth(loads, x);
+  if (options_.tolerance < 1e-11) result.iterations += smooth(loads, x);
   return x;
 }
 
 // Transforms of whole axes leave round-off in the upper modes, and derivatives amplify it.
-void MeshSolver::smooth(const ProjectedLoads& loads, std::vector<double>& x) {
-  constexpr int steps = 4;
+int MeshSolver::smooth(const ProjectedLoads& loads, std::vector<double>& x) {
+  const int steps = std::min(4, options_.maximumIterations);
   const bool hasElement = krylov_->preconditionerName() == "Element";
   if (!hasElement && !smoother_) {
     SolverOptions options;
@@ -91,8 +92,9 @@ void MeshSolver::smooth(const ProjectedLoads& loads, std::vector<double>& x) {
   }
   std::vector<double> r(x.size());
   krylov_->form().residual(x.data(), loads, r.data());
-  (hasElement ? krylov_ : smoother_)->correct(r, {0, 1, steps});
+  const IterationReport taken = (hasElement ? krylov_ : smoother_)->correct(r, {0, 1, steps});
   entries(x) += entries(r);
+  return taken.iterations;
 }
 
 Result MeshSolver::solve(const Data& data, const Field* guess) {
@@ -116,7 +118,7 @@ Result MeshSolver::solve(const Data& data, const Field* guess) {
   const Form& form = krylov_->form();
   const ProjectedLoads loads = form.withReaction(form.project(given), x.data());
   if (!coefficients_.isNonlinear()) {
-    x = startFor(loads, guess);
+    x = startFor(loads, guess, result);
     const Level level(form, given, [&](std::vector<double>& r) {
       krylov_->correct(r, {options_.tolerance, 1, options_.maximumIterations});
     });

@@ -34,8 +34,9 @@ class MeshSolver {
  private:
   void iterate(const ProjectedLoads& loads, const Level& level, std::vector<double>& x,
                Result& result) const;
-  std::vector<double> startFor(const ProjectedLoads& loads, const Field* guess);
-  void smooth(const ProjectedLoads& loads, std::vector<double>& x);
+  std::vector<double> startFor(const ProjectedLoads& loads, const Field* guess, Result& result);
+  /// Takes a few steps with Element, and returns their number.
+  int smooth(const ProjectedLoads& loads, std::vector<double>& x);
   const Krylov& setUp(const Linearisation& state);
   void iterateNonlinear(const Loads& loads, std::vector<double>& x, Result& result);
   void report(Progress::Stage stage, int iteration = 0, double value = 0) const;
