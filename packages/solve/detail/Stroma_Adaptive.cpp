@@ -49,13 +49,6 @@ class Refinement {
         comm_(comm),
         options_(options),
         goal_(aimedShare * options.mesh.tolerance) {
-    // Unless the user has a wish, the solver need only stay well below the mesh's error.
-    const bool isDefault = options.solver.tolerance == SolverOptions().tolerance &&
-                           findName(options.solver.preconditioner, {"Automatic"});
-    options_.solver.tolerance =
-        std::min(isDefault ? std::max(options.solver.tolerance, options.mesh.tolerance / 100)
-                           : options.solver.tolerance,
-                 std::max(options.mesh.tolerance / 100, 1e-14));
     collectively(comm, [&] {
       setting_.emplace(problem, options.mesh);
       mesh_ = firstMesh(*setting_, options);
@@ -63,6 +56,13 @@ class Refinement {
       if (mesh_->isProduct())
         start_ = startingMesh(setting_->coefficients, setting_->loads, options.mesh);
     });
+    // Unless the user has a wish, the solver need only stay well below the mesh's error. In the
+    // skewed boxes of a local mesh, its error reaches 100 times what its test sees.
+    const bool isDefault = options.solver.tolerance == SolverOptions().tolerance &&
+                           findName(options.solver.preconditioner, {"Automatic"});
+    const double enough =
+        std::max(options.mesh.tolerance / (mesh_->isProduct() ? 100 : 1000), 1e-14);
+    options_.solver.tolerance = isDefault ? enough : std::min(options.solver.tolerance, enough);
   }
 
   Result run() {
