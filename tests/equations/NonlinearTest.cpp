@@ -40,6 +40,16 @@ void expectProfile(double eps, const std::string& reaction, const Formula& exact
   }
 }
 
+TEST(Newton, DoesNotTrustTheStepOfAnUnfinishedSolve) {
+  Options options = onMesh(MeshType::RP, 8);
+  options.solver.preconditioner = "Element";
+  options.solver.maximumIterations = 1;
+  const Result result = solve(besideWall(1e-2, "sinh(u)", 1), world(), options);
+  EXPECT_FALSE(result.converged);
+  ASSERT_FALSE(result.warnings.empty());
+  EXPECT_NE(result.warnings[0].find("Maximum Iterations = 1"), std::string::npos);
+}
+
 TEST(GouyChapman, MatchesItsClosedForm) {
   for (const double eps : {1e-1, 1e-4, 1e-8}) {
     for (const double psi : {1.0, 5.0, 12.0})

@@ -190,9 +190,10 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
 
 void MeshSolver::iterateNonlinear(const Loads& loads, std::vector<double>& x, Result& result) {
   estimator_.reset();
-  const NewtonReport newton = runNewton(
-      [this](const Linearisation& state) -> const Krylov& { return setUp(state); }, *layout_, loads,
-      relaxedTolerance_.value_or(std::max(options_.tolerance, 1e-10)), x);
+  const NewtonReport newton =
+      runNewton([this](const Linearisation& state) -> const Krylov& { return setUp(state); },
+                *layout_, loads, relaxedTolerance_.value_or(std::max(options_.tolerance, 1e-10)),
+                options_.maximumIterations, x);
   result.newtonSteps = newton.steps;
   result.iterations = newton.iterations;
   const std::string fall = whereReactionFalls(

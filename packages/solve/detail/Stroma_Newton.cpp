@@ -68,8 +68,8 @@ bool crossesPole(const Form& form, const std::vector<double>& x, const std::vect
 class Newton {
  public:
   Newton(const std::function<const Krylov&(const Linearisation&)>& linearise, const Layout& layout,
-         std::vector<double>& x)
-      : linearise_(linearise), layout_(layout), x_(x) {}
+         int iterations, std::vector<double>& x)
+      : linearise_(linearise), layout_(layout), iterations_(iterations), x_(x) {}
 
   NewtonReport run(const Loads& loads, double tolerance) {
     relinearise(1);
@@ -83,6 +83,7 @@ class Newton {
     for (int sinceMilestone = 0;; ++sinceMilestone) {
       const double size = sizeOf(step);
       report_.lastStep = size == 0 ? 0 : size / std::max(sizeOf(x_), size);
+      if (!lastSolve_.converged && report_.lastStep <= std::max(tolerance, 1e-2)) return unsolved();
       if (report_.lastStep <= tolerance) {
         entries(x_) += entries(step);
         ++report_.steps;
@@ -114,7 +115,8 @@ class Newton {
     const Form& form = krylov_->form();
     std::vector<double> r(x.size());
     form.residual(x.data(), form.withReaction(loads_, x.data()), r.data());
-    report_.iterations += krylov_->correct(r, {1e-4, 1e-11 * sizeOf(x), 500}).iterations;
+    lastSolve_ = krylov_->correct(r, {1e-4, 1e-11 * sizeOf(x), iterations_});
+    report_.iterations += lastSolve_.iterations;
     return r;
   }
 
@@ -139,6 +141,17 @@ class Newton {
     return {};
   }
 
+  /// A step that was not solved for says nothing by being small.
+  NewtonReport unsolved() {
+    report_.lastStep = HUGE_VAL;
+    report_.failure = fmt::format(
+        "Newton's method stopped after {} steps, as {}.", report_.steps,
+        lastSolve_.breakdown.empty()
+            ? fmt::format("a linear solve reached Solver/Maximum Iterations = {}", iterations_)
+            : lastSolve_.breakdown);
+    return report_;
+  }
+
   NewtonReport failed(const std::string& reason, const std::vector<double>& step) {
     report_.failure = fmt::format(
         "Newton's method stopped after {} steps, as {}. The last was {:.1e} of the largest |u|, "
@@ -149,10 +162,12 @@ class Newton {
 
   const std::function<const Krylov&(const Linearisation&)>& linearise_;
   const Layout& layout_;
+  int iterations_;
   std::vector<double>& x_;
   const Krylov* krylov_ = nullptr;
   ProjectedLoads loads_;
   NewtonReport report_;
+  IterationReport lastSolve_;
   double share_ = 1;     ///< of the last step that was taken
   bool isFresh_ = true;  ///< whether the matrix is that of x
 };
@@ -160,9 +175,9 @@ class Newton {
 }  // namespace
 
 NewtonReport runNewton(const std::function<const Krylov&(const Linearisation&)>& linearise,
-                       const Layout& layout, const Loads& loads, double tolerance,
+                       const Layout& layout, const Loads& loads, double tolerance, int iterations,
                        std::vector<double>& x) {
-  return Newton(linearise, layout, x).run(loads, tolerance);
+  return Newton(linearise, layout, iterations, x).run(loads, tolerance);
 }
 
 std::vector<double> firstGuess(const Function& given, const Coefficients& coefficients,

@@ -16,12 +16,12 @@ struct NewtonReport {
 };
 
 /// Damped Newton on the functional of one mesh, from x to the solution. `linearise` sets up the
-/// solver about a state. Collective.
+/// solver about a state, and each linear solve may take so many `iterations`. Collective.
 ///
 /// A step is shortened until the next one, by the same matrix, is shorter. That test needs no
 /// weights, which change with u; and while it passes by far, the matrix is kept.
 NewtonReport runNewton(const std::function<const Krylov&(const Linearisation&)>& linearise,
-                       const Layout& layout, const Loads& loads, double tolerance,
+                       const Layout& layout, const Loads& loads, double tolerance, int iterations,
                        std::vector<double>& x);
 
 /// The user's guess if there is one, and otherwise u as it would be away from the layers.
