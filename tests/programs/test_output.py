@@ -92,3 +92,11 @@ def test_plot_refuses_bad_input(arguments, message):
     Path("junk.json").write_text("[1, 2]")
     done = run("stroma-plot", *arguments)
     assert done.returncode == 2 and message in done.stderr
+
+
+def test_the_matrix_of_a_singular_problem_is_refused_before_the_solve():
+    done = run("stroma", FOUR_LAYERS, "--check", settings=[
+        "Problem/Reaction=0", "Problem/Periodic={X, Y}", "Problem/Exact Solution=sin(2*pi*x)",
+        "Problem/Epsilon=1", "Output/Matrix Market=A.mtx"])
+    assert done.returncode == 2
+    assert "Output/Matrix Market" in done.stderr and "singular" in done.stderr

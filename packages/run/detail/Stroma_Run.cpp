@@ -63,7 +63,8 @@ void checkPaths(const Outputs& outputs, const std::string& deck, const Comm& com
 
 /// Sets the problem up on its bare patches, which samples every formula and finds a singular
 /// problem.
-void checkData(const Problem& problem, const Comm& comm) {
+void checkData(const Case& job, const Comm& comm) {
+  const Problem& problem = job.problem;
   Coefficients coefficients(problem);
   coefficients.pinsLevel = true;
   const Mesh mesh(Cells(coefficients.domain, wholePatches(*coefficients.domain, 2)));
@@ -71,6 +72,11 @@ void checkData(const Problem& problem, const Comm& comm) {
   const Loads loads(problem, coefficients);
   form.project(loads);
   const Level level(form, loads);
+  for (const Pool& pool : form.terms().pools().all()) {
+    if (pool.isSingular && !job.outputs.matrixMarket.empty())
+      throw InputError("Output/Matrix Market",
+                       "with a = 0 and no Dirichlet or Robin wall, the matrix is singular.");
+  }
 }
 
 void stageOnRoot(StagedFiles& files, const std::string& path, const Comm& comm,
@@ -122,7 +128,7 @@ Forecast check(const Case& job, const std::string& deck, const Comm& comm) {
     checkPaths(job.outputs, deck, comm);
   });
   requireMemory(size, comm);
-  checkData(job.problem, comm);
+  checkData(job, comm);
   return size;
 }
 
