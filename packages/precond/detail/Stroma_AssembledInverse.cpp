@@ -1,5 +1,8 @@
 #include "detail/Stroma_AssembledInverse.hpp"
 
+#include <array>
+#include <cmath>
+#include <random>
 #include <vector>
 
 #include "detail/Stroma_Collective.hpp"
@@ -16,18 +19,38 @@ struct AssembledInverse : Inverse {
     if (scale.empty()) return;
     const auto d = entries(scale);
     withValues(*right, [&](double* b) { entries(b, d.size()) = d * entries(r, d.size()); });
-    solver.solve(*right, *solution);
+    solver(*right, *solution);
     withValues(*solution,
                [&](const double* x) { entries(z, d.size()) = d * entries(x, d.size()); });
   }
 
-  bool isSymmetric() const override { return solver.isSymmetric; }
+  bool isSymmetric() const override { return symmetric; }
 
   std::vector<double> scale;
   MatrixSolver solver;
+  bool symmetric = true;
   Teuchos::RCP<Vector> right;
   Teuchos::RCP<Vector> solution;
 };
+
+/// Compares uᵀM⁻¹v with vᵀM⁻¹u. Symmetry depends on the parameters, the matrix and the ranks, so no
+/// table of types could tell.
+bool looksSymmetricPositive(const MatrixSolver& solver, const Teuchos::RCP<const Map>& map) {
+  std::mt19937 generator(map->getComm()->getRank());
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  std::array<Vector, 2> probes{Vector(map), Vector(map)};
+  std::array<Vector, 2> images{Vector(map), Vector(map)};
+  for (const int i : {0, 1}) {
+    withValues(probes[i], [&](double* values) {
+      std::generate_n(values, probes[i].getLocalLength(), [&] { return uniform(generator); });
+    });
+    solver(probes[i], images[i]);
+  }
+  const double first = probes[0].dot(images[0]);
+  const double second = probes[1].dot(images[1]);
+  const double asymmetry = std::abs(probes[0].dot(images[1]) - probes[1].dot(images[0]));
+  return first > 0 && second > 0 && asymmetry <= 1e-8 * std::sqrt(first * second);
+}
 
 std::vector<double> scaleToUnitDiagonal(CrsMatrix& matrix) {
   Vector scale(matrix.getRowMap());
@@ -58,8 +81,9 @@ std::unique_ptr<Inverse> makeAssembledInverse(
     inverse->solution = Teuchos::rcp(new Vector(matrix->getRowMap()));
     inverse->solver = makeSolver(matrix);
   });
-  inverse->solver.isSymmetric =
-      maxOverRanks(space.comm(), inverse->solver.isSymmetric ? 0 : 1) == 0;
+  const bool passes =
+      space.elements().empty() || looksSymmetricPositive(inverse->solver, matrix->getRowMap());
+  inverse->symmetric = maxOverRanks(space.comm(), passes ? 0 : 1) == 0;
   return inverse;
 }
 

@@ -1,7 +1,6 @@
 #include <Ifpack2_Factory.hpp>
 #include <boost/algorithm/string/predicate.hpp>
 #include <boost/algorithm/string/trim.hpp>
-#include <random>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_AssembledInverse.hpp"
@@ -25,26 +24,6 @@ void useElementBlocks(const Layout& layout, Teuchos::ParameterList& parameters) 
   parameters.set("partitioner: local parts", static_cast<LocalIndex>(layout.elements().size()));
 }
 
-/// Compares uᵀM⁻¹v with vᵀM⁻¹u. Symmetry depends on the parameters, the matrix and the ranks, so no
-/// table of types could tell.
-bool looksSymmetricPositive(const TpetraOperator& inverse) {
-  const auto map = inverse.getDomainMap();
-  std::mt19937 generator(map->getComm()->getRank());
-  std::uniform_real_distribution<double> uniform(-1, 1);
-  std::array<Vector, 2> probes{Vector(map), Vector(map)};
-  std::array<Vector, 2> images{Vector(map), Vector(map)};
-  for (const int i : {0, 1}) {
-    withValues(probes[i], [&](double* values) {
-      std::generate_n(values, probes[i].getLocalLength(), [&] { return uniform(generator); });
-    });
-    inverse.apply(probes[i], images[i]);
-  }
-  const double first = probes[0].dot(images[0]);
-  const double second = probes[1].dot(images[1]);
-  const double asymmetry = std::abs(probes[0].dot(images[1]) - probes[1].dot(images[0]));
-  return first > 0 && second > 0 && asymmetry <= 1e-8 * std::sqrt(first * second);
-}
-
 MatrixSolver ifpack2Solver(const std::string& type, const Teuchos::ParameterList& parameters,
                            const Teuchos::RCP<const CrsMatrix>& matrix) {
   const auto preconditioner = Ifpack2::Factory::create<Tpetra::RowMatrix<double>>(type, matrix);
@@ -62,11 +41,10 @@ MatrixSolver ifpack2Solver(const std::string& type, const Teuchos::ParameterList
                      "Ifpack2 " + type + " cannot run with this list: " +
                          text.substr(reason == std::string::npos ? 0 : reason + 2));
   }
-  const auto solve = [preconditioner](const Vector& b, Vector& x) {
+  return [preconditioner](const Vector& b, Vector& x) {
     x.putScalar(0);
     preconditioner->apply(b, x);
   };
-  return {solve, looksSymmetricPositive(*preconditioner)};
 }
 
 }  // namespace
