@@ -50,14 +50,11 @@ InverseType quickestInverse(const Form& form) {
     return quickestOnProduct(layout.mesh(),
                              form.coefficients().epsilon / std::sqrt(form.terms().leastReaction()));
 
-  if (form.coefficients().flows() || form.coefficients().isNonlinear())
-    return InverseType::Skeleton;
-
   Workload workload;
   for (const Element& element : layout.elements())
     workload.add(element.size(), isCrowded(form.terms()[element].scales));
   sumOverRanks(layout.comm(), workload.sums);
-  return workload.quickest();
+  return workload.quickest(form.coefficients());
 }
 
 void Workload::add(double size, bool isCrowded) {
@@ -68,7 +65,8 @@ void Workload::add(double size, bool isCrowded) {
   sums[3] += isCrowded ? 0 : 4 * std::min(size, 36.0);
 }
 
-InverseType Workload::quickest() const {
+InverseType Workload::quickest(const Coefficients& coefficients) const {
+  if (coefficients.flows() || coefficients.isNonlinear()) return InverseType::Skeleton;
   if (sums[1] == 0) return InverseType::Element;
   const double skeleton = sums[0] + 60 * std::pow(sums[3], 1.5);
   return skeleton < 1.5 * sums[1] + 3000 * sums[2] ? InverseType::Skeleton : InverseType::Cluster;

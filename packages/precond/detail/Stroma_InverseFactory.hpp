@@ -11,6 +11,8 @@
 
 namespace Stroma::detail {
 
+struct Coefficients;
+
 enum class InverseType {
   Automatic,
   Element,
@@ -37,7 +39,7 @@ InverseType quickestOnProduct(const Mesh& mesh, double layerWidth);
 /// The work on a local mesh, from which the quickest type follows.
 struct Workload {
   void add(double size, bool isCrowded);
-  InverseType quickest() const;
+  InverseType quickest(const Coefficients& coefficients) const;
 
   /// Of condensing all elements and the crowded ones, and of a step; and of the others, the squares
   /// of the unknowns on a face.

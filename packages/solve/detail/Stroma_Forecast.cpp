@@ -95,7 +95,7 @@ Outlay outlayOf(const Coefficients& coefficients, const Mesh& mesh) {
     const Point centre = patchwork.pointAt(cell.centre());
     const ElementScales scales{halfWidthsOf(patchwork, cell), 0, material.diffusion.at(centre),
                                material.reaction.at(centre)};
-    const bool crowded = material.flows() || material.kinetics || isCrowded(scales);
+    const bool crowded = isCrowded(scales);
     workload.add(cell.size(), crowded);
     // The elements of high degree in a local mesh lie in narrow groups.
     const bool isInGroup =
@@ -108,7 +108,7 @@ Outlay outlayOf(const Coefficients& coefficients, const Mesh& mesh) {
     outlay.skeleton += coupled;
   }
   for (double& sum : workload.sums) sum *= static_cast<double>(stride);
-  outlay.quickest = workload.quickest();
+  outlay.quickest = workload.quickest(coefficients);
   if (mesh.isProduct() && coefficients.isClassic) {
     const std::optional<double> reaction = coefficients.materials[0].reaction.constant();
     outlay.quickest = quickestOnProduct(
