@@ -8,6 +8,7 @@
 #include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Quadrature.hpp"
 #include "detail/Stroma_Sobolev.hpp"
+#include "detail/Stroma_Tables.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -59,14 +60,14 @@ TEST(Quadrature, ProjectionUndoesEvaluation) {
 
 TEST(Legendre, ValuesAndDerivativesMatchBoost) {
   const double t = 0.37;
+  const ModeTables tables(40, {t});
   for (int k = 0; k < 40; ++k) {
     const double norm = std::sqrt(k + 0.5);
     const double p = boost::math::legendre_p(k, t);
     const double slope = boost::math::legendre_p_prime(k, t);
-    EXPECT_NEAR(legendreTable(40, {t})(k, 0), norm * p, 1e-14);
-    EXPECT_NEAR(legendreTable(40, {t}, 1)(k, 0), norm * slope, 1e-12);
-    EXPECT_NEAR(legendreTable(40, {t}, 2)(k, 0),
-                norm * (2 * t * slope - k * (k + 1) * p) / (1 - t * t), 1e-10);
+    EXPECT_NEAR(tables[0](k, 0), norm * p, 1e-14);
+    EXPECT_NEAR(tables[1](k, 0), norm * slope, 1e-12);
+    EXPECT_NEAR(tables[2](k, 0), norm * (2 * t * slope - k * (k + 1) * p) / (1 - t * t), 1e-10);
     EXPECT_NEAR(endValues(40)(1, k), norm * boost::math::legendre_p_prime(k, -1.0), 1e-10);
   }
 }

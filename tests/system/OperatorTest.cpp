@@ -77,8 +77,10 @@ TEST(Operator, SpreadsElementsEvenly) {
   const Operator op(problem, makeMesh(problem, onMesh(MeshType::P, 3, 12).mesh), world());
   EXPECT_EQ(Vector(op.getDomainMap()).getLocalLength() * world()->getSize(), 144 * 16);
   const detail::RankGrid grid(op.mesh(), 16, 0);
-  EXPECT_EQ(grid.cuts(Axis::X), (std::vector{0, 3, 6, 9, 12}));
-  EXPECT_EQ(grid.cuts(Axis::Y), grid.cuts(Axis::X));
+  for (const Axis axis : allAxes) {
+    ASSERT_EQ(grid.ranksAlong(axis), 4);
+    for (int place = 0; place < 4; ++place) EXPECT_EQ(grid.span(axis, place).begin, 3 * place);
+  }
 }
 
 TEST(Operator, RefusesOnEveryRankWhatOneRankMeets) {

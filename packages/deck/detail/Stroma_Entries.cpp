@@ -6,8 +6,6 @@
 #include <boost/algorithm/string/predicate.hpp>
 #include <boost/algorithm/string/trim.hpp>
 #include <cerrno>
-#include <cstring>
-#include <fstream>
 
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Conditions.hpp"

@@ -6,7 +6,6 @@
 #include <boost/algorithm/string/predicate.hpp>
 #include <cmath>
 #include <iostream>
-#include <sstream>
 
 #include "detail/Stroma_Ifpack2.hpp"
 #include "detail/Stroma_ParameterLists.hpp"

@@ -5,7 +5,6 @@
 
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Equation.hpp"
-#include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Partitions.hpp"
 
 namespace Stroma::detail {

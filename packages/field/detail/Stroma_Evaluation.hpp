@@ -14,7 +14,7 @@ namespace Stroma::detail {
 std::array<Matrix, 6> derivativesOf(const ConstView& u, const CellMap& map, const ModeTables& xi,
                                     const ModeTables& eta, int order);
 
-/// u, its gradient and the outward normal at points of an element's side.
+/// u and ∂u/∂n at points of an element's side.
 struct SideValues {
   SideValues(const Patchwork& patchwork, const Cell& cell, const ConstView& u, Side side,
              const std::vector<double>& along);

@@ -43,9 +43,4 @@ double Gauge::norm(const Eigen::ArrayXd& weights, const Matrix& values) {
   return largestMagnitude(weighted.data(), weighted.size());
 }
 
-double Gauge::operator()(const Cell& cell, const ConstView& coefficients) const {
-  return norm(weightsOn(cell), transformed(atChebyshevPoints(coefficients.rows)[0], coefficients,
-                                           atChebyshevPoints(coefficients.cols)[0]));
-}
-
 }  // namespace Stroma::detail

@@ -24,8 +24,6 @@ class Gauge {
   Eigen::ArrayXd weightsOn(const Cell& cell) const;
 
   static double norm(const Eigen::ArrayXd& weights, const Matrix& values);
-  /// Of a polynomial on a cell.
-  double operator()(const Cell& cell, const ConstView& coefficients) const;
 
  private:
   const Patchwork& patchwork_;

@@ -9,7 +9,6 @@
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Resolution.hpp"
 
 namespace Stroma::detail {
@@ -20,8 +19,8 @@ namespace {
 void addOnSide(const Form& form, const Element& element, Side side, const Matrix& weights,
                double* sink) {
   const Axis normal = normalOf(side);
-  const Matrix ends = endsOf(element.modes(normal), form.terms()[element].scales.halfWidth[normal])
-                          .middleRows(isUpper(side) ? 2 : 0, 2);
+  const Matrix ends =
+      endsOf(element.modes(normal), form.terms()[element].scales.halfWidth[normal], side);
   matrixAt(element.in(sink)) +=
       normal == Axis::X ? innerProducts(ends, weights) : innerProducts(weights, ends);
 }

@@ -7,7 +7,7 @@
 namespace Stroma::detail {
 namespace {
 
-bool hasBranches(Operation operation) {
+bool hasDiscriminant(Operation operation) {
   using O = Operation;
   const std::array branching{O::Abs, O::Sign, O::Floor, O::Less, O::LessEqual, O::Min, O::Max};
   return std::find(branching.begin(), branching.end(), operation) != branching.end();
@@ -61,7 +61,7 @@ template <class Use>
 void forEachDiscriminant(const Expression& expression, Use use) {
   std::optional<Expression> graph;
   for (const Node& node : expression.nodes()) {
-    if (!hasBranches(node.operation)) continue;
+    if (!hasDiscriminant(node.operation)) continue;
     if (!graph) graph = expression;
     use(graph->extract(discriminant(*graph, node)));
   }

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <optional>
 
 #include "detail/Stroma_Bounds.hpp"
 #include "detail/Stroma_Sides.hpp"

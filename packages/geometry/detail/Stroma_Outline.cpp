@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numeric>
-#include <set>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Limits.hpp"

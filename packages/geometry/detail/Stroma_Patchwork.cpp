@@ -1,13 +1,8 @@
 #include "detail/Stroma_Patchwork.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
-
-#include "Stroma_Error.hpp"
 
 namespace Stroma::detail {
 

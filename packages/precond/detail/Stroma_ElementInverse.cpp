@@ -171,9 +171,9 @@ class ElementBlock {
     const EdgeTerm& edge = form_.terms()[link];
     const Axis normal = normalOf(link.side);
     const Matrix& along = bases[other(normal)]->columns;
-    const Matrix traces = product(endsOf(element_.modes(normal), scales_.halfWidth[normal])
-                                      .middleRows(isUpper(link.side) ? 2 : 0, 2),
-                                  bases[normal]->columns);
+    const Matrix traces =
+        product(endsOf(element_.modes(normal), scales_.halfWidth[normal], link.side),
+                bases[normal]->columns);
     const auto n = static_cast<int>(along.rows());
     if (edge.bank == nullptr && edge.robinProduct == nullptr) {
       Matrix norms = Matrix::Zero(2, n);

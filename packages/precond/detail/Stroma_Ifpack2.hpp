@@ -14,14 +14,6 @@ std::string chooseIfpack2Type(const std::string& parameter, const std::string& n
 /// The parameters of all types, with values that show their own.
 Teuchos::ParameterList allIfpack2Parameters();
 
-/// The type and the parameters of the solver that SCHWARZ runs on each rank.
-struct Subdomain {
-  std::string type = "ILUT";
-  std::string listName = "inner preconditioner parameters";
-  Teuchos::ParameterList parameters;
-};
-Subdomain subdomainOf(const Teuchos::ParameterList& parameters);
-
 /// Ifpack2 drops names that it does not know; this throws an InputError for them.
 void validateIfpack2Parameters(const std::string& type, const Teuchos::ParameterList& parameters,
                                const std::string& path = "Solver/Ifpack2");

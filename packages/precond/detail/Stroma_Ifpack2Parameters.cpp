@@ -28,6 +28,28 @@ Names prefixesOf(const std::string& type) {
   return {};
 }
 
+/// The type and the parameters of the solver that SCHWARZ runs on each rank.
+struct Subdomain {
+  std::string type = "ILUT";
+  std::string listName = "inner preconditioner parameters";
+  Teuchos::ParameterList parameters;
+};
+
+Subdomain subdomainOf(const Teuchos::ParameterList& parameters) {
+  Subdomain subdomain;
+  for (const std::string& prefix : subdomainPrefixes) {
+    if (const std::string name = prefix + " name"; parameters.isType<std::string>(name)) {
+      subdomain.type =
+          chooseIfpack2Type("Solver/Ifpack2/" + name, parameters.get<std::string>(name));
+    }
+    if (parameters.isSublist(prefix + " parameters")) {
+      subdomain.listName = prefix + " parameters";
+      subdomain.parameters = parameters.sublist(subdomain.listName);
+    }
+  }
+  return subdomain;
+}
+
 }  // namespace
 
 std::string chooseIfpack2Type(const std::string& parameter, const std::string& name) {
@@ -82,21 +104,6 @@ Teuchos::ParameterList allIfpack2Parameters() {
   }
 
   return all;
-}
-
-Subdomain subdomainOf(const Teuchos::ParameterList& parameters) {
-  Subdomain subdomain;
-  for (const std::string& prefix : subdomainPrefixes) {
-    if (const std::string name = prefix + " name"; parameters.isType<std::string>(name)) {
-      subdomain.type =
-          chooseIfpack2Type("Solver/Ifpack2/" + name, parameters.get<std::string>(name));
-    }
-    if (parameters.isSublist(prefix + " parameters")) {
-      subdomain.listName = prefix + " parameters";
-      subdomain.parameters = parameters.sublist(subdomain.listName);
-    }
-  }
-  return subdomain;
 }
 
 void validateIfpack2Parameters(const std::string& type, const Teuchos::ParameterList& parameters,

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "detail/Stroma_Exponent.hpp"
-#include "detail/Stroma_Layers.hpp"
 
 namespace Stroma::detail {
 namespace {

@@ -64,4 +64,12 @@ Aim::Aim(const Estimate& estimate, const std::vector<Indicator>& indicators, dou
                : 1;
 }
 
+Mesh Aim::pursue(const Mesh& mesh, const std::function<Mesh()>& refine) {
+  Mesh result = refine();
+  const double tail = std::max(largestTail[Axis::X], largestTail[Axis::Y]);
+  if (result.unknowns() > mesh.unknowns() || tail == 0) return result;
+  amplification = error / tail;
+  return refine();
+}
+
 }  // namespace Stroma::detail

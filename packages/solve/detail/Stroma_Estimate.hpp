@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -52,6 +53,10 @@ struct Aim {
 
   /// The logarithm of the factor by which an error must fall.
   double excess(double size) const { return std::log(std::max(size / target, 2.0)); }
+
+  /// The mesh that `refine` makes by this aim. If that is no finer, the error is a defect that no
+  /// needle explains, and the roughest elements answer for it in a second try.
+  Mesh pursue(const Mesh& mesh, const std::function<Mesh()>& refine);
 
   double error;
   double target;     ///< what errors should be brought down to,

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "detail/Stroma_CellMap.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
 #include "detail/product/Stroma_FirstProductMesh.hpp"
 

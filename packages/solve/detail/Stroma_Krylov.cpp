@@ -6,7 +6,6 @@
 #include "Stroma_Preconditioner.hpp"
 #include "detail/Stroma_Belos.hpp"
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_InverseFactory.hpp"
 #include "detail/Stroma_Vectors.hpp"
 
 namespace Stroma::detail {

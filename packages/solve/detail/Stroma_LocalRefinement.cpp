@@ -259,16 +259,10 @@ Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate,
                        : aim.error > 0.002 * estimate.scale ? 0.003
                                                             : 1e-4;
   aim.threshold = std::clamp(aim.target, least * aim.error, 0.2 * aim.error);
-  const auto refine = [&] {
+  return aim.pursue(mesh, [&] {
     return Mesh(Cells(mesh.cells().sharedPatchwork(),
                       LocalRefiner(mesh.cells(), indicators, setting, aim).refined()));
-  };
-  Mesh result = refine();
-  const double largestTail = std::max(aim.largestTail[Axis::X], aim.largestTail[Axis::Y]);
-  if (result.unknowns() != mesh.unknowns() || largestTail == 0) return result;
-  // The error is a defect that no needle explains, so the roughest cells answer for it.
-  aim.amplification = aim.error / largestTail;
-  return refine();
+  });
 }
 
 Mesh withFeatures(const Mesh& mesh, const std::vector<Feature>& features, double scale,

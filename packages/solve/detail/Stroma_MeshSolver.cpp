@@ -1,12 +1,9 @@
 #include "detail/Stroma_MeshSolver.hpp"
 
-#include <fmt/format.h>
-
 #include <cmath>
 #include <limits>
 #include <utility>
 
-#include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Conforming.hpp"
 #include "detail/Stroma_Newton.hpp"

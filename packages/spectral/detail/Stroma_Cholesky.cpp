@@ -18,10 +18,10 @@ constexpr int panel = 8;
 constexpr int depth = 192;
 constexpr int strip = 480;
 
-/// Rows first, …, first + count − 1 of C += α·BᵀB, from the diagonal on.
-void addToPanel(double alpha, const ConstView& b, int first, int count, const View& c) {
+/// Rows first, …, first + count − 1 of C −= BᵀB, from the diagonal on.
+void updatePanel(const ConstView& b, int first, int count, const View& c) {
   const int width = c.cols - first;
-  multiply(alpha, {b.data + first, count, b.rows, 1, b.rowStride},
+  multiply(-1, {b.data + first, count, b.rows, 1, b.rowStride},
            {b.data + first, b.rows, width, b.rowStride}, 1,
            {c.data + first * (c.rowStride + 1), count, width, c.rowStride});
 }
@@ -99,7 +99,7 @@ bool eliminate(const View& matrix, int leading) {
       for (int j = 0; j < i; ++j)
         rows.data[i * rows.rowStride + j] = rows.data[j * rows.rowStride + i];
     }
-    addToPanel(-1, {matrix.data, first, matrix.cols, matrix.rowStride}, first, count, matrix);
+    updatePanel({matrix.data, first, matrix.cols, matrix.rowStride}, first, count, matrix);
     if (!invertFactor(rows.data, rows.rowStride, count, inverse)) return false;
     for (int i = 0; i < count; ++i)
       std::copy_n(rows.data + i * rows.rowStride, width, &updated[i * width]);

@@ -4,7 +4,7 @@
 
 namespace Stroma::detail {
 
-Matrix legendreTable(int modes, const std::vector<double>& points, int derivative) {
+Matrix legendreTable(int modes, const std::vector<double>& points) {
   const auto t = entries(points).transpose();
   Matrix table(modes, t.size());
   table.row(0).setOnes();
@@ -15,8 +15,7 @@ Matrix legendreTable(int modes, const std::vector<double>& points, int derivativ
         ((2 * k + 1) * t * table.row(k).array() - k * table.row(k - 1).array()) / (k + 1);
   }
   for (int k = 0; k < modes; ++k) table.row(k) *= std::sqrt(k + 0.5);
-  if (derivative == 0) return table;
-  return innerProducts(derivative == 1 ? firstDerivative(modes) : secondDerivative(modes), table);
+  return table;
 }
 
 Matrix firstDerivative(int modes) {

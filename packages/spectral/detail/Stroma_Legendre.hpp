@@ -12,8 +12,8 @@ namespace Stroma::detail {
 inline constexpr double constantMode = 0.70710678118654752440;
 inline constexpr double constantModeIntegral = 2 * constantMode;
 
-/// The modes × points table of φₖ, or of its first or second derivative.
-Matrix legendreTable(int modes, const std::vector<double>& points, int derivative = 0);
+/// The modes × points table of φₖ.
+Matrix legendreTable(int modes, const std::vector<double>& points);
 
 /// The matrix that takes the coefficients of v to those of v′.
 Matrix firstDerivative(int modes);

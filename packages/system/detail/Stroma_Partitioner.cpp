@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstdio>
-#include <map>
 
 #ifdef STROMA_HAS_SCOTCH
 #include <scotch.h>

@@ -11,6 +11,10 @@ Matrix endsOf(int modes, double halfWidth) {
   return ends;
 }
 
+Matrix endsOf(int modes, double halfWidth, Side side) {
+  return endsOf(modes, halfWidth).middleRows(isUpper(side) ? 2 : 0, 2);
+}
+
 Traces::Traces(const Layout& layout, const TermTable& terms)
     : layout_(layout),
       terms_(terms),

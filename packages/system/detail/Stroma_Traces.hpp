@@ -13,6 +13,8 @@ namespace Stroma::detail {
 /// Four rows: the value and the outward derivative of each mode at the lower end of an interval,
 /// then at the upper.
 Matrix endsOf(int modes, double halfWidth);
+/// Its two rows for one side.
+Matrix endsOf(int modes, double halfWidth, Side side);
 
 /// The traces of a field on all faces of this rank's elements, from both sides; see EdgeTerm.
 class Traces {

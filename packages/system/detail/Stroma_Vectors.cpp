@@ -11,13 +11,6 @@
 
 namespace Stroma::detail {
 
-void requireKokkos() {
-  if (!Kokkos::is_initialized()) {
-    throw std::logic_error(
-        "Stroma starts neither MPI nor Kokkos. Create a Tpetra::ScopeGuard first.");
-  }
-}
-
 GlobalIndex globalIndex(long long index) {
   constexpr auto largest = std::numeric_limits<GlobalIndex>::max();
   if (index <= largest) return static_cast<GlobalIndex>(index);
@@ -28,7 +21,11 @@ GlobalIndex globalIndex(long long index) {
 }
 
 Teuchos::RCP<const Map> mapOf(const Layout& layout) {
-  requireKokkos();
+  // Tpetra would otherwise start Kokkos behind the application's back.
+  if (!Kokkos::is_initialized()) {
+    throw std::logic_error(
+        "Stroma starts neither MPI nor Kokkos. Create a Tpetra::ScopeGuard first.");
+  }
   return Teuchos::rcp(
       new Map(globalIndex(layout.mesh().unknowns()), layout.localSize(), 0, layout.comm()));
 }

@@ -14,9 +14,6 @@ class Layout;
 using GlobalIndex = Map::global_ordinal_type;
 using LocalIndex = Map::local_ordinal_type;
 
-/// Throws unless the application has started Kokkos, which Tpetra would otherwise start for it.
-void requireKokkos();
-
 /// Throws an InputError if Tpetra's global ordinal is too narrow for it.
 GlobalIndex globalIndex(long long index);
 

@@ -8,7 +8,6 @@
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Partitions.hpp"
-#include "detail/product/Stroma_Dense.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -166,8 +165,7 @@ std::vector<double> Galerkin::solve(const ProjectedLoads& loads) const {
       if (!link.isWall() || largestMagnitude(&loads.walls[link.wallOffset], link.modes) == 0)
         continue;
       const Axis normal = normalOf(link.side);
-      const Matrix ends = endsOf(element.modes(normal), scales.halfWidth[normal])
-                              .middleRows(isUpper(link.side) ? 2 : 0, 2);
+      const Matrix ends = endsOf(element.modes(normal), scales.halfWidth[normal], link.side);
       Matrix across = ends.row(0);
       if (form_.coefficients().wall(link.side).isDirichlet())
         across = penaltyOf(layout.cellOf(element)[normal]) * ends.row(0) - ends.row(1);

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <numeric>
 #include <optional>
-#include <tuple>
 #include <vector>
 
 #include "detail/Stroma_EdgeNorms.hpp"

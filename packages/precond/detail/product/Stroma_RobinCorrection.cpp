@@ -20,7 +20,7 @@ Matrix endsAt(const Form& form, Side side, const Matrix& vectors) {
   const Partition& partition = form.layout().mesh()[normalOf(side)];
   const Interval& interval = isUpper(side) ? partition.back() : partition.front();
   const Matrix trace = product(
-      endsOf(interval.modes(), interval.halfWidth()).middleRows(isUpper(side) ? 2 : 0, 2),
+      endsOf(interval.modes(), interval.halfWidth(), side),
       vectors.middleRows(isUpper(side) ? vectors.rows() - interval.modes() : 0, interval.modes()));
   Matrix ends(2, vectors.cols());
   ends << trace.row(1) + form.terms().leastRobin(static_cast<int>(side)) * trace.row(0),

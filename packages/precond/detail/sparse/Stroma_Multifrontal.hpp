@@ -10,7 +10,7 @@ namespace Stroma::detail {
 /// The Cholesky elimination of the unknowns that no other rank has a share in.
 ///
 /// The pieces are dense and small, and here they stay so. Passing them to MUMPS entry by entry, and
-/// through the BLAS, took several times as long.
+/// through the BLAS, takes several times as long.
 class Multifrontal {
  public:
   /// What is left on some shared blocks: an upper triangle, row after row.

@@ -4,7 +4,6 @@
 #include <Teuchos_DefaultMpiComm.hpp>
 #include <algorithm>
 #include <numeric>
-#include <stdexcept>
 
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Inverse.hpp"

@@ -173,7 +173,7 @@ Mesh refinedAlongAxes(const Mesh& mesh, const Estimate& estimate,
                       const std::vector<Indicator>& indicators, const Coefficients& coefficients,
                       double goal) {
   Aim aim(estimate, indicators, goal);
-  const auto refine = [&] {
+  return aim.pursue(mesh, [&] {
     PerAxis<Partition> partitions;
     for (const Axis axis : allAxes) {
       partitions[axis] =
@@ -187,13 +187,7 @@ Mesh refinedAlongAxes(const Mesh& mesh, const Estimate& estimate,
       }
     }
     return Mesh(partitions[Axis::X], partitions[Axis::Y]);
-  };
-  Mesh result = refine();
-  const double largestTail = std::max(aim.largestTail[Axis::X], aim.largestTail[Axis::Y]);
-  if (result.unknowns() > mesh.unknowns() || largestTail == 0) return result;
-  // The error is a defect that no needle explains, so the roughest intervals answer for it.
-  aim.amplification = aim.error / largestTail;
-  return refine();
+  });
 }
 
 bool chasesFront(const Mesh& mesh, const Mesh& start) {

@@ -12,8 +12,6 @@ using Index = PerAxis<int>;
 
 /// The intervals begin, …, end − 1 of a partition, and their modes.
 struct Span {
-  int size() const { return end - begin; }
-
   int begin = 0;
   int end = 0;
   int firstMode = 0;
@@ -27,8 +25,6 @@ class RankGrid {
   /// The grid of at most `ranks` blocks whose largest has the least work and perimeter.
   RankGrid(const Mesh& mesh, int ranks, int rank);
 
-  /// The first interval of each block along an axis, and one past the last.
-  const std::vector<int>& cuts(Axis axis) const { return cuts_[axis]; }
   int ranksAlong(Axis axis) const { return static_cast<int>(cuts_[axis].size()) - 1; }
   int ownerOf(const Index& element) const;
   /// The unknowns of the largest block.
@@ -47,7 +43,7 @@ class RankGrid {
 
  private:
   PerAxis<std::vector<int>> firstMode_;
-  PerAxis<std::vector<int>> cuts_;
+  PerAxis<std::vector<int>> cuts_;  ///< the first interval of each block, and one past the last
   std::optional<Index> place_;
 };
 
