@@ -38,6 +38,22 @@ TEST(SolveOnShape, RefinesAlikeOnAnyRanks) {
               solve(problem, alone(), options).field.value(0, 1e-5), 1e-9);
 }
 
+TEST(SolveOnShape, LeavesRanksIdleInEveryKindOfEquation) {
+  Problem plain(1);
+  plain.exact = Formula("2 + cos(x)*y^2");
+  std::vector<Problem> problems(4, plain);
+  problems[0].nonlinearReaction = NonlinearReaction("u^3");
+  problems[1].velocity = {{1.0, Formula("x")}};
+  problems[2].diffusion = Formula("1 + x*y");
+  problems[3].reaction = 1e-6;
+  problems[3].boundary.values.fill(BoundaryCondition::neumann());
+  for (const Problem& problem : problems) {
+    const Result result = solve(problem, world(), onMesh(MeshType::P, 12));
+    EXPECT_TRUE(result.converged);
+    EXPECT_NEAR(result.field.value(0.5, 0.5), 2 + std::cos(0.5) / 4, 1e-7);
+  }
+}
+
 TEST(SolveOnShape, HasAllThatARectangleHas) {
   const Problem problem = smoothOnPlate();
   const Result result = solve(problem, world(), onMesh(MeshType::P, 14));

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
@@ -95,12 +96,12 @@ class Newton {
       }
       if (sinceMilestone == idleSteps || report_.steps == mostSteps)
         return failed("it does not settle", step);
-      std::vector<double> next = advance(step);
-      if (next.empty() && isFresh_) return failed("no part of its step helps", step);
-      if (!next.empty()) ++report_.steps;
-      isFresh_ = next.empty() || share_ < 1 || sizeOf(next) > 0.1 * size;
+      const std::optional<std::vector<double>> next = advance(step);
+      if (!next && isFresh_) return failed("no part of its step helps", step);
+      if (next) ++report_.steps;
+      isFresh_ = !next || share_ < 1 || sizeOf(*next) > 0.1 * size;
       if (isFresh_) relinearise(share_ * report_.lastStep);
-      step = isFresh_ ? correctionAt(x_) : next;
+      step = isFresh_ ? correctionAt(x_) : *next;
     }
   }
 
@@ -121,15 +122,15 @@ class Newton {
   }
 
   /// Moves x by a share of the step, and returns the next step; or nothing, if no share will do.
-  std::vector<double> advance(const std::vector<double>& step) {
+  std::optional<std::vector<double>> advance(const std::vector<double>& step) {
     const double size = sizeOf(step);
     for (share_ = 1;
          share_ > (isFresh_ ? shortestStep : 0.5) && share_ * size > 1e-14 * sizeOf(x_);) {
       std::vector<double> trial = x_;
       entries(trial) += share_ * entries(step);
-      std::vector<double> next =
-          crossesPole(krylov_->form(), x_, trial) ? std::vector<double>() : correctionAt(trial);
-      const double growth = next.empty() ? 1 : sizeOf(next) / size;
+      std::optional<std::vector<double>> next;
+      if (!crossesPole(krylov_->form(), x_, trial)) next = correctionAt(trial);
+      const double growth = next ? sizeOf(*next) / size : 1;
       if (growth <= 1 - share_ / 4 || (share_ < 1e-6 && growth <= 1 + 1e-3)) {
         x_ = std::move(trial);
         return next;
@@ -138,7 +139,7 @@ class Newton {
       share_ *=
           std::isfinite(growth) ? std::clamp(std::sqrt(share_ / growth) / 1.5, 0.2, 0.5) : 0.1;
     }
-    return {};
+    return std::nullopt;
   }
 
   /// A step that was not solved for says nothing by being small.

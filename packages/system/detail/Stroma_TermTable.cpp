@@ -55,9 +55,11 @@ TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Fun
       leastRobin_(coefficients.walls.size(), HUGE_VAL),
       mostRobin_(coefficients.walls.size()) {
   requireFit(*coefficients.domain, layout.cells(), functional);
-  if (state.u != nullptr)
+  // A rank without elements has no state, but joins the others.
+  if (coefficients.isNonlinear())
     margin_ = NonlinearPart::strayShare *
-              maxOverRanks(layout.comm(), largestMagnitude(state.u, layout.localSize()));
+              maxOverRanks(layout.comm(),
+                           largestMagnitude(state.u, state.u != nullptr ? layout.localSize() : 0));
   std::vector<Approach> own;
   collectively(layout.comm(), [&] {
     interiors_.reserve(layout.elements().size());
