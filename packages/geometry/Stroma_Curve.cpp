@@ -12,6 +12,7 @@
 #include "detail/Stroma_Expression.hpp"
 #include "detail/Stroma_FormulaParser.hpp"
 #include "detail/Stroma_Outline.hpp"
+#include "detail/Stroma_Spikes.hpp"
 
 namespace Stroma {
 
@@ -113,7 +114,7 @@ void addStretch(const std::function<Planar(double t)>& curve, double from, doubl
              describe(*firstFault)));
 }
 
-/// `kinks` are values of t.
+/// It is cut at the `kinks`, which are values of t.
 Curve curveOf(const std::string& name, const std::function<Planar(double t)>& curve, double from,
               double to, std::vector<double> kinks = {}) {
   requireFinite(name, {from, to});
@@ -171,6 +172,7 @@ Curve Curve::arc(const std::string& name, double x, double y, double radius, dou
 
 Curve Curve::parametric(const std::string& name, const std::string& x, const std::string& y,
                         double from, double to, const std::map<std::string, double>& constants) {
+  const auto [low, high] = std::minmax(from, to);
   std::vector<Expression> parts;
   std::vector<double> kinks;
   for (const Axis axis : allAxes) {
@@ -179,8 +181,16 @@ Curve Curve::parametric(const std::string& name, const std::string& x, const std
     } catch (const InputError& error) {
       throw InputError(curveParameter(name) + '/' + nameOf(axis), error.what());
     }
-    const auto more = branchPoints(parts.back(), Axis::X, std::min(from, to), std::max(from, to));
+    const auto more = branchPoints(parts.back(), Axis::X, low, high);
     kinks.insert(kinks.end(), more.begin(), more.end());
+    // A narrow notch could lie between all points at which an arc is fitted.
+
+    for (const Spike& spike : findSpikes(parts.back(), {{low, high, 0, 0}})) {
+      for (const double widths : {-8, 0, 8})
+        kinks.push_back(std::clamp(
+            spike.summit[Axis::X] + widths * (spike.upper[Axis::X] - spike.lower[Axis::X]), low,
+            high));
+    }
   }
   const auto at = [&](double t) {
     std::array<double, 2> point{};

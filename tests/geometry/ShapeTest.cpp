@@ -31,6 +31,16 @@ std::shared_ptr<const Patchwork> patchesOf(const std::vector<Curve>& curves) {
   return Shape(curves).patchwork();
 }
 
+TEST(Shape, FindsANarrowNotchInAFormula) {
+  for (const double width : {1e-3, 1e-6}) {
+    const Curve floor =
+        Curve::parametric("floor", "t", "5*w*exp(-((t - 0.37)/w)^2)", 0, 1, {{"w", width}});
+    const double area =
+        areaOf(*patchesOf({floor, Curve::points("rest", {1, 0, 1, 1, 0, 1, 0, 0})}));
+    EXPECT_NEAR(area, 1 - 5 * width * width * std::sqrt(M_PI), 1e-13);
+  }
+}
+
 TEST(Shape, TakesFewPatchesForSimpleDomains) {
   const auto disk = patchesOf({Curve::circle("wall", 3, 4, 2)});
   EXPECT_EQ(disk->patches().size(), 5);
