@@ -73,6 +73,7 @@ TEST(Deck, NamesWhatIsWrongWithADomainOrATerm) {
            {ring + ", Domain: [0, 1, 0, 1]", "only one of"},
            {ring + ", Boundary: {v: {Neumann: 0}}", R"(The domain has "w")"},
            {ring + ", Regions: {core: {Source: 1}}", "no region is named"},
+           {"Source: max(x, y)", "put quotes around"},
            {ring + ", Periodic: [X]", "only a rectangular"},
            {"Periodic: [Y], Boundary: {Top: {Neumann: 0}}", "this side is periodic"},
            {"Source: u", "Only a Nonlinear Reaction"}}) {

@@ -2,6 +2,7 @@
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
+#include <algorithm>
 #include <optional>
 #include <sstream>
 
@@ -72,6 +73,9 @@ class YamlReader : public YAML::EventHandler {
     if (!key_ || depth_ > 0) fail(mark, "a name or a value is missing.");
     if (parseNumber(key_->path.substr(prefixes_.back().size())))
       fail(mark, "in YAML, write an array in square brackets.");
+    const auto count = [&](char c) { return std::count(key_->path.begin(), key_->path.end(), c); };
+    if (count(')') > count('('))
+      fail(mark, "inside braces, put quotes around a formula that holds a comma.");
     key_->isList = true;  // an empty one
     finish();
   }

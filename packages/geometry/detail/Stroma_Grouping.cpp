@@ -35,9 +35,12 @@ const Group& Grouping::find(const std::string& kind, const std::string& paramete
     listed.push_back('"' + group.name + '"' + (hasBoth ? " (" + group.number + ')' : ""));
   }
   if (listed.empty()) listed = {"none"};
-  throw InputError(parameter,
-                   fmt::format(R"(no {} is named "{}". The domain has {}.{})", kind, name,
-                               fmt::join(listed, ", "), suggestion(name, names())));
+  std::string hint = suggestion(name, names());
+  if (hint.empty())
+    hint = kind == "region" ? " A closed curve bounds one only if it has Region: true."
+                            : " A curve inside the domain is no boundary.";
+  throw InputError(parameter, fmt::format(R"(no {} is named "{}". The domain has {}.{})", kind,
+                                          name, fmt::join(listed, ", "), hint));
 }
 
 }  // namespace Stroma::detail
