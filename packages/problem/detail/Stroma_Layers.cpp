@@ -192,12 +192,24 @@ double widthOfSource(const Input& source, const Patchwork& patchwork, const Shor
   return ratio > 0 && ratio < 10 ? ratio * width : 0;
 }
 
-}  // namespace
+/// Where ν nearly vanishes at a shore, u is like a logarithm: a sum of layers of all widths.
+Layer layerOfDiffusion(const Input& diffusion, const Patchwork& patchwork, const Shore& shore) {
+  if (diffusion.constant() || !diffusion.isKnown()) return {};
+  const Image line = pointsBehind(patchwork, shore, 1, 1e-10);
+  const Image deeper = pointsBehind(patchwork, shore, 1, 2e-10);
+  const double nu = diffusion.at(line.sites[0]);
+  const double step = lengthOf(between(line.sites[0], deeper.sites[0]));
+  const double doubling = step * nu / (diffusion.at(deeper.sites[0]) - nu);
+  Layer layer;
+  for (double width = doubling; width > 10 * step && width < 0.005 * patchwork.diameter();
+       width *= 2)
+    layer.push_back({width});
+  return layer;
+}
 
-Layer layerAt(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
-              const Shore& shore) {
+Layer linearLayer(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
+                  const Shore& shore) {
   const Material& material = coefficients.materialOf(patchwork, shore.patch);
-  if (material.kinetics) return nonlinearLayer(coefficients, loads, patchwork, shore);
   const auto [thinnest, widest] =
       widthsOf(localsAlong(material, patchwork, shore), material.flows());
   if (std::isinf(thinnest) || (material.flows() && thinnest > patchwork.diameter() / 4)) return {};
@@ -211,6 +223,18 @@ Layer layerAt(const Coefficients& coefficients, const Loads& loads, const Patchw
       std::min(coefficients.isClassic ? own : thinnest, given > 0.2 * own ? given : own);
   while (layer.back().width > 1.3 * least)
     layer.push_back({std::max(layer.back().width / 2, least)});
+  return layer;
+}
+
+}  // namespace
+
+Layer layerAt(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
+              const Shore& shore) {
+  const Material& material = coefficients.materialOf(patchwork, shore.patch);
+  Layer layer =
+      (material.kinetics ? nonlinearLayer : linearLayer)(coefficients, loads, patchwork, shore);
+  const Layer more = layerOfDiffusion(material.diffusion, patchwork, shore);
+  layer.insert(layer.end(), more.begin(), more.end());
   return layer;
 }
 
