@@ -39,6 +39,7 @@ class Formula {
 
  private:
   friend class Function;
+  friend class NonlinearReaction;
   explicit Formula(detail::Expression expression);
 
   std::shared_ptr<const detail::Expression> expression_;

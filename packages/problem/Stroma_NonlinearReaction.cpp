@@ -16,6 +16,8 @@ NonlinearReaction::NonlinearReaction(const std::string& formula,
       std::make_shared<const Expression>(parseFormula(formula, constants, Variables::State));
   if (value->nodes().back().isConstant() && value->nodes().back().affine.constant == 0) return;
   const auto derivative = std::make_shared<const Expression>(differentiateInUnknown(*value));
+  for (Expression& pattern : patternsOf(*value)) patterns_.push_back(Formula(std::move(pattern)));
+  mayKink_ = branchesInUnknown(*value);
   evaluate_ = [=](const Sites& sites, const double* u, double* g, double* slope) {
     detail::evaluate(*value, sites, u, g);
     detail::evaluate(*derivative, sites, u, slope);

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "Stroma_Function.hpp"
 
@@ -25,9 +26,14 @@ class NonlinearReaction {
     evaluate_(sites, u, g, slope);
   }
   Function of(const Function& u) const;
+  /// Also for those: formulas in x and y that vary where g does, and whether g may kink in u.
+  const std::vector<Formula>& patterns() const { return patterns_; }
+  bool mayKink() const { return mayKink_; }
 
  private:
   std::function<void(const detail::Sites&, const double*, double*, double*)> evaluate_;
+  std::vector<Formula> patterns_;
+  bool mayKink_ = false;
 };
 
 }  // namespace Stroma

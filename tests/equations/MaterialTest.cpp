@@ -151,5 +151,33 @@ TEST(ZeroMean, IsChosenIfTheDataBalance) {
   }
 }
 
+TEST(Diffusion, MayNearlyVanishAtAWall) {
+  Problem problem;
+  problem.diffusion = Formula("x + 1e-4");
+  problem.reaction = 0.0;
+  problem.boundary[Side::Right] = BoundaryCondition::dirichlet(1.0);
+  problem.boundary[Side::Bottom] = problem.boundary[Side::Top] = BoundaryCondition::neumann();
+  const Result result = solveTo(problem, 1e-6);
+  EXPECT_TRUE(result.converged);
+  for (const double x : {1e-5, 1e-3, 0.4})
+    EXPECT_NEAR(result.field.value(x, 0.3), std::log1p(1e4 * x) / std::log1p(1e4), 1e-6);
+}
+
+// The box is too wide to be searched for, and lies between the nodes of the first mesh.
+TEST(Reaction, IsFoundBetweenTheNodesOfAMappedElement) {
+  Problem problem(1);
+  problem.reaction = Formula("abs(x - 0.37) < 0.035 && abs(y - 0.55) < 0.035 ? 200 : 0");
+  problem.otherWalls = BoundaryCondition::dirichlet(1.0);
+  problem.boundary.values.fill(problem.otherWalls);
+  const double onProductMesh = solveTo(problem, 1e-3).field.value(0.37, 0.55);
+  ASSERT_LT(onProductMesh, 0.8);
+
+  problem.boundary = {};
+  problem.shape = Shape({Curve::polygon("wall", {0, 0, 1, 0, 1, 1, 0, 1})});
+  const Result result = solveTo(problem, 2e-2);
+  EXPECT_TRUE(result.converged);
+  EXPECT_NEAR(result.field.value(0.37, 0.55), onProductMesh, 2e-2);
+}
+
 }  // namespace
 }  // namespace Stroma::test

@@ -50,6 +50,43 @@ TEST(Newton, DoesNotTrustTheStepOfAnUnfinishedSolve) {
   EXPECT_NE(result.warnings[0].find("Maximum Iterations = 1"), std::string::npos);
 }
 
+// u is linear on both sides of the band and a sum of exponentials in it.
+TEST(NonlinearReaction, IsFoundInANarrowBand) {
+  for (const double width : {0.04, 1e-5}) {
+    Problem problem = besideWall(1, "0", 1);
+    problem.nonlinearReaction = NonlinearReaction("abs(x - 0.37) < w/2 ? u/w : 0", {{"w", width}});
+    const double k = 1 / std::sqrt(width);
+    const Result result = solveTo(problem, 1e-7);
+    EXPECT_TRUE(result.converged);
+    EXPECT_NEAR(result.field.value(1, 0.5),
+                1 / (std::cosh(k * width) + (0.37 - width / 2) * k * std::sinh(k * width)), 1e-7);
+  }
+}
+
+// Outside the spot u = 1 + c·ln r, and its sink is so weak that u is nearly level in it.
+TEST(NonlinearReaction, IsFoundInANarrowSpot) {
+  Problem problem(1);
+  problem.shape = Shape({Curve::circle("wall", 0, 0, 1)});
+  problem.otherWalls = BoundaryCondition::dirichlet(1.0);
+  problem.reaction = 0.0;
+  problem.nonlinearReaction =
+      NonlinearReaction("0.01*u^2*exp(-((x - 0.3)^2 + y^2)/1e-6)/(pi*1e-6)");
+  const Result result = solveTo(problem, 1e-5);
+  EXPECT_TRUE(result.converged);
+  // At the centre, Green's function of the spot is −ln 0.3 / 2π. The sink is 2 % below 0.01.
+  EXPECT_NEAR(result.field.value(0, 0), 1 + 0.01 * std::log(0.3) / (2 * M_PI), 6e-5);
+}
+
+// A stiff penalty holds u at 1/2, and u = 1/2 − 4(x − √⅛)² before it gets there.
+TEST(NonlinearReaction, GetsAnHonestEstimateAtAKink) {
+  Problem problem = besideWall(1, "1e8*max(u - 0.5, 0)", 0);
+  problem.boundary[Side::Right] = BoundaryCondition::dirichlet(0.0);
+  problem.source = 8.0;
+  const Result result = solveTo(problem, 2.5e-2);
+  EXPECT_NEAR(result.field.value(0.275, 0), 0.5 - 4 * std::pow(0.275 - std::sqrt(0.125), 2),
+              0.5 * result.errorEstimate.value());
+}
+
 TEST(GouyChapman, MatchesItsClosedForm) {
   for (const double eps : {1e-1, 1e-4, 1e-8}) {
     for (const double psi : {1.0, 5.0, 12.0})

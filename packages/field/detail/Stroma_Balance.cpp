@@ -6,6 +6,56 @@
 #include "detail/Stroma_Collective.hpp"
 
 namespace Stroma::detail {
+namespace {
+
+/// By how much ∫Lu may differ, if the coefficients are taken at the points of the source.
+double doubtOfCoefficients(const Form& form, const Element& element, const ConstView& u) {
+  const Layout& layout = form.layout();
+  const InteriorTerm& term = form.terms()[element];
+  const Material& material = form.coefficients().materials[layout.regionOf(element)];
+  const std::vector<const Input*> inputs = material.inputs();
+  const auto varies = [](const Input* input) { return !input->constant(); };
+  if (term.isSeparable() ||
+      (!material.kinetics && std::none_of(inputs.begin(), inputs.end(), varies)))
+    return 0;
+
+  const std::array<PerAxis<const Quadrature*>, 2> rules{
+      {term.rules,
+       {{&gaussRule(element.rows, element.rows), &gaussRule(element.cols, element.cols)}}}};
+  const auto mapOn = [&](int k) {
+    return CellMap(layout.patchwork(), layout.cellOf(element), rules[k][Axis::X]->nodes,
+                   rules[k][Axis::Y]->nodes);
+  };
+  const std::array maps{mapOn(0), mapOn(1)};
+  // Between the two means of a coefficient, beyond round-off.
+  const auto gapOf = [&](const auto& sample) {
+    std::array<double, 2> means{};
+    double largest = 0;
+    for (const int k : {0, 1}) {
+      const std::vector<double> values = sample(maps[k].sites());
+      means[k] = meanOf(values, *rules[k][Axis::X], *rules[k][Axis::Y]);
+      largest = std::max(largest, largestMagnitude(values));
+    }
+    return std::fmax(0, std::abs(means[0] - means[1]) - 1e-13 * largest);
+  };
+  const auto gapIn = [&](const Input& input) {
+    return varies(&input) ? gapOf([&](const Sites& sites) { return input.unchecked(sites); }) : 0;
+  };
+  const double mean = u.data[0] / 2;
+  const double swing = largestMagnitude(u.data + 1, element.size() - 1);
+  const double size = term.scales.size();
+  double rate = gapIn(material.reaction) * (std::abs(mean) + swing) +
+                (gapIn(material.velocity[Axis::X]) + gapIn(material.velocity[Axis::Y]) +
+                 gapIn(material.diffusion) / size) *
+                    swing / size;
+  if (material.kinetics)
+    rate += gapOf([&](const Sites& sites) {
+      return material.kinetics.at(sites, std::vector(sites.size(), mean)).g;
+    });
+  return term.scales.area * rate;
+}
+
+}  // namespace
 
 double imbalance(const Form& form, const std::vector<Form::Audit>& audits) {
   const Layout& layout = form.layout();
@@ -76,25 +126,18 @@ double doubtOf(const Form& form, const Element& element, const Loads& loads) {
   return (std::abs(supply(3) - own) + std::abs(supply(8) - own)) / 2;
 }
 
-double samplingError(const Form& form, const Loads& loads) {
+double samplingError(const Form& form, const Element& element, const Loads& loads,
+                     const ConstView& u) {
   const Layout& layout = form.layout();
-  std::vector<double> squares{0};
-  collectively(layout.comm(), [&] {
-    for (const Element& element : layout.elements()) {
-      const Input& source = loads.sources[layout.regionOf(element)];
-      if (!source.isKnown() || !source.mayJump()) continue;
-      const ElementScales& scales = form.terms()[element].scales;
-      const double reach =
-          std::min(layout.patchwork().diameter(), std::sqrt(scales.diffusion / scales.reaction));
-      const double spreading =
-          2 * M_PI * scales.diffusion / (1 + std::log1p(reach / scales.size()));
-      const double hold =
-          spreading + scales.area * (scales.reaction + scales.speed() / scales.size());
-      squares[0] += std::pow(doubtOf(form, element, loads) / hold, 2);
-    }
-  });
-  sumOverRanks(layout.comm(), squares);
-  return 2 * std::sqrt(squares[0]);
+  const Input& source = loads.sources[layout.regionOf(element)];
+  const double doubt = (source.isKnown() && source.mayJump() ? doubtOf(form, element, loads) : 0) +
+                       doubtOfCoefficients(form, element, u);
+  if (doubt == 0) return 0;
+  const ElementScales& scales = form.terms()[element].scales;
+  const double reach =
+      std::min(layout.patchwork().diameter(), std::sqrt(scales.diffusion / scales.reaction));
+  const double spreading = 2 * M_PI * scales.diffusion / (1 + std::log1p(reach / scales.size()));
+  return 2 * doubt / (spreading + scales.area * (scales.reaction + scales.speed() / scales.size()));
 }
 
 }  // namespace Stroma::detail

@@ -21,8 +21,10 @@ std::array<double, 2> supplyOf(const Form& form, const Element& element, const L
 /// By how much other rules differ on that supply.
 double doubtOf(const Form& form, const Element& element, const Loads& loads);
 
-/// The error that this leaves in u, where a source jumps inside elements. The rules of two degrees
-/// may miss alike. Collective.
-double samplingError(const Form& form, const Loads& loads);
+/// The error in u that the Gauss rules leave on an element, as those of two degrees may miss alike.
+/// Other rules disagree with them on a source that jumps inside it, and on a coefficient that
+/// changes between the few nodes of a mapped element.
+double samplingError(const Form& form, const Element& element, const Loads& loads,
+                     const ConstView& u);
 
 }  // namespace Stroma::detail

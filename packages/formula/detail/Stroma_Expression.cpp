@@ -17,6 +17,13 @@ Affine added(const Affine& a, const Affine& b) {
   return {a.constant + b.constant, a.x + b.x, a.y + b.y};
 }
 
+bool isBranch(const Node& node) {
+  constexpr std::array branches{Operation::Less,   Operation::LessEqual, Operation::Equal,
+                                Operation::Select, Operation::Min,       Operation::Max,
+                                Operation::Abs,    Operation::Sign,      Operation::Floor};
+  return std::count(branches.begin(), branches.end(), node.operation) != 0;
+}
+
 }  // namespace
 
 NodeId Expression::affine(const Affine& form) {
@@ -121,12 +128,35 @@ bool Expression::equals(NodeId id, int value) const {
 }
 
 bool hasBranches(const Expression& expression) {
-  constexpr std::array branches{Operation::Less,   Operation::LessEqual, Operation::Equal,
-                                Operation::Select, Operation::Min,       Operation::Max,
-                                Operation::Abs,    Operation::Sign,      Operation::Floor};
-  return std::any_of(expression.nodes().begin(), expression.nodes().end(), [&](const Node& node) {
-    return std::count(branches.begin(), branches.end(), node.operation) != 0;
-  });
+  return std::any_of(expression.nodes().begin(), expression.nodes().end(), isBranch);
+}
+
+bool branchesInUnknown(const Expression& expression) {
+  return std::any_of(expression.nodes().begin(), expression.nodes().end(),
+                     [](const Node& node) { return node.usesUnknown && isBranch(node); });
+}
+
+std::vector<Expression> patternsOf(const Expression& expression) {
+  const std::vector<Node>& nodes = expression.nodes();
+  std::vector<Expression> patterns;
+  Expression frozen;
+  std::vector<NodeId> renamed;
+  for (const Node& node : nodes) {
+    std::array<NodeId, 3> operands = node.operands;
+    for (NodeId& operand : operands) {
+      if (operand == noNode) continue;
+      if (node.usesUnknown && !nodes[operand].usesUnknown && !nodes[operand].isConstant())
+        patterns.push_back(expression.extract(operand));
+      operand = renamed[operand];
+    }
+    renamed.push_back(node.isAffine() ? frozen.affine(node.affine)
+                      : node.operation == Operation::Unknown
+                          ? frozen.constant(0.618)
+                          : frozen.apply(node.operation, operands[0], operands[1], operands[2]));
+  }
+  if (!frozen.nodes()[renamed.back()].isConstant())
+    patterns.push_back(frozen.extract(renamed.back()));
+  return patterns;
 }
 
 Expression Expression::extract(NodeId root) const {

@@ -73,6 +73,13 @@ void evaluate(const Expression& expression, const Sites& sites, double* values);
 /// With a value of u at each site.
 void evaluate(const Expression& expression, const Sites& sites, const double* u, double* values);
 
+/// Where a nonlinear reaction varies with x and y: its largest parts that are free of u, and the
+/// whole of it at some u. Nothing, if it has neither x nor y.
+std::vector<Expression> patternsOf(const Expression& expression);
+
+/// Whether a comparison, abs, sign, floor, min or max depends on u.
+bool branchesInUnknown(const Expression& expression);
+
 /// Whether it has a comparison, abs, sign, floor, min or max.
 bool hasBranches(const Expression& expression);
 

@@ -11,7 +11,7 @@ class FeatureSearch {
   FeatureSearch(const Coefficients& coefficients, const Patchwork& patchwork)
       : coefficients_(coefficients), patchwork_(patchwork) {}
 
-  enum class Role { Solution, Source, Flux, Diffusion, Velocity };
+  enum class Role { Solution, Source, Flux, Diffusion, Velocity, Kinetics };
 
   /// In one region, or in all.
   void searchInside(const Input& input, Role role, bool isCoefficient, int region = none) {
@@ -100,6 +100,7 @@ class FeatureSearch {
   /// How far u moves for a unit of height.
   double responseTo(Role role, const Rectangle& extent, const Place& place) const {
     if (role == Role::Solution) return 1;
+    if (role == Role::Kinetics) return HUGE_VAL;  // u is not known yet
     const Material& material = coefficients_.materialOf(patchwork_, place.patch);
     const Point summit = patchwork_.pointAt(place);
     const double diffusion = material.diffusion.at(summit);
@@ -142,6 +143,8 @@ std::vector<Feature> narrowFeatures(const Coefficients& coefficients, const Load
     search.searchInside(material.diffusion, Role::Diffusion, true, region);
     for (const Input& velocity : material.velocity.values)
       search.searchInside(velocity, Role::Velocity, true, region);
+    for (const Input& pattern : material.patterns)
+      search.searchInside(pattern, Role::Kinetics, true, region);
   }
   for (int patch = 0; patch < static_cast<int>(patchwork.patches().size()); ++patch) {
     for (const Side side : allSides) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,7 @@ namespace Stroma::detail {
 struct Feature {
   /// Roughly how far u moves if it is overlooked, given the largest |u|.
   double effect(double scale) const {
+    if (std::isinf(strength) && scale == 0) return 1;  // it may be all that drives u
     return isCoefficient ? std::min(strength, 1.0) * scale : strength;
   }
   /// Whether it runs across the whole of a rectangle, so that a product mesh suits it.

@@ -132,6 +132,8 @@ Material materialOf(const Problem& problem, const Terms& terms, bool isInUse) {
   for (const Axis axis : allAxes)
     material.velocity[axis] =
         terms.choose(region.velocity[axis], problem.velocity[axis], "Velocity " + nameOf(axis));
+  for (const Formula& pattern : material.kinetics.reaction.patterns())
+    material.patterns.emplace_back(pattern, material.kinetics.parameter);
   return material;
 }
 

@@ -22,14 +22,17 @@ struct Material {
     return diffusion.constant() && reaction.constant() && !flows() && !kinetics;
   }
   std::vector<const Input*> inputs() const {
-    return {&diffusion, &velocity[Axis::X], &velocity[Axis::Y], &reaction};
+    std::vector<const Input*> all{&diffusion, &velocity[Axis::X], &velocity[Axis::Y], &reaction};
+    for (const Input& pattern : patterns) all.push_back(&pattern);
+    return all;
   }
 
   Input diffusion;
   PerAxis<Input> velocity;
   Input reaction;
   Kinetics kinetics;
-  bool isOwn;  ///< whether its region is given anything of its own
+  bool isOwn;                     ///< whether its region is given anything of its own
+  std::vector<Input> patterns{};  ///< they vary where g does, and may not be finite
 };
 
 /// The left-hand side of the condition on one boundary.

@@ -19,11 +19,15 @@ constexpr double defectSafety = 2;
 /// minimiser lowers by bending u everywhere. Both solutions share most of that error.
 constexpr double robinJumpSafety = 10;
 
+/// No element follows the border on which g changes branch, so two degrees share most of the error.
+constexpr double freeBorderSafety = 4;
+
 }  // namespace
 
 double Estimate::measured() const {
-  return std::max({safety * difference, tipError, safety * imbalance,
-                   difference + defectSafety * defect, safety * levelRoundOff}) *
+  return std::max({(hasFreeBorder ? freeBorderSafety : safety) * difference, tipError,
+                   safety * imbalance, difference + defectSafety * defect,
+                   safety * levelRoundOff}) *
          (bendsAtRobinSteps ? robinJumpSafety : 1);
 }
 

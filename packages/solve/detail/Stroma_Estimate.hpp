@@ -42,6 +42,7 @@ struct Estimate {
   std::shared_ptr<const Landmarks> landmarks{};
   std::string fall{};              ///< where a + ∂g/∂u is negative, if anywhere
   bool bendsAtRobinSteps = false;  ///< the plain weights do, on any mesh
+  bool hasFreeBorder = false;      ///< a curve on which g changes branch, and which u decides
   double amplification = 1;        ///< see Stability
   bool isUnstable = false;         ///< whether both solutions may be wrong by the size of u
   bool isReliable = true;          ///< whether that solution was found

@@ -104,9 +104,16 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
   // Of the equation as it was linearised, which is the one that x solves.
   projected = form.withReaction(std::move(projected), changeDegrees(field, layout).data());
   const std::vector<Form::Audit> audits = form.audit(x.data(), projected);
+  std::vector<double> missampled;
+  collectively(layout.comm(), [&] {
+    for (const Element& element : layout.elements())
+      missampled.push_back(samplingError(form, element, loads, element.in(x.data())));
+  });
+  std::vector<double> squares{entries(missampled).square().sum()};
+  sumOverRanks(layout.comm(), squares);
   // At a jump of the Dirichlet data the flux is infinite.
   estimate.imbalance =
-      std::max(gauge.hasJumps() ? 0 : imbalance(form, audits), samplingError(form, loads));
+      std::max(gauge.hasJumps() ? 0 : imbalance(form, audits), std::sqrt(squares[0]));
   const std::vector<PerSide<double>> defects = defectsOf(form, loads, audits, gauge, x);
   const std::map<long long, double> factors =
       form.terms().isWeighted() ? tipFactors(*landmarks, field.layout().cells(), layout.cells())
@@ -131,6 +138,10 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
                                    defects[element.number],
                                    tipError,
                                    form.terms()[element].scales.reaction});
+    // What no node has seen leaves u smooth, so the element must be called rough.
+    if (const double unseen = missampled[element.number];
+        unseen > 10 * estimate.indicators.back().tail())
+      estimate.indicators.back().along.values.fill({unseen, unseen});
     largest[0] = std::max(largest[0], normOf(rich));
     largest[1] = std::max(largest[1], distance);
     largest[3] = std::max(largest[3], tipError);
@@ -154,6 +165,8 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
                   [](const Singularity& s) {
                     return s.cause == Singularity::Cause::RobinStep && s.smallest == 0;
                   });
+  for (const Material& material : form.coefficients().materials)
+    estimate.hasFreeBorder = estimate.hasFreeBorder || material.kinetics.reaction.mayKink();
   estimate.landmarks = std::move(landmarks);
   if (form.coefficients().isNonlinear())
     estimate.fall = whereReactionFalls(form, x, 1e-9 * estimate.scale + 10 * estimate.measured());

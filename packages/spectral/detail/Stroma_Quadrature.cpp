@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include "detail/Stroma_Streams.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -71,6 +72,13 @@ std::vector<double> chebyshevPoints(int count) {
   std::vector<double> points(count);
   for (int i = 0; i < count; ++i) points[i] = -std::cos(M_PI * i / (count - 1));
   return points;
+}
+
+double meanOf(const std::vector<double>& values, const Quadrature& x, const Quadrature& y) {
+  double sum = 0;
+  for (int i = 0; i < x.size(); ++i)
+    sum += x.weights[i] * dot(&values[1L * i * y.size()], y.weights.data(), y.size());
+  return sum / 4;
 }
 
 }  // namespace Stroma::detail

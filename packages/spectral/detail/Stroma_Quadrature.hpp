@@ -24,4 +24,7 @@ struct Quadrature {
 /// values.
 std::vector<double> chebyshevPoints(int count);
 
+/// The mean of values on a product of rules.
+double meanOf(const std::vector<double>& values, const Quadrature& x, const Quadrature& y);
+
 }  // namespace Stroma::detail

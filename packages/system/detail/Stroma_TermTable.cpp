@@ -26,14 +26,6 @@ void requireFit(const Patchwork& problem, const Cells& mesh, Functional function
     requireEdgeToEdge("Discretization/Functional", "the Published functional", mesh);
 }
 
-/// The mean of values on a product of rules.
-double meanOf(const std::vector<double>& values, const Quadrature& x, const Quadrature& y) {
-  double sum = 0;
-  for (int i = 0; i < x.size(); ++i)
-    sum += x.weights[i] * dot(&values[1L * i * y.size()], y.weights.data(), y.size());
-  return sum / 4;
-}
-
 void setReaction(const std::vector<double>& values, const Quadrature& x, const Quadrature& y,
                  ElementScales& scales) {
   scales.reaction = meanOf(values, x, y);
