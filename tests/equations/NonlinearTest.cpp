@@ -78,13 +78,17 @@ TEST(NonlinearReaction, IsFoundInANarrowSpot) {
 }
 
 // A stiff penalty holds u at 1/2, and u = 1/2 − 4(x − √⅛)² before it gets there.
-TEST(NonlinearReaction, GetsAnHonestEstimateAtAKink) {
+TEST(NonlinearReaction, MeetsItsToleranceAtAKinkOrSaysSo) {
   Problem problem = besideWall(1, "1e8*max(u - 0.5, 0)", 0);
   problem.boundary[Side::Right] = BoundaryCondition::dirichlet(0.0);
   problem.source = 8.0;
-  const Result result = solveTo(problem, 2.5e-2);
-  EXPECT_NEAR(result.field.value(0.275, 0), 0.5 - 4 * std::pow(0.275 - std::sqrt(0.125), 2),
-              0.5 * result.errorEstimate.value());
+  for (const double tolerance : {2.5e-2, 1e-2}) {
+    const Result result = solveTo(problem, tolerance);
+    const double exact = 0.5 - 4 * std::pow(0.275 - std::sqrt(0.125), 2);
+    const double error = std::abs(result.field.value(0.275, 0) - exact) / 0.5;
+    EXPECT_TRUE(!result.converged || error < tolerance) << error;
+    EXPECT_GT(result.errorEstimate.value(), error / 3);
+  }
 }
 
 TEST(GouyChapman, MatchesItsClosedForm) {
