@@ -31,6 +31,15 @@ std::shared_ptr<const Patchwork> patchesOf(const std::vector<Curve>& curves) {
   return Shape(curves).patchwork();
 }
 
+TEST(Shape, RefusesAGapThatWouldTakeMillionsOfPatches) {
+  const Curve film = Curve::polygon("film", {0.4, 0, 0.4 + 1e-6, 0, 0.4 + 1e-6, 1, 0.4, 1});
+  EXPECT_TRUE(refuses(
+      [&] {
+        patchesOf({Curve::polygon("wall", {0, 0, 1, 0, 1, 1, 0, 1}), film.asRegion()});
+      },
+      "too narrow"));
+}
+
 TEST(Shape, FindsANarrowNotchInAFormula) {
   for (const double width : {1e-3, 1e-6}) {
     const Curve floor =

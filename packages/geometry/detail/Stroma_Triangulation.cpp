@@ -49,7 +49,11 @@ Triangulation::Triangulation(const Outline& outline, double longestEdge)
 }
 
 Tiling Triangulation::refine() {
-  for (int round = 0; round < 300 && tiling_.points.size() < limits::meshPoints; ++round) {
+  // Along a narrow gap the segments double in every round.
+  const std::size_t mostSegments = 10 * segments_.size() + 20000;
+  for (int round = 0;
+       round < 300 && tiling_.points.size() < limits::meshPoints && segments_.size() < mostSegments;
+       ++round) {
     if (triangulate() && !splitEncroached() && !improve()) return tiling_;
   }
   throw InputError("Problem/Curves",
