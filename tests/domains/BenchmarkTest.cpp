@@ -214,6 +214,40 @@ TEST(NarrowSources, GiveTheFundamentalSolution) {
   }
 }
 
+/// −Δu = f in the unit disk, with a ring of unit mass and radius 1/2 as f.
+Problem ringInDisk(double width) {
+  Problem problem(1);
+  problem.shape = Shape({Curve::circle("wall", 0, 0, 1)});
+  problem.reaction = 0.0;
+  problem.source = Formula("exp(-((hypot(x, y) - 0.5)/w)^2)/(w*pi^1.5)", {{"w", width}});
+  return problem;
+}
+
+TEST(NarrowRidge, IsFollowedAllTheWayOrReported) {
+  const Result wide = solveTo(ringInDisk(0.01), 1e-3);
+  EXPECT_TRUE(wide.converged);
+  EXPECT_NEAR(wide.field.value(0.75, 0), -std::log(0.75) / (2 * M_PI), 1.1e-4);
+
+  Options options;
+  options.mesh.tolerance = 1e-2;
+  options.mesh.maximumUnknowns = 5000;
+  const Result thin = solve(ringInDisk(1e-5), world(), options);
+  EXPECT_FALSE(thin.converged);
+  EXPECT_GT(thin.errorEstimate.value(), 0.3);
+  EXPECT_NE(thin.warnings.at(0).find("ridge"), std::string::npos);
+}
+
+// ∫a·u = ∫f + ∮∂u/∂n, so a weak a magnifies the bump.
+TEST(NarrowFlux, LiftsALevelThatLittleHolds) {
+  Problem problem = ringInDisk(1);
+  problem.reaction = problem.source = 1e-3;
+  problem.otherWalls =
+      BoundaryCondition::neumann(Formula("x > 0 ? 0.01*exp(-((y - 0.3)/1e-4)^2) : 0"));
+  const Result result = solveTo(problem, 5e-5);
+  EXPECT_TRUE(result.converged);
+  EXPECT_NEAR(result.field.integral() / M_PI, 1 + 1e-3 / std::sqrt(M_PI * (1 - 0.09)), 5e-5);
+}
+
 TEST(LShape, TakesFewStepsWithSkeletonAndCluster) {
   for (const double eps : {1e-3, 1e-6, 1e-10}) {
     for (const auto& [type, most] : {std::pair{"Skeleton", 3}, {"Cluster", 60}}) {

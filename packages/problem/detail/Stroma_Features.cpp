@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace Stroma::detail {
 namespace {
@@ -15,12 +16,17 @@ class FeatureSearch {
 
   /// In one region, or in all.
   void searchInside(const Input& input, Role role, bool isCoefficient, int region = none) {
-    search(input, {patchwork_.bounds()}, role, isCoefficient, [&](const PerAxis<double>& summit) {
+    const auto locate = [&](const PerAxis<double>& summit) {
       const std::optional<Place> place = patchwork_.locate({summit[Axis::X], summit[Axis::Y]});
       return place && (region == none || patchwork_.patches()[place->patch].region == region)
                  ? place
                  : std::nullopt;
-    });
+    };
+    const Chart whole{patchwork_.bounds()};
+    const std::vector<Spike> spikes = input.spikes(whole);
+    record(spikes, input, whole, role, isCoefficient, locate);
+    for (const Chart& line : transects(spikes))
+      record(input.spikes(line), input, line, role, isCoefficient, locate, true);
   }
 
   void searchWall(const Input& input, Role role, bool isCoefficient, int patch, Side side) {
@@ -33,17 +39,44 @@ class FeatureSearch {
           const Planar point = planar(patchwork_.pointAt(placeAt(along)));
           return std::array{point.real(), point.imag()};
         }};
-    search(input, chart, role, isCoefficient,
+    record(input.spikes(chart), input, chart, role, isCoefficient,
            [&](const PerAxis<double>& summit) { return std::optional(placeAt(summit[Axis::X])); });
   }
 
   std::vector<Feature> features;
 
  private:
+  /// Lines that pass the spikes by, and so meet only those that run on as ridges. On a rectangle,
+  /// elements follow one that runs along an axis.
+  std::vector<Chart> transects(const std::vector<Spike>& spikes) const {
+    const Rectangle& bounds = patchwork_.bounds();
+    PerAxis<std::set<double>> positions;
+    for (const Spike& spike : spikes) {
+      const PerAxis<double> widths{{spike.upper[Axis::X] - spike.lower[Axis::X],
+                                    spike.upper[Axis::Y] - spike.lower[Axis::Y]}};
+      const auto [least, most] = std::minmax(widths[Axis::X], widths[Axis::Y]);
+      if (patchwork_.isRectangle() && most > 30 * least) continue;
+      for (const Axis axis : allAxes) {
+        for (const double share : {0.093, 0.291, 0.613, 0.877})
+          positions[axis].insert(positionOf(lowerSide(axis), bounds) +
+                                 share * lengthOf(axis, bounds));
+        for (const double way : {-1, 1}) {
+          if (positions[axis].size() < 12)
+            positions[axis].insert(spike.summit[axis] +
+                                   way * std::max(0.37 * widths[axis], 20 * least));
+        }
+      }
+    }
+    std::vector<Chart> lines;
+    for (const double y : positions[Axis::Y]) lines.push_back({{bounds.x0, bounds.x1, y, y}});
+    for (const double x : positions[Axis::X]) lines.push_back({{x, x, bounds.y0, bounds.y1}});
+    return lines;
+  }
+
   template <class Locate>
-  void search(const Input& input, const Chart& chart, Role role, bool isCoefficient,
-              Locate locate) {
-    for (const Spike& spike : input.spikes(chart)) {
+  void record(const std::vector<Spike>& spikes, const Input& input, const Chart& chart, Role role,
+              bool isCoefficient, Locate locate, bool isSection = false) {
+    for (const Spike& spike : spikes) {
       const std::optional<Place> place = locate(spike.summit);
       const double height = place ? heightOf(spike, input, chart) : 0;
       if (height == 0) continue;
@@ -52,8 +85,9 @@ class FeatureSearch {
       const Rectangle extent{std::min(x0, x1), std::max(x0, x1), std::min(y0, y1),
                              std::max(y0, y1)};
       features.push_back({input.parameter(), extent, *place,
-                          height * responseTo(role, extent, *place), isCoefficient,
-                          lengthOf(Axis::Y, chart.box) == 0, isBox(input, extent, height)});
+                          height * responseTo(role, extent, *place, isSection), isCoefficient,
+                          !isSection && lengthOf(Axis::Y, chart.box) == 0,
+                          isBox(input, extent, height), isSection});
     }
   }
 
@@ -98,7 +132,7 @@ class FeatureSearch {
   }
 
   /// How far u moves for a unit of height.
-  double responseTo(Role role, const Rectangle& extent, const Place& place) const {
+  double responseTo(Role role, const Rectangle& extent, const Place& place, bool isSection) {
     if (role == Role::Solution) return 1;
     if (role == Role::Kinetics) return HUGE_VAL;  // u is not known yet
     const Material& material = coefficients_.materialOf(patchwork_, place.patch);
@@ -109,16 +143,48 @@ class FeatureSearch {
     const double reaction =
         std::max(0.0, material.reaction.at(summit) - material.reaction.spread(around) * 2);
     const double reach = std::min(patchwork_.diameter(), std::sqrt(diffusion / reaction));
-    const double width = std::min(extent.x1 - extent.x0, extent.y1 - extent.y0);
-    const double length = std::max(extent.x1 - extent.x0, extent.y1 - extent.y0);
+    const auto [shorter, longer] = std::minmax({extent.x1 - extent.x0, extent.y1 - extent.y0});
+    const double width = isSection ? longer : shorter;
+    const double length = isSection ? patchwork_.diameter() : longer;
     if (role == Role::Diffusion) return std::min(1.0, length / reach) / diffusion;
     if (role == Role::Velocity) return width * std::min(1.0, length / reach) / diffusion;
-    return role == Role::Flux ? std::min(4 * length, reach)
-                              : std::min(width, reach) * std::min(2 * length, reach) / diffusion;
+    // It moves u nearby, and the level of u everywhere.
+    if (role == Role::Flux)
+      return std::max(std::min(4 * length, reach), 2 * length * diffusion / hold());
+    return std::max(std::min(width, reach) * std::min(2 * length, reach) / diffusion,
+                    2 * width * length / hold());
+  }
+
+  /// Roughly ∫a + ∮να, which a supply must overcome to lift the level of u. It is infinite if a
+  /// Dirichlet wall or a zero mean fixes that.
+  double hold() {
+    if (hold_ > 0) return hold_;
+    const Rectangle& frame = patchwork_.frame();
+    const PerAxis<double> middle{
+        {frame.x0 + 0.47 * lengthOf(Axis::X, frame), frame.y0 + 0.53 * lengthOf(Axis::Y, frame)}};
+    for (int patch = 0; patch < static_cast<int>(patchwork_.patches().size()); ++patch) {
+      const Material& material = coefficients_.materialOf(patchwork_, patch);
+      const Place centre{patch, {{middle[Axis::X], middle[Axis::Y]}}};
+      const Derivatives derivatives = patchwork_.derivativesAt(centre);
+      hold_ += material.reaction.at(patchwork_.pointAt(centre)) * derivatives.jacobian() *
+               lengthOf(Axis::X, frame) * lengthOf(Axis::Y, frame);
+      for (const Side side : allSides) {
+        const Seam& seam = patchwork_.patches()[patch].seams[side];
+        if (!seam.isWall()) continue;
+        const Wall& wall = coefficients_.walls[seam.boundary];
+        if (wall.isDirichlet()) return hold_ = HUGE_VAL;
+        const Axis axis = tangentOf(side);
+        hold_ += material.diffusion.at(patchwork_.pointAt(centre)) *
+                 wall.robin.at(patchwork_.pointAt(placeOn(patch, side, frame, middle[axis]))) *
+                 lengthOf(derivatives.first[axis]) * lengthOf(axis, frame);
+      }
+    }
+    return hold_ = hold_ > 0 ? hold_ : HUGE_VAL;
   }
 
   const Coefficients& coefficients_;
   const Patchwork& patchwork_;
+  double hold_ = 0;
 };
 
 }  // namespace

@@ -25,6 +25,9 @@ struct Feature {
   bool isCoefficient;
   bool isOnWall;
   bool isBox;  ///< whether it fills its extent and jumps at the edges
+  /// Whether it is a cut through a ridge, which may run on in any direction. A mesh is not refined
+  /// towards it, so that it shows whether refinement has followed the ridge.
+  bool isSection = false;
 };
 
 /// Those of the formulas among the coefficients and loads. Callables keep theirs hidden.

@@ -251,8 +251,10 @@ class LocalRefiner {
 
 Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate,
                     const std::vector<Indicator>& indicators, const Setting& setting, double goal) {
-  if (estimate.largestMiss() > std::max(goal * estimate.scale, estimate.measured() / 10))
-    return withFeatures(mesh, estimate.missed, estimate.scale, goal);
+  if (estimate.largestMiss() > std::max(goal * estimate.scale, estimate.measured() / 10)) {
+    Mesh finer = withFeatures(mesh, estimate.missed, estimate.scale, goal);
+    if (finer.unknowns() != mesh.unknowns()) return finer;
+  }
   Aim aim(estimate, indicators, goal);
   // An unresolved front pollutes all around it, so only the worst cells can be believed.
   const double least = aim.error > 0.02 * estimate.scale    ? 0.03
@@ -271,7 +273,7 @@ Mesh withFeatures(const Mesh& mesh, const std::vector<Feature>& features, double
   Carver carver(mesh.cells().sharedPatchwork(), mesh.cells().all());
   for (const Feature& feature : features) {
     const double effect = feature.effect(scale);
-    if (effect <= goal * scale) continue;
+    if (effect <= goal * scale || feature.isSection) continue;
     const Rectangle& box = feature.extent;
     const double longer = std::max(box.x1 - box.x0, box.y1 - box.y0);
     const double width = feature.isOnWall ? longer : std::min(box.x1 - box.x0, box.y1 - box.y0);

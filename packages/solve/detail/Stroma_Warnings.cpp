@@ -133,10 +133,13 @@ void warnOfEstimate(const Estimate& estimate, Result& result) {
   for (const Feature& feature : estimate.missed) {
     if (feature.effect(estimate.scale) < error) continue;
     const Rectangle& box = feature.extent;
+    const double wide = box.x1 - box.x0;
+    const double high = box.y1 - box.y0;
     result.warnings.push_back(fmt::format(
-        R"("{}" has a narrow feature near ({:.6g}, {:.6g}), {:.1e} by {:.1e} in size, that the mesh does not resolve.)",
-        feature.parameter, (box.x0 + box.x1) / 2, (box.y0 + box.y1) / 2, box.x1 - box.x0,
-        box.y1 - box.y0));
+        R"("{}" has a narrow feature near ({:.6g}, {:.6g}), {}, that the mesh does not resolve.)",
+        feature.parameter, (box.x0 + box.x1) / 2, (box.y0 + box.y1) / 2,
+        feature.isSection ? fmt::format("a ridge {:.1e} across", wide + high)
+                          : fmt::format("{:.1e} by {:.1e} in size", wide, high)));
     break;
   }
   const Landmarks& landmarks = *estimate.landmarks;
