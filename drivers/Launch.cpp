@@ -3,9 +3,17 @@
 #include <dlfcn.h>
 #include <fmt/format.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+#endif
+
 #include <algorithm>
 #include <cstdlib>
 #include <filesystem>
+#include <memory>
 #include <utility>
 
 #include "Stroma_Error.hpp"
@@ -33,6 +41,25 @@ void startQuicklyIfAlone() {
 
                                     {"HWLOC_COMPONENTS", "-pci,-opencl,-gl,-linuxio"}})
     setenv(name, value, 0);
+}
+
+void startHeapInHugePages() {
+#ifdef __GLIBC__
+  constexpr int hugePage = 2 << 20;
+  constexpr int reserve = 32 * hugePage;
+  rlimit space{};
+  getrlimit(RLIMIT_AS, &space);
+  if (space.rlim_cur != RLIM_INFINITY || std::getenv("GLIBC_TUNABLES") != nullptr) return;
+  mallopt(M_TOP_PAD, reserve);
+  mallopt(M_MMAP_THRESHOLD, reserve / 2);
+  mallopt(M_TRIM_THRESHOLD, 2 * reserve);
+  void* start = sbrk(0);
+  void* volatile block = std::malloc(hugePage);  // the heap grows by the whole reserve
+  std::free(block);
+  std::size_t room = static_cast<char*>(sbrk(0)) - static_cast<char*>(start);
+  if (room <= 2UL * reserve && std::align(hugePage, hugePage, start, room) != nullptr)
+    madvise(start, room / hugePage * hugePage, MADV_HUGEPAGE);
+#endif
 }
 
 void useOneBlasThread() {

@@ -14,6 +14,10 @@ std::optional<long> launchedRank();
 /// those parameters.
 void startQuicklyIfAlone();
 
+/// Page faults can take half of a small run, so this asks for the first 64 MB of the heap in huge
+/// pages, unless the user has tuned malloc or limited the address space.
+void startHeapInHugePages();
+
 /// OpenBLAS starts a thread a core in every rank, and those fight the ranks.
 void useOneBlasThread();
 

@@ -99,6 +99,7 @@ int runProgram(const Program& program, int argc, char** argv) {
     if (launchedRank().value_or(0) == 0) std::cout << text << std::flush;
     return std::cout ? Done : Failure;
   }
+  startHeapInHugePages();
   startQuicklyIfAlone();
   argc = 1;  // or Kokkos would answer --help
   const Tpetra::ScopeGuard guard(&argc, &argv);
