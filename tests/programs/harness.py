@@ -5,6 +5,8 @@ import os
 import subprocess
 from pathlib import Path
 
+from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
+
 ROOT = Path(__file__).resolve().parents[2]
 INPUTS = ROOT / "inputs"
 BIN = Path(os.environ.get("STROMA_BIN", ROOT / "build" / "bin"))
@@ -27,3 +29,18 @@ def solve(deck, *settings, ranks=1, program="stroma", status=0):
     done = run(program, deck, "--json", settings=settings, ranks=ranks)
     assert done.returncode == status, done.stderr
     return json.loads(done.stdout)
+
+
+def keys(value, prefix=""):
+    """The paths of all keys, with the first item of a list standing for the rest."""
+    if isinstance(value, dict):
+        return {path for key in value for path in {prefix + key} | keys(value[key], f"{prefix}{key}/")}
+    return keys(value[0], prefix) if isinstance(value, list) and value else set()
+
+
+def read_grid(name):
+    """By VTK's own reader."""
+    reader = vtkXMLPUnstructuredGridReader() if name.endswith(".pvtu") else vtkXMLUnstructuredGridReader()
+    reader.SetFileName(name)
+    reader.Update()
+    return reader.GetOutput()

@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference
-from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
 
-from harness import INPUTS, ROOT, run, solve
+from harness import INPUTS, ROOT, read_grid, run, solve
 
 FOUR_LAYERS = INPUTS / "four_layers.xml"
 EPS = 1e-8
@@ -19,13 +18,6 @@ LOPSIDED = "Problem/Exact Solution=(1 + 2*y)*exp(-x/eps) + x*exp(-y/eps)"
 
 def lopsided(x, y):
     return (1 + 2 * y) * np.exp(-x / EPS) + x * np.exp(-y / EPS)
-
-
-def read_grid(name):
-    reader = vtkXMLPUnstructuredGridReader() if name.endswith(".pvtu") else vtkXMLUnstructuredGridReader()
-    reader.SetFileName(name)
-    reader.Update()
-    return reader.GetOutput()
 
 
 @pytest.mark.parametrize("ranks, degree, tolerance", [(1, 16, 3e-6), (1, 40, 1e-9), (5, 16, 3e-6)])

@@ -7,17 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness import ROOT, run, solve
+from harness import ROOT, keys, run, solve
 
 DECKS = ROOT / "tests/release1/decks"
 RESULTS = ROOT / "tests/release1/results"
-
-
-def keys(value, prefix=""):
-    """The paths of all keys, with the first item of a list standing for the rest."""
-    if isinstance(value, dict):
-        return {path for key in value for path in {prefix + key} | keys(value[key], f"{prefix}{key}/")}
-    return keys(value[0], prefix) if isinstance(value, list) and value else set()
 
 
 def assert_agrees(new, old):
