@@ -56,8 +56,8 @@ endforeach()
 
 # The programs are tested from Python. Debian's python3-* packages serve the system interpreter,
 # which need not be the first on PATH.
-find_program(STROMA_PYTHON python3 HINTS /usr/bin DOC "A Python with pytest, VTK, SciPy and matplotlib")
-execute_process(COMMAND ${STROMA_PYTHON} -c "import pytest, vtkmodules, scipy, matplotlib"
+find_program(STROMA_PYTHON python3 HINTS /usr/bin DOC "A Python with pytest, VTK, meshio, SciPy and matplotlib")
+execute_process(COMMAND ${STROMA_PYTHON} -c "import pytest, vtkmodules, meshio, scipy, matplotlib"
                 RESULT_VARIABLE lacks_modules OUTPUT_QUIET ERROR_QUIET)
 find_program(STROMA_GMSH gmsh)
 if(lacks_modules OR NOT STROMA_GMSH)
@@ -66,7 +66,7 @@ if(lacks_modules OR NOT STROMA_GMSH)
     set(severity FATAL_ERROR)
   endif()
   message(${severity} "The tests of the programs are left out: gmsh is missing, or ${STROMA_PYTHON} lacks "
-                  "pytest, VTK, SciPy or matplotlib. Set STROMA_PYTHON to an interpreter that has them.")
+                  "pytest, VTK, meshio, SciPy or matplotlib. Set STROMA_PYTHON to an interpreter that has them.")
 else()
   file(GLOB scripts CONFIGURE_DEPENDS programs/test_*.py)
   foreach(script ${scripts})

@@ -31,7 +31,7 @@ def read_cells(path: Path, quantity: str, names: dict[str, list[str]]) -> list[C
         pieces = [path.parent / piece.attrib["Source"] for piece in root.iter("Piece")]
         return [cell for piece in pieces for cell in read_cells(piece, quantity, names)]
 
-    for texts in root.iter("Array"):
+    for texts in root.iterfind(".//FieldData/*"):
         codes = bytes(int(code) for code in (texts.text or "").split())
         names[texts.attrib["Name"]] = codes.decode(errors="replace").split("\0")[:-1]
     endian = ">" if root.get("byte_order") == "BigEndian" else "<"

@@ -1,9 +1,10 @@
-"""VTK files, read back by VTK itself; samples; pictures."""
+"""VTK files, read back by VTK and by meshio; samples; pictures."""
 
 import math
 from pathlib import Path
 
 import matplotlib.image
+import meshio
 import numpy as np
 import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -92,3 +93,23 @@ def test_the_matrix_of_a_singular_problem_is_refused_before_the_solve():
         "Problem/Epsilon=1", "Output/Matrix Market=A.mtx"])
     assert done.returncode == 2
     assert "Output/Matrix Market" in done.stderr and "singular" in done.stderr
+
+
+@pytest.mark.parametrize("deck, ranks", [
+    ("four_layers.xml", 1), ("four_layers.xml", 2), ("hartmann_duct.yaml", 1), ("two_materials.yaml", 1),
+    ("disk.yaml", 3), ("patches", 1)])
+def test_meshio_and_vtk_read_the_same_from_every_kind_of_file(deck, ranks):
+    if deck == "patches":
+        Path("u.vtu").write_text(run("stroma", INPUTS / "bracket.yaml", "--patches").stdout)
+    else:
+        solve(INPUTS / deck, "Output/VTK=u.vtu", ranks=ranks)
+    pieces = sorted(Path().glob("*.vtu"))
+    assert len(pieces) == ranks
+    for piece in pieces:
+        grid, mesh = read_grid(str(piece)), meshio.read(piece)
+        assert sum(len(block.data) for block in mesh.cells) == grid.GetNumberOfCells() > 0
+        assert np.array_equal(mesh.points, vtk_to_numpy(grid.GetPoints().GetData()))
+        assert np.array_equal(mesh.point_data["u"], vtk_to_numpy(grid.GetPointData().GetArray("u")))
+        names = bytes(vtk_to_numpy(grid.GetFieldData().GetArray("boundaries")))
+        assert bytes(mesh.field_data["boundaries"]) == names
+        assert names.split(b"\0")[0] in (b"Left", b"wall", b"rim")

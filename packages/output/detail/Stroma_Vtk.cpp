@@ -151,6 +151,7 @@ void writeHeader(std::ostream& out, const std::string& type) {
 }
 
 /// What the numbers of boundaries and regions stand for, and whether `element` holds grid indices.
+/// Each text is its bytes and a zero, as meshio refuses a file that holds a String array.
 void writeNames(std::ostream& out, const Mesh& mesh) {
   const auto write = [&](const char* name, const Names& texts) {
     std::string codes;
@@ -159,8 +160,8 @@ void writeNames(std::ostream& out, const Mesh& mesh) {
       codes += "0 ";
     }
     out << fmt::format(
-               R"(<Array type="String" Name="{}" NumberOfTuples="{}" format="ascii">{}</Array>)",
-               name, texts.size(), codes)
+               R"(<DataArray type="UInt8" Name="{}" NumberOfTuples="{}" format="ascii">{}</DataArray>)",
+               name, std::count(codes.begin(), codes.end(), ' '), codes)
         << '\n';
   };
   out << "<FieldData>\n";
