@@ -221,3 +221,49 @@ def test_each_separate_part_must_balance_and_gets_zero_mean():
     assert "imbalance" in refusal(*insulated, "Problem/Regions/2/Source=-1")
     summary = solve(deck(), *insulated, "Problem/Source=pi^2*cos(pi*x)", "Output/Probes={0, 0, 3, 0}", ranks=2)
     assert [probe["u"] for probe in summary["probes"]] == pytest.approx([1, -1], abs=1e-6)
+
+
+@pytest.mark.parametrize("options", [["msh22"], ["msh22", "-bin"], ["msh40"], ["msh41"], ["msh41", "-part_ghosts"]], ids=str)
+def test_one_file_of_a_split_partition_is_refused(options):
+    gmsh(DISK, "-clscale", 0.3, "-part", 2, "-part_split", "-format", *options)
+    for part in (1, 2):
+        shutil.copy(f"m_{part}.msh", "m.msh")
+        assert f"only partition {part}" in refusal()
+    gmsh(DISK, "-clscale", 0.3, "-part", 2, "-format", *options)
+    assert solve(deck(1), *CHEAP)["area"] == pytest.approx(math.pi, rel=0.02)
+
+
+@pytest.mark.parametrize("second", [
+    "Disk(2) = {0.5, 0.5, 0, 0.1};", "Rectangle(2) = {0.98, 0.98, 0, 1, 1};", "Rectangle(2) = {0, 0, 0, 1, 1};",
+    "Rectangle(2) = {-3, 0.4, 0, 9, 0.01};"])
+def test_surfaces_that_overlap_are_refused(second):
+    gmsh('SetFactory("OpenCASCADE");\nRectangle(1) = {0, 0, 0, 1, 1};\n' + second + "\n")
+    assert "two surfaces overlap at" in refusal()
+
+
+def test_a_boundary_may_be_named_dirichlet():
+    gmsh(PAIR.replace('"floor"', '"Dirichlet"').replace("Curve(\"ramp\") = {2, 3}", "Curve(\"ramp\") = {3}"))
+    Path("m.yaml").write_text(
+        "Stroma:\n  Problem:\n    Epsilon: 1\n    Reaction: 0\n    Mesh File: m.msh\n    Boundary:\n"
+        "      Dirichlet: {Neumann: -1}\n      Dirichlet: y\n  Output: {Probes: [1, 0.25]}\n")
+    for settings in ([], ["Problem/Boundary/Dirichlet/Dirichlet=0"]):
+        summary = solve("m.yaml", *CHEAP, *settings)
+        assert summary["probes"][0]["u"] == pytest.approx(0.25) and not summary["warnings"]
+
+
+def test_two_tags_with_one_name_keep_their_numbers():
+    write_mesh(SQUARE, ["1 3 2 0 1 1 20 300 4", "2 1 2 5 1 1 20", "3 1 2 6 2 300 4"],
+               '$PhysicalNames\n2\n1 5 "lid"\n1 6 "lid"\n$EndPhysicalNames')
+    walls = ["Problem/Source=0", "Problem/Reaction=0", "Problem/Boundary/unnamed/Neumann=0"]
+    assert solve(deck(1), *CHEAP, *walls, "Problem/Boundary/6/Dirichlet=3")["integral"] == pytest.approx(1.5)
+    assert solve(deck(1), *CHEAP, *walls, "Problem/Boundary/lid/Dirichlet=3")["integral"] == pytest.approx(3)
+    assert '"lid" (5, 6)' in refusal("Problem/Boundary/7/Neumann=0")
+
+
+def test_missing_groups_are_blamed_on_the_file():
+    gmsh(DISK, "-save_all", "-format", "msh22")
+    assert "Mesh.SaveAll (-save_all)" in refusal("Problem/Boundary/outer wall/Neumann=0")
+    assert "Mesh.SaveAll" in solve(deck(1), *CHEAP)["warnings"][0]
+    gmsh(DISK)
+    message = refusal("Problem/Regions/copper/Diffusion=1")
+    assert "Physical Surface" in message and "Region: true" not in message

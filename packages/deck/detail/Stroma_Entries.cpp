@@ -22,7 +22,7 @@ bool areRivalConditions(const std::string& a, const std::string& b) {
     return std::any_of(conditionKinds.begin(), conditionKinds.end(),
                        [&](const ConditionKind& kind) { return path.substr(name) == kind.name; });
   };
-  return a != b && boost::starts_with(a, "Problem/Boundary/") &&
+  return a != b && boost::starts_with(a, "Problem/Boundary/") && b.rfind('/') + 1 == name &&
          boost::starts_with(b, a.substr(0, name)) && isCondition(a) && isCondition(b);
 }
 
@@ -32,7 +32,12 @@ void Entries::add(Entry entry) {
   const auto refuse = [&](const std::string& reason) {
     throw InputError(entry.origin + ": " + reason);
   };
-  if (const Entry* first = find(entry.path)) {
+  // A boundary that is named Dirichlet is a list beside the parameter of that name.
+  const Entry* first = find(entry.path);
+  if (first != nullptr && first->isList != entry.isList &&
+      entry.path == "Problem/Boundary/Dirichlet") {
+    if (entry.isList) return;
+  } else if (first != nullptr) {
     refuse(fmt::format(R"("{}" is given twice; the first is at {}.)", entry.path, first->origin));
   }
   if (entries_.size() >= limits::deckParameters) {

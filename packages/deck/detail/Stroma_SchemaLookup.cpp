@@ -48,6 +48,7 @@ std::string hintFor(const Entry& entry) {
 
 const Parameter* parameterFor(const Entry& entry) {
   bool isKnownList = false;
+  const Parameter* namesake = nullptr;  // a boundary may be named as a parameter beside it is
   for (const Parameter& parameter : schema()) {
     if (parameter.isOpenList() && boost::starts_with(entry.path, parameter.path + '/')) {
       return entry.isList && parameter.path != "Problem/Constants" ? nullptr : &parameter;
@@ -55,12 +56,15 @@ const Parameter* parameterFor(const Entry& entry) {
     const std::string path = filledIn(parameter.path, entry);
     if (entry.path == path && !parameter.isOpenList()) {
       if (!entry.isList) return &parameter;
-      throw InputError(fmt::format(R"({}: "{}" needs a value of type {}.)", entry.origin,
-                                   entry.path, parameter.type));
+      namesake = &parameter;
+      continue;
     }
     isKnownList = isKnownList || boost::starts_with(path + '/', entry.path + '/');
   }
   if (isKnownList && entry.isList) return nullptr;
+  if (namesake != nullptr)
+    throw InputError(fmt::format(R"({}: "{}" needs a value of type {}.)", entry.origin, entry.path,
+                                 namesake->type));
   if (isKnownList)
     throw InputError(
         fmt::format(R"({}: "{}" is a list and takes no value.)", entry.origin, entry.path));

@@ -11,7 +11,7 @@ namespace Stroma::detail {
 
 Grouping::Grouping(Names names) : parts(std::move(names)) {
   for (int part = 0; part < static_cast<int>(parts.size()); ++part) {
-    if (!parts[part].empty()) groups.push_back({parts[part], "", {part}});
+    if (!parts[part].empty()) groups.push_back({parts[part], {part}});
   }
 }
 
@@ -23,24 +23,29 @@ Names Grouping::names() const {
 
 const Group& Grouping::find(const std::string& kind, const std::string& parameter,
                             const std::string& name) const {
-  for (const auto key : {&Group::name, &Group::number}) {
-    for (const Group& group : groups) {
-      if (group.*key == name && !name.empty()) return group;
-    }
+  for (const Group& group : groups) {
+    if (group.name == name) return group;
+  }
+  for (const auto& [group, itsName] : numbered) {
+    if (group.name == name) return group;
   }
   Names listed;
   for (const Group& group : groups) {
-    const bool hasBoth = !group.number.empty() && group.number != group.name;
-
-    listed.push_back('"' + group.name + '"' + (hasBoth ? " (" + group.number + ')' : ""));
+    Names numbers;
+    for (const auto& [number, itsName] : numbered) {
+      if (itsName == group.name && number.name != itsName) numbers.push_back(number.name);
+    }
+    listed.push_back('"' + group.name + '"' +
+                     (numbers.empty() ? "" : fmt::format(" ({})", fmt::join(numbers, ", "))));
   }
   if (listed.empty()) listed = {"none"};
-  std::string hint = suggestion(name, names());
-  if (hint.empty())
-    hint = kind == "region" ? " A closed curve bounds one only if it has Region: true."
-                            : " A curve inside the domain is no boundary.";
+  std::string advice = suggestion(name, names());
+  if (advice.empty()) advice = hint;
+  if (advice.empty())
+    advice = kind == "region" ? " A closed curve bounds one only if it has Region: true."
+                              : " A curve inside the domain is no boundary.";
   throw InputError(parameter, fmt::format(R"(no {} is named "{}". The domain has {}.{})", kind,
-                                          name, fmt::join(listed, ", "), hint));
+                                          name, fmt::join(listed, ", "), advice));
 }
 
 }  // namespace Stroma::detail

@@ -17,7 +17,7 @@ struct Group {
   }
 
   std::string name;
-  std::string number;  ///< its other name, in a mesh file
+
   std::vector<int> parts;
 };
 
@@ -37,6 +37,10 @@ struct Grouping {
 
   Names parts;
   std::vector<Group> groups;
+  /// The groups of a mesh file by their numbers, with the name that each has.
+  std::vector<std::pair<Group, std::string>> numbered;
+  /// Why a name may be missing, if the domain's source tells.
+  std::string hint;
 };
 
 }  // namespace Stroma::detail

@@ -87,7 +87,7 @@ void Patchwork::buildIndex() {
   index_ = std::make_shared<const Index>(Index{{boxes.begin(), boxes.end()}, slack});
 }
 
-std::optional<Place> Patchwork::locate(const Point& point) const {
+std::optional<Place> Patchwork::locate(const Point& point, int exceptPatch) const {
   const auto [x, y] = point;
   if (isRectangle_) {
     const bool isInside =
@@ -100,6 +100,7 @@ std::optional<Place> Patchwork::locate(const Point& point) const {
   std::optional<Place> best;
   double least = index_->slack;
   for (const auto& candidate : candidates) {
+    if (candidate.second == exceptPatch) continue;
     Place place{candidate.second, {{0.5, 0.5}}};
     const double distance = approach(*this, point, place);
     if (distance < least) {

@@ -125,7 +125,7 @@ class Patchwork {
   std::optional<PerAxis<double>> scalesIfRectangular(int patch) const;
 
   /// Nothing for a point outside. One within round-off of a wall counts as on it.
-  std::optional<Place> locate(const Point& point) const;
+  std::optional<Place> locate(const Point& point, int exceptPatch = none) const;
   /// Throws an InputError for a point outside.
   Place require(const Point& point) const;
 

@@ -9,6 +9,7 @@
 #include <boost/algorithm/string/trim.hpp>
 #include <cmath>
 #include <optional>
+#include <set>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Limits.hpp"
@@ -77,10 +78,29 @@ class Parser {
       }
       in_.closeSection();
     }
+    requireAllPartitions();
+    const auto isInGroup = [](const GmshElement& element) { return !element.groups.empty(); };
+    file_.hasLostGroups = version_ < 40 && !file_.groupNames.empty() &&
+                          std::none_of(file_.cells.begin(), file_.cells.end(), isInGroup) &&
+                          std::none_of(file_.lines.begin(), file_.lines.end(), isInGroup);
     return std::move(file_);
   }
 
  private:
+  /// MSH 2.2 does not count its partitions. There the first file of a split mesh shows by the nodes
+  /// that it lacks.
+  void requireAllPartitions() const {
+    const auto count = static_cast<long long>(file_.nodes.size());
+    const bool lacksNodes =
+        version_ < 40 && std::any_of(file_.nodes.begin(), file_.nodes.end(),
+                                     [&](const auto& node) { return node.first > count; });
+    if (owners_.size() != 1 || (partitions_ < 2 && !lacksNodes)) return;
+    throw InputError(
+        fmt::format("{}: this is only partition {} of a mesh that was split into files. Save it "
+                    "without -part_split: Stroma shares out a whole mesh by itself.",
+                    file_.name, *owners_.begin()));
+  }
+
   void readFormat() {
     if (version_ != 0) in_.refuse("$MeshFormat is given twice. Give one mesh to a file.");
     const double version = in_.realText();
@@ -115,7 +135,7 @@ class Parser {
 
   void readEntities(bool isPartitioned) {
     if (isPartitioned) {
-      in_.size();
+      partitions_ = in_.size();
       for (long long ghosts = in_.size(); ghosts > 0; --ghosts) skip(2, &GmshStream::integer);
     }
     const std::array<long long, 4> counts{in_.size(), in_.size(), in_.size(), in_.size()};
@@ -124,7 +144,10 @@ class Parser {
         std::vector<int>& groups = groupsOfEntity_[{dimension, in_.integer()}];
         if (isPartitioned) {
           skip(2, &GmshStream::integer);
-          skip(in_.size(), &GmshStream::integer);
+          for (long long count = in_.size(); count > 0; --count) {
+            const int partition = in_.integer();
+            if (dimension == 2) owners_.insert(partition);
+          }
         }
         skip(dimension == 0 && version_ > 40 ? 3 : 6, &GmshStream::real);
         groups.clear();
@@ -221,7 +244,13 @@ class Parser {
   void readOldElements() {
     const auto readRest = [&](long long tag, const ElementType& type, int labels) {
       const int group = labels > 0 ? readGroup() : 0;
-      skip(labels - 1LL, &GmshStream::integer);
+      // The entity and a count of partitions follow; then the owner, and others as negative
+      // numbers.
+      for (int label = 1; label < labels; ++label) {
+        const long long partition = in_.integer();
+        if (label == 3 && type.corners > 2 && partition > 0) owners_.insert(partition);
+        if (label >= 3) partitions_ = std::max(partitions_, std::llabs(partition));
+      }
       // Here 0 stands for no group, unless it has a name.
       const bool isGroup =
           group != 0 || file_.groupNames.count({type.corners == 2 ? 1 : 2, 0}) != 0;
@@ -248,6 +277,8 @@ class Parser {
   GmshStream in_;
   GmshFile file_;
   int version_ = 0;  ///< times ten
+  long long partitions_ = 0;
+  std::set<long long> owners_;  ///< the partitions that have cells here
   std::map<std::pair<int, int>, std::vector<int>> groupsOfEntity_;
 };
 

@@ -29,6 +29,7 @@ struct GmshFile {
   std::vector<GmshElement> cells{};
   std::map<std::pair<int, int>, std::string> groupNames{};  ///< by dimension and physical tag
   bool isPeriodic = false;
+  bool hasLostGroups = false;  ///< as MSH 2.2 has, if it was saved with Mesh.SaveAll
 };
 
 /// Both throw an InputError that starts with the file's name.

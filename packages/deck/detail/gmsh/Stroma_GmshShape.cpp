@@ -17,6 +17,10 @@ namespace {
 
 using Tags = std::set<int>;
 
+constexpr const char* lostGroups =
+    "names physical groups, but none of its elements is in one. MSH 2.2 loses them with "
+    "Mesh.SaveAll (-save_all): save it without that, or as MSH 4.1.";
+
 /// Numbers each set of physical groups that occurs as one part.
 class Parts {
  public:
@@ -29,22 +33,31 @@ class Parts {
     Grouping grouping;
     grouping.parts.resize(numbers_.size(), rest);
     std::map<std::string, std::size_t> positions;
-    const auto add = [&](const std::string& name, const std::string& number, int part) {
+    std::map<int, std::pair<Group, std::string>> numbered;
+    const auto add = [&](const std::string& name, int tag, int part) {
       const auto [position, isNew] = positions.try_emplace(name, grouping.groups.size());
-      if (isNew) grouping.groups.push_back({name, number, {}});
+      if (isNew) grouping.groups.push_back({name, {}});
       std::vector<int>& parts = grouping.groups[position->second].parts;
       if (parts.empty() || parts.back() != part) parts.push_back(part);
+      numbered.try_emplace(tag, Group{fmt::to_string(tag), {}}, name)
+          .first->second.first.parts.push_back(part);
     };
     for (const auto& [tags, part] : numbers_) {
       Names names;
       for (const int tag : tags) {
         const auto given = file.groupNames.find({dimension, tag});
         names.push_back(given == file.groupNames.end() ? fmt::to_string(tag) : given->second);
-        add(names.back(), fmt::to_string(tag), part);
+        add(names.back(), tag, part);
       }
       if (!names.empty()) grouping.parts[part] = fmt::format("{}", fmt::join(names, " + "));
-      if (names.empty() && !rest.empty()) add(rest, "0", part);
+      if (names.empty() && !rest.empty()) add(rest, 0, part);
     }
+    for (const auto& [tag, group] : numbered) grouping.numbered.push_back(group);
+    grouping.hint = file.hasLostGroups ? std::string(" The file ") + lostGroups
+                                       : fmt::format(
+                                             " In a mesh file it must be a Physical {}. MSH 2.2 "
+                                             "loses those if it is saved with Mesh.SaveAll.",
+                                             dimension == 1 ? "Curve on a wall" : "Surface");
     return grouping;
   }
 
@@ -77,7 +90,9 @@ class Converter {
           refuseTangled(tile, "it folds over or has no area");
       }
     }
+    requireNoOverlap(*patchwork);
     warnOfSlits(*patchwork);
+    if (file_.hasLostGroups) warnings_.push_back(file_.name + ": it " + lostGroups);
     if (file_.isPeriodic)
       warnings_.push_back(file_.name +
                           ": its $Periodic section is not applied. Those curves are "
@@ -202,6 +217,26 @@ class Converter {
       const auto [from, to] = edge;
       if (leftOf.count({to, from}) != 0) continue;
       tiling_.setEdge(from, to, tiling_.edge(from, to), walls_.of(groups[std::minmax(from, to)]));
+    }
+  }
+
+  /// Where two surfaces overlap, a wall of one lies within the other. Its patch is sampled a little
+  /// inside, as the two faces of a slit touch.
+  void requireNoOverlap(const Patchwork& patchwork) const {
+    const Coordinates along{0.02, 0.25, 0.5, 0.75, 0.98};
+    for (int patch = 0; patch < static_cast<int>(patchwork.patches().size()); ++patch) {
+      for (const Side side : allSides) {
+        if (!patchwork.patches()[patch].seams[side].isWall()) continue;
+        const Coordinates across{isUpper(side) ? along.back() : along.front(), 0.5};
+        const Sites sites = patchwork.image(patch, gridAcross(normalOf(side), across, along)).sites;
+        for (std::size_t i = 0; i < sites.size(); ++i) {
+          if (patchwork.locate(sites[i], patch))
+            refuse(
+                fmt::format("two surfaces overlap at {}. Cut one out of the other, or join them "
+                            "with BooleanFragments, and mesh again.",
+                            describe(planar(sites[i]))));
+        }
+      }
     }
   }
 
