@@ -13,6 +13,17 @@ target_include_directories(stroma_test_support PUBLIC support)
 target_link_libraries(stroma_test_support PUBLIC Stroma::Stroma stroma_build_options GTest::gtest)
 target_compile_definitions(stroma_test_support PUBLIC STROMA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
+# A locale with a decimal comma, for the tests that an application's locale changes nothing.
+set(locales ${CMAKE_CURRENT_BINARY_DIR}/locales)
+if(NOT EXISTS ${locales}/comma/LC_NUMERIC)
+  file(MAKE_DIRECTORY ${locales})
+  execute_process(COMMAND localedef -i de_DE -f ISO-8859-1 ${locales}/comma OUTPUT_QUIET ERROR_QUIET)
+endif()
+if(STROMA_REQUIRE_ALL_TESTS AND NOT EXISTS ${locales}/comma/LC_NUMERIC)
+  message(FATAL_ERROR "localedef cannot make the locale de_DE.")
+endif()
+list(APPEND environment LOCPATH=${locales})
+
 # add_suite(FOLDER [RANKS...]) runs a folder's tests on one rank, and again on each count given.
 # Suites whose names start with Serial are left out of the parallel runs.
 function(add_suite folder)

@@ -9,13 +9,13 @@ namespace Stroma::detail {
 Halo::Halo(const Layout& layout, const std::function<int(const Link&)>& sizeOf)
     : comm_(layout.comm()) {
   // Both ranks order their common faces by the first side of each, then the second.
-  using Bank = std::pair<long long, Side>;
-  std::vector<std::tuple<int, Bank, Bank, int>> faces;
+  using CellSide = std::pair<long long, Side>;
+  std::vector<std::tuple<int, CellSide, CellSide, int>> faces;
   for (const Element& element : layout.elements()) {
     for (const Link& link : layout.linksOf(element)) {
       if (link.isWall() || link.partner != none) continue;
-      const Bank own{element.cell, link.side};
-      const Bank across{link.other, link.otherSide};
+      const CellSide own{element.cell, link.side};
+      const CellSide across{link.other, link.otherSide};
       faces.emplace_back(layout.ownerOf(link.other), std::min(own, across), std::max(own, across),
                          link.number);
     }

@@ -1,6 +1,7 @@
 #include "detail/Stroma_Partitioner.hpp"
 
 #include <algorithm>
+#include <clocale>
 #include <cstdint>
 #include <cstdio>
 
@@ -30,6 +31,44 @@ std::vector<int> inRuns(const Cells& cells, int ranks) {
 }
 
 #ifdef STROMA_HAS_SCOTCH
+/// Scotch prints the numbers of its strategy, and parses them with a decimal point.
+class ClassicLocale {
+ public:
+  ClassicLocale()
+      : classic_(newlocale(LC_ALL_MASK, "C", nullptr)), previous_(uselocale(classic_)) {}
+  ClassicLocale(const ClassicLocale&) = delete;
+  ClassicLocale& operator=(const ClassicLocale&) = delete;
+  ~ClassicLocale() {
+    uselocale(previous_);
+    if (classic_ != nullptr) freelocale(classic_);
+  }
+
+ private:
+  locale_t classic_;
+  locale_t previous_;
+};
+
+/// On one thread and from a fixed seed, so that every run gets the same parts.
+bool partRepeatably(SCOTCH_Graph& graph, int ranks, SCOTCH_Strat& strategy, SCOTCH_Num* parts) {
+#if SCOTCH_VERSION >= 7
+  SCOTCH_Context context;
+  SCOTCH_Graph bound;
+  SCOTCH_contextInit(&context);
+  SCOTCH_graphInit(&bound);
+  bool isDone = SCOTCH_contextRandomClone(&context) == 0 &&
+                SCOTCH_contextThreadSpawn(&context, 1, nullptr) == 0;
+  if (isDone) SCOTCH_contextRandomSeed(&context, 1);
+  isDone = isDone && SCOTCH_contextBindGraph(&context, &graph, &bound) == 0 &&
+           SCOTCH_graphPart(&bound, ranks, &strategy, parts) == 0;
+  SCOTCH_graphExit(&bound);
+  SCOTCH_contextExit(&context);
+  return isDone;
+#else
+  SCOTCH_randomReset();
+  return SCOTCH_graphPart(&graph, ranks, &strategy, parts) == 0;
+#endif
+}
+
 /// Leaves `owners` as they are if Scotch fails.
 void improveWithScotch(const Cells& cells, int ranks, std::vector<int>& owners) {
   const double unit = totalWork(cells) / 1e9;  // Scotch sums in 32 bits
@@ -51,12 +90,12 @@ void improveWithScotch(const Cells& cells, int ranks, std::vector<int>& owners) 
   SCOTCH_Strat strategy;
   SCOTCH_graphInit(&graph);
   SCOTCH_stratInit(&strategy);
-  SCOTCH_randomReset();
+  const ClassicLocale locale;
   const bool isDone =
       SCOTCH_graphBuild(&graph, 0, static_cast<SCOTCH_Num>(owners.size()), starts.data(), nullptr,
                         weights.data(), nullptr, starts.back(), neighbours.data(), nullptr) == 0 &&
       SCOTCH_stratGraphMapBuild(&strategy, SCOTCH_STRATBALANCE, ranks, 0.02) == 0 &&
-      SCOTCH_graphPart(&graph, ranks, &strategy, parts.data()) == 0;
+      partRepeatably(graph, ranks, strategy, parts.data());
   SCOTCH_stratExit(&strategy);
   SCOTCH_graphExit(&graph);
   if (isDone) owners.assign(parts.begin(), parts.end());
