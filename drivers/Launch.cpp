@@ -2,16 +2,19 @@
 
 #include <dlfcn.h>
 #include <fmt/format.h>
+#include <mpi.h>
+#include <sys/mman.h>
 
 #ifdef __GLIBC__
 #include <malloc.h>
-#include <sys/mman.h>
+
 #include <sys/resource.h>
 #include <unistd.h>
 #endif
 
-#include <algorithm>
+#include <array>
 #include <cstdlib>
+#include <cstring>
 #include <filesystem>
 #include <memory>
 #include <utility>
@@ -20,6 +23,108 @@
 
 namespace Stroma::drivers {
 
+namespace {
+
+/// What Open MPI maps as it starts, with a margin. With less it fails without naming the cause.
+constexpr std::size_t bytesForMpi = 96 << 20;
+
+bool isSet(const char* name) { return std::getenv(name) != nullptr; }
+
+long numberIn(const char* name) {
+  const char* const text = std::getenv(name);
+  return text == nullptr ? 0 : std::strtol(text, nullptr, 10);
+}
+
+bool isIndependent() { return numberIn("STROMA_INDEPENDENT") != 0; }
+
+/// How many processes the innermost launcher says that it has started.
+long launchedTasks() {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    if (isSet(name)) return numberIn(name);
+  }
+  // A batch script sees SLURM_NTASKS too, but is task 0 of no step.
+  return isSet("SLURM_STEP_ID") || numberIn("SLURM_PROCID") > 0 ? numberIn("SLURM_NTASKS") : 1;
+}
+
+void refuseCopies() {
+  if (launchedTasks() <= 1 || isIndependent()) return;
+  const bool isSrun =
+      isSet("SLURM_PROCID") && !isSet("OMPI_COMM_WORLD_SIZE") && !isSet("HYDI_CONTROL_FD");
+  throw InputError(fmt::format(
+      "{} started {} tasks, but MPI sees only this one, so each would solve alone and write the "
+      "same files. Use {}. If separate runs are meant, set STROMA_INDEPENDENT=1.",
+      isSrun ? "srun" : "the launcher of another MPI", launchedTasks(),
+      isSrun ? "srun --mpi=pmix" : "the mpiexec of the MPI that Stroma was built with"));
+}
+
+/// Whether this is a step of Slurm in which MPI_Init would abort: Open MPI 4 does without PMIx,
+/// unless it was built with Slurm's own libraries.
+bool isStrandedInSlurm() {
+#if defined(OMPI_MAJOR_VERSION) && OMPI_MAJOR_VERSION < 5
+  if (!isSet("SLURM_NODELIST") || !isSet("SLURM_STEP_ID") || isSet("PMIX_RANK") ||
+      isSet("OMPI_COMM_WORLD_SIZE"))
+    return false;
+  int unused = 0;
+  MPI_T_init_thread(MPI_THREAD_SINGLE, &unused);
+  bool hasClient = false;
+  for (const char* name :
+       {"pmix_s1_major_version", "pmix_s2_major_version", "pmix_cray_major_version"})
+    hasClient = hasClient || MPI_T_cvar_get_index(name, &unused) == MPI_SUCCESS;
+  MPI_T_finalize();
+  return !hasClient;
+#else
+  return false;
+#endif
+}
+
+void startAlone() {
+  const char* const home = std::getenv("HOME");
+  std::error_code unreadable;
+  if (isSet("OMPI_MCA_mca_base_param_files") ||
+      (home != nullptr &&
+       std::filesystem::exists(std::filesystem::path(home) / ".openmpi/mca-params.conf",
+                               unreadable)))
+    return;
+  // All isolated processes would share one session folder, which each removes as it ends.
+  for (const auto& [name, value] : {std::pair{"OMPI_MCA_ess_singleton_isolated", "1"},
+                                    {"OMPI_MCA_orte_create_session_dirs", "0"},
+                                    {"OMPI_MCA_pml", "ob1"},
+                                    {"OMPI_MCA_btl", "self"},
+                                    {"HWLOC_COMPONENTS", "-pci,-opencl,-gl,-linuxio"}})
+    setenv(name, value, 0);
+}
+
+#ifdef __GLIBC__
+bool hasLimitedSpace() {
+  const auto isLimited = [](auto resource) {
+    rlimit limit{};
+    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+  };
+  return isLimited(RLIMIT_AS) || isLimited(RLIMIT_DATA);
+}
+
+/// OpenBLAS starts its threads as it is loaded, and each waits for ever if its buffer does not fit.
+/// So under a limit the program starts again, told to have none. This runs before any library is
+/// set up, when only system calls are safe.
+void restartWithOneBlasThread(int /*argc*/, char** argv, char** environment) {
+  static char setting[] = "OPENBLAS_NUM_THREADS=1";  // NOLINT(modernize-avoid-c-arrays)
+  static std::array<char*, 4096> extended{setting};
+  std::size_t count = 1;
+  for (; *environment != nullptr; ++environment) {
+    if (count + 1 == extended.size() ||
+        std::strncmp(*environment, setting, sizeof setting - 2) == 0)
+      return;
+    extended[count++] = *environment;
+  }
+  if (hasLimitedSpace()) execve("/proc/self/exe", argv, extended.data());
+}
+
+[[gnu::used, gnu::section(".preinit_array")]] const auto beforeLibraries =
+    &restartWithOneBlasThread;
+#endif
+
+}  // namespace
+
 std::optional<long> launchedRank() {
   for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}) {
     if (const char* text = std::getenv(name)) return std::strtol(text, nullptr, 10);
@@ -27,29 +132,24 @@ std::optional<long> launchedRank() {
   return std::nullopt;
 }
 
-void startQuicklyIfAlone() {
-  const char* const home = std::getenv("HOME");
-  std::error_code unreadable;
-  const bool hasOwnFile =
-      home != nullptr &&
-      std::filesystem::exists(std::filesystem::path(home) / ".openmpi/mca-params.conf", unreadable);
-  if (launchedRank() || hasOwnFile || std::getenv("OMPI_MCA_mca_base_param_files") != nullptr)
-    return;
-  for (const auto& [name, value] : {std::pair{"OMPI_MCA_ess_singleton_isolated", "1"},
-                                    {"OMPI_MCA_pml", "ob1"},
-                                    {"OMPI_MCA_btl", "self"},
-
-                                    {"HWLOC_COMPONENTS", "-pci,-opencl,-gl,-linuxio"}})
-    setenv(name, value, 0);
+void prepareMpi() {
+  void* const room =
+      mmap(nullptr, bytesForMpi, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (room == MAP_FAILED) throw std::bad_alloc();
+  munmap(room, bytesForMpi);
+  const bool isStranded = isStrandedInSlurm();
+  if (isStranded) {
+    refuseCopies();
+    unsetenv("SLURM_STEP_ID");
+  }
+  if (isStranded || !launchedRank() || (isIndependent() && isSet("HYDI_CONTROL_FD"))) startAlone();
 }
 
 void startHeapInHugePages() {
 #ifdef __GLIBC__
   constexpr int hugePage = 2 << 20;
   constexpr int reserve = 32 * hugePage;
-  rlimit space{};
-  getrlimit(RLIMIT_AS, &space);
-  if (space.rlim_cur != RLIM_INFINITY || std::getenv("GLIBC_TUNABLES") != nullptr) return;
+  if (hasLimitedSpace() || std::getenv("GLIBC_TUNABLES") != nullptr) return;
   mallopt(M_TOP_PAD, reserve);
   mallopt(M_MMAP_THRESHOLD, reserve / 2);
   mallopt(M_TRIM_THRESHOLD, 2 * reserve);
@@ -69,20 +169,7 @@ void useOneBlasThread() {
 }
 
 void requireOneJob(const Comm& comm) {
-  const auto number = [](const char* name) {
-    const char* const text = std::getenv(name);
-    return text == nullptr ? 0 : std::strtol(text, nullptr, 10);
-  };
-  // A batch script sees SLURM_NTASKS too, but is task 0 of no step.
-  const long tasks = std::max(number("SLURM_STEP_NUM_TASKS"),
-                              number("SLURM_PROCID") > 0 ? number("SLURM_NTASKS") : 0);
-  if (comm->getSize() > 1 || tasks <= 1 || number("OMPI_COMM_WORLD_SIZE") > 0 ||
-      number("STROMA_INDEPENDENT") != 0)
-    return;
-  throw InputError(fmt::format(
-      "srun started {} tasks, but MPI sees only this one, so each would solve alone and write the "
-      "same files. Use srun --mpi=pmix. If separate runs are meant, set STROMA_INDEPENDENT=1.",
-      tasks));
+  if (comm->getSize() == 1) refuseCopies();
 }
 
 }  // namespace Stroma::drivers

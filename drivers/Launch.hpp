@@ -10,9 +10,10 @@ namespace Stroma::drivers {
 /// Known before MPI starts; nothing if no launcher started the process.
 std::optional<long> launchedRank();
 
-/// Spares a lone process Open MPI's daemon and its search for networks, unless the user has set
-/// those parameters.
-void startQuicklyIfAlone();
+/// Before MPI starts. It spares a lone process Open MPI's daemon, its search for networks and its
+/// session folder, unless the user has set those parameters. It throws an InputError for tasks of
+/// srun that Open MPI cannot join, and std::bad_alloc if MPI would have no room to start.
+void prepareMpi();
 
 /// Page faults can take half of a small run, so this asks for the first 64 MB of the heap in huge
 /// pages, unless the user has tuned malloc or limited the address space.
@@ -21,7 +22,8 @@ void startHeapInHugePages();
 /// OpenBLAS starts a thread a core in every rank, and those fight the ranks.
 void useOneBlasThread();
 
-/// Without PMIx, srun starts copies that each take themselves for the whole job.
+/// srun without PMIx, or the launcher of another MPI, starts copies that each take themselves for
+/// the whole job.
 void requireOneJob(const Comm& comm);
 
 }  // namespace Stroma::drivers

@@ -8,6 +8,7 @@
 #include <chrono>
 #include <cmath>
 #include <csignal>
+#include <cstring>
 #include <iostream>
 #include <thread>
 
@@ -66,6 +67,14 @@ ExitStatus dispatch(const Program& program, const Invocation& invocation) {
   return program.body(invocation);
 }
 
+std::pair<ExitStatus, std::string> diagnosis(const std::exception& error) {
+  // Kokkos has its own exception for that.
+  if (dynamic_cast<const std::bad_alloc*>(&error) != nullptr ||
+      std::strstr(error.what(), "failed to allocate") != nullptr)
+    return {Failure, "out of memory. --check estimates what a deck needs."};
+  return {dynamic_cast<const InputError*>(&error) != nullptr ? BadInput : Failure, error.what()};
+}
+
 /// Whether every rank has failed too. If not, the others are waiting for this one in some call.
 /// Higher ranks wait longer, so that of several the lowest speaks.
 bool othersFailToo(MPI_Comm failed, int rank) {
@@ -100,7 +109,13 @@ int runProgram(const Program& program, int argc, char** argv) {
     return std::cout ? Done : Failure;
   }
   startHeapInHugePages();
-  startQuicklyIfAlone();
+  try {
+    prepareMpi();
+  } catch (const std::exception& error) {
+    const auto [status, message] = diagnosis(error);
+    std::cerr << program.name + ": " + message + '\n';
+    return status;
+  }
   argc = 1;  // or Kokkos would answer --help
   const Tpetra::ScopeGuard guard(&argc, &argv);
   useOneBlasThread();
@@ -120,12 +135,9 @@ int runProgram(const Program& program, int argc, char** argv) {
   try {
     readArguments(program, arguments, invocation);
     return dispatch(program, invocation);
-  } catch (const InputError& error) {
-    return report(BadInput, error.what());
-  } catch (const std::bad_alloc&) {
-    return report(Failure, "out of memory. --check estimates what a deck needs.");
   } catch (const std::exception& error) {
-    return report(Failure, error.what());
+    const auto [status, message] = diagnosis(error);
+    return report(status, message);
   }
 }
 

@@ -12,7 +12,7 @@ stroma_add_package(solve USES stroma_precond stroma_field)
 stroma_add_package(deck USES stroma_solve)
 stroma_add_package(output USES stroma_deck)
 stroma_add_package(run USES stroma_output)
-target_link_libraries(stroma_system PRIVATE Stroma::optional)
+target_link_libraries(stroma_system PRIVATE Stroma::optional ${CMAKE_DL_LIBS})
 target_link_libraries(stroma_precond PRIVATE Stroma::optional)
 target_link_libraries(stroma_deck PRIVATE pugixml::pugixml Stroma::yaml)
 

@@ -5,6 +5,7 @@ import math
 import os
 import resource
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -94,12 +95,48 @@ def test_run_beyond_the_address_space_limit_is_refused():
     assert done.returncode == 2 and "of memory" in done.stderr
 
 
-def test_copies_that_srun_starts_without_pmix_are_refused():
-    step = {**os.environ, "SLURM_NTASKS": "4", "SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"}
-    done = run("stroma", FOUR_LAYERS, settings=["Output/Summary=s.json"], env=step)
-    assert done.returncode == 2 and "--mpi=pmix" in done.stderr and not Path("s.json").exists()
-    assert run("stroma", FOUR_LAYERS, env={**step, "STROMA_INDEPENDENT": "1"}).returncode == 0
-    assert run("stroma", FOUR_LAYERS, env={**os.environ, "SLURM_NTASKS": "4", "SLURM_PROCID": "0"}).returncode == 0
+@pytest.mark.parametrize("limited_ranks, ranks", [("0", 1), ("1", 2), ("0|1", 2)])
+def test_a_run_under_any_limit_on_memory_ends_and_says_why(limited_ranks, ranks):
+    environment = {name: value for name, value in os.environ.items() if name != "OPENBLAS_NUM_THREADS"}
+    endings = set()
+    for megabytes in (200, 260, 290, 320, 350, 400, 450, 520, 1500):
+        limit = f'case ${{OMPI_COMM_WORLD_RANK:-0}} in {limited_ranks}) ulimit -v {1000 * megabytes};; esac; exec "$@"'
+        launch = [*command("stroma", ranks=ranks)[:-1], "sh", "-c", limit, "sh",
+                  *command("stroma", INPUTS / "l_shape.yaml", settings=["Mesh/Tolerance=1e-9"])]
+        done = subprocess.run(launch, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=60, env=environment)
+        if "error while loading shared libraries" not in done.stderr:
+            assert done.returncode == 0 or (done.returncode in (1, 2) and "out of memory" in done.stderr), done.stderr
+            endings.add(done.returncode == 0)
+    assert endings == {False, True}
+
+
+SLURM_JOB = {"SLURM_JOBID": "7", "SLURM_NODELIST": "localhost", "SLURM_NTASKS": "4", "SLURM_PROCID": "0"}
+SLURM_STEP = {**SLURM_JOB, "SLURM_STEP_ID": "0", "SLURM_STEP_NUM_TASKS": "4"}
+
+
+@pytest.mark.parametrize("variables, cure", [
+    (SLURM_STEP, "--mpi=pmix"), ({"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"}, "--mpi=pmix"),
+    ({"PMI_RANK": "1", "PMI_SIZE": "2"}, "another MPI")])
+def test_copies_that_do_not_see_each_other_are_refused(variables, cure):
+    launched = {**os.environ, **variables}
+    done = run("stroma", FOUR_LAYERS, settings=["Output/Summary=s.json"], env=launched)
+    assert done.returncode == 2 and cure in done.stderr and not Path("s.json").exists()
+    assert run("stroma", FOUR_LAYERS, env={**launched, "STROMA_INDEPENDENT": "1"}).returncode == 0
+
+
+@pytest.mark.parametrize("variables", [SLURM_JOB, {**SLURM_STEP, "SLURM_STEP_NUM_TASKS": "1"}])
+def test_one_task_of_slurm_runs(variables):
+    assert run("stroma", FOUR_LAYERS, env={**os.environ, **variables}).returncode == 0
+
+
+def test_lone_runs_side_by_side_share_no_folder():
+    Path("tmp").mkdir()
+    before = Path("tmp").stat().st_mtime_ns
+    environment = {**os.environ, "TMPDIR": str(Path("tmp").resolve())}
+    with ThreadPoolExecutor(8) as pool:
+        runs = list(pool.map(lambda _: run("stroma", FOUR_LAYERS, "--check", env=environment), range(40)))
+    assert [done.stderr for done in runs if done.returncode != 0] == []
+    assert Path("tmp").stat().st_mtime_ns == before
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

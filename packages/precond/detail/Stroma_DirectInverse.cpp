@@ -41,7 +41,7 @@ class DirectInverse : public Inverse {
       Matrix dense;
       matrix.matrixOf = [&](int piece) {
         const int size = matrix.sizeOf(matrix.pieces[piece]);
-        dense.setZero(size, size);
+        dense = Matrix(Matrix::Zero(size, size));
         dense.topRightCorner(sources[piece]->rows(), sources[piece]->cols()) = *sources[piece];
         dense.diagonal() *= 1 + boost;
         return view(dense);

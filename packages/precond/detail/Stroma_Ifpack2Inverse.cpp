@@ -4,6 +4,8 @@
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_AssembledInverse.hpp"
+#include "detail/Stroma_Blas.hpp"
+#include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Ifpack2.hpp"
 #include "detail/Stroma_Vectors.hpp"
@@ -59,6 +61,7 @@ std::unique_ptr<Inverse> makeIfpack2Inverse(const Form& form, const InverseOptio
     parameters.sublist("Amesos2");
     parameters.get("Amesos2 solver name", "KLU2");
   }
+  collectively(form.layout().comm(), reserveBlasBuffer);
   return makeAssembledInverse(form, options.diagonalScaling, [&](const auto& matrix) {
     return ifpack2Solver(type, parameters, matrix);
   });

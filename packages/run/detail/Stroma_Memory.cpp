@@ -83,7 +83,8 @@ void requireMemory(const Forecast& forecast, const Comm& comm) {
       if (needed <= available) return;
       throw InputError(
           "Mesh",
-          fmt::format("{} unknowns with the {} preconditioner need about {} of memory {}, but {} "
+          fmt::format("the run would be out of memory: {} unknowns with the {} preconditioner need "
+                      "about {} of memory {}, but {} "
                       "is available. Use more nodes, fewer unknowns or a lighter preconditioner.",
                       forecast.unknowns, forecast.preconditioner, describeBytes(needed), where,
                       describeBytes(available)));

@@ -58,7 +58,11 @@ View Workspace::square(int size) {
   int stride = (size + 7) / 8 * 8;
   if (stride % 64 == 0) stride += 8;  // so that columns do not share cache sets
   const long needed = 1L * size * stride + 8;
-  if (storage_.size() < needed) storage_.resize(needed + needed / 2);
+  if (storage_.size() < needed) {
+    storage_ =
+        Eigen::VectorXd();  // after a resize that throws, Eigen would free the old block twice
+    storage_.resize(needed + needed / 2);
+  }
   void* start = storage_.data();
   std::size_t room = storage_.size() * sizeof(double);
   return {static_cast<double*>(std::align(64, sizeof(double), start, room)), size, size, stride};

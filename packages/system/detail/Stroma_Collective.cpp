@@ -29,16 +29,20 @@ void collectively(const Comm& comm, const std::function<void()>& work) {
   if (comm->getSize() == 1) return work();
 
   std::exception_ptr failure;
-  int isBadInput = 0;
+  enum Kind { Other, BadInput, NoMemory };
+  int kind = Other;
   std::string parameter;
   std::string reason;
   try {
     work();
   } catch (const InputError& error) {
     failure = std::current_exception();
-    isBadInput = 1;
+    kind = BadInput;
     parameter = error.parameter();
     reason = error.reason();
+  } catch (const std::bad_alloc&) {
+    failure = std::current_exception();
+    kind = NoMemory;
   } catch (const std::exception& error) {
     failure = std::current_exception();
     reason = error.what();
@@ -51,11 +55,12 @@ void collectively(const Comm& comm, const std::function<void()>& work) {
   int first = 0;
   Teuchos::reduceAll(*comm, Teuchos::REDUCE_MIN, 1, &candidate, &first);
   if (first == comm->getSize()) return;
-  Teuchos::broadcast(*comm, first, 1, &isBadInput);
+  Teuchos::broadcast(*comm, first, 1, &kind);
   broadcast(comm, first, parameter);
   broadcast(comm, first, reason);
   if (first == comm->getRank()) std::rethrow_exception(failure);
-  if (isBadInput == 0) throw std::runtime_error(reason);
+  if (kind == NoMemory) throw std::bad_alloc();
+  if (kind == Other) throw std::runtime_error(reason);
   throw parameter.empty() ? InputError(reason) : InputError(parameter, reason);
 }
 

@@ -20,7 +20,7 @@ Mirror::Mirror(const Partition& partition)
 
 template <bool Folds>
 void Mirror::change(Axis axis, const Matrix& from, Matrix& to) const {
-  to.resize(from.rows(), from.cols());
+  if (to.rows() != from.rows() || to.cols() != from.cols()) to = Matrix(from.rows(), from.cols());
   const auto half = static_cast<int>(images_.size());
   const int odd = evens();
   const auto apply = [&](auto in, auto out) {

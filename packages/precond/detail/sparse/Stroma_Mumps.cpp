@@ -8,6 +8,8 @@
 #include <new>
 #include <stdexcept>
 
+#include "detail/Stroma_Blas.hpp"
+#include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Inverse.hpp"
 #endif
 
@@ -19,7 +21,8 @@ namespace {
 /// Controls and results go by their numbers in the manual of MUMPS, which counts from 1.
 class Mumps : public SharedSolver::Factor {
  public:
-  explicit Mumps(const Comm& comm) : comm_(comm) {
+  explicit Mumps(const Comm& comm) {
+    collectively(comm, reserveBlasBuffer);
     id_.comm_fortran = static_cast<MUMPS_INT>(MPI_Comm_c2f(Teuchos::getRawMpiComm(*comm)));
     id_.par = 1;
     id_.sym = 1;
@@ -29,10 +32,16 @@ class Mumps : public SharedSolver::Factor {
   Mumps(const Mumps&) = delete;
   Mumps& operator=(const Mumps&) = delete;
 
+  /// MUMPS checks over its communicator that all ranks ask for the same job, and then only frees
+  /// what
+  /// is its own. So each rank ends it alone: the others may be elsewhere after an exception, and
+  /// the caller may have freed the communicator.
   ~Mumps() override {
     int hasEnded = 0;
     MPI_Finalized(&hasEnded);
-    if (hasEnded == 0) run(Job::End);
+    if (hasEnded != 0) return;
+    id_.comm_fortran = static_cast<MUMPS_INT>(MPI_Comm_c2f(MPI_COMM_SELF));
+    run(Job::End);
   }
 
   void factor(int size, SparseEntries& entries, std::vector<int> blockStarts) {
@@ -89,7 +98,6 @@ class Mumps : public SharedSolver::Factor {
           fmt::format("MUMPS failed with INFOG(1) = {}, INFOG(2) = {}.", status, id_.infog[1]));
   }
 
-  Comm comm_;
   DMUMPS_STRUC_C id_{};
 };
 
