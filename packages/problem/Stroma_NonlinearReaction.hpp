@@ -8,7 +8,7 @@
 
 namespace Stroma {
 
-/// The term g(u, x, y) of the equation. With the Problem's a, it must have ∂g/∂u ≥ −a.
+/// The term g(u, x, y) of the equation. Unless ∂g/∂u ≥ −a, there may be several solutions.
 class NonlinearReaction {
  public:
   using Callable = std::function<double(double u, double x, double y)>;

@@ -136,11 +136,124 @@ TEST(Liouville, MatchesItsClosedFormOnTheDisk) {
   }
 }
 
-TEST(DeadCore, IsFoundThoughTheRootHasNoSlope) {
-  const Result result = solveTo(besideWall(1, "48*sqrt(max(u, 0))", 1), 1e-4);
+// u = (1 − 2x)^n for n = 2/(1 − p), and 0 beyond.
+TEST(DeadCore, IsFoundForAnyOrderWithNoGuess) {
+  for (const double p : {0.1, 0.5, 0.8}) {
+    for (const char* form : {"{}*u^{}", "{}*max(u, 0)^{}"}) {
+      const double n = 2 / (1 - p);
+      const std::string g = fmt::format(fmt::runtime(form), 4 * n * (n - 1), p);
+      const Result result = solveTo(besideWall(1, g, 1), 1e-4);
+      EXPECT_TRUE(result.converged) << g;
+      for (double x = 0.05; x < 0.8; x += 0.01)
+        EXPECT_NEAR(result.field.value(x, 0.5), std::pow(std::max(1 - 2 * x, 0.0), n), 1e-4) << g;
+    }
+  }
+}
+
+Problem onDisk(const std::string& reaction, double value) {
+  Problem problem = disk(1);
+  problem.reaction = problem.source = 0.0;
+  problem.nonlinearReaction = NonlinearReaction(reaction);
+  problem.otherWalls = BoundaryCondition::dirichlet(value);
+  return problem;
+}
+
+// The values here and below are by shooting on the radial equation.
+TEST(DeadCore, IsFoundInARoundPellet) {
+  const Result result = solveTo(onDisk("100*sqrt(u)", 1), 1e-4);
   EXPECT_TRUE(result.converged);
-  for (const double x : {0.1, 0.25, 0.45, 0.7})
-    EXPECT_NEAR(result.field.value(x, 0.5), std::pow(std::max(1 - 2 * x, 0.0), 4), 1e-4);
+  EXPECT_NEAR(result.field.value(0.3, 0.55), 0, 1e-4);
+  EXPECT_NEAR(result.field.value(0.9, 0), 0.2756556, 1e-4);
+}
+
+TEST(Pools, HoldAMetalThatFloatsInAnElectrolyte) {
+  for (const double contrast : {1e8, 1e12}) {
+    Problem problem = onDisk("sinh(u)", 2);
+    problem.shape =
+        Shape({Curve::circle("wall", 0, 0, 2), Curve::circle("metal", 0, 0, 1).asRegion()});
+    problem.regions["metal"] = {contrast, {}, {}, NonlinearReaction()};
+    const Result result = solveTo(problem, 1e-6);
+    EXPECT_TRUE(result.converged);
+    EXPECT_NEAR(result.field.value(0, 0), 1.2423834, 1e-6);
+  }
+}
+
+// h²·g(u) = 2hs, as the gap is too narrow for u to vary.
+TEST(Pools, TakeTheLevelOfANarrowGapFromItsBalance) {
+  for (const double h : {1e-4, 1e-6, 1e-8}) {
+    for (const auto& [g, level] :
+         {std::pair{"sinh(u)", std::asinh(2.0)}, {"u^3", std::cbrt(2.0)}}) {
+      for (const Function& guess : {Function(), Function(1.0)}) {
+        Problem problem = besideWall(1, g, 0);
+        problem.domain = {0, h, 0, h};
+        problem.boundary[Side::Left] = problem.boundary[Side::Right] =
+            BoundaryCondition::neumann(h);
+        problem.initialGuess = guess;
+        const Result result = solveTo(problem, 1e-6);
+        EXPECT_TRUE(result.converged) << h << g;
+        EXPECT_NEAR(result.field.value(h / 2, h / 2), level, 1e-6) << h << g;
+      }
+    }
+  }
+}
+
+TEST(ThinStrip, HasTheSolutionOfItsLine) {
+  for (const double width : {1e-3, 1e-5, 1e-7}) {
+    Problem problem = besideWall(1, "6*u^2", 1);
+    problem.domain.y1 = width;
+    problem.boundary[Side::Right] = BoundaryCondition::dirichlet(0.25);
+    for (const double tolerance : {1e-3, 1e-8}) {
+      const Result result = solveTo(problem, tolerance);
+      EXPECT_TRUE(result.converged) << width;
+      EXPECT_NEAR(result.field.value(0.5, width / 2), 4.0 / 9, tolerance) << width;
+    }
+  }
+}
+
+// The value is from the first integral of the equation across the layers.
+TEST(Newton, GoesOnFromAMeshThatIsTooCoarseForIt) {
+  Problem mos = besideWall(1, "0", 0);
+  mos.domain = {0, 5e-6, 0, 10.1e-6};
+  mos.diffusion = Formula("8.854e-12*(y < 10e-6 ? 11.7 : 3.9)");
+  mos.nonlinearReaction = NonlinearReaction(
+      "y < 10e-6 ? 1.6e-19*(1e11*exp(u/0.026) - 1e21*exp(-u/0.026) + 1e21 - 1e11) : 0");
+  mos.boundary = {{BoundaryCondition::neumann(),
+                   BoundaryCondition::neumann(),
+                   {},
+                   BoundaryCondition::dirichlet(5.0)}};
+  for (const double tolerance : {1e-2, 1e-3, 1e-5}) {
+    const Result result = solveTo(mos, tolerance);
+    EXPECT_TRUE(result.converged);
+    EXPECT_NEAR(result.field.value(2.2e-6, 9.79518412e-6), 0.44692, 5 * tolerance);
+  }
+}
+
+// u(0) = 2 ln(1 + b), where λ(1 + b)² = 8b. There is no solution beyond λ = 2.
+TEST(FallingReaction, IgnitesOnlyPastTheFold) {
+  for (const double lambda : {0.1, 1.0, 1.9, 1.999}) {
+    const Result result = solveTo(onDisk(fmt::format("-{}*exp(u)", lambda), 0), 1e-7);
+    const double c = 4 / lambda - 1;
+    const double exact = 2 * std::log1p(c - std::sqrt(c * c - 1));
+    EXPECT_TRUE(result.converged) << lambda;
+    EXPECT_TRUE(warnsOf(result, "others may exist"));
+    EXPECT_NEAR(result.field.value(0, 0) / exact, 1,
+                std::min(1e-7, 3 * result.errorEstimate.value() + 1e-12));
+  }
+  for (const double lambda : {2.001, 3.0}) {
+    const Result result = solveTo(onDisk(fmt::format("-{}*exp(u)", lambda), 0), 1e-4);
+    EXPECT_FALSE(result.converged) << lambda;
+    EXPECT_TRUE(warnsOf(result, "no solution was found")) << lambda;
+  }
+}
+
+TEST(FallingReaction, HasAllenAndCahnsWallLayer) {
+  for (const double eps : {1e-2, 1e-6}) {
+    const Result result = solveTo(besideWall(eps, "u^3 - u", 0), 1e-7);
+    EXPECT_TRUE(result.converged);
+    EXPECT_TRUE(warnsOf(result, "others may exist"));
+    for (double x = 0.01 * eps; x < 1; x *= 1.5)
+      EXPECT_NEAR(result.field.value(x, 0.5), std::tanh(x / (M_SQRT2 * eps)), 1e-7);
+  }
 }
 
 TEST(Newton, ShortensAStepThatOverflowsOrCrossesAPole) {
@@ -156,11 +269,13 @@ TEST(Newton, ShortensAStepThatOverflowsOrCrossesAPole) {
   EXPECT_NEAR(result.field.value(0.5, 0.5), 0, 1e-6);
 }
 
-TEST(Newton, SaysWhereItFailsOrTheReactionFalls) {
-  Problem bratu = besideWall(1, "-0.1*exp(u)", 0);
-  const Result falling = solveTo(bratu, 1e-6);
-  EXPECT_FALSE(falling.converged);
-  EXPECT_TRUE(warnsOf(falling, "a + dg/du is negative"));
+TEST(Newton, SaysWhereItFails) {
+  // The guess solves the equation, but the least disturbance would grow.
+  Problem balanced = besideWall(0.1, "u^3 - u", 0);
+  balanced.initialGuess = 0.0;
+  const Result unstable = solveTo(balanced, 1e-6);
+  EXPECT_FALSE(unstable.converged);
+  EXPECT_TRUE(warnsOf(unstable, "unstable"));
 
   // No u has tanh u = 2.
   Problem hopeless = besideWall(1e-3, "tanh(u)", 0);

@@ -77,13 +77,14 @@ struct Piece {
       for (const auto [y, wy] : gauss(cell[Axis::Y].modes())) use(Complex(x, y), wx * wy);
     }
   }
-  double size() const {
+  double size() const { return halfWidths().second; }
+  std::pair<double, double> halfWidths() const {
     std::array<double, 2> slopes{};
     forEachNode([&](Complex r, double w) {
       for (const int i : {0, 1})
         slopes[i] += w * std::abs(tangent(r, i == 0 ? 1 : Complex(0, 1))) / jacobian(r);
     });
-    return 4 / std::min(slopes[0], slopes[1]);
+    return std::minmax({4 / slopes[0], 4 / slopes[1]});
   }
 
   const detail::Layout& layout;
@@ -93,7 +94,8 @@ struct Piece {
 
 struct DenseCurvedForm {
   void addInterior(const Piece& piece) {
-    const double mu = 1 + nu / std::pow(piece.size(), 2);
+    double mu = 1 + nu / std::pow(piece.size(), 2);
+    mu /= std::min(1.0, piece.halfWidths().first * std::sqrt(mu / nu));
     piece.forEachNode([&](Complex r, double weight) {
       const Complex z = piece.place(r);
       VectorXd row = piece.modes(z, r);
@@ -120,7 +122,7 @@ struct DenseCurvedForm {
     MatrixXd value = MatrixXd::Zero(m, matrix.rows());
     MatrixXd flux = value;
     double h = 0;
-    std::array<double, 2> inverseWidths{};
+
     for (const auto [t, weight] : gauss(m)) {
       const Complex r = middleOf(contact.side) +
                         (contact.start + contact.share * (1 + t)) * alongOf(contact.side);
@@ -139,14 +141,11 @@ struct DenseCurvedForm {
         flux.row(k) += weight * mode(k, t) * slope(jump, 3e-4);
       }
       h += weight / 2 * contact.share * std::abs(tangent);
-      inverseWidths[0] += weight / 2 * std::abs(tangent) / piece.jacobian(r);
-      if (next)
-        inverseWidths[1] += weight / 2 *
-                            std::abs(next->tangent(there, alongOf(contact.otherSide))) /
-                            next->jacobian(there);
     }
-    const double k = std::max({1 / std::sqrt(nu), inverseWidths[0], inverseWidths[1]});
-    const double mu = 1 + nu / std::pow(std::min(piece.size(), next ? next->size() : HUGE_VAL), 2);
+    const double side = h / std::max(contact.share, contact.otherShare);
+    const double size = std::min(piece.size(), next ? next->size() : HUGE_VAL);
+    const double k = std::max(1 / std::sqrt(nu), 1 / size);
+    const double mu = (1 + nu / (size * size)) / std::min(1.0, k * side);
     const auto n1 = [&](const std::function<double(int, double)>& v) {
       const auto at = [&](double t) -> VectorXd {
         return VectorXd::NullaryExpr(m, [&](Eigen::Index i) { return v(static_cast<int>(i), t); });
@@ -160,7 +159,6 @@ struct DenseCurvedForm {
       }
       return MatrixXd(nu * nu / mu * gram);
     };
-    const double side = h / std::max(contact.share, contact.otherShare);
     const MatrixXd ofFlux = n1(mode);
     const MatrixXd ofValue =
         nu * nu * k * k * k * h / mu * MatrixXd::Identity(m, m) +

@@ -103,8 +103,8 @@ void addTerms(Table& table, const std::string& list, Of of) {
     table.push_back({list + "Velocity " + nameOf(axis), "formula", "",
                      "A component of b; 0 if not given.",
                      [=](Case& c, const Entry& e) { of(c, e).velocity[axis] = formulaOf(e); }});
-  table.push_back({list + "Nonlinear Reaction", "formula", "",
-                   "g, in u, x and y, with dg/du >= -a. It adds to a u.", storeReaction});
+  table.push_back({list + "Nonlinear Reaction", "formula", "", "g, in u, x and y. It adds to a u.",
+                   storeReaction});
 }
 
 void addEquation(Table& table) {

@@ -50,7 +50,8 @@ double doubtOfCoefficients(const Form& form, const Element& element, const Const
                     swing / size;
   if (material.kinetics)
     rate += gapOf([&](const Sites& sites) {
-      return material.kinetics.at(sites, std::vector(sites.size(), mean)).g;
+      return material.kinetics.eased(sites, std::vector(sites.size(), mean), term.nonlinear->easing)
+          .g;
     });
   return term.scales.area * rate;
 }

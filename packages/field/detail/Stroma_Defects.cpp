@@ -85,11 +85,10 @@ class FaceInspection {
     if (material.kinetics) {
       const Matrix values = transformed(xi[0], u, eta[0]);
       const Kinetics::Rates rates =
-          material.kinetics.at(map.sites(), {values.data(), values.data() + values.size()});
+          material.kinetics.eased(map.sites(), {values.data(), values.data() + values.size()},
+                                  form_.terms()[element_].nonlinear->easing);
       effect -= entries(rates.g).matrix().transpose();
-      entries(equation.reaction) = (entries(equation.reaction) +
-                                    entries(rates.slope).isFinite().select(entries(rates.slope), 0))
-                                       .abs();
+      entries(equation.reaction) = (entries(equation.reaction) + entries(rates.slope)).abs();
     }
     for (int i = 0; i < effect.size(); ++i)
       effect[i] /=

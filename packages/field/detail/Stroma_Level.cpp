@@ -5,10 +5,14 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Equation.hpp"
+#include "detail/Stroma_Legendre.hpp"
+#include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Resolution.hpp"
 
 namespace Stroma::detail {
@@ -25,7 +29,53 @@ void addOnSide(const Form& form, const Element& element, Side side, const Matrix
       normal == Axis::X ? innerProducts(ends, weights) : innerProducts(weights, ends);
 }
 
-/// ∫a·u + ∮να·u on an element, or ∫u.
+/// The part of ∫(b·∇u + u·∂g/∂u) on a mapped element, as its term has them.
+void addTransportAndSlopes(const Form& form, const Element& element, const Material& material,
+                           double* sink) {
+  const InteriorTerm& term = form.terms()[element];
+  const auto add = [&](const std::vector<double>& factor, int xi, int eta) {
+    const Row weights =
+        term.factors.row(6).cwiseAbs2().cwiseProduct(entries(factor).matrix().transpose());
+    matrixAt(element.in(sink)) += transformed(term.tables[Axis::X]->transposed[xi],
+                                              {weights.data(), element.rows, element.cols},
+                                              term.tables[Axis::Y]->transposed[eta]);
+  };
+  if (term.nonlinear) add(term.nonlinear->slopes, 0, 0);
+  if (!material.flows()) return;
+  const Cell cell = form.layout().cellOf(element);
+  const std::vector<double>& xi = term.tables[Axis::X]->points;
+  const std::vector<double>& eta = term.tables[Axis::Y]->points;
+  const Equation equation(material, form.layout().patchwork(), cell,
+                          {form.layout().patchwork(), cell, xi, eta}, xi, eta);
+  add(equation.transport[Axis::X], 1, 0);
+  add(equation.transport[Axis::Y], 0, 1);
+}
+
+/// What a flow carries into an element through an inner face. Both sides together give its part in
+/// ∫b·∇u where u jumps, which would swamp a weak reaction if it were left out.
+void addConvection(const Form& form, const Element& element, const Link& link, double* sink) {
+  const Layout& layout = form.layout();
+  const int region = layout.regionOf(element);
+  const Material& material = form.coefficients().materials[region];
+  const auto& [bx, by] = material.velocity.values;
+  if (!material.flows() || bx.mayJump() || by.mayJump() ||
+      layout.patchwork().patches()[layout.cells()[link.other].patch].region != region)
+    return;
+  const Quadrature& rule = gaussRule(link.modes, link.modes);
+  const std::vector<double> along = onSide(link, rule.nodes);
+  const CellMap map(layout.patchwork(), layout.cellOf(element), link.side, along);
+  std::vector<double> inflow = bx.sample(map.sites());
+  const std::vector<double> y = by.sample(map.sites());
+  for (int i = 0; i < rule.size(); ++i)
+    inflow[i] = -rule.weights[i] * link.share * map.speed(i, link.side) *
+                dot(map.normal(i, link.side), {inflow[i], y[i]});
+  Matrix weights = Matrix::Zero(2, element.modes(tangentOf(link.side)));
+  weights.row(0) =
+      legendreTable(static_cast<int>(weights.cols()), along).lazyProduct(entries(inflow).matrix());
+  addOnSide(form, element, link.side, weights, sink);
+}
+
+/// ∫(b·∇u + a·u + u·∂g/∂u) + ∮να·u on an element, or ∫u.
 void addSink(const Form& form, const Element& element, bool isMean, double* sink) {
   const Material& material = form.coefficients().materials[form.layout().regionOf(element)];
   const auto& rules = form.terms()[element].rules;
@@ -35,6 +85,7 @@ void addSink(const Form& form, const Element& element, bool isMean, double* sink
   matrixAt(element.in(sink)) += transformed(
       rules[Axis::X]->projection, {a.data(), rules[Axis::X]->size(), rules[Axis::Y]->size()},
       rules[Axis::Y]->projection);
+  if (!form.terms()[element].isSeparable()) addTransportAndSlopes(form, element, material, sink);
   for (const Link& link : form.layout().linksOf(element)) {
     if (!link.isWall()) continue;
     const Quadrature& rule = *rules[tangentOf(link.side)];
@@ -75,6 +126,10 @@ std::vector<double> survey(const Form& form, const Loads& loads, const Pool& poo
         continue;
       }
       addSink(form, element, pool.isSingular, sink);
+      for (const Link& link : layout.linksOf(element)) {
+        if (!link.isWall() && pools.holds(pool, link.other))
+          addConvection(form, element, link, sink);
+      }
       const auto [supply, turnover] = supplyOf(form, element, loads, 0);
       sums[0] += supply;
       sums[1] += turnover;
@@ -105,11 +160,15 @@ void requireBalance(const Form& form, const Loads& loads, const Pool& pool,
           sums[0], sums[1]));
 }
 
+std::vector<double> constantOn(const Form& form, const Pool& pool) {
+  std::vector<double> x(form.layout().localSize());
+  for (const Element& element : form.layout().elements())
+    x[element.offset] = form.terms().pools().holds(pool, element.cell) ? 2 : 0;
+  return x;
+}
+
 std::vector<double> riseOf(const Form& form, const Pool& pool, const Level::Correct& correct) {
-  const Layout& layout = form.layout();
-  std::vector<double> rise(layout.localSize());
-  for (const Element& element : layout.elements())
-    rise[element.offset] = form.terms().pools().holds(pool, element.cell) ? 2 : 0;
+  std::vector<double> rise = constantOn(form, pool);
   if (pool.isUniform) return rise;
   std::vector<double> correction(rise.size());
   form.residual(rise.data(), form.noLoads(), correction.data());
@@ -126,12 +185,12 @@ Level::Level(const Form& form, const Loads& loads, const Correct& correct) : for
   if (count == 0) return;
   sinks_.setZero(count, static_cast<Eigen::Index>(form.layout().localSize()));
   rises_ = sinks_;
-  Eigen::VectorXd noise(count);
+
   for (int k = 0; k < count; ++k) {
     const std::vector<double> sums = survey(form, loads, pools[k], sinks_.row(k).data());
     if (pools[k].isSingular) requireBalance(form, loads, pools[k], sums);
     supplies_.push_back(pools[k].isSingular ? 0 : sums[0]);
-    noise[k] = pools[k].isSingular ? 0 : 2e-16 * sums[1];
+    turnovers_.push_back(sums[1]);
     if (correct) rises_.row(k) = entries(riseOf(form, pools[k], correct));
   }
   if (!correct) return;
@@ -141,17 +200,83 @@ Level::Level(const Form& form, const Loads& loads, const Correct& correct) : for
   sumOverRanks(form.layout().comm(), products);
   const Eigen::VectorXd scales = matrix().cwiseAbs().rowwise().maxCoeff().cwiseInverse();
   response_ = Eigen::MatrixXd(scales.asDiagonal() * matrix()).inverse() * scales.asDiagonal();
-  roundOff_ = (response_.cwiseAbs() * noise).maxCoeff();
 }
 
-void Level::settle(std::vector<double>& x) const {
+Eigen::VectorXd Level::surpluses(const std::vector<double>& x,
+                                 const std::vector<double>* state) const {
+  const Pools& pools = form_.terms().pools();
+  std::vector<double> sums(supplies_.size());
+  for (int k = 0; k < sinks_.rows(); ++k) sums[k] = -dot(sinks_.row(k).data(), x.data(), x.size());
+  if (form_.coefficients().isNonlinear() && state != nullptr) {
+    const std::vector<double> rest = form_.withReaction(form_.noLoads(), state->data()).source;
+    for (const Element& element : form_.layout().elements()) {
+      for (std::size_t k = 0; k < sums.size(); ++k) {
+        if (pools.holds(pools.all()[k], element.cell))
+          sums[k] += form_.terms()[element].integral(&rest[element.offset]);
+      }
+    }
+  }
+  sumOverRanks(form_.layout().comm(), sums);
+  return entries(sums) + entries(supplies_);
+}
+
+void Level::settle(std::vector<double>& x, const std::vector<double>* state) const {
   if (supplies_.empty()) return;
-  std::vector<double> lacks(supplies_.size());
-  for (int k = 0; k < sinks_.rows(); ++k) lacks[k] = -dot(sinks_.row(k).data(), x.data(), x.size());
-  sumOverRanks(form_.layout().comm(), lacks);
-  const Eigen::VectorXd heights = response_ * (entries(lacks) + entries(supplies_)).matrix();
+  const Eigen::VectorXd surplus = surpluses(x, state);
+  if (surplus.isZero(0)) return;
+  const Eigen::VectorXd heights = response_ * surplus;
   for (int k = 0; k < rises_.rows(); ++k)
     entries(x) += heights[k] * rises_.row(k).transpose().array();
+}
+
+bool Level::lift(std::vector<double>& x) const {
+  const std::vector<Pool>& pools = form_.terms().pools().all();
+  bool isLifted = false;
+  for (int k = 0; k < static_cast<int>(pools.size()); ++k) {
+    if (!pools[k].isPart || pools[k].isSingular) continue;
+    const auto raised = [&](double height) {
+      std::vector<double> y = constantOn(form_, pools[k]);
+      entries(y) = entries(x) + height * entries(y);
+      return y;
+    };
+    const double sign = std::copysign(1, surpluses(x, &x)[k]);
+    const auto isTooLow = [&](double height) {
+      const std::vector<double> y = raised(sign * height);
+      return sign * surpluses(y, &y)[k] > 0;
+    };
+    if (isTooLow(limits::largestScale)) continue;
+    double low = limits::smallestScale;
+    double high = limits::largestScale;
+    constexpr double nearEnough = 1.001;  // Newton's method does the rest
+    while (high > nearEnough * low) {
+      const double middle = std::sqrt(low * high);
+      (isTooLow(middle) ? low : high) = middle;
+    }
+    x = raised(sign * low);
+    isLifted = true;
+  }
+  return isLifted;
+}
+
+double Level::roundOff(const std::vector<double>& x) const {
+  if (supplies_.empty()) return 0;
+  std::vector<double> sizes(supplies_.size());
+  for (int k = 0; k < sinks_.rows(); ++k)
+    sizes[k] = (sinks_.row(k).transpose().array() * entries(x)).abs().sum();
+  // What a flow carries in and out of each element cancels only to round-off.
+  const Pools& pools = form_.terms().pools();
+  for (const Element& element : form_.layout().elements()) {
+    const ElementScales& scales = form_.terms()[element].scales;
+    const double carried = scales.area * (scales.transport[Axis::X] + scales.transport[Axis::Y]) *
+                           std::abs(x[element.offset]);
+    for (std::size_t k = 0; k < sizes.size(); ++k)
+      sizes[k] += pools.holds(pools.all()[k], element.cell) ? carried : 0;
+  }
+  sumOverRanks(form_.layout().comm(), sizes);
+  for (std::size_t k = 0; k < sizes.size(); ++k)
+    sizes[k] = pools.all()[k].isSingular ? 0 : std::max(sizes[k], turnovers_[k]);
+  return std::numeric_limits<double>::epsilon() *
+         (response_.cwiseAbs() * entries(sizes).matrix()).maxCoeff();
 }
 
 }  // namespace Stroma::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -7,6 +8,23 @@
 #include "detail/Stroma_Sites.hpp"
 
 namespace Stroma::detail {
+
+/// A value of u at which g jumps or has an infinite slope, as √u has at 0, or beyond which it is
+/// not defined.
+struct Cusp {
+  double at;
+  int definedSide = 0;  ///< 1 if g is defined only above it, and −1 if only below
+};
+
+/// How g is changed where Newton's method could not follow it.
+struct Easing {
+  /// Within `radius` of a cusp a cubic takes the place of g. That moves its graph sideways by less
+  /// than the radius, and so by the maximum principle u too. Where g is not defined it is mirrored.
+  std::optional<Cusp> cusp{};
+  double radius = 0;
+  double scale = 1;      ///< about the largest |u|
+  double diffusion = 0;  ///< ν over the square of the domain's size
+};
 
 /// The nonlinear reaction of one material. Arguments and results have a value at each site.
 struct Kinetics {
@@ -19,18 +37,20 @@ struct Kinetics {
   explicit operator bool() const { return static_cast<bool>(reaction); }
 
   Rates at(const Sites& sites, const Values& u) const;
+  Rates eased(const Sites& sites, const Values& u, const Easing& easing) const;
 
-  /// The same, but where u has strayed by less than `margin` into a range in which a·u + g falls,
-  /// that sum is mirrored so that it rises: u² becomes u|u|. Otherwise the least undershoot of a
-  /// polynomial would make the problem unstable.
-  Rates rising(const Sites& sites, const Values& a, const Values& u, double margin) const;
+  /// As `eased`; and where u has strayed a little past a double root of a·u + g − f, that sum is
+  /// mirrored so that it rises: u² becomes u|u|. Otherwise the least undershoot of a polynomial
+  /// would leave the problem without a solution.
+  Rates rising(const Sites& sites, const Values& a, const Values& f, const Values& u,
+               const Easing& easing) const;
 
-  /// At a root's cusp the tangent would hold u still, and hide its error. There, and where there is
-  /// none, this puts a secant over `reach` in its place.
-  void blunt(const Sites& sites, const Values& u, double reach, Values& slopes) const;
+  /// The steepest cusp between −range and range, if there is one.
+  std::vector<std::optional<Cusp>> cusps(const Sites& sites, double range) const;
 
-  /// The root of a·u + g(u) = f, or the nearest that a descent from 0 comes to one.
-  Values root(const Sites& sites, const Values& a, const Values& f) const;
+  /// The root of a·u + g(u) = f on which u would settle in time from 0, or 0 if there is none. If 0
+  /// is an unstable root, it leaves that in the given direction, 1 or −1.
+  Values root(const Sites& sites, const Values& a, const Values& f, int direction = 1) const;
 
   NonlinearReaction reaction{};
   std::string parameter{};

@@ -290,7 +290,7 @@ double layerWidthAt(const Material& material, double reaction, const Point& poin
 }
 
 std::vector<double> outerSolution(const Material& material, const Input& source, const Sites& sites,
-                                  double diameter) {
+                                  double diameter, int direction) {
   // Diffusion to the walls, and the flow, act on the whole domain like a weak reaction.
   std::vector<double> a = material.reaction.sample(sites);
   const std::vector<double> nu = material.diffusion.sample(sites);
@@ -298,7 +298,7 @@ std::vector<double> outerSolution(const Material& material, const Input& source,
   const std::vector<double> by = material.velocity[Axis::Y].sample(sites);
   for (std::size_t i = 0; i < a.size(); ++i)
     a[i] += (30 * nu[i] / diameter + 3 * std::hypot(bx[i], by[i])) / diameter;
-  return material.kinetics.root(sites, a, source.sample(sites));
+  return material.kinetics.root(sites, a, source.sample(sites), direction);
 }
 
 }  // namespace Stroma::detail

@@ -26,7 +26,9 @@ constexpr double acceptable = 0.75;
 struct OutOfTime {};
 
 bool isRoundOff(const Estimate& estimate) {
-  return estimate.relative() < std::max(1e-10, 20 * estimate.levelRoundOff / estimate.scale);
+  return estimate.relative() <
+         std::max(1e-10,
+                  std::max(20 * estimate.levelRoundOff, 2 * estimate.placement) / estimate.scale);
 }
 
 /// Refinement gives up after so many meshes without halving the error. A large error stays large
@@ -100,13 +102,17 @@ class Refinement {
   bool step() {
     interrupt();
     MeshSolver solver(problem_, *mesh_, comm_, options_.solver, [this] { interrupt(); });
-    solver.relaxNewton(std::max(goal_ / 20, 1e-12));
+    const double radius = std::max(goal_ / 4, std::min(radius_, lastError_ / 30));
+    solver.relaxNewton({std::max(goal_ / 20, 1e-12), radius, guess_ ? radius_ : widestRadius,
+                        options_.solver.maximumIterations});
     Result result = solver.solve({}, guess_ ? &*guess_ : nullptr);
     newtonSteps_ += result.newtonSteps;
     Estimate estimate;
     std::tie(estimate, guess_) = solver.estimate({}, result.field, setting_->landmarks);
     const double error = estimate.relative();
     result.errorEstimate = error;
+    lastError_ = std::min(lastError_, error);
+    if (estimate.cuspRadius > 0) radius_ = estimate.cuspRadius / estimate.scale;
     result.converged = result.converged && estimate.isReliable;
     warnOfEstimate(estimate, result);
     setupSeconds_ += result.seconds.setup;
@@ -122,13 +128,29 @@ class Refinement {
     if (isBest || hasGrown)
       instability_ = estimate.isUnstable || hasGrown ? estimate.amplification : 0;
     if (instability_ > 0 && (isMet || hasGrown || error < 1e-3 || instability_ > 1e6)) return true;
-    if (checksStability(estimate)) return false;
+    if (checksStability(estimate) || startsAgain(result)) return false;
     if (isMet) return true;
+    if (estimate.placement > options_.mesh.tolerance * estimate.scale &&
+        estimate.placement > estimate.measured()) {
+      obstacle_ = "round-off in the coordinates limits it";
+      return false;
+    }
 
     const std::vector<Indicator> indicators = estimate.allIndicators(result.field.layout());
     if (isBest) roughest_ = describeRoughest(mesh_->cells(), indicators);
     collectively(comm_, [&] { advance(result, estimate, indicators); });
     return false;
+  }
+
+  /// Newton's method may fail only because the mesh is too coarse for the steepest part of g.
+  bool startsAgain(const Result& result) {
+    if (result.converged || !setting_->coefficients.isNonlinear() || restarts_ == 2) return false;
+    MeshOptions stricter = options_.mesh;
+    stricter.tolerance /= std::pow(1e3, ++restarts_);
+    collectively(comm_, [&] { mesh_ = firstMesh(*setting_, stricter, mesh_->isProduct()); });
+    guess_.reset();
+    milestone_ = HUGE_VAL;
+    return true;
   }
 
   /// The needles' own depth may be what limits the amplification. Deeper ones will tell.
@@ -222,6 +244,9 @@ class Refinement {
   double setupSeconds_ = 0;
   double milestone_ = 0;
   int sinceMilestone_ = 0;
+  double lastError_ = widestRadius;
+  double radius_ = widestRadius;  ///< of cusps
+  int restarts_ = 0;
   int solves_ = 0;
   int newtonSteps_ = 0;
 };

@@ -38,7 +38,8 @@ double Estimate::largestMiss() const {
 }
 
 double Estimate::relative() const {
-  const double error = std::max(measured(), largestMiss());
+  const double error =
+      std::max({measured(), largestMiss(), placement, std::min(newtonDoubt, scale)}) + cuspRadius;
   return error == 0 || std::isinf(error) ? error : error / scale;
 }
 

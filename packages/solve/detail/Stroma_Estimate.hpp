@@ -24,7 +24,7 @@ struct Indicator {
 /// What is known of a field's pointwise error.
 struct Estimate {
   double relative() const;
-  /// The absolute error, but for the features that the mesh has missed.
+  /// The absolute error that refinement could lower, but for the features that the mesh has missed.
   double measured() const;
   double largestMiss() const;
 
@@ -37,10 +37,14 @@ struct Estimate {
   double tipError = 0;                  ///< the largest Indicator::tipError
   double imbalance = 0;                 ///< of that solution
   double levelRoundOff = 0;             ///< if the problem is nearly singular
+  double placement = 0;                 ///< see placementError
+  double newtonDoubt = 0;               ///< if Newton's method did not finish
+  double cuspRadius = 0;                ///< see Easing
   std::vector<Indicator> indicators{};  ///< of this rank's elements
   std::vector<Feature> missed{};
   std::shared_ptr<const Landmarks> landmarks{};
   std::string fall{};              ///< where a + ∂g/∂u is negative, if anywhere
+  std::string stray{};             ///< where u solves only a mirrored g, if anywhere
   bool bendsAtRobinSteps = false;  ///< the plain weights do, on any mesh
   bool hasFreeBorder = false;      ///< a curve on which g changes branch, and which u decides
   double amplification = 1;        ///< see Stability

@@ -6,9 +6,11 @@
 
 #include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Corrector.hpp"
 #include "detail/Stroma_Defects.hpp"
 #include "detail/Stroma_Level.hpp"
-#include "detail/Stroma_Newton.hpp"
+#include "detail/Stroma_NonlinearState.hpp"
+#include "detail/Stroma_Placement.hpp"
 #include "detail/Stroma_Resolution.hpp"
 #include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Transfer.hpp"
@@ -21,7 +23,8 @@ namespace {
 int richerOnProduct(int degree) { return degree + (degree < 12 ? 2 : degree < 20 ? 3 : 4); }
 int richerOnLocal(int degree) { return degree + 2; }
 
-std::shared_ptr<const Form> enrichedForm(const Form& form, const Field& field) {
+std::shared_ptr<const Form> enrichedForm(const Form& form, const Field& field, const Loads& loads,
+                                         Linearisation state) {
   Coefficients coefficients = form.coefficients();
   coefficients.fewestSamples = form.layout().patchwork().isRectangle()
                                    ? 256
@@ -29,11 +32,11 @@ std::shared_ptr<const Form> enrichedForm(const Form& form, const Field& field) {
   const bool isLocal = form.terms().isWeighted();
   const auto layout =
       std::make_shared<const Layout>(form.layout(), isLocal ? richerOnLocal : richerOnProduct);
-  const std::vector<double> state =
+  const std::vector<double> u =
       coefficients.isNonlinear() ? changeDegrees(field, *layout) : std::vector<double>();
-  return std::make_shared<const Form>(
-      coefficients, layout, Functional::Scaled,
-      Linearisation{coefficients.isNonlinear() ? state.data() : nullptr});
+  state.u = u.data();
+  state.loads = &loads;
+  return std::make_shared<const Form>(coefficients, layout, Functional::Scaled, state);
 }
 
 /// At a point like r^λ the error falls only as W^(−2λ), so two degrees differ by a small part of
@@ -58,8 +61,11 @@ std::map<long long, double> tipFactors(const Landmarks& landmarks, const Cells& 
 }  // namespace
 
 Estimator::Estimator(const Problem& problem, const Form& form, const Field& field,
-                     const SolverOptions& options)
-    : problem_(problem), form_(enrichedForm(form, field)), solverTolerance_(options.tolerance) {
+                     const Loads& loads, Linearisation state, const SolverOptions& options)
+    : problem_(problem),
+      radius_(state.radius),
+      form_(enrichedForm(form, field, loads, std::move(state))),
+      solverTolerance_(options.tolerance) {
   const bool isOurs = options.functional == Functional::Scaled && options.method == Method::CG &&
                       weighsElementsAlike(options.preconditioner);
   if (isOurs) options_.preconditioner = options.preconditioner;
@@ -74,35 +80,28 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
   const Form& form = *form_;
   const Layout& layout = form.layout();
   const Gauge gauge(layout.patchwork(), *landmarks);
-  ProjectedLoads projected = form.project(loads);
 
   // The correction is needed to three digits, or down to round-off in the field.
-  std::vector<double> x;
-  const auto findCorrection = [&] {
-    x = changeDegrees(field, layout);
-    const double roundOff = 1e-15 * maxOverRanks(layout.comm(), largestMagnitude(x));
-    const double tolerance = gauge.hasJumps() ? std::clamp(30 * solverTolerance_, 1e-10, 1e-3)
-                                              : 4e-3;  // the correction is large at a jump
-    form.residual(x.data(), form.withReaction(projected, x.data()), x.data());
-    return krylov_
-        ->correct(x, {tolerance, roundOff / tolerance, 500, [&](int, double) { interrupt(); }})
-        .converged;
-  };
-  Estimate estimate;
-  estimate.isReliable = findCorrection();
-  if (!estimate.isReliable && options_.preconditioner != SolverOptions().preconditioner) {
+  const std::vector<double> start = changeDegrees(field, layout);
+  const double roundOff = 1e-15 * maxOverRanks(layout.comm(), largestMagnitude(start));
+  const double tolerance = gauge.hasJumps() ? std::clamp(30 * solverTolerance_, 1e-10, 1e-3)
+                                            : 4e-3;  // the correction is large at a jump
+  const Stopping stopping{tolerance, roundOff / tolerance, 500, [&](int, double) { interrupt(); }};
+  std::optional<Corrector> corrector(std::in_place, *krylov_, loads);
+  std::vector<double> x = corrector->stepAt(start, stopping);
+  if (!corrector->lastSolve().converged &&
+      options_.preconditioner != SolverOptions().preconditioner) {
     krylov_.emplace(problem_, form_, options_ = {});
-    estimate.isReliable = findCorrection();
+    x = corrector.emplace(*krylov_, loads).stepAt(start, stopping);
   }
-  entries(x) += entries(changeDegrees(field, layout));
-  const Level level(form, loads, [&](std::vector<double>& r) {
-    krylov_->correct(r, {1e-6, 1, 500});
-  });
-  level.settle(x);
-  estimate.levelRoundOff = level.roundOff();
+  entries(x) += entries(start);
+  Estimate estimate;
+  estimate.isReliable = corrector->lastSolve().converged;
+  estimate.levelRoundOff = corrector->level().roundOff(x);
 
   // Of the equation as it was linearised, which is the one that x solves.
-  projected = form.withReaction(std::move(projected), changeDegrees(field, layout).data());
+  const ProjectedLoads projected = form.withReaction(corrector->loads(), start.data());
+  corrector.reset();
   const std::vector<Form::Audit> audits = form.audit(x.data(), projected);
   std::vector<double> missampled;
   collectively(layout.comm(), [&] {
@@ -168,8 +167,12 @@ std::pair<Estimate, Field> Estimator::operator()(const Loads& loads,
   for (const Material& material : form.coefficients().materials)
     estimate.hasFreeBorder = estimate.hasFreeBorder || material.kinetics.reaction.mayKink();
   estimate.landmarks = std::move(landmarks);
-  if (form.coefficients().isNonlinear())
-    estimate.fall = whereReactionFalls(form, x, 1e-9 * estimate.scale + 10 * estimate.measured());
+  estimate.placement = placementError(form, x, estimate.scale);
+  if (form.coefficients().isNonlinear()) {
+    const double margin = 1e-9 * estimate.scale + 10 * estimate.measured();
+    estimate.fall = whereReactionFalls(form, x, margin);
+    estimate.stray = whereItStrays(form, x, margin + radius_);
+  }
   return {estimate, Field(form.sharedLayout(), std::move(x))};
 }
 

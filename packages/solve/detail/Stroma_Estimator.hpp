@@ -15,8 +15,8 @@ class Estimator {
  public:
   /// It takes the user's preconditioner if that is one of ours, and the quickest if that fails.
   /// For a nonlinear problem it serves only the field that it is made with.
-  Estimator(const Problem& problem, const Form& form, const Field& field,
-            const SolverOptions& options);
+  Estimator(const Problem& problem, const Form& form, const Field& field, const Loads& loads,
+            Linearisation state, const SolverOptions& options);
 
   /// The estimate, and the richer solution. `interrupt` is called at every step, and may throw.
   std::pair<Estimate, Field> operator()(const Loads& loads,
@@ -27,6 +27,7 @@ class Estimator {
 
  private:
   const Problem& problem_;
+  double radius_;
   std::shared_ptr<const Form> form_;
   double solverTolerance_;
   SolverOptions options_;

@@ -14,8 +14,7 @@ namespace {
 constexpr int lowestDegree = 4;
 constexpr int highestDegree = 20;
 constexpr int largestRaise = 6;
-constexpr double slowDecay = 0.55;     ///< above it, a split gains more than degrees do
-constexpr double largestAspect = 300;  ///< of an element that is thinner than a layer
+constexpr double slowDecay = 0.55;  ///< above it, a split gains more than degrees do
 
 /// Decides for each cell: a needle, more boxes at a singular point, halves, higher degrees, or
 /// nothing.
@@ -148,13 +147,7 @@ class LocalRefiner {
           better.size() == 1 || !getsNeedle)
         pieces[axis] = better;
     }
-    for (const Axis axis : allAxes) {
-      const double layer = std::min(layers[lowerSide(axis)], layers[upperSide(axis)]);
-      const bool becomesSliver = pieces[axis].size() > 1 && halves[axis] < layer &&
-                                 halves[other(axis)] > largestAspect * halves[axis];
-      if (becomesSliver && halves[axis] < 1e-2 * layer && pieces[other(axis)].size() == 1)
-        pieces[other(axis)] = splitEvenly(pieces[other(axis)][0], 2);
-    }
+
     return pieces;
   }
 

@@ -7,6 +7,7 @@
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Conforming.hpp"
 #include "detail/Stroma_Newton.hpp"
+#include "detail/Stroma_NonlinearState.hpp"
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Stability.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
@@ -27,6 +28,13 @@ constexpr double earlyTolerance = 1e-5;
 
 /// A true residual that restarts do not lower is accepted as round-off up to this size.
 constexpr double roundOffLimit = 1e-8;
+
+/// Newton's steps are solved for to four digits, so its last goes well below this.
+constexpr double tightestNewton = 1e-10;
+/// A fixed mesh rounds a cusp this little, if it can.
+constexpr double narrowestRadius = 1e-8;
+/// An unfinished Newton solve still shows where to refine, up to this error.
+constexpr double refinableDoubt = 0.3;
 
 /// Zero data have the solution 0, which no iteration reaches to a relative tolerance.
 bool isZero(const ProjectedLoads& loads, const Comm& comm) {
@@ -187,20 +195,16 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
 
 void MeshSolver::iterateNonlinear(const Loads& loads, std::vector<double>& x, Result& result) {
   estimator_.reset();
-  const NewtonReport newton =
-      runNewton([this](const Linearisation& state) -> const Krylov& { return setUp(state); },
-                *layout_, loads, relaxedTolerance_.value_or(std::max(options_.tolerance, 1e-10)),
-                options_.maximumIterations, x);
-  result.newtonSteps = newton.steps;
-  result.iterations = newton.iterations;
-  const std::string fall = whereReactionFalls(
-      krylov_->form(), x,
-      NonlinearPart::strayShare * maxOverRanks(layout_->comm(), largestMagnitude(x)));
-  const bool isSettled =
-      newton.lastStep <= (relaxedTolerance_ ? 1e-2 : roundOffLimit) || newton.failure.empty();
-  result.converged = isSettled && fall.empty();
-  if (!isSettled) result.warnings.push_back(newton.failure);
-  if (!fall.empty()) result.warnings.push_back(fall);
+  const double tolerance = std::max(options_.tolerance, tightestNewton);
+  newton_ = runNewton([this](const Linearisation& state) -> const Krylov& { return setUp(state); },
+                      coefficients_, *layout_, loads,
+                      relaxedGoal_.value_or(NewtonGoal{tolerance, narrowestRadius, widestRadius,
+                                                       options_.maximumIterations}),
+                      x);
+  result.newtonSteps = newton_.steps;
+  result.iterations = newton_.iterations;
+  result.converged = newton_.doubt <= (relaxedGoal_ ? refinableDoubt : 10 * roundOffLimit);
+  if (!result.converged) result.warnings.push_back(newton_.failure);
 }
 
 std::pair<Estimate, Field> MeshSolver::estimate(const Data& data, const Field& field,
@@ -212,8 +216,10 @@ std::pair<Estimate, Field> MeshSolver::estimate(const Data& data, const Field& f
       landmarks =
           std::make_shared<const Landmarks>(form.coefficients(), loads, form.layout().patchwork());
   });
-  if (!estimator_) estimator_.emplace(problem_, form, field, options_);
+  if (!estimator_) estimator_.emplace(problem_, form, field, loads, newton_.state, options_);
   std::pair<Estimate, Field> found = (*estimator_)(loads, landmarks, field, interrupt_);
+  found.first.newtonDoubt = newton_.doubt * found.first.scale;
+  found.first.cuspRadius = newton_.state.radius;
   if (Stability::isInDoubt(form)) {
     const Stability rich(estimator_->krylov());
     Estimate& estimate = found.first;

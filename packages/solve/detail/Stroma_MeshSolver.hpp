@@ -6,6 +6,7 @@
 #include "detail/Stroma_Estimator.hpp"
 #include "detail/Stroma_Krylov.hpp"
 #include "detail/Stroma_Level.hpp"
+#include "detail/Stroma_Newton.hpp"
 #include "detail/product/Stroma_Galerkin.hpp"
 
 namespace Stroma::detail {
@@ -20,9 +21,9 @@ class MeshSolver {
 
   const SolverOptions& options() const { return options_; }
 
-  /// For an Automatic mesh: a nonlinear solve needs only this tolerance, and the estimate will tell
+  /// For an Automatic mesh: a nonlinear solve needs only this goal, and the estimate will tell
   /// if it falls short.
-  void relaxNewton(double tolerance) { relaxedTolerance_ = tolerance; }
+  void relaxNewton(const NewtonGoal& goal) { relaxedGoal_ = goal; }
 
   /// The first result carries the time of the set-up. `guess` may be null.
   Result solve(const Data& data, const Field* guess);
@@ -46,7 +47,8 @@ class MeshSolver {
   std::function<void()> interrupt_;
   Coefficients coefficients_;
   std::shared_ptr<const Layout> layout_;
-  std::optional<double> relaxedTolerance_;
+  std::optional<NewtonGoal> relaxedGoal_;
+  NewtonReport newton_;
   std::optional<Krylov> krylov_;
   std::optional<Krylov> smoother_;
   std::unique_ptr<Galerkin> galerkin_;

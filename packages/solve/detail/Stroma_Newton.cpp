@@ -8,167 +8,218 @@
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Layers.hpp"
+#include "detail/Stroma_Corrector.hpp"
+#include "detail/Stroma_NonlinearState.hpp"
+#include "detail/Stroma_Stability.hpp"
 
 namespace Stroma::detail {
 namespace {
 
+using Values = std::vector<double>;
+
+/// For each radius. Coming down an exponential from its overflow would take more.
 constexpr int mostSteps = 100;
-constexpr int idleSteps = 12;  ///< steps that may fail to halve a small correction
+/// Steps in time to leave an unstable state. Each about doubles a disturbance.
+constexpr int mostShiftedSteps = 40;
+/// So many steps may fail to halve a correction that is below this share of u. A mesh that leaves a
+/// residual has such cycles, of the size of its own error.
+constexpr int idleSteps = 8;
+constexpr double smallStep = 3e-2;
 constexpr double shortestStep = 1e-40;
 
-/// The text of the rank with the largest weight.
-std::string heaviest(const Comm& comm, double weight, std::string text) {
-  const bool isHeaviest = !(weight < maxOverRanks(comm, weight));
-  broadcast(comm, static_cast<int>(maxOverRanks(comm, isHeaviest ? comm->getRank() : 0)), text);
-  return text;
-}
+/// If the next step by the same matrix is this much shorter, the linearisation holds over the step.
+constexpr double contraction = 0.1;
+/// A step this far below the tolerance needs no such proof: an exponential would overflow before
+/// so many of its steps added up to the tolerance.
+constexpr double negligible = 1e-3;
+/// Without the proof, the error is taken as so many times the last step.
+constexpr double unprovenSteps = 10;
 
-std::string whereLargest(const Layout& layout, const std::vector<double>& x) {
-  double most = -1;
-  std::string place;
-  for (const Element& element : layout.elements()) {
-    const double size = largestMagnitude(&x[element.offset], element.size());
-    if (!(size > most)) continue;
-    most = size;
-    place = describe(planar(layout.patchwork().pointAt(layout.cellOf(element).centre())));
-  }
-  return heaviest(layout.comm(), most, place);
-}
+/// The tolerance of the linear solves, and the share of u below which a step is round-off.
+constexpr double stepAccuracy = 1e-4;
+constexpr double roundOff = 1e-11;
 
-/// Calls `use(material, sites, a, u, element)` at the nodes of each nonlinear element.
-template <class Use>
-void forEachState(const Form& form, const std::vector<double>& x, Use use) {
-  collectively(form.layout().comm(), [&] {
-    for (const Element& element : form.layout().elements()) {
-      const InteriorTerm& term = form.terms()[element];
-      if (term.nonlinear) use(*term.nonlinear, term.atNodes(element.in(x.data())), element);
-    }
-  });
-}
-
-/// Whether a·u + g runs against u on the way from x to y, as it does across a pole.
-bool crossesPole(const Form& form, const std::vector<double>& x, const std::vector<double>& y) {
-  double crosses = 0;
-  forEachState(form, x, [&](const NonlinearPart& part, const auto& u, const Element& element) {
-    const std::vector<double> v = form.terms()[element].atNodes(element.in(y.data()));
-    const Kinetics::Rates before = part.kinetics->at(part.sites, u);
-    const Kinetics::Rates after = part.kinetics->at(part.sites, v);
-    for (std::size_t i = 0; i < u.size(); ++i) {
-      const double a = part.reaction[i];
-      const double rise = a * (v[i] - u[i]) + after.g[i] - before.g[i];
-      if (a + before.slope[i] > 0 && a + after.slope[i] > 0 && rise * (v[i] - u[i]) < 0 &&
-          std::abs(rise) > 1e-3 * (std::abs(before.g[i]) + std::abs(a * u[i])) &&
-          std::abs(v[i] - u[i]) > 1e-6 * std::abs(u[i]))
-        crosses = 1;
-    }
-  });
-  return maxOverRanks(form.layout().comm(), crosses) > 0;
-}
+/// Each radius of a cusp is smaller by this factor, and solved for to this share of itself.
+constexpr double radiusRatio = 8;
+constexpr double shareOfRadius = 0.3;
 
 class Newton {
  public:
-  Newton(const std::function<const Krylov&(const Linearisation&)>& linearise, const Layout& layout,
-         int iterations, std::vector<double>& x)
-      : linearise_(linearise), layout_(layout), iterations_(iterations), x_(x) {}
+  Newton(const std::function<const Krylov&(const Linearisation&)>& linearise,
+         const Coefficients& coefficients, const Layout& layout, const Loads& loads, int iterations,
+         Values& x)
+      : linearise_(linearise), layout_(layout), loads_(loads), iterations_(iterations), x_(x) {
+    report_.state = survey(coefficients, loads, layout, x);
+  }
 
-  NewtonReport run(const Loads& loads, double tolerance) {
-    relinearise(1);
-    loads_ = krylov_->form().project(loads);
-    std::vector<double> step = correctionAt(x_);
-    if (!std::isfinite(sizeOf(step)))
+  NewtonReport run(const NewtonGoal& goal) {
+    const auto& cusps = report_.state.cusps;
+    const bool hasCusp =
+        maxOverRanks(layout_.comm(), std::any_of(cusps.begin(), cusps.end(),
+                                                 [](const auto& cusp) { return cusp.has_value(); })
+                                         ? 1
+                                         : 0) > 0;
+    radius_ = hasCusp ? std::max(goal.firstRadius, goal.radius) : 0;
+    setUp(0);
+    if (corrector_->level().lift(x_)) setUp(0);
+    // A solution with a wider radius is kept, if the mesh cannot hold a narrower one.
+    std::optional<std::pair<Values, double>> wider;
+    while (converge(radius_ > goal.radius ? shareOfRadius * radius_ : goal.tolerance) &&
+           radius_ > goal.radius) {
+      wider = {x_, radius_};
+      radius_ = std::max(radius_ / radiusRatio, goal.radius);
+      setUp(0);
+    }
+    if (wider && !(report_.doubt < wider->second)) {
+      std::tie(x_, radius_) = *wider;
+      report_.failure.clear();
+      report_.doubt = 0;
+      setUp(0);
+    }
+    report_.state.u = nullptr;
+    report_.state.loads = nullptr;
+    report_.state.shift = 0;
+    return report_;
+  }
+
+ private:
+  /// From a matrix that was set up at x.
+  bool converge(double tolerance) {
+    Values step = freshStep();
+    if (report_.steps == 0 &&
+        !std::isfinite(sizeOf(krylov_->form().withReaction(corrector_->loads(), x_.data()).source)))
       throw InputError("Problem/Nonlinear Reaction",
                        "it is not finite at the first guess for u, near " +
                            whereLargest(layout_, step) + ". Give an Initial Guess at which it is.");
     double milestone = HUGE_VAL;
-    for (int sinceMilestone = 0;; ++sinceMilestone) {
+    int shiftedSteps = 0;
+    for (int steps = 0, idle = 0;; ++steps, ++idle) {
       const double size = sizeOf(step);
-      report_.lastStep = size == 0 ? 0 : size / std::max(sizeOf(x_), size);
-      if (!lastSolve_.converged && report_.lastStep <= std::max(tolerance, 1e-2)) return unsolved();
-      if (report_.lastStep <= tolerance) {
+      const double share = size == 0 ? 0 : size / std::max(sizeOf(x_), size);
+      report_.doubt = std::isfinite(size) ? unprovenSteps * share : HUGE_VAL;
+      if (!std::isfinite(size)) return fails("u grows without bound", x_);
+      if (!corrector_->lastSolve().converged && share <= std::max(tolerance, smallStep))
+        return isUnsolved();
+      if (isShifted()) {
+        report_.doubt = HUGE_VAL;
+        if (share <= tolerance) return fails("it came to a state that is unstable", x_);
+        if (++shiftedSteps == mostShiftedSteps) return fails("u runs away from every state", step);
         entries(x_) += entries(step);
         ++report_.steps;
-        return report_;
+        setUp(0);
+        step = freshStep();
+        continue;
       }
-      if (report_.lastStep < milestone / 2 || report_.lastStep > 1e-3) {
-        milestone = report_.lastStep;
-        sinceMilestone = 0;
+      if (share <= std::max(negligible * tolerance, roundOff) || (share <= tolerance && !isFresh_))
+        return ends(step);
+      if (share < milestone / 2 || share > smallStep) {
+        milestone = share;
+        idle = 0;
       }
-      if (sinceMilestone == idleSteps || report_.steps == mostSteps)
-        return failed("it does not settle", step);
-      const std::optional<std::vector<double>> next = advance(step);
-      if (!next && isFresh_) return failed("no part of its step helps", step);
+      if (idle == idleSteps || steps == mostSteps) return fails("it does not settle", step);
+
+      const std::optional<Values> next = advance(step);
+      if (!next && isFresh_) return fails("no part of its step helps", step);
       if (next) ++report_.steps;
-      isFresh_ = !next || share_ < 1 || sizeOf(*next) > 0.1 * size;
-      if (isFresh_) relinearise(share_ * report_.lastStep);
-      step = isFresh_ ? correctionAt(x_) : *next;
+      isFresh_ = !next || share_ < 1 || sizeOf(*next) > contraction * size;
+      if (isFresh_) setUp(0);
+      step = isFresh_ ? freshStep() : *next;
     }
   }
 
- private:
-  double sizeOf(const std::vector<double>& x) const {
-    return maxOverRanks(layout_.comm(), largestMagnitude(x));
+  double sizeOf(const Values& x) const { return maxOverRanks(layout_.comm(), largestMagnitude(x)); }
+  bool isShifted() const { return report_.state.shift > 0; }
+
+  void setUp(double shift) {
+    Linearisation& state = report_.state;
+    state.u = x_.data();
+    state.loads = &loads_;
+    // The constant mode is twice the mean.
+    if (const double size = sizeOf(x_) / 2; report_.steps > 0 && size > 0) state.scale = size;
+    state.radius = radius_ * state.scale;
+    state.shift = shift;
+    corrector_.reset();
+    krylov_ = &linearise_(state);
+    corrector_.emplace(*krylov_, loads_);
+    isFresh_ = true;
   }
 
-  void relinearise(double inertia) { krylov_ = &linearise_({x_.data(), inertia}); }
+  /// Newton's own step would lead to an unstable solution as soon as to a stable one. So an
+  /// unstable state takes a step in time, short enough that the reaction cannot outrun it.
+  Values freshStep() {
+    if (!isStable(*krylov_, loads_)) setUp(2 * krylov_->form().terms().steepestFall());
+    return stepAt(x_);
+  }
 
-  std::vector<double> correctionAt(const std::vector<double>& x) {
-    const Form& form = krylov_->form();
-    std::vector<double> r(x.size());
-    form.residual(x.data(), form.withReaction(loads_, x.data()), r.data());
-    lastSolve_ = krylov_->correct(r, {1e-4, 1e-11 * sizeOf(x), iterations_});
-    report_.iterations += lastSolve_.iterations;
-    return r;
+  Values stepAt(const Values& x) {
+    Values step = corrector_->stepAt(x, {stepAccuracy, roundOff * sizeOf(x), iterations_});
+    report_.iterations += corrector_->lastSolve().iterations;
+    return step;
   }
 
   /// Moves x by a share of the step, and returns the next step; or nothing, if no share will do.
-  std::optional<std::vector<double>> advance(const std::vector<double>& step) {
+  std::optional<Values> advance(const Values& step) {
     const double size = sizeOf(step);
     for (share_ = 1;
-         share_ > (isFresh_ ? shortestStep : 0.5) && share_ * size > 1e-14 * sizeOf(x_);) {
-      std::vector<double> trial = x_;
+         share_ > (isFresh_ ? shortestStep : 0.5) && share_ * size > roundOff * sizeOf(x_);) {
+      Values trial = x_;
       entries(trial) += share_ * entries(step);
-      std::optional<std::vector<double>> next;
-      if (!crossesPole(krylov_->form(), x_, trial)) next = correctionAt(trial);
+      std::optional<Values> next;
+      if (!crossesPole(krylov_->form(), x_, trial)) next = stepAt(trial);
       const double growth = next ? sizeOf(*next) / size : 1;
-      if (growth <= 1 - share_ / 4 || (share_ < 1e-6 && growth <= 1 + 1e-3)) {
+      // Of a step that is far too long, a tiny share changes the next by less than its own
+      // accuracy.
+      if (growth <= 1 - share_ / 4 || (share_ < stepAccuracy && growth <= 1 + stepAccuracy)) {
         x_ = std::move(trial);
         return next;
       }
       // The remainder of a linearisation grows as the square of the step.
-      share_ *=
-          std::isfinite(growth) ? std::clamp(std::sqrt(share_ / growth) / 1.5, 0.2, 0.5) : 0.1;
+      constexpr double caution = 1.5;
+      constexpr double deepestCut = 0.2;
+      share_ *= std::isfinite(growth)
+                    ? std::clamp(std::sqrt(share_ / growth) / caution, deepestCut, 0.5)
+                    : deepestCut / 2;
     }
     return std::nullopt;
   }
 
-  /// A step that was not solved for says nothing by being small.
-  NewtonReport unsolved() {
-    report_.lastStep = HUGE_VAL;
-    report_.failure = fmt::format(
-        "Newton's method stopped after {} steps, as {}.", report_.steps,
-        lastSolve_.breakdown.empty()
-            ? fmt::format("a linear solve reached Solver/Maximum Iterations = {}", iterations_)
-            : lastSolve_.breakdown);
-    return report_;
+  bool ends(const Values& step) {
+    entries(x_) += entries(step);
+    ++report_.steps;
+    report_.doubt = 0;
+    return true;
   }
 
-  NewtonReport failed(const std::string& reason, const std::vector<double>& step) {
+  /// A step that was not solved for says nothing by being small.
+  bool isUnsolved() {
+    const std::string& breakdown = corrector_->lastSolve().breakdown;
+    report_.doubt = HUGE_VAL;
     report_.failure = fmt::format(
-        "Newton's method stopped after {} steps, as {}. The last was {:.1e} of the largest |u|, "
-        "and largest near {}. The problem may have no solution; or try an Initial Guess.",
-        report_.steps, reason, report_.lastStep, whereLargest(layout_, step));
-    return report_;
+        "Newton's method stopped after {} steps, as {}.", report_.steps,
+        breakdown.empty()
+            ? fmt::format("a linear solve reached Solver/Maximum Iterations = {}", iterations_)
+            : breakdown);
+    return false;
+  }
+
+  bool fails(const std::string& reason, const Values& culprit) {
+    report_.failure = fmt::format(
+        "no solution was found: Newton's method stopped after {} steps, as {}. That is largest "
+        "near {}. The problem may have none, as past the point of ignition; or try an Initial "
+        "Guess.",
+        report_.steps, reason, whereLargest(layout_, culprit));
+    return false;
   }
 
   const std::function<const Krylov&(const Linearisation&)>& linearise_;
   const Layout& layout_;
+  const Loads& loads_;
   int iterations_;
-  std::vector<double>& x_;
+  Values& x_;
   const Krylov* krylov_ = nullptr;
-  ProjectedLoads loads_;
+  std::optional<Corrector> corrector_;
   NewtonReport report_;
-  IterationReport lastSolve_;
+  double radius_ = 0;
   double share_ = 1;     ///< of the last step that was taken
   bool isFresh_ = true;  ///< whether the matrix is that of x
 };
@@ -176,50 +227,9 @@ class Newton {
 }  // namespace
 
 NewtonReport runNewton(const std::function<const Krylov&(const Linearisation&)>& linearise,
-                       const Layout& layout, const Loads& loads, double tolerance, int iterations,
-                       std::vector<double>& x) {
-  return Newton(linearise, layout, iterations, x).run(loads, tolerance);
-}
-
-std::vector<double> firstGuess(const Function& given, const Coefficients& coefficients,
-                               const Loads& loads, const Layout& layout) {
-  std::vector<double> x(layout.localSize());
-  collectively(layout.comm(), [&] {
-    for (const Element& element : layout.elements()) {
-      const int region = layout.regionOf(element);
-      const Material& material = coefficients.materials[region];
-      if (!given && !material.kinetics) continue;
-      const Quadrature& xi = gaussRule(element.rows, element.rows);
-      const Quadrature& eta = gaussRule(element.cols, element.cols);
-      const CellMap map(layout.patchwork(), layout.cellOf(element), xi.nodes, eta.nodes);
-      const std::vector<double> values =
-          given ? Input(given, "Problem/Initial Guess").sample(map.sites())
-                : outerSolution(material, loads.sources[region], map.sites(),
-                                layout.patchwork().diameter());
-      matrixAt(element.in(x.data())) =
-          transformed(xi.projection, {values.data(), xi.size(), eta.size()}, eta.projection);
-    }
-  });
-  return x;
-}
-
-std::string whereReactionFalls(const Form& form, const std::vector<double>& x, double margin) {
-  double steepest = 0;
-  std::string text;
-  forEachState(form, x, [&](const NonlinearPart& part, const auto& u, const Element& /*element*/) {
-    const std::vector<double> slopes =
-        part.kinetics->rising(part.sites, part.reaction, u, margin).slope;
-    for (std::size_t i = 0; i < u.size(); ++i) {
-      const double fall = -(part.reaction[i] + slopes[i]);
-      if (!(fall > std::max(steepest, 1e-12 * part.reaction[i]))) continue;
-      steepest = fall;
-      text = fmt::format(
-          R"("{}" needs dg/du >= -a, but a + dg/du is negative: {:.3g} at {}, where u = {:.6g}. )"
-          "There may be several solutions or none, and the error estimate does not hold.",
-          part.kinetics->parameter, -fall, describe(planar(part.sites[i])), u[i]);
-    }
-  });
-  return heaviest(form.layout().comm(), steepest, text);
+                       const Coefficients& coefficients, const Layout& layout, const Loads& loads,
+                       const NewtonGoal& goal, std::vector<double>& x) {
+  return Newton(linearise, coefficients, layout, loads, goal.iterations, x).run(goal);
 }
 
 }  // namespace Stroma::detail

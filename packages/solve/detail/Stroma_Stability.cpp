@@ -4,8 +4,19 @@
 #include <cmath>
 
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Level.hpp"
 
 namespace Stroma::detail {
+
+namespace {
+
+/// Only the size and the sign of z matter.
+const Stopping roughly{1e-2, 0, 200};
+/// On a coarse mesh the mean of a positive z on an element may fall this far below 0, as a share
+/// of its largest.
+constexpr double undershoot = 0.05;
+
+}  // namespace
 
 Stability::Stability(const Krylov& krylov) {
   const Form& form = krylov.form();
@@ -13,7 +24,7 @@ Stability::Stability(const Krylov& krylov) {
   std::vector<double> z(layout.localSize());
   for (const Element& element : layout.elements())
     z[element.offset] = form.terms()[element].scales.area / 2;
-  krylov.correct(z, {1e-2, 0, 200});
+  krylov.correct(z, roughly);
 
   const double diameter = layout.patchwork().diameter();
   std::vector<double> sums(2);  // ∫z, which is J(z), and its natural cost
@@ -21,7 +32,7 @@ Stability::Stability(const Krylov& krylov) {
     const ElementScales& scales = form.terms()[element].scales;
     const double mean = z[element.offset] / 2;
     sums[0] += scales.area * mean;
-    sums[1] += scales.area * mean * mean *
+    sums[1] += scales.area * mean * mean * scales.thinness() *
                (scales.reaction + (scales.speed() + scales.diffusion / diameter) / diameter);
   }
   sumOverRanks(layout.comm(), sums);
@@ -31,10 +42,29 @@ Stability::Stability(const Krylov& krylov) {
 
 bool Stability::isInDoubt(const Form& form) {
   const std::vector<Material>& materials = form.coefficients().materials;
-  return form.coefficients().flows() ||
+  return form.coefficients().flows() || form.terms().steepestFall() > 0 ||
          std::any_of(materials.begin(), materials.end(), [](const Material& material) {
            return material.isOwn || !material.diffusion.constant();
          });
+}
+
+bool isStable(const Krylov& krylov, Loads loads) {
+  const Form& form = krylov.form();
+  if (form.terms().steepestFall() == 0) return true;
+  for (Input& source : loads.sources) source = {1.0, source.parameter()};
+  for (WallData& wall : loads.walls) wall = {{0.0, wall.value.parameter()}};
+  std::vector<double> z(form.layout().localSize());
+  const auto correct = [&](std::vector<double>& r) { krylov.correct(r, roughly); };
+  form.residual(z.data(), form.project(loads), z.data());
+  correct(z);
+  Level(form, loads, correct).settle(z);
+  std::vector<double> extremes(2);  // of −z and of z
+  for (const Element& element : form.layout().elements()) {
+    extremes[0] = std::max(extremes[0], -z[element.offset]);
+    extremes[1] = std::max(extremes[1], z[element.offset]);
+  }
+  maxOverRanks(form.layout().comm(), extremes);
+  return extremes[0] < undershoot * extremes[1];
 }
 
 }  // namespace Stroma::detail

@@ -22,4 +22,8 @@ struct Stability {
   double amplification = 1;
 };
 
+/// Whether every disturbance of the linearised equation would die out in time. That is so if and
+/// only if a positive source, with no other data, drives a positive u. Collective.
+bool isStable(const Krylov& krylov, Loads loads);
+
 }  // namespace Stroma::detail

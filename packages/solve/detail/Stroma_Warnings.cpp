@@ -115,10 +115,12 @@ void warnOfInstability(double amplification, Result& result) {
 }
 
 void warnOfEstimate(const Estimate& estimate, Result& result) {
-  if (!estimate.fall.empty() && result.converged) {
+  if (!estimate.stray.empty() && result.converged) {
     result.converged = false;
-    result.warnings.push_back(estimate.fall);
+    result.warnings.push_back(estimate.stray);
   }
+  if (!estimate.fall.empty() && result.converged)
+    result.warnings.push_back(estimate.fall + " This solution is stable, but others may exist.");
   if (!estimate.isReliable) {
     result.warnings.emplace_back(
         "the solve behind the error estimate did not converge, so the estimate may be too low.");
@@ -129,6 +131,12 @@ void warnOfEstimate(const Estimate& estimate, Result& result) {
         "the problem is nearly singular: so little holds the level of u that round-off in the data "
         "limits it to about {:.0e} of the largest |u|.",
         estimate.levelRoundOff / estimate.scale));
+  }
+  if (estimate.placement > std::max(error / 2, 1e-10 * estimate.scale)) {
+    result.warnings.push_back(
+        fmt::format("the domain lies so far from the origin that round-off in its coordinates "
+                    "limits u to about {:.0e} of its largest value. Move it nearer.",
+                    estimate.placement / estimate.scale));
   }
   for (const Feature& feature : estimate.missed) {
     if (feature.effect(estimate.scale) < error) continue;

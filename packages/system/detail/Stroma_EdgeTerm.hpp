@@ -55,7 +55,7 @@ struct EdgeTerm {
   double diffusion = 0;    ///< the ν that fluxes are measured in
   double robin = 0;        ///< the mean of α
   double layerRate = 0;    ///< the inverse width of a layer at the face
-  double k = 0;            ///< that, or the inverse of the smaller half-width across the face
+  double k = 0;            ///< see EdgeScales
   double valueWeight = 0;  ///< of ‖·‖₀²
   double fluxWeight = 0;
 };

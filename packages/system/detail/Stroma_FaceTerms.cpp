@@ -42,7 +42,7 @@ TermTable::Approach TermTable::approachTo(const Element& element, const Link& li
                     scales.size(),
                     scales.diffusion,
                     scales.reaction,
-                    scales.reaction + scales.transport[Axis::X] + scales.transport[Axis::Y],
+                    scales.rate(),
                     0};
   if (!term.reaction.empty()) {
     approach.reaction =
@@ -135,13 +135,17 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
   const auto layerRateOf = [&](const Approach& a) {
     return std::max(std::sqrt(a.reaction / a.diffusion), outflow / a.diffusion);
   };
-  const auto scalesOf = [&](const Approach& a) {
-    EdgeScales scales{a.diffusion, std::max(layerRateOf(a), 1 / std::min(own.halfWidthAcross,
-                                                                         across.halfWidthAcross))};
-    if (isWeighted_)
-      scales.mu = std::max(a.rate + a.diffusion / std::pow(std::min(own.size, across.size), 2),
-                           outflow * outflow / a.diffusion);
-    return scales;
+  const double halfSide = edge.halfLength / std::max(link.share, link.otherShare);
+  const auto scalesOf = [&](const Approach& a) -> EdgeScales {
+    if (!isWeighted_)
+      return {a.diffusion,
+              std::max(layerRateOf(a), 1 / std::min(own.halfWidthAcross, across.halfWidthAcross))};
+    const double size = std::min(own.size, across.size);
+    const double k = std::max({std::sqrt(a.rate / a.diffusion), outflow / a.diffusion, 1 / size});
+    const double mu =
+        std::max(a.rate + a.diffusion / (size * size), outflow * outflow / a.diffusion);
+    // The end of a sliver counts as little as the sliver does.
+    return {a.diffusion, k, mu / std::min(1.0, k * halfSide)};
   };
   // The side that conducts better sets the scale of fluxes. Where ν jumps, the other sets that of
   // values.
@@ -160,9 +164,8 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
 
   const bool isPublished = functional_ == Functional::Published;
   const double h = edge.halfLength;
-  const SobolevNorm value = isPublished
-                                ? publishedValueNorm(link.isWall(), h)
-                                : valueNorm(ofValue, h, h / std::max(link.share, link.otherShare));
+  const SobolevNorm value =
+      isPublished ? publishedValueNorm(link.isWall(), h) : valueNorm(ofValue, h, halfSide);
   if (edge.kind != Kind::Flux) edge.valueGram = gramOf(value, link.modes);
   if (edge.kind != Kind::Dirichlet)
     edge.fluxGram = gramOf(isPublished ? publishedFluxNorm : fluxNorm(ofFlux, h), link.modes);

@@ -62,12 +62,11 @@ ProjectedLoads Form::project(const Loads& loads) const {
 
 ProjectedLoads Form::withReaction(ProjectedLoads loads, const double* x) const {
   if (!coefficients_.isNonlinear()) return loads;
-  const double margin = NonlinearPart::strayShare *
-                        maxOverRanks(layout_->comm(), largestMagnitude(x, layout_->localSize()));
+
   collectively(layout_->comm(), [&] {
     for (const Element& element : layout_->elements()) {
       if (terms_[element].nonlinear)
-        terms_[element].addReactionAt(element.in(x), margin, &loads.source[element.offset]);
+        terms_[element].addReactionAt(element.in(x), &loads.source[element.offset]);
     }
   });
   return loads;

@@ -74,10 +74,9 @@ void InteriorTerm::weighData(const View& f, double* scratch) const {
   multiplyEntries(&factors(6, 0), f.data, f.data, factors.cols());
 }
 
-void InteriorTerm::addReactionAt(const ConstView& u, double margin, double* d) const {
+void InteriorTerm::addReactionAt(const ConstView& u, double* d) const {
   const std::vector<double> values = atNodes(u);
-  const std::vector<double> g =
-      nonlinear->kinetics->rising(nonlinear->sites, nonlinear->reaction, values, margin).g;
+  const std::vector<double> g = nonlinear->ratesAt(values).g;
   for (int i = 0; i < factors.cols(); ++i)
     d[i] += factors(6, i) * (nonlinear->slopes[i] * values[i] - g[i]);
 }

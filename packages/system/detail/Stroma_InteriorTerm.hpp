@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <memory>
 #include <vector>
@@ -20,6 +21,15 @@ Matrix lineOperator(int modes, double halfWidth, double diffusion, double shift)
 struct ElementScales {
   double size() const { return std::max(halfWidth[Axis::X], halfWidth[Axis::Y]); }
 
+  double rate() const { return reaction + transport[Axis::X] + transport[Axis::Y]; }
+  /// The size of L.
+  double stiffness() const { return rate() + diffusion / (size() * size()); }
+  /// Below 1 if the element is thinner than its own layer. It is then weighed as the line that it
+  /// nearly is, or its derivatives across would drown those along it in round-off.
+  double thinness() const {
+    return std::min(
+        1.0, std::min(halfWidth[Axis::X], halfWidth[Axis::Y]) * std::sqrt(stiffness() / diffusion));
+  }
   double speed() const {
     return std::hypot(transport[Axis::X] * halfWidth[Axis::X],
                       transport[Axis::Y] * halfWidth[Axis::Y]);
@@ -28,7 +38,7 @@ struct ElementScales {
   PerAxis<double> halfWidth;  ///< of the distance between opposite sides
   double area = 0;
   double diffusion = 0;
-  double reaction = 0;
+  double reaction = 0;  ///< |a + ∂g/∂u|
   double leastReaction = 0;
   double mostReaction = 0;
   PerAxis<double> transport{};  ///< |b·∇ξ| and |b·∇η|
@@ -37,21 +47,28 @@ struct ElementScales {
 
 /// The state about which a nonlinear reaction is linearised.
 struct Linearisation {
-  const double* u = nullptr;  ///< laid out as a field
-  /// From 0 to 1. It adds to the slope wherever a needle is too thin for that, as a time step
-  /// would, since the matrix would else be singular. The solution does not depend on it.
-  double inertia = 0;
+  const double* u = nullptr;                 ///< laid out as a field
+  const Loads* loads = nullptr;              ///< without them, g is left out
+  double scale = 1;                          ///< about the largest |u|
+  std::vector<std::optional<Cusp>> cusps{};  ///< of each element
+  double radius = 0;                         ///< see Easing
+  /// Added to every slope, as a step in time would. The matrix then only leads towards the
+  /// solution: that its step is small proves nothing.
+  double shift = 0;
 };
 
 /// What a nonlinear element keeps at its Gauss nodes.
 struct NonlinearPart {
-  /// The share of the largest |u| that is the margin of Kinetics::rising.
-  static constexpr double strayShare = 0.02;
+  Kinetics::Rates ratesAt(const std::vector<double>& u) const {
+    return kinetics->rising(sites, reaction, source, u, easing);
+  }
 
   const Kinetics* kinetics;
   Sites sites;
   std::vector<double> reaction;  ///< a
-  std::vector<double> slopes;    ///< what B has in the place of ∂g/∂u
+  std::vector<double> source;
+  Easing easing;
+  std::vector<double> slopes{};  ///< what B has in the place of ∂g/∂u
 };
 
 /// ‖Lu − f‖²/μ on an element, as weight·‖Bu − d‖².
@@ -72,7 +89,7 @@ struct InteriorTerm {
   /// Turns the coefficients of f into d.
   void weighData(const View& f, double* scratch) const;
   /// Adds to d, so that Bu − d holds g(u) for this u.
-  void addReactionAt(const ConstView& u, double margin, double* d) const;
+  void addReactionAt(const ConstView& u, double* d) const;
   /// The values of a mapped element at its Gauss nodes.
   std::vector<double> atNodes(const ConstView& u) const;
   /// ∫(Lu − f), given Bu − d.

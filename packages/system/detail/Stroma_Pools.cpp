@@ -20,24 +20,29 @@ constexpr std::size_t mostIslands = 200;  ///< each costs a solve and two vector
 
 /// What holds the level of an island or a part.
 struct Hold {
-  double walls = 0;    ///< Dirichlet ones
-  double betters = 0;  ///< faces with a far better conductor
-  double sink = 0;     ///< ∫a + ∮να
-  double shore = 0;    ///< the conductance into far poorer ones
+  double walls = 0;     ///< Dirichlet ones
+  double betters = 0;   ///< faces with a far better conductor
+  double sink = 0;      ///< ∫a + ∮να
+  double shore = 0;     ///< the conductance into far poorer ones
+  double kinetics = 0;  ///< elements with a nonlinear reaction, whose slope may vanish for now
   double area = 0;
   double conduction = 0;  ///< ∫ν
 };
 constexpr std::size_t sizeOfHold = sizeof(Hold) / sizeof(double);
 
-std::vector<Hold> holdsOf(const std::vector<int>& islands, std::size_t count, const Layout& layout,
+std::vector<Hold> holdsOf(const std::vector<int>& islands, std::size_t count,
+                          const Coefficients& coefficients, const Layout& layout,
                           const TermTable& terms) {
   const auto islandOf = [&](long long cell) { return islands.empty() ? 0 : islands[cell]; };
   std::vector<std::array<double, 2>> own;  // ν, and the inverse of the depth behind the face
   for (const Element& element : islands.empty() ? std::vector<Element>() : layout.elements()) {
     const ElementScales& scales = terms[element].scales;
-    own.resize(element.endLink,
-               {scales.diffusion, std::max(std::sqrt(scales.reaction / scales.diffusion),
-                                           1 / layout.patchwork().diameter())});
+    own.resize(
+        element.endLink,
+        {scales.diffusion,
+         std::max(std::sqrt((scales.reaction + scales.speed() / layout.patchwork().diameter()) /
+                            scales.diffusion),
+                  1 / layout.patchwork().diameter())});
   }
   const auto across = count > 1 ? swapAcross(layout, own) : own;
   std::vector<Hold> holds(count);
@@ -45,6 +50,7 @@ std::vector<Hold> holdsOf(const std::vector<int>& islands, std::size_t count, co
     Hold& hold = holds[islandOf(element.cell)];
     const ElementScales& scales = terms[element].scales;
     hold.area += scales.area;
+    hold.kinetics += coefficients.materials[layout.regionOf(element)].kinetics ? 1 : 0;
     hold.sink += scales.area * scales.reaction;
     hold.conduction += scales.area * scales.diffusion;
     for (const Link& link : layout.linksOf(element)) {
@@ -87,10 +93,9 @@ std::vector<double> largestCells(const std::vector<int>& islands, std::size_t co
 
 Pools::Pools(const Coefficients& coefficients, const Layout& layout, const TermTable& terms) {
   collectively(layout.comm(), [&] { findIslands(coefficients, layout.cells()); });
-  const std::vector<Hold> holds = holdsOf(islands_, partOf_.size(), layout, terms);
+  const std::vector<Hold> holds = holdsOf(islands_, partOf_.size(), coefficients, layout, terms);
   const double square = std::pow(layout.patchwork().diameter(), 2);
-  const bool mayPin =
-      coefficients.pinsLevel && !coefficients.flows() && !coefficients.isNonlinear();
+  const bool mayPin = coefficients.pinsLevel;
   std::map<int, std::vector<int>> parts;
   for (int island = 0; island < static_cast<int>(holds.size()); ++island)
     parts[partOf_[island]].push_back(island);
@@ -102,12 +107,15 @@ Pools::Pools(const Coefficients& coefficients, const Layout& layout, const TermT
     int best = islands[0];
     for (const int island : islands) {
       const Hold& hold = holds[island];
-      sum = {sum.walls + hold.walls, 0, sum.sink + hold.sink, 0, sum.area + hold.area};
+      sum.walls += hold.walls;
+      sum.sink += hold.sink;
+      sum.kinetics += hold.kinetics;
+      sum.area += hold.area;
       poorest = std::min(poorest, hold.conduction / hold.area);
       if (hold.conduction / hold.area > holds[best].conduction / holds[best].area) best = island;
     }
-    const bool isSingular = sum.walls == 0 && sum.sink == 0;
-    if (isSingular && !mayPin) {
+    const bool isSingular = sum.walls + sum.sink + sum.kinetics == 0;
+    if (isSingular && (!mayPin || coefficients.flows())) {
       throw InputError("Problem/Boundary",
                        std::string("with a = 0 and no Dirichlet or Robin side the ") +
                            (coefficients.flows()

@@ -26,7 +26,7 @@ struct Pool {
 class Pools {
  public:
   Pools() = default;
-  /// Collective. It finds none for a nonlinear problem or a flow, and refuses one that is singular.
+  /// Collective. It refuses a singular problem, unless the level may be pinned and nothing flows.
   Pools(const Coefficients& coefficients, const Layout& layout, const TermTable& terms);
 
   const std::vector<Pool>& all() const { return pools_; }

@@ -47,11 +47,7 @@ TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Fun
       leastRobin_(coefficients.walls.size(), HUGE_VAL),
       mostRobin_(coefficients.walls.size()) {
   requireFit(*coefficients.domain, layout.cells(), functional);
-  // A rank without elements has no state, but joins the others.
-  if (coefficients.isNonlinear())
-    margin_ = NonlinearPart::strayShare *
-              maxOverRanks(layout.comm(),
-                           largestMagnitude(state.u, state.u != nullptr ? layout.localSize() : 0));
+
   std::vector<Approach> own;
   collectively(layout.comm(), [&] {
     interiors_.reserve(layout.elements().size());
@@ -97,9 +93,7 @@ void TermTable::addInterior(const Element& element) {
   const bool isSeparable =
       lengths && (material.isPlain() || (!isWeighted_ && coefficients_.isClassic));
   isSeparable ? makeSeparable(element, material, term) : makeMapped(element, material, term);
-  if (isWeighted_)
-    scales.mu = scales.reaction + scales.transport[Axis::X] + scales.transport[Axis::Y] +
-                scales.diffusion / std::pow(scales.size(), 2);
+  if (isWeighted_) scales.mu = scales.stiffness() / scales.thinness();
   term.weight /= scales.mu;
 }
 
@@ -161,32 +155,28 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
 }
 
 void TermTable::linearise(const Element& element, const Material& material, const Sites& sites,
-                          Equation& equation, InteriorTerm& term) const {
-  NonlinearPart part{&material.kinetics, sites, equation.reaction, {}};
-  const std::vector<double> u = state_.u != nullptr ? term.atNodes(element.in(state_.u))
-                                                    : std::vector<double>(element.size());
-  part.slopes = material.kinetics.rising(sites, part.reaction, u, margin_).slope;
-  if (const double reach =
-          margin_ / NonlinearPart::strayShare * (state_.inertia > 0 ? state_.inertia : 1e-3);
-      reach > 0)
-    material.kinetics.blunt(sites, u, reach, part.slopes);
-  const double thinner = std::min(term.scales.halfWidth[Axis::X], term.scales.halfWidth[Axis::Y]);
-  const double length =
-      30 * thinner < term.scales.size() ? 3 * thinner : layout_.patchwork().diameter();
+                          Equation& equation, InteriorTerm& term) {
+  if (state_.loads == nullptr) return;
+  const double diameter = layout_.patchwork().diameter();
+  NonlinearPart part{&material.kinetics,
+                     sites,
+                     equation.reaction,
+                     state_.loads->sources[layout_.regionOf(element)].sample(sites),
+                     {state_.cusps[element.number], state_.radius, state_.scale,
+                      equation.diffusion[0] / (diameter * diameter)}};
+  part.slopes = part.ratesAt(term.atNodes(element.in(state_.u))).slope;
   for (int i = 0; i < element.size(); ++i) {
-    const double least = (1e-8 + state_.inertia) * equation.diffusion[i] / (length * length);
-    const double sum = part.reaction[i] + part.slopes[i];
-    // An infinite slope, as of a root at 0, counts as one that the element cannot resolve.
-    equation.factors(0, i) = equation.reaction[i] =
-        std::isfinite(sum) ? std::max(sum, least)
-                           : 1e4 * equation.diffusion[i] / (thinner * thinner);
-    part.slopes[i] = equation.reaction[i] - part.reaction[i];
+    part.slopes[i] += state_.shift;
+    equation.factors(0, i) = part.reaction[i] + part.slopes[i];
+    steepestFall_ = std::max(steepestFall_, -equation.factors(0, i));
+    equation.reaction[i] = std::abs(equation.factors(0, i));
   }
   term.nonlinear = std::make_unique<const NonlinearPart>(std::move(part));
 }
 
 void TermTable::summarise() {
   // Least values are negated, so that one maximum over the ranks serves all.
+  steepestFall_ = coefficients_.isNonlinear() ? maxOverRanks(layout_.comm(), steepestFall_) : 0;
   std::vector<double> extremes{-HUGE_VAL, 0};
   for (const InteriorTerm& term : interiors_) {
     extremes[0] = std::max(extremes[0], -term.scales.leastReaction);

@@ -43,6 +43,9 @@ class TermTable {
   double leastRobin(int boundary) const { return leastRobin_[boundary]; }
   double mostRobin(int boundary) const { return mostRobin_[boundary]; }
 
+  /// The largest −(a + ∂g/∂u), or 0.
+  double steepestFall() const { return steepestFall_; }
+
   const Pools& pools() const { return pools_; }
 
   /// The scratch space that an InteriorTerm needs.
@@ -64,7 +67,7 @@ class TermTable {
   void makeSeparable(const Element& element, const Material& material, InteriorTerm& term);
   void makeMapped(const Element& element, const Material& material, InteriorTerm& term);
   void linearise(const Element& element, const Material& material, const Sites& sites,
-                 Equation& equation, InteriorTerm& term) const;
+                 Equation& equation, InteriorTerm& term);
   Approach approachTo(const Element& element, const Link& link);
   void addBank(const Element& element, const Link& link, Approach& approach);
   void weighFace(const Element& element, const Link& link, const Approach& own,
@@ -79,8 +82,8 @@ class TermTable {
   const Layout& layout_;
   Functional functional_;
   bool isWeighted_;
-  Linearisation state_;  ///< during the set-up
-  double margin_ = 0;
+  const Linearisation& state_;  ///< during the set-up
+  double steepestFall_ = 0;
 
   std::map<std::tuple<int, double, double, double>, InteriorTerm::Line> lines_;
   std::map<std::tuple<int, double, double, double, double>, Matrix> grams_;
