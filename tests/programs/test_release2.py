@@ -50,4 +50,4 @@ def test_wall_samples_keep_their_columns_and_their_meaning():
         x, y = table["x"], table["y"]
         assert table["u"] == pytest.approx(x + y**2, abs=1e-4)
         assert table["dudn"] == pytest.approx((x / 4 + 2 * y**2) / np.hypot(x / 4, y), abs=1e-2)
-        assert table["s"].max() == pytest.approx(9.68845, abs=1e-3)
+        assert np.diff(table["s"]) == pytest.approx(np.hypot(np.diff(x), np.diff(y)), rel=1e-2)
