@@ -22,7 +22,7 @@ struct Place {
 };
 
 /// A line of a patch on which one parameter is constant, seen as that side of what lies behind it.
-struct Shore {
+struct PatchLine {
   int patch;
   Side side;
   Coordinate position;

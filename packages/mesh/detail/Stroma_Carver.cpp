@@ -70,28 +70,28 @@ double Carver::snapped(const std::vector<Edge>& edges, double distance, double r
   return distance;
 }
 
-void Carver::addNeedles(const Shore& shore, const Bands& bands, int degreeAlong) {
-  const Axis axis = normalOf(shore.side);
-  const int inward = -outwardSign(shore.side);
-  const Patch& patch = patchwork_->patches()[shore.patch];
+void Carver::addNeedles(const PatchLine& line, const Bands& bands, int degreeAlong) {
+  const Axis axis = normalOf(line.side);
+  const int inward = -outwardSign(line.side);
+  const Patch& patch = patchwork_->patches()[line.patch];
   std::vector<Edge> edges;
   for (const Side side : sidesAcross(other(axis)))
-    edges.emplace_back(patch.end(side, isUpper(shore.side)), patch.end(side, !isUpper(shore.side)));
-  const double slope = slopesAcross(*patchwork_, shore).second;
-  std::vector<Cell>& cells = cells_[shore.patch];
+    edges.emplace_back(patch.end(side, isUpper(line.side)), patch.end(side, !isUpper(line.side)));
+  const double slope = slopesAcross(*patchwork_, line).second;
+  std::vector<Cell>& cells = cells_[line.patch];
   for (const Band& band : bands) {
     const double depth = snapped(edges, slope * band.reach, 1.25);
     std::vector<std::size_t> chosen;
     for (std::size_t i = 0; i < cells.size(); ++i) {
-      const auto [near, far] = distancesFrom(shore.position, inward, cells[i][axis]);
+      const auto [near, far] = distancesFrom(line.position, inward, cells[i][axis]);
       const Interval& along = cells[i][other(axis)];
-      if (far > 0 && near < clearance * depth && along.upper - shore.from > 0 &&
-          shore.to - along.lower > 0)
+      if (far > 0 && near < clearance * depth && along.upper - line.from > 0 &&
+          line.to - along.lower > 0)
         chosen.push_back(i);
     }
-    cutAtDistance(cells, chosen, axis, shore.position, inward, depth);
+    cutAtDistance(cells, chosen, axis, line.position, inward, depth);
     for (const std::size_t i : chosen) {
-      const auto [near, far] = distancesFrom(shore.position, inward, cells[i][axis]);
+      const auto [near, far] = distancesFrom(line.position, inward, cells[i][axis]);
       if (near >= clearance * depth) continue;
       // A cell that the band does not cut keeps what it needs for its other tasks.
       cells[i][axis].degree = std::abs(far / depth - 1) < 1e-9
@@ -185,13 +185,12 @@ Mesh Carver::mesh() const {
   return Mesh(Cells(patchwork_, std::move(all)));
 }
 
-std::pair<double, double> slopesAcross(const Patchwork& patchwork, const Shore& shore) {
+std::pair<double, double> slopesAcross(const Patchwork& patchwork, const PatchLine& line) {
   if (patchwork.isRectangle()) return {1, 1};
   std::vector<double> slopes;
-  const Grid grid =
-      gridAcross(normalOf(shore.side), {shore.position}, {0.01, 0.25, 0.5, 0.75, 0.99});
-  for (const Derivatives& d : patchwork.image(shore.patch, grid).derivatives)
-    slopes.push_back(lengthOf(d.gradient(normalOf(shore.side))));
+  const Grid grid = gridAcross(normalOf(line.side), {line.position}, {0.01, 0.25, 0.5, 0.75, 0.99});
+  for (const Derivatives& d : patchwork.image(line.patch, grid).derivatives)
+    slopes.push_back(lengthOf(d.gradient(normalOf(line.side))));
   const auto [least, most] = std::minmax_element(slopes.begin(), slopes.end());
   return {*least, *most};
 }

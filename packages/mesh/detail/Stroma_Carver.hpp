@@ -25,7 +25,7 @@ class Carver {
   Carver(std::shared_ptr<const Patchwork> patchwork, const std::vector<Cell>& cells);
 
   /// Each needle is at least as deep as its band. `degreeAlong` is a least degree.
-  void addNeedles(const Shore& shore, const Bands& bands, int degreeAlong = 0);
+  void addNeedles(const PatchLine& line, const Bands& bands, int degreeAlong = 0);
 
   /// Nested boxes, square in true lengths, about a core that may be a point. They cut every needle
   /// that reaches them.
@@ -48,8 +48,8 @@ class Carver {
   std::map<Edge, std::vector<double>> cuts_;
 };
 
-/// The least and the largest change of a shore's parameter for a unit of depth.
-std::pair<double, double> slopesAcross(const Patchwork& patchwork, const Shore& shore);
+/// The least and the largest change of a line's parameter for a unit of depth.
+std::pair<double, double> slopesAcross(const Patchwork& patchwork, const PatchLine& line);
 
 /// Each patch as one cell.
 std::vector<Cell> wholePatches(const Patchwork& patchwork, int degree);

@@ -57,21 +57,21 @@ void validate(const MeshOptions& options, const Patchwork& patchwork) {
   }
 }
 
-std::vector<Shore> shoresOf(const Patchwork& patchwork, const std::vector<int>& kinds) {
-  std::vector<Shore> shores;
+std::vector<PatchLine> layerLinesOf(const Patchwork& patchwork, const std::vector<int>& kinds) {
+  std::vector<PatchLine> lines;
   const std::vector<Patch>& patches = patchwork.patches();
   for (int patch = 0; patch < static_cast<int>(patches.size()); ++patch) {
     for (const Side side : allSides) {
       if (patches[patch].seams[side].isWall() || isBorder(patchwork, kinds, patches[patch], side))
-        shores.push_back({patch, side, positionOf(side, patchwork.frame())});
+        lines.push_back({patch, side, positionOf(side, patchwork.frame())});
     }
   }
-  return shores;
+  return lines;
 }
 
 Mesh patchMesh(const MeshOptions& options, const std::shared_ptr<const Patchwork>& patchwork,
                const std::vector<int>& kinds,
-               const std::function<double(const Shore&)>& layerWidth) {
+               const std::function<double(const PatchLine&)>& layerWidth) {
   Carver carver(patchwork, uniformCells(*patchwork, options));
   if (options.type == MeshType::P) return carver.mesh();
 
@@ -90,9 +90,9 @@ Mesh patchMesh(const MeshOptions& options, const std::shared_ptr<const Patchwork
   const auto needlesOf = [&](double tau) {
     return Bands{{1.5 * tau, options.degree}, {0.45 * tau, options.degree}};
   };
-  for (const Shore& shore : shoresOf(*patchwork, kinds)) {
-    if (const double tau = tauAt(shore.patch, shore.side); tau > 0)
-      carver.addNeedles(shore, needlesOf(tau));
+  for (const PatchLine& line : layerLinesOf(*patchwork, kinds)) {
+    if (const double tau = tauAt(line.patch, line.side); tau > 0)
+      carver.addNeedles(line, needlesOf(tau));
   }
   for (const Corner& corner : cornersOf(*patchwork, kinds)) {
     double tau = 0;

@@ -14,10 +14,10 @@ void validate(const MeshOptions& options, const Patchwork& patchwork);
 /// The p, rp or hp mesh of a Shape, given the width of the layer at a wall or a region's border.
 Mesh patchMesh(const MeshOptions& options, const std::shared_ptr<const Patchwork>& patchwork,
                const std::vector<int>& kinds,
-               const std::function<double(const Shore&)>& layerWidth);
+               const std::function<double(const PatchLine&)>& layerWidth);
 
 /// The walls, and the borders of regions from either side.
-std::vector<Shore> shoresOf(const Patchwork& patchwork, const std::vector<int>& kinds);
+std::vector<PatchLine> layerLinesOf(const Patchwork& patchwork, const std::vector<int>& kinds);
 
 /// How much wider than a needle the box at a corner must be, if a patch meets it at this angle.
 inline double boxWidening(double sharpest) { return 1 / std::max(std::sin(sharpest), 0.02); }

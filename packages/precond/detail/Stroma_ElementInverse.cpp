@@ -24,7 +24,7 @@ class ElementBlock {
     const auto links = form_.layout().linksOf(element_);
     return term_.isSeparable() && term_.reaction.empty() && term_.pin == 0 &&
            std::all_of(links.begin(), links.end(),
-                       [&](const Link& link) { return form_.terms()[link].bank == nullptr; });
+                       [&](const Link& link) { return form_.terms()[link].traceMap == nullptr; });
   }
 
   /// Equal for two plain blocks if their line forms are equal.
@@ -175,7 +175,7 @@ class ElementBlock {
         product(endsOf(element_.modes(normal), scales_.halfWidth[normal], link.side),
                 bases[normal]->columns);
     const auto n = static_cast<int>(along.rows());
-    if (edge.bank == nullptr && edge.robinProduct == nullptr) {
+    if (edge.traceMap == nullptr && edge.robinProduct == nullptr) {
       Matrix norms = Matrix::Zero(2, n);
       if (edge.valueGram != nullptr)
         norms.row(0) = columnProducts(along, product(*edge.valueGram, along));

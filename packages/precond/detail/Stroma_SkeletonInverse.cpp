@@ -29,7 +29,7 @@ std::optional<std::vector<std::uintptr_t>> shapeOf(const Form& form, const Eleme
     const int role =
         4 * static_cast<int>(link.side) + (isCoupled[link.number] ? 2 : 0) + (link.isFirst ? 1 : 0);
     key.insert(key.end(),
-               {static_cast<std::uintptr_t>(role), address(edge.bank), address(edge.valueGram),
+               {static_cast<std::uintptr_t>(role), address(edge.traceMap), address(edge.valueGram),
                 address(edge.fluxGram), address(edge.robinProduct)});
   }
   return key;

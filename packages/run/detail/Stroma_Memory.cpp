@@ -84,7 +84,7 @@ void requireMemory(const Forecast& forecast, const Comm& comm) {
       throw InputError(
           "Mesh",
           fmt::format("the run would be out of memory: {} unknowns with the {} preconditioner need "
-                      "about {} of memory {}, but {} "
+                      "about {} {}, but {} "
                       "is available. Use more nodes, fewer unknowns or a lighter preconditioner.",
                       forecast.unknowns, forecast.preconditioner, describeBytes(needed), where,
                       describeBytes(available)));

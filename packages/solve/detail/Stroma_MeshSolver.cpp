@@ -9,12 +9,12 @@
 #include "detail/Stroma_Newton.hpp"
 #include "detail/Stroma_NonlinearState.hpp"
 #include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_SolverWarnings.hpp"
 #include "detail/Stroma_Stability.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Transfer.hpp"
 #include "detail/Stroma_Validation.hpp"
-#include "detail/Stroma_Warnings.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -43,6 +43,22 @@ bool isZero(const ProjectedLoads& loads, const Comm& comm) {
 }
 
 }  // namespace
+
+void adopt(const Form& form, const ProjectedLoads& loads, std::vector<double> x, Result& result) {
+  const Layout& layout = form.layout();
+  const std::vector<double> fluxes = form.fluxes(x.data(), loads);
+  for (const Group& boundary : layout.patchwork().boundaries().groups)
+    result.fluxes[boundary.name] = boundary.sum(fluxes);
+  if (layout.patchwork().isRectangle())
+    std::copy(fluxes.begin(), fluxes.end(), result.flux.values.begin());
+  result.elementResiduals.clear();
+  for (const Form::Audit& audit : form.audit(x.data(), loads))
+    result.elementResiduals.push_back(audit.residual);
+  std::vector<double> functional{entries(result.elementResiduals).square().sum()};
+  sumOverRanks(layout.comm(), functional);
+  result.residual = std::sqrt(functional[0]);
+  result.field = Field(form.sharedLayout(), std::move(x));
+}
 
 MeshSolver::MeshSolver(const Problem& problem, const Mesh& mesh, const Comm& comm,
                        const SolverOptions& options, std::function<void()> interrupt)
@@ -132,17 +148,7 @@ Result MeshSolver::solve(const Data& data, const Field* guess) {
   if (options_.conforming) makeConforming(layout, x);
   result.seconds = {std::exchange(setupSeconds_, 0), stopwatch.seconds()};
 
-  const std::vector<double> fluxes = form.fluxes(x.data(), loads);
-  for (const Group& boundary : layout.patchwork().boundaries().groups)
-    result.fluxes[boundary.name] = boundary.sum(fluxes);
-  if (layout.patchwork().isRectangle())
-    std::copy(fluxes.begin(), fluxes.end(), result.flux.values.begin());
-  for (const Form::Audit& audit : form.audit(x.data(), loads))
-    result.elementResiduals.push_back(audit.residual);
-  std::vector<double> functional{entries(result.elementResiduals).square().sum()};
-  sumOverRanks(layout.comm(), functional);
-  result.residual = std::sqrt(functional[0]);
-  result.field = Field(form.sharedLayout(), std::move(x));
+  adopt(form, loads, std::move(x), result);
   warnOfMethod(coefficients_, options_, result);
   return result;
 }
@@ -194,7 +200,6 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
 }
 
 void MeshSolver::iterateNonlinear(const Loads& loads, std::vector<double>& x, Result& result) {
-  estimator_.reset();
   const double tolerance = std::max(options_.tolerance, tightestNewton);
   newton_ = runNewton([this](const Linearisation& state) -> const Krylov& { return setUp(state); },
                       coefficients_, *layout_, loads,
@@ -205,34 +210,6 @@ void MeshSolver::iterateNonlinear(const Loads& loads, std::vector<double>& x, Re
   result.iterations = newton_.iterations;
   result.converged = newton_.doubt <= (relaxedGoal_ ? refinableDoubt : 10 * roundOffLimit);
   if (!result.converged) result.warnings.push_back(newton_.failure);
-}
-
-std::pair<Estimate, Field> MeshSolver::estimate(const Data& data, const Field& field,
-                                                std::shared_ptr<const Landmarks> landmarks) {
-  const Form& form = krylov_->form();
-  const Loads loads(problem_, form.coefficients(), data);
-  collectively(form.layout().comm(), [&] {
-    if (!landmarks)
-      landmarks =
-          std::make_shared<const Landmarks>(form.coefficients(), loads, form.layout().patchwork());
-  });
-  if (!estimator_) estimator_.emplace(problem_, form, field, loads, newton_.state, options_);
-  std::pair<Estimate, Field> found = (*estimator_)(loads, landmarks, field, interrupt_);
-  found.first.newtonDoubt = newton_.doubt * found.first.scale;
-  found.first.cuspRadius = newton_.state.radius;
-  if (Stability::isInDoubt(form)) {
-    const Stability rich(estimator_->krylov());
-    Estimate& estimate = found.first;
-    estimate.amplification = rich.amplification;
-    estimate.levelRoundOff = std::max(estimate.levelRoundOff,
-                                      2e-15 * std::min(rich.amplification, 1e14) * estimate.scale);
-    // Either round-off or the mesh is all that keeps z from growing.
-    estimate.isUnstable = rich.amplification > 1e6 ||
-                          (rich.amplification > 100 && options_.functional == Functional::Scaled &&
-                           rich.compliance > 4 * Stability(*krylov_).compliance);
-  }
-  report(Progress::Stage::Estimate, 0, found.first.relative());
-  return found;
 }
 
 void MeshSolver::report(Progress::Stage stage, int iteration, double value) const {

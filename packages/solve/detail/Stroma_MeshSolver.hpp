@@ -3,13 +3,16 @@
 #include <optional>
 
 #include "Stroma_Result.hpp"
-#include "detail/Stroma_Estimator.hpp"
+#include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Krylov.hpp"
 #include "detail/Stroma_Level.hpp"
 #include "detail/Stroma_Newton.hpp"
 #include "detail/product/Stroma_Galerkin.hpp"
 
 namespace Stroma::detail {
+
+/// Makes x the field of a result, with its fluxes and residuals. Collective.
+void adopt(const Form& form, const ProjectedLoads& loads, std::vector<double> x, Result& result);
 
 /// Minimises the functional on one mesh, for any data.
 class MeshSolver {
@@ -28,9 +31,13 @@ class MeshSolver {
   /// The first result carries the time of the set-up. `guess` may be null.
   Result solve(const Data& data, const Field* guess);
 
-  /// With the richer solution behind it. The landmarks are found if they are not given.
-  std::pair<Estimate, Field> estimate(const Data& data, const Field& field,
-                                      std::shared_ptr<const Landmarks> landmarks = nullptr);
+  const Problem& problem() const { return problem_; }
+  /// Of the last solve, if the problem is nonlinear.
+  const Krylov& krylov() const { return *krylov_; }
+  const NewtonReport& newton() const { return newton_; }
+
+  void interrupt() const { interrupt_(); }
+  void report(Progress::Stage stage, int iteration = 0, double value = 0) const;
 
  private:
   void iterate(const ProjectedLoads& loads, const Level& level, std::vector<double>& x,
@@ -40,7 +47,6 @@ class MeshSolver {
   int smooth(const ProjectedLoads& loads, std::vector<double>& x);
   const Krylov& setUp(const Linearisation& state);
   void iterateNonlinear(const Loads& loads, std::vector<double>& x, Result& result);
-  void report(Progress::Stage stage, int iteration = 0, double value = 0) const;
 
   Problem problem_;
   SolverOptions options_;
@@ -52,7 +58,7 @@ class MeshSolver {
   std::optional<Krylov> krylov_;
   std::optional<Krylov> smoother_;
   std::unique_ptr<Galerkin> galerkin_;
-  std::optional<Estimator> estimator_;
+
   double setupSeconds_ = 0;
 };
 

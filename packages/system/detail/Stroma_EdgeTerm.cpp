@@ -21,7 +21,7 @@ using AtNodes = std::array<double, 4 * (limits::largestDegree + 8)>;
 
 }  // namespace
 
-void Bank::take(const double* side, double* face) const {
+void TraceMap::take(const double* side, double* face) const {
   const int m = rule->size();
   AtNodes nodes;  // u and its slope, then the derivative across and its slope
   multiply({side, 2, static_cast<int>(tables->matrix.rows())}, view(tables->matrix),
@@ -31,7 +31,7 @@ void Bank::take(const double* side, double* face) const {
   multiply({nodes.data(), 2, m}, view(rule->projection), {face, 2, m});
 }
 
-void Bank::addLifted(const double* face, double* side) const {
+void TraceMap::addLifted(const double* face, double* side) const {
   const int m = rule->size();
   const auto n = static_cast<int>(tables->matrix.rows());
   AtNodes nodes;
@@ -87,14 +87,15 @@ double EdgeTerm::integral(const double* v) const {
 Matrix EdgeTerm::mismatches(int sideModes) const {
   const int n = sideModes;
   Matrix rows = Matrix::Identity(2 * n, 2 * modes);
-  if (bank != nullptr) {
-    const auto values = bank->tables->matrix.leftCols(modes);
+  if (traceMap != nullptr) {
+    const auto values = traceMap->tables->matrix.leftCols(modes);
     Matrix atNodes(3 * n, modes);
-    atNodes << values, bank->tables->matrix.rightCols(modes) * bank->factors.row(1).asDiagonal(),
-        values * bank->factors.row(0).asDiagonal();
-    multiply({atNodes.data(), n, modes}, view(bank->rule->projection),
+    atNodes << values,
+        traceMap->tables->matrix.rightCols(modes) * traceMap->factors.row(1).asDiagonal(),
+        values * traceMap->factors.row(0).asDiagonal();
+    multiply({atNodes.data(), n, modes}, view(traceMap->rule->projection),
              {rows.data(), n, modes, 2L * modes});
-    multiply({&atNodes(n, 0), 2 * n, modes}, view(bank->rule->projection),
+    multiply({&atNodes(n, 0), 2 * n, modes}, view(traceMap->rule->projection),
              {&rows(0, modes), 2 * n, modes, 2L * modes});
     rows.bottomLeftCorner(n, modes).setZero();
   }

@@ -9,7 +9,7 @@ namespace Stroma::detail {
 
 /// Takes an element's trace on a side to its trace on a face, where the two differ: on a curved or
 /// skew element, at a hanging node, or where the degrees, the directions or the ν differ.
-struct Bank {
+struct TraceMap {
   void take(const double* side, double* face) const;
   /// side += the transpose of `take`.
   void addLifted(const double* face, double* side) const;
@@ -45,7 +45,7 @@ struct EdgeTerm {
 
   Kind kind = Kind::Inner;
   int modes = 0;
-  const Bank* bank = nullptr;  ///< null if the side's trace is the face's
+  const TraceMap* traceMap = nullptr;  ///< null if the side's trace is the face's
   const Matrix* valueGram = nullptr;
   const Matrix* fluxGram = nullptr;
   const Matrix* robinProduct = nullptr;  ///< v ↦ αv, projected; null if α = 0

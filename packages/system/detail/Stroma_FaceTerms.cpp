@@ -49,12 +49,12 @@ TermTable::Approach TermTable::approachTo(const Element& element, const Link& li
         meanOf(coefficients_.materials[0].reaction.sample(nodesOf(element, link.side).sites()),
                *term.rules[tangentOf(link.side)]);
   }
-  if (!term.isSeparable()) addBank(element, link, approach);
+  if (!term.isSeparable()) addTraceMap(element, link, approach);
   return approach;
 }
 
 /// Of a mapped element. Its factors still lack the ν that fluxes are measured in.
-void TermTable::addBank(const Element& element, const Link& link, Approach& approach) {
+void TermTable::addTraceMap(const Element& element, const Link& link, Approach& approach) {
   const Patchwork& patchwork = layout_.patchwork();
   const Cell cell = layout_.cellOf(element);
   const Material& material = coefficients_.materialOf(patchwork, cell.patch);
@@ -65,15 +65,15 @@ void TermTable::addBank(const Element& element, const Link& link, Approach& appr
   const Sites inside = varies ? justInside(patchwork, cell, link.side, along) : map.sites();
   const std::vector<double> diffusion = material.diffusion.sample(inside);
 
-  Bank& bank = banks_.emplace_back(Bank{&rule, nullptr, Matrix(2, link.modes)});
+  TraceMap& traceMap = traceMaps_.emplace_back(TraceMap{&rule, nullptr, Matrix(2, link.modes)});
   std::vector<double> speeds(link.modes);
   std::vector<double> slopes(link.modes);
   for (int i = 0; i < link.modes; ++i) {
     speeds[i] = link.share * map.speed(i, link.side);
     slopes[i] = map.speed(i, link.side) / map[i].jacobian();
     // The side's trace is per unit of the mean half-width.
-    bank.factors(0, i) = diffusion[i] * slopes[i] * approach.halfWidthAcross;
-    bank.factors(1, i) =
+    traceMap.factors(0, i) = diffusion[i] * slopes[i] * approach.halfWidthAcross;
+    traceMap.factors(1, i) =
         diffusion[i] * dot(map.normal(i, link.side), map[i].gradient(tangentOf(link.side)));
   }
   approach.halfLength = meanOf(speeds, rule);
@@ -87,7 +87,7 @@ void TermTable::addBank(const Element& element, const Link& link, Approach& appr
     approach.outflow = meanOf(outflow, rule);
   }
   EdgeTerm& edge = edges_[link.number];
-  edge.bank = &bank;
+  edge.traceMap = &traceMap;
   if (patchwork.patches()[cell.patch].seams[link.side].arc != none || !link.isWall())
     edge.measure =
         &unshared_.emplace_back(product({speeds.data(), 1, link.modes}, view(rule.projection)));
@@ -106,8 +106,8 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
 
   const int sideModes = element.modes(tangentOf(link.side));
   const double ratio = own.diffusion / edge.diffusion;
-  if (edge.bank != nullptr || !link.isWhole() || link.runsBackwards() || sideModes != link.modes ||
-      ratio != 1) {
+  if (edge.traceMap != nullptr || !link.isWhole() || link.runsBackwards() ||
+      sideModes != link.modes || ratio != 1) {
     const Quadrature& rule = gaussRule(link.modes, link.modes);
     TwoWayMatrix& tables =
         restrictions_[{sideModes, link.modes, link.start, link.share, link.runsBackwards()}];
@@ -117,17 +117,18 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
       tables.matrix << values, innerProducts(firstDerivative(sideModes), values);
       tables.transposed = tables.matrix.transpose();
     }
-    if (edge.bank == nullptr) {
-      edge.bank = &uniformBanks_
-                       .try_emplace(
-                           {&tables, ratio},
-                           Bank{&rule, &tables, Eigen::Vector2d(ratio, 0).replicate(1, link.modes)})
-                       .first->second;
+    if (edge.traceMap == nullptr) {
+      edge.traceMap =
+          &uniformTraceMaps_
+               .try_emplace(
+                   {&tables, ratio},
+                   TraceMap{&rule, &tables, Eigen::Vector2d(ratio, 0).replicate(1, link.modes)})
+               .first->second;
     } else {
-      Bank& bank = banks_[finishedBanks_++];
-      bank.tables = &tables;
-      bank.factors /= edge.diffusion;
-      if (link.isWall()) removeDiffusion(element, link, bank);
+      TraceMap& traceMap = traceMaps_[finishedTraceMaps_++];
+      traceMap.tables = &tables;
+      traceMap.factors /= edge.diffusion;
+      if (link.isWall()) removeDiffusion(element, link, traceMap);
     }
   }
 
@@ -174,13 +175,14 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
 }
 
 /// Makes a wall's flux ∂u/∂n at every node, as its data prescribe that.
-void TermTable::removeDiffusion(const Element& element, const Link& link, Bank& bank) const {
+void TermTable::removeDiffusion(const Element& element, const Link& link,
+                                TraceMap& traceMap) const {
   const Cell cell = layout_.cellOf(element);
   const Input& diffusion = coefficients_.materialOf(layout_.patchwork(), cell.patch).diffusion;
   if (diffusion.constant()) return;
   const std::vector<double> values =
-      diffusion.sample(justInside(layout_.patchwork(), cell, link.side, bank.rule->nodes));
-  bank.factors *= (edges_[link.number].diffusion / entries(values)).matrix().asDiagonal();
+      diffusion.sample(justInside(layout_.patchwork(), cell, link.side, traceMap.rule->nodes));
+  traceMap.factors *= (edges_[link.number].diffusion / entries(values)).matrix().asDiagonal();
 }
 
 void TermTable::addRobin(const Element& element, const Link& link, const Matrix& valueGram) {

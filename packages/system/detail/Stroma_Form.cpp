@@ -87,15 +87,15 @@ void Form::gradient(const Element& element, const ConstView& u, const double* so
   for (const Link& link : layout_->linksOf(element)) {
     const EdgeTerm& edge = terms_[link];
     double* const side = &sides_[Traces::offsetOf(element, link.side)];
-    double* const weighted = edge.bank == nullptr ? side : weighted_.data();
+    double* const weighted = edge.traceMap == nullptr ? side : weighted_.data();
     const auto [own, across] = tracesAt(link);
     edge.mismatch(own, across, mismatch_.data());
     edge.weigh(mismatch_.data(), weighted);
     edge.pullBack(weighted);
-    if (edge.bank == nullptr) continue;
+    if (edge.traceMap == nullptr) continue;
     if (std::exchange(previous, side) != side)
       std::fill_n(side, 2 * element.modes(tangentOf(link.side)), 0.0);
-    edge.bank->addLifted(weighted, side);
+    edge.traceMap->addLifted(weighted, side);
   }
   traces_.addLifted(element, alpha, sides_.data(), out);
 }

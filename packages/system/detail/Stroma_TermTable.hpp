@@ -69,10 +69,10 @@ class TermTable {
   void linearise(const Element& element, const Material& material, const Sites& sites,
                  Equation& equation, InteriorTerm& term);
   Approach approachTo(const Element& element, const Link& link);
-  void addBank(const Element& element, const Link& link, Approach& approach);
+  void addTraceMap(const Element& element, const Link& link, Approach& approach);
   void weighFace(const Element& element, const Link& link, const Approach& own,
                  const Approach& across);
-  void removeDiffusion(const Element& element, const Link& link, Bank& bank) const;
+  void removeDiffusion(const Element& element, const Link& link, TraceMap& traceMap) const;
   void addRobin(const Element& element, const Link& link, const Matrix& valueGram);
   const Matrix* gramOf(const SobolevNorm& norm, int modes);
   void summarise();
@@ -88,9 +88,9 @@ class TermTable {
   std::map<std::tuple<int, double, double, double>, InteriorTerm::Line> lines_;
   std::map<std::tuple<int, double, double, double, double>, Matrix> grams_;
   std::map<std::tuple<int, int, double, double, bool>, TwoWayMatrix> restrictions_;
-  std::map<std::pair<const TwoWayMatrix*, double>, Bank> uniformBanks_;
-  std::deque<Bank> banks_;
-  std::size_t finishedBanks_ = 0;
+  std::map<std::pair<const TwoWayMatrix*, double>, TraceMap> uniformTraceMaps_;
+  std::deque<TraceMap> traceMaps_;
+  std::size_t finishedTraceMaps_ = 0;
   std::deque<Matrix> unshared_;
   std::vector<InteriorTerm> interiors_;
   std::vector<EdgeTerm> edges_;

@@ -36,8 +36,9 @@ Traces::Traces(const Layout& layout, const TermTable& terms)
     }
     const std::size_t sides = std::exchange(size, size + sizeOf(element));
     for (const Link& link : layout.linksOf(element))
-      offsets.push_back(terms[link].bank == nullptr ? sides + offsetOf(element, link.side)
-                                                    : std::exchange(size, size + 2 * link.modes));
+      offsets.push_back(terms[link].traceMap == nullptr
+                            ? sides + offsetOf(element, link.side)
+                            : std::exchange(size, size + 2 * link.modes));
   }
   values_.resize(size);
   for (const std::size_t offset : offsets) own_.push_back(&values_[offset]);
@@ -59,9 +60,9 @@ void Traces::update(const double* x) {
         Eigen::Map<Eigen::Matrix<double, Eigen::Dynamic, 4, Eigen::RowMajor>>(scratch_.data(),
                                                                               u.rows, 4);
     for (const Link& link : layout_.linksOf(element)) {
-      if (const Bank* bank = terms_[link].bank)
-        bank->take(sides + offsetOf(element, link.side),
-                   std::exchange(next, next + 2 * link.modes));
+      if (const TraceMap* traceMap = terms_[link].traceMap)
+        traceMap->take(sides + offsetOf(element, link.side),
+                       std::exchange(next, next + 2 * link.modes));
     }
   }
   halo_.exchange(own_);

@@ -1,0 +1,270 @@
+#include "detail/Stroma_Adaptive.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Estimator.hpp"
+#include "detail/Stroma_LocalRefinement.hpp"
+#include "detail/Stroma_MeshSolver.hpp"
+#include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_Stopwatch.hpp"
+#include "detail/Stroma_Warnings.hpp"
+#include "detail/product/Stroma_AxisRefinement.hpp"
+#include "detail/product/Stroma_FirstProductMesh.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// Refinement aims, and stops, this far below the tolerance, since an estimate is not a bound.
+constexpr double aimedShare = 0.5;
+constexpr double acceptable = 0.75;
+
+struct OutOfTime {};
+
+bool isRoundOff(const Estimate& estimate) {
+  return estimate.relative() <
+         std::max(1e-10,
+                  std::max(20 * estimate.levelRoundOff, 2 * estimate.placement) / estimate.scale);
+}
+
+/// Refinement gives up after so many meshes without halving the error. A large error stays large
+/// while the mesh closes in on a front; a tiny one is round-off.
+int patience(const Estimate& estimate) {
+  if (estimate.bendsAtRobinSteps || isRoundOff(estimate)) return 2;
+  return estimate.relative() > 1e-2 ? 40 : 8;
+}
+
+/// Whether the options rule out a local mesh where there is a choice.
+bool needsProduct(const SolverOptions& options) {
+  return options.conforming || options.functional == Functional::Published ||
+         findName(options.preconditioner, {"Tensor"});
+}
+
+class Refinement {
+ public:
+  Refinement(const Problem& problem, const Comm& comm, const Options& options)
+      : problem_(problem),
+        comm_(comm),
+        options_(options),
+        goal_(aimedShare * options.mesh.tolerance) {
+    collectively(comm, [&] {
+      analysis_.emplace(problem, options.mesh);
+      mesh_ = firstMesh(*analysis_, options);
+      mostUnknowns_ = mostUnknowns(*mesh_, options.mesh);
+      if (mesh_->isProduct())
+        start_ = startingMesh(analysis_->coefficients, analysis_->loads, options.mesh);
+    });
+    // Unless the user has a wish, the solver need only stay well below the mesh's error. In the
+    // skewed boxes of a local mesh, its error reaches 100 times what its test sees.
+    const bool isDefault = options.solver.tolerance == SolverOptions().tolerance &&
+                           findName(options.solver.preconditioner, {"Automatic"});
+    const double enough =
+        std::max(options.mesh.tolerance / (mesh_->isProduct() ? 100 : 1000), 1e-14);
+    options_.solver.tolerance = isDefault ? enough : std::min(options.solver.tolerance, enough);
+  }
+
+  Result run() {
+    try {
+      while (obstacle_.empty() && !step()) {
+      }
+    } catch (const OutOfTime&) {
+      obstacle_ =
+          fmt::format("Mesh/Maximum Seconds = {:g} have passed", options_.mesh.maximumSeconds);
+    }
+    const double tolerance = options_.mesh.tolerance;
+    if (instability_ > 0) {
+      warnOfInstability(instability_, *best_);
+    } else if (!(*best_->errorEstimate <= tolerance) || (doubted_ && !best_->converged)) {
+      best_->converged = false;
+      best_->warnings.push_back(fmt::format(
+          "Mesh/Tolerance = {:g} was not reached: the estimated error is {:.1e}, and {}.",
+          tolerance, *best_->errorEstimate, obstacle_));
+      if (!roughest_.empty()) best_->warnings.push_back(roughest_);
+      const std::vector<Material>& materials = analysis_->coefficients.materials;
+      if (std::any_of(materials.begin(), materials.end(),
+                      [](const Material& m) { return m.diffusion.mayJump(); }))
+        best_->warnings.emplace_back(
+            "if Diffusion jumps along a curve there, make that the border of a region.");
+    }
+    best_->solves = solves_;
+    best_->newtonSteps = newtonSteps_;
+    best_->seconds = {setupSeconds_, stopwatch_.seconds() - setupSeconds_};
+    return std::move(*best_);
+  }
+
+ private:
+  /// Solves on the current mesh, and tells whether that was enough. If not, it makes the next mesh
+  /// or names the obstacle.
+  bool step() {
+    interrupt();
+    MeshSolver solver(problem_, *mesh_, comm_, options_.solver, [this] { interrupt(); });
+    const double radius = std::max(goal_ / 4, std::min(radius_, lastError_ / 30));
+    solver.relaxNewton({std::max(goal_ / 20, 1e-12), radius, guess_ ? radius_ : widestRadius,
+                        options_.solver.maximumIterations});
+    Result result = solver.solve({}, guess_ ? &*guess_ : nullptr);
+    newtonSteps_ += result.newtonSteps;
+    Estimate estimate;
+    std::tie(estimate, guess_) = Estimator(solver)({}, result.field, analysis_->irregularities);
+    const double error = estimate.relative();
+    result.errorEstimate = error;
+    lastError_ = std::min(lastError_, error);
+    if (estimate.cuspRadius > 0) radius_ = estimate.cuspRadius / estimate.scale;
+    result.converged = result.converged && estimate.isReliable;
+    warnOfEstimate(estimate, result);
+    setupSeconds_ += result.seconds.setup;
+    if (++solves_ == 1 || error < milestone_ / 2) {
+      milestone_ = error;
+      sinceMilestone_ = 0;
+    }
+    const bool isBest =
+        !best_ || (result.converged && (!best_->converged || error <= *best_->errorEstimate));
+    if (isBest) best_ = result;
+    const bool isMet = result.converged && error <= acceptable * options_.mesh.tolerance;
+    const bool hasGrown = doubted_ && estimate.amplification > 30 * *doubted_;
+    if (isBest || hasGrown)
+      instability_ = estimate.isUnstable || hasGrown ? estimate.amplification : 0;
+    if (instability_ > 0 && (isMet || hasGrown || error < 1e-3 || instability_ > 1e6)) return true;
+    if (checksStability(estimate) || startsAgain(result)) return false;
+    if (isMet) return true;
+    if (estimate.placement > options_.mesh.tolerance * estimate.scale &&
+        estimate.placement > estimate.measured()) {
+      obstacle_ = "round-off in the coordinates limits it";
+      return false;
+    }
+
+    const std::vector<Indicator> indicators = estimate.allIndicators(result.field.layout());
+    if (isBest) roughest_ = describeRoughest(mesh_->cells(), indicators);
+    collectively(comm_, [&] { advance(result, estimate, indicators); });
+    return false;
+  }
+
+  /// Newton's method may fail only because the mesh is too coarse for the steepest part of g.
+  bool startsAgain(const Result& result) {
+    if (result.converged || !analysis_->coefficients.isNonlinear() || restarts_ == 2) return false;
+    MeshOptions stricter = options_.mesh;
+    stricter.tolerance /= std::pow(1e3, ++restarts_);
+    collectively(comm_, [&] { mesh_ = firstMesh(*analysis_, stricter, mesh_->isProduct()); });
+    guess_.reset();
+    milestone_ = HUGE_VAL;
+    return true;
+  }
+
+  /// The needles' own depth may be what limits the amplification. Deeper ones will tell.
+  bool checksStability(const Estimate& estimate) {
+    if (doubted_ || estimate.amplification * options_.mesh.tolerance < 0.3 ||
+        estimate.amplification < 10)
+      return false;
+    doubted_ = estimate.amplification;
+    MeshOptions stricter = options_.mesh;
+    stricter.tolerance /= 1e3;
+    collectively(comm_, [&] { mesh_ = firstMesh(*analysis_, stricter, mesh_->isProduct()); });
+    best_->converged = false;
+    milestone_ = HUGE_VAL;
+    return true;
+  }
+
+  void advance(const Result& result, const Estimate& estimate,
+               const std::vector<Indicator>& indicators) {
+    const Mesh last = *mesh_;
+    mesh_ = last.isProduct()
+                ? refinedAlongAxes(last, estimate, indicators, analysis_->coefficients, goal_)
+                : refinedLocally(last, estimate, indicators, *analysis_, goal_);
+    if (!result.converged) {
+      obstacle_ = fmt::format("the solver failed on a mesh of {} unknowns ({})", last.unknowns(),
+                              fmt::join(result.warnings, " "));
+    } else if (++sinceMilestone_ > patience(estimate) ||
+               (mesh_->unknowns() == last.unknowns() && mesh_->elements() == last.elements())) {
+      obstacle_ = "refinement no longer lowers the error";
+    }
+    const bool isTooLarge = mesh_->unknowns() > mostUnknowns_;
+    const bool failsAsProduct =
+        last.isProduct() && (((!obstacle_.empty() || isTooLarge) && !isRoundOff(estimate)) ||
+                             missesSpot(estimate) || chasesFront(*mesh_, *start_));
+    if (failsAsProduct && !needsProduct(options_.solver) &&
+        result.iterations < options_.solver.maximumIterations) {
+      mesh_ = withFeatures(firstMesh(*analysis_, options_.mesh, false),
+                           analysis_->irregularities->features, estimate.scale, goal_);
+      obstacle_.clear();
+      milestone_ = HUGE_VAL;
+    }
+    if (obstacle_.empty() && mesh_->unknowns() > mostUnknowns_)
+      obstacle_ =
+          fmt::format("the next mesh would exceed Mesh/Maximum Unknowns = {}", mostUnknowns_);
+  }
+
+  bool missesSpot(const Estimate& estimate) const {
+    const auto isCutAt = [&](Axis axis, double position) {
+      const Interval& interval = (*start_)[axis][locate((*start_)[axis], position)];
+      return std::min(std::abs(interval.lower - position), std::abs(interval.upper - position)) <=
+             1e-14 * std::abs(position);
+    };
+    for (const Feature& feature : analysis_->irregularities->features) {
+      const bool hasItsLines =
+          isCutAt(Axis::X, feature.extent.x0) && isCutAt(Axis::Y, feature.extent.y0);
+      if (feature.isBox && !hasItsLines && feature.effect(estimate.scale) > goal_ * estimate.scale)
+        return true;
+    }
+    return std::any_of(estimate.missed.begin(), estimate.missed.end(), [&](const Feature& feature) {
+      // Where two layers meet in a corner, needles will do.
+      const auto isAtWall = [&](Side side) {
+        return positionOf(side, feature.extent) == positionOf(side, analysis_->patchwork->frame());
+      };
+      const bool isOfLayers =
+          analysis_->loads.exact && std::count_if(allSides.begin(), allSides.end(), isAtWall) > 0;
+      return !feature.isStrip(*analysis_->patchwork) && !isOfLayers &&
+             feature.effect(estimate.scale) > goal_ * estimate.scale;
+    });
+  }
+
+  void interrupt() const {
+    const double limit = options_.mesh.maximumSeconds;
+    if (best_ && std::isfinite(limit) && maxOverRanks(comm_, stopwatch_.seconds()) > limit)
+      throw OutOfTime();
+  }
+
+  Stopwatch stopwatch_;
+  const Problem& problem_;
+  const Comm& comm_;
+  Options options_;
+  double goal_;
+  long long mostUnknowns_ = 0;
+  std::optional<Analysis> analysis_;
+  std::optional<Mesh> start_;
+  std::optional<Mesh> mesh_;
+  std::optional<Field> guess_;
+  std::optional<Result> best_;
+  std::string obstacle_;
+  std::string roughest_;
+  std::optional<double> doubted_;  ///< an amplification that is being checked
+  double instability_ = 0;         ///< the amplification, if it spoils the best result
+  double setupSeconds_ = 0;
+  double milestone_ = 0;
+  int sinceMilestone_ = 0;
+  double lastError_ = widestRadius;
+  double radius_ = widestRadius;  ///< of cusps
+  int restarts_ = 0;
+  int solves_ = 0;
+  int newtonSteps_ = 0;
+};
+
+}  // namespace
+
+Mesh firstMesh(const Analysis& analysis, const Options& options) {
+  const bool suitsProduct =
+      analysis.coefficients.isClassic &&
+      analysis.irregularities->pointsOf(Singularity::Cause::RobinStep).empty();
+  return firstMesh(
+      analysis, options.mesh,
+      analysis.patchwork->isRectangle() && (suitsProduct || needsProduct(options.solver)));
+}
+
+Result solveAdaptively(const Problem& problem, const Comm& comm, const Options& options) {
+  return Refinement(problem, comm, options).run();
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,199 @@
+#include "detail/Stroma_Forecast.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <tuple>
+
+#include "Stroma_Error.hpp"
+#include "Stroma_Solver.hpp"
+#include "detail/Stroma_Adaptive.hpp"
+#include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_Conforming.hpp"
+#include "detail/Stroma_InteriorTerm.hpp"
+#include "detail/Stroma_InverseFactory.hpp"
+#include "detail/Stroma_Layers.hpp"
+#include "detail/Stroma_Limits.hpp"
+#include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_Validation.hpp"
+#include "detail/product/Stroma_RankGrid.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+// Bytes. They err high against peak resident sizes, by up to a factor of 2.
+constexpr double perUnknown = 50;
+constexpr double perEnrichedUnknown = 45;  // of the error estimate
+constexpr double perUnknownIfNotPlain = 250;
+constexpr double perElementOfProduct = 2500;
+constexpr double perElementOfLocal = 12000;
+constexpr double perCell = 24;  // of any rank
+constexpr double perUnknownForTensor = 110;
+constexpr double perEntryOfLineMatrix = 60;
+constexpr double perEntryOfRobinSystem = 40;
+constexpr double perMatrixEntry = 40;
+
+/// The number of different elements in a product mesh, given their neighbours.
+double shapesOf(const Mesh& mesh) {
+  double product = 1;
+  for (const Axis axis : allAxes) {
+    const Partition& partition = mesh[axis];
+    std::set<std::tuple<int, double, double, double>> shapes;
+    for (std::size_t i = 0; i < partition.size(); ++i)
+      shapes.emplace(partition[i].degree, partition[i].width, i > 0 ? partition[i - 1].width : 0,
+                     i + 1 < partition.size() ? partition[i + 1].width : 0);
+    product *= static_cast<double>(shapes.size());
+  }
+  return product;
+}
+
+/// The modes of the sides on which α may vary.
+double robinModes(const Coefficients& coefficients, const Mesh& mesh) {
+  long long modes = 0;
+  for (const Side side : allSides) {
+    if (!coefficients.wall(side).robin.constant()) modes += modesOf(mesh[tangentOf(side)]);
+  }
+  return static_cast<double>(modes);
+}
+
+/// The factors of an element of so many unknowns, and its share in those of the faces of a group
+/// that is `across` elements wide.
+double condensedBytes(double size, double across) {
+  const double faces = across > 0 ? 8 * std::sqrt(size) : 0;
+  return sizeof(double) * (size * (size / 2 + faces) + 0.8 * faces * faces * std::log2(2 + across));
+}
+
+/// The same with the error estimate's.
+double bothCondensed(double size, double across) {
+  return condensedBytes(size, across) + condensedBytes(std::pow(std::sqrt(size) + 3, 2), across);
+}
+
+/// What Automatic is likely to stand for, and the mean bytes of an element under the types that
+/// condense.
+struct Outlay {
+  InverseType quickest = InverseType::Element;
+  double exact = 0;
+  double cluster = 0;
+  double skeleton = 0;
+};
+
+Outlay outlayOf(const Coefficients& coefficients, const Mesh& mesh) {
+  const Patchwork& patchwork = mesh.cells().patchwork();
+  const double across =
+      mesh.isProduct() ? static_cast<double>(std::min(mesh[Axis::X].size(), mesh[Axis::Y].size()))
+                       : std::sqrt(mesh.elements());
+  const long long stride = mesh.elements() / 100000 | 1;
+  const double share =
+      1 / std::ceil(static_cast<double>(mesh.elements()) / static_cast<double>(stride));
+  Outlay outlay;
+  Workload workload;
+  for (long long number = 0; number < mesh.elements(); number += stride) {
+    const Cell cell = mesh.cells()[number];
+    const Material& material = coefficients.materialOf(patchwork, cell.patch);
+    const Point centre = patchwork.pointAt(cell.centre());
+    const ElementScales scales{halfWidthsOf(patchwork, cell), 0, material.diffusion.at(centre),
+                               material.reaction.at(centre)};
+    const bool crowded = isCrowded(scales);
+    workload.add(cell.size(), crowded);
+    // The elements of high degree in a local mesh lie in narrow groups.
+    const bool isInGroup =
+        !mesh.isProduct() && cell.size() > 1.2 * static_cast<double>(mesh.unknowns()) /
+                                               static_cast<double>(mesh.elements());
+    const double coupled =
+        share * bothCondensed(cell.size(), isInGroup ? std::min(across, 8.0) : across);
+    outlay.exact += share * bothCondensed(cell.size(), 0);
+    outlay.cluster += crowded ? coupled : 0;
+    outlay.skeleton += coupled;
+  }
+  for (double& sum : workload.sums) sum *= static_cast<double>(stride);
+  outlay.quickest = workload.quickest(coefficients);
+  if (mesh.isProduct() && coefficients.isClassic) {
+    const std::optional<double> reaction = coefficients.materials[0].reaction.constant();
+    outlay.quickest = quickestOnProduct(
+        mesh, reaction
+                  ? coefficients.epsilon / std::sqrt(*reaction)
+                  : layerWidth(coefficients, patchwork, {0, Side::Left, patchwork.frame().x0}));
+  }
+  return outlay;
+}
+
+}  // namespace
+
+Forecast forecast(const Problem& problem, const Options& options, int ranks, bool exportsMatrix) {
+  const SolverOptions solver = validated(options.solver);
+  const Mesh mesh = options.mesh.type == MeshType::Automatic
+                        ? firstMesh(Analysis(problem, options.mesh), options)
+                        : makeMesh(problem, options.mesh);
+  const auto unknowns = static_cast<double>(mesh.unknowns());
+  const double block = mesh.isProduct()
+                           ? static_cast<double>(RankGrid(mesh, ranks, 0).largestBlock())
+                           : std::min(unknowns, 1.1 * unknowns / ranks);
+  if (unknowns > limits::unknowns || block > limits::unknownsPerRank) {
+    throw InputError(
+        "Mesh", fmt::format("{:.3g} unknowns are beyond the limits of {:g} in all and {:g} a rank.",
+                            unknowns, limits::unknowns, limits::unknownsPerRank));
+  }
+  if (exportsMatrix && Coefficients(problem).isNonlinear())
+    throw InputError("Output/Matrix Market", "a nonlinear problem has no one matrix.");
+  if (solver.conforming) requireConformable(mesh.cells());
+  if (solver.functional == Functional::Published)
+    requireEdgeToEdge("Discretization/Functional", "the Published functional", mesh.cells());
+
+  const Coefficients coefficients(problem);
+  const bool isClassicProduct = mesh.isProduct() && coefficients.isClassic;
+  const bool isPlain = isClassicProduct && coefficients.materials[0].isPlain();
+  const Outlay outlay = outlayOf(coefficients, mesh);
+  const InverseType quickest = outlay.quickest;
+  InverseOptions inverse;
+  inverse.setType("Solver/Preconditioner",
+                  solver.method == Method::Direct ? "Direct" : solver.preconditioner);
+  requireFit(inverse.type, isClassicProduct);
+  if (inverse.type == InverseType::Automatic)
+    inverse.type =
+        solver.functional == Functional::Published ? InverseType::ElementExact : quickest;
+
+  const auto elements = static_cast<double>(mesh.elements());
+  const double perElement = unknowns / elements;
+  const double enrichment = std::pow(1 + 2 / std::sqrt(perElement), 2);
+  Forecast result{
+      mesh.elements(), mesh.unknowns(), inverse.name(),
+      block * (perUnknown + enrichment * perEnrichedUnknown +
+               (isPlain ? 0 : perUnknownIfNotPlain)) +
+          block / perElement * (isClassicProduct ? perElementOfProduct : perElementOfLocal) +
+          elements * perCell};
+  result.mostUnknowns = mostUnknowns(mesh, options.mesh);
+  // Equal elements share their factors.
+  const double shared =
+      isPlain ? std::max(0.0, block / perElement - shapesOf(mesh)) * outlay.exact : 0;
+  const auto addForEachElement = [&](double bytes) {
+    result.bytesPerRank += block / perElement * bytes;
+  };
+  if (exportsMatrix || inverse.type == InverseType::Ifpack2)
+    result.bytesPerRank += 4 * perMatrixEntry * block * perElement;
+  if (exportsMatrix) result.bytesOnRoot += 4 * perMatrixEntry * unknowns * perElement;
+  // The error estimate may use the quickest type, whichever the solve does.
+  for (const InverseType type : std::set{inverse.type, quickest}) {
+    if (type == InverseType::Tensor) {
+      const auto line =
+          static_cast<double>(std::max(modesOf(mesh[Axis::X]), modesOf(mesh[Axis::Y])));
+      result.bytesPerRank += enrichment * perUnknownForTensor * block;
+      result.bytesOnRoot +=
+          enrichment * (perEntryOfLineMatrix * line * line +
+                        perEntryOfRobinSystem * std::pow(robinModes(coefficients, mesh), 2));
+    }
+    if (type == InverseType::TwoLevel)
+      addForEachElement(2 * condensedBytes(100, std::sqrt(elements)));
+    if (type == InverseType::ElementExact) addForEachElement(outlay.exact);
+    if (type == InverseType::Skeleton || type == InverseType::Direct)
+      addForEachElement(outlay.skeleton);
+    if (type == InverseType::Cluster) addForEachElement(outlay.cluster);
+    if (type == InverseType::ElementExact || type == InverseType::Skeleton ||
+        type == InverseType::Direct)
+      result.bytesPerRank -= shared;
+  }
+  return result;
+}
+
+}  // namespace Stroma::detail

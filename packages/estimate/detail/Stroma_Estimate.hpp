@@ -1,0 +1,73 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "detail/Stroma_Irregularities.hpp"
+#include "detail/Stroma_Layout.hpp"
+#include "detail/Stroma_Smoothness.hpp"
+
+namespace Stroma::detail {
+
+/// What the solution of higher degree shows on one element.
+struct Indicator {
+  double tail() const { return std::max(along[Axis::X].tail, along[Axis::Y].tail); }
+
+  PerAxis<Smoothness> along;
+  PerSide<double> defects;
+  double tipError = 0;  ///< if the element touches a singular point
+  double reaction = 0;  ///< the mean of a + ∂g/∂u
+};
+
+/// What is known of a field's pointwise error.
+struct Estimate {
+  double relative() const;
+  /// The absolute error that refinement could lower, but for the features that the mesh has missed.
+  double measured() const;
+  double largestMiss() const;
+
+  /// Of the cells of all ranks. Collective.
+  std::vector<Indicator> allIndicators(const Layout& layout) const;
+
+  double scale = 0;                     ///< the largest |u|
+  double difference = 0;                ///< the largest distance from the solution of higher degree
+  double defect = 0;                    ///< the largest of that solution
+  double tipError = 0;                  ///< the largest Indicator::tipError
+  double imbalance = 0;                 ///< of that solution
+  double levelRoundOff = 0;             ///< if the problem is nearly singular
+  double placement = 0;                 ///< see placementError
+  double newtonDoubt = 0;               ///< if Newton's method did not finish
+  double cuspRadius = 0;                ///< see Easing
+  std::vector<Indicator> indicators{};  ///< of this rank's elements
+  std::vector<Feature> missed{};
+  std::shared_ptr<const Irregularities> irregularities{};
+  std::string fall{};              ///< where a + ∂g/∂u is negative, if anywhere
+  std::string stray{};             ///< where u solves only a mirrored g, if anywhere
+  bool bendsAtRobinSteps = false;  ///< the plain weights do, on any mesh
+  bool hasFreeBorder = false;      ///< a curve on which g changes branch, and which u decides
+  double amplification = 1;        ///< see Stability
+  bool isUnstable = false;         ///< whether both solutions may be wrong by the size of u
+  bool isReliable = true;          ///< whether that solution was found
+};
+
+/// The errors that one round of refinement deals with.
+struct Aim {
+  Aim(const Estimate& estimate, const std::vector<Indicator>& indicators, double goal);
+
+  /// The logarithm of the factor by which an error must fall.
+  double excess(double size) const { return std::log(std::max(size / target, 2.0)); }
+
+  /// The mesh that `refine` makes by this aim. If that is no finer, the error is a defect that no
+  /// needle explains, and the roughest elements answer for it in a second try.
+  Mesh pursue(const Mesh& mesh, const std::function<Mesh()>& refine);
+
+  double error;
+  double target;     ///< what errors should be brought down to,
+  double threshold;  ///< if they are above this
+  PerAxis<double> largestTail;
+  double amplification;  ///< the error that a tail of 1 stands for
+};
+
+}  // namespace Stroma::detail

@@ -1,0 +1,147 @@
+#include "detail/Stroma_Warnings.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Names.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+std::string listOf(const std::vector<Point>& points) {
+  Names texts;
+  for (const Point& point : points)
+    texts.push_back(fmt::format("({}, {})", point.x.value(), point.y.value()));
+  return fmt::format("{}", fmt::join(texts, ", "));
+}
+
+}  // namespace
+
+std::string describeRoughest(const Cells& cells, const std::vector<Indicator>& indicators) {
+  const auto roughest =
+      std::max_element(indicators.begin(), indicators.end(),
+                       [](const Indicator& a, const Indicator& b) { return a.tail() < b.tail(); });
+  const Cell cell = cells[roughest - indicators.begin()];
+  const Planar centre = planar(cells.patchwork().pointAt(cell.centre()));
+  const PerAxis<double> halves = halfWidthsOf(cells.patchwork(), cell);
+  return fmt::format(
+      "u is least resolved near ({:.6g}, {:.6g}), in an element {:.1e} by {:.1e} in size.",
+      centre.real(), centre.imag(), 2 * halves[Axis::X], 2 * halves[Axis::Y]);
+}
+
+void warnOfMesh(const Estimate& estimate, Result& result) {
+  // A fixed mesh may be as coarse as it likes, but not blind to what matters most.
+  if (estimate.largestMiss() > std::max(10 * estimate.measured(), 1e-10 * estimate.scale))
+    result.converged = false;
+
+  const Layout& layout = result.field.layout();
+  const Names& boundaries = layout.patchwork().boundaries().parts;
+  std::vector<double> sizes(2 * boundaries.size());  // the defect and the tail at each
+  for (const Element& element : layout.elements()) {
+    const Indicator& indicator = estimate.indicators[element.number];
+    for (const Link& link : layout.linksOf(element)) {
+      if (!link.isWall()) continue;
+      double* const size = &sizes[2L * link.boundary];
+      size[0] = std::max(size[0], indicator.defects[link.side]);
+      size[1] = std::max(size[1], indicator.along[normalOf(link.side)].tail);
+    }
+  }
+  maxOverRanks(layout.comm(), sizes);
+  Names missed;
+  for (std::size_t i = 0; i < boundaries.size(); ++i) {
+    if (sizes[2 * i] >
+        std::max({1e-4 * estimate.scale, 10 * sizes[2 * i + 1], estimate.defect / 100}))
+      missed.push_back(boundaries[i]);
+  }
+  if (!missed.empty()) {
+    result.warnings.push_back(
+        fmt::format("the mesh misses a layer at these sides: {}. Use Mesh/Type Automatic, or rp or "
+                    "hp with them among the Layer Sides.",
+                    fmt::join(missed, ", ")));
+  } else if (!(estimate.relative() < 1e-2)) {
+    result.warnings.push_back(
+        fmt::format("the estimated error is {:.1e} of the largest |u|: a layer or the data are not "
+                    "resolved. Refine the mesh or use Mesh/Type Automatic.",
+                    estimate.relative()));
+  }
+}
+
+void warnOfInstability(double amplification, Result& result) {
+  result.converged = false;
+  result.errorEstimate = std::max(result.errorEstimate.value_or(1), 1.0);
+  result.warnings.push_back(
+      fmt::format("the problem is too ill-conditioned, so u may be wrong by its own size: it "
+                  "answers a source at least {:.0e} "
+                  "times more strongly than its coefficients suggest. Usually a flow enters "
+                  "through a Neumann wall, spreads from a point "
+                  "or circles, or a conductor is held only through a far poorer one. Add a "
+                  "Dirichlet wall there, or a Reaction.",
+                  amplification));
+}
+
+void warnOfEstimate(const Estimate& estimate, Result& result) {
+  if (!estimate.stray.empty() && result.converged) {
+    result.converged = false;
+    result.warnings.push_back(estimate.stray);
+  }
+  if (!estimate.fall.empty() && result.converged)
+    result.warnings.push_back(estimate.fall + " This solution is stable, but others may exist.");
+  if (!estimate.isReliable) {
+    result.warnings.emplace_back(
+        "the solve behind the error estimate did not converge, so the estimate may be too low.");
+  }
+  const double error = estimate.relative() * estimate.scale;
+  if (estimate.levelRoundOff > std::max(error / 10, 1e-10 * estimate.scale)) {
+    result.warnings.push_back(fmt::format(
+        "the problem is nearly singular: so little holds the level of u that round-off in the data "
+        "limits it to about {:.0e} of the largest |u|.",
+        estimate.levelRoundOff / estimate.scale));
+  }
+  if (estimate.placement > std::max(error / 2, 1e-10 * estimate.scale)) {
+    result.warnings.push_back(
+        fmt::format("the domain lies so far from the origin that round-off in its coordinates "
+                    "limits u to about {:.0e} of its largest value. Move it nearer.",
+                    estimate.placement / estimate.scale));
+  }
+  for (const Feature& feature : estimate.missed) {
+    if (feature.effect(estimate.scale) < error) continue;
+    const Rectangle& box = feature.extent;
+    const double wide = box.x1 - box.x0;
+    const double high = box.y1 - box.y0;
+    result.warnings.push_back(fmt::format(
+        R"("{}" has a narrow feature near ({:.6g}, {:.6g}), {}, that the mesh does not resolve.)",
+        feature.parameter, (box.x0 + box.x1) / 2, (box.y0 + box.y1) / 2,
+        feature.isSection ? fmt::format("a ridge {:.1e} across", wide + high)
+                          : fmt::format("{:.1e} by {:.1e} in size", wide, high)));
+    break;
+  }
+  const Irregularities& irregularities = *estimate.irregularities;
+  if (estimate.bendsAtRobinSteps) {
+    result.warnings.push_back(fmt::format(
+        "a Robin Coefficient jumps at {}, and no product mesh removes the error that this causes. "
+        "Use Mesh/Type Automatic, with neither Tensor nor a Discretization list.",
+        listOf(irregularities.pointsOf(Singularity::Cause::RobinStep))));
+  }
+  for (const Singularity& singularity : irregularities.singularities) {
+    if (singularity.cause != Singularity::Cause::Shape || singularity.exponent > 0.24) continue;
+    result.warnings.push_back(
+        fmt::format("materials meet at {} so that u behaves like r^{:.2g} at a distance r. Its "
+                    "gradient is infinite there, and u still differs from its value at that point "
+                    "by {:.1g} of its range at 1e-16 of the domain's size.",
+                    describe(singularity.corner.point), singularity.exponent,
+                    std::pow(1e-16, singularity.exponent)));
+    break;
+  }
+  const std::vector<Point> jumps = irregularities.pointsOf(Singularity::Cause::DataJump);
+  if (jumps.empty()) return;
+  result.warnings.push_back(
+      fmt::format("the Dirichlet data jump at {}. The error estimate holds from a distance of "
+                  "{:.1e}, and the flux through a side that touches a jump is infinite in truth.",
+                  listOf(jumps), irregularities.jumpRadius));
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_Irregularities.hpp"
+#include "detail/Stroma_Tables.hpp"
+
+namespace Stroma::detail {
+
+/// The maximum norm in which errors are estimated.
+///
+/// No polynomial is close to the solution at a jump of the Dirichlet data. Within `radius` of one,
+/// an error at distance d is therefore weighted by (d / radius)².
+class WeightedNorm {
+ public:
+  WeightedNorm(const Patchwork& patchwork, const Irregularities& irregularities);
+
+  bool hasJumps() const { return !jumps_.empty(); }
+
+  /// The weights at some points; empty if all are 1.
+  Eigen::ArrayXd weightsAt(const Sites& sites) const;
+  /// The same at a cell's Chebyshev points.
+  Eigen::ArrayXd weightsOn(const Cell& cell) const;
+
+  static double of(const Eigen::ArrayXd& weights, const Matrix& values);
+
+ private:
+  const Patchwork& patchwork_;
+  std::vector<Point> jumps_;
+  double radius_;
+};
+
+}  // namespace Stroma::detail

@@ -1,0 +1,144 @@
+#include "detail/product/Stroma_FirstProductMesh.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_Tables.hpp"
+#include "detail/product/Stroma_LayerMesh.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// Those of the side's own layer, or of the corner at its ends that needs more.
+Bands bandsAt(Side side, const Analysis& analysis, const Sizing& sizing, double accuracy) {
+  const double position = positionOf(side, analysis.patchwork->frame());
+  Bands bands = needlesFor(sizing.layerOf({0, side, position}), accuracy);
+  for (const Singularity& singularity : analysis.irregularities->singularities) {
+    const Corner& corner = singularity.corner;
+    if (singularity.strength == 0 || corner.angle > 2 ||
+        corner.places[0].at[normalOf(side)] - position != 0)
+      continue;
+    if (Bands boxes = sizing.boxesFor(singularity); boxes.size() > bands.size())
+      bands = std::move(boxes);
+  }
+  return bands;
+}
+
+/// Cuts the interval at one end, by the bands that fit into `room`.
+void addBands(const Bands& bands, bool upperEnd, double room, Partition& partition) {
+  Interval whole = upperEnd ? partition.back() : partition.front();
+  std::vector<double> distances;
+  for (auto band = bands.rbegin(); band != bands.rend(); ++band) {
+    if (band->reach < room) {
+      distances.push_back(band->reach);
+    } else {
+      whole.degree = std::max(whole.degree, band->degree);
+    }
+  }
+  Partition pieces = splitFromEnd(whole, upperEnd, distances);
+  for (std::size_t i = 0; i < distances.size(); ++i)
+    pieces[upperEnd ? distances.size() - i : i].degree = bands[bands.size() - 1 - i].degree;
+  const auto place = partition.erase(upperEnd ? partition.end() - 1 : partition.begin());
+  partition.insert(place, pieces.begin(), pieces.end());
+}
+
+/// The part of u that each mode of the source drives on an interval: the largest on some lines
+/// across it.
+Row responses(const Analysis& analysis, Axis axis, const Interval& interval) {
+  const Quadrature& rule = gaussRule(40, 32);
+  const Rectangle& frame = analysis.patchwork->frame();
+  const Interval whole = between(
+      {positionOf(lowerSide(other(axis)), frame), positionOf(upperSide(other(axis)), frame)}, 0)[0];
+  const Grid grid = gridAcross(other(axis), pointsOf(whole, gaussRule(13, 0).nodes),
+                               pointsOf(interval, rule.nodes));
+  const Sites sites{grid[Axis::X], grid[Axis::Y]};
+  const Material& material = analysis.coefficients.materials[0];
+  std::vector<double> f = analysis.loads.sources[0].sample(sites);
+  const std::vector<double> a = material.reaction.sample(sites);
+  const double nu = *material.diffusion.constant();
+  const double slowest = 20 * nu / std::pow(analysis.patchwork->diameter(), 2);
+  entries(f) /= entries(a) + slowest;
+  const auto values = matrixAt(
+      ConstView(f.data(), static_cast<int>(sites.x.size()), static_cast<int>(sites.y.size())));
+  Row sizes =
+      product(axis == Axis::X ? Matrix(values.transpose()) : Matrix(values), rule.projection)
+          .cwiseAbs()
+          .colwise()
+          .maxCoeff();
+  const double sink = entries(a).mean() + slowest;
+  for (int k = 0; k < sizes.size(); ++k)
+    sizes[k] *= std::sqrt(k + 0.5) * sink / (sink + nu * std::pow(k / interval.halfWidth(), 2));
+  return sizes;
+}
+
+/// The interval with a degree that resolves the source, in halves if need be. Empty if a few
+/// halvings do not do.
+Partition fittedToSource(const Analysis& analysis, Axis axis, Interval interval, double least,
+                         int halvings) {
+  const Row sizes = responses(analysis, axis, interval);
+  auto degree = static_cast<int>(sizes.size()) - 1;
+  while (degree > 0 && sizes[degree] < least) --degree;
+  interval.degree = std::max(interval.degree, degree);
+  if (degree <= 22) return {interval};
+  Partition pieces;
+  for (Interval half : halvings > 0 ? splitEvenly(interval, 2) : Partition()) {
+    half.degree = 6;
+    const Partition more = fittedToSource(analysis, axis, half, least, halvings - 1);
+    if (more.empty()) return {};
+    append(pieces, more);
+  }
+  return pieces;
+}
+
+/// Fits the widest interval, which is clear of the layers.
+void fitToSource(const Analysis& analysis, Axis axis, double accuracy, Partition& partition) {
+  if (!analysis.coefficients.isClassic || analysis.loads.sources[0].constant()) return;
+  const auto widest =
+      std::max_element(partition.begin(), partition.end(),
+                       [](const Interval& a, const Interval& b) { return a.width < b.width; });
+  const double scale = responses(analysis, axis, *widest).maxCoeff();
+  const Partition pieces =
+      scale > 0 ? fittedToSource(analysis, axis, *widest, accuracy * scale / 10, 3) : Partition();
+  if (!pieces.empty()) partition.insert(partition.erase(widest), pieces.begin(), pieces.end());
+}
+
+}  // namespace
+
+Mesh startingMesh(const Coefficients& coefficients, const Loads& loads,
+                  const MeshOptions& options) {
+  const Rectangle& domain = coefficients.domain->frame();
+  MeshOptions start;
+  start.type = MeshType::P;
+  start.degree = 8;
+  for (const Axis axis : allAxes) {
+    std::vector<double> known = options.breakpoints[axis];
+    for (const Side side : sidesAcross(axis)) known.push_back(positionOf(side, domain));
+    start.breakpoints[axis] = branchPoints(coefficients, loads, axis, known);
+    start.breakpoints[axis].back() = known.back();
+  }
+  return layerMesh(start, domain, {});
+}
+
+Mesh firstProductMesh(const Analysis& analysis, const MeshOptions& options, double accuracy) {
+  const Sizing sizing(analysis, accuracy);
+  const Mesh start = startingMesh(analysis.coefficients, analysis.loads, options);
+  PerAxis<Partition> partitions;
+  for (const Axis axis : allAxes) {
+    Partition& partition = partitions[axis] = start[axis];
+    for (Interval& interval : partition)
+      interval.degree = sizing.bulkDegree({0,
+                                           {{axis == Axis::X ? interval : start[Axis::X][0],
+                                             axis == Axis::Y ? interval : start[Axis::Y][0]}}});
+    for (const Side side : sidesAcross(axis)) {
+      const double width = (isUpper(side) ? start[axis].back() : start[axis].front()).width;
+      if (!analysis.patchwork->periodic()[axis])
+        addBands(bandsAt(side, analysis, sizing, accuracy), isUpper(side),
+                 (start[axis].size() == 1 ? 0.35 : 0.6) * width, partition);
+    }
+    fitToSource(analysis, axis, accuracy, partition);
+  }
+  return fitted(Mesh(partitions[Axis::X], partitions[Axis::Y]), *analysis.patchwork);
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "detail/Stroma_Sizing.hpp"
+
+namespace Stroma::detail {
+
+/// The user's cells of a rectangle, cut where a formula changes branch.
+Mesh startingMesh(const Coefficients& coefficients, const Loads& loads, const MeshOptions& options);
+
+/// The same with needles at the walls, graded towards the singular corners.
+Mesh firstProductMesh(const Analysis& analysis, const MeshOptions& options, double accuracy);
+
+}  // namespace Stroma::detail
