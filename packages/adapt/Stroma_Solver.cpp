@@ -75,7 +75,7 @@ Result Solver::solveFrom(const Data& data, const Field* guess) {
   Result result = solver_->solve(data, guess);
   if (solver_->options().estimateError) {
     const detail::Stopwatch stopwatch;
-    const detail::Estimate estimate = (*estimator_)(data, result.field).first;
+    const detail::Estimate estimate = (*estimator_)(data, result);
     result.errorEstimate = estimate.relative();
     detail::warnOfMesh(estimate, result);
     detail::warnOfEstimate(estimate, result);

@@ -30,7 +30,15 @@ struct LineRule {
 class LayerRules {
  public:
   LayerRules(const Coefficients& coefficients, const Patchwork& patchwork, int patch)
-      : frame_(patchwork.frame()) {
+      : frame_(patchwork.frame(patch)) {
+    if (patchwork.fanOf(patch) != nullptr) {
+      // It lies within any layer. Nearer to its apex, the derivatives of u might overflow.
+      constexpr double insetInFan = 1e-3;
+      inset_ = insetInFan;
+      extent_.values.fill(2);
+      finest_.values.fill(HUGE_VAL);
+      return;
+    }
     const Derivatives centre = patchwork.derivativesAt({patch, {{0.5, 0.5}}});
     for (const Side side : allSides) {
       const Axis axis = normalOf(side);
@@ -63,7 +71,7 @@ class LayerRules {
       }
     }
     // The largest error is often at an end; just inside it, singular derivatives are still finite.
-    points.insert(points.end(), {panels.front().at(-1 + 1e-9), panels.back().at(1 - 1e-9)});
+    points.insert(points.end(), {panels.front().at(-1 + inset_), panels.back().at(1 - inset_)});
     weights.resize(points.size(), 0);
     return known_
         .emplace(key, LineRule{points, weights, {interval.modes(), referenceOf(interval, points)}})
@@ -87,6 +95,7 @@ class LayerRules {
   }
 
   Rectangle frame_;
+  double inset_ = 1e-9;
   PerAxis<double> extent_;  ///< of the domain, in the patch's parameters
   PerSide<double> finest_;
   std::map<std::tuple<Axis, double, double, double, int>, LineRule> known_;

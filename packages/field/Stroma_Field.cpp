@@ -23,7 +23,7 @@ const Element* elementAround(const Layout& layout, int patch, const Grid& grid) 
     const Cell cell = layout.cellOf(element);
     return cell.patch == patch && std::all_of(allAxes.begin(), allAxes.end(), [&](Axis axis) {
              const double slack =
-                 1e-9 * cell[axis].width + (layout.patchwork().isRectangle() ? 0 : 1e-14);
+                 1e-9 * cell[axis].width + (layout.patchwork().isCartesian(patch) ? 0 : 1e-14);
              return std::all_of(grid[axis].begin(), grid[axis].end(), [&](Coordinate at) {
                return at - cell[axis].lower >= -slack && cell[axis].upper - at >= -slack;
              });
@@ -68,13 +68,21 @@ std::vector<Sample> Field::sample(const std::vector<Point>& points) const {
     const Element* element = layout_->find(layout_->cells().locate(place));
     if (element == nullptr) continue;
     const Cell cell = layout_->cellOf(*element);
-    const auto tablesOf = [&](Axis axis) {
-      return ModeTables(element->modes(axis), {cell[axis].reference(place.at[axis])});
+    const auto derivativesAt = [&](const PerAxis<Coordinate>& at) {
+      const auto tablesOf = [&](Axis axis) {
+        return ModeTables(element->modes(axis), {cell[axis].reference(at[axis])});
+      };
+      return derivativesOf(element->in(coefficients_->data()),
+                           {layout_->patchwork(), cell, gridAt(at)}, tablesOf(Axis::X),
+                           tablesOf(Axis::Y), 1);
     };
-    const std::array<Matrix, 6> d = derivativesOf(element->in(coefficients_->data()),
-                                                  {layout_->patchwork(), cell, gridAt(place.at)},
-                                                  tablesOf(Axis::X), tablesOf(Axis::Y), 1);
+    const std::array<Matrix, 6> d = derivativesAt(place.at);
     for (int k = 0; k < 3; ++k) sums[3 * i + k] = d[k].value();
+    if (layout_->patchwork().fanOf(place.patch) == nullptr || place.at[Axis::X].value() > 0)
+      continue;
+    const std::array<Matrix, 6> nearby =
+        derivativesAt({{cell[Axis::X].at(besideApex), place.at[Axis::Y]}});
+    for (int k = 1; k < 3; ++k) sums[3 * i + k] = nearby[k].value();
   }
   sumOverRanks(layout_->comm(), sums);
   std::vector<Sample> samples;
@@ -130,12 +138,12 @@ Function Field::asFunction() const {
   return Function([field = *this](const Coordinates& xs, const Coordinates& ys, double* values) {
     const Patchwork& patchwork = field.layout().patchwork();
     if (xs.empty() || ys.empty() ||
-        (patchwork.isRectangle() && evaluateIfInOneElement(field, 0, {{xs, ys}}, values)))
+        (patchwork.isCartesian(0) && evaluateIfInOneElement(field, 0, {{xs, ys}}, values)))
       return;
     for (const Coordinate& x : xs) {
       for (const Coordinate& y : ys) {
         const std::optional<Place> place =
-            patchwork.isRectangle() ? Place{0, {{x, y}}} : patchwork.locate({x, y});
+            patchwork.isCartesian(0) ? patchwork.inFan({0, {{x, y}}}) : patchwork.locate({x, y});
         if (place && evaluateIfInOneElement(field, place->patch, gridAt(place->at), values++))
           continue;
         throw InputError(

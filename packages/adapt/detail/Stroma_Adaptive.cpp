@@ -26,17 +26,52 @@ constexpr double acceptable = 0.75;
 
 struct OutOfTime {};
 
+/// An error below this, or within the second times what round-off leaves of a level, is round-off.
+constexpr double roundOffError = 1e-10;
+constexpr double levelMargin = 20;
+/// Refinement gives up after so many meshes without halving the error. One above `frontError` stays
+/// large while the mesh closes in on a front; round-off does not fall at all.
+constexpr int usualPatience = 8;
+constexpr int patienceAtFront = 40;
+constexpr int patienceAtRoundOff = 2;
+constexpr double frontError = 1e-2;
+
+/// The solver's tolerance lies this far below the mesh's. In the skewed boxes of a local mesh, its
+/// error reaches 100 times what its test sees. Round-off bars anything below the third.
+constexpr double solverMarginOnProduct = 100;
+constexpr double solverMarginOnLocal = 1000;
+constexpr double tightestSolver = 1e-14;
+/// Newton's last step lies this far below the goal, or at the second.
+constexpr double newtonMargin = 20;
+constexpr double tightestNewton = 1e-12;
+/// The radius of a cusp lies this far below the goal in the end, and the second below the error on
+/// the way.
+constexpr double radiusBelowGoal = 4;
+constexpr double radiusBelowError = 30;
+
+/// A fresh start is planned for a tolerance this much smaller, and Newton's method gets so many.
+constexpr double stricterPlan = 1e3;
+constexpr int mostRestarts = 2;
+/// An amplification is checked with such a start if it exceeds the first, and would blow the
+/// tolerance up to the second. It is the mesh's doing if it then grows by the third.
+constexpr double notableAmplification = 10;
+constexpr double amplifiedError = 0.3;
+constexpr double growingAmplification = 30;
+/// An ill-conditioned problem is given up once its error is below the first, or its amplification
+/// beyond the second.
+constexpr double settledError = 1e-3;
+constexpr double hopelessAmplification = 1e6;
+
 bool isRoundOff(const Estimate& estimate) {
   return estimate.relative() <
-         std::max(1e-10,
-                  std::max(20 * estimate.levelRoundOff, 2 * estimate.placement) / estimate.scale);
+         std::max(roundOffError,
+                  std::max(levelMargin * estimate.levelRoundOff, 2 * estimate.placement) /
+                      estimate.scale);
 }
 
-/// Refinement gives up after so many meshes without halving the error. A large error stays large
-/// while the mesh closes in on a front; a tiny one is round-off.
 int patience(const Estimate& estimate) {
-  if (estimate.bendsAtRobinSteps || isRoundOff(estimate)) return 2;
-  return estimate.relative() > 1e-2 ? 40 : 8;
+  if (estimate.bendsAtRobinSteps || isRoundOff(estimate)) return patienceAtRoundOff;
+  return estimate.relative() > frontError ? patienceAtFront : usualPatience;
 }
 
 /// Whether the options rule out a local mesh where there is a choice.
@@ -54,17 +89,19 @@ class Refinement {
         goal_(aimedShare * options.mesh.tolerance) {
     collectively(comm, [&] {
       analysis_.emplace(problem, options.mesh);
-      mesh_ = firstMesh(*analysis_, options);
+      kind_ = suitableKind(*analysis_, needsProduct(options.solver));
+      mesh_ = firstMesh(*analysis_, options.mesh, kind_);
       mostUnknowns_ = mostUnknowns(*mesh_, options.mesh);
-      if (mesh_->isProduct())
+      if (kind_ == MeshKind::Product)
         start_ = startingMesh(analysis_->coefficients, analysis_->loads, options.mesh);
     });
-    // Unless the user has a wish, the solver need only stay well below the mesh's error. In the
-    // skewed boxes of a local mesh, its error reaches 100 times what its test sees.
+    // Unless the user has a wish, the solver need only stay well below the mesh's error.
     const bool isDefault = options.solver.tolerance == SolverOptions().tolerance &&
                            findName(options.solver.preconditioner, {"Automatic"});
     const double enough =
-        std::max(options.mesh.tolerance / (mesh_->isProduct() ? 100 : 1000), 1e-14);
+        std::max(options.mesh.tolerance /
+                     (kind_ == MeshKind::Product ? solverMarginOnProduct : solverMarginOnLocal),
+                 tightestSolver);
     options_.solver.tolerance = isDefault ? enough : std::min(options.solver.tolerance, enough);
   }
 
@@ -103,13 +140,17 @@ class Refinement {
   bool step() {
     interrupt();
     MeshSolver solver(problem_, *mesh_, comm_, options_.solver, [this] { interrupt(); });
-    const double radius = std::max(goal_ / 4, std::min(radius_, lastError_ / 30));
-    solver.relaxNewton({std::max(goal_ / 20, 1e-12), radius, guess_ ? radius_ : widestRadius,
-                        options_.solver.maximumIterations});
+    const double radius =
+        std::max(goal_ / radiusBelowGoal, std::min(radius_, lastError_ / radiusBelowError));
+    solver.relaxNewton({std::max(goal_ / newtonMargin, tightestNewton), radius,
+                        guess_ ? radius_ : widestRadius, options_.solver.maximumIterations});
     Result result = solver.solve({}, guess_ ? &*guess_ : nullptr);
     newtonSteps_ += result.newtonSteps;
-    Estimate estimate;
-    std::tie(estimate, guess_) = Estimator(solver)({}, result.field, analysis_->irregularities);
+    const std::shared_ptr<const Form> form = solver.krylov().sharedForm();
+    Estimator estimator(solver);
+    const Estimate estimate = estimator({}, result, analysis_->irregularities,
+                                        kind_ == MeshKind::Local ? mostUnknowns_ : 0);
+    guess_ = estimator.richer();
     const double error = estimate.relative();
     result.errorEstimate = error;
     lastError_ = std::min(lastError_, error);
@@ -121,14 +162,40 @@ class Refinement {
       milestone_ = error;
       sinceMilestone_ = 0;
     }
+    if (getenv("DBG")) {
+      const Indicator* w = &estimate.indicators[0];
+      long long wi = 0;
+      for (const Indicator& i : estimate.indicators)
+        if (std::max(i.tail(), i.defect()) > std::max(w->tail(), w->defect())) {
+          w = &i;
+          wi = w - estimate.indicators.data();
+        }
+      const Cell c = mesh_->cells()[wi];
+      const auto hw = halfWidthsOf(mesh_->cells().patchwork(), c);
+      const Fan* f = mesh_->cells().patchwork().fanOf(c.patch);
+      fmt::print(
+          stderr,
+          "{:.2f}s N={} el={} fans={} e={:.1e} d={:.1e} q={:.2f} def={:.1e} tip={:.1e} imb={:.1e} "
+          "| {} m={} h={:.1e},{:.1e} p={},{} tail={:.1e},{:.1e} dec={:.2f},{:.2f}\n",
+          stopwatch_.seconds(), mesh_->unknowns(), mesh_->elements(),
+          mesh_->cells().patchwork().fans().size(), error, estimate.difference / estimate.scale,
+          estimate.remainder, estimate.defect / estimate.scale, estimate.tipError / estimate.scale,
+          estimate.imbalance / estimate.scale,
+          describe(planar(mesh_->cells().patchwork().pointAt(c.centre()))), f ? f->power : 0,
+          hw[Axis::X], hw[Axis::Y], c[Axis::X].degree, c[Axis::Y].degree,
+          w->along[Axis::X].tail / estimate.scale, w->along[Axis::Y].tail / estimate.scale,
+          w->along[Axis::X].decay(c[Axis::X].degree), w->along[Axis::Y].decay(c[Axis::Y].degree));
+    }  // DBG
     const bool isBest =
         !best_ || (result.converged && (!best_->converged || error <= *best_->errorEstimate));
     if (isBest) best_ = result;
     const bool isMet = result.converged && error <= acceptable * options_.mesh.tolerance;
-    const bool hasGrown = doubted_ && estimate.amplification > 30 * *doubted_;
+    const bool hasGrown = doubted_ && estimate.amplification > growingAmplification * *doubted_;
     if (isBest || hasGrown)
       instability_ = estimate.isUnstable || hasGrown ? estimate.amplification : 0;
-    if (instability_ > 0 && (isMet || hasGrown || error < 1e-3 || instability_ > 1e6)) return true;
+    if (instability_ > 0 &&
+        (isMet || hasGrown || error < settledError || instability_ > hopelessAmplification))
+      return true;
     if (checksStability(estimate) || startsAgain(result)) return false;
     if (isMet) return true;
     if (estimate.placement > options_.mesh.tolerance * estimate.scale &&
@@ -137,7 +204,7 @@ class Refinement {
       return false;
     }
 
-    const std::vector<Indicator> indicators = estimate.allIndicators(result.field.layout());
+    const std::vector<Indicator> indicators = estimate.allIndicators(form->layout());
     if (isBest) roughest_ = describeRoughest(mesh_->cells(), indicators);
     collectively(comm_, [&] { advance(result, estimate, indicators); });
     return false;
@@ -145,33 +212,35 @@ class Refinement {
 
   /// Newton's method may fail only because the mesh is too coarse for the steepest part of g.
   bool startsAgain(const Result& result) {
-    if (result.converged || !analysis_->coefficients.isNonlinear() || restarts_ == 2) return false;
-    MeshOptions stricter = options_.mesh;
-    stricter.tolerance /= std::pow(1e3, ++restarts_);
-    collectively(comm_, [&] { mesh_ = firstMesh(*analysis_, stricter, mesh_->isProduct()); });
+    if (result.converged || !analysis_->coefficients.isNonlinear() || restarts_ == mostRestarts)
+      return false;
+    planAgain(std::pow(stricterPlan, ++restarts_));
     guess_.reset();
-    milestone_ = HUGE_VAL;
     return true;
   }
 
   /// The needles' own depth may be what limits the amplification. Deeper ones will tell.
   bool checksStability(const Estimate& estimate) {
-    if (doubted_ || estimate.amplification * options_.mesh.tolerance < 0.3 ||
-        estimate.amplification < 10)
+    if (doubted_ || estimate.amplification * options_.mesh.tolerance < amplifiedError ||
+        estimate.amplification < notableAmplification)
       return false;
     doubted_ = estimate.amplification;
-    MeshOptions stricter = options_.mesh;
-    stricter.tolerance /= 1e3;
-    collectively(comm_, [&] { mesh_ = firstMesh(*analysis_, stricter, mesh_->isProduct()); });
+    planAgain(stricterPlan);
     best_->converged = false;
-    milestone_ = HUGE_VAL;
     return true;
+  }
+
+  void planAgain(double stricter) {
+    MeshOptions options = options_.mesh;
+    options.tolerance /= stricter;
+    collectively(comm_, [&] { mesh_ = firstMesh(*analysis_, options, kind_); });
+    milestone_ = HUGE_VAL;
   }
 
   void advance(const Result& result, const Estimate& estimate,
                const std::vector<Indicator>& indicators) {
     const Mesh last = *mesh_;
-    mesh_ = last.isProduct()
+    mesh_ = kind_ == MeshKind::Product
                 ? refinedAlongAxes(last, estimate, indicators, analysis_->coefficients, goal_)
                 : refinedLocally(last, estimate, indicators, *analysis_, goal_);
     if (!result.converged) {
@@ -182,12 +251,13 @@ class Refinement {
       obstacle_ = "refinement no longer lowers the error";
     }
     const bool isTooLarge = mesh_->unknowns() > mostUnknowns_;
-    const bool failsAsProduct =
-        last.isProduct() && (((!obstacle_.empty() || isTooLarge) && !isRoundOff(estimate)) ||
-                             missesSpot(estimate) || chasesFront(*mesh_, *start_));
+    const bool failsAsProduct = kind_ == MeshKind::Product &&
+                                (((!obstacle_.empty() || isTooLarge) && !isRoundOff(estimate)) ||
+                                 missesSpot(estimate) || chasesFront(*mesh_, *start_));
     if (failsAsProduct && !needsProduct(options_.solver) &&
         result.iterations < options_.solver.maximumIterations) {
-      mesh_ = withFeatures(firstMesh(*analysis_, options_.mesh, false),
+      kind_ = MeshKind::Local;
+      mesh_ = withFeatures(firstMesh(*analysis_, options_.mesh, kind_),
                            analysis_->irregularities->features, estimate.scale, goal_);
       obstacle_.clear();
       milestone_ = HUGE_VAL;
@@ -198,10 +268,11 @@ class Refinement {
   }
 
   bool missesSpot(const Estimate& estimate) const {
+    constexpr double sameLine = 1e-14;
     const auto isCutAt = [&](Axis axis, double position) {
       const Interval& interval = (*start_)[axis][locate((*start_)[axis], position)];
       return std::min(std::abs(interval.lower - position), std::abs(interval.upper - position)) <=
-             1e-14 * std::abs(position);
+             sameLine * std::abs(position);
     };
     for (const Feature& feature : analysis_->irregularities->features) {
       const bool hasItsLines =
@@ -234,6 +305,7 @@ class Refinement {
   double goal_;
   long long mostUnknowns_ = 0;
   std::optional<Analysis> analysis_;
+  MeshKind kind_ = MeshKind::Local;
   std::optional<Mesh> start_;
   std::optional<Mesh> mesh_;
   std::optional<Field> guess_;
@@ -255,12 +327,7 @@ class Refinement {
 }  // namespace
 
 Mesh firstMesh(const Analysis& analysis, const Options& options) {
-  const bool suitsProduct =
-      analysis.coefficients.isClassic &&
-      analysis.irregularities->pointsOf(Singularity::Cause::RobinStep).empty();
-  return firstMesh(
-      analysis, options.mesh,
-      analysis.patchwork->isRectangle() && (suitsProduct || needsProduct(options.solver)));
+  return firstMesh(analysis, options.mesh, suitableKind(analysis, needsProduct(options.solver)));
 }
 
 Result solveAdaptively(const Problem& problem, const Comm& comm, const Options& options) {

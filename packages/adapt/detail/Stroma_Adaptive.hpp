@@ -2,6 +2,7 @@
 
 #include "Stroma_Options.hpp"
 #include "Stroma_Result.hpp"
+#include "detail/Stroma_Analysis.hpp"
 #include "detail/Stroma_FirstMesh.hpp"
 
 namespace Stroma::detail {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "detail/Stroma_Analysis.hpp"
 #include "detail/Stroma_Estimate.hpp"
 #include "detail/Stroma_FirstMesh.hpp"
 

@@ -10,6 +10,16 @@
 namespace Stroma::detail {
 namespace {
 
+/// The residual is sampled at depths that fall by this ratio, to this far below the width of a
+/// layer.
+constexpr double depthRatio = 4;
+constexpr double belowLayer = 16;
+/// Samples keep within this share of a side, as data may jump at its ends.
+constexpr double clearOfEnds = 0.999;
+/// An element lies beside a needle if it is this much thicker, along this share of its side.
+constexpr double besideNeedle = 8;
+constexpr double largeShare = 0.3;
+
 /// One face of one element.
 class FaceInspection {
  public:
@@ -27,47 +37,55 @@ class FaceInspection {
         normal_(normalOf(link.side)) {}
 
   double misfit(const Traces& traces) const {
-    const ModeTables& points = atChebyshevPoints(edge_.modes);
+    const ModeTables& points = form_.terms()[element_].isCollocated
+                                   ? atChebyshevPoints(edge_.modes, clearOfEnds)
+                                   : atChebyshevPoints(edge_.modes);
     Matrix own = matrixAt(ConstView(traces.own(link_), 2, edge_.modes));
     if (!link_.isWall()) edge_.mismatch(traces.own(link_), traces.across(link_), own.data());
     const Matrix values = product(own, points[0]);
     std::optional<CellMap> map;
-    if (link_.isWall() || norm_.hasJumps())
+    if (link_.isWall() || !norm_.isUniform())
       map.emplace(patchwork_, cell_, link_.side, onSide(link_, points.points));
     const Eigen::ArrayXd weights = map ? norm_.weightsAt(map->sites()) : Eigen::ArrayXd();
     if (!link_.isWall())
       return std::max(WeightedNorm::of(weights, values.row(0)),
                       WeightedNorm::of(weights, values.row(1)) / fluxDecay());
 
-    const Row g = entries(loads_.walls[link_.boundary].sample(
-        map->sites(), [&](std::size_t i) { return map->normal(i, link_.side); }));
+    std::vector<double> g = loads_.walls[link_.boundary].sample(
+        map->sites(), [&](std::size_t i) { return map->normal(i, link_.side); });
     if (edge_.kind == EdgeTerm::Kind::Dirichlet)
-      return WeightedNorm::of(weights, values.row(0) - g);
-    const Row alpha =
-        entries(form_.coefficients().walls[link_.boundary].robin.sample(map->sites()));
-    const Row residual = values.row(1) + alpha.cwiseProduct(values.row(0)) - g;
-    return WeightedNorm::of(weights, residual.array() / (fluxDecay() + alpha.array()));
+      return WeightedNorm::of(weights, values.row(0).array() - entries(g).transpose());
+    std::vector<double> alpha =
+        form_.coefficients().walls[link_.boundary].robin.sample(map->sites());
+    for (std::vector<double>* data : {&g, &alpha})
+      form_.terms().scaleAsFlux(element_, link_.side, points.points, *data);
+    const auto robin = entries(alpha).transpose();
+    return WeightedNorm::of(
+        weights, (values.row(1).array() + robin * values.row(0).array() - entries(g).transpose()) /
+                     (fluxDecay() + robin));
   }
 
   /// The effect of f − Lu at depths from the first node down to below the width of a layer.
   double hiddenResidual(const ConstView& u) const {
     const int region = form_.layout().regionOf(element_);
     const Material& material = form_.coefficients().materials[region];
-    // Constant data hide nothing between the nodes.
-    if (material.isPlain() && loads_.sources[region].constant()) return 0;
-    const double finest = std::min(std::sqrt(scales_.diffusion), 1 / edge_.layerRate) / 16;
+    // Constant data hide nothing between the nodes, and a fan lies within any layer.
+    if ((material.isPlain() && loads_.sources[region].constant()) ||
+        form_.terms()[element_].isCollocated)
+      return 0;
+    const double finest = std::min(std::sqrt(scales_.diffusion), 1 / edge_.layerRate) / belowLayer;
     const Coordinate position = cell_.positionOf(link_.side);
     const double unit = cell_[normal_].halfWidth() / scales_.halfWidth[normal_];
     std::vector<double> depths;
     Grid grid;
-    for (double depth = resolvedDepth(); depth > finest; depth /= 4) {
+    for (double depth = resolvedDepth(); depth > finest; depth /= depthRatio) {
       depths.push_back(depth);
       grid[normal_].emplace_back(position.anchor,
                                  position.offset - outwardSign(link_.side) * unit * depth);
     }
     if (depths.empty()) return 0;
-    // Clear of the ends, where the data may jump.
-    const ModeTables& along = atChebyshevPoints(element_.modes(other(normal_)), 0.999);
+
+    const ModeTables& along = atChebyshevPoints(element_.modes(other(normal_)), clearOfEnds);
     grid[other(normal_)] = pointsOf(cell_[other(normal_)], along.points);
     const ModeTables across(element_.modes(normal_), referenceOf(cell_[normal_], grid[normal_]));
     const ModeTables& xi = normal_ == Axis::X ? across : along;
@@ -141,7 +159,7 @@ double meanResidual(const Form& form, const WeightedNorm& norm, const Element& e
   for (const Axis axis : allAxes)
     stiffness += scales.diffusion / std::pow(scales.halfWidth[axis], 2) + scales.transport[axis];
   const Sites centre =
-      norm.hasJumps()
+      !norm.isUniform()
           ? siteAt(form.layout().patchwork().pointAt(form.layout().cellOf(element).centre()))
           : Sites{};
   return WeightedNorm::of(norm.weightsAt(centre),
@@ -169,8 +187,8 @@ std::vector<PerSide<double>> defectsOf(const Form& form, const Loads& loads,
         const FaceInspection face(form, loads, norm, element, link);
         // At a wall, or next to a needle that may be too short.
         const bool mayHoldLayer =
-            link.isWall() ||
-            (8 * widthsAcross[link.number] < widths[link.number] && link.share > 0.3);
+            link.isWall() || (besideNeedle * widthsAcross[link.number] < widths[link.number] &&
+                              link.share > largeShare);
         double& defect = defects[element.number][link.side];
         defect = std::max({defect, face.misfit(traces), link.isWall() ? 0 : inside,
                            mayHoldLayer ? face.hiddenResidual(element.in(x.data())) : 0});

@@ -22,11 +22,14 @@ constexpr double robinJumpSafety = 10;
 /// No element follows the border on which g changes branch, so two degrees share most of the error.
 constexpr double freeBorderSafety = 4;
 
+/// Refinement always deals with errors above this share of the largest.
+constexpr double mostShare = 0.2;
+
 }  // namespace
 
 double Estimate::measured() const {
-  return std::max({(hasFreeBorder ? freeBorderSafety : safety) * difference, tipError,
-                   safety * imbalance, difference + defectSafety * defect,
+  return std::max({(hasFreeBorder ? freeBorderSafety : safety) * remainder * difference, tipError,
+                   safety * imbalance, remainder * difference + defectSafety * defect,
                    safety * levelRoundOff}) *
          (bendsAtRobinSteps ? robinJumpSafety : 1);
 }
@@ -55,17 +58,21 @@ std::vector<Indicator> Estimate::allIndicators(const Layout& layout) const {
   return all;
 }
 
-Aim::Aim(const Estimate& estimate, const std::vector<Indicator>& indicators, double goal)
+Aim::Aim(const Estimate& estimate, const std::vector<Indicator>& indicators, double goal,
+         double leastShare)
     : error(estimate.measured()),
       target(goal * estimate.scale / 2),
-      threshold(std::clamp(target, 0.01 * error, 0.2 * error)) {
+      threshold(std::clamp(target, leastShare * error, mostShare * error)) {
   for (const Indicator& indicator : indicators) {
     for (const Axis axis : allAxes)
       largestTail[axis] = std::max(largestTail[axis], indicator.along[axis].tail);
   }
   const double tail = std::max(largestTail[Axis::X], largestTail[Axis::Y]);
   amplification =
-      tail > 0 ? std::max(1.0, safety * std::max(estimate.difference, estimate.imbalance) / tail)
+      tail > 0 ? safety *
+                     std::max({estimate.remainder * std::max(tail / safety, estimate.difference),
+                               estimate.imbalance}) /
+                     tail
                : 1;
 }
 

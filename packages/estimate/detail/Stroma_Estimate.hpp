@@ -15,6 +15,8 @@ namespace Stroma::detail {
 struct Indicator {
   double tail() const { return std::max(along[Axis::X].tail, along[Axis::Y].tail); }
 
+  double defect() const { return largestMagnitude(defects.values.data(), defects.values.size()); }
+
   PerAxis<Smoothness> along;
   PerSide<double> defects;
   double tipError = 0;  ///< if the element touches a singular point
@@ -31,6 +33,9 @@ struct Estimate {
   /// Of the cells of all ranks. Collective.
   std::vector<Indicator> allIndicators(const Layout& layout) const;
 
+  /// The error of the solution that is returned, over the difference: 1, or less for the richer
+  /// one.
+  double remainder = 1;
   double scale = 0;                     ///< the largest |u|
   double difference = 0;                ///< the largest distance from the solution of higher degree
   double defect = 0;                    ///< the largest of that solution
@@ -45,6 +50,7 @@ struct Estimate {
   std::shared_ptr<const Irregularities> irregularities{};
   std::string fall{};              ///< where a + ∂g/∂u is negative, if anywhere
   std::string stray{};             ///< where u solves only a mirrored g, if anywhere
+  bool isWeightedAtJumps = false;  ///< see WeightedNorm
   bool bendsAtRobinSteps = false;  ///< the plain weights do, on any mesh
   bool hasFreeBorder = false;      ///< a curve on which g changes branch, and which u decides
   double amplification = 1;        ///< see Stability
@@ -54,7 +60,9 @@ struct Estimate {
 
 /// The errors that one round of refinement deals with.
 struct Aim {
-  Aim(const Estimate& estimate, const std::vector<Indicator>& indicators, double goal);
+  /// Errors below `leastShare` of the largest wait, as they may be only its pollution.
+  Aim(const Estimate& estimate, const std::vector<Indicator>& indicators, double goal,
+      double leastShare);
 
   /// The logarithm of the factor by which an error must fall.
   double excess(double size) const { return std::log(std::max(size / target, 2.0)); }

@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
+#include <map>
 
 #include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Corrector.hpp"
 #include "detail/Stroma_Defects.hpp"
-#include "detail/Stroma_Level.hpp"
 #include "detail/Stroma_NonlinearState.hpp"
 #include "detail/Stroma_Placement.hpp"
 #include "detail/Stroma_Resolution.hpp"
@@ -19,20 +18,56 @@
 namespace Stroma::detail {
 namespace {
 
+/// The richer solve samples data at so many points across a rectangle, or another domain, to see
+/// narrow data that the solve has missed.
+constexpr int samplesOnRectangle = 256;
+constexpr int samplesOnShape = 128;
+
+/// The correction is needed to this share of itself. At a jump it is large, and is needed to the
+/// second times the solver's tolerance, within the bounds.
+constexpr double correctionAccuracy = 4e-3;
+constexpr double atJumps = 30;
+constexpr std::array boundsAtJumps{1e-10, 1e-3};
+constexpr int mostIterations = 500;
+constexpr double roundOffInField = 1e-15;
+
+/// However fast the upper modes fall, the richer solution is credited with no more than this share
+/// of the difference. A weak singularity may hide under them.
+constexpr double leastRemainder = 0.2;
+/// Of the difference at a singular point, what exceeds so many times the tail there comes from elsewhere.
+constexpr double ownShare = 20;
+constexpr double roundOffInExponent = 1e-6;
+/// A sampling error this far above the tail is one that no node has seen.
+constexpr double unseen = 10;
+
+/// A mirrored range of g, or one in which it falls, counts from this many errors inside, and this
+/// share of u.
+constexpr double errorsInside = 10;
+constexpr double shareInside = 1e-9;
+
+/// Round-off grows by the amplification, up to the second. Beyond the third no digit is left to
+/// rely on; nor beyond the fourth, if the richer degrees raise the compliance by the fifth.
+constexpr double roundOffInData = 2e-15;
+constexpr double largestAmplification = 1e14;
+constexpr double hopelessAmplification = 1e6;
+constexpr double doubtfulAmplification = 100;
+constexpr double growingCompliance = 4;
+
 /// At least two more, as a function with a parity lacks every other mode. On a local mesh no more,
 /// as an element there costs the sixth power of its degree.
-int richerOnProduct(int degree) { return degree + (degree < 12 ? 2 : degree < 20 ? 3 : 4); }
+int richerOnProduct(int degree) {
+  constexpr std::array stepsUp{12, 20};
+  return degree + 2 + (degree >= stepsUp[0] ? 1 : 0) + (degree >= stepsUp[1] ? 1 : 0);
+}
 int richerOnLocal(int degree) { return degree + 2; }
 
 std::shared_ptr<const Form> enrichedForm(const Form& form, const Field& field, const Loads& loads,
                                          Linearisation state) {
   Coefficients coefficients = form.coefficients();
-  coefficients.fewestSamples = form.layout().patchwork().isRectangle()
-                                   ? 256
-                                   : 128;  // to see narrow data that the solve has missed
-  const bool isLocal = form.terms().isWeighted();
-  const auto layout =
-      std::make_shared<const Layout>(form.layout(), isLocal ? richerOnLocal : richerOnProduct);
+  coefficients.fewestSamples =
+      coefficients.domain->isCartesian(0) ? samplesOnRectangle : samplesOnShape;
+  const auto layout = std::make_shared<const Layout>(
+      form.layout(), form.terms().isWeighted() ? richerOnLocal : richerOnProduct);
   const std::vector<double> u =
       coefficients.isNonlinear() ? changeDegrees(field, *layout) : std::vector<double>();
   state.u = u.data();
@@ -41,22 +76,39 @@ std::shared_ptr<const Form> enrichedForm(const Form& form, const Field& field, c
 }
 
 /// At a point like r^λ the error falls only as W^(−2λ), so two degrees differ by a small part of
-/// it. This is the inverse of that part, for each cell at such a point.
+/// it. This is the inverse of that part, for each cell at such a point. A fan multiplies λ by its
+/// power.
 std::map<long long, double> tipFactors(const Irregularities& irregularities, const Cells& coarse,
                                        const Cells& rich) {
   std::map<long long, double> factors;
   for (const Singularity& singularity : irregularities.singularities) {
-    if (singularity.strength == 0 || singularity.exponent == 0 || singularity.exponent >= 1 ||
-        singularity.smallest > 0)
+    if (singularity.strength == 0 || singularity.exponent == 0 || singularity.smallest > 0)
       continue;
     for (const Place& place : singularity.corner.places) {
       const long long cell = coarse.locate(place);
-      const double gain =
-          std::pow(1.0 * coarse[cell].size() / rich[cell].size(), singularity.exponent);
-      factors[cell] = 1 / (1 - gain);
+      const Fan* fan = coarse.patchwork().fanOf(coarse[cell].patch);
+      const double exponent = singularity.exponent * (fan != nullptr ? fan->power : 1);
+      const bool isPolynomial = std::abs(exponent - std::round(exponent)) < roundOffInExponent && singularity.exponent != std::round(singularity.exponent);
+if (exponent <= 2 && !isPolynomial) factors[cell] = 1 / (1 - std::pow(1.0 * coarse[cell].size() / rich[cell].size(), exponent));
     }
   }
   return factors;
+}
+
+/// The error of the richer solution over the difference, from how fast the upper modes fall where
+/// they are largest.
+double remainderOf(const std::vector<Indicator>& indicators, const Layout& coarse) {
+  std::vector<double> largest(2);  // of the tails, and of all that would follow them
+  for (const Element& element : coarse.elements()) {
+    for (const Axis axis : allAxes) {
+      const Smoothness& smoothness = indicators[element.number].along[axis];
+      const double ratio = std::min(std::pow(smoothness.decay(element.modes(axis) - 1), 2), 0.5);
+      largest = {std::max(largest[0], smoothness.tail),
+                 std::max(largest[1], smoothness.tail * ratio / (1 - ratio))};
+    }
+  }
+  maxOverRanks(coarse.comm(), largest);
+  return std::fmax(largest[1] / largest[0], leastRemainder);
 }
 
 }  // namespace
@@ -68,60 +120,82 @@ Estimator::Estimator(const MeshSolver& solver) : solver_(solver) {
   if (isOurs) options_.preconditioner = options.preconditioner;
 }
 
-void Estimator::checkAmplification(Estimate& estimate) const {
-  if (!Stability::isInDoubt(krylov_->form())) return;
-  const Stability rich(*krylov_);
-  estimate.amplification = rich.amplification;
-  estimate.levelRoundOff =
-      std::max(estimate.levelRoundOff, 2e-15 * std::min(rich.amplification, 1e14) * estimate.scale);
-  // Either round-off or the mesh is all that keeps z from growing.
-  estimate.isUnstable =
-      rich.amplification > 1e6 ||
-      (rich.amplification > 100 && solver_.options().functional == Functional::Scaled &&
-       rich.compliance > 4 * Stability(solver_.krylov()).compliance);
-}
-
-std::pair<Estimate, Field> Estimator::operator()(
-    const Data& data, const Field& field, std::shared_ptr<const Irregularities> irregularities) {
+Estimate Estimator::operator()(const Data& data, Result& result,
+                               std::shared_ptr<const Irregularities> irregularities,
+                               long long mostAdopted) {
   const Timing timing("error estimate");
   const Form& plain = solver_.krylov().form();
   const Loads loads(solver_.problem(), plain.coefficients(), data);
   collectively(plain.layout().comm(), [&] {
     if (!irregularities)
-      irregularities = std::make_shared<const Irregularities>(plain.coefficients(), loads,
-                                                              plain.layout().patchwork());
+      irregularities = std::make_shared<const Irregularities>(
+          plain.coefficients(), loads, Patchwork(plain.layout().patchwork(), {}));
   });
   if (!krylov_ || plain.coefficients().isNonlinear())
-    krylov_.emplace(solver_.problem(), enrichedForm(plain, field, loads, solver_.newton().state),
-                    options_);
-  const std::shared_ptr<const Form> shared = krylov_->sharedForm();
-  const Form& form = *shared;
-  const Layout& layout = form.layout();
-  const WeightedNorm norm(layout.patchwork(), *irregularities);
+    krylov_.emplace(solver_.problem(),
+                    enrichedForm(plain, result.field, loads, solver_.newton().state), options_);
 
-  // The correction is needed to three digits, or down to round-off in the field.
-  const std::vector<double> start = changeDegrees(field, layout);
-  const double roundOff = 1e-15 * maxOverRanks(layout.comm(), largestMagnitude(start));
-  const double tolerance = norm.hasJumps()
-                               ? std::clamp(30 * solver_.options().tolerance, 1e-10, 1e-3)
-                               : 4e-3;  // the correction is large at a jump
-  const Stopping stopping{tolerance, roundOff / tolerance, 500,
+  Estimate estimate;
+  estimate.irregularities = irregularities;
+  const WeightedNorm norm(plain.layout().patchwork(), *irregularities);
+  estimate.isWeightedAtJumps = !norm.isUniform();
+  for (const Material& material : plain.coefficients().materials)
+    estimate.hasFreeBorder = estimate.hasFreeBorder || material.kinetics.reaction.mayKink();
+  estimate.bendsAtRobinSteps =
+      !plain.terms().isWeighted() &&
+      std::any_of(irregularities->singularities.begin(), irregularities->singularities.end(),
+                  [](const Singularity& s) {
+                    return s.cause == Singularity::Cause::RobinStep && s.smallest == 0;
+                  });
+
+  const ProjectedLoads projected =
+      solveRicher(loads, result.field, estimate.isWeightedAtJumps, estimate);
+  const Form& form = krylov_->form();
+  const bool isAdopted = estimate.isReliable && form.layout().mesh().unknowns() <= mostAdopted;
+  compare(loads, projected, result.field, norm, isAdopted, estimate);
+  for (const Feature& feature : irregularities->features) {
+    if (!isResolved(feature, form.layout().cells())) estimate.missed.push_back(feature);
+  }
+  estimate.scale = std::max(estimate.scale, estimate.largestMiss());
+  estimate.placement = placementError(form, richer_->coefficients(), estimate.scale);
+  if (form.coefficients().isNonlinear()) addNonlinearDoubts(estimate);
+  checkAmplification(estimate);
+  if (isAdopted) adopt(form, projected, richer_->coefficients(), result);
+  solver_.report(Progress::Stage::Estimate, 0, estimate.relative());
+  return estimate;
+}
+
+ProjectedLoads Estimator::solveRicher(const Loads& loads, const Field& field, bool isWeighted,
+                                      Estimate& estimate) {
+  const std::shared_ptr<const Form> form = krylov_->sharedForm();
+  richer_.reset();
+  const std::vector<double> start = changeDegrees(field, form->layout());
+  const double roundOff =
+      roundOffInField * maxOverRanks(form->layout().comm(), largestMagnitude(start));
+  const double tolerance = isWeighted ? std::clamp(atJumps * solver_.options().tolerance,
+                                                   boundsAtJumps[0], boundsAtJumps[1])
+                                      : correctionAccuracy;
+  const Stopping stopping{tolerance, roundOff / tolerance, mostIterations,
                           [&](int, double) { solver_.interrupt(); }};
   std::optional<Corrector> corrector(std::in_place, *krylov_, loads);
   std::vector<double> x = corrector->stepAt(start, stopping);
   if (!corrector->lastSolve().converged &&
       options_.preconditioner != SolverOptions().preconditioner) {
-    krylov_.emplace(solver_.problem(), shared, options_ = {});
+    krylov_.emplace(solver_.problem(), form, options_ = {});
     x = corrector.emplace(*krylov_, loads).stepAt(start, stopping);
   }
   entries(x) += entries(start);
-  Estimate estimate;
   estimate.isReliable = corrector->lastSolve().converged;
   estimate.levelRoundOff = corrector->level().roundOff(x);
+  richer_.emplace(form->sharedLayout(), std::move(x));
+  return form->withReaction(corrector->loads(), start.data());
+}
 
-  // Of the equation as it was linearised, which is the one that x solves.
-  const ProjectedLoads projected = form.withReaction(corrector->loads(), start.data());
-  corrector.reset();
+void Estimator::compare(const Loads& loads, const ProjectedLoads& projected, const Field& field,
+                        const WeightedNorm& norm, bool isAdopted, Estimate& estimate) const {
+  const Form& form = krylov_->form();
+  const Layout& layout = form.layout();
+  const std::vector<double>& x = richer_->coefficients();
   const std::vector<Form::Audit> audits = form.audit(x.data(), projected);
   std::vector<double> missampled;
   collectively(layout.comm(), [&] {
@@ -130,14 +204,15 @@ std::pair<Estimate, Field> Estimator::operator()(
   });
   std::vector<double> squares{entries(missampled).square().sum()};
   sumOverRanks(layout.comm(), squares);
-  // At a jump of the Dirichlet data the flux is infinite.
+  // At a jump of the Dirichlet data that no fan holds, the flux is infinite.
   estimate.imbalance =
-      std::max(norm.hasJumps() ? 0 : imbalance(form, audits), std::sqrt(squares[0]));
+      std::max(norm.isUniform() ? imbalance(form, audits) : 0, std::sqrt(squares[0]));
   const std::vector<PerSide<double>> defects = defectsOf(form, loads, audits, norm, x);
   const std::map<long long, double> factors =
       form.terms().isWeighted()
-          ? tipFactors(*irregularities, field.layout().cells(), layout.cells())
+          ? tipFactors(*estimate.irregularities, field.layout().cells(), layout.cells())
           : std::map<long long, double>();
+
   std::vector<double> largest(4);  // |u|, the difference, the defect, the error at a tip
   for (const Element& element : layout.elements()) {
     const Eigen::ArrayXd weights = norm.weightsOn(layout.cellOf(element));
@@ -151,22 +226,19 @@ std::pair<Estimate, Field> Estimator::operator()(
     Matrix difference = matrixAt(rich);
     difference.topLeftCorner(coarse.rows, coarse.cols) -= matrixAt(coarse);
     const double distance = normOf(view(difference));
-    const double tipError =
-        factors.count(element.cell) != 0 ? factors.at(element.cell) * distance : 0;
-    estimate.indicators.push_back({{{smoothnessOf(rich, weights, Axis::X, coarse.rows - 1),
-                                     smoothnessOf(rich, weights, Axis::Y, coarse.cols - 1)}},
-                                   defects[element.number],
-                                   tipError,
-                                   form.terms()[element].scales.reaction});
-    // What no node has seen leaves u smooth, so the element must be called rough.
-    if (const double unseen = missampled[element.number];
-        unseen > 10 * estimate.indicators.back().tail())
-      estimate.indicators.back().along.values.fill({unseen, unseen});
-    largest[0] = std::max(largest[0], normOf(rich));
-    largest[1] = std::max(largest[1], distance);
-    largest[3] = std::max(largest[3], tipError);
-    largest[2] = std::max(largest[2],
-                          largestMagnitude(defects[element.number].values.data(), allSides.size()));
+    const auto factor = factors.find(element.cell);
+    Indicator& indicator = estimate.indicators.emplace_back(
+        Indicator{{{smoothnessOf(rich, weights, Axis::X, coarse.rows - 1),
+                    smoothnessOf(rich, weights, Axis::Y, coarse.cols - 1)}},
+                  defects[element.number],
+                  0,
+                  form.terms()[element].scales.reaction});
+    if (factor != factors.end()) indicator.tipError = (factor->second - (isAdopted ? 1 : 0)) * std::min(distance, ownShare * indicator.tail());
+// What no node has seen leaves u smooth, so the element must be called rough.
+    if (const double error = missampled[element.number]; error > unseen * indicator.tail())
+      indicator.along.values.fill({error, error});
+    entries(largest) = entries(largest).max(
+        Eigen::Array4d(normOf(rich), distance, indicator.defect(), indicator.tipError));
   }
   maxOverRanks(layout.comm(), largest);
   estimate.difference = largest[1];
@@ -174,31 +246,32 @@ std::pair<Estimate, Field> Estimator::operator()(
   estimate.tipError = largest[3];
   estimate.scale =
       std::max({largest[0], estimate.difference, estimate.imbalance, 2 * estimate.defect});
+  if (isAdopted && !estimate.hasFreeBorder && solver_.newton().state.radius == 0)
+    estimate.remainder = remainderOf(estimate.indicators, field.layout());
+}
 
-  for (const Feature& feature : irregularities->features) {
-    if (!isResolved(feature, layout.cells())) estimate.missed.push_back(feature);
-  }
-  estimate.scale = std::max(estimate.scale, estimate.largestMiss());
-  estimate.bendsAtRobinSteps =
-      !form.terms().isWeighted() &&
-      std::any_of(irregularities->singularities.begin(), irregularities->singularities.end(),
-                  [](const Singularity& s) {
-                    return s.cause == Singularity::Cause::RobinStep && s.smallest == 0;
-                  });
-  for (const Material& material : form.coefficients().materials)
-    estimate.hasFreeBorder = estimate.hasFreeBorder || material.kinetics.reaction.mayKink();
-  estimate.irregularities = std::move(irregularities);
-  estimate.placement = placementError(form, x, estimate.scale);
-  if (form.coefficients().isNonlinear()) {
-    const double margin = 1e-9 * estimate.scale + 10 * estimate.measured();
-    estimate.fall = whereReactionFalls(form, x, margin);
-    estimate.stray = whereItStrays(form, x, margin + solver_.newton().state.radius);
-  }
+void Estimator::addNonlinearDoubts(Estimate& estimate) const {
+  const double margin = shareInside * estimate.scale + errorsInside * estimate.measured();
   estimate.newtonDoubt = solver_.newton().doubt * estimate.scale;
   estimate.cuspRadius = solver_.newton().state.radius;
-  checkAmplification(estimate);
-  solver_.report(Progress::Stage::Estimate, 0, estimate.relative());
-  return {estimate, Field(form.sharedLayout(), std::move(x))};
+  estimate.fall = whereReactionFalls(krylov_->form(), richer_->coefficients(), margin);
+  estimate.stray =
+      whereItStrays(krylov_->form(), richer_->coefficients(), margin + estimate.cuspRadius);
+}
+
+void Estimator::checkAmplification(Estimate& estimate) const {
+  if (!Stability::isInDoubt(krylov_->form())) return;
+  const Stability rich(*krylov_);
+  estimate.amplification = rich.amplification;
+  estimate.levelRoundOff = std::max(
+      estimate.levelRoundOff,
+      roundOffInData * std::min(rich.amplification, largestAmplification) * estimate.scale);
+  // Either round-off or the mesh is all that keeps z from growing.
+  estimate.isUnstable =
+      rich.amplification > hopelessAmplification ||
+      (rich.amplification > doubtfulAmplification &&
+       solver_.options().functional == Functional::Scaled &&
+       rich.compliance > growingCompliance * Stability(solver_.krylov()).compliance);
 }
 
 }  // namespace Stroma::detail

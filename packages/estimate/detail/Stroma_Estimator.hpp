@@ -2,10 +2,10 @@
 
 #include <memory>
 #include <optional>
-#include <utility>
 
 #include "detail/Stroma_Estimate.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
+#include "detail/Stroma_WeightedNorm.hpp"
 
 namespace Stroma::detail {
 
@@ -16,18 +16,29 @@ class Estimator {
   /// It takes the solver's preconditioner if that is one of ours, and the quickest if that fails.
   explicit Estimator(const MeshSolver& solver);
 
-  /// The estimate for the solver's last field, and the richer solution. The irregularities are
-  /// found if they are not given. Collective.
-  std::pair<Estimate, Field> operator()(
-      const Data& data, const Field& field,
-      std::shared_ptr<const Irregularities> irregularities = nullptr);
+  /// The estimate for the solver's last result. The irregularities are found if they are not given.
+  /// If the richer solution has at most `mostAdopted` unknowns, it takes the place of the result's,
+  /// and the estimate is its own. Collective.
+  Estimate operator()(const Data& data, Result& result,
+                      std::shared_ptr<const Irregularities> irregularities = nullptr,
+                      long long mostAdopted = 0);
+
+  /// Of the last estimate.
+  const Field& richer() const { return richer_.value(); }
 
  private:
+  /// Sets `richer_`, and returns the data of the equation that it solves.
+  ProjectedLoads solveRicher(const Loads& loads, const Field& field, bool isWeighted,
+                             Estimate& estimate);
+  void compare(const Loads& loads, const ProjectedLoads& projected, const Field& field,
+               const WeightedNorm& norm, bool isAdopted, Estimate& estimate) const;
+  void addNonlinearDoubts(Estimate& estimate) const;
   void checkAmplification(Estimate& estimate) const;
 
   const MeshSolver& solver_;
   SolverOptions options_;
   std::optional<Krylov> krylov_;
+  std::optional<Field> richer_;
 };
 
 }  // namespace Stroma::detail

@@ -27,7 +27,7 @@ double shiftOf(const Patchwork& patchwork, const Patch& patch, Side side) {
 double placementError(const Form& form, const std::vector<double>& x, double scale) {
   const Layout& layout = form.layout();
   const Patchwork& patchwork = layout.patchwork();
-  if (patchwork.isRectangle()) return 0;
+
   const double farShift =
       nearOrigin * std::numeric_limits<double>::epsilon() * patchwork.diameter();
   const Traces& traces = form.tracesOf(x.data());
@@ -41,7 +41,10 @@ double placementError(const Form& form, const std::vector<double>& x, double sca
           patchwork.patches()[layout.cells()[link.other].patch].region == patch.region)
         continue;
       const EdgeTerm& edge = form.terms()[link];
-      const double shift = shiftOf(patchwork, patch, link.side);
+      const Fan* fan = patchwork.fanOf(cell.patch);
+      const std::optional<Side> side = fan == nullptr ? link.side : fan->sideOfBox(link.side);
+      const double shift = shiftOf(
+          patchwork, fan == nullptr ? patch : patchwork.patches()[fan->apex.patch], side.value());
       const double flux =
           shift > farShift ? std::abs(edge.integral(traces.own(link) + edge.modes)) : 0;
       double* const sum = &sums[link.isWall() ? 2L * link.boundary : sums.size() - 2];

@@ -139,9 +139,13 @@ void warnOfEstimate(const Estimate& estimate, Result& result) {
   const std::vector<Point> jumps = irregularities.pointsOf(Singularity::Cause::DataJump);
   if (jumps.empty()) return;
   result.warnings.push_back(
-      fmt::format("the Dirichlet data jump at {}. The error estimate holds from a distance of "
-                  "{:.1e}, and the flux through a side that touches a jump is infinite in truth.",
-                  listOf(jumps), irregularities.jumpRadius));
+      fmt::format("the Dirichlet data jump at {}. {} flux through a side that touches a jump is "
+                  "infinite in truth.",
+                  listOf(jumps),
+                  estimate.isWeightedAtJumps
+                      ? fmt::format("The error estimate holds from a distance of {:.1e}, and the",
+                                    irregularities.jumpRadius)
+                      : "The"));
 }
 
 }  // namespace Stroma::detail

@@ -8,9 +8,14 @@
 namespace Stroma::detail {
 
 WeightedNorm::WeightedNorm(const Patchwork& patchwork, const Irregularities& irregularities)
-    : patchwork_(patchwork),
-      jumps_(irregularities.pointsOf(Singularity::Cause::DataJump)),
-      radius_(irregularities.jumpRadius) {}
+    : patchwork_(patchwork), radius_(irregularities.jumpRadius) {
+  for (const Singularity& singularity : irregularities.singularities) {
+    const Place& place = singularity.corner.places[0];
+    if (singularity.cause == Singularity::Cause::DataJump &&
+        patchwork.inFan(place).patch == place.patch)
+      jumps_.push_back({singularity.corner.point.real(), singularity.corner.point.imag()});
+  }
+}
 
 Eigen::ArrayXd WeightedNorm::weightsAt(const Sites& sites) const {
   Eigen::ArrayXd weights;

@@ -10,13 +10,13 @@ namespace Stroma::detail {
 
 /// The maximum norm in which errors are estimated.
 ///
-/// No polynomial is close to the solution at a jump of the Dirichlet data. Within `radius` of one,
-/// an error at distance d is therefore weighted by (d / radius)².
+/// Unless fans hold it, no polynomial is close to the solution at a jump of the Dirichlet data.
+/// Within `radius` of one, an error at distance d is therefore weighted by (d / radius)².
 class WeightedNorm {
  public:
   WeightedNorm(const Patchwork& patchwork, const Irregularities& irregularities);
 
-  bool hasJumps() const { return !jumps_.empty(); }
+  bool isUniform() const { return jumps_.empty(); }
 
   /// The weights at some points; empty if all are 1.
   Eigen::ArrayXd weightsAt(const Sites& sites) const;

@@ -75,7 +75,9 @@ RegionIntegrals::RegionIntegrals(const Field& field)
       integrals[region] += area * u.data[0] / 2;
       continue;
     }
-    const int extra = patchwork.patches()[cell.patch].isCurved() ? 16 : 1;
+    constexpr int forCurves =
+        16;  // as many points as the degree of an arc, or of a fan's power, takes
+    const int extra = patchwork.isCurved(cell.patch) ? forCurves : 1;
     const Quadrature& x = gaussRule(std::max(element.rows, element.rows / 2 + extra), element.rows);
     const Quadrature& y = gaussRule(std::max(element.cols, element.cols / 2 + extra), element.cols);
     const CellMap map(patchwork, cell, x.nodes, y.nodes);

@@ -14,6 +14,9 @@ namespace Stroma::detail {
 std::array<Matrix, 6> derivativesOf(const ConstView& u, const CellMap& map, const ModeTables& xi,
                                     const ModeTables& eta, int order);
 
+/// At the apex of a fan a polynomial has no gradient. The one at this ξ stands for it.
+inline constexpr double besideApex = -0.8;
+
 /// u and ∂u/∂n at points of an element's side.
 struct SideValues {
   SideValues(const Patchwork& patchwork, const Cell& cell, const ConstView& u, Side side,

@@ -34,8 +34,9 @@ void addTransportAndSlopes(const Form& form, const Element& element, const Mater
                            double* sink) {
   const InteriorTerm& term = form.terms()[element];
   const auto add = [&](const std::vector<double>& factor, int xi, int eta) {
-    const Row weights =
-        term.factors.row(6).cwiseAbs2().cwiseProduct(entries(factor).matrix().transpose());
+    const Row weights = term.factors.row(6)
+                            .cwiseProduct(term.factors.row(7))
+                            .cwiseProduct(entries(factor).matrix().transpose());
     matrixAt(element.in(sink)) += transformed(term.tables[Axis::X]->transposed[xi],
                                               {weights.data(), element.rows, element.cols},
                                               term.tables[Axis::Y]->transposed[eta]);
@@ -145,7 +146,8 @@ void requireBalance(const Form& form, const Loads& loads, const Pool& pool,
   if (std::abs(sums[0]) <= 30 * sums[2] + 1e-8 * sums[1]) return;
   const Layout& layout = form.layout();
   // The rules may have missed what restores the balance.
-  for (const Feature& feature : narrowFeatures(form.coefficients(), loads, layout.patchwork())) {
+  for (const Feature& feature :
+       narrowFeatures(form.coefficients(), loads, Patchwork(layout.patchwork(), {}))) {
     if (!isResolved(feature, layout.cells())) return;
   }
   throw InputError(

@@ -100,15 +100,22 @@ void addOverlaps(const Field& field, const Layout& target, std::vector<double>& 
 /// Between meshes of different patches, by the values at Gauss nodes.
 void interpolate(const Field& field, const Layout& target, std::vector<double>& result) {
   const Cells& sources = field.layout().cells();
+  const bool haveOneParent = shareParents(sources.patchwork(), target.patchwork());
   std::vector<Place> places;
   std::vector<long long> cells;
   collectively(target.comm(), [&] {
     for (const Element& element : target.elements()) {
-      const CellMap map(target.patchwork(), target.cellOf(element),
-                        atGaussNodes(element.rows).points, atGaussNodes(element.cols).points);
-      for (std::size_t i = 0; i < map.size(); ++i)
-        cells.push_back(
-            sources.locate(places.emplace_back(sources.patchwork().require(map.sites()[i]))));
+      const Cell cell = target.cellOf(element);
+      const Grid nodes{{pointsOf(cell[Axis::X], atGaussNodes(element.rows).points),
+                        pointsOf(cell[Axis::Y], atGaussNodes(element.cols).points)}};
+      const Sites sites = target.patchwork().image(cell.patch, nodes).sites;
+      for (int i = 0; i < element.size(); ++i) {
+        const Place own{cell.patch,
+                        {{nodes[Axis::X][i / element.cols], nodes[Axis::Y][i % element.cols]}}};
+        places.push_back(haveOneParent ? sources.patchwork().inFan(target.patchwork().inParent(own))
+                                       : sources.patchwork().require(sites[i]));
+        cells.push_back(sources.locate(places.back()));
+      }
     }
   });
   const Fetched fetched(field, cells);
@@ -135,9 +142,8 @@ std::vector<double> transfer(const Field& field, const Layout& target) {
   if (source.comm()->getSize() != target.comm()->getSize())
     throw InputError("a field can move only within its communicator.");
   std::vector<double> result(target.localSize());
-  const bool sharePatches = source.patchwork().isRectangle() ||
-                            source.patchwork().vertices() == target.patchwork().vertices();
-  sharePatches ? addOverlaps(field, target, result) : interpolate(field, target, result);
+  sharePatches(source.patchwork(), target.patchwork()) ? addOverlaps(field, target, result)
+                                                       : interpolate(field, target, result);
   return result;
 }
 

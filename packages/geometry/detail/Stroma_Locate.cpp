@@ -92,7 +92,7 @@ std::optional<Place> Patchwork::locate(const Point& point, int exceptPatch) cons
   if (isRectangle_) {
     const bool isInside =
         x - frame_.x0 >= 0 && frame_.x1 - x >= 0 && y - frame_.y0 >= 0 && frame_.y1 - y >= 0;
-    return isInside ? std::optional(Place{0, {{x, y}}}) : std::nullopt;
+    return isInside ? std::optional(inFan({0, {{x, y}}})) : std::nullopt;
   }
   std::vector<std::pair<Box, int>> candidates;
   index_->tree.query(geometry::index::intersects(Spot(x.value(), y.value())),
@@ -105,7 +105,7 @@ std::optional<Place> Patchwork::locate(const Point& point, int exceptPatch) cons
     const double distance = approach(*this, point, place);
     if (distance < least) {
       least = distance;
-      best = place;
+      best = inFan(place);
     }
   }
   return best;

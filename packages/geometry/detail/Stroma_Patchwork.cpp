@@ -40,6 +40,7 @@ Patchwork::~Patchwork() = default;
 Image Patchwork::image(int patch, const Grid& grid) const {
   const Coordinates& ss = grid[Axis::X];
   const Coordinates& ts = grid[Axis::Y];
+  if (const Fan* fan = fanOf(patch)) return imageOfFan(*fan, grid);
   if (isRectangle_) return {{ss, ts}, {{{{Planar(1, 0), Planar(0, 1)}}}}};
 
   const Patch& p = patches_[patch];
@@ -98,6 +99,7 @@ Point Patchwork::pointAt(const Place& place) const {
 }
 
 std::optional<PerAxis<double>> Patchwork::scalesIfRectangular(int patch) const {
+  if (fanOf(patch) != nullptr) return std::nullopt;
   if (isRectangle_) return PerAxis<double>{{1, 1}};
   const Patch& p = patches_[patch];
   if (p.isCurved()) return std::nullopt;
@@ -109,6 +111,19 @@ std::optional<PerAxis<double>> Patchwork::scalesIfRectangular(int patch) const {
   const bool isRight = std::abs(dot(s, t)) <= 1e-15 * scales[Axis::X] * scales[Axis::Y] &&
                        lengthOf(vertex(3) - vertex(1) - s) <= 1e-15 * least;
   return isRight ? std::optional(scales) : std::nullopt;
+}
+
+bool shareParents(const Patchwork& a, const Patchwork& b) {
+  return a.isRectangle() || a.vertices() == b.vertices();
+}
+
+bool sharePatches(const Patchwork& a, const Patchwork& b) {
+  const auto areEqual = [](const Fan& p, const Fan& q) {
+    return p.apex.patch == q.apex.patch && p.power == q.power && p.outerEdge() == q.outerEdge() &&
+           p.far[Axis::X] - q.far[Axis::X] == 0 && p.far[Axis::Y] - q.far[Axis::Y] == 0;
+  };
+  return shareParents(a, b) &&
+         std::equal(a.fans().begin(), a.fans().end(), b.fans().begin(), b.fans().end(), areEqual);
 }
 
 bool coverTheSame(const Patchwork& a, const Patchwork& b) {

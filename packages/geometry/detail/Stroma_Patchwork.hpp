@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -39,6 +40,25 @@ struct Seam {
   bool isReversed = false;  ///< whether its parameter runs the other way
   int boundary = none;      ///< of a wall
   int arc = none;           ///< none if it is straight
+};
+
+/// Half of a box of parameters that has a singular point at one corner, the apex. It is a patch of
+/// its own, in which (s, t) stands for apex + s^power·(the point at the share t of the outer edge).
+///
+/// So r^λ becomes s^(λ·power), which polynomials follow well, and a jump at the apex is a function
+/// of t.
+struct Fan {
+  /// The offsets from the apex of the outer edge's ends, counter-clockwise.
+  std::array<Planar, 2> outerEdge() const;
+  /// The side of the box that a side of the fan lies on; nothing for the apex and the diagonal.
+  std::optional<Side> sideOfBox(Side side) const;
+
+  Place apex;
+  PerAxis<Coordinate> far;  ///< the opposite corner of the box
+  Axis radial;              ///< the axis that crosses the outer edge
+  int power = 1;
+  int point =
+      0;  ///< the same for all fans about one point, which have one power and meet edge to edge
 };
 
 /// A curved quadrilateral: the image of a box of parameters under the transfinite map of its sides.
@@ -95,6 +115,10 @@ class Patchwork {
   /// Arcs run the way of their patch's parameter. Region 0 is the part in no named region.
   Patchwork(std::vector<Planar> vertices, std::vector<Patch> patches, std::vector<Arc> arcs,
             Grouping boundaries, Grouping regions);
+  /// The same domain with these fans in the place of any that it had. They follow the other
+  /// patches.
+  Patchwork(const Patchwork& plain, std::vector<Fan> fans);
+  Patchwork(const Patchwork&) = default;
   ~Patchwork();
 
   bool isRectangle() const { return isRectangle_; }
@@ -104,8 +128,11 @@ class Patchwork {
     };
     return {{isJoined(Side::Left), isJoined(Side::Bottom)}};
   }
-  /// The box of the parameters.
+  /// Whether the parameters of a patch are x and y.
+  bool isCartesian(int patch) const { return isRectangle_ && patch == 0; }
+  /// The box of the parameters, in all patches but fans, and in a given one.
   const Rectangle& frame() const { return frame_; }
+  Rectangle frame(int patch) const { return fanOf(patch) != nullptr ? Rectangle() : frame_; }
   const Rectangle& bounds() const { return bounds_; }
   double diameter() const {
     return std::hypot(lengthOf(Axis::X, bounds_), lengthOf(Axis::Y, bounds_));
@@ -116,6 +143,24 @@ class Patchwork {
   const Arc& arc(int number) const { return arcs_[number]; }
   const Grouping& boundaries() const { return boundaries_; }
   const Grouping& regions() const { return regions_; }
+
+  const std::vector<Fan>& fans() const { return fans_; }
+  /// Null for any other patch.
+  const Fan* fanOf(int patch) const {
+    const int number = patch - static_cast<int>(patches_.size() - fans_.size());
+    return number < 0 ? nullptr : &fans_[number];
+  }
+  /// The same place in the fan that covers it, if one does; and in the patch that a fan was cut
+  /// from.
+  Place inFan(const Place& place) const;
+  Place inParent(const Place& place) const;
+  /// The side of a patch other than a fan, on which this side of a patch lies, if it is a wall.
+  std::pair<int, Side> wallOf(int patch, Side side) const {
+    const Fan* fan = fanOf(patch);
+    return fan == nullptr ? std::pair(patch, side)
+                          : std::pair(fan->apex.patch, fan->sideOfBox(side).value());
+  }
+  bool isCurved(int patch) const { return fanOf(patch) != nullptr || patches_[patch].isCurved(); }
 
   /// Points are anchored at the corner nearest to the grid, so that a tiny box there loses nothing.
   Image image(int patch, const Grid& grid) const;
@@ -142,7 +187,12 @@ class Patchwork {
   Rectangle bounds_;
   std::shared_ptr<const Index> index_;
 
+  std::vector<Fan> fans_;
+  std::multimap<int, int> fansIn_;  ///< their patches, by that of their apex
+
   void buildIndex();
+  void joinFans();
+  Image imageOfFan(const Fan& fan, const Grid& grid) const;
 };
 
 inline Planar planar(const Point& point) { return {point.x.value(), point.y.value()}; }
@@ -155,6 +205,10 @@ inline Place placeOn(int patch, Side side, const Rectangle& frame, Coordinate al
   place.at[normalOf(side)] = positionOf(side, frame);
   return place;
 }
+
+/// Whether their patches are the same, apart from fans; and their fans too.
+bool shareParents(const Patchwork& a, const Patchwork& b);
+bool sharePatches(const Patchwork& a, const Patchwork& b);
 
 /// Whether two patchworks cover the same domain, as far as its bounds and names tell.
 bool coverTheSame(const Patchwork& a, const Patchwork& b);

@@ -9,7 +9,8 @@
 
 namespace Stroma::detail {
 
-/// What lies within a true distance of a line or a point, and its degree.
+/// What lies within a true distance of a line or a point, and its degree. With 0, cells keep
+/// theirs.
 struct Band {
   double reach;
   int degree;
@@ -35,6 +36,17 @@ class Carver {
   /// Cuts the cells near a box along its edges.
   void addEdges(const Cell& core);
 
+  /// The cells of a patch, whose degrees may be changed.
+  std::vector<Cell>& cellsOf(int patch) { return cells_[patch]; }
+
+  /// Takes out the cells that have a point as a corner, and returns the fans that would fill their
+  /// place, two for each. They are first cut to be nearly square, to meet edge to edge, and to keep
+  /// clear of the `others`, by their patches.
+  std::vector<Fan> takeOutTips(const std::vector<Place>& point,
+                               const std::multimap<int, Place>& others);
+  /// The patch of the cells is not read.
+  void addFan(const Fan& fan, std::vector<Cell> cells);
+
   Mesh mesh() const;
 
  private:
@@ -46,6 +58,7 @@ class Carver {
   std::shared_ptr<const Patchwork> patchwork_;
   std::vector<std::vector<Cell>> cells_;  ///< of each patch
   std::map<Edge, std::vector<double>> cuts_;
+  std::vector<Fan> fans_;
 };
 
 /// The least and the largest change of a line's parameter for a unit of depth.

@@ -1,5 +1,7 @@
 #include "detail/Stroma_CellMap.hpp"
 
+#include <cmath>
+
 #include "detail/Stroma_Partitions.hpp"
 
 namespace Stroma::detail {
@@ -32,11 +34,26 @@ Planar CellMap::normal(std::size_t point, Side side) const {
 }
 
 PerAxis<double> halfWidthsOf(const Patchwork& patchwork, const Cell& cell) {
-  const Derivatives d = patchwork.derivativesAt(cell.centre());
+  const Fan* fan = patchwork.fanOf(cell.patch);
+  Place place = cell.centre();
+  if (fan != nullptr) place.at[Axis::X] = cell[Axis::X].upper;
+  const Derivatives d = patchwork.derivativesAt(place);
   PerAxis<double> widths;
   for (const Axis axis : allAxes)
     widths[axis] = cell[axis].halfWidth() / lengthOf(d.gradient(axis));
+  if (fan != nullptr)
+    widths[Axis::X] *= (1 - shrinkingAt(patchwork, cell, {-1})[0]) * cell[Axis::X].upper.value() /
+                       (fan->power * cell[Axis::X].width);
   return widths;
+}
+
+std::vector<double> shrinkingAt(const Patchwork& patchwork, const Cell& cell,
+                                const std::vector<double>& xi) {
+  std::vector<double> shares(xi.size(), 1);
+  const Fan* fan = patchwork.fanOf(cell.patch);
+  for (std::size_t i = 0; fan != nullptr && i < xi.size(); ++i)
+    shares[i] = std::pow(cell[Axis::X].at(xi[i]).value() / cell[Axis::X].upper.value(), fan->power);
+  return shares;
 }
 
 }  // namespace Stroma::detail

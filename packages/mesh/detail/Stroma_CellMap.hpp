@@ -33,7 +33,12 @@ class CellMap {
   Image image_;
 };
 
-/// Half of the distance between opposite sides, at the centre.
+/// Half of the distance between opposite sides, at the centre; in a fan, at the outer edge.
 PerAxis<double> halfWidthsOf(const Patchwork& patchwork, const Cell& cell);
+
+/// All lengths in a fan shrink towards its apex. This gives, at some ξ, the distance from there
+/// over that of the cell's outer edge; in other cells, 1.
+std::vector<double> shrinkingAt(const Patchwork& patchwork, const Cell& cell,
+                                const std::vector<double>& xi);
 
 }  // namespace Stroma::detail

@@ -10,7 +10,15 @@
 namespace Stroma::detail {
 namespace {
 
-Partition envelopeOf(const std::vector<Cell>& cells, Axis axis) {
+/// The cell of a fan counts as the whole of its box.
+Partition envelopeOf(const Patchwork& patchwork, std::vector<Cell> cells, Axis axis) {
+  for (Cell& cell : cells) {
+    const Fan* fan = patchwork.fanOf(cell.patch);
+    if (fan == nullptr) continue;
+    const bool isUpward = fan->far[axis] - fan->apex.at[axis] > 0;
+    cell[axis].lower = isUpward ? fan->apex.at[axis] : fan->far[axis];
+    cell[axis].upper = isUpward ? fan->far[axis] : fan->apex.at[axis];
+  }
   Coordinates lines;
   for (const Cell& cell : cells) lines.insert(lines.end(), {cell[axis].lower, cell[axis].upper});
   std::sort(lines.begin(), lines.end(), [](Coordinate a, Coordinate b) { return a - b < 0; });
@@ -52,7 +60,7 @@ Cells::Cells(std::shared_ptr<const Patchwork> patchwork, std::vector<Cell> cells
   contacts_ =
       std::make_shared<const std::vector<std::vector<Contact>>>(findContacts(*patchwork_, cells_));
   for (const Axis axis : allAxes) {
-    if (patchwork_->isRectangle()) partitions_[axis] = envelopeOf(cells_, axis);
+    if (patchwork_->isRectangle()) partitions_[axis] = envelopeOf(*patchwork_, cells_, axis);
   }
   tally();
 }
@@ -109,8 +117,10 @@ Mesh fitted(const Mesh& mesh, const Patchwork& domain) {
       domain.periodic().values == cells.patchwork().periodic().values)
     return mesh;
   if (cells.isProduct()) return Mesh(Cells({{mesh[Axis::X], mesh[Axis::Y]}}, domain.periodic()));
-  return Mesh(Cells(std::make_shared<const Patchwork>(cells.patchwork().frame(), domain.periodic()),
-                    cells.all()));
+  return Mesh(
+      Cells(std::make_shared<const Patchwork>(
+                Patchwork(cells.patchwork().frame(), domain.periodic()), cells.patchwork().fans()),
+            cells.all()));
 }
 
 std::vector<Cell> Cells::all() const {
@@ -135,17 +145,14 @@ void requireEdgeToEdge(const std::string& parameter, const std::string& who, con
   }
 }
 
-long long Cells::locate(const Place& place) const {
+long long Cells::locate(const Place& anywhere) const {
+  const Place place = patchwork_->inFan(anywhere);
   if (isProduct()) {
     return detail::locate(partitions_[Axis::X], place.at[Axis::X]) *
                static_cast<long long>(partitions_[Axis::Y].size()) +
            detail::locate(partitions_[Axis::Y], place.at[Axis::Y]);
   }
-  const auto holds = [&](const Cell& cell) {
-    return std::all_of(allAxes.begin(), allAxes.end(), [&](Axis axis) {
-      return place.at[axis] - cell[axis].lower >= 0 && cell[axis].upper - place.at[axis] >= 0;
-    });
-  };
+  const auto holds = [&](const Cell& cell) { return cell.holds(place); };
   return std::find_if(cells_.begin() + firstOfPatch_[place.patch],
                       cells_.begin() + firstOfPatch_[place.patch + 1] - 1, holds) -
          cells_.begin();

@@ -19,6 +19,14 @@ struct Cell {
   }
   Place centre() const { return {patch, {{box[Axis::X].at(0), box[Axis::Y].at(0)}}}; }
 
+  /// Its edges included.
+  bool holds(const Place& place) const {
+    const auto isWithin = [&](Axis axis) {
+      return place.at[axis] - box[axis].lower >= 0 && box[axis].upper - place.at[axis] >= 0;
+    };
+    return place.patch == patch && isWithin(Axis::X) && isWithin(Axis::Y);
+  }
+
   int patch = 0;
   PerAxis<Interval> box;
 };
@@ -60,7 +68,7 @@ class Cells {
   int mostModes() const { return mostModes_; }
   Cell operator[](long long cell) const;
   std::vector<Cell> all() const;
-  /// In the order of their sides.
+  /// In the order of their sides. The apex of a fan has none.
   std::vector<Contact> contactsOf(long long cell) const;
 
   long long locate(const Place& place) const;

@@ -41,6 +41,38 @@ void addFace(const Stretch& a, const Stretch& b, std::vector<std::vector<Contact
 
 }  // namespace
 
+namespace {
+
+/// Where a cell's side lies. That of a fan's outer edge is in the patch that the fan was cut from.
+struct Border {
+  Border(const Patchwork& patchwork, const Cell& cell, Side ofCell)
+      : patch(cell.patch),
+        side(ofCell),
+        position(cell.positionOf(side)),
+        along(cell[tangentOf(side)]) {
+    const Fan* fan = patchwork.fanOf(patch);
+    if (fan == nullptr || side != Side::Right || position - 1.0 != 0) return;
+    const auto inParent = [&](Coordinate t) {
+      return patchwork.inParent({cell.patch, {{1.0, t}}}).at[other(fan->radial)];
+    };
+    const Coordinate first = inParent(along.lower);
+    const Coordinate last = inParent(along.upper);
+    isReversed = last - first < 0;
+    patch = fan->apex.patch;
+    side = *fan->sideOfBox(side);
+    position = fan->far[fan->radial];
+    along = {isReversed ? last : first, isReversed ? first : last, std::abs(last - first)};
+  }
+
+  int patch;
+  Side side;
+  Coordinate position;
+  Interval along;
+  bool isReversed = false;
+};
+
+}  // namespace
+
 std::vector<std::vector<Contact>> findContacts(const Patchwork& patchwork,
                                                const std::vector<Cell>& cells) {
   std::vector<std::vector<Contact>> contacts(cells.size());
@@ -49,28 +81,32 @@ std::vector<std::vector<Contact>> findContacts(const Patchwork& patchwork,
   for (long long number = 0; number < static_cast<long long>(cells.size()); ++number) {
     const Cell& cell = cells[number];
     for (const Side side : allSides) {
-      const Coordinate position = cell.positionOf(side);
-      const Seam& seam = patchwork.patches()[cell.patch].seams[side];
-      Stretch stretch{
-          {cell.patch, 4 + static_cast<int>(normalOf(side)), position.anchor, position.offset},
-          isUpper(side),
-          cell[tangentOf(side)],
-          false,
-          number,
-          side};
-      if (position - positionOf(side, patchwork.frame()) == 0) {
+      if (patchwork.fanOf(cell.patch) != nullptr && side == Side::Left &&
+          cell.positionOf(side) - 0.0 == 0)
+        continue;  // the apex
+      const Border border(patchwork, cell, side);
+      const Seam& seam = patchwork.patches()[border.patch].seams[border.side];
+      Stretch stretch{{border.patch, 4 + static_cast<int>(normalOf(border.side)),
+                       border.position.anchor, border.position.offset},
+                      isUpper(border.side),
+                      border.along,
+                      border.isReversed,
+                      number,
+                      side};
+      if (border.position - positionOf(border.side, patchwork.frame(border.patch)) == 0) {
         if (seam.isWall()) {
           contacts[number].push_back({side, side, none, seam.boundary});
           continue;
         }
         // A seam is named after the first of its two sides, and runs that one's way.
-        stretch.isBehind = std::pair(seam.patch, seam.side) < std::pair(cell.patch, side);
-        stretch.line = {stretch.isBehind ? seam.patch : cell.patch,
-                        static_cast<int>(stretch.isBehind ? seam.side : side), 0, 0};
-        stretch.isReversed = stretch.isBehind && seam.isReversed;
-        const Interval own = stretch.along;
-        if (stretch.isReversed)
-          stretch.along = {mirrored(own.upper), mirrored(own.lower), own.width};
+        stretch.isBehind = std::pair(seam.patch, seam.side) < std::pair(border.patch, border.side);
+        stretch.line = {stretch.isBehind ? seam.patch : border.patch,
+                        static_cast<int>(stretch.isBehind ? seam.side : border.side), 0, 0};
+        if (stretch.isBehind && seam.isReversed) {
+          stretch.isReversed = !stretch.isReversed;
+          stretch.along = {mirrored(border.along.upper), mirrored(border.along.lower),
+                           border.along.width};
+        }
       }
       stretches.push_back(stretch);
     }

@@ -35,7 +35,7 @@ std::vector<std::vector<WallPiece>> walksAlong(const Cells& cells) {
   for (long long cell = 0; cell < cells.count(); ++cell) {
     for (const Contact& contact : cells.contactsOf(cell)) {
       if (contact.isWall())
-        ofSides[{cells[cell].patch, contact.side}].push_back({cell, contact.side});
+        ofSides[patchwork.wallOf(cells[cell].patch, contact.side)].push_back({cell, contact.side});
     }
   }
   // A patch's side by its boundary and its first vertex, and with its last.
@@ -43,11 +43,14 @@ std::vector<std::vector<WallPiece>> walksAlong(const Cells& cells) {
   std::map<std::pair<int, int>, int> arrivals;
   for (auto& [key, pieces] : ofSides) {
     const Side side = key.second;
-    const bool isBackwards = pieces[0].runsBackwards();
+    const bool isBackwards = WallPiece{0, side}.runsBackwards();
+    const auto positionOf = [&](const WallPiece& piece) {
+      Place place = cells[piece.cell].centre();
+      place.at[normalOf(piece.side)] = cells[piece.cell].positionOf(piece.side);
+      return patchwork.inParent(place).at[tangentOf(side)];
+    };
     std::sort(pieces.begin(), pieces.end(), [&](const WallPiece& a, const WallPiece& b) {
-      return (cells[a.cell][tangentOf(side)].lower - cells[b.cell][tangentOf(side)].lower) *
-                 (isBackwards ? -1 : 1) <
-             0;
+      return (positionOf(a) - positionOf(b)) * (isBackwards ? -1 : 1) < 0;
     });
     const Patch& patch = patchwork.patches()[key.first];
     const int boundary = patch.seams[side].boundary;

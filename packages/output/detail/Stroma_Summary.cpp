@@ -23,7 +23,8 @@ Json orNull(const std::optional<double>& value) { return value ? Json(*value) : 
 Json describeMesh(const Mesh& mesh) {
   Json json;
   if (!mesh.isProduct())
-    json = {{"patches", mesh.cells().patchwork().patches().size()},
+    json = {{"patches",
+             mesh.cells().patchwork().patches().size() - mesh.cells().patchwork().fans().size()},
             {"highest_degree", mesh.cells().mostModes() - 1}};
   if (!mesh.cells().patchwork().isRectangle()) return json;
   for (const Axis axis : allAxes) {

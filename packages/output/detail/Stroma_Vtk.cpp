@@ -65,7 +65,10 @@ struct Piece {
 void Piece::addElement(const Problem& problem, const Result& result, const Element& element) {
   const Layout& layout = result.field.layout();
   const Cell shape = layout.cellOf(element);
-  const int least = layout.patchwork().patches()[shape.patch].isCurved() ? orderOfCurved : 2;
+  const Fan* fan = layout.patchwork().fanOf(shape.patch);
+  const int least = fan != nullptr                             ? std::max(fan->power, orderOfCurved)
+                    : layout.patchwork().isCurved(shape.patch) ? orderOfCurved
+                                                               : 2;
   const int order = std::clamp(std::max(element.rows, element.cols) - 1, least, highestOrder);
   PerAxis<int> cells;
   Grid grid;
@@ -79,8 +82,12 @@ void Piece::addElement(const Problem& problem, const Result& result, const Eleme
     modes.emplace_back(interval.modes(), reference);
   }
   const CellMap map(layout.patchwork(), shape, grid);
-  const auto [value, dx, dy, dxx, dxy, dyy] =
+  auto [value, dx, dy, dxx, dxy, dyy] =
       derivativesOf(element.in(result.field.coefficients().data()), map, modes[0], modes[1], 1);
+  if (fan != nullptr && shape[Axis::X].lower.value() == 0) {  // the apex has no gradient
+    dx.row(0) = dx.row(1);
+    dy.row(0) = dy.row(1);
+  }
   // Unchecked: an exact solution may be undefined at a corner, and NaN says so.
   const std::vector<double> exact =
       problem.exact ? exactInput(problem.exact->u).unchecked(map.sites()) : std::vector<double>();
@@ -88,7 +95,7 @@ void Piece::addElement(const Problem& problem, const Result& result, const Eleme
       layout.mesh().isProduct()
           ? PerAxis<long long>{{layout.cells().indexOf(element.cell)[Axis::X],
                                 layout.cells().indexOf(element.cell)[Axis::Y]}}
-          : PerAxis<long long>{{shape.patch, element.cell}};
+          : PerAxis<long long>{{layout.patchwork().inParent(shape.centre()).patch, element.cell}};
   PerSide<std::int64_t> boundaries{{none, none, none, none}};
   for (const Link& link : layout.linksOf(element)) boundaries[link.side] = link.boundary;
 

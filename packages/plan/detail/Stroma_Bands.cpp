@@ -8,14 +8,28 @@
 namespace Stroma::detail {
 namespace {
 
-constexpr int lowestPlanned = 3;
-constexpr int highestPlanned = 18;
+/// The minimiser's error is about this many times the first Chebyshev mode that it lacks.
+constexpr double errorOverMode = 30;
+/// In a ring of boxes it is this much below the singular part's first missing mode, but no ring has
+/// a lower degree than the second.
+constexpr double ringMargin = 20;
+constexpr int lowestInRing = 4;
+
+/// The needles reach this many widths further than the layer needs to fall to the accuracy.
+constexpr double spareWidths = 2;
+/// A layer that takes more widths than this gets an inner needle, of the second share of its depth.
+constexpr double deepLayer = 7;
+constexpr double innerShare = 0.3;
+/// The largest ratio of successive needles, where a layer has several widths.
+constexpr double needleRatio = 4.3;
 
 }  // namespace
 
 int degreeForDecay(double length, double accuracy) {
   int degree = lowestPlanned;
-  while (degree < highestPlanned && 30 * scaledBesselI(degree + 1, length / 2) > accuracy) ++degree;
+  while (degree < highestPlanned &&
+         errorOverMode * scaledBesselI(degree + 1, length / 2) > accuracy)
+    ++degree;
   return degree;
 }
 
@@ -26,7 +40,7 @@ int degreeForRate(double rate, double accuracy) {
 
 int ringDegree(double accuracy, double ratio) {
   const double root = std::sqrt(ratio);
-  return std::max(4, degreeForRate((1 + root) / (1 - root), 20 * accuracy));
+  return std::max(lowestInRing, degreeForRate((1 + root) / (1 - root), ringMargin * accuracy));
 }
 
 Bands needlesFor(const Layer& layer, double accuracy) {
@@ -34,12 +48,12 @@ Bands needlesFor(const Layer& layer, double accuracy) {
   double inner = HUGE_VAL;
   for (const auto& [width, height] : layer) {
     if (!(height > accuracy)) continue;
-    const double depth = 2 + std::log(height / accuracy);
+    const double depth = spareWidths + std::log(height / accuracy);
     outer = std::max(outer, depth * width);
-    inner = std::min(inner, (depth < 7 ? 1 : 0.3) * depth * width);
+    inner = std::min(inner, (depth < deepLayer ? 1 : innerShare) * depth * width);
   }
   if (outer == 0 || std::isinf(outer)) return {};
-  const int cuts = static_cast<int>(std::ceil(std::log(outer / inner) / std::log(4.0) - 0.05));
+  const int cuts = static_cast<int>(std::ceil(std::log(outer / inner) / std::log(needleRatio)));
   Bands bands;
   for (int k = 0; k <= cuts; ++k)
     bands.push_back(

@@ -7,6 +7,10 @@
 /// mostly does. An accuracy is a share of the height of what is to be resolved.
 namespace Stroma::detail {
 
+/// A first mesh keeps within these degrees, which leaves room to raise them.
+inline constexpr int lowestPlanned = 3;
+inline constexpr int highestPlanned = 18;
+
 /// The ratio of successive boxes about a singular point.
 inline constexpr double boxGrading = 0.3;
 

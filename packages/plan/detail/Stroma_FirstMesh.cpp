@@ -2,27 +2,75 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
+#include "detail/Stroma_CellMap.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
+#include "detail/Stroma_Sizing.hpp"
 #include "detail/product/Stroma_FirstProductMesh.hpp"
 
 namespace Stroma::detail {
 namespace {
 
+/// The accuracy that a mesh is planned for, over the tolerance. A local mesh returns its richer
+/// solution, and so may itself miss the tolerance.
+constexpr double productAccuracy = 0.25;
+constexpr double localAccuracy = 1;
+/// Round-off lies below the first accuracy, and the fitted rules do not hold above the second.
+constexpr double finestAccuracy = 1e-12;
+constexpr double coarsestAccuracy = 0.01;
+
+/// A layer that varies along a needle has modes this much smaller than its own height suggests.
+constexpr double alongMargin = 5;
+/// Along a wall that turns by one radian, modes fall by this factor; along one with varying data,
+/// by the second.
+constexpr double rateOnCurve = 6;
+constexpr double rateOfData = 10;
+
+/// A wall that turns by less at a vertex is straight there.
+constexpr double slightTurn = 1e-3;
+/// A singularity that a plain element holds with this degree, or the one that it has, needs no fan.
+constexpr int highestWithoutFan = 7;
+/// Beside a fan, each box is at most this much larger than the last.
+constexpr double boxRatio = 4.5;
+/// No degree is raised above this for a singular point nearby.
+constexpr int highestNearPoint = 14;
+/// A fan samples its source only at its nodes. A callable may hide a peak, so the fan stays within
+/// this share of the domain.
+constexpr double fanBesideCallable = 0.02;
+
 class Planner {
  public:
-  Planner(const Analysis& analysis, const MeshOptions& options, double accuracy)
+  Planner(const Analysis& analysis, const MeshOptions& options, double accuracy, bool usesFans)
       : analysis_(analysis),
         coefficients_(analysis.coefficients),
         patchwork_(*analysis.patchwork),
         accuracy_(accuracy),
+        usesFans_(usesFans),
         sizing_(analysis, accuracy),
         carver_(analysis.patchwork, bareCells(options)) {}
 
   Mesh mesh() {
     for (const PatchLine& line : lines()) addNeedles(line);
-    for (const Singularity& singularity : analysis_.irregularities->singularities)
-      addBoxes(singularity);
+    std::vector<std::pair<const Singularity*, CornerProfile>> points;
+    std::multimap<int, Place> taken;
+    for (const Singularity& singularity : analysis_.irregularities->singularities) {
+      const Corner& corner = singularity.corner;
+      if (singularity.strength == 0 && singularity.curvatureStep * corner.size < accuracy_ &&
+          corner.isFlat())
+        continue;
+      const Layer layer = sizing_.layersAt(corner);
+      const CornerProfile profile = sizing_.profileAt(singularity, layer);
+      addBoxes(corner, layer, profile);
+      points.emplace_back(&singularity, profile);
+      for (const Place& place : corner.places) taken.emplace(place.patch, place);
+    }
+    for (const Feature& feature : analysis_.irregularities->features)
+      taken.emplace(feature.place.patch, feature.place);
+    for (const auto& [singularity, profile] : points)
+      resolveTips(singularity->corner, profile, taken);
+    for (const auto& [singularity, profile] : points)
+      raiseDegreesNear(singularity->corner, profile);
     return carver_.mesh();
   }
 
@@ -71,35 +119,137 @@ class Planner {
     // Where the patch is thicker, so is the needle; and the layer then varies along it.
     for (Band& band : bands)
       band.degree = std::min(
-          18,
+          highestPlanned,
           band.degree + static_cast<int>(std::lround(0.5 * band.degree * std::log(most / least))));
-    const double centre = (most + least) / std::max(most - least, 1e-12 * most);
-    int along = most > (1 + accuracy) * least
-                    ? degreeForRate(centre + std::sqrt(centre * centre - 1), 5 * accuracy)
-                    : 2;
+    int along = 2;
+    if (most > (1 + accuracy) * least) {
+      const double centre = (most + least) / (most - least);
+      along = degreeForRate(centre + std::sqrt(centre * centre - 1), alongMargin * accuracy);
+    }
     const Seam& seam = patchwork_.patches()[line.patch].seams[line.side];
     if (seam.arc != none)
-      along = std::max(
-          along, degreeForRate(6 / std::max(patchwork_.arc(seam.arc).turn(), 1e-6), accuracy));
+      along =
+          std::max(along, degreeForRate(rateOnCurve / patchwork_.arc(seam.arc).turn(), accuracy));
     if (seam.isWall() && !analysis_.loads.walls[seam.boundary].constant())
-      along = std::max(along, degreeForRate(10, accuracy));
+      along = std::max(along, degreeForRate(rateOfData, accuracy));
     carver_.addNeedles(line, bands, along);
   }
 
-  void addBoxes(const Singularity& singularity) {
-    const Corner& corner = singularity.corner;
-    if (singularity.strength == 0 && corner.isFlat()) return;
-    const Bands bands = sizing_.boxesFor(singularity);
-    const bool isStraight =
-        std::abs(corner.angle - M_PI) < 1e-3 || (corner.walls.empty() && corner.bend < 1e-9);
-    const double turn = corner.walls.empty() || !isStraight ? 0 : std::abs(corner.angle - M_PI);
+  /// For the layers that end at a corner, and then outwards for as long as its singularity shows.
+  void addBoxes(const Corner& corner, const Layer& layer, const CornerProfile& profile) {
+    Bands bands = sizing_.boxesFor(corner, layer);
+    const bool isSingular = profile.sizeAt(std::min(thinnestOf(layer), corner.size)) > accuracy_;
+    if (bands.empty() && isSingular) bands.push_back({largestFan(corner), 0});
+    while (!bands.empty() && boxRatio * bands[0].reach < corner.size &&
+           profile.sizeAt(bands[0].reach) > accuracy_ / boxGrading)
+      bands.insert(bands.begin(), {bands[0].reach / boxGrading, 0});
+
+    const bool isStraight = std::abs(corner.angle - M_PI) < slightTurn ||
+                            (corner.walls.empty() && corner.bend < slightTurn);
     for (const Place& place : corner.places) {
       // Needles will do, in a patch that has those of every layer here.
       const auto isOwn = [&](const Ray& ray) { return ray.patch == place.patch; };
       const auto needles = std::count_if(corner.walls.begin(), corner.walls.end(), isOwn) +
                            std::count_if(corner.borders.begin(), corner.borders.end(), isOwn);
-      if (std::max(singularity.strength, turn) > 3 * accuracy_ || needles < (isStraight ? 1 : 2))
-        carver_.addBoxes(place, bands);
+      if (isSingular || needles < (isStraight ? 1 : 2)) carver_.addBoxes(place, bands);
+    }
+  }
+
+  double largestFan(const Corner& corner) const {
+    double reach = corner.size;
+    for (const Place& place : corner.places) {
+      const Derivatives derivatives = patchwork_.derivativesAt(place);
+      for (const Axis axis : allAxes)
+        reach =
+            std::min(reach, lengthOf(derivatives.first[axis]) * lengthOf(axis, patchwork_.frame()));
+      if (!analysis_.loads.sources[patchwork_.patches()[place.patch].region].isKnown())
+        reach = std::min(reach, fanBesideCallable * patchwork_.diameter());
+    }
+    return reach;
+  }
+
+  /// Gives the cells at a singular point a higher degree, or else puts fans in their place.
+  void resolveTips(const Corner& corner, const CornerProfile& profile,
+                   const std::multimap<int, Place>& taken) {
+    bool needsFans = false;
+    std::vector<std::pair<Cell*, int>> tips;
+    for (const Place& place : corner.places) {
+      for (Cell& cell : carver_.cellsOf(place.patch)) {
+        if (!cell.holds(place)) continue;
+        const PerAxis<double> halves = halfWidthsOf(patchwork_, cell);
+        const int degree =
+            profile.degreeOfTip(2 * std::max(halves[Axis::X], halves[Axis::Y]), accuracy_);
+        needsFans =
+            needsFans || degree > std::max(highestWithoutFan,
+                                           std::min(cell[Axis::X].degree, cell[Axis::Y].degree));
+        tips.emplace_back(&cell, std::min(degree, highestNearPoint));
+      }
+    }
+    if (needsFans && usesFans_) return addFans(corner, profile, taken);
+    for (const auto& [cell, degree] : tips) {
+      for (Interval& interval : cell->box.values)
+        interval.degree = std::max(interval.degree, degree);
+    }
+  }
+
+  void addFans(const Corner& corner, const CornerProfile& profile,
+               const std::multimap<int, Place>& taken) {
+    std::vector<Fan> fans = carver_.takeOutTips(corner.places, taken);
+    const auto offsetsOf = [&](const Fan& fan) {
+      const Derivatives d = patchwork_.derivativesAt(fan.apex);
+      std::array<Planar, 2> ends = fan.outerEdge();
+      for (Planar& end : ends) end = end.real() * d.first[Axis::X] + end.imag() * d.first[Axis::Y];
+      return ends;
+    };
+    double radius = 0;
+    for (const Fan& fan : fans)
+      radius = std::max(radius, lengthOf(offsetsOf(fan)[0] + offsetsOf(fan)[1]) / 2);
+    const CornerProfile::Rings rings = profile.ringsWithin(radius, accuracy_);
+    for (Fan& fan : fans) {
+      fan.power = rings.power;
+      std::vector<Cell> cells;
+      const auto [from, to] = offsetsOf(fan);
+      for (const Interval& ring : rings.intervals) {
+        const double share = std::pow(ring.upper.value(), fan.power);
+        cells.push_back(
+            {none,
+             {{ring,
+               Interval{0, 1, 1, profile.degreeAround(share * from, share * to, accuracy_)}}}});
+      }
+      carver_.addFan(fan, cells);
+    }
+  }
+
+  /// In the patches at the point, and in their neighbours.
+  void raiseDegreesNear(const Corner& corner, const CornerProfile& profile) {
+    std::set<int> patches;
+    for (const Place& place : corner.places) {
+      patches.insert(place.patch);
+      for (const Seam& seam : patchwork_.patches()[place.patch].seams.values) {
+        if (!seam.isWall()) patches.insert(seam.patch);
+      }
+    }
+    const Point point = patchwork_.pointAt(corner.places[0]);
+    for (const int patch : patches) {
+      for (Cell& cell : carver_.cellsOf(patch)) {
+        if (std::any_of(corner.places.begin(), corner.places.end(),
+                        [&](const Place& place) { return cell.holds(place); }))
+          continue;
+        const Sites ends =
+            patchwork_
+                .image(patch, {{Coordinates{cell[Axis::X].lower, cell[Axis::X].upper},
+                                Coordinates{cell[Axis::Y].lower, cell[Axis::Y].upper}}})
+                .sites;
+        const auto raise = [&](Axis axis, int from, int to) {
+          const int degree =
+              profile.degreeAlong(between(point, ends[from]), between(point, ends[to]), accuracy_);
+          cell[axis].degree = std::max(cell[axis].degree, std::min(degree, highestNearPoint));
+        };
+        for (const int k : {0, 1}) {
+          raise(Axis::X, k, k + 2);
+          raise(Axis::Y, 2 * k, 2 * k + 1);
+        }
+      }
     }
   }
 
@@ -107,24 +257,42 @@ class Planner {
   const Coefficients& coefficients_;
   const Patchwork& patchwork_;
   double accuracy_;
+  bool usesFans_;
   Sizing sizing_;
   Carver carver_;
 };
 
 }  // namespace
 
+MeshKind suitableKind(const Analysis& analysis, bool needsProduct) {
+  if (!analysis.patchwork->isRectangle())
+    return needsProduct ? MeshKind::LocalWithoutFans : MeshKind::Local;
+  const std::vector<Singularity>& points = analysis.irregularities->singularities;
+  const bool isMild = std::all_of(points.begin(), points.end(), [](const Singularity& point) {
+    return point.cause == Singularity::Cause::Shape;
+  });
+  return needsProduct || (analysis.coefficients.isClassic && isMild) ? MeshKind::Product
+                                                                     : MeshKind::Local;
+}
+
 long long mostUnknowns(const Mesh& first, const MeshOptions& options) {
   const bool followsShape = options.maximumUnknowns == MeshOptions().maximumUnknowns &&
                             !first.cells().patchwork().isRectangle();
-  return std::max<long long>(options.maximumUnknowns, followsShape ? 2 * first.unknowns() : 0);
+  // The richer solution may have twice as many.
+  return std::max<long long>(options.maximumUnknowns, followsShape ? 4 * first.unknowns() : 0);
 }
 
-Mesh firstMesh(const Analysis& analysis, const MeshOptions& options, bool isProduct) {
-  for (double accuracy = std::clamp(options.tolerance / 4, 1e-12, 0.01);; accuracy *= 10) {
+Mesh firstMesh(const Analysis& analysis, const MeshOptions& options, MeshKind kind) {
+  const bool isProduct = kind == MeshKind::Product;
+  constexpr double decade = 10;
+  for (double accuracy =
+           std::clamp(options.tolerance * (isProduct ? productAccuracy : localAccuracy),
+                      finestAccuracy, coarsestAccuracy);
+       ; accuracy *= decade) {
     Mesh mesh = isProduct ? firstProductMesh(analysis, options, accuracy)
-                          : Planner(analysis, options, accuracy).mesh();
+                          : Planner(analysis, options, accuracy, kind == MeshKind::Local).mesh();
     if (mesh.unknowns() <= mostUnknowns(mesh, options)) return mesh;
-    if (accuracy > 0.005)
+    if (2 * accuracy > coarsestAccuracy)
       return isProduct ? fitted(startingMesh(analysis.coefficients, analysis.loads, options),
                                 *analysis.patchwork)
                        : mesh;

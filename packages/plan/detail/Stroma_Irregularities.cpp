@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 
 #include "detail/Stroma_Exponent.hpp"
 
@@ -11,6 +12,35 @@ namespace {
 
 using Cause = Singularity::Cause;
 
+/// Data that differ by less than this share of their size do so by round-off.
+constexpr double roundOffShare = 1e-11;
+/// Angles, exponents and ratios of ν that differ by less are equal.
+constexpr double sameWithin = 1e-8;
+/// A share of a side that is next to its end, but off the point itself. Anchored coordinates can
+/// tell it on a rectangle; a curve passes its vertex only to round-off.
+constexpr double besideCorner = 1e-40;
+constexpr double besideCurvedCorner = 1e-13;
+/// A share of a patch that is clear of a border on which a formula may change branch.
+constexpr double withinPatch = 1e-9;
+
+/// Within this of a whole number n, r^λ is rⁿ plus (λ − n)·rⁿ ln r. Beyond the second exponent, u
+/// is so smooth that any mesh will do.
+constexpr double nearlyWhole = 0.1;
+constexpr double highestExponent = 4.5;
+/// The strength of r² ln r where a Robin wall meets a Dirichlet one at a right angle, as measured.
+constexpr double robinCornerStrength = 0.1;
+
+/// Along all walls together, formulas are searched for branches in so many steps, and α for steep
+/// rises in so many; but a patch gets the last at least.
+constexpr int branchSteps = 4000;
+constexpr int riseSteps = 804;
+constexpr int fewestSteps = 16;
+/// α rises steeply if it gains this share of its size in one such step.
+constexpr double steepRise = 0.2;
+
+/// Of the width of a layer, or of the domain: see Irregularities::jumpRadius.
+constexpr double jumpRadiusShare = 0.01;
+
 /// Across a jump the difference stays as the step shrinks; across a kink it shrinks too.
 /// `difference(n)` is that between the points n tiny steps to either side.
 template <class Difference>
@@ -18,11 +48,16 @@ bool jumps(Difference difference, double least) {
   return std::abs(difference(1)) > std::max(least, std::abs(difference(8)) / 2);
 }
 
-/// A whole exponent gives a polynomial, unless the data conflict and bring in a logarithm.
-double strengthOf(double exponent) {
-  const double strength =
-      exponent < 0.6 ? 1 : std::min(1.0, 3 * std::abs(exponent - std::round(exponent)));
-  return strength < 1e-8 ? 0 : strength;
+/// r^λ; but a whole exponent gives a polynomial, unless the data conflict and bring in a logarithm.
+/// `conflict(n)` is the strength of that with rⁿ.
+template <class Conflict>
+Singularity powerAt(const Corner& corner, double exponent, Conflict conflict) {
+  const double whole = std::round(exponent);
+  if (exponent > highestExponent) return {corner, Cause::Shape, exponent, 0};
+  if (whole == 0 || std::abs(exponent - whole) > nearlyWhole)
+    return {corner, Cause::Shape, exponent, 1};
+  const double strength = std::max(std::abs(exponent - whole), conflict(static_cast<int>(whole)));
+  return {corner, Cause::Shape, whole, strength < sameWithin ? 0 : strength};
 }
 
 class Inspection {
@@ -38,7 +73,7 @@ class Inspection {
         if (boundaryOf(ray) == none) continue;
         walls_.push_back(ray);
         if (!wallOf(ray).isDirichlet()) continue;
-        for (const double share : {1e-40, 0.15, 0.35, 0.55, 0.8, 1 - 1e-16})
+        for (const double share : {besideCorner, 0.15, 0.35, 0.55, 0.8, std::nextafter(1.0, 0)})
           sizeOfData_ =
               std::max(sizeOfData_, std::abs(valueAt(dataOf(ray), ray.at(share, frame_))));
       }
@@ -47,38 +82,39 @@ class Inspection {
 
   Singularity atCorner(const Corner& corner) const {
     if (corner.walls.size() != 2) return betweenMaterials(corner, wedgesOf(corner), std::nullopt);
-    const Ray& a = corner.walls[0];
-    const Ray& b = corner.walls[1];
-    const auto stepOf = [&](const Input& first, const Input& second) {
-      // A curve passes its vertex only to round-off.
-      const double step = patchwork_.isRectangle() ? 1e-40 : 1e-13;
-      return [&, step](int n) {
-        return valueAt(first, a.at(n * step, frame_)) - valueAt(second, b.at(n * step, frame_));
-      };
-    };
+    const bool isSwapped =
+        wallOf(corner.walls[1]).isDirichlet() && !wallOf(corner.walls[0]).isDirichlet();
+    const Ray& a = corner.walls[isSwapped ? 1 : 0];
+    const Ray& b = corner.walls[isSwapped ? 0 : 1];
     const int dirichlet =
         static_cast<int>(wallOf(a).isDirichlet()) + static_cast<int>(wallOf(b).isDirichlet());
-    if (dirichlet == 2 && jumps(stepOf(dataOf(a), dataOf(b)), 1e-11 * sizeOfData_))
+    if (dirichlet == 2 && differ(dataOf(a), a, dataOf(b), b, sizeOfData_))
       return {corner, Cause::DataJump, 0, 1};
-
     if (!corner.borders.empty()) {
       const Ray& first = corner.sectors[0].first;
       const Ray& last = a.patch == first.patch && a.side == first.side ? b : a;
       return betweenMaterials(corner, wedgesOf(corner),
                               {{wallOf(first).isDirichlet(), wallOf(last).isDirichlet()}});
     }
-    const double exponent = M_PI / corner.angle / (dirichlet == 1 ? 2 : 1);
-    const bool isStraight = std::abs(corner.angle - M_PI) < 1e-9;
-    if (dirichlet == 0 && isStraight &&
-        jumps(stepOf(wallOf(a).robin, wallOf(b).robin), 1e-11 / corner.size))
-      return {corner, Cause::RobinStep, 1, 1};
 
-    const bool losesThroughOne =
-        dirichlet == 1 && (wallOf(a).robin.constant() != 0.0 || wallOf(b).robin.constant() != 0.0);
-    if (losesThroughOne && strengthOf(exponent) == 0 && !loads_.exact)
-      return {corner, Cause::Shape, 2, 0.1};
-    if (exponent > 1.9 && dirichlet == 2 && conflictsAt(a, b)) return {corner, Cause::Shape, 2, 1};
-    return {corner, Cause::Shape, exponent, strengthOf(exponent)};
+    const double exponent = M_PI / corner.angle / (dirichlet == 1 ? 2 : 1);
+    const bool isStraight = std::abs(corner.angle - M_PI) < sameWithin;
+    const bool hasRobinStep =
+        dirichlet == 0 && differ(wallOf(a).robin, a, wallOf(b).robin, b, 1 / corner.size);
+    Singularity found = powerAt(corner, exponent, [&](int order) {
+      if (order == 1) return hasRobinStep || fluxConflicts(a, b) ? 1.0 : 0.0;
+      return order == 2 && dirichlet > 0 && sourceConflicts(a, b) ? 1.0 : 0.0;
+    });
+    if (found.exponent == 1 && found.strength == 1)
+      found.cause = hasRobinStep && isStraight ? Cause::RobinStep : Cause::FluxJump;
+    if (found.strength == 0 && dirichlet == 1 && wallOf(b).robin.constant() != 0.0 && !loads_.exact)
+      found = {corner, Cause::Shape, 2, robinCornerStrength};
+    if (isStraight && !loads_.exact)
+      found.curvatureStep = lengthOf(curvatureAt(a) - curvatureAt(b));
+    if (hasRobinStep)
+      found.robinLength =
+          1 / std::max(valueAt(wallOf(a).robin, beside(a)), valueAt(wallOf(b).robin, beside(b)));
+    return found;
   }
 
   /// Where the lines on which a rectangle's ν jumps cross, and where they meet a wall.
@@ -98,12 +134,12 @@ class Inspection {
       for (const double y : lines[Axis::Y]) {
         std::vector<Wedge> wedges;
         for (const Planar way : {Planar(1, 1), Planar(-1, 1), Planar(-1, -1), Planar(1, -1)}) {
-          const Point point{{x, 1e-12 * patchwork_.diameter() * way.real()},
-                            {y, 1e-12 * patchwork_.diameter() * way.imag()}};
+          const Point point{{x, roundOffShare * patchwork_.diameter() * way.real()},
+                            {y, roundOffShare * patchwork_.diameter() * way.imag()}};
           if (patchwork_.locate(point)) wedges.push_back({M_PI_2, diffusion.at(point)});
         }
         const auto differs = [&](const Wedge& wedge) {
-          return std::abs(wedge.diffusion / wedges[0].diffusion - 1) > 1e-8;
+          return std::abs(wedge.diffusion / wedges[0].diffusion - 1) > sameWithin;
         };
         if (std::none_of(wedges.begin(), wedges.end(), differs)) continue;
         const Corner corner{
@@ -122,26 +158,80 @@ class Inspection {
   std::vector<Singularity> alongWalls() const {
     std::vector<Singularity> found;
     for (const Ray& ray : walls_) {
+      const Input& alpha = wallOf(ray).robin;
+      const std::vector<double> steps =
+          jumpsAlong(alpha, ray, roundOffShare / patchwork_.diameter());
+      for (const double at : steps) {
+        Singularity& step =
+            found.emplace_back(Singularity{pointOn(ray, at), Cause::RobinStep, 1, 1});
+        step.robinLength =
+            1 / alpha.spread(sitesAlong(ray, {{at, -withinPatch}, {at, withinPatch}}));
+      }
+      if (steps.empty() && !alpha.constant()) addSteepSteps(alpha, ray, found);
       const bool isDirichlet = wallOf(ray).isDirichlet();
-      const Input& input = isDirichlet ? dataOf(ray) : wallOf(ray).robin;
-      if (input.constant()) continue;
-      const std::size_t before = found.size();
-      for (const double at : jumpsAlong(
-               input, ray, isDirichlet ? 1e-11 * sizeOfData_ : 1e-11 / patchwork_.diameter()))
-        found.push_back({pointOn(ray, at), isDirichlet ? Cause::DataJump : Cause::RobinStep,
-                         isDirichlet ? 0.0 : 1.0, 1});
-      if (!isDirichlet && found.size() == before) addSteepSteps(input, ray, found);
+      const double size = isDirichlet
+                              ? sizeOfData_
+                              : dataOf(ray).spread(sitesAlong(
+                                    ray, evenlyAlong(tangentOf(ray.side), frame_, fewestSteps)));
+      for (const double at : jumpsAlong(dataOf(ray), ray, roundOffShare * size)) {
+        if (std::count(steps.begin(), steps.end(), at) == 0)
+          found.push_back({pointOn(ray, at), isDirichlet ? Cause::DataJump : Cause::FluxJump,
+                           isDirichlet ? 0.0 : 1.0, 1});
+      }
     }
     return found;
   }
 
  private:
+  Place beside(const Ray& ray, int steps = 1) const {
+    return ray.at(steps * (patchwork_.isCartesian(ray.patch) ? besideCorner : besideCurvedCorner),
+                  frame_);
+  }
+
+  /// Whether two inputs of about this size jump from one ray to the other.
+  bool differ(const Input& first, const Ray& a, const Input& second, const Ray& b,
+              double size) const {
+    return jumps(
+        [&](int n) { return valueAt(first, beside(a, n)) - valueAt(second, beside(b, n)); },
+        roundOffShare * size);
+  }
+
+  /// Towards the centre of curvature, at the corner.
+  Planar curvatureAt(const Ray& ray) const {
+    const Derivatives d = patchwork_.derivativesAt(ray.at(0, frame_));
+    const Planar tangent = d.first[tangentOf(ray.side)];
+    return Planar(0, 1) * tangent * cross(tangent, d.second[tangentOf(ray.side)]) /
+           std::pow(std::norm(tangent), 2);
+  }
+
+  /// Whether two walls ask for different slopes, where the angle leaves room for only one. If one
+  /// is a Dirichlet wall, it is the first.
+  bool fluxConflicts(const Ray& a, const Ray& b) const {
+    if (loads_.exact && dataOf(b).parameter() == exactParameter) return false;
+    const auto valueOf = [&](const Ray& ray) { return valueAt(dataOf(ray), beside(ray)); };
+    if (!wallOf(a).isDirichlet())
+      return differ(dataOf(a), a, dataOf(b), b, std::abs(valueOf(a)) + std::abs(valueOf(b)));
+    // A difference over this share of a side gives the slope to the second share of the data's own.
+    constexpr double step = 1e-7;
+    constexpr double accuracy = 1e-4;
+    const auto slopeOf = [&](const Ray& ray) {
+      const double length = lengthOf(
+          between(patchwork_.pointAt(beside(ray)), patchwork_.pointAt(ray.at(step, frame_))));
+      return (valueAt(dataOf(ray), ray.at(step, frame_)) - valueOf(ray)) / length;
+    };
+    const double rival = wallOf(b).isDirichlet()
+                             ? slopeOf(b)
+                             : valueOf(b) - valueAt(wallOf(b).robin, beside(b)) * valueOf(a);
+    return std::abs(slopeOf(a) + rival) >
+           accuracy * (std::abs(rival) + sizeOfData_ / patchwork_.diameter());
+  }
+
   std::vector<Wedge> wedgesOf(const Corner& corner) const {
     std::vector<Wedge> wedges;
     for (std::size_t i = 0; i < corner.sectors.size() && !corner.borders.empty(); ++i) {
-      Place place = corner.sectors[i].first.at(1e-9, frame_);
+      Place place = corner.sectors[i].first.at(withinPatch, frame_);
       const Side side = corner.sectors[i].first.side;
-      place.at[normalOf(side)].offset -= outwardSign(side) * 1e-9;
+      place.at[normalOf(side)].offset -= outwardSign(side) * withinPatch;
       wedges.push_back(
           {corner.sectors[i].angle,
            valueAt(coefficients_.materialOf(patchwork_, place.patch).diffusion, place)});
@@ -153,9 +243,11 @@ class Inspection {
   Singularity betweenMaterials(const Corner& corner, const std::vector<Wedge>& wedges,
                                const std::optional<std::array<bool, 2>>& isDirichlet) const {
     const double exponent = wedges.empty() ? 2 : leastExponent(wedges, isDirichlet);
-    if (strengthOf(exponent) > 1e-5) return {corner, Cause::Shape, exponent, strengthOf(exponent)};
+    if (const Singularity found = powerAt(corner, exponent, [](int) { return 0.0; });
+        found.strength > std::sqrt(sameWithin))
+      return found;
     const double conflict = loads_.exact ? 0 : isDirichlet ? 1 : std::min(corner.bend, 1.0);
-    return {corner, Cause::Shape, 2, conflict < 1e-8 ? 0 : conflict};
+    return {corner, Cause::Shape, 2, conflict < sameWithin ? 0 : conflict};
   }
 
   int boundaryOf(const Ray& ray) const {
@@ -174,7 +266,7 @@ class Inspection {
   }
 
   /// Whether the equation and the Dirichlet data may ask for different things at a corner.
-  bool conflictsAt(const Ray& ray, const Ray& other) const {
+  bool sourceConflicts(const Ray& ray, const Ray& other) const {
     if (loads_.exact && dataOf(ray).parameter() == exactParameter) return false;
     const int region = patchwork_.patches()[ray.patch].region;
     const Material& material = coefficients_.materials[region];
@@ -184,8 +276,9 @@ class Inspection {
     const auto sourceAt = [&](double share) {
       return loads_.sources[region].unchecked(siteAt(patchwork_.pointAt(ray.at(share, frame_))))[0];
     };
-    const double sink = valueAt(material.reaction, ray.at(1e-40, frame_)) * *dataOf(ray).constant();
-    return !(std::abs(sourceAt(1e-40) - sink) <= 1e-12 * std::abs(sourceAt(0.4)));
+    const double sink =
+        valueAt(material.reaction, ray.at(besideCorner, frame_)) * *dataOf(ray).constant();
+    return !(std::abs(sourceAt(besideCorner) - sink) <= roundOffShare * std::abs(sourceAt(0.5)));
   }
 
   Corner pointOn(const Ray& ray, double along) const {
@@ -198,17 +291,22 @@ class Inspection {
   }
 
   int stepsAlong(int forAll) const {
-    return std::max(16, forAll * 4 / static_cast<int>(std::max<std::size_t>(walls_.size(), 4)));
+    return std::max(fewestSteps,
+                    forAll / static_cast<int>(std::max<std::size_t>(walls_.size(), 4)));
   }
 
   std::vector<double> jumpsAlong(const Input& input, const Ray& ray, double least) const {
+    if (input.constant()) return {};
     const Axis axis = tangentOf(ray.side);
-    std::vector<double> points = input.branchPoints(
-        [&](const Coordinates& along) { return sitesAlong(ray, along); },
-        positionOf(lowerSide(axis), frame_), positionOf(upperSide(axis), frame_), stepsAlong(1000));
+    std::vector<double> points =
+        input.branchPoints([&](const Coordinates& along) { return sitesAlong(ray, along); },
+                           positionOf(lowerSide(axis), frame_), positionOf(upperSide(axis), frame_),
+                           stepsAlong(branchSteps));
     const auto isSmooth = [&](double at) {
-      const double step = (patchwork_.isRectangle() ? 1e-15 : 1e-13) *
-                          std::max(std::abs(at), lengthOf(axis, frame_));
+      const double step =
+          (patchwork_.isCartesian(ray.patch) ? 4 * std::numeric_limits<double>::epsilon()
+                                             : besideCurvedCorner) *
+          std::max(std::abs(at), lengthOf(axis, frame_));
       return !jumps(
           [&](int n) {
             const std::vector<double> values =
@@ -223,9 +321,8 @@ class Inspection {
     return points;
   }
 
-  /// Where α changes by a fifth of its size between two of some 200 samples.
   void addSteepSteps(const Input& alpha, const Ray& ray, std::vector<Singularity>& found) const {
-    const Coordinates along = evenlyAlong(tangentOf(ray.side), frame_, stepsAlong(201) | 1);
+    const Coordinates along = evenlyAlong(tangentOf(ray.side), frame_, stepsAlong(riseSteps) | 1);
     const std::vector<double> values =
         alpha.sample(sitesAlong(ray, Coordinates(along.begin() + 1, along.end() - 1)));
     const double size = *std::max_element(values.begin(), values.end());
@@ -233,11 +330,11 @@ class Inspection {
       return valueAt(alpha, placeOn(ray.patch, ray.side, frame_, position));
     };
     for (std::size_t i = 1; i < values.size(); ++i) {
-      if (!(std::abs(values[i] - values[i - 1]) > size / 5)) continue;
+      if (!(std::abs(values[i] - values[i - 1]) > steepRise * size)) continue;
       const auto crossing = [&](double share) {
         const double level = values[i - 1] + share * (values[i] - values[i - 1]);
         std::array<double, 2> ends{along[i].value(), along[i + 1].value()};
-        for (int step = 0; step < 60; ++step) {
+        for (int step = 0; step < std::numeric_limits<double>::digits; ++step) {
           const double middle = (ends[0] + ends[1]) / 2;
           ends[(at(middle) < level) == (values[i - 1] < level) ? 0 : 1] = middle;
         }
@@ -285,7 +382,7 @@ Irregularities::Irregularities(const Coefficients& coefficients, const Loads& lo
     length =
         std::min({length, std::sqrt(diffusion / material.reaction.at(point)), diffusion / speed});
   }
-  jumpRadius = length / 100;
+  jumpRadius = jumpRadiusShare * length;
 }
 
 std::vector<Point> Irregularities::pointsOf(Cause cause) const {

@@ -8,6 +8,9 @@
 namespace Stroma::detail {
 namespace {
 
+constexpr int samplesOnWall = 33;
+constexpr int samplesOnPatch = 9;
+
 /// The coefficients at a point, with b split about a line.
 struct Local {
   /// A flow along the line thins a layer as a reaction would, over the length of the domain.
@@ -27,6 +30,11 @@ struct Local {
   double sink;
   double outflow;
 };
+
+/// A rectangle's side is the whole of a wall, and any other patch's only a part.
+int samplesAlong(const Patchwork& patchwork) {
+  return patchwork.patches().size() == 1 ? samplesOnWall : samplesOnPatch;
+}
 
 /// Points along a line, just behind it, as a coefficient may jump on it.
 Image pointsBehind(const Patchwork& patchwork, const PatchLine& line, int count,
@@ -59,10 +67,8 @@ double classicWidth(const Coefficients& coefficients, const Patchwork& patchwork
 
 std::vector<Local> localsAlong(const Material& material, const Patchwork& patchwork,
                                const PatchLine& line) {
-  const Image points = pointsBehind(patchwork, line,
-                                    material.isPlain()        ? 1
-                                    : patchwork.isRectangle() ? 33
-                                                              : 9);
+  const Image points =
+      pointsBehind(patchwork, line, material.isPlain() ? 1 : samplesAlong(patchwork));
   const std::vector<double> nu = material.diffusion.sample(points.sites);
   const std::vector<double> a = material.reaction.sample(points.sites);
   const std::vector<double> bx = material.velocity[Axis::X].sample(points.sites);
@@ -228,6 +234,12 @@ Layer linearLayer(const Coefficients& coefficients, const Loads& loads, const Pa
 
 }  // namespace
 
+double thinnestOf(const Layer& layer) {
+  double thinnest = HUGE_VAL;
+  for (const Decay& decay : layer) thinnest = std::min(thinnest, decay.width);
+  return thinnest;
+}
+
 Layer layerAt(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
               const PatchLine& line) {
   const Material& material = coefficients.materialOf(patchwork, line.patch);
@@ -257,26 +269,40 @@ double layerWidth(const Coefficients& coefficients, const Patchwork& patchwork,
 double misfitAt(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
                 const PatchLine& line) {
   const Patch& patch = patchwork.patches()[line.patch];
+  const Seam& seam = patch.seams[line.side];
+  const int across = seam.isWall() ? patch.region : patchwork.patches()[seam.patch].region;
   const Material& material = coefficients.materials[patch.region];
-  if (material.flows() || material.kinetics) return 1;
-  const Input& data = loads.walls[patch.seams[line.side].boundary].value;
-  const Input& source = loads.sources[patch.region];
-  const bool isConstant = material.isPlain() && data.constant() && source.constant();
-  const Sites sites = pointsBehind(patchwork, line,
-                                   isConstant                ? 1
-                                   : patchwork.isRectangle() ? 33
-                                                             : 9,
-                                   0)
-                          .sites;
-  const std::vector<double> g = data.unchecked(sites);
-  const std::vector<double> f = source.unchecked(sites);
-  const std::vector<double> a = material.reaction.unchecked(sites);
+  if (material.flows() || coefficients.materials[across].flows() ||
+      (material.kinetics && seam.isWall()))
+    return 1;
+  const bool isConstant = seam.isWall() && material.isPlain() &&
+                          loads.walls[seam.boundary].constant() &&
+                          loads.sources[patch.region].constant();
+  const Sites sites =
+      pointsBehind(patchwork, line, isConstant ? 1 : samplesAlong(patchwork), 0).sites;
+  const auto outerIn = [&](int region) {
+    const Material& own = coefficients.materials[region];
+    if (own.kinetics) return outerSolution(own, loads.sources[region], sites, HUGE_VAL);
+    std::vector<double> f = loads.sources[region].unchecked(sites);
+    const std::vector<double> a = own.reaction.unchecked(sites);
+    std::transform(f.begin(), f.end(), a.begin(), f.begin(), std::divides<>());
+    return f;
+  };
+  // A formula that branches on the border may take the wrong side's value there.
+  const auto mayJump = [&](int region) {
+    return loads.sources[region].mayJump() || coefficients.materials[region].reaction.mayJump() ||
+           !coefficients.materials[region].patterns.empty();
+  };
+  if (!seam.isWall() && (mayJump(patch.region) || mayJump(across))) return 1;
+  const std::vector<double> outer = outerIn(patch.region);
+  const std::vector<double> rival =
+      seam.isWall() ? loads.walls[seam.boundary].value.unchecked(sites) : outerIn(across);
   double misfit = 0;
   double size = std::numeric_limits<double>::min();
-  for (std::size_t i = 0; i < g.size(); ++i) {
-    if (!std::isfinite(g[i] - f[i] / a[i])) return 1;
-    misfit = std::max(misfit, std::abs(g[i] - f[i] / a[i]));
-    size = std::max({size, std::abs(g[i]), std::abs(f[i] / a[i])});
+  for (std::size_t i = 0; i < outer.size(); ++i) {
+    if (!std::isfinite(rival[i] - outer[i])) return 1;
+    misfit = std::max(misfit, std::abs(rival[i] - outer[i]));
+    size = std::max({size, std::abs(rival[i]), std::abs(outer[i])});
   }
   return misfit / size;
 }

@@ -16,11 +16,15 @@ struct Decay {
 /// There are several widths where the flow turns, or where a nonlinear reaction slows down.
 using Layer = std::vector<Decay>;
 
+/// Infinite if there is none.
+double thinnestOf(const Layer& layer);
+
 Layer layerAt(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
               const PatchLine& line);
 
-/// The largest |g − f/a| on a Dirichlet wall, over the larger of the two: the height of its layer.
-/// It is 1 where the equation has other terms.
+/// The height of the layer at a Dirichlet wall or a border: the largest gap between f/a and the
+/// wall's value, or the other side's f/a, over the larger of the two. It is 1 where there is a
+/// flow.
 double misfitAt(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
                 const PatchLine& line);
 

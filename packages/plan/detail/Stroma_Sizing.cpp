@@ -9,20 +9,27 @@
 namespace Stroma::detail {
 namespace {
 
-double thinnestOf(const Layer& layer) {
-  double thinnest = HUGE_VAL;
-  for (const Decay& decay : layer) thinnest = std::min(thinnest, decay.width);
-  return thinnest;
-}
+/// Smooth data are taken to change by a factor e over this share of the domain, and a curved map to
+/// take this many more degrees.
+constexpr double dataLength = 0.5;
+constexpr int forCurvedMap = 2;
+/// Where diffusion reaches across a cell, its modes fall by this factor, or faster if it is smaller
+/// than the second share of the domain.
+constexpr double diffusionRate = 6;
+constexpr double smallCell = 0.15;
+
+/// A Dirichlet wall's layer is planned this many times as high as its samples show.
+constexpr double misfitMargin = 30;
+/// Elsewhere a layer mends a slope, which is about u over this share of the domain.
+constexpr double slopeLength = 0.25;
+
+/// On a rectangle, the layers at a corner are those of this share of its size.
+constexpr double besideCorner = 1e-3;
+/// A box in a patch whose angle is below the first or the second, in radians, needs so many more
+/// degrees.
+constexpr std::array<std::pair<double, int>, 2> forSkewBoxes{{{0.9, 3}, {1.2, 2}}};
 
 }  // namespace
-
-Analysis::Analysis(const Problem& problem, const MeshOptions& options)
-    : coefficients(problem), loads(problem, coefficients) {
-  validate(options, *coefficients.domain);
-  patchwork = problem.shape ? problem.shape->patchwork(options.size) : coefficients.domain;
-  irregularities = std::make_shared<const Irregularities>(coefficients, loads, *patchwork);
-}
 
 int Sizing::bulkDegree(const Cell& cell) const {
   const PerAxis<double> halves = halfWidthsOf(patchwork_, cell);
@@ -32,12 +39,14 @@ int Sizing::bulkDegree(const Cell& cell) const {
   const double layer = std::sqrt(material.diffusion.at(centre) / material.reaction.at(centre));
   int degree = 2;
   if (!hasPlainData(cell.patch))
-    degree = degreeForDecay(2 * size / patchwork_.diameter(), accuracy_) +
-             (patchwork_.patches()[cell.patch].isCurved() ? 2 : 0);
+    degree = degreeForDecay(size / (dataLength * patchwork_.diameter()), accuracy_) +
+             (patchwork_.isCurved(cell.patch) ? forCurvedMap : 0);
   // A layer that needles cannot hold reaches into every cell.
-  if (-layer * std::log(accuracy_) > 0.5 * std::min(halves[Axis::X], halves[Axis::Y]))
+  if (-layer * std::log(accuracy_) > std::min(halves[Axis::X], halves[Axis::Y]) / 2)
     degree = std::max(
-        degree, degreeForRate(6 * std::max(1.0, 0.15 * patchwork_.diameter() / size), accuracy_));
+        degree,
+        degreeForRate(diffusionRate * std::max(1.0, smallCell * patchwork_.diameter() / size),
+                      accuracy_));
   return degree;
 }
 
@@ -46,28 +55,29 @@ bool Sizing::hasPlainData(int patch) const {
   return coefficients_.materials[region].isPlain() && analysis_.loads.sources[region].constant();
 }
 
-const Seam* Sizing::wallAt(const PatchLine& line) const {
-  const Seam& seam = patchwork_.patches()[line.patch].seams[line.side];
-  return seam.isWall() && line.position - positionOf(line.side, patchwork_.frame()) == 0 ? &seam
-                                                                                         : nullptr;
+const Seam* Sizing::seamAt(const PatchLine& line) const {
+  return line.position - positionOf(line.side, patchwork_.frame()) == 0
+             ? &patchwork_.patches()[line.patch].seams[line.side]
+             : nullptr;
 }
 
 Layer Sizing::layerOf(const PatchLine& line) const {
   Layer layer = layerAt(coefficients_, analysis_.loads, patchwork_, line);
-  const Seam* wall = wallAt(line);
-  if (wall != nullptr && coefficients_.walls[wall->boundary].isDirichlet() && !layer.empty()) {
-    const double share =
-        std::min(1.0, 30 * misfitAt(coefficients_, analysis_.loads, patchwork_, line));
-    for (Decay& decay : layer) decay.height *= share;
+  const Seam* seam = seamAt(line);
+  if (seam == nullptr || layer.empty()) return layer;
+  const double slope = 1 / (slopeLength * patchwork_.diameter());
+  const bool isLevel = hasPlainData(line.patch) || coefficients_.isNonlinear();
+  if (!seam->isWall() || coefficients_.walls[seam->boundary].isDirichlet()) {
+    const double share = misfitMargin * misfitAt(coefficients_, analysis_.loads, patchwork_, line);
+    for (auto& [width, height] : layer)
+      height *= std::min(1.0, share + (seam->isWall() ? 0 : width * slope));
     return layer;
   }
-  if (wall == nullptr || analysis_.loads.walls[wall->boundary].constant() != 0.0) return layer;
+  if (analysis_.loads.walls[seam->boundary].constant() != 0.0) return layer;
   // At any other wall the layer only mends a slope, or the loss through it.
-  const std::optional<double> alpha = coefficients_.walls[wall->boundary].robin.constant();
-  const bool isLevel = hasPlainData(line.patch) || coefficients_.isNonlinear();
+  const std::optional<double> alpha = coefficients_.walls[seam->boundary].robin.constant();
   for (auto& [width, height] : layer)
-    height *=
-        alpha ? std::min(1.0, width * (*alpha + (isLevel ? 0 : 4 / patchwork_.diameter()))) : 1;
+    height *= alpha ? std::min(1.0, width * (*alpha + (isLevel ? 0 : slope))) : 1;
   return layer;
 }
 
@@ -81,16 +91,16 @@ Layer Sizing::layersAt(const Corner& corner) const {
   for (const Side side : allSides) {
     const Coordinate position = corner.places[0].at[normalOf(side)];
     const bool hasRoom = position - positionOf(opposite(side), patchwork_.frame()) != 0;
-    if (corner.walls.empty() && patchwork_.isRectangle() && hasRoom)
+    if (corner.walls.empty() && patchwork_.isCartesian(0) && hasRoom)
       lines.push_back({0, side, position});
   }
   Layer all;
 
   for (PatchLine line : lines) {
-    if (patchwork_.isRectangle() && !coefficients_.isClassic) {
+    if (patchwork_.isCartesian(line.patch) && !coefficients_.isClassic) {
       const double along = corner.places[0].at[tangentOf(line.side)].value();
-      line.from = along - 1e-3 * corner.size;
-      line.to = along + 1e-3 * corner.size;
+      line.from = along - besideCorner * corner.size;
+      line.to = along + besideCorner * corner.size;
     }
     const Layer layer = layerOf(line);
 
@@ -104,62 +114,30 @@ Layer Sizing::layersAt(const Corner& corner) const {
   return all;
 }
 
-Bands Sizing::boxesFor(const Singularity& singularity) const {
-  const Corner& corner = singularity.corner;
-  const Layer layer = layersAt(corner);
+Bands Sizing::boxesFor(const Corner& corner, const Layer& layer) const {
   Bands bands = needlesFor(layer, accuracy_);
-  const bool isBetweenThinLayers = !layer.empty() &&
-                                   singularity.cause == Singularity::Cause::Shape &&
-                                   thinnestOf(layer) < 1e-2 * corner.size;
-  if (bands.empty() && isBetweenThinLayers) return {};
+  const auto* const skew =
+      std::find_if(forSkewBoxes.begin(), forSkewBoxes.end(),
+                   [&](const auto& rule) { return corner.sharpest < rule.first; });
   for (Band& band : bands) {
     band.reach *= boxWidening(corner.sharpest);
-    band.degree += corner.sharpest < 0.9 ? 3 : corner.sharpest < 1.2 ? 2 : 0;
+    band.degree += skew != forSkewBoxes.end() ? skew->second : 0;
   }
   bands.erase(bands.begin(), std::find_if(bands.begin(), bands.end(), [&](const Band& band) {
                 return band.reach < corner.size;
               }));
-  if (singularity.strength == 0) return bands;
-  if (bands.empty()) bands.push_back({corner.size, 3});
-  if (bands.size() > 1 && singularity.exponent < 1 && singularity.strength > 0.3)
-    bands[0].degree += 1;
-  gradeTowards(singularity, std::min(thinnestOf(layer), corner.size), bands);
   return bands;
 }
 
-/// Adds boxes until the innermost holds less of the singular part than the accuracy.
-void Sizing::gradeTowards(const Singularity& singularity, double length, Bands& bands) const {
-  const bool isJump = singularity.cause == Singularity::Cause::DataJump;
-  const auto sizeWithin = [&](double reach) {
-    if (isJump) return std::min(1.0, std::pow(reach / analysis_.irregularities->jumpRadius, 2));
-    return singularity.strength * std::pow(std::min(1.0, reach / length), singularity.exponent);
-  };
-  // A logarithm times r² is so mild that its rings may be few, and its modes fall faster.
-  const bool isMild = !isJump && singularity.exponent >= 2 && singularity.corner.sharpest > 1.5;
-  const double ratio = isMild ? 0.2 : boxGrading;
-  const auto errorOfTip = [&](double reach) {
-    return isJump   ? 0.04 * sizeWithin(reach)
-           : isMild ? 3.5e-5 * singularity.strength * std::pow(reach / length, 2)
-                    : 3 * sizeWithin(reach / 25);
-  };
-  while (errorOfTip(bands.back().reach) > accuracy_ &&
-         bands.back().reach > std::max(singularity.smallest, 1e-40 * length)) {
-    Band& ring = bands.back();
-    const double inner = ratio * ring.reach;
-    const double size = sizeWithin(ring.reach) * std::exp(-std::min(inner / length, 30.0));
-    const int forLayer =
-        isMild ? degreeForDecay((ring.reach - inner) / length,
-                                accuracy_ * std::exp(std::min(inner / length, 30.0)))
-               : ring.degree + (singularity.exponent < 1 && singularity.strength > 0.3 ? 2 : 0);
-    ring.degree = std::max(ring.reach > length ? forLayer : 0,
-                           ringDegree((isMild ? 3.5 : 1) * accuracy_ / size, ratio));
-    // Below r¹ the errors of the rings add up, and a higher degree is cheap where it is low.
-    if (singularity.exponent < 1 && ring.degree < 8) ++ring.degree;
-    const int ofTip =
-        length < singularity.corner.size ? degreeForDecay(inner / length, accuracy_) : 0;
-    bands.push_back(
-        {inner, singularity.smallest > 0 ? ring.degree : std::max(isMild ? 9 : 4, ofTip)});
-  }
+CornerProfile Sizing::profileAt(const Singularity& singularity, const Layer& layer) const {
+  const std::vector<Ray>& walls = singularity.corner.walls;
+  const bool isHeld = !singularity.corner.borders.empty() || std::any_of(walls.begin(), walls.end(), [&](const Ray& ray) {
+    const int boundary = patchwork_.patches()[ray.patch].seams[ray.side].boundary;
+    const Wall& wall = coefficients_.walls[boundary];
+    return wall.isDirichlet() || wall.robin.constant() != 0.0 ||
+           analysis_.loads.walls[boundary].constant() != 0.0;
+  });
+  return {singularity, layer, isHeld, patchwork_.diameter()};
 }
 
 }  // namespace Stroma::detail

@@ -1,22 +1,10 @@
 #pragma once
 
-#include <memory>
-
-#include "Stroma_MeshOptions.hpp"
+#include "detail/Stroma_Analysis.hpp"
 #include "detail/Stroma_Bands.hpp"
-#include "detail/Stroma_Irregularities.hpp"
+#include "detail/Stroma_CornerProfile.hpp"
 
 namespace Stroma::detail {
-
-/// All that is known of a problem before it is solved.
-struct Analysis {
-  Analysis(const Problem& problem, const MeshOptions& options);
-
-  Coefficients coefficients;
-  Loads loads;
-  std::shared_ptr<const Patchwork> patchwork;
-  std::shared_ptr<const Irregularities> irregularities;
-};
 
 /// What a mesh is likely to need for an accuracy, a share of the largest |u|.
 class Sizing {
@@ -27,18 +15,25 @@ class Sizing {
         patchwork_(*analysis.patchwork),
         accuracy_(accuracy) {}
 
+  double accuracy() const { return accuracy_; }
+
   /// A guess, as only a solve tells how smooth the data are.
   int bulkDegree(const Cell& cell) const;
+
   /// With heights as shares of |u|.
   Layer layerOf(const PatchLine& line) const;
-  /// They hold the layers that end there, and the singular part of u.
-  Bands boxesFor(const Singularity& singularity) const;
+
+  /// Those of all lines that end at a corner.
+  Layer layersAt(const Corner& corner) const;
+
+  /// The boxes that hold those. There may be none.
+  Bands boxesFor(const Corner& corner, const Layer& layer) const;
+
+  CornerProfile profileAt(const Singularity& singularity, const Layer& layer) const;
 
  private:
   bool hasPlainData(int patch) const;
-  const Seam* wallAt(const PatchLine& line) const;
-  Layer layersAt(const Corner& corner) const;
-  void gradeTowards(const Singularity& singularity, double length, Bands& bands) const;
+  const Seam* seamAt(const PatchLine& line) const;
 
   const Analysis& analysis_;
   const Coefficients& coefficients_;

@@ -88,6 +88,7 @@ void Condenser::addEdges(const Element& element, const View& matrix) {
   for (const Side side : allSides) {
     const Axis normal = normalOf(side);
     const int n = element.modes(other(normal));
+    if (grams[side].size() == 0) continue;
     for (const int a : {0, 1}) {
       for (const int b : {0, 1}) {
         const auto part = grams[side].block(a * n, b * n, n, n);

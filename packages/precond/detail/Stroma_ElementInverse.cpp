@@ -220,7 +220,7 @@ class ElementBlock {
 
 }  // namespace
 
-std::unique_ptr<Inverse> makeElementInverse(const Form& form, const std::vector<bool>& isChosen) {
+std::unique_ptr<Inverse> diagonalise(const Form& form, const std::vector<bool>& isChosen) {
   auto inverse = std::make_unique<FastDiagonalization>(form.layout());
   // Plain elements of the same shape share their bases and their diagonal.
   std::map<decltype(std::declval<ElementBlock>().lineKey(Axis::X)), const Eigenbasis*> knownBases;

@@ -46,7 +46,7 @@ class CondensedInverse : public Inverse {
         factorOf_(isChosen.size()) {
     std::vector<bool> isLeft = isChosen;
     isLeft.flip();
-    rest_ = makeElementInverse(form, isLeft);
+    rest_ = diagonalise(form, isLeft);
 
     std::vector<const Element*> chosen;
     for (const Element& element : layout_.elements()) {
@@ -202,6 +202,14 @@ bool isCrowded(const ElementScales& scales) {
                    scales.size() < 30 * layer);
 }
 
+std::unique_ptr<Inverse> makeElementInverse(const Form& form) {
+  if (form.layout().patchwork().fans().empty()) return diagonalise(form);
+  std::vector<bool> isInFan;
+  for (const Element& element : form.layout().elements())
+    isInFan.push_back(form.terms()[element].isCollocated);
+  return condensed(form, isInFan, false);
+}
+
 std::unique_ptr<Inverse> makeExactElementInverse(const Form& form) {
   return condensed(form, std::vector(form.layout().elements().size(), true), false);
 }
@@ -213,7 +221,8 @@ std::unique_ptr<Inverse> makeSkeletonInverse(const Form& form) {
 std::unique_ptr<Inverse> makeClusterInverse(const Form& form) {
   std::vector<bool> isChosen;
   for (const Element& element : form.layout().elements())
-    isChosen.push_back(isCrowded(form.terms()[element].scales));
+    isChosen.push_back(form.terms()[element].isCollocated ||
+                       isCrowded(form.terms()[element].scales));
   return condensed(form, isChosen, true);
 }
 

@@ -36,9 +36,16 @@ std::vector<double> onSide(const Link& link, const std::vector<double>& points) 
 
 TermTable::Approach TermTable::approachTo(const Element& element, const Link& link) {
   const InteriorTerm& term = (*this)[element];
-  const ElementScales& scales = term.scales;
-  Approach approach{link.share * scales.halfWidth[tangentOf(link.side)],
-                    scales.halfWidth[normalOf(link.side)],
+  const double outerEnd =
+      normalOf(link.side) == Axis::X ? outwardSign(link.side) : link.start + 2 * link.share;
+  const ElementScales scales =
+      term.isCollocated ? term.scales.shrunk(shrinkingAt(layout_.patchwork(),
+                                                         layout_.cellOf(element), {outerEnd})[0])
+                        : term.scales;
+  const double halfLength = link.share * scales.halfWidth[tangentOf(link.side)];
+  Approach approach{halfLength,
+                    halfLength,
+                    term.scales.halfWidth[normalOf(link.side)],
                     scales.size(),
                     scales.diffusion,
                     scales.reaction,
@@ -77,6 +84,13 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
         diffusion[i] * dot(map.normal(i, link.side), map[i].gradient(tangentOf(link.side)));
   }
   approach.halfLength = meanOf(speeds, rule);
+  if ((*this)[element].isCollocated && normalOf(link.side) == Axis::Y) {
+    std::vector<double> shares = shrinkingAt(patchwork, cell, along);
+    entries(shares) /= shrinkingAt(patchwork, cell, {link.start + 2 * link.share})[0];
+    traceMap.factors *= entries(shares).matrix().asDiagonal();
+    entries(speeds) /= entries(shares);
+  }
+  approach.normLength = meanOf(speeds, rule);
   approach.halfWidthAcross = 1 / meanOf(slopes, rule);
   approach.diffusion = material.diffusion.constant().value_or(meanOf(diffusion, rule));
   if (material.flows()) {
@@ -88,7 +102,8 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
   }
   EdgeTerm& edge = edges_[link.number];
   edge.traceMap = &traceMap;
-  if (patchwork.patches()[cell.patch].seams[link.side].arc != none || !link.isWall())
+  if (patchwork.patches()[cell.patch].seams[link.side].arc != none || !link.isWall() ||
+      (*this)[element].isCollocated)
     edge.measure =
         &unshared_.emplace_back(product({speeds.data(), 1, link.modes}, view(rule.projection)));
 }
@@ -136,7 +151,8 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
   const auto layerRateOf = [&](const Approach& a) {
     return std::max(std::sqrt(a.reaction / a.diffusion), outflow / a.diffusion);
   };
-  const double halfSide = edge.halfLength / std::max(link.share, link.otherShare);
+  const double h = (own.normLength + across.normLength) / 2;
+  const double halfSide = h / std::max(link.share, link.otherShare);
   const auto scalesOf = [&](const Approach& a) -> EdgeScales {
     if (!isWeighted_)
       return {a.diffusion,
@@ -164,7 +180,7 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
   edge.fluxWeight = ofFlux.fluxWeight();
 
   const bool isPublished = functional_ == Functional::Published;
-  const double h = edge.halfLength;
+
   const SobolevNorm value =
       isPublished ? publishedValueNorm(link.isWall(), h) : valueNorm(ofValue, h, halfSide);
   if (edge.kind != Kind::Flux) edge.valueGram = gramOf(value, link.modes);
@@ -188,11 +204,12 @@ void TermTable::removeDiffusion(const Element& element, const Link& link,
 void TermTable::addRobin(const Element& element, const Link& link, const Matrix& valueGram) {
   EdgeTerm& edge = edges_[link.number];
   const Quadrature& rule = *(*this)[element].rules[tangentOf(link.side)];
-  const std::vector<double> alpha =
+  std::vector<double> alpha =
       coefficients_.walls[link.boundary].robin.sample(nodesOf(element, link.side).sites());
   edge.robin = meanOf(alpha, rule);
   leastRobin_[link.boundary] = std::min(leastRobin_[link.boundary], entries(alpha).minCoeff());
   mostRobin_[link.boundary] = std::max(mostRobin_[link.boundary], entries(alpha).maxCoeff());
+  scaleAsFlux(element, link.side, rule.nodes, alpha);
   edge.robinProduct = &unshared_.emplace_back(
       product(rule.evaluation * entries(alpha).matrix().asDiagonal(), rule.projection));
   if (functional_ == Functional::Scaled)

@@ -32,7 +32,11 @@ ProjectedLoads Form::project(const Loads& loads) const {
       const auto& rules = terms_[element].rules;
       const Input& source = loads.sources[layout_->regionOf(element)];
       const View f = element.in(projected.source.data());
-      if (const std::optional<double> constant = source.constant()) {
+      if (terms_[element].isCollocated) {
+        entries(f.data, element.size()) =
+            entries(source.constant() ? std::vector(element.size(), *source.constant())
+                                      : source.sample(terms_.nodesOf(element).sites()));
+      } else if (const std::optional<double> constant = source.constant()) {
         f.data[0] = 2 * *constant;
       } else {
         const std::vector<double> values = source.sample(terms_.nodesOf(element).sites());
@@ -45,14 +49,17 @@ ProjectedLoads Form::project(const Loads& loads) const {
         if (!link.isWall()) continue;
         const WallData& data = loads.walls[link.boundary];
         const View g{&projected.walls[link.wallOffset], 1, link.modes};
-        if (const std::optional<double> constant = data.constant()) {
+        const bool isFlux = terms_[link].kind == EdgeTerm::Kind::Flux;
+        if (const std::optional<double> constant = data.constant();
+            constant && !(isFlux && terms_[element].isCollocated)) {
           g.data[0] = constantModeIntegral * *constant;
           continue;
         }
         const Quadrature& rule = *rules[tangentOf(link.side)];
         const CellMap map = terms_.nodesOf(element, link.side);
-        const auto values =
+        auto values =
             data.sample(map.sites(), [&](std::size_t i) { return map.normal(i, link.side); });
+        if (isFlux) terms_.scaleAsFlux(element, link.side, rule.nodes, values);
         multiply({values.data(), 1, rule.size()}, view(rule.projection), g);
       }
     }
@@ -83,6 +90,7 @@ void Form::gradient(const Element& element, const ConstView& u, const double* so
   term.applyAdjoint(alpha, mismatch, beta, out, scratch_.data());
   out.data[0] += alpha * pinned;
 
+  if (term.isCollocated) std::fill_n(sides_.begin(), 2 * element.cols, 0.0);  // an apex has no face
   double* previous = nullptr;
   for (const Link& link : layout_->linksOf(element)) {
     const EdgeTerm& edge = terms_[link];

@@ -70,7 +70,8 @@ void InteriorTerm::applyAdjoint(double alpha, const ConstView& r, double beta, c
 
 void InteriorTerm::weighData(const View& f, double* scratch) const {
   if (isSeparable()) return;
-  transform(view((*tables[Axis::X])[0]), f, view((*tables[Axis::Y])[0]), scratch, f);
+  if (!isCollocated)
+    transform(view((*tables[Axis::X])[0]), f, view((*tables[Axis::Y])[0]), scratch, f);
   multiplyEntries(&factors(6, 0), f.data, f.data, factors.cols());
 }
 
@@ -88,7 +89,7 @@ std::vector<double> InteriorTerm::atNodes(const ConstView& u) const {
 
 double InteriorTerm::integral(const double* mismatch) const {
   return isSeparable() ? scales.area / 2 * mismatch[0]
-                       : dot(&factors(6, 0), mismatch, factors.cols());
+                       : dot(&factors(7, 0), mismatch, factors.cols());
 }
 
 void InteriorTerm::addReaction(double alpha, const ConstView& u, const View& out,

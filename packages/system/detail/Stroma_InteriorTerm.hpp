@@ -22,6 +22,15 @@ struct ElementScales {
   double size() const { return std::max(halfWidth[Axis::X], halfWidth[Axis::Y]); }
 
   double rate() const { return reaction + transport[Axis::X] + transport[Axis::Y]; }
+  /// With all lengths times a share.
+  ElementScales shrunk(double share) const {
+    ElementScales scales = *this;
+    for (const Axis axis : allAxes) {
+      scales.halfWidth[axis] *= share;
+      scales.transport[axis] /= share;
+    }
+    return scales;
+  }
   /// The size of L.
   double stiffness() const { return rate() + diffusion / (size() * size()); }
   /// Below 1 if the element is thinner than its own layer. It is then weighed as the line that it
@@ -86,7 +95,7 @@ struct InteriorTerm {
   /// out = α·weight·Bᵀr + β·out
   void applyAdjoint(double alpha, const ConstView& r, double beta, const View& out,
                     double* scratch) const;
-  /// Turns the coefficients of f into d.
+  /// Turns f into d.
   void weighData(const View& f, double* scratch) const;
   /// Adds to d, so that Bu − d holds g(u) for this u.
   void addReactionAt(const ConstView& u, double* d) const;
@@ -104,7 +113,11 @@ struct InteriorTerm {
   std::vector<double> reaction;  ///< a at the nodes of the rules, if it varies in a separable term
 
   PerAxis<const ModeTables*> tables{};
-  Matrix factors;  ///< the rows of Equation::factors, then a row of ones; all times the roots
+  /// The rows of Equation::factors and a row of ones, all times the roots; then the weights of an
+  /// integral, over the roots.
+  Matrix factors;
+  bool isCollocated = false;  ///< whether `rules` are the Gauss nodes, and f is given there and not
+                              ///< by its coefficients
   std::unique_ptr<const NonlinearPart> nonlinear;
 
  private:

@@ -75,6 +75,8 @@ void TermTable::addInterior(const Element& element) {
   const std::optional<PerAxis<double>> lengths = patchwork.scalesIfRectangular(cell.patch);
   InteriorTerm& term = interiors_.emplace_back();
   ElementScales& scales = term.scales;
+  // Towards the apex of a fan f may grow without bound, and no projection would do.
+  term.isCollocated = patchwork.fanOf(cell.patch) != nullptr;
   if (!lengths) scales.halfWidth = halfWidthsOf(patchwork, cell);
   for (const Axis axis : allAxes) {
     if (lengths) scales.halfWidth[axis] = (*lengths)[axis] * cell[axis].halfWidth();
@@ -85,7 +87,8 @@ void TermTable::addInterior(const Element& element) {
     // The mapped term takes a and the geometry at W + 1 points, so f needs no more than a margin
     // over that.
     const int least = isWeighted_ && !lengths ? cell[axis].degree + 4 : 2 * cell[axis].degree + 1;
-    term.rules[axis] = &gaussRule(std::max(least, wanted), element.modes(axis));
+    term.rules[axis] = &gaussRule(term.isCollocated ? element.modes(axis) : std::max(least, wanted),
+                                  element.modes(axis));
     scratchSize_ = std::max<std::size_t>({scratchSize_,
                                           2UL * term.rules[axis]->size() * term.rules[axis]->size(),
                                           9UL * element.size()});
@@ -139,19 +142,30 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
   }
   if (!(weights.minCoeff() > 0))
     throw InputError("Mesh", "a patch folds over near " + describe(planar(map.sites()[0])) + '.');
-  for (const Axis axis : allAxes) scales.halfWidth[axis] = 4 / slopes[axis];
+  for (const Axis axis : allAxes) {
+    if (!term.isCollocated) scales.halfWidth[axis] = 4 / slopes[axis];
+  }
   if (material.kinetics) linearise(element, material, map.sites(), equation, term);
-  term.factors.resize(7, element.size());
-  term.factors.row(6) = weights.cwiseSqrt();
-  term.factors.topRows(6) = equation.factors * term.factors.row(6).asDiagonal();
+
   scales.area = weights.sum();
   scales.diffusion = meanOf(equation.diffusion, x, y);
   setReaction(equation.reaction, x, y, scales);
+  const std::vector<double> shrinking = shrinkingAt(layout_.patchwork(), cell, x.nodes);
   for (const Axis axis : allAxes) {
     std::vector<double>& transport = equation.transport[axis];
-    entries(transport) = entries(transport).abs();
+    for (std::size_t i = 0; i < transport.size(); ++i)
+      transport[i] = std::abs(transport[i]) * shrinking[i / element.cols];
     if (!transport.empty()) scales.transport[axis] = meanOf(transport, x, y);
   }
+
+  // In a fan each node is weighed as an element of its own scale would be.
+  term.factors.resize(8, element.size());
+  term.factors.row(6) = weights.cwiseSqrt();
+  for (int i = 0; term.isCollocated && i < element.rows; ++i)
+    term.factors.row(6).segment(i * element.cols, element.cols) *=
+        std::sqrt(scales.stiffness() / scales.shrunk(shrinking[i]).stiffness());
+  term.factors.row(7) = weights.cwiseQuotient(term.factors.row(6));
+  term.factors.topRows(6) = equation.factors * term.factors.row(6).asDiagonal();
 }
 
 void TermTable::linearise(const Element& element, const Material& material, const Sites& sites,
@@ -203,6 +217,12 @@ void TermTable::holdLevel() {
     term.pin = 100 * pool.stiffness * term.scales.diffusion /
                std::pow(layout_.patchwork().diameter(), 2) / term.scales.mu;
   }
+}
+
+void TermTable::scaleAsFlux(const Element& element, Side side, const std::vector<double>& along,
+                            std::vector<double>& values) const {
+  if ((*this)[element].isCollocated && normalOf(side) == Axis::Y)
+    entries(values) *= entries(shrinkingAt(layout_.patchwork(), layout_.cellOf(element), along));
 }
 
 CellMap TermTable::nodesOf(const Element& element) const {

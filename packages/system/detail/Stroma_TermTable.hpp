@@ -37,6 +37,11 @@ class TermTable {
   CellMap nodesOf(const Element& element) const;
   CellMap nodesOf(const Element& element, Side side) const;
 
+  /// Along the rays of a fan, a flux is taken times shrinkingAt. This does the same to data at
+  /// points of a wall.
+  void scaleAsFlux(const Element& element, Side side, const std::vector<double>& along,
+                   std::vector<double>& values) const;
+
   /// The ranges of a, and of α on each boundary, over all ranks.
   double leastReaction() const { return leastReaction_; }
   double mostReaction() const { return mostReaction_; }
@@ -55,6 +60,8 @@ class TermTable {
   /// What one element knows of a face, for both to weigh it alike.
   struct Approach {
     double halfLength;
+    double normLength;  ///< that, with every piece of a fan's ray stretched to the scale of its
+                        ///< outer end
     double halfWidthAcross;
     double size;
     double diffusion;

@@ -15,6 +15,8 @@ constexpr int highestOnAxis = 24;  // round-off grows like W⁴
 constexpr int largestRaiseOnAxis = 6;
 constexpr double slowDecayOnAxis = 0.6;  // above it, a split gains more than degrees do
 
+constexpr double leastShare = 0.01;  ///< see Aim
+
 /// Decides for each interval of one axis: a needle, levels, halves, a higher degree, or nothing.
 /// An indicator far below its neighbour's is left for later, as it may show only that one's
 /// pollution.
@@ -174,7 +176,7 @@ void cutAround(double low, double high, Partition& partition) {
 Mesh refinedAlongAxes(const Mesh& mesh, const Estimate& estimate,
                       const std::vector<Indicator>& indicators, const Coefficients& coefficients,
                       double goal) {
-  Aim aim(estimate, indicators, goal);
+  Aim aim(estimate, indicators, goal, leastShare);
   return aim.pursue(mesh, [&] {
     PerAxis<Partition> partitions;
     for (const Axis axis : allAxes) {

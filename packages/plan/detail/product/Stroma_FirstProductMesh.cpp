@@ -10,6 +10,92 @@
 namespace Stroma::detail {
 namespace {
 
+/// Where layers are thinner than this share of a corner, but too low for needles, so is its
+/// singularity.
+constexpr double thinLayer = 1e-2;
+/// r² ln r is so mild that its boxes may shrink by this ratio, and its modes fall this much faster
+/// than ringDegree has it. A last box of the third degree then has the fourth share of it as its
+/// error.
+constexpr double mildGrading = 0.2;
+constexpr double mildMargin = 3.5;
+constexpr int degreeOfMildTip = 9;
+constexpr double errorOfMildTip = 3.5e-5;
+/// For any other power, a last box of this degree is as good as none that is the second times
+/// smaller, with the third factor. At a jump its error is the fourth share of the weight there.
+constexpr int degreeOfTip = 4;
+constexpr double tipGain = 25;
+constexpr double tipMargin = 3;
+constexpr double errorAtJump = 0.04;
+/// Beyond so many widths a layer has gone, and grading ends at this share of one.
+constexpr double spentLayer = 30;
+constexpr double finestBox = 1e-40;
+
+/// The needles at the two ends of an axis take at most this share of it, and those at one end the
+/// second share of its cell.
+constexpr double roomForBoth = 0.35;
+constexpr double roomForOne = 0.6;
+
+/// The source is expanded in so many modes, from so many points, on so many lines.
+constexpr int sourceModes = 32;
+constexpr int sourcePoints = 40;
+constexpr int sourceLines = 13;
+/// An interval is halved, up to so many times, if the source needs more than this degree. Its
+/// halves start from the third.
+constexpr int mostHalvings = 3;
+constexpr int highestForSource = 22;
+constexpr int degreeOfHalf = 6;
+/// The modes of the source that are left out add up, so each must be this far below the accuracy.
+constexpr double sourceMargin = 10;
+/// The least eigenvalue of a rectangle's Laplacian is about this over its diameter squared.
+constexpr double leastEigenvalue = 20;
+
+/// Adds boxes until the innermost holds less of the singular part than the accuracy.
+void gradeTowards(const Singularity& singularity, double length, double jumpRadius, double accuracy,
+                  Bands& bands) {
+  const bool isJump = singularity.cause == Singularity::Cause::DataJump;
+  const auto sizeWithin = [&](double reach) {
+    if (isJump) return std::min(1.0, std::pow(reach / jumpRadius, 2));
+    return singularity.strength * std::pow(std::min(1.0, reach / length), singularity.exponent);
+  };
+  const bool isMild = singularity.exponent >= 2;
+  const double ratio = isMild ? mildGrading : boxGrading;
+  const auto errorOfTip = [&](double reach) {
+    return isJump   ? errorAtJump * sizeWithin(reach)
+           : isMild ? errorOfMildTip * singularity.strength * std::pow(reach / length, 2)
+                    : tipMargin * sizeWithin(reach / tipGain);
+  };
+  while (errorOfTip(bands.back().reach) > accuracy && bands.back().reach > finestBox * length) {
+    Band& ring = bands.back();
+    const double inner = ratio * ring.reach;
+    const double left = std::exp(-std::min(inner / length, spentLayer));
+    const int forLayer = isMild ? degreeForDecay((ring.reach - inner) / length, accuracy / left)
+                                : ring.degree + (isJump ? 2 : 0);
+    ring.degree = std::max(
+        ring.reach > length ? forLayer : 0,
+        ringDegree((isMild ? mildMargin : 1) * accuracy / (left * sizeWithin(ring.reach)), ratio));
+    // At a jump the errors of the rings add up, and a higher degree is cheap where it is low.
+    if (isJump && ring.degree < 2 * degreeOfTip) ++ring.degree;
+    const int forTip =
+        length < singularity.corner.size ? degreeForDecay(inner / length, accuracy) : 0;
+    bands.push_back({inner, std::max(isMild ? degreeOfMildTip : degreeOfTip, forTip)});
+  }
+}
+
+/// Boxes that hold the layers at a singular corner, and the singular part of u.
+Bands gradedBoxes(const Singularity& singularity, const Analysis& analysis, const Sizing& sizing) {
+  const Corner& corner = singularity.corner;
+  const Layer layer = sizing.layersAt(corner);
+  Bands bands = sizing.boxesFor(corner, layer);
+  if (bands.empty() && singularity.cause == Singularity::Cause::Shape &&
+      thinnestOf(layer) < thinLayer * corner.size)
+    return {};
+  if (bands.empty()) bands.push_back({corner.size, lowestPlanned});
+  if (bands.size() > 1 && singularity.exponent < 1) bands[0].degree += 1;
+  gradeTowards(singularity, std::min(thinnestOf(layer), corner.size),
+               analysis.irregularities->jumpRadius, sizing.accuracy(), bands);
+  return bands;
+}
+
 /// Those of the side's own layer, or of the corner at its ends that needs more.
 Bands bandsAt(Side side, const Analysis& analysis, const Sizing& sizing, double accuracy) {
   const double position = positionOf(side, analysis.patchwork->frame());
@@ -19,7 +105,7 @@ Bands bandsAt(Side side, const Analysis& analysis, const Sizing& sizing, double 
     if (singularity.strength == 0 || corner.angle > 2 ||
         corner.places[0].at[normalOf(side)] - position != 0)
       continue;
-    if (Bands boxes = sizing.boxesFor(singularity); boxes.size() > bands.size())
+    if (Bands boxes = gradedBoxes(singularity, analysis, sizing); boxes.size() > bands.size())
       bands = std::move(boxes);
   }
   return bands;
@@ -46,18 +132,18 @@ void addBands(const Bands& bands, bool upperEnd, double room, Partition& partiti
 /// The part of u that each mode of the source drives on an interval: the largest on some lines
 /// across it.
 Row responses(const Analysis& analysis, Axis axis, const Interval& interval) {
-  const Quadrature& rule = gaussRule(40, 32);
+  const Quadrature& rule = gaussRule(sourcePoints, sourceModes);
   const Rectangle& frame = analysis.patchwork->frame();
   const Interval whole = between(
       {positionOf(lowerSide(other(axis)), frame), positionOf(upperSide(other(axis)), frame)}, 0)[0];
-  const Grid grid = gridAcross(other(axis), pointsOf(whole, gaussRule(13, 0).nodes),
+  const Grid grid = gridAcross(other(axis), pointsOf(whole, gaussRule(sourceLines, 0).nodes),
                                pointsOf(interval, rule.nodes));
   const Sites sites{grid[Axis::X], grid[Axis::Y]};
   const Material& material = analysis.coefficients.materials[0];
   std::vector<double> f = analysis.loads.sources[0].sample(sites);
   const std::vector<double> a = material.reaction.sample(sites);
   const double nu = *material.diffusion.constant();
-  const double slowest = 20 * nu / std::pow(analysis.patchwork->diameter(), 2);
+  const double slowest = leastEigenvalue * nu / std::pow(analysis.patchwork->diameter(), 2);
   entries(f) /= entries(a) + slowest;
   const auto values = matrixAt(
       ConstView(f.data(), static_cast<int>(sites.x.size()), static_cast<int>(sites.y.size())));
@@ -80,10 +166,10 @@ Partition fittedToSource(const Analysis& analysis, Axis axis, Interval interval,
   auto degree = static_cast<int>(sizes.size()) - 1;
   while (degree > 0 && sizes[degree] < least) --degree;
   interval.degree = std::max(interval.degree, degree);
-  if (degree <= 22) return {interval};
+  if (degree <= highestForSource) return {interval};
   Partition pieces;
   for (Interval half : halvings > 0 ? splitEvenly(interval, 2) : Partition()) {
-    half.degree = 6;
+    half.degree = degreeOfHalf;
     const Partition more = fittedToSource(analysis, axis, half, least, halvings - 1);
     if (more.empty()) return {};
     append(pieces, more);
@@ -98,8 +184,9 @@ void fitToSource(const Analysis& analysis, Axis axis, double accuracy, Partition
       std::max_element(partition.begin(), partition.end(),
                        [](const Interval& a, const Interval& b) { return a.width < b.width; });
   const double scale = responses(analysis, axis, *widest).maxCoeff();
-  const Partition pieces =
-      scale > 0 ? fittedToSource(analysis, axis, *widest, accuracy * scale / 10, 3) : Partition();
+  const Partition pieces = scale > 0 ? fittedToSource(analysis, axis, *widest,
+                                                      accuracy * scale / sourceMargin, mostHalvings)
+                                     : Partition();
   if (!pieces.empty()) partition.insert(partition.erase(widest), pieces.begin(), pieces.end());
 }
 
@@ -134,7 +221,7 @@ Mesh firstProductMesh(const Analysis& analysis, const MeshOptions& options, doub
       const double width = (isUpper(side) ? start[axis].back() : start[axis].front()).width;
       if (!analysis.patchwork->periodic()[axis])
         addBands(bandsAt(side, analysis, sizing, accuracy), isUpper(side),
-                 (start[axis].size() == 1 ? 0.35 : 0.6) * width, partition);
+                 (start[axis].size() == 1 ? roomForBoth : roomForOne) * width, partition);
     }
     fitToSource(analysis, axis, accuracy, partition);
   }
