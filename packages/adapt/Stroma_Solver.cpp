@@ -36,7 +36,7 @@ Mesh makeMesh(const Problem& problem, const MeshOptions& options) {
   const detail::Coefficients coefficients(problem);
   detail::validate(options, *coefficients.domain);
   const auto patchwork =
-      problem.shape ? problem.shape->patchwork(options.size) : coefficients.domain;
+      problem.shape ? problem.shape->patchwork(options.size, true) : coefficients.domain;
   const auto layerWidth = [&](const detail::PatchLine& line) {
     return detail::layerWidth(coefficients, *patchwork, line);
   };

@@ -10,6 +10,9 @@ namespace Stroma {
 /// The domain of a Gmsh .msh file, with its physical groups as boundaries and regions.
 /// Only rank 0 opens the file, and a bad one throws an InputError on every rank. With a null
 /// `comm`, the caller reads it alone.
-Shape readMeshFile(const std::string& file, const Comm& comm);
+Shape readMeshFile(const std::string& file, const Comm& comm, const ShapeOptions& options = {});
+
+/// Straight lines through the points in two columns of a text file, read as a mesh file is.
+Curve readCurveFile(const std::string& name, const std::string& file, const Comm& comm);
 
 }  // namespace Stroma

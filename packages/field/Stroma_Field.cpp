@@ -78,8 +78,7 @@ std::vector<Sample> Field::sample(const std::vector<Point>& points) const {
     };
     const std::array<Matrix, 6> d = derivativesAt(place.at);
     for (int k = 0; k < 3; ++k) sums[3 * i + k] = d[k].value();
-    if (layout_->patchwork().fanOf(place.patch) == nullptr || place.at[Axis::X].value() > 0)
-      continue;
+    if (!layout_->patchwork().hasApex(place.patch) || place.at[Axis::X].value() > 0) continue;
     const std::array<Matrix, 6> nearby =
         derivativesAt({{cell[Axis::X].at(besideApex), place.at[Axis::Y]}});
     for (int k = 1; k < 3; ++k) sums[3 * i + k] = nearby[k].value();

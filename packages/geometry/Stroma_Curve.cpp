@@ -11,17 +11,16 @@
 #include "Stroma_Shape.hpp"
 #include "detail/Stroma_Expression.hpp"
 #include "detail/Stroma_FormulaParser.hpp"
+#include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Outline.hpp"
 #include "detail/Stroma_Spikes.hpp"
+#include "detail/Stroma_Spline.hpp"
 
 namespace Stroma {
 
 using namespace detail;
 
 namespace {
-
-/// A little over a right angle, so that a circle is four arcs.
-constexpr double largestTurn = 1.6;
 
 [[noreturn]] void refuse(const std::string& name, const std::string& reason) {
   throw InputError(curveParameter(name), reason);
@@ -32,7 +31,8 @@ void requireFinite(const std::string& name, const std::vector<double>& numbers) 
     refuse(name, "its numbers must be finite.");
 }
 
-Curve polyline(const std::string& name, const std::vector<double>& pairs, bool isClosed) {
+std::vector<Planar> pointsFrom(const std::string& name, const std::vector<double>& pairs,
+                               bool isClosed) {
   requireFinite(name, pairs);
   const std::size_t least = isClosed ? 3 : 2;
   if (pairs.size() % 2 != 0 || pairs.size() < 2 * least)
@@ -43,17 +43,14 @@ Curve polyline(const std::string& name, const std::vector<double>& pairs, bool i
   points.erase(std::unique(points.begin(), points.end()), points.end());
   if (points.size() == 1)
     refuse(name, fmt::format("it has no length: it stays at {}.", describe(points[0])));
+  return points;
+}
+
+Curve polyline(const std::string& name, const std::vector<double>& pairs, bool isClosed) {
+  const std::vector<Planar> points = pointsFrom(name, pairs, isClosed);
   CurveParts parts{name};
   for (std::size_t i = 1; i < points.size(); ++i) parts.arcs.emplace_back(points[i - 1], points[i]);
   return Curve(parts);
-}
-
-/// Whether an arc would make a good side of a patch: it turns little, at a fairly even speed.
-bool isTame(const Arc& arc) {
-  std::array<double, 9> speeds{};
-  for (int i = 0; i < 9; ++i) speeds[i] = lengthOf(arc.tangent(i / 8.0));
-  const auto [slowest, fastest] = std::minmax_element(speeds.begin(), speeds.end());
-  return arc.turn() <= largestTurn && *fastest < 2.5 * *slowest;
 }
 
 /// Halves the path until its pieces are tame. Returns the point near which that fails, if it does.
@@ -63,7 +60,7 @@ std::optional<Planar> addArcs(const Arc::Path& path, double from, double to, dou
   for (const double slack : {1, 30, 1000}) {  // a formula may have lost digits
     const std::optional<Arc> arc = Arc::fit(piece, slack * noise);
     if (!arc || (slack > 30 && to - from > 0.1)) continue;
-    if (!isTame(*arc)) break;
+    if (!arc->isTame()) break;
     arcs.push_back(*arc);
     return std::nullopt;
   }
@@ -139,6 +136,15 @@ Curve Curve::polygon(const std::string& name, const std::vector<double>& pairs) 
   return polyline(name, pairs, true);
 }
 
+Curve Curve::spline(const std::string& name, const std::vector<double>& pairs) {
+  const std::vector<Planar> points = pointsFrom(name, pairs, false);
+  if (points.size() > limits::arcs)
+    refuse(name, fmt::format("the limit is {} points.", limits::arcs));
+  if (points.front() == points.back() && points.size() < 4)
+    refuse(name, "a closed spline needs three different points.");
+  return Curve(CurveParts{name, splineThrough(points, roundingOf(points))});
+}
+
 Curve Curve::circle(const std::string& name, double x, double y, double radius) {
   return arc(name, x, y, radius, 0, 360);
 }
@@ -206,6 +212,12 @@ Curve Curve::parametric(const std::string& name, const std::function<double(doub
       name, [&](double t) { return Planar(x(t), y(t)); }, from, to);
 }
 
-Curve Curve::asRegion() const { return Curve(CurveParts{parts_->name, parts_->arcs, true}); }
+Curve Curve::asRegion() const {
+  return Curve(CurveParts{parts_->name, parts_->arcs, CurveParts::Role::Region});
+}
+
+Curve Curve::asBorder() const {
+  return Curve(CurveParts{parts_->name, parts_->arcs, CurveParts::Role::Border});
+}
 
 }  // namespace Stroma

@@ -10,6 +10,7 @@ namespace Stroma {
 
 namespace detail {
 struct CurveParts;
+struct Outline;
 class Patchwork;
 }  // namespace detail
 
@@ -19,6 +20,10 @@ class Curve {
   /// Straight lines through x, y pairs. A polygon closes itself.
   static Curve points(const std::string& name, const std::vector<double>& pairs);
   static Curve polygon(const std::string& name, const std::vector<double>& pairs);
+
+  /// A smooth curve through x, y pairs, to the decimals that they are rounded to. It is closed if
+  /// the last is the first.
+  static Curve spline(const std::string& name, const std::vector<double>& pairs);
 
   static Curve circle(const std::string& name, double x, double y, double radius);
   /// With angles in degrees.
@@ -34,6 +39,8 @@ class Curve {
 
   /// The same closed curve as the border of a region of its name, not of a hole.
   Curve asRegion() const;
+  /// The same curve, open or closed, as one that only parts regions.
+  Curve asBorder() const;
 
   /// For Stroma's own packages.
   explicit Curve(detail::CurveParts parts);
@@ -43,28 +50,47 @@ class Curve {
   std::shared_ptr<const detail::CurveParts> parts_;
 };
 
+/// How curves or a mesh file become a domain; doc/domains.md has more.
+struct ShapeOptions {
+  /// Corners between straight edges that turn by fewer degrees are taken as points of a smooth
+  /// curve.
+  double smoothBelow = 0;
+  /// For curves: x, y pairs in the parts of the domain that make up each region.
+  std::map<std::string, std::vector<double>> insides{};
+  /// For a mesh file: the physical curves inside the domain that are walls with two faces. Other
+  /// names are passed over.
+  std::vector<std::string> innerWalls{};
+};
+
 /// A plane domain other than a plain rectangle. Copies share their data.
 class Shape {
  public:
-  /// Curves join at their ends, in any order and direction. The outer loop is the outline, and
-  /// loops inside it are holes. Curves that cross or leave a gap throw an InputError.
-  explicit Shape(const std::vector<Curve>& curves);
+  /// Curves join at their ends, in any order and direction, or end on others. The outer loop is the
+  /// outline,
+  /// loops inside it are holes, and other curves are walls with two faces. Curves that cross, and
+  /// an outline with a gap, throw an InputError.
+  explicit Shape(const std::vector<Curve>& curves, const ShapeOptions& options = {});
 
   /// The names that conditions and materials can be given to.
   std::vector<std::string> boundaries() const;
   std::vector<std::string> regions() const;
 
-  /// What a user should know of the mesh file that it came from.
+  /// What a user should know of the curves or the mesh file that it came from.
   const std::vector<std::string>& warnings() const { return warnings_; }
 
-  /// For Stroma's own packages. No patch made from curves is longer than `size`.
-  Shape(std::shared_ptr<const detail::Patchwork> patchwork, std::vector<std::string> warnings);
-  std::shared_ptr<const detail::Patchwork> patchwork(double size) const;
+  /// For Stroma's own packages: the shape of a mesh file, from its cells, and its outline if it has
+  /// one.
+  Shape(std::shared_ptr<const detail::Patchwork> cells, const detail::Outline* outline,
+        const ShapeOptions& options, std::vector<std::string> warnings);
+  /// The cheapest patches; and those for a mesh. None that is made from curves is longer than
+  /// `size`, and a fixed mesh keeps a file's cells.
   const std::shared_ptr<const detail::Patchwork>& patchwork() const { return coarsest_; }
+  std::shared_ptr<const detail::Patchwork> patchwork(double size, bool isFixed = false) const;
 
  private:
   std::shared_ptr<const detail::Patchwork> coarsest_;
-  std::function<std::shared_ptr<const detail::Patchwork>(double size)> finer_;
+  std::shared_ptr<const detail::Patchwork> cells_;
+  std::shared_ptr<const detail::Outline> curves_;
   std::vector<std::string> warnings_;
 };
 

@@ -17,6 +17,10 @@ inline constexpr std::size_t groupsOfEntity = 64;
 inline constexpr std::size_t arcs = 20000;
 inline constexpr std::size_t meshPoints = 200000;  // of the triangles made from curves
 
+inline constexpr std::size_t addedSegments =
+    20000;  // that meshing may cut from the curves, beyond ten for each
+inline constexpr std::size_t tableBytes = 16 << 20;
+
 inline constexpr int smallestDegree = 2;
 inline constexpr int largestDegree = 64;
 inline constexpr int levels = 30;

@@ -29,18 +29,65 @@ const Entry* oneOf(const Entries& entries, const std::string& list, const Names&
   return given;
 }
 
-Curve curveOf(const Entries& entries, const std::string& name) {
+/// Reads the file that an entry names, from the deck's folder.
+template <class Read>
+auto readBeside(const Entries& entries, const Entry& entry, Read read) {
+  try {
+    return read(std::filesystem::path(entries.source()).parent_path() /
+                valueOf<std::string>(entry));
+  } catch (const InputError& error) {
+    if (error.parameter() == "Problem/Smooth Below") throw;
+    throw InputError(entry.path, error.reason());
+  }
+}
+
+/// The names of the lists within a list, in their order.
+Names namesIn(const Entries& entries, const std::string& list) {
+  Names names;
+  for (const Entry& entry : entries.all()) {
+    if (!boost::starts_with(entry.path, list) ||
+        (!entry.isList && entry.path.rfind('/') < list.size()))
+      continue;
+    const std::string name = entry.path.substr(
+        list.size(), entry.isList ? std::string::npos : entry.path.rfind('/') - list.size());
+    if (std::count(names.begin(), names.end(), name) == 0) names.push_back(name);
+  }
+  return names;
+}
+
+ShapeOptions shapeOptionsOf(const Entries& entries, bool hasCurves) {
+  ShapeOptions options;
+  if (const Entry* angle = entries.find("Problem/Smooth Below")) read(*angle, options.smoothBelow);
+  options.innerWalls = namesIn(entries, "Problem/Boundary/");
+  for (const std::string& name : namesIn(entries, "Problem/Regions/")) {
+    const Entry* inside = entries.find("Problem/Regions/" + name + "/Inside");
+    if (inside == nullptr) continue;
+    if (!hasCurves)
+      throw InputError(inside->path,
+                       "only Curves part a domain into regions that a point can name.");
+    read(*inside, options.insides[name]);
+  }
+  return options;
+}
+
+Curve curveOf(const Entries& entries, const std::string& name, const Comm& comm) {
   const std::string list = curveParameter(name) + '/';
   const Entry* kind =
-      oneOf(entries, list, {"Points", "Polygon", "Circle", "Arc", "X"}, "a curve is of one kind");
+      oneOf(entries, list, {"Points", "Polygon", "Spline", "File", "Circle", "Arc", "X"},
+            "a curve is of one kind");
   const Entry* y = entries.find(list + "Y");
   const Entry* range = entries.find(list + "Range");
   const auto is = [&](const char* last) { return kind != nullptr && kind->path == list + last; };
   if (kind == nullptr || is("X") != (y != nullptr) || (range != nullptr && !is("X")))
-    throw InputError(curveParameter(name),
-                     "give Points, Polygon, Circle or Arc; or X and Y, with a Range if need be.");
+    throw InputError(
+        curveParameter(name),
+        "give Points, Polygon, Spline, File, Circle or Arc; or X and Y, with a Range if need be.");
   if (is("Points")) return Curve::points(name, valueOf<std::vector<double>>(*kind));
   if (is("Polygon")) return Curve::polygon(name, valueOf<std::vector<double>>(*kind));
+  if (is("Spline")) return Curve::spline(name, valueOf<std::vector<double>>(*kind));
+  if (is("File"))
+    return readBeside(entries, *kind,
+                      [&](const std::string& file) { return readCurveFile(name, file, comm); });
   if (is("X")) {
     const std::vector<double> ends =
         range != nullptr ? tupleOf<double>(*range, 2) : std::vector{0.0, 1.0};
@@ -57,33 +104,30 @@ Curve curveOf(const Entries& entries, const std::string& name) {
 
 void readShape(const Entries& entries, const Comm& comm, Problem& problem) {
   const std::string list = curveParameter("");
-  Names names;
-  for (const Entry& entry : entries.all()) {
-    if (!boost::starts_with(entry.path, list)) continue;
-    const std::string name = entry.path.substr(
-        list.size(), entry.isList ? std::string::npos : entry.path.rfind('/') - list.size());
-    if (std::count(names.begin(), names.end(), name) == 0) names.push_back(name);
-  }
+  const Names names = namesIn(entries, list);
+  const ShapeOptions options = shapeOptionsOf(entries, !names.empty());
   const std::string rule = "give only one of Domain, Curves and Mesh File";
   const Entry* other = oneOf(entries, "Problem/", {"Domain", "Mesh File"}, rule);
   if (other != nullptr && !names.empty()) throw InputError(other->path, rule + '.');
-  if (other != nullptr && other->path == "Problem/Mesh File") {
-    const auto file =
-        std::filesystem::path(entries.source()).parent_path() / valueOf<std::string>(*other);
-    try {
-      problem.shape = readMeshFile(file, comm);
-    } catch (const InputError& error) {
-      throw InputError(other->path, error.what());
-    }
-  }
+  if (other != nullptr && other->path == "Problem/Mesh File")
+    problem.shape = readBeside(entries, *other, [&](const std::string& file) {
+      return readMeshFile(file, comm, options);
+    });
   if (names.empty()) return;
   std::vector<Curve> curves;
   for (const std::string& name : names) {
-    const Entry* region = entries.find(list + name + "/Region");
-    const Curve curve = curveOf(entries, name);
-    curves.push_back(region != nullptr && valueOf<bool>(*region) ? curve.asRegion() : curve);
+    const auto isSet = [&](const char* flag) {
+      const Entry* entry = entries.find(list + name + '/' + flag);
+      return entry != nullptr && valueOf<bool>(*entry);
+    };
+    if (isSet("Region") && isSet("Border"))
+      throw InputError(list + name + "/Border", "a curve is either a Region or a Border.");
+    const Curve curve = curveOf(entries, name, comm);
+    curves.push_back(isSet("Region")   ? curve.asRegion()
+                     : isSet("Border") ? curve.asBorder()
+                                       : curve);
   }
-  problem.shape = Shape(curves);
+  problem.shape = Shape(curves, options);
 }
 
 void settleWalls(const Entries& entries, Case& result) {

@@ -81,13 +81,29 @@ void addCurves(Table& table) {
       table.end(),
       {{list + "Points", "Array(double)", "", "x, y pairs: an open line."},
        {list + "Polygon", "Array(double)", "", "x, y pairs: a closed line."},
+       {list + "Spline", "Array(double)", "",
+        "x, y pairs: a smooth curve through them, closed if the last is the first."},
+       {list + "File", "string", "",
+        "Points from two columns of text; a relative path starts at the deck's folder."},
        {list + "Circle", "Array(double)", "", "The centre's x and y, and the radius."},
        {list + "Arc", "Array(double)", "",
         "The centre's x and y, the radius, and from and to in degrees."},
        {list + "X", "formula", "", "x(t)."},
        {list + "Y", "formula", "", "y(t)."},
        {list + "Range", "Array(double)", "{0, 1}", "The first and the last t."},
-       {list + "Region", "bool", "false", "This closed curve bounds a region, not a hole."}});
+       {list + "Region", "bool", "false", "This closed curve bounds a region, not a hole."},
+       {list + "Border", "bool", "false", "This curve, open or closed, only parts regions."},
+       {"Problem/Smooth Below",
+        "double",
+        "0",
+        "Corners between straight edges that turn by fewer degrees are taken as points of a smooth "
+        "curve.",
+        {},
+        [](const Case& c, const Entries&) {
+          return c.problem.shape ? "" : "the domain is a rectangle";
+        }},
+       {"Problem/Regions/NAME/Inside", "Array(double)", "",
+        "x, y pairs: the region is the parts of the domain that hold these points."}});
 }
 
 /// The terms that the Problem and its Regions both have. `of(c, e)` is the one that an entry is

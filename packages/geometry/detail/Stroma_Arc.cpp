@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 namespace Stroma::detail {
 namespace {
@@ -79,6 +80,39 @@ Arc Arc::through(const std::vector<Planar>& points) {
   return arc;
 }
 
+Arc Arc::blend(Planar start, Planar end, double p, const Arc& a, double q, const Arc& b) {
+  Arc arc(start, end);
+  for (const auto& [factor, series] : {std::pair{p, &a.series_}, {q, &b.series_}}) {
+    if (factor == 0) continue;
+    arc.series_.resize(std::max(arc.series_.size(), series->size()));
+    for (std::size_t k = 0; k < series->size(); ++k) arc.series_[k] += factor * (*series)[k];
+  }
+  return arc;
+}
+
+double Arc::footOf(Planar point, double slack) const {
+  constexpr int mostSteps = 20;
+  constexpr double settled = 1e-9;  // Newton's method then doubles the digits
+  double s = std::clamp(dot(point - from, to - from) / std::norm(to - from), -slack, 1 + slack);
+  for (int step = 0; step < mostSteps && !isStraight(); ++step) {
+    const Jet jet = bulge(s, 1 - s);
+    const Planar miss = (point - from) - s * (to - from) - jet.value;
+    const Planar along = to - from + jet.first;
+    const double stiffness =
+        std::max(std::norm(along) - dot(miss, jet.second), std::norm(along) / 2);
+    const double last =
+        std::exchange(s, std::clamp(s + dot(miss, along) / stiffness, -slack, 1 + slack));
+    if (std::abs(s - last) < settled) break;
+  }
+  return s;
+}
+
+double Arc::heightOf(Planar point, double s) const {
+  const Jet jet = bulge(s, 1 - s);
+  const Planar along = to - from + jet.first;
+  return cross(along, (point - from) - s * (to - from) - jet.value) / lengthOf(along);
+}
+
 Jet Arc::bulge(double s, double rest) const {
   const double x = s - rest;
   // Clenshaw's recurrence, with its derivatives.
@@ -125,6 +159,15 @@ double Arc::turn() const {
   for (int i = 0; i < steps && !isStraight(); ++i)
     sum += std::abs(angleBetween(tangent(1.0 * i / steps), tangent((i + 1.0) / steps)));
   return sum;
+}
+
+bool Arc::isTame() const {
+  constexpr int steps = 8;
+  constexpr double unevenSpeed = 2.5;
+  std::array<double, steps + 1> speeds{};
+  for (int i = 0; i <= steps; ++i) speeds[i] = lengthOf(tangent(1.0 * i / steps));
+  const auto [slowest, fastest] = std::minmax_element(speeds.begin(), speeds.end());
+  return turn() <= largestTurn && *fastest < unevenSpeed * *slowest;
 }
 
 Arc Arc::part(double start, double end) const {

@@ -27,6 +27,9 @@ struct Jet {
   Planar second;
 };
 
+/// A little over a right angle, so that a circle is four arcs.
+inline constexpr double largestTurn = 1.6;
+
 /// A smooth piece of a curve, for s from 0 to 1: its chord plus a bulge that vanishes at the ends.
 /// The bulge is a polynomial that follows the curve to round-off.
 class Arc {
@@ -40,17 +43,28 @@ class Arc {
   /// The polynomial through points at equal steps of s; straight if they lie on a line.
   static Arc through(const std::vector<Planar>& points);
 
+  /// The arc between two points whose bulge is p times that of a, plus q times that of b.
+  static Arc blend(Planar start, Planar end, double p, const Arc& a, double q, const Arc& b);
+
   bool isStraight() const { return series_.empty(); }
   /// `rest` is 1 − s, which near 1 the caller knows better.
   Jet bulge(double s, double rest) const;
   Planar at(double s) const;
   Planar tangent(double s) const;
+  double chord() const { return lengthOf(to - from); }
+  /// The s nearest to a point, from −slack to 1 + slack. The arc must turn little, or the point lie
+  /// near.
+  double footOf(Planar point, double slack = 0) const;
+  /// The distance of a point from the tangent at its foot s, positive on the left.
+  double heightOf(Planar point, double s) const;
   /// An upper bound on the distance from the chord.
   double sag() const;
   /// An upper bound on direction·(z − origin) over its points z.
   double extentAlong(Planar direction, Planar origin) const;
   /// The angle through which the tangent turns, left and right alike.
   double turn() const;
+  /// Whether it would make a good side of a patch: it turns little, at a fairly even speed.
+  bool isTame() const;
 
   Arc part(double start, double end) const;
   Arc reversed() const;

@@ -14,6 +14,12 @@ void addPatch(const Patchwork& patchwork, const std::vector<int>& kinds, int num
   const auto sideAcross = [&](Axis axis) {
     return isFar[axis] ? upperSide(axis) : lowerSide(axis);
   };
+  if (patch.isCollapsed() && !isFar[Axis::X]) {
+    corner.hasCusp = true;
+    const Side side = sideAcross(Axis::Y);
+    if (patch.seams[side].isWall()) corner.walls.push_back({number, side, false});
+    return;
+  }
   const Place place{
       number, {{positionOf(sideAcross(Axis::X), frame), positionOf(sideAcross(Axis::Y), frame)}}};
   PerAxis<Planar> legs = patchwork.derivativesAt(place).first;
@@ -53,7 +59,7 @@ void sortSectors(const Patchwork& patchwork, std::vector<Sector>& sectors) {
 bool isBorder(const Patchwork& patchwork, const std::vector<int>& kinds, const Patch& patch,
               Side side) {
   const Seam& seam = patch.seams[side];
-  return !seam.isWall() && kinds[patchwork.patches()[seam.patch].region] != kinds[patch.region];
+  return seam.isInner() && kinds[patchwork.patches()[seam.patch].region] != kinds[patch.region];
 }
 
 Place Ray::at(double share, const Rectangle& frame) const {
@@ -64,6 +70,7 @@ Place Ray::at(double share, const Rectangle& frame) const {
 }
 
 bool Corner::isFlat() const {
+  if (hasCusp) return false;
   return walls.empty() ? places.size() == 4 && bend < 1e-9
                        : places.size() == 2 && borders.empty() && std::abs(angle - M_PI) < 1e-9;
 }
@@ -94,6 +101,7 @@ std::vector<Corner> cornersOf(const Patchwork& patchwork, const std::vector<int>
   std::vector<Corner> corners;
   for (auto& [vertex, parts] : found) {
     auto& [corner, borders] = parts;
+    if (corner.places.empty()) continue;
     corner.point = patchwork.vertices()[vertex];
     sortSectors(patchwork, corner.sectors);
     if (!borders.empty())

@@ -1,14 +1,9 @@
 // Finds the patch and the parameters of a point.
 
-#define BOOST_ALLOW_DEPRECATED_HEADERS  // Boost.Geometry 1.74 includes one itself
-
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <boost/geometry/algorithms/intersects.hpp>
-#include <boost/geometry/geometries/box.hpp>
-#include <boost/geometry/geometries/point.hpp>
-#include <boost/geometry/index/rtree.hpp>
+#include <cmath>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Patchwork.hpp"
@@ -16,14 +11,15 @@
 namespace Stroma::detail {
 namespace {
 
-namespace geometry = boost::geometry;
-using Spot = geometry::model::point<double, 2, geometry::cs::cartesian>;
-using Box = geometry::model::box<Spot>;
-
-void include(Rectangle& box, Planar point, double margin = 0) {
-  box = {std::min(box.x0, point.real() - margin), std::max(box.x1, point.real() + margin),
-         std::min(box.y0, point.imag() - margin), std::max(box.y1, point.imag() + margin)};
-}
+/// A point counts as inside within this share of the diameter, and the second of its coordinates.
+constexpr double slackOfDiameter = 1e-11;
+constexpr double slackOfCoordinates = 1e-15;
+/// Newton's steps are at most this long, as the map may fold outside the patch. Below the second
+/// length they are round-off, once they stop halving.
+constexpr double longestNewtonStep = 0.3;
+constexpr double shortNewtonStep = 1e-9;
+constexpr int mostNewtonSteps = 40;
+constexpr int samplesOfArc = 16;
 
 /// A parameter within [0, 1], anchored at the nearer end.
 Coordinate stepped(Coordinate s, double step) {
@@ -36,20 +32,20 @@ Coordinate stepped(Coordinate s, double step) {
 double approach(const Patchwork& patchwork, const Point& point, Place& place) {
   double distance = HUGE_VAL;
   double lastStep = HUGE_VAL;
-  for (int step = 0; step < 40; ++step) {
+  for (int step = 0; step < mostNewtonSteps; ++step) {
     const Image image = patchwork.image(place.patch, gridAt(place.at));
     const Planar miss = between(image.sites[0], point);
     distance = lengthOf(miss);
     double moved = 0;
     Place next = place;
     for (const Axis axis : allAxes) {
-      // Damped at first, as the map may fold outside the patch.
       const double change = dot(image[0].gradient(axis), miss);
-      next.at[axis] =
-          stepped(place.at[axis], std::isfinite(change) ? std::clamp(change, -0.3, 0.3) : 0);
+      next.at[axis] = stepped(
+          place.at[axis],
+          std::isfinite(change) ? std::clamp(change, -longestNewtonStep, longestNewtonStep) : 0);
       moved += std::abs(next.at[axis] - place.at[axis]);
     }
-    if (moved == 0 || (moved < 1e-9 && moved > lastStep / 2)) break;
+    if (moved == 0 || (moved < shortNewtonStep && moved > lastStep / 2)) break;
     lastStep = moved;
     place = next;
   }
@@ -58,33 +54,27 @@ double approach(const Patchwork& patchwork, const Point& point, Place& place) {
 
 }  // namespace
 
-struct Patchwork::Index {
-  geometry::index::rtree<std::pair<Box, int>, geometry::index::linear<16>> tree;
-  double slack;
-};
-
 void Patchwork::buildIndex() {
-  const Rectangle empty{HUGE_VAL, -HUGE_VAL, HUGE_VAL, -HUGE_VAL};
-  bounds_ = empty;
+  bounds_ = boxAbout(vertices_[patches_[0].vertices[0]], 0);
   for (const Patch& patch : patches_) {
-    for (const int vertex : patch.vertices) include(bounds_, vertices_[vertex]);
+    for (const int vertex : patch.vertices)
+      bounds_ = joined(bounds_, boxAbout(vertices_[vertex], 0));
   }
   for (const Arc& arc : arcs_) {
-    for (int i = 1; i < 16; ++i) include(bounds_, arc.at(i / 16.0));
+    for (int i = 1; i < samplesOfArc; ++i)
+      bounds_ = joined(bounds_, boxAbout(arc.at(1.0 * i / samplesOfArc), 0));
   }
-  const double slack =
-      1e-11 * diameter() + 1e-15 * std::max({-bounds_.x0, bounds_.x1, -bounds_.y0, bounds_.y1});
-
-  std::vector<std::pair<Box, int>> boxes;
+  slack_ = slackOfDiameter * diameter() +
+           slackOfCoordinates * std::max({-bounds_.x0, bounds_.x1, -bounds_.y0, bounds_.y1});
+  std::vector<Rectangle> boxes;
   for (const Patch& patch : patches_) {
-    double margin = slack;
+    double margin = slack_;
     for (const Seam& seam : patch.seams.values)
       margin += seam.arc == none ? 0 : arcs_[seam.arc].sag();
-    Rectangle box = empty;
-    for (const int vertex : patch.vertices) include(box, vertices_[vertex], margin);
-    boxes.emplace_back(Box({box.x0, box.y0}, {box.x1, box.y1}), boxes.size());
+    Rectangle& box = boxes.emplace_back(boxAbout(vertices_[patch.vertices[0]], margin));
+    for (const int vertex : patch.vertices) box = joined(box, boxAbout(vertices_[vertex], margin));
   }
-  index_ = std::make_shared<const Index>(Index{{boxes.begin(), boxes.end()}, slack});
+  index_ = BoxIndex(boxes);
 }
 
 std::optional<Place> Patchwork::locate(const Point& point, int exceptPatch) const {
@@ -94,14 +84,12 @@ std::optional<Place> Patchwork::locate(const Point& point, int exceptPatch) cons
         x - frame_.x0 >= 0 && frame_.x1 - x >= 0 && y - frame_.y0 >= 0 && frame_.y1 - y >= 0;
     return isInside ? std::optional(inFan({0, {{x, y}}})) : std::nullopt;
   }
-  std::vector<std::pair<Box, int>> candidates;
-  index_->tree.query(geometry::index::intersects(Spot(x.value(), y.value())),
-                     std::back_inserter(candidates));
+
   std::optional<Place> best;
-  double least = index_->slack;
-  for (const auto& candidate : candidates) {
-    if (candidate.second == exceptPatch) continue;
-    Place place{candidate.second, {{0.5, 0.5}}};
+  double least = slack_;
+  for (const int patch : index_.meeting(boxAbout(planar(point), 0))) {
+    if (patch == exceptPatch) continue;
+    Place place{patch, {{0.5, 0.5}}};
     const double distance = approach(*this, point, place);
     if (distance < least) {
       least = distance;

@@ -19,7 +19,18 @@ double skewOf(const Tiling& tiling, const Tile& tile) {
   return skew;
 }
 
-constexpr double largestSkew = 0.8;  // a little over 45°
+/// In radians. An outline is one patch up to the first, a little over 45°. Two triangles are joined
+/// up to the second.
+constexpr double largestSkew = 0.8;
+constexpr double largestSkewOfPair = 0.95;
+/// An outline whose corners are all wider than this is round, and its middle patch has this share
+/// of its size.
+constexpr double roundCorner = 2.5;
+constexpr double middleShare = 0.45;
+/// A patch whose Jacobian varies by more than the inverse of this gets a shorter arc.
+constexpr double leastEvenness = 0.1;
+/// The sides of patches are about half of those of the triangles.
+constexpr double triangleOverPatch = 1.8;
 
 /// Joins pairs of triangles into quadrilaterals, the best first.
 void pairUp(Tiling& tiling, const Triangulation& triangulation) {
@@ -37,7 +48,7 @@ void pairUp(Tiling& tiling, const Triangulation& triangulation) {
       const int b = tile.corner(i + 1);
       leftOf[{a, b}] = {t, tile.corner(i + 2)};
       const auto across = leftOf.find({b, a});
-      if (across == leftOf.end() || triangulation.isSegment(a, b)) continue;
+      if (across == leftOf.end() || triangulation.isFixed(a, b)) continue;
       const Tile both{{a, across->second.second, b, tile.corner(i + 2)}, tile.region};
       candidates.push_back({skewOf(tiling, both), both, {t, across->second.first}});
     }
@@ -46,7 +57,7 @@ void pairUp(Tiling& tiling, const Triangulation& triangulation) {
                    [](const Candidate& a, const Candidate& b) { return a.skew < b.skew; });
   std::vector<Tile>& tiles = tiling.tiles;
   for (const auto& [skew, tile, halves] : candidates) {
-    if (skew > largestSkew || tiles[halves[0]].size() != 3 || tiles[halves[1]].size() != 3)
+    if (skew > largestSkewOfPair || tiles[halves[0]].size() != 3 || tiles[halves[1]].size() != 3)
       continue;
     tiles[halves[0]] = tile;
     tiles[halves[1]] = {};
@@ -58,13 +69,17 @@ void pairUp(Tiling& tiling, const Triangulation& triangulation) {
 
 /// An outline of four arcs as one patch, or if it is round, as a ring of four about a fifth.
 std::optional<Tiling> fourSided(const Outline& outline) {
-  if (outline.segments.size() != 4 || outline.points.size() != 4 || outline.regions.size() > 1)
+  if (outline.segments.size() != 4 || outline.points.size() != 4 ||
+      std::any_of(outline.segments.begin(), outline.segments.end(), [](const Segment& s) {
+        return s.boundary == none || (s.regions[0] == none) == (s.regions[1] == none);
+      }))
     return std::nullopt;
   Tiling tiling;
   tiling.points = outline.points;
   for (const Segment& segment : outline.segments)
     tiling.setEdge(segment.ends[0], segment.ends[1], segment.arc, segment.boundary);
-  Tile whole{{0, 1, 2, 3}};
+  Tile whole{{0, 1, 2, 3},
+             std::max(outline.segments[0].regions[0], outline.segments[0].regions[1])};
   const auto fits = [&] {
     for (int i = 0; i < 4; ++i) {
       const auto point = [&](int k) { return tiling.points[whole.corner(i + k)]; };
@@ -84,58 +99,61 @@ std::optional<Tiling> fourSided(const Outline& outline) {
   const Planar centre =
       (tiling.points[0] + tiling.points[1] + tiling.points[2] + tiling.points[3]) / 4.0;
   for (int i = 0; i < 4; ++i) {
-    if (tiling.angleAt(whole, i) < 2.5) return std::nullopt;
-    tiling.points.push_back(centre + 0.45 * (tiling.points[whole.corner(i)] - centre));
-    tiling.tiles.push_back({{whole.corner(i), whole.corner(i + 1), 4 + (i + 1) % 4, 4 + i}});
+    if (tiling.angleAt(whole, i) < roundCorner) return std::nullopt;
+    tiling.points.push_back(centre + middleShare * (tiling.points[whole.corner(i)] - centre));
+    tiling.tiles.push_back(
+        {{whole.corner(i), whole.corner(i + 1), 4 + (i + 1) % 4, 4 + i}, whole.region});
   }
-  tiling.tiles.push_back({{4, 5, 6, 7}});
+  tiling.tiles.push_back({{4, 5, 6, 7}, whole.region});
   return tiling;
 }
 
-/// The patchwork of a tiling that needs no splitting.
-std::shared_ptr<const Patchwork> asItIs(const Tiling& tiling, const Outline& outline, double size) {
-  for (const Tile& tile : tiling.tiles) {
-    for (int i = 0; i < 4; ++i) {
-      if (tile.size() != 4 ||
-          lengthOf(tiling.points[tile.corner(i + 1)] - tiling.points[tile.corner(i)]) > size)
-        return nullptr;
+bool exceeds(const Tiling& tiling, double size) {
+  return std::any_of(tiling.tiles.begin(), tiling.tiles.end(), [&](const Tile& tile) {
+    for (int i = 0; i < tile.size(); ++i) {
+      if (lengthOf(tiling.points[tile.corner(i + 1)] - tiling.points[tile.corner(i)]) > size)
+        return true;
     }
-  }
-  auto patchwork = tiling.patchwork(Grouping(outline.boundaries), Grouping(outline.regions));
-  for (int patch = 0; patch < static_cast<int>(tiling.tiles.size()); ++patch) {
-    if (!(evenness(*patchwork, patch) > 0.15)) return nullptr;
-  }
-  return patchwork;
+    return false;
+  });
 }
 
 }  // namespace
 
 std::shared_ptr<const Patchwork> patchesWithin(const Outline& outline, double size) {
-  if (const std::optional<Tiling> simple = fourSided(outline)) {
-    if (auto patchwork = asItIs(*simple, outline, size)) return patchwork;
+  if (const std::optional<Tiling> simple = fourSided(outline); simple && !exceeds(*simple, size)) {
+    auto patchwork = simple->patchwork(outline.boundaries, outline.regions);
+    bool isSound = true;
+    for (int patch = 0; patch < static_cast<int>(simple->tiles.size()); ++patch)
+      isSound = isSound && evenness(*patchwork, patch) > leastEvenness;
+    if (isSound) return patchwork;
   }
-  Triangulation triangulation(outline, 1.8 * size);
+  Framework framework(outline);
+  addCollars(framework, triangleOverPatch * size);
+  addThinStrips(framework);
+  Triangulation triangulation(std::move(framework), triangleOverPatch * size);
   for (;;) {
     Tiling tiling = triangulation.refine();
     pairUp(tiling, triangulation);
-    if (auto patchwork = asItIs(tiling, outline, size)) return patchwork;
+    const auto firstStrip = static_cast<int>(tiling.tiles.size());
+    triangulation.framework().addStrips(tiling);
+    const Tiling finer = tiling.split(exceeds(tiling, size));
+    auto patchwork = finer.patchwork(outline.boundaries, outline.regions);
 
-    auto patchwork =
-        tiling.split().patchwork(Grouping(outline.boundaries), Grouping(outline.regions));
     bool isSound = true;
-    int patch = 0;
-    for (const Tile& tile : tiling.tiles) {
-      double least = 1;
-      for (int i = 0; i < tile.size(); ++i) least = std::min(least, evenness(*patchwork, patch++));
-      if (least > 0.1) continue;
-      bool isSplit = false;
+    std::optional<Planar> fold;
+    for (int patch = 0; patch < static_cast<int>(finer.tiles.size()); ++patch) {
+      const int parent = finer.tiles[patch].parent;
+      const double least = evenness(*patchwork, patch);
+      if (least > (parent < firstStrip ? leastEvenness : 0)) continue;
+      const Tile& tile = tiling.tiles[parent];
       for (int i = 0; i < tile.size(); ++i)
-        isSplit = triangulation.splitIfCurved(tile.corner(i), tile.corner(i + 1)) || isSplit;
-      isSound = isSound && !isSplit;
-      if (!isSplit && !(least > 0))
-        throw InputError("Problem/Curves", fmt::format("the domain cannot be meshed near {}.",
-                                                       describe(tiling.points[tile.corner(0)])));
+        isSound = !triangulation.splitIfCurved(tile.corner(i), tile.corner(i + 1)) && isSound;
+      if (!(least > 0)) fold = tiling.points[tile.corner(0)];
     }
+    if (isSound && fold)
+      throw InputError("Problem/Curves",
+                       fmt::format("the domain cannot be meshed near {}.", describe(*fold)));
     if (isSound) return patchwork;
   }
 }

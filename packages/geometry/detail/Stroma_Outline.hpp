@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -9,9 +11,11 @@
 namespace Stroma::detail {
 
 struct CurveParts {
+  enum class Role { Wall, Region, Border };
+
   std::string name;
   std::vector<Arc> arcs{};
-  bool isRegion = false;
+  Role role = Role::Wall;
 };
 
 inline std::string curveParameter(const std::string& name) { return "Problem/Curves/" + name; }
@@ -20,47 +24,42 @@ inline std::string curveParameter(const std::string& name) { return "Problem/Cur
 struct Segment {
   std::array<int, 2> ends;
   Arc arc;
-  int boundary;  ///< none on the border of a region
-  int curve;
+  int boundary = none;  ///< of a wall, which may have the domain on both sides
+  std::array<int, 2> regions{none,
+                             none};  ///< on its left and on its right; none outside the domain
 };
 
-/// Curves joined into closed loops that neither cross nor touch, but for regions, which may share
-/// points and straight edges with anything.
-class Outline {
- public:
-  /// Throws an InputError that names the curves and the point at fault.
-  explicit Outline(const std::vector<Curve>& curves);
+/// A side of a segment, as twice its number, plus 1 for the right. It runs with that side on its
+/// left.
+using HalfEdge = int;
 
-  /// The number of the innermost region around a point, 0 if there is no such; none outside.
-  int regionAt(Planar point) const;
+/// The walls and the borders of a domain, as segments that meet only at their ends.
+struct Outline {
+  int halfEdges() const { return 2 * static_cast<int>(segments.size()); }
+  int startOf(HalfEdge edge) const { return segments[edge / 2].ends[edge % 2]; }
+  int endOf(HalfEdge edge) const { return startOf(edge ^ 1); }
+  int regionOf(HalfEdge edge) const { return segments[edge / 2].regions[edge % 2]; }
+  Arc arcOf(HalfEdge edge) const {
+    return edge % 2 == 0 ? segments[edge / 2].arc : segments[edge / 2].arc.reversed();
+  }
+
+  /// The half-edges that start at each point.
+  std::vector<std::vector<HalfEdge>> stars() const;
+
+  /// The segment keeps the part up to a share of it, which becomes a new point unless one is given.
+  /// The rest is the last segment.
+  void cut(int segment, double share, int point = none);
 
   std::vector<Planar> points;
   std::vector<Segment> segments;
-  Names boundaries;
-  Names regions{""};
-  Names curveNames;
+  Grouping boundaries;
+  Grouping regions;
   double size = 0;
-
- private:
-  struct Loop {
-    bool holds(Planar point) const;
-
-    std::vector<Arc> arcs;
-    int curve = 0;
-    int region = none;
-    double area = 0;
-  };
-
-  void number(const std::vector<Curve>& curves);
-  void traceLoops(const std::vector<Curve>& curves);
-  void followLoop(std::size_t first, const std::vector<std::vector<int>>& meeting,
-                  std::vector<bool>& isUsed);
-  void mergeSharedEdges();
-  void requireNoCrossing() const;
-  void requireNesting();
-  [[noreturn]] void refuse(int curve, const std::string& reason) const;
-
-  std::vector<Loop> loops_;  ///< from the largest to the smallest
 };
+
+/// Throws an InputError that names the curves and the point at fault. `insides` are x, y pairs in
+/// the parts that make up each region.
+Outline outlineOf(const std::vector<Curve>& curves,
+                  const std::map<std::string, std::vector<double>>& insides);
 
 }  // namespace Stroma::detail

@@ -34,8 +34,6 @@ Patchwork::Patchwork(std::vector<Planar> vertices, std::vector<Patch> patches,
   buildIndex();
 }
 
-Patchwork::~Patchwork() = default;
-
 // Gordon and Hall's map: the bilinear one, plus each side's bulge fading towards the opposite side.
 Image Patchwork::image(int patch, const Grid& grid) const {
   const Coordinates& ss = grid[Axis::X];

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "detail/Stroma_Arc.hpp"
+#include "detail/Stroma_BoxIndex.hpp"
 #include "detail/Stroma_Grouping.hpp"
 #include "detail/Stroma_Sides.hpp"
 #include "detail/Stroma_Sites.hpp"
@@ -33,7 +34,8 @@ struct PatchLine {
 
 /// One side of a patch, and what lies behind it.
 struct Seam {
-  bool isWall() const { return patch == none; }
+  bool isWall() const { return boundary != none; }
+  bool isInner() const { return patch != none; }
 
   int patch = none;
   Side side = Side::Left;   ///< of that patch
@@ -71,6 +73,8 @@ struct Patch {
   int end(Side side, bool upper) const {
     return normalOf(side) == Axis::X ? corner(isUpper(side), upper) : corner(upper, isUpper(side));
   }
+  /// Whether its left side has shrunk to a point, at the tip of a cusp or a very sharp corner.
+  bool isCollapsed() const { return vertices[0] == vertices[1]; }
   bool isCurved() const {
     return std::any_of(seams.values.begin(), seams.values.end(),
                        [](const Seam& seam) { return seam.arc != none; });
@@ -118,8 +122,6 @@ class Patchwork {
   /// The same domain with these fans in the place of any that it had. They follow the other
   /// patches.
   Patchwork(const Patchwork& plain, std::vector<Fan> fans);
-  Patchwork(const Patchwork&) = default;
-  ~Patchwork();
 
   bool isRectangle() const { return isRectangle_; }
   PerAxis<bool> periodic() const {
@@ -160,6 +162,7 @@ class Patchwork {
     return fan == nullptr ? std::pair(patch, side)
                           : std::pair(fan->apex.patch, fan->sideOfBox(side).value());
   }
+  bool hasApex(int patch) const { return fanOf(patch) != nullptr || patches_[patch].isCollapsed(); }
   bool isCurved(int patch) const { return fanOf(patch) != nullptr || patches_[patch].isCurved(); }
 
   /// Points are anchored at the corner nearest to the grid, so that a tiny box there loses nothing.
@@ -175,8 +178,6 @@ class Patchwork {
   Place require(const Point& point) const;
 
  private:
-  struct Index;
-
   std::vector<Planar> vertices_;
   std::vector<Patch> patches_;
   std::vector<Arc> arcs_;
@@ -185,7 +186,8 @@ class Patchwork {
   bool isRectangle_ = false;
   Rectangle frame_;
   Rectangle bounds_;
-  std::shared_ptr<const Index> index_;
+  BoxIndex index_;
+  double slack_ = 0;
 
   std::vector<Fan> fans_;
   std::multimap<int, int> fansIn_;  ///< their patches, by that of their apex

@@ -1,9 +1,54 @@
 #include "detail/Stroma_Tiling.hpp"
 
 #include <algorithm>
+#include <boost/pending/disjoint_sets.hpp>
 #include <cmath>
+#include <utility>
 
 namespace Stroma::detail {
+
+namespace {
+
+/// A line within a tile need not follow the map closely.
+constexpr double spokeAccuracy = 1e-6;
+/// Straight lines within a tile are cheaper, but would leave a thin one that bends. So they bend
+/// too, if an edge's sag times its length exceeds this share of the area.
+constexpr double notableBend = 0.25;
+
+/// Gives each set of patches that seams join about a point a vertex of its own.
+void separateVertices(std::vector<Patch>& patches, std::vector<Planar>& vertices) {
+  boost::disjoint_sets_with_storage<> sets(4 * patches.size());
+  const auto cornerAt = [](std::size_t patch, Side side, bool upper) {
+    const bool isAcrossX = normalOf(side) == Axis::X;
+    return 4 * patch + ((isAcrossX ? isUpper(side) : upper) ? 2 : 0) +
+           ((isAcrossX ? upper : isUpper(side)) ? 1 : 0);
+  };
+  for (std::size_t patch = 0; patch < patches.size(); ++patch) {
+    if (patches[patch].isCollapsed()) sets.union_set(4 * patch, 4 * patch + 1);
+    for (const Side side : allSides) {
+      const Seam& seam = patches[patch].seams[side];
+      for (const bool upper : {false, true}) {
+        if (seam.isInner())
+          sets.union_set(cornerAt(patch, side, upper),
+                         cornerAt(seam.patch, seam.side, upper != seam.isReversed));
+      }
+    }
+  }
+  std::vector<bool> isTaken(vertices.size());
+  std::vector<int> numbers(4 * patches.size(), none);
+  for (std::size_t corner = 0; corner < numbers.size(); ++corner) {
+    int& vertex = patches[corner / 4].vertices[corner % 4];
+    int& number = numbers[sets.find_set(corner)];
+    if (number == none) {
+      number = isTaken[vertex] ? static_cast<int>(vertices.size()) : vertex;
+      if (isTaken[vertex]) vertices.push_back(vertices[vertex]);
+      isTaken[vertex] = true;
+    }
+    vertex = number;
+  }
+}
+
+}  // namespace
 
 void Tiling::setEdge(int a, int b, const Arc& arc, int boundary) {
   if (arc.isStraight() && boundary == none) return;
@@ -56,57 +101,105 @@ Arc Tiling::spoke(const Tile& tile, int side) const {
     return from * to / (s * (1 - s)) * bulge(i, s);
   };
   const Arc::Path path = [&](double s) {
-    if (tile.size() == 4)
-      return (1 - s / 2) * bulge(0, 0.5) + s / 2 * bulge(2, 0.5) +
-             (bulge(1, s / 2) + bulge(3, 1 - s / 2)) / 2.0;
     const double far = s / 3;
     const double near = (1 - far) / 2;
     return blended(0, near, near) + blended(1, near, far) + blended(2, far, near);
   };
-  return Arc::fit(path, 1e-6 * sag).value_or(Arc());
+  return Arc::fit(path, spokeAccuracy * sag).value_or(Arc());
 }
 
-Tiling Tiling::split() const {
-  Tiling finer;
-  finer.points = points;
-  const auto add = [&](Planar point) {
-    finer.points.push_back(point);
-    return static_cast<int>(finer.points.size()) - 1;
-  };
-  std::map<std::pair<int, int>, int> middles;
-  const auto middleOf = [&](int a, int b) {
-    const auto [known, isNew] = middles.try_emplace(std::minmax(a, b));
-    if (isNew) {
-      const Arc arc = edge(a, b);
-      known->second = add(arc.at(0.5));
-      finer.setEdge(a, known->second, arc.part(0, 0.5), boundaryOf(a, b));
-      finer.setEdge(known->second, b, arc.part(0.5, 1), boundaryOf(a, b));
-    }
-    return known->second;
-  };
+std::set<Tiling::Pair> Tiling::halvedEdges(bool all) const {
+  std::set<Pair> halved;
+  std::multimap<Pair, Pair> opposites;
+  std::vector<Pair> pending;
   for (const Tile& tile : tiles) {
-    Tile ring;
-    // The centre of the quadratic map through the corners and the middles.
-    const double ofMiddle = tile.size() == 3 ? 4.0 / 9 : 0.5;
-    const Planar origin = points[tile.corner(0)];
-    Planar centre;
     for (int i = 0; i < tile.size(); ++i) {
-      ring.corners.push_back(middleOf(tile.corner(i), tile.corner(i + 1)));
-      centre += ofMiddle * (finer.points[ring.corner(i)] - origin) +
-                (1.0 / tile.size() - ofMiddle) * (points[tile.corner(i)] - origin);
+      const Pair edge = std::minmax({tile.corner(i), tile.corner(i + 1)});
+      if (all || tile.size() == 3) pending.push_back(edge);
+      if (!all && tile.size() == 4 && edge.first != edge.second)
+        opposites.emplace(edge, std::minmax({tile.corner(i + 2), tile.corner(i + 3)}));
     }
-    const int inner = add(origin + centre);
-    // Straight spokes are cheaper, but would leave a thin tile that bends.
-    double bend = 0;
-    for (int i = 0; i < tile.size(); ++i) {
-      const Arc arc = edge(tile.corner(i), tile.corner(i + 1));
-      bend = std::max(bend, arc.sag() * lengthOf(arc.to - arc.from));
+  }
+  while (!pending.empty()) {
+    const Pair edge = pending.back();
+    pending.pop_back();
+    if (edge.first == edge.second || !halved.insert(edge).second) continue;
+    for (auto [next, end] = opposites.equal_range(edge); next != end; ++next)
+      pending.push_back(next->second);
+  }
+  return halved;
+}
+
+int Tiling::middleOf(int a, int b) {
+  if (a == b) return a;
+  const auto [known, isNew] = middles_.try_emplace(std::minmax(a, b), points.size());
+  if (!isNew) return known->second;
+  const Arc arc = edge(a, b);
+  points.push_back(arc.at(0.5));
+  setEdge(a, known->second, arc.part(0, 0.5), boundaryOf(a, b));
+  setEdge(known->second, b, arc.part(0.5, 1), boundaryOf(a, b));
+  return known->second;
+}
+
+void Tiling::addThirds(const Tile& tile) {
+  // The centre of the quadratic map through the corners and the middles.
+  constexpr double ofMiddle = 4.0 / 9;
+  const Planar origin = points[tile.corner(0)];
+  Tile ring;
+  Planar centre;
+  double bend = 0;
+  for (int i = 0; i < 3; ++i) {
+    ring.corners.push_back(middleOf(tile.corner(i), tile.corner(i + 1)));
+    centre += ofMiddle * (points[ring.corner(i)] - origin) +
+              (1.0 / 3 - ofMiddle) * (points[tile.corner(i)] - origin);
+    const Arc arc = edge(tile.corner(i), tile.corner(i + 1));
+    bend = std::max(bend, arc.sag() * arc.chord());
+  }
+  const auto inner = static_cast<int>(points.size());
+  points.push_back(origin + centre);
+  for (int i = 0; i < 3 && bend > 2 * notableBend * areaOf(tile); ++i)
+    setEdge(ring.corner(i), inner, spoke(tile, i));
+  for (int i = 0; i < 3; ++i)
+    tiles.push_back(
+        {{tile.corner(i), ring.corner(i), inner, ring.corner(i + 2)}, tile.region, tile.parent});
+}
+
+std::array<Tile, 2> Tiling::halves(const Tile& tile, int side) {
+  const auto corner = [&](int i) { return tile.corner(side + i); };
+  const int from = middleOf(corner(0), corner(1));
+  const int to = middleOf(corner(2), corner(3));
+  const Arc left = edge(corner(0), corner(3));
+  const Arc right = edge(corner(1), corner(2));
+  if (std::max(left.sag() * left.chord(), right.sag() * right.chord()) >
+          notableBend * areaOf(tile) ||
+      (!left.isStraight() && !right.isStraight()))
+    setEdge(from, to, Arc::blend(points[from], points[to], 0.5, left, 0.5, right));
+  std::array parts{tile, tile};
+  parts[0].corners[side + 1] = parts[1].corners[side] = from;
+  parts[0].corners[side + 2] = parts[1].corners[(side + 3) % 4] = to;
+  return parts;
+}
+
+Tiling Tiling::split(bool all) const {
+  const std::set<Pair> halved = halvedEdges(all);
+  Tiling finer = *this;
+  finer.tiles.clear();
+  for (std::size_t number = 0; number < tiles.size(); ++number) {
+    std::vector<Tile> parts{tiles[number]};
+    parts[0].parent = static_cast<int>(number);
+    if (parts[0].size() == 3) {
+      finer.addThirds(parts[0]);
+      continue;
     }
-    for (int i = 0; i < tile.size() && bend > 0.5 * areaOf(tile); ++i)
-      finer.setEdge(ring.corner(i), inner, spoke(tile, i));
-    for (int i = 0; i < tile.size(); ++i)
-      finer.tiles.push_back(
-          {{tile.corner(i), ring.corner(i), inner, ring.corner(i + tile.size() - 1)}, tile.region});
+    for (const int side : {1, 0}) {
+      if (halved.count(std::minmax({tiles[number].corner(side), tiles[number].corner(side + 1)})) ==
+          0)
+        continue;
+      for (const Tile& part : std::exchange(parts, {})) {
+        for (const Tile& half : finer.halves(part, side)) parts.push_back(half);
+      }
+    }
+    finer.tiles.insert(finer.tiles.end(), parts.begin(), parts.end());
   }
   return finer;
 }
@@ -132,8 +225,9 @@ std::shared_ptr<const Patchwork> Tiling::patchwork(const Grouping& boundaries,
         patch.seams[side].arc = static_cast<int>(arcs.size());
         arcs.push_back(std::move(arc));
       }
-      uses.push_back({std::minmax(end(false), end(true)), static_cast<int>(patches.size()) - 1,
-                      side, end(false) < end(true)});
+      if (end(false) != end(true) && !patch.seams[side].isWall())
+        uses.push_back({std::minmax({end(false), end(true)}), static_cast<int>(patches.size()) - 1,
+                        side, end(false) < end(true)});
     }
   }
   std::sort(uses.begin(), uses.end(), [](const Use& a, const Use& b) { return a.edge < b.edge; });
@@ -144,15 +238,18 @@ std::shared_ptr<const Patchwork> Tiling::patchwork(const Grouping& boundaries,
       seam = {across.patch, across.side, own.ascends != across.ascends, none, seam.arc};
     }
   }
-  return std::make_shared<const Patchwork>(points, std::move(patches), std::move(arcs), boundaries,
-                                           regions);
+  std::vector<Planar> vertices = points;
+  separateVertices(patches, vertices);
+  return std::make_shared<const Patchwork>(std::move(vertices), std::move(patches), std::move(arcs),
+                                           boundaries, regions);
 }
 
 double evenness(const Patchwork& patchwork, int patch) {
-  const Coordinates line = patchwork.patches()[patch].isCurved()
+  const Coordinates line = patchwork.isCurved(patch)
                                ? Coordinates{0, 0.04, 0.15, 0.3, 0.5, 0.7, 0.85, 0.96, 1}
                                : Coordinates{0, 1};
-  const std::vector<Derivatives> all = patchwork.image(patch, {{line, line}}).derivatives;
+  const Coordinates along(line.begin() + (patchwork.hasApex(patch) ? 1 : 0), line.end());
+  const std::vector<Derivatives> all = patchwork.image(patch, {{along, line}}).derivatives;
   const auto [least, most] =
       std::minmax_element(all.begin(), all.end(),
                           [](const auto& a, const auto& b) { return a.jacobian() < b.jacobian(); });

@@ -4,248 +4,337 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "Stroma_Error.hpp"
-#include "detail/Stroma_Delaunay.hpp"
 #include "detail/Stroma_Limits.hpp"
 
 namespace Stroma::detail {
 namespace {
 
 constexpr double degree = M_PI / 180;
-constexpr double smallestAngle = 24 * degree;
+/// Skinnier triangles cost more in degrees than better ones do in patches.
+constexpr double smallestAngle = 20 * degree;
 constexpr double largestAngle = 140 * degree;
+/// A segment is crowded by a point that sees it under more than this: Chew's lens, which makes
+/// fewer triangles than a circle does.
+constexpr double crowdingAngle = 115 * degree;
+/// An arc that turns by more than this is to blame for a small angle beside it.
+constexpr double notableTurn = 10 * degree;
+/// A point is too near the bulge of an arc within this many times its height.
+constexpr double bulgeMargin = 1.25;
+/// The legs of a corner that is sharper than this are cut at the same length, if that is between
+/// these shares of one.
+constexpr double sharpCorner = 50 * degree;
+constexpr std::array legShares{0.3, 0.85};
+constexpr int mostRounds = 300;
 
-/// Whether a point lies in the circle that has the chord as its diameter, or on it.
-bool encroaches(Planar point, const Arc& arc) {
-  return dot(arc.from - point, arc.to - point) < 1e-9 * std::norm(arc.to - arc.from);
+bool crowds(Planar point, const Arc& arc) {
+  return std::abs(angleBetween(arc.from - point, arc.to - point)) > crowdingAngle;
 }
 
 struct Circle {
   Planar centre;
   double radius;
-  Planar source;  ///< a point of its triangle
+  int triangle;
 };
 
-Circle circumcircle(Planar a, Planar b, Planar c) {
+Circle circumcircle(Planar a, Planar b, Planar c, int triangle) {
   const Planar u = b - a;
   const Planar v = c - a;
   const Planar offset = Planar(0, 1) * (std::norm(v) * u - std::norm(u) * v) / (2 * cross(u, v));
-  return {a + offset, lengthOf(offset), (a + b + c) / 3.0};
+  return {a + offset, lengthOf(offset), triangle};
 }
 
 }  // namespace
 
-Triangulation::Triangulation(const Outline& outline, double longestEdge)
-    : outline_(outline), longestEdge_(longestEdge), segments_(outline.segments) {
-  tiling_.points = outline.points;
-  std::set<int> twins;
-  for (int i = 0; i < static_cast<int>(segments_.size()); ++i) {
-    const auto [known, isNew] =
-        segmentAt_.try_emplace(std::minmax(segments_[i].ends[0], segments_[i].ends[1]), i);
-    if (!isNew) twins.insert({i, known->second});
-  }
-  splitAll(twins);
-}
+Triangulation::Triangulation(Framework framework, double longestEdge)
+    : framework_(std::move(framework)),
+      longestEdge_(longestEdge),
+      givenPoints_(framework_.points.size()) {}
 
 Tiling Triangulation::refine() {
-  // Along a narrow gap the segments double in every round.
-  const std::size_t mostSegments = 10 * segments_.size() + 20000;
-  for (int round = 0;
-       round < 300 && tiling_.points.size() < limits::meshPoints && segments_.size() < mostSegments;
+  const std::size_t mostSegments = 10 * framework_.segments.size() + limits::addedSegments;
+  for (int round = 0; round < mostRounds && framework_.points.size() < limits::meshPoints &&
+                      framework_.segments.size() < mostSegments;
        ++round) {
-    if (triangulate() && !splitEncroached() && !improve()) return tiling_;
+    if (constrain() || splitCoveringArcs()) continue;
+    label();
+    if (splitEncroached() || improve()) continue;
+    Tiling tiling;
+    tiling.points = framework_.points;
+    for (const Segment& segment : framework_.segments)
+      tiling.setEdge(segment.ends[0], segment.ends[1], segment.arc, segment.boundary);
+    for (int side = 0; side < mesh_->sides(); side += 3) {
+      if (regions_[side / 3] != none)
+        tiling.tiles.push_back(
+            {{mesh_->startOf(side), mesh_->startOf(side + 1), mesh_->startOf(side + 2)},
+             regions_[side / 3]});
+    }
+    return tiling;
   }
   throw InputError("Problem/Curves",
                    fmt::format("the domain cannot be meshed near {}: a gap or a corner is too "
                                "narrow there, or Mesh/Size too small.",
-                               describe(tiling_.points.back())));
+                               describe(framework_.points.back())));
 }
 
 bool Triangulation::splitIfCurved(int a, int b) {
-  const auto found = segmentAt_.find(std::minmax(a, b));
-  if (found == segmentAt_.end() || segments_[found->second].arc.turn() < degree) return false;
-  split(found->second);
-  return true;
+  for (int segment = 0; segment < static_cast<int>(framework_.segments.size()); ++segment) {
+    const auto& [ends, arc, boundary, regions] = framework_.segments[segment];
+    if (std::minmax(ends[0], ends[1]) == std::minmax(a, b))
+      return arc.turn() >= degree && splitAll({segment});
+  }
+  return false;
 }
 
-/// Tells whether all segments are edges. If not, it splits those that are not.
-bool Triangulation::triangulate() {
-  Tiling fresh;
-  fresh.points = tiling_.points;
-  fresh.tiles = delaunayTriangles(fresh.points);
-  tiling_ = fresh;
-  std::map<Pair, int> leftOf;
-  for (int t = 0; t < static_cast<int>(tiling_.tiles.size()); ++t) {
-    for (int i = 0; i < 3; ++i)
-      leftOf[{tiling_.tiles[t].corner(i), tiling_.tiles[t].corner(i + 1)}] = t;
+Arc Triangulation::arcOf(int side) const {
+  return edgeAt_[side] != none ? framework_.arcOf(edgeAt_[side])
+                               : Arc(corner(side), corner(Delaunay::next(side)));
+}
+
+/// Makes the chords of all segments, and the rungs that triangles meet, sides. It splits those that
+/// are in each other's way.
+bool Triangulation::constrain() {
+  std::map<std::pair<int, int>, int> segmentAt;
+  std::set<int> faulty;
+  for (int segment = 0; segment < static_cast<int>(framework_.segments.size()); ++segment) {
+    const auto& [ends, arc, boundary, regions] = framework_.segments[segment];
+    const auto [known, isNew] = segmentAt.try_emplace(std::minmax(ends[0], ends[1]), segment);
+    if (!isNew) faulty.insert({segment, known->second});
+    if (arc.chord() > longestEdge_) faulty.insert(segment);
   }
-  std::set<int> missing;
-  for (int i = 0; i < static_cast<int>(segments_.size()); ++i) {
-    const Segment& segment = segments_[i];
-    const auto [a, b] = segment.ends;
-    tiling_.setEdge(a, b, segment.arc, segment.boundary);
-    if (leftOf.count({a, b}) + leftOf.count({b, a}) == 0) missing.insert(i);
-    // A point between an arc and its chord would be taken for one on the wrong side.
-    for (const Pair& edge : {Pair{a, b}, Pair{b, a}}) {
-      const auto left = leftOf.find(edge);
-      if (left == leftOf.end() || segment.arc.isStraight()) continue;
-      for (const int corner : tiling_.tiles[left->second].corners) {
-        const Planar point = tiling_.points[corner];
-        if (corner == a || corner == b) continue;
-        const double seenUnder =
-            std::abs(angleBetween(segment.arc.from - point, segment.arc.to - point));
-        if (seenUnder > M_PI - segment.arc.turn()) missing.insert(i);
-      }
+  if (splitAll(faulty)) return true;
+  std::map<std::pair<int, int>, int> rungs;  // with their strip on the left
+  for (HalfEdge edge = 0; edge < framework_.halfEdges(); ++edge) {
+    if (framework_.hasStrip(edge))
+      rungs[{framework_.endOf(edge), framework_.startOf(framework_.oppositeOf(edge))}] =
+          framework_.regionOf(edge);
+  }
+  openRungs_.clear();
+  for (const auto& [ends, region] : rungs) {
+    if (rungs.count({ends.second, ends.first}) == 0)
+      openRungs_.push_back({ends.second, ends.first, region});
+  }
+
+  mesh_.emplace(framework_.points);
+  std::optional<Planar> fault;
+  const auto fix = [&](int from, int to, int segment) {
+    const std::optional<std::array<int, 2>> obstacle = mesh_->fix(from, to);
+    if (!obstacle) return;
+    fault = framework_.points[(*obstacle)[0]];
+    const auto other = segmentAt.find(std::minmax((*obstacle)[0], (*obstacle)[1]));
+    for (const int culprit : {segment, other != segmentAt.end() ? other->second : none}) {
+      if (culprit != none && !framework_.segments[culprit].arc.isStraight()) faulty.insert(culprit);
     }
-  }
-  if (splitAll(missing)) return false;
-  keepTheInside(leftOf);
-  return true;
+  };
+  for (const auto& [ends, segment] : segmentAt) fix(ends.first, ends.second, segment);
+  for (const auto& [from, to, region] : openRungs_) fix(from, to, none);
+  if (fault && !splitAll(faulty))
+    throw InputError(
+        "Problem/Curves",
+        fmt::format("the domain cannot be meshed near {}: two curves cross or nearly touch there.",
+                    describe(*fault)));
+  if (fault) return true;
+  edgeAt_.assign(mesh_->sides(), none);
+  for (HalfEdge edge = 0; edge < framework_.halfEdges(); ++edge)
+    edgeAt_[mesh_->sideBetween(framework_.startOf(edge), framework_.endOf(edge))] = edge;
+  return false;
 }
 
-/// Triangles that no segment parts are in the same region, which a point beside a segment tells.
-void Triangulation::keepTheInside(const std::map<Pair, int>& leftOf) {
-  std::vector<Tile>& tiles = tiling_.tiles;
-  std::vector<bool> isKnown(tiles.size());
-  for (Tile& tile : tiles) tile.region = none;
-  for (const auto& [edge, first] : leftOf) {
-    if (isKnown[first] || !isSegment(edge.first, edge.second)) continue;
-    const Arc arc = tiling_.edge(edge.first, edge.second);
-    const int region = outline_.regionAt(arc.at(0.5) + Planar(0, 1e-6) * arc.tangent(0.5));
-    isKnown[first] = true;
-    for (std::vector<int> pending{first}; !pending.empty();) {
-      Tile& tile = tiles[pending.back()];
+/// A point between an arc and its chord would be taken for one on the wrong side.
+bool Triangulation::splitCoveringArcs() {
+  std::set<int> covering;
+  for (int side = 0; side < mesh_->sides(); ++side) {
+    const HalfEdge edge = edgeAt_[side];
+    const auto apex = static_cast<std::size_t>(mesh_->endOf(Delaunay::next(side)));
+    if (edge == none || framework_.segments[edge / 2].arc.isStraight() ||
+        apex >= framework_.points.size())
+      continue;
+    if (framework_.hasStrip(edge) &&
+        (static_cast<int>(apex) == framework_.startOf(framework_.oppositeOf(edge)) ||
+         static_cast<int>(apex) == framework_.endOf(framework_.oppositeOf(edge))))
+      continue;
+    const Arc arc = arcOf(side);
+    const Arc chord(arc.from, arc.to);
+    const double foot = arc.footOf(framework_.points[apex]);
+    if (foot > 0 && foot < 1 &&
+        chord.heightOf(framework_.points[apex], 0) < bulgeMargin * chord.heightOf(arc.at(foot), 0))
+      covering.insert(edge / 2);
+  }
+  return splitAll(covering);
+}
+
+/// Triangles that no fixed side parts are in the same region.
+void Triangulation::label() {
+  regions_.assign(mesh_->sides() / 3, none);
+  const auto flood = [&](int first, int region) {
+    for (std::vector<int> pending{first / 3}; !pending.empty() && region != none;) {
+      const int triangle = pending.back();
       pending.pop_back();
-      tile.region = region;
-      for (int i = 0; i < 3; ++i) {
-        const auto next = leftOf.find({tile.corner(i + 1), tile.corner(i)});
-        if (next == leftOf.end() || isKnown[next->second] ||
-            isSegment(tile.corner(i), tile.corner(i + 1)))
-          continue;
-        isKnown[next->second] = true;
-        pending.push_back(next->second);
+      if (std::exchange(regions_[triangle], region) != none) continue;
+      for (int side = 3 * triangle; side < 3 * triangle + 3; ++side) {
+        if (!mesh_->isFixed(side) && mesh_->twinOf(side) != none)
+          pending.push_back(mesh_->twinOf(side) / 3);
       }
     }
+  };
+
+  for (const auto& [from, to, region] : openRungs_) {
+    const int side = mesh_->sideBetween(from, to);
+
+    if (edgeAt_[side] == none) flood(side, region);
   }
-  tiles.erase(std::remove_if(tiles.begin(), tiles.end(),
-                             [](const Tile& tile) { return tile.region == none; }),
-              tiles.end());
+  // A segment may be the rung of a strip on both of its sides.
+  std::set<std::pair<int, int>> rungs;
+  for (HalfEdge edge = 0; edge < framework_.halfEdges(); ++edge) {
+    if (framework_.hasStrip(edge))
+      rungs.emplace(framework_.endOf(edge), framework_.startOf(framework_.oppositeOf(edge)));
+  }
+  for (int side = 0; side < mesh_->sides(); ++side) {
+    const HalfEdge edge = edgeAt_[side];
+    if (edge != none && !framework_.hasStrip(edge) &&
+        rungs.count({mesh_->startOf(side), mesh_->endOf(side)}) == 0)
+      flood(side, framework_.regionOf(edge));
+  }
+  for (int side = 0; side < mesh_->sides(); ++side) {
+    if (regions_[side / 3] != none &&
+        static_cast<std::size_t>(mesh_->startOf(side)) >= framework_.points.size())
+      throw InputError("Problem/Curves",
+                       "the domain cannot be meshed: its walls cross, or do not close.");
+  }
 }
 
 bool Triangulation::splitEncroached() {
   std::set<int> encroached;
-  for (const Tile& tile : tiling_.tiles) {
-    for (int i = 0; i < 3; ++i) {
-      const auto found = segmentAt_.find(std::minmax(tile.corner(i), tile.corner(i + 1)));
-      if (found == segmentAt_.end()) continue;
-      const Arc& arc = segments_[found->second].arc;
-      // A right angle at the centre of a quarter circle, or in half a square, is as it should be.
-      const Planar apex = tiling_.points[tile.corner(i + 2)];
-      const bool isRightAngle =
-          std::abs(dot(arc.from - apex, arc.to - apex)) < 1e-6 * std::norm(arc.to - arc.from);
-      const bool isAtReflex = tile.corner(i + 2) < static_cast<int>(outline_.points.size());
-      if ((isRightAngle ? isAtReflex && arc.isStraight() : encroaches(apex, arc)) ||
-          lengthOf(arc.to - arc.from) > longestEdge_)
-        encroached.insert(found->second);
-    }
+  for (int side = 0; side < mesh_->sides(); ++side) {
+    if (edgeAt_[side] == none || regions_[side / 3] == none) continue;
+    const int after = Delaunay::next(side);
+    const bool isInCorner = mesh_->isFixed(after) && mesh_->isFixed(Delaunay::next(after));
+    if (!isInCorner &&
+        crowds(corner(Delaunay::next(after)), framework_.segments[edgeAt_[side] / 2].arc))
+      encroached.insert(edgeAt_[side] / 2);
   }
   return splitAll(encroached);
+}
+
+std::optional<std::set<int>> Triangulation::crowdedBy(Planar point, int triangle) const {
+  std::set<int> crowded;
+  std::set<int> cavity{triangle};
+  for (std::vector<int> pending{triangle}; !pending.empty();) {
+    const int first = 3 * pending.back();
+    pending.pop_back();
+    for (int side = first; side < first + 3; ++side) {
+      if (!mesh_->isFixed(side)) {
+        const int next = mesh_->twinOf(side) / 3;
+        const Circle circle =
+            circumcircle(corner(3 * next), corner(3 * next + 1), corner(3 * next + 2), next);
+        if (lengthOf(point - circle.centre) < circle.radius && cavity.insert(next).second)
+          pending.push_back(next);
+        continue;
+      }
+      // A bulge takes room, or leaves more than its chord suggests.
+      const Arc arc = arcOf(side);
+      const Planar shifted = point - arc.bulge(0.5, 0.5).value;
+      if (cross(arc.to - arc.from, point - arc.from) > 0 && !crowds(point, arc) &&
+          (cross(arc.to - arc.from, shifted - arc.from) > 0 ||
+           dot(arc.from - point, arc.to - point) > 0) &&
+          !crowds(shifted, arc))
+        continue;
+      if (edgeAt_[side] == none || framework_.isRung(edgeAt_[side] / 2)) return std::nullopt;
+      crowded.insert(edgeAt_[side] / 2);
+    }
+  }
+  return crowded;
 }
 
 /// Adds the centres of bad triangles, or splits the segments that those would crowd.
 bool Triangulation::improve() {
   std::set<int> crowded;
   std::vector<Circle> circles;
-  std::vector<std::pair<int, Arc>> banks;  // segments with the domain on their left
-  for (const Tile& tile : tiling_.tiles) {
-    const auto point = [&](int i) { return tiling_.points[tile.corner(i)]; };
-    const auto segmentOf = [&](int i) {
-      const auto found = segmentAt_.find(std::minmax(tile.corner(i), tile.corner(i + 1)));
-      return found == segmentAt_.end() ? none : found->second;
-    };
+  for (int first = 0; first < mesh_->sides(); first += 3) {
+    if (regions_[first / 3] == none) continue;
     bool isBad = false;
     bool isBent = false;
-    for (int i = 0; i < 3; ++i) {
-      if (segmentOf(i) != none)
-        banks.emplace_back(segmentOf(i), tiling_.edge(tile.corner(i), tile.corner(i + 1)));
-      const double angle = tiling_.angleAt(tile, i);
-      const bool isGiven = segmentOf(i) != none && segmentOf(i + 2) != none;
-      const bool isSmall = angle < smallestAngle && !isGiven;
-      isBad = isBad || isSmall || angle > largestAngle ||
-              lengthOf(point(i + 1) - point(i)) > longestEdge_;
-      if (!isSmall ||
-          angleBetween(point(i + 1) - point(i), point(i + 2) - point(i)) < smallestAngle)
-        continue;
-      for (const int segment :
-           {segmentOf(i), segmentOf(i + 2)}) {  // it is the bulge that is at fault
-        if (segment == none || segments_[segment].arc.turn() < 10 * degree) continue;
-        crowded.insert(segment);
+    for (int side = first; side < first + 3; ++side) {
+      const int before = Delaunay::next(Delaunay::next(side));
+      const Arc out = arcOf(side);
+      const Arc in = arcOf(before);
+      const double ofChords = angleBetween(out.to - out.from, in.from - in.to);
+      const double angle = ofChords + angleBetween(out.tangent(0), out.to - out.from) +
+                           angleBetween(in.to - in.from, in.tangent(1));
+      const bool isSmall =
+          angle < smallestAngle && !(mesh_->isFixed(side) && mesh_->isFixed(before));
+      isBad = isBad || isSmall || angle > largestAngle || out.chord() > longestEdge_;
+      if (!isSmall || ofChords < smallestAngle) continue;
+      for (const HalfEdge edge : {edgeAt_[side], edgeAt_[before]}) {
+        if (edge == none || framework_.segments[edge / 2].arc.turn() < notableTurn) continue;
+        crowded.insert(edge / 2);
         isBent = true;
       }
     }
-    if (isBad && !isBent) circles.push_back(circumcircle(point(0), point(1), point(2)));
+    if (isBad && !isBent)
+      circles.push_back(
+          circumcircle(corner(first), corner(first + 1), corner(first + 2), first / 3));
   }
 
   std::stable_sort(circles.begin(), circles.end(),
                    [](const Circle& a, const Circle& b) { return a.radius > b.radius; });
   std::multimap<double, double> added;
+  std::vector<Planar> centres;
   for (const Circle& circle : circles) {
     const Planar centre = circle.centre;
+    const auto isNear = [&](const auto& near) {
+      return lengthOf(Planar(near.first, near.second) - centre) < circle.radius;
+    };
     if (std::any_of(added.lower_bound(centre.real() - circle.radius),
-                    added.upper_bound(centre.real() + circle.radius), [&](const auto& near) {
-                      return lengthOf(Planar(near.first, near.second) - centre) < circle.radius;
-                    }))
+                    added.upper_bound(centre.real() + circle.radius), isNear))
       continue;
-    bool isFree = true;
-    for (const auto& [i, arc] : banks) {
-      // A wall that faces away lies across a gap, and does not count.
-      if (cross(arc.to - arc.from, circle.source - arc.from) <= 0) continue;
-      // Behind a bulge there is more room than the chord suggests.
-      const Planar shifted = centre + (arc.from + arc.to) / 2.0 - arc.at(0.5);
-      if (!encroaches(centre, arc) || (!arc.isStraight() && !encroaches(shifted, arc))) continue;
-      crowded.insert(i);
-      isFree = false;
-    }
-    if (!isFree) continue;
+    const std::optional<std::set<int>> segments = crowdedBy(centre, circle.triangle);
+    if (!segments) continue;
+    crowded.insert(segments->begin(), segments->end());
+    if (!segments->empty()) continue;
     added.emplace(centre.real(), centre.imag());
-    tiling_.points.push_back(centre);
+    centres.push_back(centre);
   }
-  return splitAll(crowded) || !added.empty();
+  framework_.points.insert(framework_.points.end(), centres.begin(), centres.end());
+  return splitAll(crowded) || !centres.empty();
 }
 
-/// In the middle; but in a sharp corner at the length of the other leg, or the two would take turns
-/// for ever.
-void Triangulation::split(int segment) {
-  const Segment whole = segments_[segment];
+/// The middle; but in a sharp corner the length of the other leg, or the two would take turns for
+/// ever.
+double Triangulation::shareFor(int segment, const std::vector<std::vector<HalfEdge>>& stars) const {
   double share = 0.5;
-  for (const int end : {0, 1}) {
-    const int corner = whole.ends[end];
-    if (corner >= static_cast<int>(outline_.points.size())) continue;
-    const Planar leg = tiling_.points[whole.ends[1 - end]] - tiling_.points[corner];
-    for (const Segment& other : segments_) {
-      if (other.ends[0] != corner && other.ends[1] != corner) continue;
-      const Planar otherLeg =
-          tiling_.points[other.ends[0] + other.ends[1] - corner] - tiling_.points[corner];
+  for (const HalfEdge edge : {2 * segment, 2 * segment + 1}) {
+    const auto start = static_cast<std::size_t>(framework_.startOf(edge));
+    if (start >= givenPoints_) continue;
+    const Planar leg = framework_.points[framework_.endOf(edge)] - framework_.points[start];
+    for (const HalfEdge other : stars[start]) {
+      const Planar otherLeg = framework_.points[framework_.endOf(other)] - framework_.points[start];
       const double ratio = lengthOf(otherLeg) / lengthOf(leg);
-      if (std::abs(angleBetween(leg, otherLeg)) < 50 * degree && ratio > 0.3 && ratio < 0.85)
-        share = end == 0 ? ratio : 1 - ratio;
+      if (std::abs(angleBetween(leg, otherLeg)) < sharpCorner && ratio > legShares[0] &&
+          ratio < legShares[1])
+        share = edge % 2 == 0 ? ratio : 1 - ratio;
     }
   }
-  const auto middle = static_cast<int>(tiling_.points.size());
-  tiling_.points.push_back(whole.arc.at(share));
-  segments_[segment] = {
-      {whole.ends[0], middle}, whole.arc.part(0, share), whole.boundary, whole.curve};
-  segments_.push_back(
-      {{middle, whole.ends[1]}, whole.arc.part(share, 1), whole.boundary, whole.curve});
-  segmentAt_.erase(std::minmax(whole.ends[0], whole.ends[1]));
-  segmentAt_[{whole.ends[0], middle}] = segment;
-  segmentAt_[{whole.ends[1], middle}] = static_cast<int>(segments_.size()) - 1;
+  return share;
 }
 
 bool Triangulation::splitAll(const std::set<int>& segments) {
-  for (const int segment : segments) split(segment);
-  return !segments.empty();
+  if (segments.empty()) return false;
+  const std::vector<std::vector<HalfEdge>> stars = framework_.stars();
+  std::vector<std::pair<std::array<int, 2>, double>> plans;
+  for (const int segment : segments)
+    plans.emplace_back(framework_.segments[segment].ends, shareFor(segment, stars));
+  bool isSplit = false;
+  auto plan = plans.begin();
+  for (const int segment : segments) {
+    // A strip may have passed on a cut already.
+    const auto [ends, share] = *plan++;
+    isSplit =
+        (framework_.segments[segment].ends == ends && framework_.split(segment, share)) || isSplit;
+  }
+  return isSplit;
 }
 
 }  // namespace Stroma::detail

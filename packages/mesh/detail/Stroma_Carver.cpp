@@ -331,9 +331,13 @@ Mesh Carver::mesh() const {
 }
 
 std::pair<double, double> slopesAcross(const Patchwork& patchwork, const PatchLine& line) {
-  if (patchwork.isRectangle()) return {1, 1};
+  if (patchwork.isCartesian(line.patch)) return {1, 1};
   std::vector<double> slopes;
-  const Grid grid = gridAcross(normalOf(line.side), {line.position}, {0.01, 0.25, 0.5, 0.75, 0.99});
+  const double from = std::max(line.from, 0.0);
+  Coordinates along;
+  for (const double share : {0.01, 0.25, 0.5, 0.75, 0.99})
+    along.emplace_back(from + share * (std::min(line.to, 1.0) - from));
+  const Grid grid = gridAcross(normalOf(line.side), {line.position}, along);
   for (const Derivatives& d : patchwork.image(line.patch, grid).derivatives)
     slopes.push_back(lengthOf(d.gradient(normalOf(line.side))));
   const auto [least, most] = std::minmax_element(slopes.begin(), slopes.end());

@@ -81,8 +81,7 @@ std::vector<std::vector<Contact>> findContacts(const Patchwork& patchwork,
   for (long long number = 0; number < static_cast<long long>(cells.size()); ++number) {
     const Cell& cell = cells[number];
     for (const Side side : allSides) {
-      if (patchwork.fanOf(cell.patch) != nullptr && side == Side::Left &&
-          cell.positionOf(side) - 0.0 == 0)
+      if (patchwork.hasApex(cell.patch) && side == Side::Left && cell.positionOf(side) - 0.0 == 0)
         continue;  // the apex
       const Border border(patchwork, cell, side);
       const Seam& seam = patchwork.patches()[border.patch].seams[border.side];

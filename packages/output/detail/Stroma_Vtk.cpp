@@ -84,7 +84,8 @@ void Piece::addElement(const Problem& problem, const Result& result, const Eleme
   const CellMap map(layout.patchwork(), shape, grid);
   auto [value, dx, dy, dxx, dxy, dyy] =
       derivativesOf(element.in(result.field.coefficients().data()), map, modes[0], modes[1], 1);
-  if (fan != nullptr && shape[Axis::X].lower.value() == 0) {  // the apex has no gradient
+  if (layout.patchwork().hasApex(shape.patch) &&
+      shape[Axis::X].lower.value() == 0) {  // the apex has no gradient
     dx.row(0) = dx.row(1);
     dy.row(0) = dy.row(1);
   }

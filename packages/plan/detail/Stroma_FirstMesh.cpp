@@ -27,6 +27,11 @@ constexpr double alongMargin = 5;
 constexpr double rateOnCurve = 6;
 constexpr double rateOfData = 10;
 
+/// No needle is cut that would take more than this share of its patch. The width of a patch may
+/// vary by the second factor along one.
+constexpr double frameShare = 1;
+constexpr double largestTaper = 3;
+
 /// A wall that turns by less at a vertex is straight there.
 constexpr double slightTurn = 1e-3;
 /// A singularity that a plain element holds with this degree, or the one that it has, needs no fan.
@@ -80,7 +85,9 @@ class Planner {
         patchwork_.isRectangle()
             ? startingMesh(coefficients_, analysis_.loads, options).cells().all()
             : wholePatches(patchwork_, 0);
-    for (Cell& cell : cells) cell[Axis::X].degree = cell[Axis::Y].degree = sizing_.bulkDegree(cell);
+    for (Cell& cell : cells) {
+      for (const Axis axis : allAxes) cell[axis].degree = sizing_.bulkDegree(cell, axis);
+    }
     return cells;
   }
 
@@ -116,6 +123,17 @@ class Planner {
     if (bands.empty()) return;
     const double accuracy = accuracy_ / layer[0].height;
     const auto [least, most] = slopesAcross(patchwork_, line);
+    // A patch that is thinner than the needles holds a part of the layer as it is.
+    if (bands.back().reach * least > frameShare && !patchwork_.isCartesian(line.patch)) {
+      int degree = lowestPlanned;
+      for (const auto& [width, height] : layer)
+        degree = std::max(degree, height > accuracy_
+                                      ? degreeForDecay(1 / (least * width), accuracy_ / height)
+                                      : 0);
+      bands = {{bands.back().reach, degree}};
+      return carver_.addNeedles(line, bands);
+    }
+    if (most > largestTaper * least) return addNeedlesInHalves(line);
     // Where the patch is thicker, so is the needle; and the layer then varies along it.
     for (Band& band : bands)
       band.degree = std::min(
@@ -133,6 +151,18 @@ class Planner {
     if (seam.isWall() && !analysis_.loads.walls[seam.boundary].constant())
       along = std::max(along, degreeForRate(rateOfData, accuracy));
     carver_.addNeedles(line, bands, along);
+  }
+
+  /// Needles have one depth in the parameter, so along a patch that tapers each stretch gets its
+  /// own.
+  void addNeedlesInHalves(const PatchLine& line) {
+    const double middle = (std::max(line.from, 0.0) + std::min(line.to, 1.0)) / 2;
+    Cell cut{line.patch, {}};
+    cut[normalOf(line.side)] = {0, 1, 1};
+    cut[tangentOf(line.side)] = {middle, middle, 0};
+    carver_.addEdges(cut);
+    addNeedles({line.patch, line.side, line.position, line.from, middle});
+    addNeedles({line.patch, line.side, line.position, middle, line.to});
   }
 
   /// For the layers that end at a corner, and then outwards for as long as its singularity shows.
@@ -185,7 +215,7 @@ class Planner {
         tips.emplace_back(&cell, std::min(degree, highestNearPoint));
       }
     }
-    if (needsFans && usesFans_) return addFans(corner, profile, taken);
+    if (needsFans && usesFans_ && !corner.hasCusp) return addFans(corner, profile, taken);
     for (const auto& [cell, degree] : tips) {
       for (Interval& interval : cell->box.values)
         interval.degree = std::max(interval.degree, degree);
@@ -226,7 +256,7 @@ class Planner {
     for (const Place& place : corner.places) {
       patches.insert(place.patch);
       for (const Seam& seam : patchwork_.patches()[place.patch].seams.values) {
-        if (!seam.isWall()) patches.insert(seam.patch);
+        if (seam.isInner()) patches.insert(seam.patch);
       }
     }
     const Point point = patchwork_.pointAt(corner.places[0]);

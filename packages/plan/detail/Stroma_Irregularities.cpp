@@ -81,6 +81,8 @@ class Inspection {
   }
 
   Singularity atCorner(const Corner& corner) const {
+    // Beside a cusp that opens slowly, a wall or a material sets in by degrees.
+    if (corner.hasCusp) return {corner, Cause::Shape, 1, 1};
     if (corner.walls.size() != 2) return betweenMaterials(corner, wedgesOf(corner), std::nullopt);
     const bool isSwapped =
         wallOf(corner.walls[1]).isDirichlet() && !wallOf(corner.walls[0]).isDirichlet();

@@ -17,6 +17,8 @@ constexpr int forCurvedMap = 2;
 /// than the second share of the domain.
 constexpr double diffusionRate = 6;
 constexpr double smallCell = 0.15;
+/// A cell is taken as square up to this aspect.
+constexpr double thinCell = 2;
 
 /// A Dirichlet wall's layer is planned this many times as high as its samples show.
 constexpr double misfitMargin = 30;
@@ -31,9 +33,10 @@ constexpr std::array<std::pair<double, int>, 2> forSkewBoxes{{{0.9, 3}, {1.2, 2}
 
 }  // namespace
 
-int Sizing::bulkDegree(const Cell& cell) const {
+int Sizing::bulkDegree(const Cell& cell, std::optional<Axis> axis) const {
   const PerAxis<double> halves = halfWidthsOf(patchwork_, cell);
-  const double size = 2 * std::max(halves[Axis::X], halves[Axis::Y]);
+  const double size = 2 * std::min(std::max(halves[Axis::X], halves[Axis::Y]),
+                                   axis ? thinCell * halves[*axis] : HUGE_VAL);
   const Material& material = coefficients_.materialOf(patchwork_, cell.patch);
   const Point centre = patchwork_.pointAt(cell.centre());
   const double layer = std::sqrt(material.diffusion.at(centre) / material.reaction.at(centre));
@@ -131,12 +134,14 @@ Bands Sizing::boxesFor(const Corner& corner, const Layer& layer) const {
 
 CornerProfile Sizing::profileAt(const Singularity& singularity, const Layer& layer) const {
   const std::vector<Ray>& walls = singularity.corner.walls;
-  const bool isHeld = !singularity.corner.borders.empty() || std::any_of(walls.begin(), walls.end(), [&](const Ray& ray) {
-    const int boundary = patchwork_.patches()[ray.patch].seams[ray.side].boundary;
-    const Wall& wall = coefficients_.walls[boundary];
-    return wall.isDirichlet() || wall.robin.constant() != 0.0 ||
-           analysis_.loads.walls[boundary].constant() != 0.0;
-  });
+  const bool isHeld = !singularity.corner.borders.empty() ||
+                      std::any_of(walls.begin(), walls.end(), [&](const Ray& ray) {
+                        const int boundary =
+                            patchwork_.patches()[ray.patch].seams[ray.side].boundary;
+                        const Wall& wall = coefficients_.walls[boundary];
+                        return wall.isDirichlet() || wall.robin.constant() != 0.0 ||
+                               analysis_.loads.walls[boundary].constant() != 0.0;
+                      });
   return {singularity, layer, isHeld, patchwork_.diameter()};
 }
 

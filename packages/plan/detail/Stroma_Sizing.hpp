@@ -17,8 +17,9 @@ class Sizing {
 
   double accuracy() const { return accuracy_; }
 
-  /// A guess, as only a solve tells how smooth the data are.
-  int bulkDegree(const Cell& cell) const;
+  /// A guess, as only a solve tells how smooth the data are. Across a thin cell it is lower, if the
+  /// axis is given.
+  int bulkDegree(const Cell& cell, std::optional<Axis> axis = std::nullopt) const;
 
   /// With heights as shares of |u|.
   Layer layerOf(const PatchLine& line) const;

@@ -133,8 +133,10 @@ Forecast check(const Case& job, const std::string& deck, const Comm& comm) {
 }
 
 std::string patchesAsVtu(const Case& job, const Comm& comm) {
-  const auto patchwork = job.problem.shape ? job.problem.shape->patchwork(job.options.mesh.size)
-                                           : Coefficients(job.problem).domain;
+  const auto patchwork =
+      job.problem.shape ? job.problem.shape->patchwork(job.options.mesh.size,
+                                                       job.options.mesh.type != MeshType::Automatic)
+                        : Coefficients(job.problem).domain;
   const Mesh mesh(Cells(patchwork, wholePatches(*patchwork, 2)));
   const auto layout = std::make_shared<const Layout>(mesh, comm->split(comm->getRank(), 0));
   Result nothing{Field(layout, std::vector<double>(layout->localSize()))};

@@ -90,7 +90,8 @@ void Form::gradient(const Element& element, const ConstView& u, const double* so
   term.applyAdjoint(alpha, mismatch, beta, out, scratch_.data());
   out.data[0] += alpha * pinned;
 
-  if (term.isCollocated) std::fill_n(sides_.begin(), 2 * element.cols, 0.0);  // an apex has no face
+  if (layout_->linksOf(element).front().side != Side::Left)
+    std::fill_n(sides_.begin(), 2 * element.cols, 0.0);  // an apex has no face
   double* previous = nullptr;
   for (const Link& link : layout_->linksOf(element)) {
     const EdgeTerm& edge = terms_[link];

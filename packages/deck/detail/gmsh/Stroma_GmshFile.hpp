@@ -34,6 +34,6 @@ struct GmshFile {
 
 /// Both throw an InputError that starts with the file's name.
 GmshFile parseGmsh(const std::string& bytes, const std::string& name);
-Shape shapeOf(const GmshFile& file);
+Shape shapeOf(const GmshFile& file, const ShapeOptions& options = {});
 
 }  // namespace Stroma::detail

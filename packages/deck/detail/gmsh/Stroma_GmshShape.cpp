@@ -9,6 +9,7 @@
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Limits.hpp"
+#include "detail/Stroma_Outline.hpp"
 #include "detail/Stroma_Tiling.hpp"
 #include "detail/gmsh/Stroma_GmshFile.hpp"
 
@@ -67,7 +68,7 @@ class Parts {
 
 class Converter {
  public:
-  explicit Converter(const GmshFile& file) : file_(file) {}
+  Converter(const GmshFile& file, const ShapeOptions& options) : file_(file), options_(options) {}
 
   Shape shape() {
     if (file_.cells.empty())
@@ -80,24 +81,24 @@ class Converter {
     addWalls();
     const bool needsSplit = std::any_of(tiling_.tiles.begin(), tiling_.tiles.end(),
                                         [](const Tile& tile) { return tile.size() == 3; });
-    const auto patchwork =
-        (needsSplit ? tiling_.split() : tiling_)
-            .patchwork(walls_.named(file_, 1, "unnamed"), regions_.named(file_, 2, ""));
-    int patch = 0;
-    for (std::size_t tile = 0; tile < tiling_.tiles.size(); ++tile) {
-      for (int i = 0; i < (needsSplit ? tiling_.tiles[tile].size() : 1); ++i) {
-        if (!(evenness(*patchwork, patch++) > 0))
-          refuseTangled(tile, "it folds over or has no area");
-      }
+    outline_.boundaries = walls_.named(file_, 1, "unnamed");
+    outline_.regions = regions_.named(file_, 2, "");
+    const Tiling finer = tiling_.split(needsSplit);
+    const auto patchwork = finer.patchwork(outline_.boundaries, outline_.regions);
+    for (int patch = 0; patch < static_cast<int>(finer.tiles.size()); ++patch) {
+      if (!(evenness(*patchwork, patch) > 0))
+        refuseTangled(finer.tiles[patch].parent, "it folds over or has no area");
     }
+    outline_.points = tiling_.points;
+    outline_.size = patchwork->diameter();
     requireNoOverlap(*patchwork);
-    warnOfSlits(*patchwork);
+    const bool hasSlits = warnOfSlits(*patchwork);
     if (file_.hasLostGroups) warnings_.push_back(file_.name + ": it " + lostGroups);
     if (file_.isPeriodic)
       warnings_.push_back(file_.name +
                           ": its $Periodic section is not applied. Those curves are "
                           "walls like the others.");
-    return {patchwork, warnings_};
+    return {patchwork, hasSlits ? nullptr : &outline_, options_, warnings_};
   }
 
  private:
@@ -194,7 +195,23 @@ class Converter {
     tags_.push_back(cell.tag);
   }
 
-  /// A wall is an edge with a cell on one side only, whether or not a line lies on it.
+  Tags innerWalls() const {
+    Tags tags;
+    const Names& names = options_.innerWalls;
+    for (const GmshElement& line : file_.lines) {
+      for (const int tag : line.groups) {
+        const auto name = file_.groupNames.find({1, tag});
+        if (std::count(names.begin(), names.end(), fmt::to_string(tag)) > 0 ||
+            (name != file_.groupNames.end() &&
+             std::count(names.begin(), names.end(), name->second) > 0))
+          tags.insert(tag);
+      }
+    }
+    return tags;
+  }
+
+  /// A wall is an edge with a cell on one side only, whether or not a line lies on it; or an inner
+  /// line that was asked for. Walls and borders make the outline.
   void addWalls() {
     std::map<std::pair<int, int>, std::size_t> leftOf;
     for (std::size_t number = 0; number < tiling_.tiles.size(); ++number) {
@@ -213,10 +230,27 @@ class Converter {
         groups[std::minmax(from->second, to->second)].insert(line.groups.begin(),
                                                              line.groups.end());
     }
+    Tags inner = innerWalls();
+    for (const auto& [edge, tile] : leftOf) {
+      if (leftOf.count({edge.second, edge.first}) != 0) continue;
+      // A group that has outer walls too is given its condition for those.
+      for (const int tag : groups[std::minmax(edge.first, edge.second)]) inner.erase(tag);
+    }
     for (const auto& [edge, tile] : leftOf) {
       const auto [from, to] = edge;
-      if (leftOf.count({to, from}) != 0) continue;
-      tiling_.setEdge(from, to, tiling_.edge(from, to), walls_.of(groups[std::minmax(from, to)]));
+      const auto across = leftOf.find({to, from});
+      const bool isOuter = across == leftOf.end();
+      const std::array regions{tiling_.tiles[tile].region,
+                               isOuter ? none : tiling_.tiles[across->second].region};
+      const auto lines = groups.find(std::minmax(from, to));
+      const Tags tags = lines == groups.end() ? Tags() : lines->second;
+      const bool isWall = isOuter || std::any_of(tags.begin(), tags.end(),
+                                                 [&](int tag) { return inner.count(tag) != 0; });
+      if (!isOuter && (from > to || (!isWall && regions[0] == regions[1]))) continue;
+      const Segment& segment = outline_.segments.emplace_back(
+          Segment{{from, to}, tiling_.edge(from, to), isWall ? walls_.of(tags) : none, regions});
+      tiling_.setEdge(from, to, segment.arc, segment.boundary);
+      if (isWall && !isOuter) twoFaced_.insert(segment.boundary);
     }
   }
 
@@ -240,10 +274,11 @@ class Converter {
     }
   }
 
-  void warnOfSlits(const Patchwork& patchwork) {
+  bool warnOfSlits(const Patchwork& patchwork) {
     for (int patch = 0; patch < static_cast<int>(patchwork.patches().size()); ++patch) {
       for (const Side side : allSides) {
-        if (!patchwork.patches()[patch].seams[side].isWall()) continue;
+        const Seam& seam = patchwork.patches()[patch].seams[side];
+        if (!seam.isWall() || twoFaced_.count(seam.boundary) != 0) continue;
         const Place place = placeOn(patch, side, patchwork.frame(), 0.5);
         const Planar outward =
             patchwork.derivativesAt(place).gradient(normalOf(side)) * (1.0 * outwardSign(side));
@@ -254,22 +289,28 @@ class Converter {
             "{}: the wall at {} has cells behind it that do not share its nodes. If no slit is "
             "meant there, join the surfaces with Coherence or BooleanFragments, and mesh again.",
             file_.name, describe(planar(patchwork.pointAt(place)))));
-        return;
+        return true;
       }
     }
+    return false;
   }
 
   const GmshFile& file_;
+  const ShapeOptions& options_;
+  Outline outline_;
   Tiling tiling_;
   std::vector<long long> tags_;  ///< of each tile's cell
   std::unordered_map<long long, int> vertices_;
   Parts walls_;
+  std::set<int> twoFaced_;  ///< their parts
   Parts regions_;
   Names warnings_;
 };
 
 }  // namespace
 
-Shape shapeOf(const GmshFile& file) { return Converter(file).shape(); }
+Shape shapeOf(const GmshFile& file, const ShapeOptions& options) {
+  return Converter(file, options).shape();
+}
 
 }  // namespace Stroma::detail
