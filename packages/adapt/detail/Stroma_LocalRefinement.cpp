@@ -164,8 +164,7 @@ class LocalRefiner {
       const PerAxis<double> across = halfWidthsOf(cells_.patchwork(), cells_[contact.other]);
       const double needle = across[normalOf(contact.otherSide)];
       const double defect = indicator.defects[contact.side];
-      const bool isNeedle =
-          needleAspect * needle < std::min(halfWidth, across[tangentOf(contact.otherSide)]);
+      const bool isNeedle = needleAspect * needle < halfWidth;
       if (!isNeedle || defect <= std::max(aim_.threshold, indicator.tail() / 2) ||
           defect < indicator.defects[opposite(contact.side)] ||
           !(isFlat(Axis::X) || isFlat(Axis::Y)))

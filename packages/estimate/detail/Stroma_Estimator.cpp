@@ -34,7 +34,8 @@ constexpr double roundOffInField = 1e-15;
 /// However fast the upper modes fall, the richer solution is credited with no more than this share
 /// of the difference. A weak singularity may hide under them.
 constexpr double leastRemainder = 0.2;
-/// Of the difference at a singular point, what exceeds so many times the tail there comes from elsewhere.
+/// Of the difference at a singular point, what exceeds so many times the tail there comes from
+/// elsewhere.
 constexpr double ownShare = 20;
 constexpr double roundOffInExponent = 1e-6;
 /// A sampling error this far above the tail is one that no node has seen.
@@ -88,8 +89,10 @@ std::map<long long, double> tipFactors(const Irregularities& irregularities, con
       const long long cell = coarse.locate(place);
       const Fan* fan = coarse.patchwork().fanOf(coarse[cell].patch);
       const double exponent = singularity.exponent * (fan != nullptr ? fan->power : 1);
-      const bool isPolynomial = std::abs(exponent - std::round(exponent)) < roundOffInExponent && singularity.exponent != std::round(singularity.exponent);
-if (exponent <= 2 && !isPolynomial) factors[cell] = 1 / (1 - std::pow(1.0 * coarse[cell].size() / rich[cell].size(), exponent));
+      const bool isPolynomial = std::abs(exponent - std::round(exponent)) < roundOffInExponent &&
+                                singularity.exponent != std::round(singularity.exponent);
+      if (exponent <= 2 && !isPolynomial)
+        factors[cell] = 1 / (1 - std::pow(1.0 * coarse[cell].size() / rich[cell].size(), exponent));
     }
   }
   return factors;
@@ -226,6 +229,15 @@ void Estimator::compare(const Loads& loads, const ProjectedLoads& projected, con
     Matrix difference = matrixAt(rich);
     difference.topLeftCorner(coarse.rows, coarse.cols) -= matrixAt(coarse);
     const double distance = normOf(view(difference));
+    if (getenv("DD") && distance > atof(getenv("DD"))) {
+      const Cell c = layout.cellOf(element);
+      const auto hw = halfWidthsOf(layout.patchwork(), c);
+      const Fan* f = layout.patchwork().fanOf(c.patch);
+      printf("   d=%.1e mean=%.1e res=%.1e %s m=%d s=%.2f h=%.1e,%.1e p=%d,%d\n", distance,
+             difference(0, 0) / 2, audits[element.number].residual,
+             describe(planar(layout.patchwork().pointAt(c.centre()))).c_str(), f ? f->power : 0,
+             c[Axis::X].lower.value(), hw[Axis::X], hw[Axis::Y], coarse.rows - 1, coarse.cols - 1);
+    }  // DBG
     const auto factor = factors.find(element.cell);
     Indicator& indicator = estimate.indicators.emplace_back(
         Indicator{{{smoothnessOf(rich, weights, Axis::X, coarse.rows - 1),
@@ -233,8 +245,10 @@ void Estimator::compare(const Loads& loads, const ProjectedLoads& projected, con
                   defects[element.number],
                   0,
                   form.terms()[element].scales.reaction});
-    if (factor != factors.end()) indicator.tipError = (factor->second - (isAdopted ? 1 : 0)) * std::min(distance, ownShare * indicator.tail());
-// What no node has seen leaves u smooth, so the element must be called rough.
+    if (factor != factors.end())
+      indicator.tipError =
+          (factor->second - (isAdopted ? 1 : 0)) * std::min(distance, ownShare * indicator.tail());
+    // What no node has seen leaves u smooth, so the element must be called rough.
     if (const double error = missampled[element.number]; error > unseen * indicator.tail())
       indicator.along.values.fill({error, error});
     entries(largest) = entries(largest).max(

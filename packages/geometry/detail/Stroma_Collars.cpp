@@ -14,12 +14,14 @@ namespace {
 /// Each ring is at most this many times as large as the last, which a degree of 8 follows to five
 /// digits.
 constexpr double ringRatio = 3.6;
-/// A collar reaches this share of the way to the nearest other curve, which may have one too.
-constexpr double shareOfRoom = 0.42;
+/// A collar reaches this share of the way to the nearest other curve, or the second if that may
+/// have one too.
+constexpr double shareOfRoom = 0.62;
+constexpr double shareBesideIsland = 0.45;
 /// Its corners must lie this many times as far out as a loop of four sides does. Any other loop
 /// first gets a square whose corners lie the second times as far, and a collar only if there is
 /// room for the first factor beyond that.
-constexpr double leastRatio = 1.9;
+constexpr double leastRatio = 1.75;
 constexpr double squareRatio = 2.4;
 /// A loop is round if its distance from its centre varies by less than this share, and two face
 /// each other if their points do within that of the gap.
@@ -70,21 +72,24 @@ class Collars {
   }
 
  private:
-  /// The distance from the centre to the nearest segment outside the island, and that segment.
+  /// How far from the centre a collar may reach, and the segment that limits it.
   std::pair<double, int> roomAbout(const Island& island) const {
     const int part = cycles_.partOf[cycles_.walkOf[island.walk[0]]];
     std::pair<double, int> room{HUGE_VAL, none};
-    for (double reach = 2 * island.radius; room.first > reach / 2 && reach < 8 * framework_.size;
-         reach *= 2) {
+    for (double reach = 2 * island.radius;
+         room.first > shareBesideIsland * reach / 2 && reach < 8 * framework_.size; reach *= 2) {
       for (const int segment : index_.meeting(boxAbout(island.centre, reach))) {
         const Arc& arc = arcs_[segment];
         double distance = lengthOf(arc.at(arc.footOf(island.centre)) - island.centre);
         for (int k = 0; k <= samplesOfSide && !arc.isStraight(); ++k)
           distance = std::min(distance, lengthOf(arc.at(1.0 * k / samplesOfSide) - island.centre));
-        if (cycles_.partOf[cycles_.walkOf[2L * segment]] == part || distance >= room.first)
-          continue;
+        const int other = cycles_.partOf[cycles_.walkOf[2L * segment]];
+        const double share = framework_.regionOf(cycles_.walks[cycles_.outsideOf[other]][0]) == none
+                                 ? shareOfRoom
+                                 : shareBesideIsland;
+        if (other == part || share * distance >= room.first) continue;
         if (distance > island.radius || !winds(framework_, island.walk, arc.from))
-          room = {distance, segment};
+          room = {share * distance, segment};
       }
     }
     return room;
@@ -94,7 +99,7 @@ class Collars {
     const auto [room, segment] = roomAbout(island);
     if (segment == none || (island.isRound() && joinToRound(island, segment))) return;
     const int region = framework_.regionOf(island.walk[0]);
-    const double reach = std::min(shareOfRoom * room, longestEdge_ / M_SQRT2);
+    const double reach = std::min(room, longestEdge_ / M_SQRT2);
     if (const std::optional<Planar> direction = squareFor(island)) {
       if (reach >= leastRatio * island.radius)
         joinToSquare(island.walk, island.centre, *direction * reach, reach / island.radius,

@@ -25,6 +25,7 @@ void addPatch(const Patchwork& patchwork, const std::vector<int>& kinds, int num
   PerAxis<Planar> legs = patchwork.derivativesAt(place).first;
   for (const Axis axis : allAxes) {
     legs[axis] *= (isFar[axis] ? -1 : 1) * lengthOf(axis, frame);
+    corner.shortest = std::min(corner.size > 0 ? corner.shortest : HUGE_VAL, lengthOf(legs[axis]));
     corner.size = std::max(corner.size, lengthOf(legs[axis]));
     const Side side = sideAcross(other(axis));
     if (patch.seams[side].isWall()) corner.walls.push_back({number, side, isFar[axis]});

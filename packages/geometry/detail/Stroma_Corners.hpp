@@ -37,6 +37,7 @@ struct Corner {
   double bend = 0;                ///< by how much two borders fall short of a straight line
   double size = 0;                ///< the longest side of a patch that ends at it
   std::vector<Sector> sectors{};  ///< counter-clockwise, from a wall if there is one
+  double shortest = size;         ///< the shortest such side
   bool hasCusp = false;  ///< whether a collapsed patch ends here too. It has no place or sector.
 };
 

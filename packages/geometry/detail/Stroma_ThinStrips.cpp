@@ -26,7 +26,7 @@ constexpr double largestTaper = 5;
 constexpr double wedgeAngle = 0.14;
 /// A point within this many widths of a rung is in its way. The strip then ends the second number
 /// of widths sooner.
-constexpr double rungClearance = 0.4;
+constexpr double rungClearance = 0.75;
 constexpr double setback = 1.5;
 /// A point within this share of the width from a side's line lies on that side, or behind it.
 constexpr double onSideShare = 0.05;

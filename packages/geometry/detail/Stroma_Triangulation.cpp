@@ -16,6 +16,10 @@ constexpr double degree = M_PI / 180;
 /// Skinnier triangles cost more in degrees than better ones do in patches.
 constexpr double smallestAngle = 20 * degree;
 constexpr double largestAngle = 140 * degree;
+/// Beside a bulge the angle may be smaller, as cutting the arc would make skinnier triangles still.
+constexpr double smallestTrueAngle = 10 * degree;
+/// No patch serves a corner that is wider than this.
+constexpr double flatAngle = 165 * degree;
 /// A segment is crowded by a point that sees it under more than this: Chew's lens, which makes
 /// fewer triangles than a circle does.
 constexpr double crowdingAngle = 115 * degree;
@@ -252,10 +256,12 @@ std::optional<std::set<int>> Triangulation::crowdedBy(Planar point, int triangle
 bool Triangulation::improve() {
   std::set<int> crowded;
   std::vector<Circle> circles;
+  std::set<int> flat;
   for (int first = 0; first < mesh_->sides(); first += 3) {
     if (regions_[first / 3] == none) continue;
     bool isBad = false;
     bool isBent = false;
+    bool isFlat = false;
     for (int side = first; side < first + 3; ++side) {
       const int before = Delaunay::next(Delaunay::next(side));
       const Arc out = arcOf(side);
@@ -263,9 +269,10 @@ bool Triangulation::improve() {
       const double ofChords = angleBetween(out.to - out.from, in.from - in.to);
       const double angle = ofChords + angleBetween(out.tangent(0), out.to - out.from) +
                            angleBetween(in.to - in.from, in.tangent(1));
-      const bool isSmall =
-          angle < smallestAngle && !(mesh_->isFixed(side) && mesh_->isFixed(before));
+      const bool isSmall = (ofChords < smallestAngle || angle < smallestTrueAngle) &&
+                           !(mesh_->isFixed(side) && mesh_->isFixed(before));
       isBad = isBad || isSmall || angle > largestAngle || out.chord() > longestEdge_;
+      isFlat = isFlat || angle > flatAngle;
       if (!isSmall || ofChords < smallestAngle) continue;
       for (const HalfEdge edge : {edgeAt_[side], edgeAt_[before]}) {
         if (edge == none || framework_.segments[edge / 2].arc.turn() < notableTurn) continue;
@@ -273,6 +280,7 @@ bool Triangulation::improve() {
         isBent = true;
       }
     }
+    if (isFlat) flat.insert(first / 3);
     if (isBad && !isBent)
       circles.push_back(
           circumcircle(corner(first), corner(first + 1), corner(first + 2), first / 3));
@@ -291,6 +299,10 @@ bool Triangulation::improve() {
                     added.upper_bound(centre.real() + circle.radius), isNear))
       continue;
     const std::optional<std::set<int>> segments = crowdedBy(centre, circle.triangle);
+    if (!segments && flat.count(circle.triangle) != 0)
+      centres.push_back((corner(3 * circle.triangle) + corner(3 * circle.triangle + 1) +
+                         corner(3 * circle.triangle + 2)) /
+                        3.0);
     if (!segments) continue;
     crowded.insert(segments->begin(), segments->end());
     if (!segments->empty()) continue;

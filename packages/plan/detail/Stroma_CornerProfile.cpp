@@ -14,13 +14,25 @@ namespace {
 /// Beside a wall that holds no value, u changes by its own size over about this share of the
 /// domain.
 constexpr double slopeLength = 0.25;
+/// Where the patches at a corner are longer than this many times their width, it ends a strip,
+/// along which u settles within the second number of widths.
+constexpr double squareCorner = 2.5;
+constexpr double settlingWidths = 1.5;
 /// Outside a layer, the next singularity of u is about this many sizes of the corner away.
 constexpr double nextSingularity = 1.5;
 /// Of the singular part of u, polynomials on a neighbouring element see about this share in the
 /// first mode that they lack. It is measured on the L shape and on wedges.
-constexpr double neighbourShare = 0.1;
+const double neighbourShare = getenv("NS") ? atof(getenv("NS")) : 0.1;
 /// The same for the modes around a fan.
-constexpr double aroundShare = 0.2;
+const double aroundShare = getenv("AS") ? atof(getenv("AS")) : 0.2;
+
+/// A plain element at the point has this many times the error of the profile's best polynomial, and
+/// a fan the second.
+const double tipMargin = getenv("TM") ? atof(getenv("TM")) : 30;
+const double fanMargin = getenv("RM") ? atof(getenv("RM")) : 3;
+/// The height is a guess. Below r¹ refinement would take many steps to make up for a fan, so a
+/// point gets one unless it is this far below the accuracy.
+constexpr double hiddenHeight = 100;
 
 /// An element costs the sixth power of its degree, so beyond this one a cut is cheaper.
 constexpr int highestInRing = 10;
@@ -52,8 +64,9 @@ CornerProfile::CornerProfile(const Singularity& singularity, Layer layer, bool i
                              double diameter)
     : singularity_(singularity),
       layer_(std::move(layer)),
-      length_(std::min(thinnestOf(layer_), singularity.corner.size)),
-      isInLayer_(length_ < singularity.corner.size),
+      length_(std::min({thinnestOf(layer_), singularity.corner.size,
+                        squareCorner * singularity.corner.shortest})),
+      isInLayer_(length_ == thinnestOf(layer_)),
       exponent_(singularity.exponent),
       strength_(singularity.strength) {
   for (const Decay& decay : layer_) height_ = std::max(height_, decay.height);
@@ -71,10 +84,16 @@ double CornerProfile::sizeAt(double distance) const {
   const auto within = [&](double width) {
     return std::pow(std::min(1.0, distance / width), exponent);
   };
-  double size = isInLayer_ ? 0 : height_ * within(length_);
+  const Corner& corner = singularity_.corner;
+  const bool endsStrip = corner.size > squareCorner * length_;
+  double size =
+      isInLayer_ ? 0
+                 : height_ * within(length_) *
+                       (endsStrip ? std::exp(-distance / (settlingWidths * corner.shortest)) : 1);
   for (const auto& [width, height] : layer_)
-    size = std::max(size, (singularity_.cause == Singularity::Cause::Shape ? height : 1) *
-                              within(width) * std::exp(-distance / width));
+    if (width < corner.size)
+      size = std::max(size, (singularity_.cause == Singularity::Cause::Shape ? height : 1) *
+                                within(width) * std::exp(-distance / width));
   return strength_ * size;
 }
 
@@ -112,14 +131,21 @@ int CornerProfile::degreeAlong(Planar from, Planar to, double accuracy) const {
   const double size = neighbourShare * std::max(sizeAt(std::min(lengthOf(from), lengthOf(to))),
                                                 sizeAt(lengthOf(from + to) / 2));
   if (!(size > accuracy)) return 0;
-const double widths = std::min(lengthOf(to - from), std::min(lengthOf(from), lengthOf(to)) / boxGrading) / length_;
-const bool runsAcross = lengthOf(to - from) > 1.5 * std::abs(lengthOf(to) - lengthOf(from)) || std::abs(dot(lengthOf(from) < lengthOf(to) ? from : to, to - from)) < 0.5 * std::min(lengthOf(from), lengthOf(to)) * lengthOf(to - from);
-return std::max(degreeForRate(rateAlong(from, to), accuracy / size), isInLayer_ && runsAcross && widths > 4 ? degreeForDecay(3 * widths, accuracy / size) : 0);
+  const double widths =
+      std::min(lengthOf(to - from), std::min(lengthOf(from), lengthOf(to)) / boxGrading) / length_;
+  const bool runsAcross = lengthOf(to - from) > 1.5 * std::abs(lengthOf(to) - lengthOf(from)) ||
+                          std::abs(dot(lengthOf(from) < lengthOf(to) ? from : to, to - from)) <
+                              0.5 * std::min(lengthOf(from), lengthOf(to)) * lengthOf(to - from);
+  return std::max(
+      degreeForRate(rateAlong(from, to), accuracy / size),
+      isInLayer_ && runsAcross && widths > 4 ? degreeForDecay(3 * widths, accuracy / size) : 0);
 }
 
 int CornerProfile::degreeOfTip(double size, double accuracy) const {
   if (exponent_ == 0) return profileModes;
-  return strength_ * height_ > accuracy ? degreeBetween(0, 1, 1, size, accuracy) : 0;
+  if (strength_ * height_ * hiddenHeight < accuracy) return 0;
+  if (exponent_ < 1) return profileModes;
+  return degreeBetween(0, 1, 1, size, accuracy / tipMargin);
 }
 
 CornerProfile::Rings CornerProfile::ringsWithin(double radius, double accuracy) const {
@@ -132,7 +158,7 @@ CornerProfile::Rings CornerProfile::ringsWithin(double radius, double accuracy) 
     double cost = 0;
     for (double outer = 1; outer > 0;) {
       double inner = 0;
-      int degree = degreeBetween(0, outer, power, radius, accuracy);
+      int degree = degreeBetween(0, outer, power, radius, accuracy / fanMargin);
       for (auto depth = ringDepths.rbegin(); degree > highestInRing && depth != ringDepths.rend() &&
                                              rings.intervals.size() < mostRings;
            ++depth) {
@@ -140,7 +166,7 @@ CornerProfile::Rings CornerProfile::ringsWithin(double radius, double accuracy) 
         // Within a ring, as in the tip, a polynomial of s gains little from more than this ratio.
         if (trial < boxGrading * outer && depth + 1 != ringDepths.rend()) continue;
         inner = trial;
-        degree = degreeBetween(inner, outer, power, radius, accuracy);
+        degree = degreeBetween(inner, outer, power, radius, accuracy / fanMargin);
       }
       rings.intervals.push_back({inner, outer, outer - inner, std::min(degree, highestPlanned)});
       cost += degree + costOfRing;

@@ -15,7 +15,7 @@ namespace {
 /// The accuracy that a mesh is planned for, over the tolerance. A local mesh returns its richer
 /// solution, and so may itself miss the tolerance.
 constexpr double productAccuracy = 0.25;
-constexpr double localAccuracy = 1;
+const double localAccuracy = getenv("LA") ? atof(getenv("LA")) : 1;
 /// Round-off lies below the first accuracy, and the fitted rules do not hold above the second.
 constexpr double finestAccuracy = 1e-12;
 constexpr double coarsestAccuracy = 0.01;
@@ -88,6 +88,7 @@ class Planner {
     for (Cell& cell : cells) {
       for (const Axis axis : allAxes) cell[axis].degree = sizing_.bulkDegree(cell, axis);
     }
+    sizing_.fitToSources(cells);
     return cells;
   }
 
@@ -168,7 +169,8 @@ class Planner {
   /// For the layers that end at a corner, and then outwards for as long as its singularity shows.
   void addBoxes(const Corner& corner, const Layer& layer, const CornerProfile& profile) {
     Bands bands = sizing_.boxesFor(corner, layer);
-    const bool isSingular = profile.sizeAt(std::min(thinnestOf(layer), corner.size)) > accuracy_;
+    const bool isSingular =
+        profile.sizeAt(std::min(thinnestOf(layer), corner.shortest)) > accuracy_;
     if (bands.empty() && isSingular) bands.push_back({largestFan(corner), 0});
     while (!bands.empty() && boxRatio * bands[0].reach < corner.size &&
            profile.sizeAt(bands[0].reach) > accuracy_ / boxGrading)

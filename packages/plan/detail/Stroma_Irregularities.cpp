@@ -289,6 +289,9 @@ class Inspection {
     for (const Axis axis : allAxes)
       corner.size = std::max(corner.size, lengthOf(patchwork_.derivativesAt(place).first[axis]) *
                                               lengthOf(axis, frame_) / 2);
+    corner.shortest = std::min(
+        corner.size, 1 / lengthOf(patchwork_.derivativesAt(place).gradient(normalOf(ray.side))) *
+                         lengthOf(normalOf(ray.side), frame_));
     return corner;
   }
 

@@ -5,6 +5,8 @@
 
 #include "detail/Stroma_CellMap.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
+#include "detail/Stroma_Streams.hpp"
+#include "detail/Stroma_Tables.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -19,6 +21,13 @@ constexpr double diffusionRate = 6;
 constexpr double smallCell = 0.15;
 /// A cell is taken as square up to this aspect.
 constexpr double thinCell = 2;
+
+/// A source is expanded in so many modes, each of which must drive less than the accuracy over the
+/// margin.
+constexpr int sampledModes = 14;
+constexpr double modeMargin = 3;
+/// Layers that are thinner than this share of the domain do not reach from one wall to another.
+constexpr double farFromWalls = 2e-3;
 
 /// A Dirichlet wall's layer is planned this many times as high as its samples show.
 constexpr double misfitMargin = 30;
@@ -53,6 +62,50 @@ int Sizing::bulkDegree(const Cell& cell, std::optional<Axis> axis) const {
   return degree;
 }
 
+void Sizing::fitToSources(std::vector<Cell>& cells) const {
+  const Quadrature& rule = gaussRule(sampledModes, sampledModes);
+  const double diameter = patchwork_.diameter();
+  std::vector<std::pair<Cell*, PerAxis<Row>>> responses;
+  double scale = 0;
+  for (Cell& cell : cells) {
+    const Input& source = analysis_.loads.sources[patchwork_.patches()[cell.patch].region];
+    if (source.constant() || !source.isKnown() || analysis_.loads.exact) continue;
+    const Material& material = coefficients_.materialOf(patchwork_, cell.patch);
+    const Point centre = patchwork_.pointAt(cell.centre());
+    const double nu = material.diffusion.at(centre);
+    const double sink = material.reaction.at(centre) + leastEigenvalue * nu / (diameter * diameter);
+    const std::vector<double> f =
+        source.unchecked(CellMap(patchwork_, cell, rule.nodes, rule.nodes).sites());
+    if (!std::isfinite(largestMagnitude(f))) continue;
+    const Matrix modes =
+        transformed(rule.projection, {f.data(), sampledModes, sampledModes}, rule.projection)
+            .cwiseAbs();
+    PerAxis<Row> sizes{{modes.rowwise().sum().transpose(), modes.colwise().sum()}};
+    const PerAxis<double> halves = halfWidthsOf(patchwork_, cell);
+    for (const Axis axis : allAxes) {
+      for (int k = 0; k < sampledModes; ++k)
+        sizes[axis][k] *= std::sqrt(k + 0.5) / (sink + nu * std::pow(k / halves[axis], 2));
+    }
+    scale = std::max(scale, largestMagnitude(f) / sink);
+    responses.emplace_back(&cell, sizes);
+  }
+  for (const auto& [cell, sizes] : responses) {
+    for (const Axis axis : allAxes) {
+      int degree = sampledModes - 1;
+      while (degree > 0 && modeMargin * sizes[axis][degree] < accuracy_ * scale) --degree;
+      (*cell)[axis].degree = std::max((*cell)[axis].degree, degree);
+    }
+  }
+}
+
+bool Sizing::hasUniformData(int patch) const {
+  const int region = patchwork_.patches()[patch].region;
+  const std::vector<const Input*> inputs = coefficients_.materials[region].inputs();
+  return analysis_.loads.sources[region].constant() && !coefficients_.materials[region].flows() &&
+         std::all_of(inputs.begin(), inputs.end(),
+                     [](const Input* input) { return input->constant(); });
+}
+
 bool Sizing::hasPlainData(int patch) const {
   const int region = patchwork_.patches()[patch].region;
   return coefficients_.materials[region].isPlain() && analysis_.loads.sources[region].constant();
@@ -69,7 +122,8 @@ Layer Sizing::layerOf(const PatchLine& line) const {
   const Seam* seam = seamAt(line);
   if (seam == nullptr || layer.empty()) return layer;
   const double slope = 1 / (slopeLength * patchwork_.diameter());
-  const bool isLevel = hasPlainData(line.patch) || coefficients_.isNonlinear();
+  const bool isLevel =
+      hasUniformData(line.patch) && thinnestOf(layer) < farFromWalls * patchwork_.diameter();
   if (!seam->isWall() || coefficients_.walls[seam->boundary].isDirichlet()) {
     const double share = misfitMargin * misfitAt(coefficients_, analysis_.loads, patchwork_, line);
     for (auto& [width, height] : layer)

@@ -6,6 +6,9 @@
 
 namespace Stroma::detail {
 
+/// The least eigenvalue of the Laplacian is about this over the domain's diameter squared.
+inline constexpr double leastEigenvalue = 20;
+
 /// What a mesh is likely to need for an accuracy, a share of the largest |u|.
 class Sizing {
  public:
@@ -21,6 +24,10 @@ class Sizing {
   /// axis is given.
   int bulkDegree(const Cell& cell, std::optional<Axis> axis = std::nullopt) const;
 
+  /// Raises the degrees of cells until they resolve the part of u that the source drives, as far as
+  /// a few samples show it.
+  void fitToSources(std::vector<Cell>& cells) const;
+
   /// With heights as shares of |u|.
   Layer layerOf(const PatchLine& line) const;
 
@@ -34,6 +41,7 @@ class Sizing {
 
  private:
   bool hasPlainData(int patch) const;
+  bool hasUniformData(int patch) const;
   const Seam* seamAt(const PatchLine& line) const;
 
   const Analysis& analysis_;

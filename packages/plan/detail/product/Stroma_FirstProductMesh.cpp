@@ -46,8 +46,6 @@ constexpr int highestForSource = 22;
 constexpr int degreeOfHalf = 6;
 /// The modes of the source that are left out add up, so each must be this far below the accuracy.
 constexpr double sourceMargin = 10;
-/// The least eigenvalue of a rectangle's Laplacian is about this over its diameter squared.
-constexpr double leastEigenvalue = 20;
 
 /// Adds boxes until the innermost holds less of the singular part than the accuracy.
 void gradeTowards(const Singularity& singularity, double length, double jumpRadius, double accuracy,
