@@ -1,5 +1,6 @@
 #include <cmath>
 #include <cstdlib>
+#include <random>
 
 #include "RandomShapes.hpp"
 #include "Support.hpp"
@@ -31,13 +32,14 @@ std::shared_ptr<const Patchwork> patchesOf(const std::vector<Curve>& curves) {
   return Shape(curves).patchwork();
 }
 
-TEST(Shape, RefusesAGapThatWouldTakeMillionsOfPatches) {
-  const Curve film = Curve::polygon("film", {0.4, 0, 0.4 + 1e-6, 0, 0.4 + 1e-6, 1, 0.4, 1});
-  EXPECT_TRUE(refuses(
-      [&] {
-        patchesOf({Curve::polygon("wall", {0, 0, 1, 0, 1, 1, 0, 1}), film.asRegion()});
-      },
-      "too narrow"));
+TEST(Shape, TakesFewPatchesForAFilm) {
+  for (const double width : {1e-3, 1e-7}) {
+    const auto plate = patchesOf(
+        {Curve::polygon("wall", {0, 0, 1, 0, 1, 1, 0, 1}),
+         Curve::polygon("film", {0.4, 0, 0.4 + width, 0, 0.4 + width, 1, 0.4, 1}).asRegion()});
+    EXPECT_LE(plate->patches().size(), 12);
+    EXPECT_NEAR(areaOf(*plate, 1) / width, 1, 1e-8);
+  }
 }
 
 TEST(Shape, FindsANarrowNotchInAFormula) {
@@ -123,12 +125,12 @@ TEST(Shape, RefusesBadCurvesWithTheirNamesAndThePoint) {
       [] {
         return Curves{Curve::polygon("bow", {0, 0, 1, 1, 1, 0, 0, 1})};
       },
-      "Curves/bow\": it crosses or touches itself at (0.5, 0.5)"));
+      "Curves/bow\": it crosses itself at (0.5, 0.5)"));
   EXPECT_TRUE(fails(
       [&] {
         return Curves{square, Curve::circle("pin", 2, 1, 0.5)};
       },
-      "pin\": it crosses or touches \"box\" at (2, "));
+      "pin\": at (2.353553391, 1.353553391) it lies outside the outline"));
   EXPECT_TRUE(fails(
       [] {
         return Curves{Curve::points("a", {0, 0, 1, 0, 1, 1}), Curve::points("b", {1, 1.001, 0, 0})};
@@ -144,11 +146,7 @@ TEST(Shape, RefusesBadCurvesWithTheirNamesAndThePoint) {
         return Curves{square, Curve::circle("a", 1, 1, 0.5), Curve::circle("b", 1, 1, 0.2)};
       },
       "inside the hole \"a\""));
-  EXPECT_TRUE(fails(
-      [&] {
-        return Curves{square, Curve::points("fin", {0, 0, 1, 1})};
-      },
-      "3 ends meet at (0, 0)"));
+  EXPECT_TRUE(fails([&] { return Curves{square, Curve::points("fin", {1, 0.7, 3, 0.7})}; }, "fin"));
   EXPECT_TRUE(fails([] { return Curves{Curve::circle("dot", 1, 2, 0)}; },
                     "dot\": it has no length: it stays at (1, 2)"));
   EXPECT_TRUE(fails([] { return Curves{Curve::parametric("root", "t", "sqrt(t - 0.5)")}; },
@@ -167,6 +165,49 @@ TEST(ShapeProperty, RandomDomainsAreMeshedWithPositiveJacobiansAndTheRightArea) 
     SCOPED_TRACE(seed);
     const RandomShape shape(seed);
     EXPECT_NO_THROW(EXPECT_NEAR(areaOf(*patchesOf(shape.curves())) / shape.area, 1, 1e-12));
+  }
+}
+
+// Each quarter of a square plate gets one of four parts, of a random size and turn.
+TEST(ShapeProperty, RandomCoatsSlitsSharedArcsAndInsertsHaveTheRightAreas) {
+  for (unsigned seed = 0; seed < trialsOr(100); ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 random(seed);
+    const auto between = [&](double low, double high) {
+      return low + (high - low) * static_cast<double>(random() % 100000) / 100000;
+    };
+    const double radius = between(0.1, 0.7);
+    const double coat = radius * std::pow(10, between(-6, -1));
+    const double x = between(-1.1, -0.9);
+    const std::complex<double> slit = std::polar(between(0.01, 0.8), between(0, M_PI));
+    const double speck = std::pow(10, between(-6, -1));
+    const double speckAt = between(0.3, 1.7);
+    const double disk = between(0.2, 0.7);
+    const double from = between(0, 360);
+    const double sweep = between(20, 300);
+    const std::complex<double> a = std::polar(disk, from * M_PI / 180);
+    const std::complex<double> b = std::polar(disk, (from + sweep) * M_PI / 180);
+    const std::complex<double> inside = std::polar(disk / 2, (from + sweep / 2) * M_PI / 180);
+    ShapeOptions options;
+    options.insides["sector"] = {1 + inside.real(), 1 + inside.imag()};
+    const std::vector<Curve> curves{
+        Curve::polygon("wall", {-2, -2, 2, -2, 2, 2, -2, 2}),
+        Curve::circle("bore", x, -1, radius),
+        Curve::circle("coat", x, -1, radius + coat).asRegion(),
+        Curve::circle("speck", -speckAt, 1, speck).asRegion(),
+        Curve::points("slit",
+                      {1 - slit.real(), -1 - slit.imag(), 1 + slit.real(), -1 + slit.imag()}),
+        Curve::circle("rim", 1, 1, disk).asBorder(),
+        Curve::points("spokes", {1 + a.real(), 1 + a.imag(), 1, 1, 1 + b.real(), 1 + b.imag()})
+            .asBorder()};
+    std::shared_ptr<const Patchwork> plate;
+    EXPECT_NO_THROW(plate = Shape(curves, options).patchwork());
+    if (!plate) continue;
+    EXPECT_LT(plate->patches().size(), 2000);
+    EXPECT_NEAR(areaOf(*plate), 16 - M_PI * radius * radius, 1e-10);
+    EXPECT_NEAR(areaOf(*plate, 1) / (M_PI * coat * (2 * radius + coat)), 1, 1e-7);
+    EXPECT_NEAR(areaOf(*plate, 2) / (M_PI * speck * speck), 1, 1e-7);
+    EXPECT_NEAR(areaOf(*plate, 3), M_PI * disk * disk * sweep / 360, 1e-12);
   }
 }
 

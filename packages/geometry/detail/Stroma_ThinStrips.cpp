@@ -150,7 +150,7 @@ class ThinStrips {
 
   /// The angle at a common end of two half-edges that face each other; 0 if they have none.
   double wedgeOf(HalfEdge edge, HalfEdge opposite) const {
-    if (framework_.startOf(edge) == framework_.endOf(opposite)) return wedgeOf(opposite, edge);
+    if (framework_.startOf(edge) == framework_.endOf(opposite)) std::swap(edge, opposite);
     if (framework_.endOf(edge) != framework_.startOf(opposite)) return 0;
     return std::abs(
         angleBetween(-framework_.arcOf(edge).tangent(1), framework_.arcOf(opposite).tangent(0)));

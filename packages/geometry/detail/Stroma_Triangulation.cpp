@@ -31,10 +31,20 @@ constexpr double bulgeMargin = 1.25;
 /// these shares of one.
 constexpr double sharpCorner = 50 * degree;
 constexpr std::array legShares{0.3, 0.85};
+/// Round-off in coordinates stays below this share of a side.
+constexpr double squareWithin = 1e-9;
 constexpr int mostRounds = 300;
 
 bool crowds(Planar point, const Arc& arc) {
   return std::abs(angleBetween(arc.from - point, arc.to - point)) > crowdingAngle;
+}
+
+/// Whether a point makes two squares with the halves of a straight segment, as in an L. Rectangles
+/// are the cheapest patches.
+bool makesSquares(Planar point, const Arc& arc) {
+  const Planar half = (arc.to - arc.from) / 2.0;
+  return arc.isStraight() &&
+         lengthOf(arc.from + half * Planar(1, 1) - point) < squareWithin * lengthOf(half);
 }
 
 struct Circle {
@@ -215,8 +225,9 @@ bool Triangulation::splitEncroached() {
     if (edgeAt_[side] == none || regions_[side / 3] == none) continue;
     const int after = Delaunay::next(side);
     const bool isInCorner = mesh_->isFixed(after) && mesh_->isFixed(Delaunay::next(after));
-    if (!isInCorner &&
-        crowds(corner(Delaunay::next(after)), framework_.segments[edgeAt_[side] / 2].arc))
+    const Planar apex = corner(Delaunay::next(after));
+    const bool isGiven = static_cast<std::size_t>(mesh_->endOf(after)) < givenPoints_;
+    if (!isInCorner && (crowds(apex, arcOf(side)) || (isGiven && makesSquares(apex, arcOf(side)))))
       encroached.insert(edgeAt_[side] / 2);
   }
   return splitAll(encroached);
