@@ -81,7 +81,7 @@ TEST(Conductor, TakesItsLevelFromWhatLeavesThroughAnInsulator) {
   }
 }
 
-TEST(Kellogg, IsRightAwayFromItsCentreAndSaysWhatHoldsThere) {
+TEST(Kellogg, IsRightUpToItsCentre) {
   Problem problem;
   problem.domain = {-1, 1, -1, 1};
   problem.diffusion = Formula("(x > 0) == (y > 0) ? 161.4476387975881 : 1");
@@ -93,15 +93,14 @@ TEST(Kellogg, IsRightAwayFromItsCentreAndSaysWhatHoldsThere) {
       " : cos(0.1*pi/4)*cos(0.1*(atan2(y, x) + pi/2 - s))))",
       {{"s", -14.92256510455152}});
   problem.boundary.values.fill(BoundaryCondition::dirichlet(exact));
-  const Result result = solveTo(problem, 1e-4);
-  EXPECT_TRUE(warnsOf(result, "materials meet at (0, 0) so that u behaves like r^0.1 "));
+  const Result result = solveTo(problem, 1e-6);
+  EXPECT_TRUE(result.converged);
   const double size = std::abs(exact(1, 1));
   for (double angle = 0.1; angle < 6.3; angle += 0.4) {
     for (const double r : {1e-30, 1e-9, 0.1, 0.5, 1.0}) {
       const double x = r * std::cos(angle);
       const double y = r * std::sin(angle);
-      EXPECT_NEAR(result.field.value(x, y) / size, exact(x, y) / size,
-                  r < 0.1 ? 3 * result.errorEstimate.value() : 1e-4);
+      EXPECT_NEAR(result.field.value(x, y) / size, exact(x, y) / size, 1e-6);
     }
   }
 }

@@ -162,30 +162,7 @@ class Refinement {
       milestone_ = error;
       sinceMilestone_ = 0;
     }
-    if (getenv("DBG")) {
-      const Indicator* w = &estimate.indicators[0];
-      long long wi = 0;
-      for (const Indicator& i : estimate.indicators)
-        if (std::max(i.tail(), i.defect()) > std::max(w->tail(), w->defect())) {
-          w = &i;
-          wi = w - estimate.indicators.data();
-        }
-      const Cell c = mesh_->cells()[wi];
-      const auto hw = halfWidthsOf(mesh_->cells().patchwork(), c);
-      const Fan* f = mesh_->cells().patchwork().fanOf(c.patch);
-      fmt::print(
-          stderr,
-          "{:.2f}s N={} el={} fans={} e={:.1e} d={:.1e} q={:.2f} def={:.1e} tip={:.1e} imb={:.1e} "
-          "| {} m={} h={:.1e},{:.1e} p={},{} tail={:.1e},{:.1e} dec={:.2f},{:.2f}\n",
-          stopwatch_.seconds(), mesh_->unknowns(), mesh_->elements(),
-          mesh_->cells().patchwork().fans().size(), error, estimate.difference / estimate.scale,
-          estimate.remainder, estimate.defect / estimate.scale, estimate.tipError / estimate.scale,
-          estimate.imbalance / estimate.scale,
-          describe(planar(mesh_->cells().patchwork().pointAt(c.centre()))), f ? f->power : 0,
-          hw[Axis::X], hw[Axis::Y], c[Axis::X].degree, c[Axis::Y].degree,
-          w->along[Axis::X].tail / estimate.scale, w->along[Axis::Y].tail / estimate.scale,
-          w->along[Axis::X].decay(c[Axis::X].degree), w->along[Axis::Y].decay(c[Axis::Y].degree));
-    }  // DBG
+
     const bool isBest =
         !best_ || (result.converged && (!best_->converged || error <= *best_->errorEstimate));
     if (isBest) best_ = result;

@@ -229,15 +229,7 @@ void Estimator::compare(const Loads& loads, const ProjectedLoads& projected, con
     Matrix difference = matrixAt(rich);
     difference.topLeftCorner(coarse.rows, coarse.cols) -= matrixAt(coarse);
     const double distance = normOf(view(difference));
-    if (getenv("DD") && distance > atof(getenv("DD"))) {
-      const Cell c = layout.cellOf(element);
-      const auto hw = halfWidthsOf(layout.patchwork(), c);
-      const Fan* f = layout.patchwork().fanOf(c.patch);
-      printf("   d=%.1e mean=%.1e res=%.1e %s m=%d s=%.2f h=%.1e,%.1e p=%d,%d\n", distance,
-             difference(0, 0) / 2, audits[element.number].residual,
-             describe(planar(layout.patchwork().pointAt(c.centre()))).c_str(), f ? f->power : 0,
-             c[Axis::X].lower.value(), hw[Axis::X], hw[Axis::Y], coarse.rows - 1, coarse.cols - 1);
-    }  // DBG
+
     const auto factor = factors.find(element.cell);
     Indicator& indicator = estimate.indicators.emplace_back(
         Indicator{{{smoothnessOf(rich, weights, Axis::X, coarse.rows - 1),

@@ -22,17 +22,26 @@ constexpr double settlingWidths = 1.5;
 constexpr double nextSingularity = 1.5;
 /// Of the singular part of u, polynomials on a neighbouring element see about this share in the
 /// first mode that they lack. It is measured on the L shape and on wedges.
-const double neighbourShare = getenv("NS") ? atof(getenv("NS")) : 0.1;
+constexpr double neighbourShare = 0.1;
 /// The same for the modes around a fan.
-const double aroundShare = getenv("AS") ? atof(getenv("AS")) : 0.2;
+constexpr double aroundShare = 0.2;
 
 /// A plain element at the point has this many times the error of the profile's best polynomial, and
 /// a fan the second.
-const double tipMargin = getenv("TM") ? atof(getenv("TM")) : 30;
-const double fanMargin = getenv("RM") ? atof(getenv("RM")) : 3;
+constexpr double tipMargin = 30;
+constexpr double fanMargin = 3;
 /// The height is a guess. Below r¹ refinement would take many steps to make up for a fan, so a
 /// point gets one unless it is this far below the accuracy.
 constexpr double hiddenHeight = 100;
+
+/// A side runs across the rays from a corner if it is this many times as long as it is deep, or
+/// leaves its ray with less than this cosine.
+constexpr double acrossRatio = 1.5;
+constexpr double acrossCosine = 0.5;
+/// If it is longer than so many widths of a layer, it crosses that. The layer may lie in its
+/// middle, where polynomials are the second times as coarse as at an end.
+constexpr double steepWidths = 4;
+constexpr double decayMargin = 3;
 
 /// An element costs the sixth power of its degree, so beyond this one a cut is cheaper.
 constexpr int highestInRing = 10;
@@ -131,14 +140,15 @@ int CornerProfile::degreeAlong(Planar from, Planar to, double accuracy) const {
   const double size = neighbourShare * std::max(sizeAt(std::min(lengthOf(from), lengthOf(to))),
                                                 sizeAt(lengthOf(from + to) / 2));
   if (!(size > accuracy)) return 0;
-  const double widths =
-      std::min(lengthOf(to - from), std::min(lengthOf(from), lengthOf(to)) / boxGrading) / length_;
-  const bool runsAcross = lengthOf(to - from) > 1.5 * std::abs(lengthOf(to) - lengthOf(from)) ||
-                          std::abs(dot(lengthOf(from) < lengthOf(to) ? from : to, to - from)) <
-                              0.5 * std::min(lengthOf(from), lengthOf(to)) * lengthOf(to - from);
-  return std::max(
-      degreeForRate(rateAlong(from, to), accuracy / size),
-      isInLayer_ && runsAcross && widths > 4 ? degreeForDecay(3 * widths, accuracy / size) : 0);
+  const int forPower = degreeForRate(rateAlong(from, to), accuracy / size);
+  const Planar side = to - from;
+  const Planar nearer = lengthOf(from) < lengthOf(to) ? from : to;
+  const double widths = std::min(lengthOf(side), lengthOf(nearer) / boxGrading) / length_;
+  const bool runsAcross =
+      lengthOf(side) > acrossRatio * std::abs(lengthOf(to) - lengthOf(from)) ||
+      std::abs(dot(nearer, side)) < acrossCosine * lengthOf(nearer) * lengthOf(side);
+  if (!isInLayer_ || !runsAcross || widths <= steepWidths) return forPower;
+  return std::max(forPower, degreeForDecay(decayMargin * widths, accuracy / size));
 }
 
 int CornerProfile::degreeOfTip(double size, double accuracy) const {

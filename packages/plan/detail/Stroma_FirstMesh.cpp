@@ -15,7 +15,7 @@ namespace {
 /// The accuracy that a mesh is planned for, over the tolerance. A local mesh returns its richer
 /// solution, and so may itself miss the tolerance.
 constexpr double productAccuracy = 0.25;
-const double localAccuracy = getenv("LA") ? atof(getenv("LA")) : 1;
+constexpr double localAccuracy = 1;
 /// Round-off lies below the first accuracy, and the fitted rules do not hold above the second.
 constexpr double finestAccuracy = 1e-12;
 constexpr double coarsestAccuracy = 0.01;

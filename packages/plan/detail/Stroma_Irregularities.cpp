@@ -143,7 +143,7 @@ class Inspection {
         const auto differs = [&](const Wedge& wedge) {
           return std::abs(wedge.diffusion / wedges[0].diffusion - 1) > sameWithin;
         };
-        if (std::none_of(wedges.begin(), wedges.end(), differs)) continue;
+        if (std::none_of(wedges.begin(), wedges.end(), differs) || isOnMirror({{x, y}})) continue;
         const Corner corner{
             {x, y},   {{0, {{x, y}}}},
             {},       {},
@@ -154,6 +154,15 @@ class Inspection {
       }
     }
     return found;
+  }
+
+  /// Whether a point of a rectangle lies on an insulated side, across which u is its own image.
+  bool isOnMirror(const PerAxis<double>& point) const {
+    return std::any_of(walls_.begin(), walls_.end(), [&](const Ray& ray) {
+      return point[normalOf(ray.side)] == positionOf(ray.side, frame_) &&
+             !wallOf(ray).isDirichlet() && wallOf(ray).robin.constant() == 0.0 &&
+             dataOf(ray).constant() == 0.0;
+    });
   }
 
   /// Jumps of g and steps of α between the corners.
@@ -224,8 +233,9 @@ class Inspection {
     const double rival = wallOf(b).isDirichlet()
                              ? slopeOf(b)
                              : valueOf(b) - valueAt(wallOf(b).robin, beside(b)) * valueOf(a);
-    return std::abs(slopeOf(a) + rival) >
-           accuracy * (std::abs(rival) + sizeOfData_ / patchwork_.diameter());
+    const double fluxNearby = wallOf(b).isDirichlet() ? 0 : valueAt(dataOf(b), b.at(0.5, frame_));
+    return std::abs(slopeOf(a) + rival) > accuracy * (std::abs(rival) + std::abs(fluxNearby) +
+                                                      sizeOfData_ / patchwork_.diameter());
   }
 
   std::vector<Wedge> wedgesOf(const Corner& corner) const {
