@@ -67,11 +67,13 @@ Delaunay::Delaunay(const std::vector<Planar>& points) {
 }
 
 int Delaunay::sideBetween(int from, int to) const {
-  int side = leaving_[from];
+  // The frame's corners come last, and the triangles around them do not close.
+  const int centre = std::min(from, to);
+  int side = leaving_[centre];
   do {
-    if (endOf(side) == to) return side;
+    if (endOf(side) == std::max(from, to)) return centre == from ? side : twins_[side];
     side = twins_[next(next(side))];
-  } while (side != leaving_[from] && side != none);
+  } while (side != leaving_[centre] && side != none);
   return none;
 }
 

@@ -46,7 +46,7 @@ std::optional<Side> Fan::sideOfBox(Side side) const {
   return opposite(farSide(other(radial)));
 }
 
-Patchwork::Patchwork(const Patchwork& plain, std::vector<Fan> fans) : Patchwork(plain) {
+Patchwork::Patchwork(Patchwork plain, std::vector<Fan> fans) : Patchwork(std::move(plain)) {
   patches_.resize(patches_.size() - fans_.size());
   fans_ = std::move(fans);
   fansIn_.clear();

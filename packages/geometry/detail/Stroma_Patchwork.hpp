@@ -121,7 +121,7 @@ class Patchwork {
             Grouping boundaries, Grouping regions);
   /// The same domain with these fans in the place of any that it had. They follow the other
   /// patches.
-  Patchwork(const Patchwork& plain, std::vector<Fan> fans);
+  Patchwork(Patchwork plain, std::vector<Fan> fans);
 
   bool isRectangle() const { return isRectangle_; }
   PerAxis<bool> periodic() const {

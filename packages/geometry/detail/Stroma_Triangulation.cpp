@@ -347,6 +347,7 @@ bool Triangulation::splitAll(const std::set<int>& segments) {
   if (segments.empty()) return false;
   const std::vector<std::vector<HalfEdge>> stars = framework_.stars();
   std::vector<std::pair<std::array<int, 2>, double>> plans;
+  plans.reserve(segments.size());
   for (const int segment : segments)
     plans.emplace_back(framework_.segments[segment].ends, shareFor(segment, stars));
   bool isSplit = false;

@@ -71,7 +71,7 @@ class Cells {
   /// In the order of their sides. The apex of a fan has none.
   std::vector<Contact> contactsOf(long long cell) const;
 
-  long long locate(const Place& place) const;
+  long long locate(const Place& anywhere) const;
   /// The cells that share some area with a box of the same patch, and perhaps some that touch it.
   std::vector<long long> overlapping(const Cell& box) const;
 

@@ -255,7 +255,7 @@ class Inspection {
   Singularity betweenMaterials(const Corner& corner, const std::vector<Wedge>& wedges,
                                const std::optional<std::array<bool, 2>>& isDirichlet) const {
     const double exponent = wedges.empty() ? 2 : leastExponent(wedges, isDirichlet);
-    if (const Singularity found = powerAt(corner, exponent, [](int) { return 0.0; });
+    if (Singularity found = powerAt(corner, exponent, [](int) { return 0.0; });
         found.strength > std::sqrt(sameWithin))
       return found;
     const double conflict = loads_.exact ? 0 : isDirichlet ? 1 : std::min(corner.bend, 1.0);
