@@ -223,7 +223,8 @@ def test_each_separate_part_must_balance_and_gets_zero_mean():
     assert [probe["u"] for probe in summary["probes"]] == pytest.approx([1, -1], abs=1e-6)
 
 
-@pytest.mark.parametrize("options", [["msh22"], ["msh22", "-bin"], ["msh40"], ["msh41"], ["msh41", "-part_ghosts"]], ids=str)
+@pytest.mark.parametrize("options", [["msh22"], ["msh22", "-bin"], ["msh40"], ["msh41"], ["msh41", "-part_ghosts"]],
+                         ids=str)
 def test_one_file_of_a_split_partition_is_refused(options):
     gmsh(DISK, "-clscale", 0.3, "-part", 2, "-part_split", "-format", *options)
     for part in (1, 2):
@@ -267,3 +268,52 @@ def test_missing_groups_are_blamed_on_the_file():
     gmsh(DISK)
     message = refusal("Problem/Regions/copper/Diffusion=1")
     assert "Physical Surface" in message and "Region: true" not in message
+
+
+def test_smooth_below_gives_the_flux_of_the_true_disk():
+    gmsh(DISK.replace("0.8", "0.158"))
+    summary = solve(deck(0.1), "Problem/Smooth Below=20", "Mesh/Tolerance=1e-8")
+    flux = abs(summary["flux"]["outer wall"])
+    assert flux == pytest.approx(20 * math.pi * ive(1, 10) / ive(0, 10), rel=1e-6)
+
+
+def outline_deck(text, more=""):
+    Path("points.dat").write_text(text)
+    Path("p.yaml").write_text("Stroma:\n  Problem:\n    Epsilon: 1\n    Exact Solution: 1\n"
+                              "    Curves:\n      wall: {File: points.dat}\n" + more)
+    return "p.yaml"
+
+
+@pytest.mark.parametrize("text", [
+    "A triangle\n0 0\n\n1.5 0\n0 2\n0 0\n",
+    "x,y\r\n0,0\r\n1.5,0\r\n0,2\r\n0,0\r\n",
+    "x;y\n0;0\n1,5;0\n0;2 # top\n0;0",
+    "0\t0\n1,5\t0\n0\t2\n0\t0\n",
+])
+def test_files_of_points_come_in_many_forms(text):
+    assert solve(outline_deck(text))["integral"] == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize("text, cause", [
+    ("0;0\n1,250;0\n0;2\n0;0\n", "before thousands"),
+    ("0,0\n1,5,0\n0,2\n0,0\n", "has 3 numbers"),
+    ("nothing here\n", "no line with two numbers"),
+])
+def test_a_doubtful_file_of_points_is_refused(text, cause):
+    done = run("stroma", outline_deck(text))
+    assert done.returncode == 2
+    assert cause in done.stderr
+
+
+def test_an_aerofoil_keeps_its_trailing_edge():
+    """NACA 0012 with a closed edge. At x = 0.999 it is 1.45e-4 thick on each side."""
+    powers = np.array([0.5, 1, 2, 3, 4])
+    factors = 0.6 * np.array([0.2969, -0.126, -0.3516, 0.2843, -0.1036])
+    angles = np.linspace(0, 2 * math.pi, 71)
+    xs = (1 + np.cos(angles)) / 2
+    ys = np.sign(np.sin(angles)) * (xs[:, None] ** powers @ factors)
+    table = "NACA 0012\n" + "".join(f"{x:.6f} {y:.6f}\n" for x, y in zip(xs, ys))
+    summary = solve(outline_deck(table, "    Smooth Below: 60\n"))
+    assert summary["integral"] == pytest.approx(2 * np.sum(factors / (powers + 1)), rel=2e-5)
+    assert run("stroma", "p.yaml", settings=["Output/Probes={0.999, 0.0001}"]).returncode == 0
+    assert run("stroma", "p.yaml", settings=["Output/Probes={0.999, 0.0002}"]).returncode == 2

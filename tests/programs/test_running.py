@@ -103,7 +103,8 @@ def test_a_run_under_any_limit_on_memory_ends_and_says_why(limited_ranks, ranks)
         limit = f'case ${{OMPI_COMM_WORLD_RANK:-0}} in {limited_ranks}) ulimit -v {1000 * megabytes};; esac; exec "$@"'
         launch = [*command("stroma", ranks=ranks)[:-1], "sh", "-c", limit, "sh",
                   *command("stroma", INPUTS / "l_shape.yaml", settings=["Mesh/Tolerance=1e-9"])]
-        done = subprocess.run(launch, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=60, env=environment)
+        done = subprocess.run(launch, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=60,
+                              env=environment)
         if "error while loading shared libraries" not in done.stderr:
             assert done.returncode == 0 or (done.returncode in (1, 2) and "out of memory" in done.stderr), done.stderr
             endings.add(done.returncode == 0)
