@@ -23,6 +23,9 @@ constexpr double shareBesideIsland = 0.45;
 /// room for the first factor beyond that.
 constexpr double leastRatio = 1.75;
 constexpr double squareRatio = 2.4;
+/// The line from a loop's corner to the collar's leaves both sides at this angle or more, in
+/// radians, or the patch between them would nearly fold.
+constexpr double leastOpening = 0.25;
 /// A loop is round if its distance from its centre varies by less than this share, and two face
 /// each other if their points do within that of the gap.
 constexpr double roundness = 0.03;
@@ -100,7 +103,7 @@ class Collars {
     if (segment == none || (island.isRound() && joinToRound(island, segment))) return;
     const int region = framework_.regionOf(island.walk[0]);
     const double reach = std::min(room, longestEdge_ / M_SQRT2);
-    if (const std::optional<Planar> direction = squareFor(island)) {
+    if (const std::optional<Planar> direction = squareFor(island, reach)) {
       if (reach >= leastRatio * island.radius)
         joinToSquare(island.walk, island.centre, *direction * reach, reach / island.radius,
                      island.isRound());
@@ -119,7 +122,7 @@ class Collars {
   }
 
   /// The direction of the first corner of a square that suits the island, if one does.
-  std::optional<Planar> squareFor(const Island& island) const {
+  std::optional<Planar> squareFor(const Island& island, double reach) const {
     if (island.walk.size() != 4) return std::nullopt;
     std::array<Planar, 4> turned{};
     Planar quarter = 1;
@@ -132,7 +135,14 @@ class Collars {
           angleBetween(arc.tangent(1), framework_.arcOf(island.walk[(i + 1) % 4]).tangent(0)) <
               roundness &&
           arc.heightOf(island.centre, 0.5) < 0;
-      if (!isConvex || !(std::abs(angleBetween(mean, turned[i])) < largestTwist))
+      const std::vector<Planar> square =
+          squareAbout(island.centre, mean * (reach / lengthOf(mean)));
+      const auto opens = [&](int end) {
+        const double angle = angleBetween(arc.tangent(end), square[(i + end) % 4] - arc.at(end));
+        return angle > leastOpening && angle < M_PI - leastOpening;
+      };
+      if (!isConvex || !opens(0) || !opens(1) ||
+          !(std::abs(angleBetween(mean, turned[i])) < largestTwist))
         return std::nullopt;
     }
     return mean / lengthOf(mean);
