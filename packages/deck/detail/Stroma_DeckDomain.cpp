@@ -42,7 +42,7 @@ auto readBeside(const Entries& entries, const Entry& entry, Read read) {
 }
 
 /// The names of the lists within a list, in their order.
-Names namesIn(const Entries& entries, const std::string& list) {
+Names namesUnder(const Entries& entries, const std::string& list) {
   Names names;
   for (const Entry& entry : entries.all()) {
     if (!boost::starts_with(entry.path, list) ||
@@ -58,8 +58,8 @@ Names namesIn(const Entries& entries, const std::string& list) {
 ShapeOptions shapeOptionsOf(const Entries& entries, bool hasCurves) {
   ShapeOptions options;
   if (const Entry* angle = entries.find("Problem/Smooth Below")) read(*angle, options.smoothBelow);
-  options.innerWalls = namesIn(entries, "Problem/Boundary/");
-  for (const std::string& name : namesIn(entries, "Problem/Regions/")) {
+  options.innerWalls = namesUnder(entries, "Problem/Boundary/");
+  for (const std::string& name : namesUnder(entries, "Problem/Regions/")) {
     const Entry* inside = entries.find("Problem/Regions/" + name + "/Inside");
     if (inside == nullptr) continue;
     if (!hasCurves)
@@ -104,7 +104,7 @@ Curve curveOf(const Entries& entries, const std::string& name, const Comm& comm)
 
 void readShape(const Entries& entries, const Comm& comm, Problem& problem) {
   const std::string list = curveParameter("");
-  const Names names = namesIn(entries, list);
+  const Names names = namesUnder(entries, list);
   const ShapeOptions options = shapeOptionsOf(entries, !names.empty());
   const std::string rule = "give only one of Domain, Curves and Mesh File";
   const Entry* other = oneOf(entries, "Problem/", {"Domain", "Mesh File"}, rule);
