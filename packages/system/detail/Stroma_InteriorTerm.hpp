@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "Stroma_Mesh.hpp"
+#include "detail/Stroma_Inputs.hpp"
 #include "detail/Stroma_Kinetics.hpp"
 #include "detail/Stroma_Matrix.hpp"
 #include "detail/Stroma_Tables.hpp"
