@@ -8,6 +8,7 @@
 #include "detail/Stroma_Irregularities.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Smoothness.hpp"
+#include "detail/Stroma_Streams.hpp"
 
 namespace Stroma::detail {
 
