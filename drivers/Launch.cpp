@@ -133,6 +133,10 @@ std::optional<long> launchedRank() {
 }
 
 void prepareMpi() {
+#ifdef __GLIBC__
+  // Each of MPI's threads would reserve 64 MiB for a heap of its own.
+  if (hasLimitedSpace()) mallopt(M_ARENA_MAX, 1);
+#endif
   void* const room =
       mmap(nullptr, bytesForMpi, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (room == MAP_FAILED) throw std::bad_alloc();
