@@ -91,15 +91,15 @@ class BSpline {
                                        knots_.begin()) -
                       1;
     std::array<double, degrees[0] + 1> values{1};
-    for (int order = 1; order <= degree_; ++order) {
+    for (int level = 1; level <= degree_; ++level) {
       double carried = 0;
-      for (int k = 0; k < order; ++k) {
+      for (int k = 0; k < level; ++k) {
         const double right = knots_[span + k + 1] - t;
-        const double left = t - knots_[span + k + 1 - order];
+        const double left = t - knots_[span + k + 1 - level];
         const double share = values[k] / (right + left);
         values[k] = std::exchange(carried, left * share) + right * share;
       }
-      values[order] = carried;
+      values[level] = carried;
     }
     for (int k = 0; k <= degree_; ++k)
       use(isClosed_ ? (span - degree_ + k) % intervals_ : span - degree_ + k, values[k]);

@@ -39,7 +39,7 @@ constexpr double overhang = 0.3;
 constexpr double fitNoise = 2e-15;
 
 constexpr std::array samples{0.1, 0.3, 0.5, 0.7, 0.9};
-constexpr int mostRounds = 100;
+constexpr int mostCuttingRounds = 100;
 
 /// What a point of a half-edge has in front of it.
 struct Sight {
@@ -52,7 +52,7 @@ class ThinStrips {
  public:
   explicit ThinStrips(Framework& framework) : framework_(framework) {
     const std::size_t most = 10 * framework.segments.size() + limits::addedSegments;
-    for (int round = 0; round < mostRounds && framework.segments.size() < most; ++round) {
+    for (int round = 0; round < mostCuttingRounds && framework.segments.size() < most; ++round) {
       index();
       if (!cutOppositePoints() && !cutWhatDoesNotFit()) break;
     }

@@ -11,9 +11,6 @@
 namespace Stroma::detail {
 namespace {
 
-/// Beside a wall that holds no value, u changes by its own size over about this share of the
-/// domain.
-constexpr double slopeLength = 0.25;
 /// Where the patches at a corner are longer than this many times their width, it ends a strip,
 /// along which u settles within the second number of widths.
 constexpr double squareCorner = 2.5;
@@ -28,7 +25,7 @@ constexpr double aroundShare = 0.2;
 
 /// A plain element at the point has this many times the error of the profile's best polynomial, and
 /// a fan the second.
-constexpr double tipMargin = 30;
+constexpr double plainMargin = 30;
 constexpr double fanMargin = 3;
 /// The height is a guess. Below r¹ refinement would take many steps to make up for a fan, so a
 /// point gets one unless it is this far below the accuracy.
@@ -155,7 +152,7 @@ int CornerProfile::degreeOfTip(double size, double accuracy) const {
   if (exponent_ == 0) return profileModes;
   if (strength_ * height_ * hiddenHeight < accuracy) return 0;
   if (exponent_ < 1) return profileModes;
-  return degreeBetween(0, 1, 1, size, accuracy / tipMargin);
+  return degreeBetween(0, 1, 1, size, accuracy / plainMargin);
 }
 
 CornerProfile::Rings CornerProfile::ringsWithin(double radius, double accuracy) const {

@@ -8,6 +8,10 @@
 
 namespace Stroma::detail {
 
+/// Beside a wall that holds no value, u changes by its own size over about this share of the
+/// domain.
+inline constexpr double slopeLength = 0.25;
+
 /// A model of u beside a singular point, as a share of its largest value. The first mesh takes its
 /// degrees from that.
 class CornerProfile {

@@ -31,11 +31,9 @@ constexpr double farFromWalls = 2e-3;
 
 /// A Dirichlet wall's layer is planned this many times as high as its samples show.
 constexpr double misfitMargin = 30;
-/// Elsewhere a layer mends a slope, which is about u over this share of the domain.
-constexpr double slopeLength = 0.25;
 
 /// On a rectangle, the layers at a corner are those of this share of its size.
-constexpr double besideCorner = 1e-3;
+constexpr double shareAtCorner = 1e-3;
 /// A box in a patch whose angle is below the first or the second, in radians, needs so many more
 /// degrees.
 constexpr std::array<std::pair<double, int>, 2> forSkewBoxes{{{0.9, 3}, {1.2, 2}}};
@@ -156,8 +154,8 @@ Layer Sizing::layersAt(const Corner& corner) const {
   for (PatchLine line : lines) {
     if (patchwork_.isCartesian(line.patch) && !coefficients_.isClassic) {
       const double along = corner.places[0].at[tangentOf(line.side)].value();
-      line.from = along - besideCorner * corner.size;
-      line.to = along + besideCorner * corner.size;
+      line.from = along - shareAtCorner * corner.size;
+      line.to = along + shareAtCorner * corner.size;
     }
     const Layer layer = layerOf(line);
 
