@@ -7,6 +7,7 @@
 #include <optional>
 #include <utility>
 
+#include "detail/Stroma_Arena.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Estimator.hpp"
 #include "detail/Stroma_LocalRefinement.hpp"
@@ -276,6 +277,7 @@ class Refinement {
   }
 
   Stopwatch stopwatch_;
+  Arena arena_;  ///< keeps the memory of the factors from one mesh to the next
   const Problem& problem_;
   const Comm& comm_;
   Options options_;

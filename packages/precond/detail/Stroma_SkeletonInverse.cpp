@@ -54,7 +54,7 @@ class CondensedInverse : public Inverse {
     }
     BlockMatrix matrix = faceSystem(chosen);
     onFaces_.resize(matrix.starts.back());
-    arena_ = Arena(roomFor(form, chosen));
+
     Condenser condenser(form, isCoupled_);
     Known known;
     matrix.matrixOf = [&](int piece) {
@@ -130,20 +130,6 @@ class CondensedInverse : public Inverse {
       }
     }
     return matrix;
-  }
-
-  /// What their factors take, those of one shape counted once.
-  std::size_t roomFor(const Form& form, const std::vector<const Element*>& chosen) const {
-    std::set<std::vector<std::uintptr_t>> shapes;
-    std::size_t room = 0;
-    for (const Element* element : chosen) {
-      const auto shape = shapeOf(form, *element, isCoupled_);
-      if (shape && !shapes.insert(*shape).second) continue;
-      int size = element->size();
-      forEachFace(*element, [&](int, int, int unknowns) { size += unknowns; });
-      room += Trapezoid::roomFor(element->size(), size);
-    }
-    return room;
   }
 
   /// Factors an element, or finds its like, and returns what it leaves on its faces.

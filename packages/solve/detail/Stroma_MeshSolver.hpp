@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "Stroma_Result.hpp"
+#include "detail/Stroma_Arena.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Krylov.hpp"
 #include "detail/Stroma_Level.hpp"
@@ -48,6 +49,7 @@ class MeshSolver {
   const Krylov& setUp(const Linearisation& state);
   void iterateNonlinear(const Loads& loads, std::vector<double>& x, Result& result);
 
+  Arena arena_;  ///< keeps the memory of the factors from one step of Newton's to the next
   Problem problem_;
   SolverOptions options_;
   std::function<void()> interrupt_;

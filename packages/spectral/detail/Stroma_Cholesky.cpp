@@ -1,7 +1,5 @@
 #include "detail/Stroma_Cholesky.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -57,15 +55,14 @@ bool invertFactor(const double* block, std::ptrdiff_t stride, int count, Small& 
 View Workspace::square(int size) {
   int stride = (size + 7) / 8 * 8;
   if (stride % 64 == 0) stride += 8;  // so that columns do not share cache sets
-  const long needed = 1L * size * stride + 8;
-  if (storage_.size() < needed) {
-    storage_ =
-        Eigen::VectorXd();  // after a resize that throws, Eigen would free the old block twice
-    storage_.resize(needed + needed / 2);
+  const std::size_t needed = 1UL * size * stride;
+  if (room_ < needed) {
+    arena_.clear();
+    room_ = 0;
+    storage_ = arena_.take(needed);
+    room_ = needed;
   }
-  void* start = storage_.data();
-  std::size_t room = storage_.size() * sizeof(double);
-  return {static_cast<double*>(std::align(64, sizeof(double), start, room)), size, size, stride};
+  return {storage_, size, size, stride};
 }
 
 void addSquare(double alpha, const ConstView& b, const View& c) {
@@ -116,18 +113,8 @@ bool eliminate(const View& matrix, int leading) {
   return true;
 }
 
-Arena::Arena(std::size_t size) : storage_(size) {
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t hugePage = 2 << 20;
-  void* start = storage_.data();
-  std::size_t room = size * sizeof(double);
-  if (std::align(hugePage, hugePage, start, room) != nullptr)
-    madvise(start, room / hugePage * hugePage, MADV_HUGEPAGE);
-#endif
-}
-
 Trapezoid::Trapezoid(const ConstView& matrix, int leading, Arena& arena)
-    : leading_(leading), size_(matrix.cols), values_(arena.take(roomFor(leading_, size_))) {
+    : leading_(leading), size_(matrix.cols), values_(arena.take(entries())) {
   double* next = values_;
   for (int i = 0; i < leading; ++i) {
     double* const pivot = next;
@@ -139,7 +126,7 @@ Trapezoid::Trapezoid(const ConstView& matrix, int leading, Arena& arena)
 void Trapezoid::forward(double* x) const { substituteForward(values_, leading_, size_, x); }
 
 void Trapezoid::backward(double* x) const {
-  substituteBackward(values_ + roomFor(leading_, size_), leading_, size_, x);
+  substituteBackward(values_ + entries(), leading_, size_, x);
 }
 
 }  // namespace Stroma::detail

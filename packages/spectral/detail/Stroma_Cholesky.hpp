@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <utility>
 
+#include "detail/Stroma_Arena.hpp"
 #include "detail/Stroma_Matrix.hpp"
 
 /// Dense symmetric elimination, written in `multiply`. Only upper triangles are read and written;
@@ -16,7 +17,9 @@ class Workspace {
   View square(int size);
 
  private:
-  Eigen::VectorXd storage_;
+  Arena arena_;
+  double* storage_ = nullptr;
+  std::size_t room_ = 0;
 };
 
 /// C += α·BᵀB.
@@ -26,27 +29,11 @@ void addSquare(double alpha, const ConstView& b, const View& c);
 /// [U Y; · D − YᵀY]. Tells whether K was positive definite.
 bool eliminate(const View& matrix, int leading);
 
-/// Room for many factors in one piece, for which the system is asked to use huge pages. The faults
-/// of ordinary pages can cost as much as the elimination.
-class Arena {
- public:
-  explicit Arena(std::size_t size = 0);
-
-  double* take(std::size_t size) { return storage_.data() + std::exchange(used_, used_ + size); }
-
- private:
-  Eigen::VectorXd storage_;
-  std::size_t used_ = 0;
-};
-
 /// The rows [U Y] that `eliminate` leaves, without their zeros.
 class Trapezoid {
  public:
-  /// It lives in the arena, of which it takes `roomFor(leading, matrix.cols)`.
+  /// It lives in the arena.
   Trapezoid(const ConstView& matrix, int leading, Arena& arena);
-  static std::size_t roomFor(std::size_t leading, std::size_t size) {
-    return leading * (2 * size + 1 - leading) / 2;
-  }
 
   int leading() const { return leading_; }
   int size() const { return size_; }
@@ -57,6 +44,8 @@ class Trapezoid {
   void backward(double* x) const;
 
  private:
+  std::size_t entries() const { return leading_ * (2UL * size_ + 1 - leading_) / 2; }
+
   int leading_;
   int size_;
   double* values_;

@@ -16,6 +16,14 @@
 
 namespace Stroma::detail {
 
+namespace {
+
+/// In doubles: a cache line, and about what memory delivers within its latency.
+constexpr int doublesInLine = 8;
+constexpr int prefetchDistance = 1024;
+
+}  // namespace
+
 STROMA_VECTORIZED double dot(const double* x, const double* y, std::size_t size) {
   // Independent sums, as the compiler may not reorder one.
   std::array<double, 32> sums{};
@@ -62,6 +70,9 @@ STROMA_VECTORIZED void substituteBackward(const double* __restrict end, int coun
                                           double* __restrict x) {
   for (int i = count - 1; i >= 0; --i) {
     end -= size - i;
+    // The processor does not foresee rows that come in falling order.
+    for (int j = 0; j < size - i; j += doublesInLine)
+      __builtin_prefetch(end + j - prefetchDistance);
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
     for (int j = 1; j < size - i; ++j) sum += end[j] * x[i + j];

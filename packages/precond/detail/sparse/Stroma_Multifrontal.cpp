@@ -16,18 +16,25 @@ int unknownsOf(const BlockMatrix& matrix, const Front& front, std::size_t blocks
   return unknowns;
 }
 
-std::size_t roomFor(const BlockMatrix& matrix, const std::vector<Front>& fronts) {
-  std::size_t room = 0;
-  for (const Front& front : fronts)
-    room += Trapezoid::roomFor(unknownsOf(matrix, front, front.pivots),
-                               unknownsOf(matrix, front, front.blocks.size()));
-  return room;
-}
-
 /// Sums one front after another. What they leave lies on a stack, as upper triangles.
 class Assembler {
  public:
-  explicit Assembler(const BlockMatrix& matrix) : matrix_(matrix), places_(matrix.count()) {}
+  Assembler(const BlockMatrix& matrix, const std::vector<Front>& fronts)
+      : matrix_(matrix), places_(matrix.count()) {
+    std::vector<std::size_t> heights{0};
+    std::size_t highest = 0;
+    int largest = 0;
+    for (const Front& front : fronts) {
+      const int size = matrix.sizeOf(front.blocks);
+      const std::size_t rest = size - unknownsOf(matrix, front, front.pivots);
+      heights.resize(heights.size() - front.children);
+      heights.push_back(heights.back() + rest * (rest + 1) / 2);
+      highest = std::max(highest, heights.back());
+      largest = std::max(largest, size);
+    }
+    workspace_.square(largest);
+    top_ = arena_.take(highest);
+  }
 
   View sum(const Front& front) {
     int size = 0;
@@ -45,10 +52,10 @@ class Assembler {
   }
 
   void pushRest(const Front& front, const View& dense, int leading) {
-    pending_.emplace_back(&front, stack_.size());
+    pending_.emplace_back(&front, top_);
     for (int i = leading; i < dense.rows; ++i) {
       const double* const row = dense.data + i * dense.rowStride;
-      stack_.insert(stack_.end(), row + i, row + dense.cols);
+      top_ = std::copy(row + i, row + dense.cols, top_);
     }
   }
 
@@ -56,9 +63,8 @@ class Assembler {
     std::vector<Multifrontal::Rest> all;
     for (; !pending_.empty(); pending_.pop_back()) {
       const auto [front, start] = pending_.back();
-      all.push_back({{front->blocks.begin() + front->pivots, front->blocks.end()},
-                     {stack_.begin() + static_cast<long>(start), stack_.end()}});
-      stack_.resize(start);
+      all.push_back({{front->blocks.begin() + front->pivots, front->blocks.end()}, {start, top_}});
+      top_ = start;
     }
     return all;
   }
@@ -73,7 +79,7 @@ class Assembler {
       if (runs_.empty() || runs_.back().second != place) runs_.emplace_back(place, place);
       runs_.back().second += matrix_.sizeOf(front->blocks[k]);
     }
-    const double* next = stack_.data() + start;
+    const double* next = start;
     for (auto run = runs_.begin(); run != runs_.end(); ++run) {
       for (int i = run->first; i < run->second; ++i) {
         for (auto later = run; later != runs_.end(); ++later) {
@@ -83,7 +89,7 @@ class Assembler {
         }
       }
     }
-    stack_.resize(start);
+    top_ = start;
     pending_.pop_back();
   }
 
@@ -113,16 +119,17 @@ class Assembler {
   const BlockMatrix& matrix_;
   std::vector<int> places_;  ///< of each block, in the current front
   Workspace workspace_;
-  std::vector<double> stack_;
-  std::vector<std::pair<const Front*, std::size_t>> pending_;
+  Arena arena_;
+  double* top_;  ///< of the stack
+  std::vector<std::pair<const Front*, double*>> pending_;
   std::vector<std::pair<int, int>> runs_;
 };
 
 }  // namespace
 
 Multifrontal::Multifrontal(const BlockMatrix& matrix, std::vector<Rest>& rests)
-    : starts_(matrix.starts), fronts_(planFronts(matrix)), arena_(roomFor(matrix, fronts_)) {
-  Assembler assembler(matrix);
+    : starts_(matrix.starts), fronts_(planFronts(matrix)) {
+  Assembler assembler(matrix, fronts_);
   factors_.reserve(fronts_.size());
   for (const Front& front : fronts_) {
     const View dense = assembler.sum(front);
