@@ -81,6 +81,11 @@ bool needsProduct(const SolverOptions& options) {
          findName(options.preconditioner, {"Tensor"});
 }
 
+bool suitsFirmFaces(const SolverOptions& options) {
+  return options.method == Method::Direct ||
+         findName(options.preconditioner, {"Automatic", "Skeleton", "Cluster"});
+}
+
 class Refinement {
  public:
   Refinement(const Problem& problem, const Comm& comm, const Options& options)
@@ -140,14 +145,16 @@ class Refinement {
   /// or names the obstacle.
   bool step() {
     interrupt();
-    MeshSolver solver(problem_, *mesh_, comm_, options_.solver, [this] { interrupt(); });
+    MeshSolver solver(
+        problem_, *mesh_, comm_, options_.solver, [this] { interrupt(); },
+        suitsFirmFaces(options_.solver));
     const double radius =
         std::max(goal_ / radiusBelowGoal, std::min(radius_, lastError_ / radiusBelowError));
     solver.relaxNewton({std::max(goal_ / newtonMargin, tightestNewton), radius,
                         guess_ ? radius_ : widestRadius, options_.solver.maximumIterations});
     Result result = solver.solve({}, guess_ ? &*guess_ : nullptr);
     newtonSteps_ += result.newtonSteps;
-    const std::shared_ptr<const Form> form = solver.krylov().sharedForm();
+    solver.release();
     Estimator estimator(solver);
     const Estimate estimate = estimator({}, result, analysis_->irregularities,
                                         kind_ == MeshKind::Local ? mostUnknowns_ : 0);
@@ -182,7 +189,7 @@ class Refinement {
       return false;
     }
 
-    const std::vector<Indicator> indicators = estimate.allIndicators(form->layout());
+    const std::vector<Indicator> indicators = estimate.allIndicators(solver.form()->layout());
     if (isBest) roughest_ = describeRoughest(mesh_->cells(), indicators);
     collectively(comm_, [&] { advance(result, estimate, indicators); });
     return false;

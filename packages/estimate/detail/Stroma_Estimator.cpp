@@ -127,7 +127,7 @@ Estimate Estimator::operator()(const Data& data, Result& result,
                                std::shared_ptr<const Irregularities> irregularities,
                                long long mostAdopted) {
   const Timing timing("error estimate");
-  const Form& plain = solver_.krylov().form();
+  const Form& plain = *solver_.form();
   const Loads loads(solver_.problem(), plain.coefficients(), data);
   collectively(plain.layout().comm(), [&] {
     if (!irregularities)

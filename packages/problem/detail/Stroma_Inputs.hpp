@@ -67,6 +67,9 @@ struct Coefficients {
   int fewestSamples = 41;
   /// Whether a nearly singular operator gets a term that holds the level of u; see Pool.
   bool pinsLevel = false;
+  /// Whether jumps across faces weigh more; see EdgeScales. Only Skeleton and Cluster take no more
+  /// steps for that.
+  bool hasFirmFaces = false;
 };
 
 /// The right-hand side of the condition on one boundary: value + n·gradient.

@@ -61,13 +61,15 @@ void adopt(const Form& form, const ProjectedLoads& loads, std::vector<double> x,
 }
 
 MeshSolver::MeshSolver(const Problem& problem, const Mesh& mesh, const Comm& comm,
-                       const SolverOptions& options, std::function<void()> interrupt)
+                       const SolverOptions& options, std::function<void()> interrupt,
+                       bool hasFirmFaces)
     : problem_(problem),
       options_(validated(options)),
       interrupt_(std::move(interrupt)),
       coefficients_(problem) {
   const Stopwatch stopwatch;
   coefficients_.pinsLevel = true;
+  coefficients_.hasFirmFaces = hasFirmFaces;
   layout_ = std::make_shared<const Layout>(fitted(mesh, *coefficients_.domain), comm);
   if (options_.conforming) requireConformable(layout_->cells());
   if (!coefficients_.isNonlinear()) setUp({});
@@ -79,9 +81,13 @@ const Krylov& MeshSolver::setUp(const Linearisation& state) {
   const Timing timing("setup");
   interrupt_();
   krylov_.reset();
-  return krylov_.emplace(
-      problem_, std::make_shared<const Form>(coefficients_, layout_, options_.functional, state),
-      options_);
+  form_.reset();
+  form_ = std::make_shared<const Form>(coefficients_, layout_, options_.functional, state);
+  return krylov();
+}
+
+const Krylov& MeshSolver::krylov() const {
+  return krylov_ ? *krylov_ : krylov_.emplace(problem_, form_, options_);
 }
 
 std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads, const Field* guess,
@@ -196,6 +202,10 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
     entries(x) += entries(r);
     result.iterations += last.iterations;
     if (last.condition > result.conditionEstimate) result.conditionEstimate = last.condition;
+    // One step has no drift to speak of, and the richer solve starts from the true residual anyway.
+    result.converged = relaxedGoal_ && last.converged && last.iterations == 1 &&
+                       form.terms().pools().all().empty();
+    if (result.converged) return;
   }
 }
 

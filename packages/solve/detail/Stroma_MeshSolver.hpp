@@ -21,7 +21,7 @@ class MeshSolver {
   /// `interrupt` is called on all ranks at every step, and may throw on all.
   MeshSolver(
       const Problem& problem, const Mesh& mesh, const Comm& comm, const SolverOptions& options,
-      std::function<void()> interrupt = [] {});
+      std::function<void()> interrupt = [] {}, bool hasFirmFaces = false);
 
   const SolverOptions& options() const { return options_; }
 
@@ -34,7 +34,10 @@ class MeshSolver {
 
   const Problem& problem() const { return problem_; }
   /// Of the last solve, if the problem is nonlinear.
-  const Krylov& krylov() const { return *krylov_; }
+  const std::shared_ptr<const Form>& form() const { return form_; }
+  const Krylov& krylov() const;
+  /// Gives up the preconditioner until `krylov` is called, to make room for another.
+  void release() { krylov_.reset(); }
   const NewtonReport& newton() const { return newton_; }
 
   void interrupt() const { interrupt_(); }
@@ -57,7 +60,8 @@ class MeshSolver {
   std::shared_ptr<const Layout> layout_;
   std::optional<NewtonGoal> relaxedGoal_;
   NewtonReport newton_;
-  std::optional<Krylov> krylov_;
+  std::shared_ptr<const Form> form_;
+  mutable std::optional<Krylov> krylov_;
   std::optional<Krylov> smoother_;
   std::unique_ptr<Galerkin> galerkin_;
 

@@ -6,6 +6,13 @@
 
 namespace Stroma::detail {
 
+/// Least squares does not conserve: to lower the residual at a singular point, the minimiser lets a
+/// little leak through every face, which can move u by a thousand times the local error. Firm faces
+/// stop that, as their ‖·‖₀² terms weigh this much more. Beyond these factors nothing is gained,
+/// and round-off grows.
+inline constexpr double firmValues = 1000;
+inline constexpr double firmFluxes = 100;
+
 /// What the weights of a face depend on.
 struct EdgeScales {
   /// ν²k³/μ and ν²k/μ, the weights of ‖·‖₀² for values and for normal derivatives.
@@ -15,18 +22,21 @@ struct EdgeScales {
   double diffusion;
   double k;  ///< the inverse of the shortest length on which u varies across the face
   double mu = 1;
+  /// From 0 to 1: how far the face is firm. A strong reaction takes up a leak where it arises.
+  double firmness = 0;
 };
 
 /// N1(v) = ν²(k‖v‖₀² + |v|²½ / 2π)/μ on a face of half-length h, written on the reference interval.
 inline SobolevNorm fluxNorm(const EdgeScales& s, double h) {
-  return {s.fluxWeight() * h, s.fluxWeight() / (2 * M_PI * s.k)};
+  return {(1 + firmFluxes * s.firmness) * s.fluxWeight() * h, s.fluxWeight() / (2 * M_PI * s.k)};
 }
 
 /// N0(v) = ν²k³‖v‖₀²/μ + N1(∂v/∂t). The derivative is taken on the shorter of the two element
 /// sides, of half-length `side`, so that a sliver of a face counts for nothing.
 inline SobolevNorm valueNorm(const EdgeScales& s, double h, double side) {
-  const SobolevNorm n1 = fluxNorm(s, h);
-  return {s.valueWeight() * h, 0, n1.l2 / (side * side), n1.half / (side * side)};
+  const SobolevNorm n1 = fluxNorm({s.diffusion, s.k, s.mu}, h);
+  return {(1 + firmValues * s.firmness) * s.valueWeight() * h, 0, n1.l2 / (side * side),
+          n1.half / (side * side)};
 }
 
 /// Section 4 of the paper: physical derivatives on inner faces, the reference one on the boundary.

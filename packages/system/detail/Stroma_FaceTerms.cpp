@@ -153,6 +153,11 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
   };
   const double h = (own.normLength + across.normLength) / 2;
   const double halfSide = h / std::max(link.share, link.otherShare);
+  const auto absorbed = [](const Approach& a) {
+    return a.reaction / (a.rate + a.diffusion / (a.size * a.size));
+  };
+  const double firmness =
+      coefficients_.hasFirmFaces ? std::max(0.0, 1 - (absorbed(own) + absorbed(across)) / 2) : 0;
   const auto scalesOf = [&](const Approach& a) -> EdgeScales {
     if (!isWeighted_)
       return {a.diffusion,
@@ -162,7 +167,7 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
     const double mu =
         std::max(a.rate + a.diffusion / (size * size), outflow * outflow / a.diffusion);
     // The end of a sliver counts as little as the sliver does.
-    return {a.diffusion, k, mu / std::min(1.0, k * halfSide)};
+    return {a.diffusion, k, mu / std::min(1.0, k * halfSide), firmness};
   };
   // The side that conducts better sets the scale of fluxes. Where ν jumps, the other sets that of
   // values.
@@ -173,7 +178,7 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
   };
   if (order(sides[0]) > order(sides[1])) std::swap(sides[0], sides[1]);
   const EdgeScales& ofValue = sides[jumps ? 0 : 1];
-  const EdgeScales ofFlux{edge.diffusion, sides[1].k, sides[1].mu};
+  const EdgeScales ofFlux{edge.diffusion, sides[1].k, sides[1].mu, firmness};
   edge.layerRate = layerRateOf(own);
   edge.k = ofFlux.k;
   edge.valueWeight = ofValue.valueWeight();
