@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "Stroma_Error.hpp"
+#include "detail/Stroma_Relaxation.hpp"
 #include "detail/Stroma_Triangulation.hpp"
 
 namespace Stroma::detail {
@@ -108,6 +109,25 @@ std::optional<Tiling> fourSided(const Outline& outline) {
   return tiling;
 }
 
+/// Good angles at its corners may hide a fold inside a curved patch, which then keeps its vertices.
+std::shared_ptr<const Patchwork> relaxed(const Tiling& tiling, const Patchwork& before,
+                                         const Outline& outline) {
+  for (std::vector<bool> isPinned(tiling.points.size());;) {
+    Tiling trial = tiling;
+    relax(trial, isPinned);
+    auto patchwork = trial.patchwork(outline.boundaries, outline.regions);
+    bool isSound = true;
+    for (int patch = 0; patch < static_cast<int>(tiling.tiles.size()); ++patch) {
+      if (const double now = evenness(*patchwork, patch);
+          now > leastEvenness || !(now < evenness(before, patch)))
+        continue;
+      isSound = false;
+      for (const int vertex : tiling.tiles[patch].corners) isPinned[vertex] = true;
+    }
+    if (isSound) return patchwork;
+  }
+}
+
 bool exceeds(const Tiling& tiling, double size) {
   return std::any_of(tiling.tiles.begin(), tiling.tiles.end(), [&](const Tile& tile) {
     for (int i = 0; i < tile.size(); ++i) {
@@ -154,7 +174,7 @@ std::shared_ptr<const Patchwork> patchesWithin(const Outline& outline, double si
     if (isSound && fold)
       throw InputError("Problem/Curves",
                        fmt::format("the domain cannot be meshed near {}.", describe(*fold)));
-    if (isSound) return patchwork;
+    if (isSound) return relaxed(finer, *patchwork, outline);
   }
 }
 
