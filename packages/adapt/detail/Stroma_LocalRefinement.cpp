@@ -11,9 +11,9 @@
 namespace Stroma::detail {
 namespace {
 
-/// Round-off and the cost of an element bound the degree. Below the second, the modes are too few
-/// to tell how smooth u is.
-constexpr int highestDegree = 20;
+/// An element costs the sixth power of its degree, so beyond the first a cut is cheaper. Below the
+/// second, the modes are too few to tell how smooth u is.
+constexpr int highestDegree = 14;
 constexpr int fewestToJudge = 6;
 /// Modes that fall more slowly than this belong to a kink or a front, which a cut resolves sooner
 /// than a degree does.
@@ -28,7 +28,7 @@ constexpr double fastDecay = 0.35;
 /// A raise aims this much further, in the logarithm of the error.
 constexpr double spareGain = 0.5;
 /// The parts of an interval lose a degree if it is above this.
-constexpr int highDegree = 14;
+constexpr int highDegree = 11;
 /// Upper modes that are this much larger at one end pile up there.
 constexpr double pileUp = 3;
 /// A tail this far below a neighbour's may show only that one's pollution.
@@ -55,6 +55,8 @@ constexpr double nearSide = 0.999;
 /// only cells with the second share of it are believed.
 constexpr std::array<std::pair<double, double>, 3> believedShares{
     {{0.02, 0.03}, {0.002, 0.003}, {0, 1e-4}}};
+/// A step costs a whole solve, however little it adds, so it aims this much beyond the goal.
+constexpr double boldness = 2;
 /// Missed features come first, if they outweigh this share of all other errors. Their boxes may
 /// miss the goal by the second factor.
 constexpr double featuresFirst = 0.1;
@@ -84,8 +86,8 @@ class LocalRefiner {
     const Cell cell = cells_[number];
     const Indicator& indicator = indicators_[number];
     PerAxis<Partition> pieces{{Partition{cell[Axis::X]}, Partition{cell[Axis::Y]}}};
-    if (std::max({aim_.amplification * indicator.tail(), indicator.defect(), indicator.tipError}) <=
-        aim_.threshold)
+    if (std::max({aim_.amplification * indicator.tail(), aim_.ofDefect * indicator.defect(),
+                  indicator.tipError}) <= aim_.threshold)
       return pieces;
     if (cells_.patchwork().fanOf(cell.patch) == nullptr) {
       const PerAxis<double> halves = halfWidthsOf(cells_.patchwork(), cell);
@@ -129,11 +131,12 @@ class LocalRefiner {
     Partition pieces{interval};
     for (const Side side : sidesAcross(axis)) {
       const double size = indicator.defects[side];
-      if (size <= std::max({aim_.threshold, defectOverTailAcross * indicator.along[axis].tail,
+      if (size <= std::max({aim_.threshold / aim_.ofDefect,
+                            defectOverTailAcross * indicator.along[axis].tail,
                             defectOverTailAlong * indicator.along[other(axis)].tail}))
         continue;
       const double layer = unit * layerWidthIn(cell, side, indicator.reaction);
-      const Bands bands = needlesFor({{layer}}, std::exp(-aim_.excess(size)));
+      const Bands bands = needlesFor({{layer}}, std::exp(-aim_.excess(aim_.ofDefect * size)));
       if (bands.empty() || interval.width < std::max(roomForNeedles * bands[0].reach,
                                                      layer * interval.degree * interval.degree))
         continue;
@@ -165,14 +168,14 @@ class LocalRefiner {
       const double needle = across[normalOf(contact.otherSide)];
       const double defect = indicator.defects[contact.side];
       const bool isNeedle = needleAspect * needle < halfWidth;
-      if (!isNeedle || defect <= std::max(aim_.threshold, indicator.tail() / 2) ||
+      if (!isNeedle || defect <= std::max(aim_.threshold / aim_.ofDefect, indicator.tail() / 2) ||
           defect < indicator.defects[opposite(contact.side)] ||
           !(isFlat(Axis::X) || isFlat(Axis::Y)))
         continue;
       Partition cut = splitFromEnd(cell[axis], isUpper(contact.side),
                                    {widerNeedle * needle / halfWidth * cell[axis].width});
       cut[isUpper(contact.side) ? 1 : 0].degree =
-          degreeForDecay(widthsInWiderNeedle, std::exp(-aim_.excess(defect)));
+          degreeForDecay(widthsInWiderNeedle, std::exp(-aim_.excess(aim_.ofDefect * defect)));
       return cut;
     }
     return {cell[axis]};
@@ -216,7 +219,7 @@ Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate,
   const auto* const believed = std::find_if(
       believedShares.begin(), believedShares.end() - 1,
       [&](const auto& rule) { return estimate.measured() > rule.first * estimate.scale; });
-  Aim aim(estimate, indicators, goal, believed->second);
+  Aim aim(estimate, indicators, goal / boldness, believed->second);
   return aim.pursue(mesh, [&] {
     return Mesh(Cells(mesh.cells().sharedPatchwork(),
                       LocalRefiner(mesh.cells(), indicators, analysis, aim).refined()));

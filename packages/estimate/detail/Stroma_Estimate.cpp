@@ -24,6 +24,9 @@ constexpr double freeBorderSafety = 4;
 
 /// Refinement always deals with errors above this share of the largest.
 constexpr double mostShare = 0.2;
+/// Once the modes that fall quickly are gone, the richer solution is credited with less, so
+/// refinement counts on no smaller remainder than this.
+constexpr double laterRemainder = 0.5;
 
 }  // namespace
 
@@ -68,12 +71,13 @@ Aim::Aim(const Estimate& estimate, const std::vector<Indicator>& indicators, dou
       largestTail[axis] = std::max(largestTail[axis], indicator.along[axis].tail);
   }
   const double tail = std::max(largestTail[Axis::X], largestTail[Axis::Y]);
-  amplification =
-      tail > 0 ? safety *
-                     std::max({estimate.remainder * std::max(tail / safety, estimate.difference),
-                               estimate.imbalance}) /
-                     tail
-               : 1;
+  amplification = tail > 0 ? safety *
+                                 std::max({std::max(estimate.remainder, laterRemainder) *
+                                               std::max(tail / safety, estimate.difference),
+                                           estimate.imbalance}) /
+                                 tail
+                           : 1;
+  ofDefect = estimate.defect > 0 ? std::max(1.0, error / std::max(tail, estimate.defect)) : 1;
 }
 
 Mesh Aim::pursue(const Mesh& mesh, const std::function<Mesh()>& refine) {

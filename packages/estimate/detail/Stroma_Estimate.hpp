@@ -77,6 +77,7 @@ struct Aim {
   double threshold;  ///< if they are above this
   PerAxis<double> largestTail;
   double amplification;  ///< the error that a tail of 1 stands for
+  double ofDefect;       ///< the same for a defect
 };
 
 }  // namespace Stroma::detail

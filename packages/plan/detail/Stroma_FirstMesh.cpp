@@ -12,10 +12,9 @@
 namespace Stroma::detail {
 namespace {
 
-/// The accuracy that a mesh is planned for, over the tolerance. A local mesh returns its richer
-/// solution, and so may itself miss the tolerance.
+/// The accuracy that a mesh is planned for, over the tolerance. A local mesh needs less room, as it returns its richer solution.
 constexpr double productAccuracy = 0.25;
-constexpr double localAccuracy = 1;
+constexpr double localAccuracy = 0.5;
 /// Round-off lies below the first accuracy, and the fitted rules do not hold above the second.
 constexpr double finestAccuracy = 1e-12;
 constexpr double coarsestAccuracy = 0.01;
