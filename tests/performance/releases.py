@@ -1,30 +1,29 @@
-"""Times decks with two programs in turn: OLD NEW ROUNDS DECK..."""
+"""Runs decks with two programs in turn: OLD NEW ROUNDS [PARAMETER=VALUE...] DECK..."""
 
-import json
 import statistics
-import subprocess
 import sys
-import time
 from pathlib import Path
 
-
-def seconds(program: str, deck: str) -> tuple[float, float]:
-    """Those of the solve, and those of the process."""
-    start = time.perf_counter()
-    done = subprocess.run([program, deck, "--json"], capture_output=True, check=True)
-    wall = time.perf_counter() - start
-    spent = json.loads(done.stdout)["seconds"]
-    return spent["setup"] + spent["solve"], wall
+from measure import Cost, measure
 
 
-def compare(programs: list[str], rounds: int, deck: str) -> None:
-    times = [[seconds(program, deck) for program in programs] for _ in range(rounds)]
-    print(f"  {Path(deck).stem:20}", end="")
-    for which, label in enumerate(("solve", "process")):
-        old, new = (statistics.median(run[which] for run in runs) for runs in zip(*times))
-        print(f"  {label} {1e3 * old:6.0f} ms, now {1e3 * new:5.0f} ms, ratio {old / new:5.1f}", end="")
-    print(flush=True)
+def compare(programs: list[str], rounds: int, deck: Path, settings: list[str]) -> float:
+    runs = [[measure(program, deck, settings) for program in programs] for _ in range(rounds)]
+    old, new = (Cost(*map(statistics.median, zip(*costs))) for costs in zip(*runs))
+    print(
+        f"  {deck.stem:20} solve {1e3 * old.solve:6.0f} ms, now {1e3 * new.solve:5.0f},"
+        f" ratio {old.solve / new.solve:5.1f}; process {old.process / new.process:5.1f};"
+        f" {old.memory:5.0f} MB, now {new.memory:4.0f}, ratio {old.memory / new.memory:4.1f}",
+        flush=True,
+    )
+    return old.solve / new.solve
 
 
-for path in sys.argv[4:]:
-    compare(sys.argv[1:3], int(sys.argv[3]), path)
+def main() -> None:
+    settings = [word for word in sys.argv[4:] if "=" in word]
+    decks = [Path(word) for word in sys.argv[4:] if word not in settings]
+    ratios = [compare(sys.argv[1:3], int(sys.argv[3]), deck, settings) for deck in decks]
+    print(f"  geometric mean {statistics.geometric_mean(ratios):.1f}, least {min(ratios):.1f}")
+
+
+main()
