@@ -18,6 +18,9 @@ constexpr double ringRatio = 3.6;
 /// have one too.
 constexpr double shareOfRoom = 0.62;
 constexpr double shareBesideIsland = 0.45;
+/// It takes up to this many times that room rather than be left out, which still keeps two collars
+/// apart.
+constexpr double tightRoom = 1.25;
 /// Its corners must lie this many times as far out as a loop of four sides does. Any other loop
 /// first gets a square whose corners lie the second times as far, and a collar only if there is
 /// room for the first factor beyond that.
@@ -79,8 +82,9 @@ class Collars {
   std::pair<double, int> roomAbout(const Island& island) const {
     const int part = cycles_.partOf[cycles_.walkOf[island.walk[0]]];
     std::pair<double, int> room{HUGE_VAL, none};
-    for (double reach = 2 * island.radius;
-         room.first > shareBesideIsland * reach / 2 && reach < 8 * framework_.size; reach *= 2) {
+    for (double reach = 2 * island.radius; room.first > shareBesideIsland * reach / 2 &&
+                                           shareBesideIsland * reach / 2 < 2 * framework_.size;
+         reach *= 2) {
       for (const int segment : index_.meeting(boxAbout(island.centre, reach))) {
         const Arc& arc = arcs_[segment];
         double distance = lengthOf(arc.at(arc.footOf(island.centre)) - island.centre);
@@ -102,7 +106,8 @@ class Collars {
     const auto [room, segment] = roomAbout(island);
     if (segment == none || (island.isRound() && joinToRound(island, segment))) return;
     const int region = framework_.regionOf(island.walk[0]);
-    const double reach = std::min(room, longestEdge_ / M_SQRT2);
+    const double reach = std::min(std::clamp(leastRatio * island.radius, room, tightRoom * room),
+                                  longestEdge_ / M_SQRT2);
     if (const std::optional<Planar> direction = squareFor(island, reach)) {
       if (reach >= leastRatio * island.radius)
         joinToSquare(island.walk, island.centre, *direction * reach, reach / island.radius,
@@ -129,14 +134,14 @@ class Collars {
     for (int i = 0; i < 4; ++i, quarter *= Planar(0, 1))
       turned[i] = quarter * (framework_.points[framework_.startOf(island.walk[i])] - island.centre);
     const Planar mean = std::accumulate(turned.begin(), turned.end(), Planar());
+    const std::vector<Planar> square = squareAbout(island.centre, mean * (reach / lengthOf(mean)));
     for (int i = 0; i < 4; ++i) {
       const Arc arc = framework_.arcOf(island.walk[i]);
       const bool isConvex =
           angleBetween(arc.tangent(1), framework_.arcOf(island.walk[(i + 1) % 4]).tangent(0)) <
               roundness &&
           arc.heightOf(island.centre, 0.5) < 0;
-      const std::vector<Planar> square =
-          squareAbout(island.centre, mean * (reach / lengthOf(mean)));
+
       const auto opens = [&](int end) {
         const double angle = angleBetween(arc.tangent(end), square[(i + end) % 4] - arc.at(end));
         return angle > leastOpening && angle < M_PI - leastOpening;

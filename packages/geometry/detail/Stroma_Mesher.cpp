@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <optional>
 
 #include "Stroma_Error.hpp"
@@ -28,6 +29,9 @@ constexpr double largestSkewOfPair = 0.95;
 /// of its size.
 constexpr double roundCorner = 2.5;
 constexpr double middleShare = 0.45;
+/// With more arcs than this, the patches of a ring would be slivers.
+constexpr std::size_t mostInRing = 12;
+constexpr double largestSkewInRing = 1.1;
 /// A patch whose Jacobian varies by more than the inverse of this gets a shorter arc.
 constexpr double leastEvenness = 0.1;
 /// The sides of patches are about half of those of the triangles.
@@ -68,45 +72,71 @@ void pairUp(Tiling& tiling, const Triangulation& triangulation) {
       tiles.end());
 }
 
-/// An outline of four arcs as one patch, or if it is round, as a ring of four about a fifth.
-std::optional<Tiling> fourSided(const Outline& outline) {
-  if (outline.segments.size() != 4 || outline.points.size() != 4 ||
-      std::any_of(outline.segments.begin(), outline.segments.end(), [](const Segment& s) {
-        return s.boundary == none || (s.regions[0] == none) == (s.regions[1] == none);
-      }))
+/// The outline as one tile, if it is one convex loop of a few walls. It gets an even number of
+/// corners.
+std::optional<Tiling> wholeOf(const Outline& outline) {
+  std::map<int, HalfEdge> leaving;
+  for (HalfEdge edge = 0; edge < outline.halfEdges(); ++edge) {
+    if (outline.regionOf(edge) != none && outline.segments[edge / 2].boundary != none)
+      leaving[outline.startOf(edge)] = edge;
+  }
+  const std::size_t count = outline.segments.size();
+  if (count < 4 || count > mostInRing || leaving.size() != count || outline.points.size() != count)
     return std::nullopt;
   Tiling tiling;
   tiling.points = outline.points;
-  for (const Segment& segment : outline.segments)
-    tiling.setEdge(segment.ends[0], segment.ends[1], segment.arc, segment.boundary);
-  Tile whole{{0, 1, 2, 3},
-             std::max(outline.segments[0].regions[0], outline.segments[0].regions[1])};
-  const auto fits = [&] {
-    for (int i = 0; i < 4; ++i) {
-      const auto point = [&](int k) { return tiling.points[whole.corner(i + k)]; };
-      if (tiling.boundaryOf(whole.corner(i), whole.corner(i + 1)) == none ||
-          cross(point(1) - point(0), point(2) - point(1)) <= 0)
-        return false;
-    }
-    return true;
-  };
-  while (!fits()) {
-    if (!std::next_permutation(whole.corners.begin() + 1, whole.corners.end())) return std::nullopt;
+  Tile whole{{}, outline.regionOf(leaving[0])};
+  const auto longest = std::max_element(
+      outline.segments.begin(), outline.segments.end(),
+      [](const Segment& a, const Segment& b) { return a.arc.chord() < b.arc.chord(); });
+  for (int point = 0; whole.corners.empty() || point != 0;) {
+    const HalfEdge edge = leaving[point];
+    if (outline.regionOf(edge ^ 1) != none) return std::nullopt;
+    whole.corners.push_back(point);
+    tiling.setEdge(point, outline.endOf(edge), outline.arcOf(edge),
+                   outline.segments[edge / 2].boundary);
+    if (count % 2 == 1 && edge / 2 == longest - outline.segments.begin())
+      whole.corners.push_back(tiling.middleOf(point, outline.endOf(edge)));
+    point = outline.endOf(edge);
   }
-  if (skewOf(tiling, whole) <= largestSkew) {
-    tiling.tiles = {whole};
+  for (int i = 0; i < whole.size(); ++i) {
+    const auto point = [&](int k) { return tiling.points[whole.corner(i + k)]; };
+    if (cross(point(1) - point(0), point(2) - point(1)) <= 0) return std::nullopt;
+  }
+  tiling.tiles = {whole};
+  return whole.corners.size() == tiling.points.size() ? std::optional(tiling) : std::nullopt;
+}
+
+/// Such an outline as one patch, or if it is round, as a ring about a core.
+std::optional<Tiling> simpleTiling(const Outline& outline) {
+  std::optional<Tiling> tiling = wholeOf(outline);
+  if (!tiling) return std::nullopt;
+  const Tile whole = tiling->tiles[0];
+  const int count = whole.size();
+  if (count == 4 && skewOf(*tiling, whole) <= largestSkew) return tiling;
+
+  std::vector<Planar>& points = tiling->points;
+  const Planar centre = std::accumulate(points.begin(), points.end(), Planar()) / (1.0 * count);
+  const auto inner = [&](int i) { return count + i % count; };
+  tiling->tiles.clear();
+  for (int i = 0; i < count; ++i) {
+    if (tiling->angleAt(whole, i) < roundCorner) return std::nullopt;
+    points.push_back(centre + middleShare * (points[whole.corner(i)] - centre));
+    tiling->tiles.push_back(
+        {{whole.corner(i), whole.corner(i + 1), inner(i + 1), inner(i)}, whole.region});
+  }
+  if (count == 4) {
+    tiling->tiles.push_back({{inner(0), inner(1), inner(2), inner(3)}, whole.region});
     return tiling;
   }
-  const Planar centre =
-      (tiling.points[0] + tiling.points[1] + tiling.points[2] + tiling.points[3]) / 4.0;
-  for (int i = 0; i < 4; ++i) {
-    if (tiling.angleAt(whole, i) < roundCorner) return std::nullopt;
-    tiling.points.push_back(centre + middleShare * (tiling.points[whole.corner(i)] - centre));
-    tiling.tiles.push_back(
-        {{whole.corner(i), whole.corner(i + 1), 4 + (i + 1) % 4, 4 + i}, whole.region});
-  }
-  tiling.tiles.push_back({{4, 5, 6, 7}, whole.region});
-  return tiling;
+  points.push_back(centre);
+  for (int i = 0; i < count; i += 2)
+    tiling->tiles.push_back({{2 * count, inner(i), inner(i + 1), inner(i + 2)}, whole.region});
+  relax(*tiling, std::vector<bool>(points.size()));
+  const bool isSkew =
+      std::any_of(tiling->tiles.begin(), tiling->tiles.end(),
+                  [&](const Tile& tile) { return skewOf(*tiling, tile) > largestSkewInRing; });
+  return isSkew ? std::nullopt : tiling;
 }
 
 /// Good angles at its corners may hide a fold inside a curved patch, which then keeps its vertices.
@@ -141,7 +171,8 @@ bool exceeds(const Tiling& tiling, double size) {
 }  // namespace
 
 std::shared_ptr<const Patchwork> patchesWithin(const Outline& outline, double size) {
-  if (const std::optional<Tiling> simple = fourSided(outline); simple && !exceeds(*simple, size)) {
+  if (const std::optional<Tiling> simple = simpleTiling(outline);
+      simple && !exceeds(*simple, size)) {
     auto patchwork = simple->patchwork(outline.boundaries, outline.regions);
     bool isSound = true;
     for (int patch = 0; patch < static_cast<int>(simple->tiles.size()); ++patch)

@@ -34,6 +34,9 @@ class Tiling {
   /// Negative if it runs clockwise. Curved edges count to a few digits.
   double areaOf(const Tile& tile) const;
 
+  /// Halves an edge, if that has not been done.
+  int middleOf(int a, int b);
+
   /// Quadrilaterals alone. A triangle becomes three, and a quadrilateral is halved each way in
   /// which it
   /// must be to meet its neighbours edge to edge; or both ways, if `all` are to be split.
@@ -54,7 +57,7 @@ class Tiling {
   Arc spoke(const Tile& tile, int side) const;
   /// The edges that end up halved.
   std::set<Pair> halvedEdges(bool all) const;
-  int middleOf(int a, int b);
+
   void addThirds(const Tile& tile);
   /// The two parts of a quadrilateral, cut from the middle of this side to that of the opposite
   /// one.
