@@ -4,15 +4,31 @@
 #include <cmath>
 #include <set>
 
+#include "detail/Stroma_Response.hpp"
+
 namespace Stroma::detail {
 namespace {
+
+/// A spike with sides in this ratio is a strip.
+constexpr double stripAspect = 30;
+/// Lines cross the domain at these shares, which no user is likely to choose. Up to the second
+/// number in all, more pass each spike at a share of its length, or at so many of its widths.
+constexpr std::array transectShares{0.093, 0.291, 0.613, 0.877};
+constexpr std::size_t mostTransects = 12;
+constexpr double besideSummit = 0.37;
+constexpr double clearWidths = 20;
+/// A strip's height is tried at these shares of its length, and at these many widths across it.
+constexpr std::array sharesOfStrip{0.5, 0.13, 0.79};
+constexpr std::array widthsAcross{-2.0, -0.35, 0.35, 2.0};
+/// A box jumps within this share of its size from its edge, and varies inside by less than the
+/// second share of its height.
+constexpr double edgeOfBox = 1e-6;
+constexpr double levelInBox = 0.1;
 
 class FeatureSearch {
  public:
   FeatureSearch(const Coefficients& coefficients, const Patchwork& patchwork)
-      : coefficients_(coefficients), patchwork_(patchwork) {}
-
-  enum class Role { Solution, Source, Flux, Diffusion, Velocity, Kinetics };
+      : patchwork_(patchwork), response_(coefficients, patchwork) {}
 
   /// In one region, or in all.
   void searchInside(const Input& input, Role role, bool isCoefficient, int region = none) {
@@ -55,15 +71,15 @@ class FeatureSearch {
       const PerAxis<double> widths{{spike.upper[Axis::X] - spike.lower[Axis::X],
                                     spike.upper[Axis::Y] - spike.lower[Axis::Y]}};
       const auto [least, most] = std::minmax(widths[Axis::X], widths[Axis::Y]);
-      if (patchwork_.isRectangle() && most > 30 * least) continue;
+      if (patchwork_.isRectangle() && most > stripAspect * least) continue;
       for (const Axis axis : allAxes) {
-        for (const double share : {0.093, 0.291, 0.613, 0.877})
+        for (const double share : transectShares)
           positions[axis].insert(positionOf(lowerSide(axis), bounds) +
                                  share * lengthOf(axis, bounds));
         for (const double way : {-1, 1}) {
-          if (positions[axis].size() < 12)
-            positions[axis].insert(spike.summit[axis] +
-                                   way * std::max(0.37 * widths[axis], 20 * least));
+          if (positions[axis].size() < mostTransects)
+            positions[axis].insert(spike.summit[axis] + way * std::max(besideSummit * widths[axis],
+                                                                       clearWidths * least));
         }
       }
     }
@@ -85,26 +101,25 @@ class FeatureSearch {
       const Rectangle extent{std::min(x0, x1), std::max(x0, x1), std::min(y0, y1),
                              std::max(y0, y1)};
       features.push_back({input.parameter(), extent, *place,
-                          height * responseTo(role, extent, *place, isSection), isCoefficient,
+                          height * response_(role, extent, *place, isSection), isCoefficient,
                           !isSection && lengthOf(Axis::Y, chart.box) == 0,
                           isBox(input, extent, height), isSection});
     }
   }
 
-  /// In the whole input, which may have scaled or masked the spike. A strip is tried in three
-  /// places.
+  /// In the whole input, which may have scaled or masked the spike.
   static double heightOf(const Spike& spike, const Input& input, const Chart& chart) {
     double height = 0;
-    for (const double share : {0.5, 0.13, 0.79}) {
+    for (const double share : sharesOfStrip) {
       PerAxis<std::vector<double>> stencil;
       for (const Axis axis : allAxes) {
         const double low = positionOf(lowerSide(axis), chart.box);
         const double high = positionOf(upperSide(axis), chart.box);
         const double width = spike.upper[axis] - spike.lower[axis];
         const bool isNarrow = width < widestSpike * (high - low);
-        stencil[axis] = {isNarrow || share == 0.5 ? spike.summit[axis]
-                                                  : spike.lower[axis] + share * width};
-        for (const double step : {-2.0, -0.35, 0.35, 2.0}) {
+        stencil[axis] = {isNarrow || share == sharesOfStrip[0] ? spike.summit[axis]
+                                                               : spike.lower[axis] + share * width};
+        for (const double step : widthsAcross) {
           const double position = spike.summit[axis] + step * width;
           if (isNarrow && low < position && position < high) stencil[axis].push_back(position);
         }
@@ -123,68 +138,16 @@ class FeatureSearch {
   }
 
   static bool isBox(const Input& input, const Rectangle& extent, double height) {
-    const double dx = 1e-6 * lengthOf(Axis::X, extent);
-    const double dy = 1e-6 * lengthOf(Axis::Y, extent);
+    const double dx = edgeOfBox * lengthOf(Axis::X, extent);
+    const double dy = edgeOfBox * lengthOf(Axis::Y, extent);
     const Sites inside{{extent.x0 + dx, extent.x1 - dx}, {extent.y0 + dy, extent.y1 - dy}};
     return dx * dy > 0 &&
            input.spread({{extent.x0 - dx, extent.x0 + dx}, {extent.y0 + dy}}) > height / 2 &&
-           input.spread(inside) < height / 10;
+           input.spread(inside) < levelInBox * height;
   }
 
-  /// How far u moves for a unit of height.
-  double responseTo(Role role, const Rectangle& extent, const Place& place, bool isSection) {
-    if (role == Role::Solution) return 1;
-    if (role == Role::Kinetics) return HUGE_VAL;  // u is not known yet
-    const Material& material = coefficients_.materialOf(patchwork_, place.patch);
-    const Point summit = patchwork_.pointAt(place);
-    const double diffusion = material.diffusion.at(summit);
-    // A peak of a does not shorten the reach of a disturbance.
-    const Sites around{{extent.x0, extent.x1}, {extent.y0, extent.y1}};
-    const double reaction =
-        std::max(0.0, material.reaction.at(summit) - material.reaction.spread(around) * 2);
-    const double reach = std::min(patchwork_.diameter(), std::sqrt(diffusion / reaction));
-    const auto [shorter, longer] = std::minmax({extent.x1 - extent.x0, extent.y1 - extent.y0});
-    const double width = isSection ? longer : shorter;
-    const double length = isSection ? patchwork_.diameter() : longer;
-    if (role == Role::Diffusion) return std::min(1.0, length / reach) / diffusion;
-    if (role == Role::Velocity) return width * std::min(1.0, length / reach) / diffusion;
-    // It moves u nearby, and the level of u everywhere.
-    if (role == Role::Flux)
-      return std::max(std::min(4 * length, reach), 2 * length * diffusion / hold());
-    return std::max(std::min(width, reach) * std::min(2 * length, reach) / diffusion,
-                    2 * width * length / hold());
-  }
-
-  /// Roughly ∫a + ∮να, which a supply must overcome to lift the level of u. It is infinite if a
-  /// Dirichlet wall or a zero mean fixes that.
-  double hold() {
-    if (hold_ > 0) return hold_;
-    const Rectangle& frame = patchwork_.frame();
-    const PerAxis<double> middle{
-        {frame.x0 + 0.47 * lengthOf(Axis::X, frame), frame.y0 + 0.53 * lengthOf(Axis::Y, frame)}};
-    for (int patch = 0; patch < static_cast<int>(patchwork_.patches().size()); ++patch) {
-      const Material& material = coefficients_.materialOf(patchwork_, patch);
-      const Place centre{patch, {{middle[Axis::X], middle[Axis::Y]}}};
-      const Derivatives derivatives = patchwork_.derivativesAt(centre);
-      hold_ += material.reaction.at(patchwork_.pointAt(centre)) * derivatives.jacobian() *
-               lengthOf(Axis::X, frame) * lengthOf(Axis::Y, frame);
-      for (const Side side : allSides) {
-        const Seam& seam = patchwork_.patches()[patch].seams[side];
-        if (!seam.isWall()) continue;
-        const Wall& wall = coefficients_.walls[seam.boundary];
-        if (wall.isDirichlet()) return hold_ = HUGE_VAL;
-        const Axis axis = tangentOf(side);
-        hold_ += material.diffusion.at(patchwork_.pointAt(centre)) *
-                 wall.robin.at(patchwork_.pointAt(placeOn(patch, side, frame, middle[axis]))) *
-                 lengthOf(derivatives.first[axis]) * lengthOf(axis, frame);
-      }
-    }
-    return hold_ = hold_ > 0 ? hold_ : HUGE_VAL;
-  }
-
-  const Coefficients& coefficients_;
   const Patchwork& patchwork_;
-  double hold_ = 0;
+  Response response_;
 };
 
 }  // namespace
@@ -197,7 +160,6 @@ bool Feature::isStrip(const Patchwork& patchwork) const {
 
 std::vector<Feature> narrowFeatures(const Coefficients& coefficients, const Loads& loads,
                                     const Patchwork& patchwork) {
-  using Role = FeatureSearch::Role;
   FeatureSearch search(coefficients, patchwork);
   // Data that are derived from u have its features, which are its own errors if missed.
   if (loads.exact) search.searchInside(*loads.exact, Role::Solution, false);

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_Overhang.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
 #include "detail/Stroma_Sizing.hpp"
 #include "detail/product/Stroma_FirstProductMesh.hpp"
@@ -12,7 +13,8 @@
 namespace Stroma::detail {
 namespace {
 
-/// The accuracy that a mesh is planned for, over the tolerance. A local mesh needs less room, as it returns its richer solution.
+/// The accuracy that a mesh is planned for, over the tolerance. A local mesh needs less room, as it
+/// returns its richer solution.
 constexpr double productAccuracy = 0.25;
 constexpr double localAccuracy = 0.5;
 /// Round-off lies below the first accuracy, and the fitted rules do not hold above the second.
@@ -71,6 +73,8 @@ class Planner {
     }
     for (const Feature& feature : analysis_.irregularities->features)
       taken.emplace(feature.place.patch, feature.place);
+    for (const auto& [line, layer] : overhanging_)
+      holdOverhang(patchwork_, line, layer, accuracy_, carver_);
     for (const auto& [singularity, profile] : points)
       resolveTips(singularity->corner, profile, taken);
     for (const auto& [singularity, profile] : points)
@@ -123,6 +127,8 @@ class Planner {
     if (bands.empty()) return;
     const double accuracy = accuracy_ / layer[0].height;
     const auto [least, most] = slopesAcross(patchwork_, line);
+    if (bands.front().reach * most > frameShare && !patchwork_.isCartesian(line.patch))
+      overhanging_.emplace_back(line, layer);
     // A patch that is thinner than the needles holds a part of the layer as it is.
     if (bands.back().reach * least > frameShare && !patchwork_.isCartesian(line.patch)) {
       int degree = lowestPlanned;
@@ -291,6 +297,8 @@ class Planner {
   bool usesFans_;
   Sizing sizing_;
   Carver carver_;
+  std::vector<std::pair<PatchLine, Layer>>
+      overhanging_;  ///< layers that are deeper than their patches
 };
 
 }  // namespace

@@ -6,22 +6,15 @@
 #include <limits>
 
 #include "detail/Stroma_Exponent.hpp"
+#include "detail/Stroma_WallSteps.hpp"
 
 namespace Stroma::detail {
 namespace {
 
 using Cause = Singularity::Cause;
 
-/// Data that differ by less than this share of their size do so by round-off.
-constexpr double roundOffShare = 1e-11;
 /// Angles, exponents and ratios of ν that differ by less are equal.
 constexpr double sameWithin = 1e-8;
-/// A share of a side that is next to its end, but off the point itself. Anchored coordinates can
-/// tell it on a rectangle; a curve passes its vertex only to round-off.
-constexpr double besideCorner = 1e-40;
-constexpr double besideCurvedCorner = 1e-13;
-/// A share of a patch that is clear of a border on which a formula may change branch.
-constexpr double withinPatch = 1e-9;
 
 /// Within this of a whole number n, r^λ is rⁿ plus (λ − n)·rⁿ ln r. Beyond the second exponent, u
 /// is so smooth that any mesh will do.
@@ -30,23 +23,8 @@ constexpr double highestExponent = 4.5;
 /// The strength of r² ln r where a Robin wall meets a Dirichlet one at a right angle, as measured.
 constexpr double robinCornerStrength = 0.1;
 
-/// Along all walls together, formulas are searched for branches in so many steps, and α for steep
-/// rises in so many; but a patch gets the last at least.
-constexpr int branchSteps = 4000;
-constexpr int riseSteps = 804;
-constexpr int fewestSteps = 16;
-/// α rises steeply if it gains this share of its size in one such step.
-constexpr double steepRise = 0.2;
-
 /// Of the width of a layer, or of the domain: see Irregularities::jumpRadius.
 constexpr double jumpRadiusShare = 0.01;
-
-/// Across a jump the difference stays as the step shrinks; across a kink it shrinks too.
-/// `difference(n)` is that between the points n tiny steps to either side.
-template <class Difference>
-bool jumps(Difference difference, double least) {
-  return std::abs(difference(1)) > std::max(least, std::abs(difference(8)) / 2);
-}
 
 /// r^λ; but a whole exponent gives a polynomial, unless the data conflict and bring in a logarithm.
 /// `conflict(n)` is the strength of that with rⁿ.
@@ -60,25 +38,9 @@ Singularity powerAt(const Corner& corner, double exponent, Conflict conflict) {
   return {corner, Cause::Shape, whole, strength < sameWithin ? 0 : strength};
 }
 
-class Inspection {
+class Inspection : WallSurvey {
  public:
-  Inspection(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork)
-      : coefficients_(coefficients),
-        loads_(loads),
-        patchwork_(patchwork),
-        frame_(patchwork.frame()) {
-    for (int patch = 0; patch < static_cast<int>(patchwork.patches().size()); ++patch) {
-      for (const Side side : allSides) {
-        const Ray ray{patch, side, false};
-        if (boundaryOf(ray) == none) continue;
-        walls_.push_back(ray);
-        if (!wallOf(ray).isDirichlet()) continue;
-        for (const double share : {besideCorner, 0.15, 0.35, 0.55, 0.8, std::nextafter(1.0, 0)})
-          sizeOfData_ =
-              std::max(sizeOfData_, std::abs(valueAt(dataOf(ray), ray.at(share, frame_))));
-      }
-    }
-  }
+  explicit Inspection(const WallSurvey& survey) : WallSurvey(survey) {}
 
   Singularity atCorner(const Corner& corner) const {
     // Beside a cusp that opens slowly, a wall or a material sets in by degrees.
@@ -165,34 +127,6 @@ class Inspection {
     });
   }
 
-  /// Jumps of g and steps of α between the corners.
-  std::vector<Singularity> alongWalls() const {
-    std::vector<Singularity> found;
-    for (const Ray& ray : walls_) {
-      const Input& alpha = wallOf(ray).robin;
-      const std::vector<double> steps =
-          jumpsAlong(alpha, ray, roundOffShare / patchwork_.diameter());
-      for (const double at : steps) {
-        Singularity& step =
-            found.emplace_back(Singularity{pointOn(ray, at), Cause::RobinStep, 1, 1});
-        step.robinLength =
-            1 / alpha.spread(sitesAlong(ray, {{at, -withinPatch}, {at, withinPatch}}));
-      }
-      if (steps.empty() && !alpha.constant()) addSteepSteps(alpha, ray, found);
-      const bool isDirichlet = wallOf(ray).isDirichlet();
-      const double size = isDirichlet
-                              ? sizeOfData_
-                              : dataOf(ray).spread(sitesAlong(
-                                    ray, evenlyAlong(tangentOf(ray.side), frame_, fewestSteps)));
-      for (const double at : jumpsAlong(dataOf(ray), ray, roundOffShare * size)) {
-        if (std::count(steps.begin(), steps.end(), at) == 0)
-          found.push_back({pointOn(ray, at), isDirichlet ? Cause::DataJump : Cause::FluxJump,
-                           isDirichlet ? 0.0 : 1.0, 1});
-      }
-    }
-    return found;
-  }
-
  private:
   Place beside(const Ray& ray, int steps = 1) const {
     return ray.at(steps * (patchwork_.isCartesian(ray.patch) ? besideCorner : besideCurvedCorner),
@@ -262,21 +196,6 @@ class Inspection {
     return {corner, Cause::Shape, 2, conflict < sameWithin ? 0 : conflict};
   }
 
-  int boundaryOf(const Ray& ray) const {
-    return patchwork_.patches()[ray.patch].seams[ray.side].boundary;
-  }
-  const Wall& wallOf(const Ray& ray) const { return coefficients_.walls[boundaryOf(ray)]; }
-  const Input& dataOf(const Ray& ray) const { return loads_.walls[boundaryOf(ray)].value; }
-  double valueAt(const Input& input, const Place& place) const {
-    return input.constant() ? *input.constant() : input.at(patchwork_.pointAt(place));
-  }
-
-  Sites sitesAlong(const Ray& ray, const Coordinates& along) const {
-    return patchwork_
-        .image(ray.patch, gridAcross(normalOf(ray.side), {positionOf(ray.side, frame_)}, along))
-        .sites;
-  }
-
   /// Whether the equation and the Dirichlet data may ask for different things at a corner.
   bool sourceConflicts(const Ray& ray, const Ray& other) const {
     if (loads_.exact && dataOf(ray).parameter() == exactParameter) return false;
@@ -292,83 +211,6 @@ class Inspection {
         valueAt(material.reaction, ray.at(besideCorner, frame_)) * *dataOf(ray).constant();
     return !(std::abs(sourceAt(besideCorner) - sink) <= roundOffShare * std::abs(sourceAt(0.5)));
   }
-
-  Corner pointOn(const Ray& ray, double along) const {
-    const Place place = placeOn(ray.patch, ray.side, frame_, along);
-    Corner corner{planar(patchwork_.pointAt(place)), {place}, {ray, ray}, {}, M_PI, M_PI_2};
-    for (const Axis axis : allAxes)
-      corner.size = std::max(corner.size, lengthOf(patchwork_.derivativesAt(place).first[axis]) *
-                                              lengthOf(axis, frame_) / 2);
-    corner.shortest = std::min(
-        corner.size, 1 / lengthOf(patchwork_.derivativesAt(place).gradient(normalOf(ray.side))) *
-                         lengthOf(normalOf(ray.side), frame_));
-    return corner;
-  }
-
-  int stepsAlong(int forAll) const {
-    return std::max(fewestSteps,
-                    forAll / static_cast<int>(std::max<std::size_t>(walls_.size(), 4)));
-  }
-
-  std::vector<double> jumpsAlong(const Input& input, const Ray& ray, double least) const {
-    if (input.constant()) return {};
-    const Axis axis = tangentOf(ray.side);
-    std::vector<double> points =
-        input.branchPoints([&](const Coordinates& along) { return sitesAlong(ray, along); },
-                           positionOf(lowerSide(axis), frame_), positionOf(upperSide(axis), frame_),
-                           stepsAlong(branchSteps));
-    const auto isSmooth = [&](double at) {
-      const double step =
-          (patchwork_.isCartesian(ray.patch) ? 4 * std::numeric_limits<double>::epsilon()
-                                             : besideCurvedCorner) *
-          std::max(std::abs(at), lengthOf(axis, frame_));
-      return !jumps(
-          [&](int n) {
-            const std::vector<double> values =
-                input.sample(sitesAlong(ray, {{at, -n * step}, {at, n * step}}));
-            return values[1] - values[0];
-          },
-          least);
-    };
-    points.erase(std::remove_if(points.begin(), points.end(), isSmooth), points.end());
-    std::sort(points.begin(), points.end());
-    points.erase(std::unique(points.begin(), points.end()), points.end());
-    return points;
-  }
-
-  void addSteepSteps(const Input& alpha, const Ray& ray, std::vector<Singularity>& found) const {
-    const Coordinates along = evenlyAlong(tangentOf(ray.side), frame_, stepsAlong(riseSteps) | 1);
-    const std::vector<double> values =
-        alpha.sample(sitesAlong(ray, Coordinates(along.begin() + 1, along.end() - 1)));
-    const double size = *std::max_element(values.begin(), values.end());
-    const auto at = [&](double position) {
-      return valueAt(alpha, placeOn(ray.patch, ray.side, frame_, position));
-    };
-    for (std::size_t i = 1; i < values.size(); ++i) {
-      if (!(std::abs(values[i] - values[i - 1]) > steepRise * size)) continue;
-      const auto crossing = [&](double share) {
-        const double level = values[i - 1] + share * (values[i] - values[i - 1]);
-        std::array<double, 2> ends{along[i].value(), along[i + 1].value()};
-        for (int step = 0; step < std::numeric_limits<double>::digits; ++step) {
-          const double middle = (ends[0] + ends[1]) / 2;
-          ends[(at(middle) < level) == (values[i - 1] < level) ? 0 : 1] = middle;
-        }
-        return ends[1];
-      };
-      const Corner corner = pointOn(ray, crossing(0.5));
-      const double width =
-          lengthOf(pointOn(ray, crossing(0.75)).point - pointOn(ray, crossing(0.25)).point);
-      found.push_back({corner, Cause::RobinStep, 1, 1, width});
-      ++i;
-    }
-  }
-
-  const Coefficients& coefficients_;
-  const Loads& loads_;
-  const Patchwork& patchwork_;
-  const Rectangle& frame_;
-  std::vector<Ray> walls_;
-  double sizeOfData_ = 0;
 };
 
 }  // namespace
@@ -376,10 +218,11 @@ class Inspection {
 Irregularities::Irregularities(const Coefficients& coefficients, const Loads& loads,
                                const Patchwork& patchwork)
     : features(narrowFeatures(coefficients, loads, patchwork)) {
-  const Inspection inspection(coefficients, loads, patchwork);
+  const WallSurvey survey(coefficients, loads, patchwork);
+  const Inspection inspection(survey);
   for (const Corner& corner : cornersOf(patchwork, kindsOfRegions(coefficients, loads)))
     singularities.push_back(inspection.atCorner(corner));
-  for (const Singularity& found : inspection.alongWalls()) singularities.push_back(found);
+  for (const Singularity& found : stepsAlongWalls(survey)) singularities.push_back(found);
   for (const Singularity& found :
        patchwork.isRectangle() ? inspection.atCrossings() : std::vector<Singularity>())
     singularities.push_back(found);

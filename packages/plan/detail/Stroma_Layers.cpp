@@ -5,18 +5,44 @@
 #include <cmath>
 #include <limits>
 
+#include "detail/Stroma_LineSamples.hpp"
+#include "detail/Stroma_NonlinearLayer.hpp"
+
 namespace Stroma::detail {
 namespace {
 
-constexpr int samplesOnWall = 33;
-constexpr int samplesOnPatch = 9;
+/// A flow along a line thins a layer as a reaction of so many times |b|/diameter would.
+constexpr double sinkOfFlow = 4;
+/// Where the flow stagnates or enters, a layer ends rather than grow wider than so many times that
+/// along the flow. One wider than the second share of the domain is no layer.
+constexpr double widestInFlow = 1.5;
+constexpr double widestShare = 0.25;
+/// The least a is sought at so many points of a line.
+constexpr int samplesOfReaction = 64;
+/// A layer in the source is sought at so many points of a line, by differences over steps of so
+/// many widths, from twice that depth on. It must be thinner than the third number of widths, and
+/// the patch thicker than the fourth.
+constexpr int samplesOfSource = 3;
+constexpr double sourceStep = 2;
+constexpr double widestInSource = 10;
+constexpr double roomForSource = 300;
+/// It counts if it is wider than the equation's by the first factor, or thinner by less than the
+/// second.
+constexpr double widerSource = 1.15;
+constexpr double thinnerSource = 0.2;
+/// Widths within this factor of each other are one.
+constexpr double sameWidth = 1.3;
+/// The slope of ν is taken over this share of a patch. The widths that it gives count from so many
+/// such steps, up to the third share of the domain.
+constexpr double diffusionStep = 1e-10;
+constexpr double fewestDiffusionSteps = 10;
+constexpr double widestOfDiffusion = 0.005;
 
 /// The coefficients at a point, with b split about a line.
 struct Local {
-  /// A flow along the line thins a layer as a reaction would, over the length of the domain.
   Local(double nu, double a, Planar b, Planar normal, double diameter)
       : diffusion(nu),
-        sink(a + 4 * std::abs(cross(b, normal)) / diameter),
+        sink(a + sinkOfFlow * std::abs(cross(b, normal)) / diameter),
         outflow(dot(b, normal)) {}
 
   /// 1/k, where νk² − (b·n)k = sink.
@@ -31,34 +57,15 @@ struct Local {
   double outflow;
 };
 
-/// A rectangle's side is the whole of a wall, and any other patch's only a part.
-int samplesAlong(const Patchwork& patchwork) {
-  return patchwork.patches().size() == 1 ? samplesOnWall : samplesOnPatch;
-}
-
-/// Points along a line, just behind it, as a coefficient may jump on it.
-Image pointsBehind(const Patchwork& patchwork, const PatchLine& line, int count,
-                   double depth = 1e-14) {
-  const Axis normal = normalOf(line.side);
-  const double inset =
-      depth * std::max(std::abs(line.position.anchor), lengthOf(normal, patchwork.frame()));
-  const Coordinate position(line.position.anchor,
-                            line.position.offset - outwardSign(line.side) * inset);
-  const double from = std::max(line.from, positionOf(lowerSide(other(normal)), patchwork.frame()));
-  const double to = std::min(line.to, positionOf(upperSide(other(normal)), patchwork.frame()));
-  Coordinates along;
-  for (int i = 0; i < count; ++i) along.emplace_back(from, (to - from) * (i + 0.5) / count);
-  return patchwork.image(line.patch, gridAcross(normal, {position}, along));
-}
-
 /// ε/√a for the least a on the line itself, its ends included.
 double classicWidth(const Coefficients& coefficients, const Patchwork& patchwork,
                     const PatchLine& line) {
   const Input& reaction = coefficients.materialOf(patchwork, line.patch).reaction;
   double least = reaction.constant().value_or(0);
   if (!reaction.constant()) {
-    const Grid points = gridAcross(normalOf(line.side), {line.position},
-                                   evenlyAlong(tangentOf(line.side), patchwork.frame(), 64));
+    const Grid points =
+        gridAcross(normalOf(line.side), {line.position},
+                   evenlyAlong(tangentOf(line.side), patchwork.frame(), samplesOfReaction));
     const std::vector<double> values = reaction.sample(patchwork.image(line.patch, points).sites);
     least = *std::min_element(values.begin(), values.end());
   }
@@ -75,9 +82,7 @@ std::vector<Local> localsAlong(const Material& material, const Patchwork& patchw
   const std::vector<double> by = material.velocity[Axis::Y].sample(points.sites);
   std::vector<Local> locals;
   for (std::size_t i = 0; i < nu.size(); ++i) {
-    const Planar gradient = points[i].gradient(normalOf(line.side));
-    locals.emplace_back(nu[i], a[i], Planar(bx[i], by[i]),
-                        outwardSign(line.side) / lengthOf(gradient) * gradient,
+    locals.emplace_back(nu[i], a[i], Planar(bx[i], by[i]), normalAt(points[i], line),
                         patchwork.diameter());
   }
   return locals;
@@ -93,94 +98,19 @@ std::pair<double, double> widthsOf(const std::vector<Local>& locals, bool flows)
     widest = std::max(widest, local.width());
     alongFlow = std::min(alongFlow, std::sqrt(local.diffusion / local.sink));
   }
-  // Where the flow stagnates or enters, a layer ends rather than widens.
-  if (flows) widest = std::max(thinnest, std::min(widest, 1.5 * alongFlow));
+
+  if (flows) widest = std::max(thinnest, std::min(widest, widestInFlow * alongFlow));
   return {thinnest, widest};
 }
 
-/// How far u is from its outer value at a wall with ∂u/∂n + αu = g, by the first integral of the
-/// equation.
-double heightAtFlux(const Material& material, const Point& point, double outer, double alpha,
-                    double g) {
-  const auto rateAt = [&](double u) {
-    return material.reaction.at(point) * u + material.kinetics.at(siteAt(point), {u}).g[0];
-  };
-  const double nu = material.diffusion.at(point);
-  const double base = rateAt(outer);
-  double height = std::copysign(1e-6 * (std::abs(outer) + 1), g - alpha * outer);
-  double energy = 0;
-  for (int step = 0; step < 1000 && std::sqrt(2 * energy / nu) + alpha * std::abs(height) <
-                                        std::abs(g - alpha * outer);
-       ++step) {
-    energy += std::abs((rateAt(outer + 1.025 * height) - base) * 0.05 * height);
-    height *= 1.05;
-  }
-  return height;
-}
-
-/// The values that u may take at a line, at the sites along it.
-std::vector<double> valuesAt(const Coefficients& coefficients, const Loads& loads,
-                             const Patchwork& patchwork, const PatchLine& line, const Sites& sites,
-                             std::vector<double> outer) {
-  const Seam& seam = patchwork.patches()[line.patch].seams[line.side];
-  if (line.position - positionOf(line.side, patchwork.frame()) != 0 || !seam.isWall()) {
-    for (double& value : outer) value += 1e-3 * std::max(1.0, std::abs(value));
-    return outer;
-  }
-  std::vector<double> g = loads.walls[seam.boundary].value.sample(sites);
-  if (coefficients.walls[seam.boundary].isDirichlet()) return g;
-  const std::vector<double> alpha = coefficients.walls[seam.boundary].robin.sample(sites);
-  for (std::size_t i = 0; i < g.size(); i += 4)
-    outer[i] += heightAtFlux(coefficients.materialOf(patchwork, line.patch), sites[i], outer[i],
-                             alpha[i], g[i]);
-  return outer;
-}
-
-/// From the wall's value down to the outer one, each part of the height with its own width.
-Layer nonlinearLayer(const Coefficients& coefficients, const Loads& loads,
-                     const Patchwork& patchwork, const PatchLine& line) {
-  const int region = patchwork.patches()[line.patch].region;
-  const Material& material = coefficients.materials[region];
-  const Image points = pointsBehind(patchwork, line, 9);
-  const Sites& sites = points.sites;
-  const std::vector<double> outer =
-      outerSolution(material, loads.sources[region], sites, patchwork.diameter());
-  const std::vector<double> atShore = valuesAt(coefficients, loads, patchwork, line, sites, outer);
-  std::size_t highest = 0;
-  for (std::size_t i = 0; i < outer.size(); ++i) {
-    if (std::abs(atShore[i] - outer[i]) > std::abs(atShore[highest] - outer[highest])) highest = i;
-  }
-  const Point point = sites[highest];
-  const Planar gradient = points[highest].gradient(normalOf(line.side));
-  const Planar normal = outwardSign(line.side) / lengthOf(gradient) * gradient;
-  const double a = material.reaction.at(point);
-  Layer layer;
-  double previous = HUGE_VAL;
-  for (double height = 1; height > 1e-14; height -= std::min(height / 2, 0.0625)) {
-    const double u = outer[highest] + height * (atShore[highest] - outer[highest]);
-    const double width =
-        layerWidthAt(material, a + material.kinetics.at(siteAt(point), {u}).slope[0], point, normal,
-                     patchwork.diameter());
-    if (!(width > 0 && width < patchwork.diameter())) continue;
-    // While the width grows, the profile is steeper at first than an exponential, and then lags
-    // behind it.
-    const bool grows = width > 1.1 * previous;
-    previous = width;
-    layer.push_back({width, height});
-    if (grows) layer.push_back({height < 0.1 ? 4 * width : width / 3, height});
-  }
-  return layer;
-}
-
-/// The width of a layer in the source, as a derived one may have; 0 if it shows none within ten
-/// times `width`.
+/// The width of a layer in the source, as a derived one may have; 0 if it shows none near `width`.
 double widthOfSource(const Input& source, const Patchwork& patchwork, const PatchLine& line,
                      double width) {
-  const Image points = pointsBehind(patchwork, line, 3);
+  const Image points = pointsBehind(patchwork, line, samplesOfSource);
   const double unit =
       -outwardSign(line.side) * width * lengthOf(points[1].gradient(normalOf(line.side)));
   if (source.constant() ||
-      !(300 * std::abs(unit) < lengthOf(normalOf(line.side), patchwork.frame())))
+      !(roomForSource * std::abs(unit) < lengthOf(normalOf(line.side), patchwork.frame())))
     return 0;
   // Second differences leave out what is smooth.
   std::array<double, 2> bends{};
@@ -188,26 +118,27 @@ double widthOfSource(const Input& source, const Patchwork& patchwork, const Patc
     std::array<std::vector<double>, 3> f;
     for (int i = 0; i < 3; ++i) {
       PatchLine deeper = line;
-      deeper.position.offset += (4 + 4 * k + 2 * i) * unit;
-      f[i] = source.unchecked(pointsBehind(patchwork, deeper, 3).sites);
+      deeper.position.offset += sourceStep * (2 + 2 * k + i) * unit;
+      f[i] = source.unchecked(pointsBehind(patchwork, deeper, samplesOfSource).sites);
     }
-    for (int j = 0; j < 3; ++j)
+    for (int j = 0; j < samplesOfSource; ++j)
       bends[k] = std::max(bends[k], std::abs(f[0][j] - 2 * f[1][j] + f[2][j]));
   }
-  const double ratio = 4 / std::log(bends[0] / bends[1]);
-  return ratio > 0 && ratio < 10 ? ratio * width : 0;
+  const double ratio = 2 * sourceStep / std::log(bends[0] / bends[1]);
+  return ratio > 0 && ratio < widestInSource ? ratio * width : 0;
 }
 
 /// Where ν nearly vanishes at a line, u is like a logarithm: a sum of layers of all widths.
 Layer layerOfDiffusion(const Input& diffusion, const Patchwork& patchwork, const PatchLine& line) {
   if (diffusion.constant() || !diffusion.isKnown()) return {};
-  const Image points = pointsBehind(patchwork, line, 1, 1e-10);
-  const Image deeper = pointsBehind(patchwork, line, 1, 2e-10);
+  const Image points = pointsBehind(patchwork, line, 1, diffusionStep);
+  const Image deeper = pointsBehind(patchwork, line, 1, 2 * diffusionStep);
   const double nu = diffusion.at(points.sites[0]);
   const double step = lengthOf(between(points.sites[0], deeper.sites[0]));
   const double doubling = step * nu / (diffusion.at(deeper.sites[0]) - nu);
   Layer layer;
-  for (double width = doubling; width > 10 * step && width < 0.005 * patchwork.diameter();
+  for (double width = doubling;
+       width > fewestDiffusionSteps * step && width < widestOfDiffusion * patchwork.diameter();
        width *= 2)
     layer.push_back({width});
   return layer;
@@ -218,16 +149,17 @@ Layer linearLayer(const Coefficients& coefficients, const Loads& loads, const Pa
   const Material& material = coefficients.materialOf(patchwork, line.patch);
   const auto [thinnest, widest] =
       widthsOf(localsAlong(material, patchwork, line), material.flows());
-  if (std::isinf(thinnest) || (material.flows() && thinnest > patchwork.diameter() / 4)) return {};
+  if (std::isinf(thinnest) || (material.flows() && thinnest > widestShare * patchwork.diameter()))
+    return {};
   const double own = coefficients.isClassic
                          ? classicWidth(coefficients, patchwork, line)
                          : std::min(widest, std::max(thinnest, patchwork.diameter()));
   const double given =
       widthOfSource(loads.sources[patchwork.patches()[line.patch].region], patchwork, line, own);
-  Layer layer{{given > 1.15 * own ? given : own}};
+  Layer layer{{given > widerSource * own ? given : own}};
   const double least =
-      std::min(coefficients.isClassic ? own : thinnest, given > 0.2 * own ? given : own);
-  while (layer.back().width > 1.3 * least)
+      std::min(coefficients.isClassic ? own : thinnest, given > thinnerSource * own ? given : own);
+  while (layer.back().width > sameWidth * least)
     layer.push_back({std::max(layer.back().width / 2, least)});
   return layer;
 }
@@ -313,18 +245,6 @@ double layerWidthAt(const Material& material, double reaction, const Point& poin
                {material.velocity[Axis::X].at(point), material.velocity[Axis::Y].at(point)}, normal,
                diameter)
       .width();
-}
-
-std::vector<double> outerSolution(const Material& material, const Input& source, const Sites& sites,
-                                  double diameter, int direction) {
-  // Diffusion to the walls, and the flow, act on the whole domain like a weak reaction.
-  std::vector<double> a = material.reaction.sample(sites);
-  const std::vector<double> nu = material.diffusion.sample(sites);
-  const std::vector<double> bx = material.velocity[Axis::X].sample(sites);
-  const std::vector<double> by = material.velocity[Axis::Y].sample(sites);
-  for (std::size_t i = 0; i < a.size(); ++i)
-    a[i] += (30 * nu[i] / diameter + 3 * std::hypot(bx[i], by[i])) / diameter;
-  return material.kinetics.root(sites, a, source.sample(sites), direction);
 }
 
 }  // namespace Stroma::detail

@@ -38,9 +38,4 @@ double layerWidth(const Coefficients& coefficients, const Patchwork& patchwork,
 double layerWidthAt(const Material& material, double reaction, const Point& point, Planar normal,
                     double diameter);
 
-/// The u of a nonlinear problem away from its layers, where diffusion hardly counts. See
-/// Kinetics::root for the direction.
-std::vector<double> outerSolution(const Material& material, const Input& source, const Sites& sites,
-                                  double diameter, int direction = 1);
-
 }  // namespace Stroma::detail

@@ -6,7 +6,8 @@
 #include <cmath>
 
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Layers.hpp"
+
+#include "detail/Stroma_NonlinearLayer.hpp"
 
 namespace Stroma::detail {
 namespace {
