@@ -17,6 +17,7 @@
 #include "detail/Stroma_Layers.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_TermTable.hpp"
 #include "detail/Stroma_Validation.hpp"
 #include "detail/product/Stroma_RankGrid.hpp"
 
@@ -34,6 +35,23 @@ constexpr double perUnknownForTensor = 110;
 constexpr double perEntryOfLineMatrix = 60;
 constexpr double perEntryOfRobinSystem = 40;
 constexpr double perMatrixEntry = 40;
+/// A front holds this share of the square of an element's faces for each doubling of the mesh's
+/// width.
+constexpr double fillOfFronts = 0.8;
+/// An element has a value and a flux on four faces. The richer one has at most so many more modes
+/// each way.
+constexpr double facesPerMode = 8;
+constexpr double richerModes = 3;
+/// A coarse element of Two-Level, with its faces, is taken as one of so many unknowns.
+constexpr double coarseElement = 100;
+/// Of a large mesh, about so many elements are looked at.
+constexpr long long sampledElements = 100000;
+/// In a local mesh, the elements that exceed the mean size by this factor lie in groups of the
+/// second width.
+constexpr double aboveMeanSize = 1.2;
+constexpr double widthOfGroup = 8;
+/// The busiest rank has at most this many times the mean share.
+constexpr double unevenShare = 1.1;
 
 /// The number of different elements in a product mesh, given their neighbours.
 double shapesOf(const Mesh& mesh) {
@@ -61,13 +79,15 @@ double robinModes(const Coefficients& coefficients, const Mesh& mesh) {
 /// The factors of an element of so many unknowns, and its share in those of the faces of a group
 /// that is `across` elements wide.
 double condensedBytes(double size, double across) {
-  const double faces = across > 0 ? 8 * std::sqrt(size) : 0;
-  return sizeof(double) * (size * (size / 2 + faces) + 0.8 * faces * faces * std::log2(2 + across));
+  const double faces = across > 0 ? facesPerMode * std::sqrt(size) : 0;
+  return sizeof(double) *
+         (size * (size / 2 + faces) + fillOfFronts * faces * faces * std::log2(2 + across));
 }
 
-/// The same with the error estimate's.
-double bothCondensed(double size, double across) {
-  return condensedBytes(size, across) + condensedBytes(std::pow(std::sqrt(size) + 3, 2), across);
+/// The same with the error estimate's. An Automatic mesh holds only one of the two at a time.
+double bothCondensed(double size, double across, bool isAutomatic) {
+  const double richer = std::pow(std::sqrt(size) + richerModes, 2);
+  return (isAutomatic ? 0 : condensedBytes(size, across)) + condensedBytes(richer, across);
 }
 
 /// What Automatic is likely to stand for, and the mean bytes of an element under the types that
@@ -79,12 +99,12 @@ struct Outlay {
   double skeleton = 0;
 };
 
-Outlay outlayOf(const Coefficients& coefficients, const Mesh& mesh) {
+Outlay outlayOf(const Coefficients& coefficients, const Mesh& mesh, bool isAutomatic) {
   const Patchwork& patchwork = mesh.cells().patchwork();
   const double across =
       mesh.isProduct() ? static_cast<double>(std::min(mesh[Axis::X].size(), mesh[Axis::Y].size()))
                        : std::sqrt(mesh.elements());
-  const long long stride = mesh.elements() / 100000 | 1;
+  const long long stride = mesh.elements() / sampledElements | 1;
   const double share =
       1 / std::ceil(static_cast<double>(mesh.elements()) / static_cast<double>(stride));
   Outlay outlay;
@@ -99,17 +119,18 @@ Outlay outlayOf(const Coefficients& coefficients, const Mesh& mesh) {
     workload.add(cell.size(), crowded);
     // The elements of high degree in a local mesh lie in narrow groups.
     const bool isInGroup =
-        !mesh.isProduct() && cell.size() > 1.2 * static_cast<double>(mesh.unknowns()) /
+        !mesh.isProduct() && cell.size() > aboveMeanSize * static_cast<double>(mesh.unknowns()) /
                                                static_cast<double>(mesh.elements());
     const double coupled =
-        share * bothCondensed(cell.size(), isInGroup ? std::min(across, 8.0) : across);
-    outlay.exact += share * bothCondensed(cell.size(), 0);
+        share * bothCondensed(cell.size(), isInGroup ? std::min(across, widthOfGroup) : across,
+                              isAutomatic);
+    outlay.exact += share * bothCondensed(cell.size(), 0, isAutomatic);
     outlay.cluster += crowded ? coupled : 0;
     outlay.skeleton += coupled;
   }
   for (double& sum : workload.sums) sum *= static_cast<double>(stride);
   outlay.quickest = workload.quickest(coefficients);
-  if (mesh.isProduct() && coefficients.isClassic) {
+  if (suitsTensor(coefficients, mesh)) {
     const std::optional<double> reaction = coefficients.materials[0].reaction.constant();
     outlay.quickest = quickestOnProduct(
         mesh, reaction
@@ -129,7 +150,7 @@ Forecast forecast(const Problem& problem, const Options& options, int ranks, boo
   const auto unknowns = static_cast<double>(mesh.unknowns());
   const double block = mesh.isProduct()
                            ? static_cast<double>(RankGrid(mesh, ranks, 0).largestBlock())
-                           : std::min(unknowns, 1.1 * unknowns / ranks);
+                           : std::min(unknowns, unevenShare * unknowns / ranks);
   if (unknowns > limits::unknowns || block > limits::unknownsPerRank) {
     throw InputError(
         "Mesh", fmt::format("{:.3g} unknowns are beyond the limits of {:g} in all and {:g} a rank.",
@@ -142,9 +163,9 @@ Forecast forecast(const Problem& problem, const Options& options, int ranks, boo
     requireEdgeToEdge("Discretization/Functional", "the Published functional", mesh.cells());
 
   const Coefficients coefficients(problem);
-  const bool isClassicProduct = mesh.isProduct() && coefficients.isClassic;
+  const bool isClassicProduct = suitsTensor(coefficients, mesh);
   const bool isPlain = isClassicProduct && coefficients.materials[0].isPlain();
-  const Outlay outlay = outlayOf(coefficients, mesh);
+  const Outlay outlay = outlayOf(coefficients, mesh, options.mesh.type == MeshType::Automatic);
   const InverseType quickest = outlay.quickest;
   InverseOptions inverse;
   inverse.setType("Solver/Preconditioner",
@@ -184,7 +205,7 @@ Forecast forecast(const Problem& problem, const Options& options, int ranks, boo
                         perEntryOfRobinSystem * std::pow(robinModes(coefficients, mesh), 2));
     }
     if (type == InverseType::TwoLevel)
-      addForEachElement(2 * condensedBytes(100, std::sqrt(elements)));
+      addForEachElement(2 * condensedBytes(coarseElement, std::sqrt(elements)));
     if (type == InverseType::ElementExact) addForEachElement(outlay.exact);
     if (type == InverseType::Skeleton || type == InverseType::Direct)
       addForEachElement(outlay.skeleton);

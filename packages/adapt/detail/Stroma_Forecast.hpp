@@ -8,7 +8,7 @@
 
 namespace Stroma::detail {
 
-/// The size of a run, worked out without analysis it up. For an Automatic mesh it is that of the
+/// The size of a run, worked out without setting it up. For an Automatic mesh it is that of the
 /// first.
 struct Forecast {
   long long elements = 0;
