@@ -45,6 +45,38 @@ TEST(ThinParts, SolveAnInsulatingSlitInAUniformField) {
   }
 }
 
+// The value is the limit of slots that are 1e-5 and 1e-6 wide.
+TEST(ThinParts, SolveASlitInABox) {
+  Problem problem = conductionIn(Shape({Curve::polygon("box", {-2, -2, 2, -2, 2, 2, -2, 2}),
+                                        Curve::points("slit", {-1, 0, 1, 0})}),
+                                 0);
+  problem.walls["box"] = BoundaryCondition::dirichlet(Formula("y"));
+  problem.walls["slit"] = BoundaryCondition::neumann();
+  EXPECT_NEAR(solveTo(problem, 1e-6).field.value(0, 0.1), 0.90891, 1e-5);
+}
+
+// The materials lie in rings, so u at the centre is that of the current spread evenly around.
+TEST(ThinParts, SolveAWindingThatLiesAgainstABore) {
+  const double inner = 0.032;
+  const double bore = 0.052;
+  const std::string r = "(t < 1 ? 0.032 + 0.02*t : t < 2 ? 0.052 : t < 3 ? 0.092 - 0.02*t : 0.032)";
+  const std::string angle = "(pi/8*(t < 1 ? -1 : t < 2 ? 2*t - 3 : t < 3 ? 1 : 7 - 2*t))";
+  Problem problem = conductionIn(
+      Shape({Curve::circle("far", 0, 0, 0.5), Curve::circle("stator", 0, 0, 0.057).asRegion(),
+             Curve::circle("bore", 0, 0, bore).asRegion(),
+             Curve::circle("rotor", 0, 0, 0.02).asRegion(),
+             Curve::parametric("coil", r + "*cos" + angle, r + "*sin" + angle, 0, 4).asRegion()}),
+      0);
+  problem.regions["stator"].diffusion = problem.regions["rotor"].diffusion = 1.0 / 30;
+  problem.regions["coil"].source = 8.0;
+  const Result result = solveTo(problem, 1e-6);
+  EXPECT_TRUE(result.converged);
+  const double moment = (bore * bore - inner * inner) / 2;
+  const double centre = moment * (30 * std::log(0.057 / bore) + std::log(0.5 / 0.057) + 0.5) -
+                        inner * inner / 2 * std::log(bore / inner);
+  EXPECT_NEAR(result.field.value(0, 0) / centre, 1, 2e-6);
+}
+
 // The coat and the pipe are resistances in series.
 TEST(ThinParts, SolveACoatedPipe) {
   for (const double coat : {1e-6, 1e-8}) {

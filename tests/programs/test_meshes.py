@@ -14,7 +14,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
-from harness import INPUTS, ROOT, run, solve
+from harness import INPUTS, ROOT, read_grid, run, solve
 
 DISK = """SetFactory("OpenCASCADE");
 Disk(1) = {0, 0, 0, 1};
@@ -317,3 +317,42 @@ def test_an_aerofoil_keeps_its_trailing_edge():
     assert summary["integral"] == pytest.approx(2 * np.sum(factors / (powers + 1)), rel=2e-5)
     assert run("stroma", "p.yaml", settings=["Output/Probes={0.999, 0.0001}"]).returncode == 0
     assert run("stroma", "p.yaml", settings=["Output/Probes={0.999, 0.0002}"]).returncode == 2
+
+
+def test_an_inner_line_with_a_condition_is_a_slit():
+    gmsh('SetFactory("OpenCASCADE");\nRectangle(1) = {-2, -2, 0, 4, 4};\n'
+         'Point(5) = {-1, 0, 0}; Point(6) = {1, 0, 0}; Line(5) = {5, 6}; Curve{5} In Surface{1};\n'
+         'Physical Curve("box") = {1:4}; Physical Curve("cut") = {5}; Physical Surface("all") = {1};\n')
+    field = ["Problem/Source=0", "Problem/Reaction=0", "Problem/Boundary/box/Dirichlet=y", "Output/Probes={0, 0.1}"]
+    assert solve(deck(1), *field)["probes"][0]["u"] == pytest.approx(0.1)
+    cut = solve(deck(1), *field, "Problem/Boundary/cut/Neumann=0")
+    assert cut["probes"][0]["u"] == pytest.approx(0.90891, abs=1e-5)  # the limit of thin slots
+
+
+def test_edges_in_line_are_joined_though_the_file_has_six_decimals():
+    count, turn = 13, np.exp(0.5j)
+    grid = [(i + 1j * j) / count * turn for j in range(count + 1) for i in range(count + 1)]
+    firsts = [1 + i + (count + 1) * j for j in range(count) for i in range(count)]
+    cells = [f"{n} 3 2 0 1 {n} {n + 1} {n + count + 2} {n + count + 1}" for n in firsts]
+    write_mesh([f"{n + 1} {z.real:.6f} {z.imag:.6f} 0" for n, z in enumerate(grid)], cells)
+    summary = solve(deck(1e-2))
+    assert summary["mesh"]["patches"] == 1
+    assert summary["integral"] == pytest.approx(1 - 4e-2 + 16e-4 / math.pi, abs=3e-6)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_fans_hold_the_solution_in_probes_files_and_pictures(ranks):
+    Path("l.yaml").write_text(
+        "Stroma:\n  Problem:\n    Epsilon: 1\n    Reaction: 0\n"
+        "    Curves:\n      wall: {Polygon: [0, 0, 1, 0, 1, 1, -1, 1, -1, -1, 0, -1]}\n"
+        "    Boundary:\n      Dirichlet: '(x^2 + y^2)^(1/3)*sin(2/3*(3*pi/4 + atan2(-x - y, y - x)))'\n"
+        "  Output: {VTK: l, Probes: [-1e-9, 1e-9]}\n")
+    summary = solve("l.yaml", ranks=ranks)
+    assert summary["probes"][0]["u"] == pytest.approx(2e-18 ** (1 / 3), abs=1e-6)
+    name = "l.vtu" if ranks == 1 else "l.pvtu"
+    grid = read_grid(name)
+    x, y, _ = vtk_to_numpy(grid.GetPoints().GetData()).T
+    exact = (x**2 + y**2) ** (1 / 3) * np.sin(2 / 3 * (0.75 * math.pi + np.arctan2(-x - y, y - x)))
+    assert np.abs(vtk_to_numpy(grid.GetPointData().GetArray("u")) - exact).max() < 2e-6
+    assert run("stroma-plot", name, "-o", "l.png").returncode == 0
+    assert len(np.unique(matplotlib.image.imread("l.png").reshape(-1, 4), axis=0)) > 100

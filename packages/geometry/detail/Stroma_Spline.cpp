@@ -31,7 +31,7 @@ constexpr double moreIntervals = 1.5;
 /// and to the third of the rounding.
 constexpr double fitAccuracy = 1e-10;
 constexpr double arcAccuracy = 2e-11;
-constexpr double belowRounding = 1e-3;
+constexpr double belowRounding = 1e-4;
 /// Where a spline doubles back, no piece is cut below this share of it.
 constexpr double shortestPiece = 1e-5;
 /// The weight that holds an open curve to its ends.
