@@ -19,9 +19,9 @@ constexpr double settlingWidths = 1.5;
 constexpr double nextSingularity = 1.5;
 /// Of the singular part of u, polynomials on a neighbouring element see about this share in the
 /// first mode that they lack. It is measured on the L shape and on wedges.
-constexpr double neighbourShare = 0.1;
+constexpr double neighbourShare = 0.07;
 /// The same for the modes around a fan.
-constexpr double aroundShare = 0.2;
+constexpr double aroundShare = 0.16;
 
 /// A plain element at the point has this many times the error of the profile's best polynomial, and
 /// a fan the second.

@@ -17,7 +17,7 @@ constexpr double dataLength = 0.5;
 constexpr int forCurvedMap = 2;
 /// Where diffusion reaches across a cell, its modes fall by this factor, or faster if it is smaller
 /// than the second share of the domain.
-constexpr double diffusionRate = 6;
+constexpr double diffusionRate = 6.5;
 constexpr double smallCell = 0.15;
 /// A cell is taken as square up to this aspect.
 constexpr double thinCell = 2;
