@@ -22,6 +22,22 @@ using namespace detail;
 
 namespace {
 
+/// An arc follows a formula to this share of its coordinates, or as many times that as it must if
+/// the formula loses digits. The last is allowed only on this share of the curve.
+constexpr double roundOffInCurve = 4e-16;
+constexpr std::array slacks{1.0, 30.0, 1000.0};
+constexpr double noisyShare = 0.1;
+/// A piece below this share of a curve that is still not tame has a kink.
+constexpr double kinkShare = 1e-4;
+/// A curve's size is sampled in a prime number of steps, which no period divides. It has none below
+/// the second share of its coordinates.
+constexpr int stepsOfCurve = 61;
+constexpr double noLength = 1e-14;
+/// Kinks within this share of the range are one.
+constexpr double sameKink = 1e-12;
+/// A notch gets cuts at its summit, and so many widths to either side.
+constexpr double widthsOfNotch = 8;
+
 [[noreturn]] void refuse(const std::string& name, const std::string& reason) {
   throw InputError(curveParameter(name), reason);
 }
@@ -57,14 +73,14 @@ Curve polyline(const std::string& name, const std::vector<double>& pairs, bool i
 std::optional<Planar> addArcs(const Arc::Path& path, double from, double to, double noise,
                               std::vector<Arc>& arcs) {
   const Arc::Path piece = [&](double s) { return path(s == 1 ? to : from + s * (to - from)); };
-  for (const double slack : {1, 30, 1000}) {  // a formula may have lost digits
+  for (const double slack : slacks) {
     const std::optional<Arc> arc = Arc::fit(piece, slack * noise);
-    if (!arc || (slack > 30 && to - from > 0.1)) continue;
+    if (!arc || (slack == slacks.back() && to - from > noisyShare)) continue;
     if (!arc->isTame()) break;
     arcs.push_back(*arc);
     return std::nullopt;
   }
-  if (to - from < 1e-4) return path(from);
+  if (to - from < kinkShare) return path(from);
   const double middle = (from + to) / 2;
   const std::optional<Planar> fault = addArcs(path, from, middle, noise, arcs);
   return fault ? fault : addArcs(path, middle, to, noise, arcs);
@@ -81,11 +97,11 @@ void addStretch(const std::function<Planar(double t)>& curve, double from, doubl
   };
   double magnitude = 0;
   double extent = 0;
-  for (int i = 0; i <= 61; ++i) {
-    magnitude = std::max(magnitude, lengthOf(at(i / 61.0)));
-    extent = std::max(extent, lengthOf(at(i / 61.0) - at(0)));
+  for (int i = 0; i <= stepsOfCurve; ++i) {
+    magnitude = std::max(magnitude, lengthOf(at(1.0 * i / stepsOfCurve)));
+    extent = std::max(extent, lengthOf(at(1.0 * i / stepsOfCurve) - at(0)));
   }
-  if (extent <= 1e-14 * magnitude)
+  if (extent <= noLength * magnitude)
     refuse(parts.name, fmt::format("it has no length: it stays at {}.", describe(at(0))));
 
   // A root at an end, as in y = sqrt(1 - t^2), goes away if t slows down there.
@@ -97,7 +113,7 @@ void addStretch(const std::function<Planar(double t)>& curve, double from, doubl
   std::optional<Planar> firstFault;
   for (const Arc::Path& path : paths) {
     std::vector<Arc> arcs;
-    const std::optional<Planar> fault = addArcs(path, 0, 1, 4e-16 * magnitude, arcs);
+    const std::optional<Planar> fault = addArcs(path, 0, 1, roundOffInCurve * magnitude, arcs);
     if (!fault) {
       parts.arcs.insert(parts.arcs.end(), arcs.begin(), arcs.end());
       return;
@@ -117,7 +133,7 @@ Curve curveOf(const std::string& name, const std::function<Planar(double t)>& cu
   requireFinite(name, {from, to});
   kinks.insert(kinks.end(), {from, to});
   std::sort(kinks.begin(), kinks.end());
-  const auto areClose = [&](double a, double b) { return b - a < 1e-12 * std::abs(to - from); };
+  const auto areClose = [&](double a, double b) { return b - a < sameKink * std::abs(to - from); };
   kinks.erase(std::unique(kinks.begin(), kinks.end(), areClose), kinks.end());
   CurveParts parts{name};
   for (std::size_t i = 1; i < kinks.size(); ++i) addStretch(curve, kinks[i - 1], kinks[i], parts);
@@ -192,7 +208,7 @@ Curve Curve::parametric(const std::string& name, const std::string& x, const std
     // A narrow notch could lie between all points at which an arc is fitted.
 
     for (const Spike& spike : findSpikes(parts.back(), {{low, high, 0, 0}})) {
-      for (const double widths : {-8, 0, 8})
+      for (const double widths : {-widthsOfNotch, 0.0, widthsOfNotch})
         kinks.push_back(std::clamp(
             spike.summit[Axis::X] + widths * (spike.upper[Axis::X] - spike.lower[Axis::X]), low,
             high));

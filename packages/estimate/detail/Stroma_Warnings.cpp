@@ -12,6 +12,20 @@
 namespace Stroma::detail {
 namespace {
 
+/// An error below this share of |u| is not worth a warning, nor a missed layer below the second. A
+/// fixed mesh draws one if its error is above the third.
+constexpr double harmlessError = 1e-10;
+constexpr double harmlessLayer = 1e-4;
+constexpr double coarseError = 1e-2;
+/// One cause outweighs another from this factor on.
+constexpr double outweighs = 10;
+/// A defect below this share of the largest may be only its pollution.
+constexpr double minorDefect = 0.01;
+/// Below this exponent, u has not settled to four digits at the least distance that a double can
+/// tell, the second share of the domain.
+constexpr double steepExponent = 0.24;
+constexpr double leastDistance = 1e-16;
+
 std::string listOf(const std::vector<Point>& points) {
   Names texts;
   for (const Point& point : points)
@@ -35,7 +49,8 @@ std::string describeRoughest(const Cells& cells, const std::vector<Indicator>& i
 
 void warnOfMesh(const Estimate& estimate, Result& result) {
   // A fixed mesh may be as coarse as it likes, but not blind to what matters most.
-  if (estimate.largestMiss() > std::max(10 * estimate.measured(), 1e-10 * estimate.scale))
+  if (estimate.largestMiss() >
+      std::max(outweighs * estimate.measured(), harmlessError * estimate.scale))
     result.converged = false;
 
   const Layout& layout = result.field.layout();
@@ -53,8 +68,8 @@ void warnOfMesh(const Estimate& estimate, Result& result) {
   maxOverRanks(layout.comm(), sizes);
   Names missed;
   for (std::size_t i = 0; i < boundaries.size(); ++i) {
-    if (sizes[2 * i] >
-        std::max({1e-4 * estimate.scale, 10 * sizes[2 * i + 1], estimate.defect / 100}))
+    if (sizes[2 * i] > std::max({harmlessLayer * estimate.scale, outweighs * sizes[2 * i + 1],
+                                 minorDefect * estimate.defect}))
       missed.push_back(boundaries[i]);
   }
   if (!missed.empty()) {
@@ -62,7 +77,7 @@ void warnOfMesh(const Estimate& estimate, Result& result) {
         fmt::format("the mesh misses a layer at these sides: {}. Use Mesh/Type Automatic, or rp or "
                     "hp with them among the Layer Sides.",
                     fmt::join(missed, ", ")));
-  } else if (!(estimate.relative() < 1e-2)) {
+  } else if (!(estimate.relative() < coarseError)) {
     result.warnings.push_back(
         fmt::format("the estimated error is {:.1e} of the largest |u|: a layer or the data are not "
                     "resolved. Refine the mesh or use Mesh/Type Automatic.",
@@ -95,13 +110,13 @@ void warnOfEstimate(const Estimate& estimate, Result& result) {
         "the solve behind the error estimate did not converge, so the estimate may be too low.");
   }
   const double error = estimate.relative() * estimate.scale;
-  if (estimate.levelRoundOff > std::max(error / 10, 1e-10 * estimate.scale)) {
+  if (estimate.levelRoundOff > std::max(error / outweighs, harmlessError * estimate.scale)) {
     result.warnings.push_back(fmt::format(
         "the problem is nearly singular: so little holds the level of u that round-off in the data "
         "limits it to about {:.0e} of the largest |u|.",
         estimate.levelRoundOff / estimate.scale));
   }
-  if (estimate.placement > std::max(error / 2, 1e-10 * estimate.scale)) {
+  if (estimate.placement > std::max(error / 2, harmlessError * estimate.scale)) {
     result.warnings.push_back(
         fmt::format("the domain lies so far from the origin that round-off in its coordinates "
                     "limits u to about {:.0e} of its largest value. Move it nearer.",
@@ -127,13 +142,14 @@ void warnOfEstimate(const Estimate& estimate, Result& result) {
         listOf(irregularities.pointsOf(Singularity::Cause::RobinStep))));
   }
   for (const Singularity& singularity : irregularities.singularities) {
-    if (singularity.cause != Singularity::Cause::Shape || singularity.exponent > 0.24) continue;
+    if (singularity.cause != Singularity::Cause::Shape || singularity.exponent > steepExponent)
+      continue;
     result.warnings.push_back(
         fmt::format("materials meet at {} so that u behaves like r^{:.2g} at a distance r. Its "
                     "gradient is infinite there, and u still differs from its value at that point "
                     "by {:.1g} of its range at 1e-16 of the domain's size.",
                     describe(singularity.corner.point), singularity.exponent,
-                    std::pow(1e-16, singularity.exponent)));
+                    std::pow(leastDistance, singularity.exponent)));
     break;
   }
   const std::vector<Point> jumps = irregularities.pointsOf(Singularity::Cause::DataJump);

@@ -8,6 +8,17 @@
 namespace Stroma::detail {
 namespace {
 
+/// Means that differ by less than this share do so by round-off.
+constexpr double roundOffInMean = 1e-13;
+/// Leaks are summed in so many parts along each axis, as a gain in one can hide a loss in another.
+/// Their borders are shifted a little, off the centres of a regular mesh.
+constexpr int partsAcross = 3;
+constexpr int partsInAll = partsAcross * partsAcross;
+constexpr double offGrid = 0.01;
+/// A supply is checked by Gauss rules with so many more points. One has an odd number more and one
+/// an even, so that a jump in the middle shows.
+constexpr std::array checkingPoints{3, 8};
+
 /// By how much ∫Lu may differ, if the coefficients are taken at the points of the source.
 double doubtOfCoefficients(const Form& form, const Element& element, const ConstView& u) {
   const Layout& layout = form.layout();
@@ -36,7 +47,7 @@ double doubtOfCoefficients(const Form& form, const Element& element, const Const
       means[k] = meanOf(values, *rules[k][Axis::X], *rules[k][Axis::Y]);
       largest = std::max(largest, largestMagnitude(values));
     }
-    return std::fmax(0, std::abs(means[0] - means[1]) - 1e-13 * largest);
+    return std::fmax(0, std::abs(means[0] - means[1]) - roundOffInMean * largest);
   };
   const auto gapIn = [&](const Input& input) {
     return varies(&input) ? gapOf([&](const Sites& sites) { return input.unchecked(sites); }) : 0;
@@ -62,33 +73,36 @@ double imbalance(const Form& form, const std::vector<Form::Audit>& audits) {
   const Layout& layout = form.layout();
   const Rectangle& bounds = layout.patchwork().bounds();
   const double size = std::min(lengthOf(Axis::X, bounds), lengthOf(Axis::Y, bounds));
-  // The leaks in 3 × 3 parts, as a gain in one can hide a loss in another. Then the leak that a
-  // mean error of 1 makes, and the same of an error that diffusion must even out.
-  std::vector<double> sums(11);
+  // The leaks of the parts; then the leak that a mean error of 1 makes, and the same of an error
+  // that diffusion must even out.
+  std::vector<double> sums(partsInAll + 2);
+  double& held = sums[partsInAll];
+  double& evened = sums[partsInAll + 1];
   for (const Element& element : layout.elements()) {
     const Planar centre = planar(layout.patchwork().pointAt(layout.cellOf(element).centre()));
-    const auto third = [](double position, double low, double high) {
-      return std::clamp(static_cast<int>(2.99 * (position - low) / (high - low)), 0, 2);
+    const auto partOf = [](double position, double low, double high) {
+      return std::clamp(static_cast<int>((partsAcross - offGrid) * (position - low) / (high - low)),
+                        0, partsAcross - 1);
     };
-    sums[3 * third(centre.real(), bounds.x0, bounds.x1) +
-         third(centre.imag(), bounds.y0, bounds.y1)] += audits[element.number].leak;
+    sums[partsAcross * partOf(centre.real(), bounds.x0, bounds.x1) +
+         partOf(centre.imag(), bounds.y0, bounds.y1)] += audits[element.number].leak;
     const ElementScales& scales = form.terms()[element].scales;
     // A flow carries off a leak as a reaction would.
-    sums[9] += scales.area * (scales.reaction + 2 * scales.speed() / layout.patchwork().diameter());
-    sums[10] += 2 * scales.area * scales.diffusion / std::pow(layout.patchwork().diameter(), 2);
+    held += scales.area * (scales.reaction + 2 * scales.speed() / layout.patchwork().diameter());
+    evened += 2 * scales.area * scales.diffusion / std::pow(layout.patchwork().diameter(), 2);
   }
   for (const Link& link : layout.links()) {
     const EdgeTerm& edge = form.terms()[link];
     // A wall conducts no better than the domain behind it.
     const double behind = std::max(edge.layerRate, 2 / size);
     if (link.isWall())
-      sums[9] += 2 * edge.halfLength * edge.diffusion *
-                 (edge.kind == EdgeTerm::Kind::Dirichlet ? behind : std::min(edge.robin, behind));
+      held += 2 * edge.halfLength * edge.diffusion *
+              (edge.kind == EdgeTerm::Kind::Dirichlet ? behind : std::min(edge.robin, behind));
   }
   sumOverRanks(layout.comm(), sums);
-  const auto leaks = entries(sums).head(9);
-  return std::max(!form.terms().pools().all().empty() ? 0 : std::abs(leaks.sum()) / sums[9],
-                  leaks.abs().sum() / std::max(sums[9], sums[10]));
+  const auto leaks = entries(sums).head(partsInAll);
+  return std::max(!form.terms().pools().all().empty() ? 0 : std::abs(leaks.sum()) / held,
+                  leaks.abs().sum() / std::max(held, evened));
 }
 
 std::array<double, 2> supplyOf(const Form& form, const Element& element, const Loads& loads,
@@ -124,7 +138,8 @@ std::array<double, 2> supplyOf(const Form& form, const Element& element, const L
 double doubtOf(const Form& form, const Element& element, const Loads& loads) {
   const auto supply = [&](int extra) { return supplyOf(form, element, loads, extra)[0]; };
   const double own = supply(0);
-  return (std::abs(supply(3) - own) + std::abs(supply(8) - own)) / 2;
+  return (std::abs(supply(checkingPoints[0]) - own) + std::abs(supply(checkingPoints[1]) - own)) /
+         2;
 }
 
 double samplingError(const Form& form, const Element& element, const Loads& loads,

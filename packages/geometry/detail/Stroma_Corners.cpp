@@ -49,7 +49,7 @@ void sortSectors(const Patchwork& patchwork, std::vector<Sector>& sectors) {
   }
   const auto turnTo = [&](const Sector& sector) {
     const double angle = angleBetween(start, sector.direction);
-    return angle < -1e-12 ? angle + 2 * M_PI : angle;
+    return angle < -straightWithin ? angle + 2 * M_PI : angle;
   };
   std::sort(sectors.begin(), sectors.end(),
             [&](const Sector& a, const Sector& b) { return turnTo(a) < turnTo(b); });
@@ -72,8 +72,9 @@ Place Ray::at(double share, const Rectangle& frame) const {
 
 bool Corner::isFlat() const {
   if (hasCusp) return false;
-  return walls.empty() ? places.size() == 4 && bend < 1e-9
-                       : places.size() == 2 && borders.empty() && std::abs(angle - M_PI) < 1e-9;
+  return walls.empty()
+             ? places.size() == 4 && bend < straightWithin
+             : places.size() == 2 && borders.empty() && std::abs(angle - M_PI) < straightWithin;
 }
 
 std::vector<Corner> cornersOf(const Patchwork& patchwork, const std::vector<int>& kinds) {

@@ -6,6 +6,9 @@
 
 namespace Stroma::detail {
 
+/// Lines that meet within this of a straight angle, in radians, miss it by round-off.
+inline constexpr double straightWithin = 1e-9;
+
 /// A side of a patch, from one of its ends.
 struct Ray {
   /// The place at this share of the side's length.

@@ -12,6 +12,11 @@
 namespace Stroma::detail {
 namespace {
 
+/// The depths of the two needles of a fixed mesh, over τ. Two follow a layer along a curve better
+/// than one does.
+constexpr double outerNeedle = 1.5;
+constexpr double innerNeedle = 0.45;
+
 std::vector<Cell> uniformCells(const Patchwork& patchwork, const MeshOptions& options) {
   const int count = options.elements[Axis::X];
   if (1.0 * count * count * static_cast<double>(patchwork.patches().size()) > limits::listedCells)
@@ -88,7 +93,7 @@ Mesh patchMesh(const MeshOptions& options, const std::shared_ptr<const Patchwork
                     : 0;
   };
   const auto needlesOf = [&](double tau) {
-    return Bands{{1.5 * tau, options.degree}, {0.45 * tau, options.degree}};
+    return Bands{{outerNeedle * tau, options.degree}, {innerNeedle * tau, options.degree}};
   };
   for (const PatchLine& line : layerLinesOf(*patchwork, kinds)) {
     if (const double tau = tauAt(line.patch, line.side); tau > 0)
@@ -106,8 +111,8 @@ Mesh patchMesh(const MeshOptions& options, const std::shared_ptr<const Patchwork
                              boundaryOf(corner.walls.front()) != boundaryOf(corner.walls.back());
     if (tau == 0 || (corner.isFlat() && !changesName)) continue;
     Bands bands = needlesOf(tau * boxWidening(corner.sharpest));
-    const bool isSmooth = corner.walls.empty() ? corner.bend < 1e-9
-                                               : std::abs(corner.angle - M_PI) < 1e-9 &&
+    const bool isSmooth = corner.walls.empty() ? corner.bend < straightWithin
+                                               : std::abs(corner.angle - M_PI) < straightWithin &&
                                                      corner.borders.empty() && !changesName;
     for (int level = 0; options.type == MeshType::HP && !isSmooth && level < options.levels;
          ++level)

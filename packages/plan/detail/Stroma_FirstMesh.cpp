@@ -32,6 +32,8 @@ constexpr double rateOfData = 10;
 /// vary by the second factor along one.
 constexpr double frameShare = 1;
 constexpr double largestTaper = 3;
+/// For each factor e of that, a needle needs this share more degree.
+constexpr double degreeOfTaper = 0.5;
 
 /// A wall that turns by less at a vertex is straight there.
 constexpr double slightTurn = 1e-3;
@@ -143,8 +145,8 @@ class Planner {
     // Where the patch is thicker, so is the needle; and the layer then varies along it.
     for (Band& band : bands)
       band.degree = std::min(
-          highestPlanned,
-          band.degree + static_cast<int>(std::lround(0.5 * band.degree * std::log(most / least))));
+          highestPlanned, band.degree + static_cast<int>(std::lround(degreeOfTaper * band.degree *
+                                                                     std::log(most / least))));
     int along = 2;
     if (most > (1 + accuracy) * least) {
       const double centre = (most + least) / (most - least);

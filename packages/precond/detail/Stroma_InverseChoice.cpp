@@ -9,19 +9,57 @@
 #include "detail/Stroma_Partitions.hpp"
 
 namespace Stroma::detail {
+namespace {
+
+// On a product mesh, costs are in steps with Element.
+
+/// Its steps are a few, and more with the square of the number of elements within the distance over
+/// which the equation couples. Without a reaction that is the domain's length over the third.
+constexpr double fewestElementSteps = 40;
+constexpr double stepsOfCrowding = 75;
+constexpr double reachesInDomain = 7.8;
+/// Tensor takes so many steps, which double in cost at so many modes along the two axes, after an
+/// eigenproblem on each.
+constexpr double tensorSteps = 50;
+constexpr double modesOfDoubling = 150;
+constexpr double costOfEigenproblem = 0.04;
+/// Skeleton costs this much for each mode of an element, and the second for each mode across the
+/// mesh. It loses digits where widths differ by more than the third.
+constexpr double costOfElementMode = 25;
+constexpr double costOfFrontMode = 3;
+constexpr double widestSpread = 1e4;
+/// The fit is rough. So Element is taken up to the first cost, and up to the second only if it
+/// gains the third factor.
+constexpr double fewSteps = 80;
+constexpr double manySteps = 1000;
+constexpr double gainOfElement = 3;
+
+// On a local mesh, costs are in operations.
+
+/// Condensing an element costs as if it had so many more unknowns, and a step as if it had the
+/// second number more modes each way.
+constexpr double unknownsOfFaces = 150;
+constexpr double modesOfOverhead = 20;
+/// The faces of the elements that Cluster leaves out cost this times their number to the power 1.5.
+/// They count with at most the second number of modes.
+constexpr double costOfFaces = 60;
+constexpr double modesOfFace = 6;
+/// Cluster condenses at this much more cost, and its steps amount to the second.
+constexpr double clusterOverhead = 1.5;
+constexpr double costOfClusterSteps = 3000;
+
+}  // namespace
 
 InverseType quickestOnProduct(const Mesh& mesh, double layerWidth) {
-  // Costs are in steps with Element. Its steps grow with the square of the number of elements
-  // within the distance over which the equation couples; one thin element between wide ones does no
-  // harm. Tensor takes about 50, each dearer by the modes along the axes, after an eigenproblem on
-  // each axis. Skeleton's fronts are as wide as the mesh's shorter axis.
+  // One thin element between wide ones does Element no harm.
   double crowding = 0;
   double thinnest = HUGE_VAL;
   double widest = 0;
   PerAxis<double> modes;
   for (const Axis axis : allAxes) {
     const Partition& partition = mesh[axis];
-    const double reach = 1 / std::hypot(1 / layerWidth, 7.8 / lengthOf(axis, mesh.domain()));
+    const double reach =
+        1 / std::hypot(1 / layerWidth, reachesInDomain / lengthOf(axis, mesh.domain()));
     for (std::size_t i = 0; i < partition.size(); ++i) {
       if (i > 0)
         crowding =
@@ -32,13 +70,17 @@ InverseType quickestOnProduct(const Mesh& mesh, double layerWidth) {
     modes[axis] = static_cast<double>(modesOf(partition));
   }
   const auto [shorter, longer] = std::minmax(modes[Axis::X], modes[Axis::Y]);
-  const double element = 40 + 75 * crowding * crowding;
-  const double tensor = 50 * (1 + (shorter + longer) / 150) + 0.04 * longer * longer / shorter;
+  const double element = fewestElementSteps + stepsOfCrowding * crowding * crowding;
+  const double tensor = tensorSteps * (1 + (shorter + longer) / modesOfDoubling) +
+                        costOfEigenproblem * longer * longer / shorter;
   const double skeleton =
-      widest < 1e4 * thinnest ? 25 * mesh.cells().mostModes() + 3 * shorter : HUGE_VAL;
-  // The fit is rough, so many steps are risked only for a large gain.
+      widest < widestSpread * thinnest
+          ? costOfElementMode * mesh.cells().mostModes() + costOfFrontMode * shorter
+          : HUGE_VAL;
+
   const double rival = std::min(tensor, skeleton);
-  if (element <= 80 || (element <= 1000 && 3 * element < rival)) return InverseType::Element;
+  if (element <= fewSteps || (element <= manySteps && gainOfElement * element < rival))
+    return InverseType::Element;
   return tensor <= skeleton ? InverseType::Tensor : InverseType::Skeleton;
 }
 
@@ -58,18 +100,19 @@ InverseType quickestInverse(const Form& form) {
 }
 
 void Workload::add(double size, bool isCrowded) {
-  const double cost = size * size * (size + 150);
+  const double cost = size * size * (size + unknownsOfFaces);
   sums[0] += cost;
   sums[1] += isCrowded ? cost : 0;
-  sums[2] += size * (std::sqrt(size) + 20);
-  sums[3] += isCrowded ? 0 : 4 * std::min(size, 36.0);
+  sums[2] += size * (std::sqrt(size) + modesOfOverhead);
+  sums[3] += isCrowded ? 0 : 4 * std::min(size, modesOfFace * modesOfFace);
 }
 
 InverseType Workload::quickest(const Coefficients& coefficients) const {
   if (coefficients.flows() || coefficients.isNonlinear()) return InverseType::Skeleton;
   if (sums[1] == 0) return InverseType::Element;
-  const double skeleton = sums[0] + 60 * std::pow(sums[3], 1.5);
-  return skeleton < 1.5 * sums[1] + 3000 * sums[2] ? InverseType::Skeleton : InverseType::Cluster;
+  const double skeleton = sums[0] + costOfFaces * std::pow(sums[3], 1.5);
+  return skeleton < clusterOverhead * sums[1] + costOfClusterSteps * sums[2] ? InverseType::Skeleton
+                                                                             : InverseType::Cluster;
 }
 
 }  // namespace Stroma::detail

@@ -60,7 +60,7 @@ void InverseOptions::setType(const std::string& parameter, const std::string& na
 }
 
 void InverseOptions::resolve(const Form& form) {
-  requireFit(type, form.layout().mesh().isProduct() && form.coefficients().isClassic);
+  requireFit(type, suitsTensor(form.coefficients(), form.layout().mesh()));
   if (type == InverseType::Automatic) type = quickestInverse(form);
 }
 

@@ -15,6 +15,11 @@
 namespace Stroma::detail {
 namespace {
 
+/// An element is crowded if its half-widths are below so many widths of the layer: the smaller, and
+/// the larger.
+constexpr double crowdedAcross = 2;
+constexpr double crowdedAlong = 30;
+
 /// Equal for two elements whose matrices are equal; nothing for one that is like no other.
 std::optional<std::vector<std::uintptr_t>> shapeOf(const Form& form, const Element& element,
                                                    const std::vector<bool>& isCoupled) {
@@ -184,8 +189,9 @@ std::unique_ptr<Inverse> condensed(const Form& form, const std::vector<bool>& is
 bool isCrowded(const ElementScales& scales) {
   const double layer = std::sqrt(scales.diffusion / scales.reaction);
   const bool flows = scales.transport[Axis::X] + scales.transport[Axis::Y] > scales.reaction;
-  return flows || (std::min(scales.halfWidth[Axis::X], scales.halfWidth[Axis::Y]) < 2 * layer &&
-                   scales.size() < 30 * layer);
+  return flows ||
+         (std::min(scales.halfWidth[Axis::X], scales.halfWidth[Axis::Y]) < crowdedAcross * layer &&
+          scales.size() < crowdedAlong * layer);
 }
 
 std::unique_ptr<Inverse> makeElementInverse(const Form& form) {

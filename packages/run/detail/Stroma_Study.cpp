@@ -162,7 +162,7 @@ Study::Study(const Entries& deck) : base(deck.source()) {
 
   for (const Run& run : runs) {
     auto place = swept.begin();
-    for (const Analysis& setting : run.settings) {
+    for (const Setting& setting : run.settings) {
       const auto known = std::find(swept.begin(), swept.end(), setting.name);
       place = (known == swept.end() ? swept.insert(place, setting.name) : known) + 1;
     }

@@ -10,16 +10,16 @@ namespace Stroma::detail {
 /// The Study list of a deck, unfolded into runs. doc/studies.md describes it.
 struct Study {
   /// A swept parameter, or "Case", with its value in one run.
-  struct Analysis {
+  struct Setting {
     std::string name;
     std::string value;
-    bool operator==(const Analysis& other) const {
+    bool operator==(const Setting& other) const {
       return name == other.name && value == other.value;
     }
   };
 
   struct Run {
-    std::vector<Analysis> settings;  ///< from the slowest to the fastest
+    std::vector<Setting> settings;  ///< from the slowest to the fastest
     std::vector<Entry> overrides;
   };
 

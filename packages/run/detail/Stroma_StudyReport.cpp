@@ -56,7 +56,7 @@ std::string shortName(const std::string& path) {
   return path == "Problem/Epsilon" ? "eps" : path.substr(path.rfind('/') + 1);
 }
 
-std::string labelOf(const Study::Analysis& setting) {
+std::string labelOf(const Study::Setting& setting) {
   return setting.name == "Case" ? setting.value : shortName(setting.name) + " = " + setting.value;
 }
 

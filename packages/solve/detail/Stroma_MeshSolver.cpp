@@ -19,6 +19,16 @@
 namespace Stroma::detail {
 namespace {
 
+/// Without Tensor's eigenproblems, the Galerkin guess pays up to so many modes along an axis, and
+/// the second times those of a square mesh.
+constexpr double longestGuessedAxis = 400;
+constexpr double guessedAspect = 1.5;
+/// Below this tolerance its round-off shows, and so many steps take that out. Below the second
+/// Tensor restarts early.
+constexpr double roundOffInGuess = 1e-11;
+constexpr int smoothingSteps = 4;
+constexpr double driftingTolerance = 1e-10;
+
 /// The true residual may exceed the tolerance by this factor before a restart is worth its cost.
 constexpr double drift = 10;
 
@@ -100,17 +110,17 @@ std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads, const Fiel
       findName(options_.preconditioner, {"Automatic"}) &&
       (krylov_->preconditionerName() == "Tensor" ||
        (static_cast<double>(std::max(modesOf(mesh[Axis::X]), modesOf(mesh[Axis::Y]))) <
-        std::min(400.0, 1.5 * std::sqrt(mesh.unknowns()))));
+        std::min(longestGuessedAxis, guessedAspect * std::sqrt(mesh.unknowns()))));
   if (repays && !galerkin_) galerkin_ = Galerkin::of(krylov_->form());
   if (!galerkin_) return std::vector<double>(layout_->localSize());
   std::vector<double> x = galerkin_->solve(loads);
-  if (options_.tolerance < 1e-11) result.iterations += smooth(loads, x);
+  if (options_.tolerance < roundOffInGuess) result.iterations += smooth(loads, x);
   return x;
 }
 
 // Transforms of whole axes leave round-off in the upper modes, and derivatives amplify it.
 int MeshSolver::smooth(const ProjectedLoads& loads, std::vector<double>& x) {
-  const int steps = std::min(4, options_.maximumIterations);
+  const int steps = std::min(smoothingSteps, options_.maximumIterations);
   const bool hasElement = krylov_->preconditionerName() == "Element";
   if (!hasElement && !smoother_) {
     SolverOptions options;
@@ -192,8 +202,8 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
       }
       previous = size;
     }
-    const bool stopsEarly =
-        isFirst && scale == 0 && result.preconditioner == "Tensor" && options_.tolerance < 1e-10;
+    const bool stopsEarly = isFirst && scale == 0 && result.preconditioner == "Tensor" &&
+                            options_.tolerance < driftingTolerance;
     last = krylov_->correct(r, {stopsEarly ? earlyTolerance : options_.tolerance, scale,
                                 options_.maximumIterations - result.iterations, observer});
     // A start that needs no step was judged by its true residual.

@@ -13,6 +13,9 @@
 namespace Stroma::detail {
 namespace {
 
+/// With this factor, a pin costs about what the smoothest other mode does.
+constexpr double pinStiffness = 100;
+
 void requireFit(const Patchwork& problem, const Cells& mesh, Functional functional) {
   for (const Side side : allSides) {
     if (problem.isRectangle() && mesh.patchwork().isRectangle() &&
@@ -40,8 +43,7 @@ TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Fun
     : coefficients_(coefficients),
       layout_(layout),
       functional_(functional),
-      isWeighted_(functional == Functional::Scaled &&
-                  !(layout.mesh().isProduct() && coefficients.isClassic)),
+      isWeighted_(functional == Functional::Scaled && !suitsTensor(coefficients, layout.mesh())),
       state_(state),
       edges_(layout.links().size()),
       leastRobin_(coefficients.walls.size(), HUGE_VAL),
@@ -212,9 +214,9 @@ void TermTable::holdLevel() {
   for (const Pool& pool : pools_.all()) {
     const Element* element = layout_.find(pool.pinned);
     if (element == nullptr) continue;
-    // About what the smoothest other mode costs.
+
     InteriorTerm& term = interiors_[element->number];
-    term.pin = 100 * pool.stiffness * term.scales.diffusion /
+    term.pin = pinStiffness * pool.stiffness * term.scales.diffusion /
                std::pow(layout_.patchwork().diameter(), 2) / term.scales.mu;
   }
 }

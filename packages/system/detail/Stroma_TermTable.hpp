@@ -15,6 +15,12 @@
 
 namespace Stroma::detail {
 
+/// Whether the problem is classic and the mesh a product. The functional then has the plain
+/// weights.
+inline bool suitsTensor(const Coefficients& coefficients, const Mesh& mesh) {
+  return coefficients.isClassic && mesh.isProduct();
+}
+
 /// The terms of this rank's elements and faces. Those of the same shape share their matrices.
 class TermTable {
  public:

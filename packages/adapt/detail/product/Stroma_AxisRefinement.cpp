@@ -3,19 +3,50 @@
 #include <algorithm>
 #include <cmath>
 
+#include "detail/Stroma_Bands.hpp"
 #include "detail/Stroma_Layers.hpp"
 #include "detail/Stroma_Partitions.hpp"
 
 namespace Stroma::detail {
 namespace {
 
+/// The ratio of successive intervals towards a singular point. Each gains about a decade, so an
+/// error that must fall by more than the second factor gets two.
 constexpr double grading = 0.25;
+constexpr double gainOfTwoLevels = 100;
+/// Below the first degree the modes are too few to judge. Round-off grows like W⁴, which sets the
+/// second.
 constexpr int lowestOnAxis = 6;
-constexpr int highestOnAxis = 24;  // round-off grows like W⁴
+constexpr int highestOnAxis = 24;
 constexpr int largestRaiseOnAxis = 6;
-constexpr double slowDecayOnAxis = 0.6;  // above it, a split gains more than degrees do
-
-constexpr double leastShare = 0.01;  ///< see Aim
+/// Where modes fall more slowly than the first, a split gains more than degrees do. No decay is
+/// trusted to be faster than the second.
+constexpr double slowDecayOnAxis = 0.6;
+constexpr double fastDecayOnAxis = 0.05;
+/// See Aim.
+constexpr double leastShare = 0.01;
+/// A tail this far below a neighbour's, or the second below a defect nearby, may show only their
+/// pollution.
+constexpr double pollutionByTail = 10;
+constexpr double pollutionByDefect = 3;
+/// A defect this far above the tails beside it is something that the polynomials cannot see. In a
+/// narrow interval it must exceed all tails by the second factor.
+constexpr double defectOverNearTail = 30;
+constexpr double defectOverAnyTail = 10;
+/// A needle is this many widths deeper than the defect needs to decay, and must leave an interval
+/// the second times as wide. Its degree rises with its depth, up to the last.
+constexpr double spareWidthsOnAxis = 3;
+constexpr double roomForNeedle = 4;
+constexpr double degreesPerWidth = 0.6;
+constexpr int highestInNeedle = 14;
+/// An end is seen from this share of its position inside, as a may jump there.
+constexpr double insideEnd = 1e-14;
+/// No cut is made within this share of a strip's width from its edge.
+constexpr double sameEdge = 1e-3;
+/// An interval follows a front if it is narrower than this share of its distance from all planned
+/// lines. So many along each axis show a curved one.
+constexpr double adriftShare = 0.4;
+constexpr int intervalsOfFront = 8;
 
 /// Decides for each interval of one axis: a needle, levels, halves, a higher degree, or nothing.
 /// An indicator far below its neighbour's is left for later, as it may show only that one's
@@ -47,8 +78,9 @@ class AxisRefiner {
     Partition result;
     for (int i = 0; i < count; ++i) {
       const double pollution =
-          std::max({tail(i - 1) / 10, tail(i + 1) / 10, isSplit(i - 1) ? defect(i) / 3 : 0,
-                    isSplit(i + 1) ? defect(i + 1) / 3 : 0});
+          std::max({tail(i - 1) / pollutionByTail, tail(i + 1) / pollutionByTail,
+                    isSplit(i - 1) ? defect(i) / pollutionByDefect : 0,
+                    isSplit(i + 1) ? defect(i + 1) / pollutionByDefect : 0});
       append(result, isSplit(i) || tail(i) < pollution ? pieces[i]
                                                        : resolved(partition[i], smoothness_[i]));
     }
@@ -70,24 +102,28 @@ class AxisRefiner {
     for (const bool upperEnd : {false, true}) {
       const int point = upperEnd ? i + 1 : i;
       const double size = defect(point);
-      if (size <= std::max({aim_.threshold, aim_.largestTail[other(axis_)], 30 * tail(point - 1),
-                            30 * tail(point), defect(point - 1) / 3, defect(point + 1) / 3})) {
+      if (size <= std::max({aim_.threshold, aim_.largestTail[other(axis_)],
+                            defectOverNearTail * std::max(tail(point - 1), tail(point)),
+                            std::max(defect(point - 1), defect(point + 1)) / pollutionByDefect})) {
         continue;
       }
-      const double decayLengths = aim_.excess(size) + 3;
+      const double decayLengths = aim_.excess(size) + spareWidthsOnAxis;
       const Coordinate end = upperEnd ? interval.upper : interval.lower;
-      // Just inside the interval, as a may jump at its end.
-      const double inset = std::min(1e-14 * std::abs(end.anchor), interval.width / 2);
+
+      const double inset = std::min(insideEnd * std::abs(end.anchor), interval.width / 2);
       const double layer = layerWidth(coefficients_, *coefficients_.domain,
                                       {0, upperEnd ? upperSide(axis_) : lowerSide(axis_),
                                        shifted(end, upperEnd ? -inset : inset)});
       const double width = decayLengths * layer;
       Partition cut{pieces.back()};
-      if (interval.width > std::max(4 * width, layer * interval.degree * interval.degree)) {
+      if (interval.width >
+          std::max(roomForNeedle * width, layer * interval.degree * interval.degree)) {
         cut = splitFromEnd(pieces.back(), upperEnd, {width});
         (upperEnd ? cut.back() : cut.front()).degree =
-            std::clamp(static_cast<int>(3 + 0.6 * decayLengths), lowestOnAxis, 14);
-      } else if (size > 10 * std::max(aim_.largestTail[Axis::X], aim_.largestTail[Axis::Y])) {
+            std::clamp(static_cast<int>(lowestPlanned + degreesPerWidth * decayLengths),
+                       lowestOnAxis, highestInNeedle);
+      } else if (size > defectOverAnyTail *
+                            std::max(aim_.largestTail[Axis::X], aim_.largestTail[Axis::Y])) {
         cut = graded(pieces.back(), upperEnd,
                      isAtJump(end) ? levelsAtJump(pieces.back()) : levelsFor(size));
       }
@@ -101,8 +137,9 @@ class AxisRefiner {
     const double error = aim_.amplification * smoothness.tail;
     if (error <= aim_.threshold) return {interval};
     if (smoothness.decay(interval.degree) < slowDecayOnAxis && interval.degree < highestOnAxis) {
-      const double needed = std::ceil(aim_.excess(error) /
-                                      -std::log(std::max(smoothness.decay(interval.degree), 0.05)));
+      const double needed =
+          std::ceil(aim_.excess(error) /
+                    -std::log(std::max(smoothness.decay(interval.degree), fastDecayOnAxis)));
       interval.degree =
           std::min(interval.degree + std::clamp(static_cast<int>(needed), 2, largestRaiseOnAxis),
                    highestOnAxis);
@@ -113,8 +150,9 @@ class AxisRefiner {
                            : splitEvenly(interval, 2);
   }
 
-  /// Each level gains about a decade at a corner.
-  int levelsFor(double error) const { return aim_.excess(error) > std::log(100.0) ? 2 : 1; }
+  int levelsFor(double error) const {
+    return aim_.excess(error) > std::log(gainOfTwoLevels) ? 2 : 1;
+  }
 
   bool isAtJump(Coordinate end) const {
     const std::vector<Point> jumps =
@@ -161,7 +199,7 @@ void cutAround(double low, double high, Partition& partition) {
   for (double gap = 0; gap < length; gap = std::max(gap / grading, high - low)) {
     for (const double position : {low - gap, high + gap}) {
       const int i = locate(partition, position);
-      const double room = gap > 0 ? gap / 2 : 1e-3 * (high - low);
+      const double room = gap > 0 ? gap / 2 : sameEdge * (high - low);
       if (position - partition[i].lower <= room || partition[i].upper - position <= room) continue;
       const Interval whole = partition[i];
       partition[i] = {position, whole.upper, whole.upper - position, whole.degree};
@@ -199,9 +237,9 @@ bool chasesFront(const Mesh& mesh, const Mesh& start) {
     const auto isAdrift = [&](const Interval& interval) {
       const Interval& around = start[axis][locate(start[axis], interval.at(0))];
       return interval.width <
-             0.4 * std::min(interval.lower - around.lower, around.upper - interval.upper);
+             adriftShare * std::min(interval.lower - around.lower, around.upper - interval.upper);
     };
-    return std::count_if(mesh[axis].begin(), mesh[axis].end(), isAdrift) >= 8;
+    return std::count_if(mesh[axis].begin(), mesh[axis].end(), isAdrift) >= intervalsOfFront;
   });
 }
 

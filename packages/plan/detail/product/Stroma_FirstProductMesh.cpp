@@ -10,6 +10,9 @@
 namespace Stroma::detail {
 namespace {
 
+/// Of a mesh that knows nothing but its lines.
+constexpr int startingDegree = 8;
+
 /// Where layers are thinner than this share of a corner, but too low for needles, so is its
 /// singularity.
 constexpr double thinLayer = 1e-2;
@@ -195,7 +198,7 @@ Mesh startingMesh(const Coefficients& coefficients, const Loads& loads,
   const Rectangle& domain = coefficients.domain->frame();
   MeshOptions start;
   start.type = MeshType::P;
-  start.degree = 8;
+  start.degree = startingDegree;
   for (const Axis axis : allAxes) {
     std::vector<double> known = options.breakpoints[axis];
     for (const Side side : sidesAcross(axis)) known.push_back(positionOf(side, domain));
