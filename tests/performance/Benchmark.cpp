@@ -61,6 +61,8 @@ int main(int argc, char** argv) try {
     againstIfpack2(comm);
   } else if (part == "kernels") {
     kernelRates(comm);
+  } else if (part == "mumps") {
+    againstMumps(comm);
   } else if (part == "size") {
     growthWithSize(comm, std::stod(words.at(2)), std::stoi(words.at(3)));
   } else if (part == "ranks") {

@@ -17,6 +17,7 @@ void ifpack2OnDisk(const Comm& comm);
 void meshFile(const Comm& comm, const std::string& file);
 void againstIfpack2(const Comm& comm);
 void kernelRates(const Comm& comm);
+void againstMumps(const Comm& comm);
 void growthWithSize(const Comm& comm, double epsilon, int elements);
 void twoRanks(const Comm& comm);
 void traffic(const Comm& comm);

@@ -7,6 +7,7 @@
 #include "Peer.hpp"
 #include "Stroma_Preconditioner.hpp"
 #include "detail/Stroma_Condensation.hpp"
+#include "detail/Stroma_Inverse.hpp"
 
 namespace Stroma::benchmark {
 namespace {
@@ -110,4 +111,24 @@ void kernelRates(const Comm& comm) {
   }
   mappedRates(comm, dgemm);
 }
+void againstMumps(const Comm& comm) {
+  fmt::print("Skeleton's set-up and one step, with our fronts and with MUMPS alone\n");
+  for (const std::string name : {"l_shape", "bracket", "two_materials", "hartmann_duct"}) {
+    const Deck deck(STROMA_SOURCE_DIR "/inputs/" + name + ".yaml", comm);
+    const Operator op(deck.problem(), solve(deck.problem(), comm, deck.options()).field.mesh(),
+                      comm);
+    std::vector<double> x(op.form()->layout().localSize(), 1);
+    const auto secondsWith = [&](bool isMumps) {
+      return median(5, [&] {
+        return secondsOf(
+            [&] { detail::makeSkeletonInverse(*op.form(), isMumps)->apply(x.data(), x.data()); });
+      });
+    };
+    const double ours = secondsWith(false);
+    const double mumps = secondsWith(true);
+    fmt::print("  {:14} {:6} unknowns: {:5.0f} ms and {:5.0f} ms, ratio {:.1f}\n", name,
+               op.mesh().unknowns(), 1e3 * ours, 1e3 * mumps, mumps / ours);
+  }
+}
+
 }  // namespace Stroma::benchmark

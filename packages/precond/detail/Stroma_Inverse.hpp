@@ -30,7 +30,8 @@ std::unique_ptr<Inverse> makeElementInverse(const Form& form);
 std::unique_ptr<Inverse> makeExactElementInverse(const Form& form);
 
 /// All of A: the elements by Cholesky, then a sparse system on the faces.
-std::unique_ptr<Inverse> makeSkeletonInverse(const Form& form);
+/// If `sharesAllFaces`, the solver for those that ranks share takes them all, as a comparison.
+std::unique_ptr<Inverse> makeSkeletonInverse(const Form& form, bool sharesAllFaces = false);
 
 /// Skeleton on the crowded elements, and Element on the rest.
 std::unique_ptr<Inverse> makeClusterInverse(const Form& form);

@@ -44,7 +44,7 @@ class CondensedInverse : public Inverse {
  public:
   /// The elements that are not chosen get the Element preconditioner.
   CondensedInverse(const Form& form, const std::vector<bool>& isChosen, std::vector<bool> isCoupled,
-                   double boost)
+                   bool sharesAllFaces, double boost)
       : layout_(form.layout()),
         isCoupled_(std::move(isCoupled)),
         firstOf_(isCoupled_.size()),
@@ -57,7 +57,7 @@ class CondensedInverse : public Inverse {
     for (const Element& element : layout_.elements()) {
       if (isChosen[element.number]) chosen.push_back(&element);
     }
-    BlockMatrix matrix = faceSystem(chosen);
+    BlockMatrix matrix = faceSystem(chosen, sharesAllFaces);
     onFaces_.resize(matrix.starts.back());
 
     Condenser condenser(form, isCoupled_);
@@ -112,7 +112,7 @@ class CondensedInverse : public Inverse {
   }
 
   /// A block for each coupled face, and a piece for each element.
-  BlockMatrix faceSystem(const std::vector<const Element*>& chosen) {
+  BlockMatrix faceSystem(const std::vector<const Element*>& chosen, bool sharesAll) {
     // Both ranks at a face know it by its first element, and its place among that one's faces.
     std::vector<long long> own;
     for (const Element& element : layout_.elements()) {
@@ -126,8 +126,9 @@ class CondensedInverse : public Inverse {
       std::vector<int>& blocks = matrix.pieces.emplace_back();
       for (const Link& link : layout_.linksOf(*element)) {
         if (!isCoupled_[link.number]) continue;
-        const long long key = link.partner != none ? BlockMatrix::unshared
-                                                   : (link.isFirst ? own : across)[link.number];
+        const long long key = link.partner != none && !sharesAll
+                                  ? BlockMatrix::unshared
+                                  : (link.isFirst ? own : across)[link.number];
         const bool isKnown = link.partner != none && link.partner < link.number;
         blocks.push_back(blockOf[link.number] = isKnown ? blockOf[link.partner]
                                                         : matrix.addBlock(2 * link.modes, key));
@@ -170,7 +171,7 @@ class CondensedInverse : public Inverse {
 };
 
 std::unique_ptr<Inverse> condensed(const Form& form, const std::vector<bool>& isChosen,
-                                   bool couples) {
+                                   bool couples, bool sharesAllFaces = false) {
   const Layout& layout = form.layout();
   std::vector<double> own;
   for (const Element& element : layout.elements())
@@ -180,7 +181,7 @@ std::unique_ptr<Inverse> condensed(const Form& form, const std::vector<bool>& is
   for (const Link& link : layout.links())
     isCoupled.push_back(couples && !link.isWall() && own[link.number] * across[link.number] == 1);
   return withHeavierDiagonals([&](double boost) {
-    return std::make_unique<CondensedInverse>(form, isChosen, isCoupled, boost);
+    return std::make_unique<CondensedInverse>(form, isChosen, isCoupled, sharesAllFaces, boost);
   });
 }
 
@@ -206,8 +207,8 @@ std::unique_ptr<Inverse> makeExactElementInverse(const Form& form) {
   return condensed(form, std::vector(form.layout().elements().size(), true), false);
 }
 
-std::unique_ptr<Inverse> makeSkeletonInverse(const Form& form) {
-  return condensed(form, std::vector(form.layout().elements().size(), true), true);
+std::unique_ptr<Inverse> makeSkeletonInverse(const Form& form, bool sharesAllFaces) {
+  return condensed(form, std::vector(form.layout().elements().size(), true), true, sharesAllFaces);
 }
 
 std::unique_ptr<Inverse> makeClusterInverse(const Form& form) {

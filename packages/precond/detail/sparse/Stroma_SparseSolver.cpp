@@ -51,9 +51,9 @@ SparseSolver::SparseSolver(const Comm& comm, const BlockMatrix& matrix) {
     }
   });
   if (maxOverRanks(comm, own_ ? 0 : 1) > 0) throw Indefinite("the sparse system");
-  if (comm->getSize() == 1) return;
 
   const std::map<long long, int> firsts = numberSharedBlocks(comm, matrix);
+  if (firsts.empty()) return;
   const auto addNumbers = [&](int block, std::vector<int>& numbers) {
     for (int i = 0; i < matrix.sizeOf(block); ++i)
       numbers.push_back(firsts.at(matrix.keys[block]) + i);
