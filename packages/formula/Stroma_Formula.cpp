@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "detail/Stroma_Algebra.hpp"
 #include "detail/Stroma_Expression.hpp"
 #include "detail/Stroma_FormulaParser.hpp"
 
@@ -9,6 +10,10 @@ namespace Stroma {
 
 Formula::Formula(const std::string& text, const Constants& constants)
     : Formula(detail::parseFormula(text, constants)) {}
+
+Formula::Formula(const std::string& text, const Constants& constants,
+                 const std::vector<std::string>& fields)
+    : Formula(detail::parseFormula(text, constants, {fields, true})) {}
 
 Formula::Formula(detail::Expression expression)
     : expression_(std::make_shared<const detail::Expression>(std::move(expression))) {}
@@ -27,10 +32,6 @@ Formula Formula::derivative(Axis axis) const {
   return Formula(detail::differentiate(*expression_, axis));
 }
 
-std::optional<double> Formula::constant() const {
-  const detail::Node& root = expression_->nodes().back();
-  if (!root.isConstant()) return std::nullopt;
-  return static_cast<double>(root.affine.constant);
-}
+std::optional<double> Formula::constant() const { return detail::constantOf(*expression_); }
 
 }  // namespace Stroma

@@ -27,6 +27,12 @@ class Formula {
   /// other.
   explicit Formula(const std::string& text, const Constants& constants = {});
 
+  /// A term of an equation. It may also use these fields, their slopes such as `dx(A)`, and the
+  /// time `t`,
+  /// unless a constant has the name. A Problem without `fields` has the one field `u`.
+  Formula(const std::string& text, const Constants& constants,
+          const std::vector<std::string>& fields);
+
   double operator()(Coordinate x, Coordinate y) const;
 
   /// Fills `values` on the grid xs × ys. What depends on one variable is computed once a line.
@@ -34,14 +40,14 @@ class Formula {
 
   Formula derivative(Axis axis) const;
 
-  /// The value, if the formula depends on neither x nor y.
+  /// The value, if the formula depends on nothing.
   std::optional<double> constant() const;
 
- private:
-  friend class Function;
-  friend class NonlinearReaction;
+  /// For Stroma's own packages.
   explicit Formula(detail::Expression expression);
+  const detail::Expression& expression() const { return *expression_; }
 
+ private:
   std::shared_ptr<const detail::Expression> expression_;
 };
 

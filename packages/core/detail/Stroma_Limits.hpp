@@ -21,6 +21,8 @@ inline constexpr std::size_t addedSegments =
     20000;  // that meshing may cut from the curves, beyond ten for each
 inline constexpr std::size_t tableBytes = 16 << 20;
 
+inline constexpr std::size_t fields = 16;
+
 inline constexpr int smallestDegree = 2;
 inline constexpr int largestDegree = 64;
 inline constexpr int levels = 30;

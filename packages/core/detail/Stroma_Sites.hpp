@@ -3,6 +3,7 @@
 #include <cstddef>
 
 #include "Stroma_Coordinate.hpp"
+#include "detail/Stroma_Variable.hpp"
 
 namespace Stroma::detail {
 
@@ -17,6 +18,7 @@ struct Sites {
   Coordinates x;
   Coordinates y;
   bool isGrid = true;
+  const State* state = nullptr;  ///< of the fields there, if it is known
 };
 
 inline Sites siteAt(const Point& point) { return {{point.x}, {point.y}}; }

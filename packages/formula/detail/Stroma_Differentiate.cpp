@@ -1,6 +1,7 @@
 #include <cmath>
 #include <optional>
 
+#include "Stroma_Error.hpp"
 #include "detail/Stroma_Expression.hpp"
 
 namespace Stroma::detail {
@@ -87,19 +88,18 @@ Term binaryRule(Operation operation, Term f, Term a, Term b, Term da, Term db) {
   // clang-format on
 }
 
-/// Along an axis, or without one in u.
-Expression derivativeOf(const Expression& expression, std::optional<Axis> axis) {
+/// `ofLeaf` gives the derivative of a variable or of an affine node.
+template <class Varies, class OfLeaf>
+Expression derivativeOf(const Expression& expression, Varies varies, OfLeaf ofLeaf) {
   Expression graph = expression;
   std::vector<Term> d;
   for (const Node& node : expression.nodes()) {
     const Term f{&graph, static_cast<NodeId>(d.size())};
     const auto [a, b, c] = node.operands;
-    if (!(!axis ? node.usesUnknown : axis == Axis::X ? node.usesX : node.usesY)) {
+    if (!varies(node)) {
       d.push_back(f.number(0));
-    } else if (node.operation == Operation::Unknown) {
-      d.push_back(f.number(1));
-    } else if (node.isAffine()) {
-      d.push_back({&graph, graph.constant(axis == Axis::X ? node.affine.x : node.affine.y)});
+    } else if (a == noNode) {
+      d.push_back({&graph, ofLeaf(graph, node)});
     } else if (b == noNode) {
       d.push_back(slope(node.operation, f, {&graph, a}) * d[a]);
     } else if (c == noNode) {
@@ -114,11 +114,25 @@ Expression derivativeOf(const Expression& expression, std::optional<Axis> axis) 
 }  // namespace
 
 Expression differentiate(const Expression& expression, Axis axis) {
-  return derivativeOf(expression, axis);
+  const bool isX = axis == Axis::X;
+  return derivativeOf(
+      expression, [=](const Node& node) { return isX ? node.usesX : node.usesY; },
+      [=](Expression& graph, const Node& node) {
+        if (node.isAffine()) return graph.constant(isX ? node.affine.x : node.affine.y);
+        if (node.variable.kind == Variable::Kind::Time) return graph.constant(0);
+        if (node.variable.kind != Variable::Kind::Value)
+          throw InputError("the slope of a field cannot be differentiated.");
+        return graph.unknown(
+            {node.variable.field, isX ? Variable::Kind::SlopeX : Variable::Kind::SlopeY});
+      });
 }
 
-Expression differentiateInUnknown(const Expression& expression) {
-  return derivativeOf(expression, std::nullopt);
+Expression differentiate(const Expression& expression, const Variable& variable) {
+  return derivativeOf(
+      expression, [](const Node& node) { return node.usesUnknown; },
+      [&](Expression& graph, const Node& node) {
+        return graph.constant(node.variable == variable ? 1 : 0);
+      });
 }
 
 }  // namespace Stroma::detail

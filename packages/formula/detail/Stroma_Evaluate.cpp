@@ -2,6 +2,7 @@
 #include <cstddef>
 #include <limits>
 
+#include "Stroma_Error.hpp"
 #include "detail/Stroma_Expression.hpp"
 
 namespace Stroma::detail {
@@ -88,10 +89,15 @@ void combine(const Node& node, const std::vector<Line>& lines, std::size_t size,
   });
 }
 
+[[noreturn]] const double* refuseVariable(const Variable& /*variable*/) {
+  throw InputError("a formula in the fields or the time has no value at a point alone.");
+}
+
 }  // namespace
 
 void evaluate(const Expression& expression, const Coordinates& xs, const Coordinates& ys,
               double* values) {
+  if (expression.nodes().back().usesUnknown) refuseVariable({});
   if (ys.empty()) return;
   const std::vector<Node>& nodes = expression.nodes();
   const auto sizeOf = [&](const Node& node) { return node.usesY ? ys.size() : 1; };
@@ -127,10 +133,11 @@ void evaluate(const Expression& expression, const Coordinates& xs, const Coordin
 
 void evaluate(const Expression& expression, const Sites& sites, double* values) {
   if (sites.isGrid) return evaluate(expression, sites.x, sites.y, values);
-  evaluate(expression, sites, nullptr, values);
+  evaluate(expression, sites, refuseVariable, values);
 }
 
-void evaluate(const Expression& expression, const Sites& sites, const double* u, double* values) {
+void evaluate(const Expression& expression, const Sites& sites,
+              const std::function<const double*(const Variable&)>& valuesOf, double* values) {
   const std::vector<Node>& nodes = expression.nodes();
   const std::size_t size = sites.size();
   if (size == 0) return;
@@ -143,7 +150,7 @@ void evaluate(const Expression& expression, const Sites& sites, const double* u,
     } else if (node.isAffine()) {
       evaluateAffine(node.affine, sites, out);
     } else if (node.operation == Operation::Unknown) {
-      std::copy_n(u, size, out);
+      std::copy_n(valuesOf(node.variable), size, out);
     } else {
       combine(node, lines, size, out);
     }

@@ -36,12 +36,32 @@ NodeId Expression::affine(const Affine& form) {
   return next;
 }
 
-NodeId Expression::unknown() {
-  const Node node{Operation::Unknown, {noNode, noNode, noNode}, {}, true, true, true};
-  const auto [known, isNew] = knownOperations_.try_emplace({node.operation, node.operands},
-                                                           static_cast<NodeId>(nodes_.size()));
-  if (isNew) nodes_.push_back(node);
-  return known->second;
+NodeId Expression::unknown(const Variable& variable) {
+  const auto known = std::find_if(nodes_.begin(), nodes_.end(), [&](const Node& node) {
+    return node.operation == Operation::Unknown && node.variable == variable;
+  });
+  const auto id = static_cast<NodeId>(known - nodes_.begin());
+  if (known == nodes_.end())
+    nodes_.push_back(
+        {Operation::Unknown, {noNode, noNode, noNode}, {}, true, true, true, variable});
+  return id;
+}
+
+NodeId Expression::include(const Expression& other,
+                           const std::function<NodeId(const Variable&)>& replace) {
+  std::vector<NodeId> renamed;
+  const auto operand = [&](NodeId id) { return id == noNode ? noNode : renamed[id]; };
+  for (const Node& node : other.nodes()) {
+    const auto [a, b, c] = node.operands;
+    if (node.operation == Operation::Unknown) {
+      renamed.push_back(replace ? replace(node.variable) : unknown(node.variable));
+    } else {
+      renamed.push_back(node.isAffine()
+                            ? affine(node.affine)
+                            : apply(node.operation, operand(a), operand(b), operand(c)));
+    }
+  }
+  return renamed.back();
 }
 
 NodeId Expression::apply(Operation operation, NodeId a, NodeId b, NodeId c) {
@@ -139,23 +159,17 @@ bool branchesInUnknown(const Expression& expression) {
 std::vector<Expression> patternsOf(const Expression& expression) {
   const std::vector<Node>& nodes = expression.nodes();
   std::vector<Expression> patterns;
-  Expression frozen;
-  std::vector<NodeId> renamed;
   for (const Node& node : nodes) {
-    std::array<NodeId, 3> operands = node.operands;
-    for (NodeId& operand : operands) {
-      if (operand == noNode) continue;
-      if (node.usesUnknown && !nodes[operand].usesUnknown && !nodes[operand].isConstant())
+    for (const NodeId operand : node.operands) {
+      if (operand != noNode && node.usesUnknown && !nodes[operand].usesUnknown &&
+          !nodes[operand].isConstant())
         patterns.push_back(expression.extract(operand));
-      operand = renamed[operand];
     }
-    renamed.push_back(node.isAffine() ? frozen.affine(node.affine)
-                      : node.operation == Operation::Unknown
-                          ? frozen.constant(0.618)
-                          : frozen.apply(node.operation, operands[0], operands[1], operands[2]));
   }
-  if (!frozen.nodes()[renamed.back()].isConstant())
-    patterns.push_back(frozen.extract(renamed.back()));
+  Expression frozen;
+  const NodeId whole =
+      frozen.include(expression, [&](const Variable&) { return frozen.constant(genericValue); });
+  if (!frozen.nodes()[whole].isConstant()) patterns.push_back(frozen.extract(whole));
   return patterns;
 }
 

@@ -24,6 +24,9 @@ struct Affine {
   Quad y = 0;
 };
 
+/// A number at which no likely formula has a zero or a pole.
+inline constexpr double genericValue = 0.618;
+
 using NodeId = int;
 inline constexpr NodeId noNode = -1;
 
@@ -36,7 +39,8 @@ struct Node {
   Affine affine{};
   bool usesX = false;
   bool usesY = false;
-  bool usesUnknown = false;  ///< which varies with x and y too
+  bool usesUnknown = false;  ///< a Variable, which varies with x and y too
+  Variable variable{};       ///< of Operation::Unknown
 };
 
 /// A graph of operations in which equal parts are shared and constant or affine parts are folded.
@@ -47,9 +51,13 @@ class Expression {
 
   NodeId constant(const Quad& value) { return affine({value}); }
   NodeId affine(const Affine& form);
-  /// u, in a nonlinear reaction.
-  NodeId unknown();
+  NodeId unknown(const Variable& variable);
   NodeId apply(Operation operation, NodeId a, NodeId b = noNode, NodeId c = noNode);
+
+  /// Copies another expression into this one, and returns its result. `replace` gives the node for
+  /// each of its variables.
+  NodeId include(const Expression& other,
+                 const std::function<NodeId(const Variable&)>& replace = {});
 
   /// The expression whose result is `root`, without the nodes that it does not need.
   Expression extract(NodeId root) const;
@@ -64,20 +72,22 @@ class Expression {
   std::map<std::pair<Operation, std::array<NodeId, 3>>, NodeId> knownOperations_;
 };
 
+/// Along an axis, a field gives its slope.
 Expression differentiate(const Expression& expression, Axis axis);
-Expression differentiateInUnknown(const Expression& expression);
+Expression differentiate(const Expression& expression, const Variable& variable);
 
 void evaluate(const Expression& expression, const Coordinates& xs, const Coordinates& ys,
               double* values);
 void evaluate(const Expression& expression, const Sites& sites, double* values);
-/// With a value of u at each site.
-void evaluate(const Expression& expression, const Sites& sites, const double* u, double* values);
+/// `valuesOf` gives those of a variable at the sites.
+void evaluate(const Expression& expression, const Sites& sites,
+              const std::function<const double*(const Variable&)>& valuesOf, double* values);
 
-/// Where a nonlinear reaction varies with x and y: its largest parts that are free of u, and the
-/// whole of it at some u. Nothing, if it has neither x nor y.
+/// Where a formula in the fields varies with x and y: its largest parts that are free of them, and
+/// the whole of it at some state. Nothing, if it has neither x nor y.
 std::vector<Expression> patternsOf(const Expression& expression);
 
-/// Whether a comparison, abs, sign, floor, min or max depends on u.
+/// Whether a comparison, abs, sign, floor, min or max depends on a variable.
 bool branchesInUnknown(const Expression& expression);
 
 /// Whether it has a comparison, abs, sign, floor, min or max.

@@ -58,6 +58,8 @@ const FunctionTable& functions() {
   return table;
 }
 
+bool isSlope(const std::string& name) { return name == "dx" || name == "dy"; }
+
 template <class Map>
 Names keysOf(const Map& map, Names names = {}) {
   for (const auto& entry : map) names.push_back(entry.first);
@@ -81,26 +83,33 @@ void FormulaBuilder::pushNumber(std::size_t place, std::string digits) {
 }
 
 void FormulaBuilder::pushName(std::size_t place, const std::string& name) {
-  const bool isOfCurve = variables_ == Variables::Parameter;
+  const bool isOfCurve = variables_.isOfCurve;
   if (isOfCurve && (name == "x" || name == "y")) fail(place, "a curve is a function of t alone.");
   if (name == (isOfCurve ? "t" : "x")) {
     stack_.push_back(graph_.affine({0, 1, 0}));
   } else if (name == "y") {
     stack_.push_back(graph_.affine({0, 0, 1}));
-  } else if (name == "u" && variables_ == Variables::State) {
-    stack_.push_back(graph_.unknown());
+
   } else if (name == "pi") {
     stack_.push_back(graph_.constant(M_PI));
   } else if (const auto constant = constants_.find(name); constant != constants_.end()) {
     stack_.push_back(graph_.constant(constant->second));
+  } else if (isField(name)) {
+    stack_.push_back(graph_.unknown({name}));
+  } else if (name == "t" && variables_.hasTime) {
+    stack_.push_back(graph_.unknown({"", Variable::Kind::Time}));
   } else if (functions().count(name) != 0) {
     fail(place, fmt::format("{0} is a function. Write {0}(...).", name));
-  } else if (name == "u") {
-    fail(place, R"(unknown name "u". Only a Nonlinear Reaction may depend on u.)");
+  } else if (name == "u" && variables_.fields.empty()) {
+    fail(place,
+         R"(unknown name "u". Only the terms of an equation and its walls may depend on u.)");
   } else {
-    const std::string hint = name == "epsilon" && constants_.count("eps") != 0
-                                 ? R"( Did you mean "eps"?)"
-                                 : suggestion(name, keysOf(constants_, {"x", "y", "pi"}));
+    Names known = keysOf(constants_, {"x", "y", "pi"});
+    known.insert(known.begin(), variables_.fields.begin(), variables_.fields.end());
+    std::string hint = name == "epsilon" && constants_.count("eps") != 0 ? R"( Did you mean "eps"?)"
+                                                                         : suggestion(name, known);
+    if (!variables_.fields.empty() && variables_.fields != Names{"u"})
+      hint += fmt::format(" The fields are {}.", fmt::join(variables_.fields, ", "));
     fail(place, fmt::format(R"(unknown name "{}".{})", name, hint));
   }
 }
@@ -141,9 +150,24 @@ void FormulaBuilder::select() {
   stack_.back() = graph_.apply(Operation::Select, stack_.back(), yes, no);
 }
 
+bool FormulaBuilder::isField(const std::string& name) const {
+  return std::count(variables_.fields.begin(), variables_.fields.end(), name) != 0;
+}
+
+void FormulaBuilder::takeSlope(const Call& call) {
+  const Node argument = graph_.nodes()[pop()];
+  if (stack_.size() != call.firstArgument || argument.operation != Operation::Unknown ||
+      argument.variable.kind != Variable::Kind::Value)
+    fail(call.place, fmt::format("{0} takes the name of one field, as in {0}({1}).", call.name,
+                                 variables_.fields[0]));
+  stack_.push_back(
+      graph_.unknown({argument.variable.field,
+                      call.name == "dx" ? Variable::Kind::SlopeX : Variable::Kind::SlopeY}));
+}
+
 void FormulaBuilder::beginCall(std::size_t place, const std::string& name) {
-  if (functions().count(name) == 0) {
-    const bool isValue = isReservedName(name) || constants_.count(name) != 0;
+  if (functions().count(name) == 0 && !(isSlope(name) && !variables_.fields.empty())) {
+    const bool isValue = isReservedName(name) || isField(name) || constants_.count(name) != 0;
     const std::string bessel = "bessel" + boost::to_lower_copy(name);
     const Names near = functions().count(bessel) != 0 ? Names{bessel} : keysOf(functions());
     fail(place, fmt::format(R"(unknown function "{}".{})", name,
@@ -156,6 +180,7 @@ void FormulaBuilder::beginCall(std::size_t place, const std::string& name) {
 void FormulaBuilder::endCall() {
   const Call call = calls_.back();
   calls_.pop_back();
+  if (isSlope(call.name)) return takeSlope(call);
   const auto [operation, arguments, order] = functions().at(call.name);
   if (const std::size_t given = stack_.size() - call.firstArgument; given != arguments) {
     fail(call.place, fmt::format("{} takes {} argument{}, not {}.", call.name, arguments,

@@ -15,7 +15,7 @@ namespace Stroma::detail {
 class FormulaBuilder {
  public:
   FormulaBuilder(const std::string& text, const std::map<std::string, double>& constants,
-                 Variables variables)
+                 const Variables& variables)
       : text_(text), constants_(constants), variables_(variables) {}
 
   void pushNumber(std::size_t place, std::string digits);
@@ -46,10 +46,12 @@ class FormulaBuilder {
   };
 
   NodeId pop();
+  bool isField(const std::string& name) const;
+  void takeSlope(const Call& call);
 
   const std::string& text_;
   const std::map<std::string, double>& constants_;
-  Variables variables_;
+  const Variables& variables_;
   Expression graph_;
   std::vector<NodeId> stack_;
   std::vector<Call> calls_;

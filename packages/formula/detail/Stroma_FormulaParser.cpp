@@ -15,7 +15,7 @@ namespace {
 namespace x3 = boost::spirit::x3;
 using Iterator = std::string::const_iterator;
 
-struct State {
+struct Parsing {
   std::size_t placeOf(Iterator position) const { return position - begin; }
 
   FormulaBuilder builder;
@@ -23,8 +23,8 @@ struct State {
 };
 
 template <class Context>
-State& stateOf(const Context& context) {
-  return x3::get<State>(context);
+Parsing& stateOf(const Context& context) {
+  return x3::get<Parsing>(context);
 }
 
 // Semantic actions. Every choice in the grammar is made on the next token, so none is ever undone.
@@ -36,7 +36,7 @@ auto act(void (FormulaBuilder::*step)()) {
 template <class Step>
 auto actOnToken(Step step) {
   return [step](const auto& context) {
-    State& state = stateOf(context);
+    Parsing& state = stateOf(context);
     const auto read = x3::_attr(context);
     (state.builder.*step)(state.placeOf(read.begin()), std::string(read.begin(), read.end()));
   };
@@ -59,7 +59,7 @@ auto infix(const char* symbol, const Operand& operand) {
 template <class Parser>
 auto nested(const Parser& parser) {
   const auto descend = [](const auto& context) {
-    State& state = stateOf(context);
+    Parsing& state = stateOf(context);
     state.builder.descend(state.placeOf(x3::_where(context).begin()));
   };
   return x3::eps[descend] > parser[act(&FormulaBuilder::ascend)];
@@ -133,19 +133,25 @@ std::string describeLeftover(const std::string& text, std::size_t place) {
 
 }  // namespace
 
+bool isName(const std::string& text) {
+  auto position = text.begin();
+  return x3::parse(position, text.end(), name) && position == text.end();
+}
+
 Expression parseFormula(const std::string& text, const std::map<std::string, double>& constants,
-                        Variables variables) {
+                        const Variables& variables) {
   if (text.size() > limits::formulaLength) {
     throw InputError(fmt::format("the formula has {} characters; the limit is {}.", text.size(),
                                  limits::formulaLength));
   }
-  State state{{text, constants, variables}, text.begin()};
+  Parsing state{{text, constants, variables}, text.begin()};
   const auto placeAfterBlanks = [&](Iterator position) {
     return std::min(text.size(), text.find_first_not_of(" \t\r\n", state.placeOf(position)));
   };
   auto position = text.begin();
   try {
-    x3::phrase_parse(position, text.end(), x3::with<State>(state)[x3::expect[conditional]], blank);
+    x3::phrase_parse(position, text.end(), x3::with<Parsing>(state)[x3::expect[conditional]],
+                     blank);
   } catch (const x3::expectation_failure<Iterator>& failure) {
     const bool wantsSymbol = failure.which().front() == '\'';
     const std::size_t place = placeAfterBlanks(failure.where());

@@ -2,21 +2,24 @@
 
 #include <map>
 #include <string>
+#include <vector>
 
 namespace Stroma::detail {
 
 class Expression;
 
-/// The names that a formula may vary with. They hide constants of the same name.
-enum class Variables {
-  Position,   ///< x and y
-  Parameter,  ///< t, which takes the place of x
-  State       ///< u, x and y
+/// The names that a formula may vary with, besides x and y. Constants hide fields and the time.
+struct Variables {
+  std::vector<std::string> fields{};
+  bool hasTime = false;
+  bool isOfCurve = false;  ///< if so, t takes the place of x, and there is no y
 };
 
 Expression parseFormula(const std::string& text, const std::map<std::string, double>& constants,
-                        Variables variables = Variables::Position);
+                        const Variables& variables = {});
 
+/// Whether it is a letter or an underscore, and then those or digits.
+bool isName(const std::string& text);
 /// Whether formulas already give `name` a meaning.
 bool isReservedName(const std::string& name);
 
