@@ -199,7 +199,7 @@ Curve Curve::parametric(const std::string& name, const std::string& x, const std
   std::vector<double> kinks;
   for (const Axis axis : allAxes) {
     try {
-      parts.push_back(parseFormula(axis == Axis::X ? x : y, constants, Variables::Parameter));
+      parts.push_back(parseFormula(axis == Axis::X ? x : y, constants, {{}, false, true}));
     } catch (const InputError& error) {
       throw InputError(curveParameter(name) + '/' + nameOf(axis), error.what());
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <map>
 #include <memory>
 #include <optional>
@@ -123,6 +124,25 @@ class Patchwork {
   /// patches.
   Patchwork(Patchwork plain, std::vector<Fan> fans);
 
+  /// The section of a body of revolution about an axis. Walls on the axis leave any boundary that
+  /// has others too.
+  /// Throws an InputError if the domain crosses it.
+  Patchwork revolved(Axis axis) const;
+
+  std::optional<Axis> symmetryAxis() const { return symmetryAxis_; }
+  /// Whether a boundary lies on that axis.
+  bool isAxial(int boundary) const {
+    return std::count(axialParts_.begin(), axialParts_.end(), boundary) != 0;
+  }
+  /// The signed distance from that axis.
+  double radiusAt(const Point& point) const {
+    return (symmetryAxis_ == Axis::X ? point.y : point.x).value();
+  }
+  /// What a length or an area is multiplied by in an integral over the body: 2πr, or else 1.
+  double girthAt(const Point& point) const {
+    return symmetryAxis_ ? 2 * M_PI * std::abs(radiusAt(point)) : 1;
+  }
+
   bool isRectangle() const { return isRectangle_; }
   PerAxis<bool> periodic() const {
     const auto isJoined = [&](Side side) {
@@ -191,6 +211,9 @@ class Patchwork {
 
   std::vector<Fan> fans_;
   std::multimap<int, int> fansIn_;  ///< their patches, by that of their apex
+
+  std::optional<Axis> symmetryAxis_;
+  std::vector<int> axialParts_;
 
   void buildIndex();
   void joinFans();

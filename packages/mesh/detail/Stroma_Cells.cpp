@@ -10,6 +10,12 @@
 namespace Stroma::detail {
 namespace {
 
+Patchwork rectangleLike(const Rectangle& frame, const Patchwork* like) {
+  if (like == nullptr) return Patchwork(frame);
+  const Patchwork plain(frame, like->periodic());
+  return like->symmetryAxis() ? plain.revolved(*like->symmetryAxis()) : plain;
+}
+
 /// The cell of a fan counts as the whole of its box.
 Partition envelopeOf(const Patchwork& patchwork, std::vector<Cell> cells, Axis axis) {
   for (Cell& cell : cells) {
@@ -38,14 +44,14 @@ Partition envelopeOf(const Patchwork& patchwork, std::vector<Cell> cells, Axis a
 
 }  // namespace
 
-Cells::Cells(PerAxis<Partition> partitions, const PerAxis<bool>& periodic)
+Cells::Cells(PerAxis<Partition> partitions, const Patchwork* like)
     : partitions_(std::move(partitions)) {
   const Partition& x = partitions_[Axis::X];
   const Partition& y = partitions_[Axis::Y];
-  patchwork_ =
-      std::make_shared<const Patchwork>(Rectangle{x.front().lower.value(), x.back().upper.value(),
-                                                  y.front().lower.value(), y.back().upper.value()},
-                                        periodic);
+  patchwork_ = std::make_shared<const Patchwork>(
+      rectangleLike({x.front().lower.value(), x.back().upper.value(), y.front().lower.value(),
+                     y.back().upper.value()},
+                    like));
   tally();
 }
 
@@ -113,14 +119,19 @@ std::vector<Contact> Cells::contactsOf(long long cell) const {
 
 Mesh fitted(const Mesh& mesh, const Patchwork& domain) {
   const Cells& cells = mesh.cells();
-  if (!domain.isRectangle() || !cells.patchwork().isRectangle() ||
-      domain.periodic().values == cells.patchwork().periodic().values)
+  const Patchwork& own = cells.patchwork();
+  if (domain.isRectangle() != own.isRectangle() ||
+      (domain.periodic().values == own.periodic().values &&
+       domain.symmetryAxis() == own.symmetryAxis()))
     return mesh;
-  if (cells.isProduct()) return Mesh(Cells({{mesh[Axis::X], mesh[Axis::Y]}}, domain.periodic()));
-  return Mesh(
-      Cells(std::make_shared<const Patchwork>(
-                Patchwork(cells.patchwork().frame(), domain.periodic()), cells.patchwork().fans()),
-            cells.all()));
+  if (cells.isProduct()) return Mesh(Cells({{mesh[Axis::X], mesh[Axis::Y]}}, &domain));
+  if (!own.isRectangle() && own.symmetryAxis())
+    throw InputError(
+        "Mesh",
+        "it was made for a body of revolution about another axis, or this problem has none.");
+  Patchwork plain = own.isRectangle() ? rectangleLike(own.frame(), &domain)
+                                      : Patchwork(own, {}).revolved(domain.symmetryAxis().value());
+  return Mesh(Cells(std::make_shared<const Patchwork>(std::move(plain), own.fans()), cells.all()));
 }
 
 std::vector<Cell> Cells::all() const {

@@ -51,7 +51,8 @@ struct Contact {
 /// y running fastest; those of a local mesh are listed, patch after patch.
 class Cells {
  public:
-  explicit Cells(PerAxis<Partition> partitions, const PerAxis<bool>& periodic = {});
+  /// On a rectangle with the periodic sides and the axis of `like`, if that is given.
+  explicit Cells(PerAxis<Partition> partitions, const Patchwork* like = nullptr);
   /// The cells must fill the patches.
   Cells(std::shared_ptr<const Patchwork> patchwork, std::vector<Cell> cells);
 
@@ -90,7 +91,7 @@ class Cells {
   int mostModes_ = 0;
 };
 
-/// The mesh of a rectangle, with the periodic sides of this domain. Any other is left as it is.
+/// The mesh with the periodic sides and the axis of this domain.
 Mesh fitted(const Mesh& mesh, const Patchwork& domain);
 
 /// Throws an InputError that blames `parameter` unless all faces are whole sides of equal degrees.

@@ -67,7 +67,9 @@ std::vector<PatchLine> layerLinesOf(const Patchwork& patchwork, const std::vecto
   const std::vector<Patch>& patches = patchwork.patches();
   for (int patch = 0; patch < static_cast<int>(patches.size()); ++patch) {
     for (const Side side : allSides) {
-      if (patches[patch].seams[side].isWall() || isBorder(patchwork, kinds, patches[patch], side))
+      const Seam& seam = patches[patch].seams[side];
+      if ((seam.isWall() && !patchwork.isAxial(seam.boundary)) ||
+          isBorder(patchwork, kinds, patches[patch], side))
         lines.push_back({patch, side, positionOf(side, patchwork.frame())});
     }
   }
