@@ -3,9 +3,18 @@
 #include <algorithm>
 
 #include "Stroma_Error.hpp"
+#include "detail/Stroma_Algebra.hpp"
 #include "detail/Stroma_Expression.hpp"
 
 namespace Stroma {
+
+namespace {
+
+bool isTime(const detail::Variable& variable) {
+  return variable.kind == detail::Variable::Kind::Time;
+}
+
+}  // namespace
 
 Function::Function(double value)
     : onGrid_([value](const Coordinates& xs, const Coordinates& ys, double* values) {
@@ -18,14 +27,40 @@ Function::Function(const Formula& formula)
     : onGrid_([formula](const Coordinates& xs, const Coordinates& ys, double* values) {
         formula.evaluate(xs, ys, values);
       }),
-      atPoints_([expression = formula.expression_](const Coordinates& xs, const Coordinates& ys,
-                                                   double* values) {
-        detail::evaluate(*expression, detail::Sites{xs, ys, false}, values);
+      atPoints_([formula](const Coordinates& xs, const Coordinates& ys, double* values) {
+        detail::evaluate(formula.expression(), detail::Sites{xs, ys, false}, values);
       }),
       constant_(formula.constant()),
       formulas_{formula},
       isFormula_(true),
-      hasCallables_(false) {}
+      hasCallables_(false) {
+  const std::vector<detail::Variable> variables = detail::variablesOf(formula.expression());
+  if (std::none_of(variables.begin(), variables.end(), isTime)) return;
+  atTime_ = [formula](double t) {
+    return Formula(detail::substituted(formula.expression(), [t](const detail::Variable& variable) {
+      return isTime(variable) ? std::optional(t) : std::nullopt;
+    }));
+  };
+}
+
+Function Function::inTime(std::function<Function(double)> atTime) {
+  Function result{OnGrid([](const Coordinates&, const Coordinates&, double*) {
+    throw InputError("a Stroma::Function of the time has no value at a point alone.");
+  })};
+  result.atTime_ = std::move(atTime);
+  return result;
+}
+
+bool Function::usesFields() const {
+  if (!isFormula_) return false;
+  const std::vector<detail::Variable> variables = detail::variablesOf(formulas_[0].expression());
+  return !std::all_of(variables.begin(), variables.end(), isTime);
+}
+
+std::optional<Formula> Function::formula() const {
+  if (isFormula_) return formulas_[0];
+  return constant_ ? std::optional(Formula(detail::expressionOf(*constant_))) : std::nullopt;
+}
 
 double Function::operator()(Coordinate x, Coordinate y) const {
   double value = 0;
@@ -66,6 +101,12 @@ Function Function::onSites(const std::function<void(const detail::Sites&, double
 template <class Arithmetic>
 Function Function::combine(const Function& a, const Function& b, Arithmetic arithmetic) {
   if (a.constant_ && b.constant_) return arithmetic(*a.constant_, *b.constant_);
+  if (a.formula() && b.formula())
+    return Formula(arithmetic(a.formula()->expression(), b.formula()->expression()));
+  if (a.usesFields() || b.usesFields())
+    throw InputError(
+        "a Formula in the fields can be combined only with numbers and other Formulas.");
+
   // Shared, or a long sum would double in size with every term.
   const auto operands = std::make_shared<const std::pair<Function, Function>>(a, b);
   Function result = onSites(
@@ -76,6 +117,10 @@ Function Function::combine(const Function& a, const Function& b, Arithmetic arit
         std::transform(left.begin(), left.end(), values, values, arithmetic);
       },
       a.formulas_);
+  if (a.usesTime() || b.usesTime())
+    result.atTime_ = [=](double t) {
+      return combine(operands->first.at(t), operands->second.at(t), arithmetic);
+    };
   result.hasCallables_ = a.hasCallables_ || b.hasCallables_;
   result.formulas_.insert(result.formulas_.end(), b.formulas_.begin(), b.formulas_.end());
   return result;
@@ -95,7 +140,7 @@ Function operator*(const Function& a, const Function& b) {
 
 std::vector<const detail::Expression*> Function::expressions() const {
   std::vector<const detail::Expression*> all;
-  for (const Formula& formula : formulas_) all.push_back(formula.expression_.get());
+  for (const Formula& formula : formulas_) all.push_back(&formula.expression());
   return all;
 }
 

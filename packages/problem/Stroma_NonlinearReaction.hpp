@@ -1,10 +1,10 @@
 #pragma once
 
-#include <functional>
-#include <string>
-#include <vector>
-
 #include "Stroma_Function.hpp"
+
+#include <functional>
+#include <optional>
+#include <string>
 
 namespace Stroma {
 
@@ -17,23 +17,22 @@ class NonlinearReaction {
   NonlinearReaction() = default;
   /// A formula in u, x and y, whose derivative is exact. A mistake throws an InputError.
   explicit NonlinearReaction(const std::string& formula, const Formula::Constants& constants = {});
+  /// A formula in any fields.
+  explicit NonlinearReaction(const Formula& formula);
+  /// Functions of the equation's own field.
   NonlinearReaction(const Callable& g, const Callable& dgdu);
 
-  explicit operator bool() const { return static_cast<bool>(evaluate_); }
+  explicit operator bool() const { return formula_ || g_; }
 
-  /// For Stroma's own packages: g and ∂g/∂u for a value at each site, and g of a function.
-  void evaluate(const detail::Sites& sites, const double* u, double* g, double* slope) const {
-    evaluate_(sites, u, g, slope);
-  }
-  Function of(const Function& u) const;
-  /// Also for those: formulas in x and y that vary where g does, and whether g may kink in u.
-  const std::vector<Formula>& patterns() const { return patterns_; }
-  bool mayKink() const { return mayKink_; }
+  /// For Stroma's own packages.
+  const std::optional<Formula>& formula() const { return formula_; }
+  const Callable& callable() const { return g_; }
+  const Callable& slope() const { return dgdu_; }
 
  private:
-  std::function<void(const detail::Sites&, const double*, double*, double*)> evaluate_;
-  std::vector<Formula> patterns_;
-  bool mayKink_ = false;
+  std::optional<Formula> formula_;
+  Callable g_;
+  Callable dgdu_;
 };
 
 }  // namespace Stroma

@@ -1,4 +1,5 @@
 #include "Stroma_Problem.hpp"
+#include "detail/Stroma_Expression.hpp"
 
 namespace Stroma {
 
@@ -10,6 +11,7 @@ ExactSolution::ExactSolution(const Formula& formula) : u(formula) {
   uxx = dx.derivative(Axis::X);
   uxy = dx.derivative(Axis::Y);
   uyy = dy.derivative(Axis::Y);
+  ut = Formula(detail::differentiate(formula.expression(), {"", detail::Variable::Kind::Time}));
 }
 
 }  // namespace Stroma

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "Stroma_Function.hpp"
 #include "Stroma_Geometry.hpp"
@@ -13,16 +14,19 @@
 
 namespace Stroma {
 
-/// u = g, ∂u/∂n = g or ∂u/∂n + αu = g on one side, with n the outward normal.
+/// u = g, ∂u/∂n = g, ∂u/∂n + αu = g or ν∂u/∂n = g on one side, with n the outward normal.
 /// If g is not given it comes from the exact solution, or else is zero.
 struct BoundaryCondition {
-  enum class Kind { Dirichlet, Neumann, Robin };
+  enum class Kind { Dirichlet, Neumann, Robin, Influx };
 
   static BoundaryCondition dirichlet(Function g = {}) { return {Kind::Dirichlet, std::move(g)}; }
   static BoundaryCondition neumann(Function g = {}) { return {Kind::Neumann, std::move(g)}; }
   static BoundaryCondition robin(Function alpha, Function g = {}) {
     return {Kind::Robin, std::move(g), std::move(alpha)};
   }
+
+  /// What diffuses in, such as `Formula("h*(20 - u)", {{"h", 8}}, {"u"})` at a cooled wall.
+  static BoundaryCondition influx(Function g = {}) { return {Kind::Influx, std::move(g)}; }
 
   Kind kind = Kind::Dirichlet;
   Function value{};            ///< g
@@ -35,6 +39,7 @@ struct ExactSolution {
   ExactSolution(const Formula& formula);
 
   Function u, ux, uy, uxx, uxy, uyy;
+  Function ut{};  ///< ∂u/∂t, if u depends on the time
 };
 
 /// What takes the place of the Problem's terms in one region of a Shape.
@@ -44,34 +49,54 @@ struct Region {
   Function reaction{};
   std::optional<NonlinearReaction> nonlinearReaction{};
   Function source{};
+  Function capacity{};
+  Function initialValue{};
 };
 
-/// −∇·(ν∇u) + b·∇u + a·u + g(u) = f on a rectangle or a Shape, with ν = ε² unless it is given.
-struct Problem {
-  /// Without ε, for a problem that gives its diffusion.
-  explicit Problem() : epsilon(std::numeric_limits<double>::quiet_NaN()) {}
-  explicit Problem(double eps) : epsilon(eps) {}
-
-  double epsilon;
-  Rectangle domain{};
-  Function reaction = 1.0;  ///< a ≥ 0
+/// The equation c·∂u/∂t − ∇·(ν∇u) + b·∇u + a·u + g = f of one field, with its walls. Each term may
+/// be a Formula in the fields.
+struct FieldTerms {
+  double epsilon = std::numeric_limits<double>::quiet_NaN();  ///< ν = ε², unless that is given
+  Function diffusion{};                                       ///< ν > 0
+  PerAxis<Function> velocity{};                               ///< b
+  Function reaction{};                                        ///< a ≥ 0
+  NonlinearReaction nonlinearReaction{};                      ///< g
   Function source{};        ///< f; if not given it comes from `exact`, or else is zero
-  PerSide<BoundaryCondition> boundary{};
+  Function capacity{};      ///< c ≥ 0, in time; 1 if not given
+  Function initialValue{};  ///< in time; if not given it comes from `exact`, or else is zero
+  Function initialGuess{};  ///< for u, in a steady nonlinear problem
   std::optional<ExactSolution> exact{};
+  std::map<std::string, Region> regions{};  ///< by their names
 
-  std::optional<Shape> shape{};                      ///< in place of `domain`
+  PerSide<BoundaryCondition> boundary{};             ///< of a rectangle
   std::map<std::string, BoundaryCondition> walls{};  ///< by the names of the boundaries
   BoundaryCondition otherWalls{};                    ///< of a Shape
-
-  Function diffusion{};                     ///< ν > 0
-  PerAxis<Function> velocity{};             ///< b
-  NonlinearReaction nonlinearReaction{};    ///< g
-  Function initialGuess{};                  ///< for u, if there is a g
-  std::map<std::string, Region> regions{};  ///< by their names
-  PerAxis<bool> periodic{};  ///< whether the sides across an axis of a rectangle are joined
 };
 
-/// Another right-hand side for the same operator. What is not given stays as in the Problem.
+/// One of several fields. It takes ν, b and c from the Problem, unless it gives its own.
+struct NamedField : FieldTerms {
+  explicit NamedField(std::string itsName) : name(std::move(itsName)) {}
+
+  std::string name;
+};
+
+/// A domain, and the equation of its field u, in which a is 1 by default; or else those of its
+/// `fields`.
+struct Problem : FieldTerms {
+  /// Without ε, for a problem that gives its diffusion.
+  explicit Problem() { reaction = 1.0; }
+  explicit Problem(double eps) : Problem() { epsilon = eps; }
+
+  Rectangle domain{};
+  std::optional<Shape> shape{};  ///< in place of `domain`
+  PerAxis<bool> periodic{};      ///< whether the sides across an axis of a rectangle are joined
+  /// If given, the domain is the section of a body of revolution about this axis.
+  std::optional<Axis> symmetryAxis{};
+  std::vector<NamedField> fields{};
+};
+
+/// Another right-hand side for the same operator, of its first field. What is not given stays as in
+/// the Problem.
 struct Data {
   Function source{};                        ///< f, in all regions
   PerSide<Function> boundary{};             ///< g

@@ -10,8 +10,8 @@ namespace Stroma::test {
 namespace {
 
 std::vector<detail::Feature> featuresOf(const Problem& problem) {
-  const detail::Coefficients coefficients(problem);
-  return narrowFeatures(coefficients, detail::Loads(problem, coefficients), *coefficients.domain);
+  const detail::Coefficients coefficients = detail::Equations(problem)[0];
+  return narrowFeatures(coefficients, detail::Loads(coefficients), *coefficients.domain);
 }
 
 TEST(NarrowData, AreFoundWhereverTheyAreAndHoweverTheyAreWritten) {

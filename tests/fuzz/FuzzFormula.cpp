@@ -5,7 +5,7 @@
 
 #include "Stroma_Error.hpp"
 #include "Stroma_Problem.hpp"
-#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Equations.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -13,7 +13,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try {
     Problem problem(1e-6);
     problem.exact = Formula(std::string(data, data + size), {{"eps", problem.epsilon}});
-    const detail::Loads loads(problem, detail::Coefficients(problem));
+    const detail::Loads loads{detail::Equations(problem)[0]};
     loads.sources.front().sample({Coordinates{0.25, {1, -1e-9}}, Coordinates{0.5, 1.0}});
   } catch (const InputError&) {
   }

@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "Support.hpp"
-#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Equations.hpp"
 
 namespace Stroma::test {
 namespace {
@@ -26,7 +26,7 @@ TEST(Loads, ComeFromTheExactSolutionUnlessGiven) {
   problem.boundary[Side::Left] = BoundaryCondition::dirichlet(7.0);
   problem.boundary[Side::Bottom] = BoundaryCondition::neumann();
   problem.boundary[Side::Right] = BoundaryCondition::robin(3.0);
-  const detail::Loads loads(problem, detail::Coefficients(problem));
+  const detail::Loads loads{detail::Equations(problem)[0]};
   EXPECT_EQ(loads.sources[0].at({2, 3}), -0.25 * 6 + 4 * 12);
   EXPECT_EQ(at(loads, Side::Left, 0, 1, {-1, 0}), 7);
   EXPECT_EQ(at(loads, Side::Bottom, 0.5, 0, {0, -1}), -0.25);
@@ -38,19 +38,19 @@ TEST(Loads, KnowWhereTheirFormulasChangeBranch) {
   Problem problem(1);
   problem.source = Formula("(x < 0.3) + (abs(y - 0.5) < 0.25) + (x < y)");
   const auto along = [&](Axis axis) {
-    const detail::Coefficients coefficients(problem);
-    return branchPoints(coefficients, detail::Loads(problem, coefficients), axis);
+    const detail::Coefficients coefficients = detail::Equations(problem)[0];
+    return branchPoints(coefficients, detail::Loads(coefficients), axis);
   };
   EXPECT_EQ(along(Axis::X), std::vector{0.3});
   EXPECT_EQ(along(Axis::Y), (std::vector{0.25, 0.5, 0.75}));
 }
 
 TEST(Problem, IsRefusedWithABadEpsilonOrDomain) {
-  EXPECT_TRUE(refuses([] { detail::Coefficients{Problem(0)}; }, "Problem/Epsilon"));
-  EXPECT_TRUE(refuses([] { detail::Coefficients{Problem(std::nan(""))}; }, "Problem/Epsilon"));
+  EXPECT_TRUE(refuses([] { detail::Equations{Problem(0)}; }, "Problem/Epsilon"));
+  EXPECT_TRUE(refuses([] { detail::Equations{Problem(std::nan(""))}; }, "Problem/Epsilon"));
   Problem reversed(1);
   reversed.domain = {1, 0, 0, 1};
-  EXPECT_TRUE(refuses([&] { detail::Coefficients{reversed}; }, "Problem/Domain"));
+  EXPECT_TRUE(refuses([&] { detail::Equations{reversed}; }, "Problem/Domain"));
 }
 
 }  // namespace

@@ -13,9 +13,10 @@ struct ConditionKind {
 };
 
 /// In the order of their enumeration.
-inline constexpr std::array<ConditionKind, 3> conditionKinds{
+inline constexpr std::array<ConditionKind, 4> conditionKinds{
     {{BoundaryCondition::Kind::Dirichlet, "Dirichlet", "u = g"},
      {BoundaryCondition::Kind::Neumann, "Neumann", "du/dn = g"},
-     {BoundaryCondition::Kind::Robin, "Robin", "du/dn + alpha u = g"}}};
+     {BoundaryCondition::Kind::Robin, "Robin", "du/dn + alpha u = g"},
+     {BoundaryCondition::Kind::Influx, "Influx", "nu du/dn = g"}}};
 
 }  // namespace Stroma::detail

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/predicate.hpp>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -43,8 +44,7 @@ std::vector<double> Input::sample(const Sites& sites) const {
     double& value = values[i];
     if (value >= least_ && value <= largest) continue;
     const auto [x, y] = sites[i];
-    if (std::isnan(value) && parameter_ == exactParameter) {
-      // The derivatives of f(r) are 0/0 at the very centre.
+    if (std::isnan(value) && isExact()) {  // The derivatives of f(r) are 0/0 at the very centre.
       const auto nudged = [](Coordinate c) {
         return Coordinate(c.value(), 1e-40 + 3e-16 * std::abs(c.value()));
       };
@@ -72,7 +72,7 @@ void Input::refuse(double value, const Point& point) const {
                                "overflows at small eps, write it with decaying "
                                "exponentials: cosh(x/eps)/cosh(1/eps) is "
                                "(exp((x-1)/eps) + exp(-(x+1)/eps))/(1 + exp(-2/eps)).",
-                               parameter_ == exactParameter ? " or a derivative" : "",
+                               isExact() ? " or a derivative" : "",
                                std::isnan(value) ? "NaN" : "infinite", where));
 }
 
@@ -83,6 +83,8 @@ double Input::spread(const Sites& sites) const {
   const auto [low, high] = std::minmax_element(values.begin(), end);
   return low == end ? 0 : *high - *low;
 }
+
+bool Input::isExact() const { return boost::ends_with(parameter_, exactName); }
 
 std::optional<double> Input::constant() const {
   const std::optional<double> value = function_.constant();
@@ -96,9 +98,8 @@ bool Input::mayJump() const {
 }
 
 std::optional<Function> Input::derivative(Axis axis) const {
-  if (function_.constant()) return 0.0;
-  if (function_.isFormula_) return function_.formulas_[0].derivative(axis);
-  return std::nullopt;
+  const std::optional<Formula> formula = function_.formula();
+  return formula ? std::optional<Function>(formula->derivative(axis)) : std::nullopt;
 }
 
 std::vector<double> Input::branchPoints(Axis axis, const Rectangle& domain) const {

@@ -12,7 +12,12 @@
 
 namespace Stroma::detail {
 
-inline constexpr const char* exactParameter = "Problem/Exact Solution";
+inline constexpr const char* exactName = "Exact Solution";
+
+/// a + b, which stays a number or a Formula if the other is 0.
+inline Function plus(const Function& a, const Function& b) {
+  return b.constant() == 0.0 ? a : a.constant() == 0.0 ? b : a + b;
+}
 
 /// A function from the user, with the parameter to blame when it gives a bad value.
 class Input {
@@ -34,6 +39,8 @@ class Input {
 
   /// Whether it is made of numbers and formulas. A callable may serve only in this rank's elements.
   bool isKnown() const { return !function_.hasCallables_; }
+  /// Whether it is derived from an exact solution.
+  bool isExact() const;
   /// False if it is known to be smooth.
   bool mayJump() const;
   /// Nothing unless it is a constant or a Formula.

@@ -107,7 +107,18 @@ Kinetics::Rates mirroredAt(const Kinetics& kinetics, const Sites& sites, const V
 
 Kinetics::Rates Kinetics::at(const Sites& sites, const Values& u) const {
   Rates rates{Values(u.size()), Values(u.size())};
-  reaction.evaluate(sites, u.data(), rates.g.data(), rates.slope.data());
+  const Law& known = sites.state != nullptr ? law : typical;
+  const auto valuesOf = [&](const Variable& variable) {
+    return variable == own ? u.data() : sites.state->at(variable).data();
+  };
+  if (known) evaluate(known.expression(), sites, valuesOf, rates.g.data());
+  if (const Expression* slope = known.partial(own))
+    evaluate(*slope, sites, valuesOf, rates.slope.data());
+  for (std::size_t i = 0; callables && i < u.size(); ++i) {
+    const auto [x, y] = sites[i];
+    rates.g[i] += callables.callable()(u[i], x.value(), y.value());
+    rates.slope[i] += callables.slope()(u[i], x.value(), y.value());
+  }
   return rates;
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "Stroma_NonlinearReaction.hpp"
+#include "detail/Stroma_Law.hpp"
 #include "detail/Stroma_Sites.hpp"
 
 namespace Stroma::detail {
@@ -26,7 +27,9 @@ struct Easing {
   double diffusion = 0;  ///< ν over the square of the domain's size
 };
 
-/// The nonlinear reaction of one material. Arguments and results have a value at each site.
+/// All that depends on the fields in the equation of one material, but for its diffusion: g, for
+/// short. It is taken as a function of the equation's own field u. The others come from the State
+/// of the sites, or else have typical values. Arguments and results have a value at each site.
 struct Kinetics {
   using Values = std::vector<double>;
   struct Rates {
@@ -34,7 +37,10 @@ struct Kinetics {
     Values slope;  ///< ∂g/∂u
   };
 
-  explicit operator bool() const { return static_cast<bool>(reaction); }
+  explicit operator bool() const { return law || callables; }
+  /// Whether u is all that it depends on.
+  bool isLocal() const { return law.variables().empty() || law.variables() == std::vector{own}; }
+  bool mayKink() const { return law && branchesInUnknown(law.expression()); }
 
   Rates at(const Sites& sites, const Values& u) const;
   Rates eased(const Sites& sites, const Values& u, const Easing& easing) const;
@@ -52,7 +58,10 @@ struct Kinetics {
   /// is an unstable root, it leaves that in the given direction, 1 or −1.
   Values root(const Sites& sites, const Values& a, const Values& f, int direction = 1) const;
 
-  NonlinearReaction reaction{};
+  Variable own{};
+  Law law{};
+  Law typical{};                  ///< that, of u alone
+  NonlinearReaction callables{};  ///< which add to it
   std::string parameter{};
 };
 

@@ -1,0 +1,212 @@
+#include "detail/Stroma_Coefficients.hpp"
+
+#include "Stroma_Error.hpp"
+
+#include <fmt/format.h>
+#include <algorithm>
+#include <cmath>
+
+namespace Stroma::detail {
+
+namespace {
+
+Expression expressionIn(const Given& given) {
+  const std::optional<Formula> formula = given.function.formula();
+  if (formula) return formula->expression();
+  throw InputError(given.parameter,
+                   "beside a term that depends on the fields, this must be a number or a Formula.");
+}
+
+/// supply − sink·u, with a sink that is nowhere negative.
+struct Loss {
+  Function supply;
+  Function sink;
+};
+
+std::optional<Loss> asLoss(const Expression& gain, const Variable& own, const Patchwork& domain) {
+  const std::vector<Variable> variables = variablesOf(gain);
+  if (!(variables.empty() || variables == std::vector{own}) || !isAffineInVariables(gain))
+    return std::nullopt;
+  const Expression sink = -1 * differentiate(gain, own);
+  if (!isNonNegative(sink, domain.bounds())) return std::nullopt;
+  return Loss{Formula(substituted(gain, [](const Variable&) { return 0.0; })), Formula(sink)};
+}
+
+/// −∇·(ν∇u)
+Expression spreadingOf(const Expression& nu, const std::string& field) {
+  using Kind = Variable::Kind;
+  return -1 * (nu * expressionOf({field, Kind::Laplacian}) +
+               differentiate(nu, Axis::X) * expressionOf({field, Kind::SlopeX}) +
+               differentiate(nu, Axis::Y) * expressionOf({field, Kind::SlopeY}));
+}
+
+Material materialFor(const GivenRegion& region, const Statement& statement,
+                     const std::vector<double>& typical, bool isInTime) {
+  using Kind = Variable::Kind;
+  const std::string& name = statement.name();
+  Material material;
+  material.isOwn = region.isOwn;
+  material.isCoupled = statement.fields.size() > 1;
+  Kinetics& kinetics = material.kinetics;
+  kinetics.own.field = name;
+  kinetics.callables = region.callables;
+  kinetics.parameter = region.nonlinear.parameter;
+
+  Expression g = expressionIn(region.nonlinear);
+  // A coefficient that depends on the fields goes into g, times what it multiplies.
+  const auto sorted = [&](const Given& given, const Expression& factor,
+                          Input::Range range = Input::Range::Finite) -> Input {
+    if (!given.function.usesFields()) return {given.function, given.parameter, range};
+    if (constantOf(g) == 0.0 && !region.callables) kinetics.parameter = given.parameter;
+    g = g + expressionIn(given) * factor;
+    return {0.0, given.parameter};
+  };
+  if (region.source.function) sorted(region.source, expressionOf(-1));
+  material.reaction = sorted(region.reaction, expressionOf({name}), Input::Range::NonNegative);
+  for (const Axis axis : allAxes)
+    material.velocity[axis] = sorted(
+        region.velocity[axis], expressionOf({name, axis == Axis::X ? Kind::SlopeX : Kind::SlopeY}));
+  material.capacity = isInTime ? sorted(region.capacity, expressionOf({name, Kind::Rate}),
+                                        Input::Range::NonNegative)
+                               : Input(0.0, region.capacity.parameter);
+
+  if (const std::optional<Loss> loss = asLoss(-1 * g, kinetics.own, *statement.domain)) {
+    material.supply = loss->supply;
+    material.reaction = {plus(material.reaction.function(), loss->sink),
+                         material.reaction.parameter(), Input::Range::NonNegative};
+  } else {
+    kinetics.law = Law(g);
+    kinetics.typical =
+        kinetics.isLocal()
+            ? kinetics.law
+            : Law(substituted(g, typicalBut(kinetics.own, statement.fields, typical)));
+    for (Expression& pattern : patternsOf(g))
+      material.patterns.emplace_back(Formula(std::move(pattern)), kinetics.parameter);
+  }
+
+  Function nu = region.diffusion.function;
+  if (nu.usesFields()) {
+    const Expression law = expressionIn(region.diffusion);
+    material.diffusionLaw = Law(law);
+    material.spreading = Law(spreadingOf(law, name));
+    nu = Formula(substituted(law, typicalBut({}, statement.fields, typical)));
+    if (nu.constant() && !(*nu.constant() > 0 && std::isfinite(*nu.constant())))
+      throw InputError(region.diffusion.parameter,
+                       fmt::format("it must be positive, but is {} at the first guess. Give an "
+                                   "Initial Guess at which it is.",
+                                   *nu.constant()));
+  }
+  material.diffusion = {nu, region.diffusion.parameter, Input::Range::Positive};
+  return material;
+}
+
+/// `diffusion` is a typical ν behind it.
+Wall wallFor(const GivenWall& given, const Statement& statement, double diffusion) {
+  const Variable own{statement.name()};
+  Wall wall{given.kind, {}, given.list, given.value.function};
+  Function alpha = given.coefficient.function;
+  if (wall.isInflux()) {
+    wall.diffusion = diffusion;
+    wall.data = wall.data * (1 / diffusion);
+  }
+  Expression q = expressionOf(0);
+  if (wall.data.usesFields())
+    q = expressionIn({std::exchange(wall.data, 0.0), given.value.parameter});
+  if (alpha.usesFields())
+    q = q -
+        expressionIn({std::exchange(alpha, 0.0), given.coefficient.parameter}) * expressionOf(own);
+  if (const std::optional<Loss> loss = asLoss(q, own, *statement.domain); !loss) {
+    wall.law = Law(q);
+  } else if (wall.data) {
+    wall.data = plus(wall.data, loss->supply);
+    alpha = plus(alpha, loss->sink);
+  }
+  wall.robin = {alpha,
+                wall.kind == BoundaryCondition::Kind::Robin ? given.coefficient.parameter
+                                                            : given.value.parameter,
+                Input::Range::NonNegative};
+  return wall;
+}
+
+template <class Items, class Test>
+bool anyOf(const Items& items, Test test) {
+  return std::any_of(items.begin(), items.end(), test);
+}
+
+}  // namespace
+
+Coefficients::Coefficients(const Statement& statement, const std::vector<double>& typical,
+                           bool isInTime)
+    : given(std::make_shared<const Statement>(statement)),
+      epsilon(statement.epsilon),
+      domain(statement.domain) {
+  for (const GivenRegion& region : statement.regions)
+    materials.push_back(materialFor(region, statement, typical, isInTime));
+  const auto diffusionIn = [&](int patch) {
+    return materialOf(*domain, patch).diffusion.at(middleOf(*domain, patch));
+  };
+  if (std::isnan(epsilon)) epsilon = std::sqrt(diffusionIn(0));
+
+  std::vector<int> behind(statement.walls.size());
+  for (int patch = 0; patch < static_cast<int>(domain->patches().size()); ++patch) {
+    for (const Seam& seam : domain->patches()[patch].seams.values) {
+      if (seam.isWall()) behind[seam.boundary] = patch;
+    }
+  }
+  for (const GivenWall& wall : statement.walls)
+    walls.push_back(wallFor(
+        wall, statement,
+        wall.kind == BoundaryCondition::Kind::Influx ? diffusionIn(behind[walls.size()]) : 1));
+
+  isClassic = materialOf(*domain, 0).diffusion.constant() && !flows() && !hasLaws() && !isInTime &&
+              !domain->symmetryAxis() && !domain->periodic()[Axis::X] &&
+              !domain->periodic()[Axis::Y] &&
+              !anyOf(materials, [](const Material& m) { return m.isOwn || m.isCoupled; });
+}
+
+int Coefficients::fieldOf(const Variable& variable) const {
+  return static_cast<int>(std::find(given->fields.begin(), given->fields.end(), variable.field) -
+                          given->fields.begin());
+}
+
+bool Coefficients::flows() const {
+  return anyOf(materials, [](const Material& m) { return m.flows(); });
+}
+
+bool Coefficients::hasLaws() const {
+  return !isLocal() || anyOf(materials, [](const Material& m) { return m.hasLaws(); });
+}
+
+bool Coefficients::isLocal() const {
+  return !anyOf(materials, [](const Material& m) {
+    return m.diffusionLaw || !m.kinetics.isLocal();
+  }) && !anyOf(walls, [](const Wall& wall) { return static_cast<bool>(wall.law); });
+}
+
+bool Coefficients::isNonlinear() const {
+  return anyOf(materials,
+               [](const Material& m) {
+                 return m.diffusionLaw || m.kinetics.callables || !m.kinetics.law.isAffine();
+               }) ||
+         anyOf(walls, [](const Wall& wall) { return !wall.law.isAffine(); });
+}
+
+bool Coefficients::hasDiffusionLaw() const {
+  return anyOf(materials, [](const Material& m) { return static_cast<bool>(m.diffusionLaw); });
+}
+
+Substitution typicalBut(const Variable& kept, const Names& fields,
+                        const std::vector<double>& typical) {
+  return [=](const Variable& variable) -> std::optional<double> {
+    if (variable == kept) return std::nullopt;
+    if (variable.kind != Variable::Kind::Value) return 0.0;
+    return typical[std::find(fields.begin(), fields.end(), variable.field) - fields.begin()];
+  };
+}
+
+Point middleOf(const Patchwork& patchwork, int patch) {
+  const Rectangle& frame = patchwork.frame();
+  return patchwork.pointAt({patch, {{(frame.x0 + frame.x1) / 2, (frame.y0 + frame.y1) / 2}}});
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,95 @@
+#pragma once
+
+#include "detail/Stroma_Input.hpp"
+#include "detail/Stroma_Kinetics.hpp"
+#include "detail/Stroma_Statement.hpp"
+
+#include <memory>
+
+namespace Stroma::detail {
+
+/// The coefficients of c·∂u/∂t − ∇·(ν∇u) + b·∇u + a·u + g in one region. Any part of b, a, c or f
+/// that depends on the fields is in g.
+struct Material {
+  bool flows() const {
+    return velocity[Axis::X].constant() != 0.0 || velocity[Axis::Y].constant() != 0.0;
+  }
+  bool hasLaws() const { return kinetics || diffusionLaw; }
+  /// Whether the operator is a sum of one along x and one along y, each with a parity.
+  bool isPlain() const {
+    return diffusion.constant() && reaction.constant() && !flows() && !hasLaws() && !isCoupled;
+  }
+  std::vector<const Input*> inputs() const {
+    std::vector<const Input*> all{&diffusion, &velocity[Axis::X], &velocity[Axis::Y], &reaction};
+    for (const Input& pattern : patterns) all.push_back(&pattern);
+    return all;
+  }
+
+  Input diffusion{};  ///< at typical values, if it depends on the fields
+  PerAxis<Input> velocity{};
+  Input reaction{};
+  Input capacity{};
+  Kinetics kinetics{};
+  Law diffusionLaw{};             ///< ν, if it depends on the fields,
+  Law spreading{};                ///< and then −∇·(ν∇u)
+  Function supply = 0.0;          ///< what adds to the source, from a g that was found to be linear
+  bool isOwn = false;             ///< whether its region is given anything of its own
+  bool isCoupled = false;         ///< whether there is more to the problem than these terms show
+  std::vector<Input> patterns{};  ///< they vary where g does, and may not be finite
+};
+
+/// The condition on one boundary: u = g + q, or ∂u/∂n + αu = g + q, where q depends on the fields.
+///
+/// An Influx is divided by a typical ν, and so has ν/`diffusion` as a factor of ∂u/∂n.
+struct Wall {
+  bool isDirichlet() const { return kind == BoundaryCondition::Kind::Dirichlet; }
+  bool isInflux() const { return kind == BoundaryCondition::Kind::Influx; }
+
+  BoundaryCondition::Kind kind;
+  Input robin;       ///< α
+  std::string list;  ///< of a deck, that gives the condition
+  Function data{};   ///< g; empty if it is left to the default
+  Law law{};         ///< q
+  double diffusion = 1;
+};
+
+/// The left-hand side of one field's equation.
+struct Coefficients {
+  /// `typical` has a value for each field. Without a time, the capacity counts for nothing.
+  Coefficients(const Statement& statement, const std::vector<double>& typical,
+               bool isInTime = false);
+
+  const Wall& wall(Side side) const { return walls[static_cast<int>(side)]; }
+  const Material& materialOf(const Patchwork& patchwork, int patch) const {
+    return materials[patchwork.patches()[patch].region];
+  }
+  const std::string& name() const { return given->name(); }
+  /// The number of the field that a variable belongs to.
+  int fieldOf(const Variable& variable) const;
+
+  bool flows() const;
+  /// Whether any term depends on the fields; whether all that does is a g of u alone; and whether a
+  /// term is not linear in them.
+  bool hasLaws() const;
+  bool isLocal() const;
+  bool isNonlinear() const;
+  bool hasDiffusionLaw() const;
+
+  std::shared_ptr<const Statement> given;
+  double epsilon;                           ///< or else √ν, somewhere
+  std::shared_ptr<const Patchwork> domain;  ///< in its coarsest patches
+  std::vector<Material> materials;          ///< of each region
+  std::vector<Wall> walls;                  ///< of each boundary
+  /// Whether this is −ε²Δu + a·u on a plane domain with no periodic side: what Tensor and its
+  /// weights are made for.
+  bool isClassic = true;
+};
+
+/// Gives the fields their typical values, but for one, and their slopes 0.
+Substitution typicalBut(const Variable& kept, const Names& fields,
+                        const std::vector<double>& typical);
+
+/// The middle of a patch.
+Point middleOf(const Patchwork& patchwork, int patch);
+
+}  // namespace Stroma::detail

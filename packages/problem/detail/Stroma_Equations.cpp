@@ -1,0 +1,97 @@
+#include "detail/Stroma_Equations.hpp"
+
+#include "Stroma_Error.hpp"
+#include "detail/Stroma_Tangent.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace Stroma::detail {
+
+namespace {
+
+std::vector<Statement> steadyStatements(const Problem& problem) {
+  std::vector<Statement> statements = statementsOf(problem);
+  for (const Statement& statement : statements) {
+    const std::optional<ExactSolution>& exact = statement.exact[statement.field];
+    const Given* given = statement.findTime();
+    if (given != nullptr || (exact && exact->u.usesTime()))
+      throw InputError(given != nullptr ? given->parameter : statement.list + exactName,
+                       "it depends on the time t, but the problem is steady. Give Time/End.");
+  }
+  return statements;
+}
+
+/// The least and the largest value of the start, if one is given, or else of the Dirichlet data.
+std::array<double, 2> rangeOf(const Statement& statement, bool isInTime) {
+  const std::optional<ExactSolution>& exact = statement.exact[statement.field];
+  std::array<double, 2> range{HUGE_VAL, -HUGE_VAL};
+  const auto widen = [&](const Function& function, const Point& point) {
+    const double value =
+        function && !function.usesFields() ? function(point.x, point.y) : std::nan("");
+    if (std::isfinite(value)) range = {std::min(range[0], value), std::max(range[1], value)};
+  };
+  const auto orDefault = [&](const Given& given) {
+    return given.function ? given.function : exact ? exact->u : 0.0;
+  };
+  for (const Spot& spot : spotsOf(*statement.domain)) {
+    if (spot.boundary == none) {
+      widen(isInTime ? orDefault(statement.regions[spot.region].initial) : statement.guess.function,
+            spot.point);
+    } else if (const GivenWall& wall = statement.walls[spot.boundary];
+               wall.kind == BoundaryCondition::Kind::Dirichlet &&
+               (isInTime || !statement.guess.function)) {
+      widen(orDefault(wall.value), spot.point);
+    }
+  }
+  return range[0] <= range[1] ? range : std::array<double, 2>{};
+}
+
+/// Whether anything but a Nonlinear Reaction of one field may depend on the fields.
+bool needsTypicalValues(const std::vector<Statement>& statements) {
+  const auto inRegion = [](const GivenRegion& r) {
+    return r.diffusion.function.usesFields() || r.velocity[Axis::X].function.usesFields() ||
+           r.velocity[Axis::Y].function.usesFields() || r.source.function.usesFields() ||
+           r.capacity.function.usesFields();
+  };
+  const auto onWall = [](const GivenWall& wall) {
+    return wall.value.function.usesFields() || wall.coefficient.function.usesFields();
+  };
+  const Statement& first = statements[0];
+  return statements.size() > 1 ||
+         std::any_of(first.regions.begin(), first.regions.end(), inRegion) ||
+         std::any_of(first.walls.begin(), first.walls.end(), onWall);
+}
+
+}  // namespace
+
+Equations::Equations(const Problem& problem) : Equations(steadyStatements(problem), false) {}
+
+Equations::Equations(const std::vector<Statement>& statements, bool isInTime)
+    : typical_(statements.size()), sizes_(statements.size()), isInTime_(isInTime) {
+  for (std::size_t i = 0; i < statements.size() && needsTypicalValues(statements); ++i) {
+    const auto [low, high] = rangeOf(statements[i], isInTime);
+    typical_[i] = (low + high) / 2;
+    sizes_[i] = std::max(-low, high);
+  }
+  for (const Statement& statement : statements) fields_.emplace_back(statement, typical_, isInTime);
+  if (size() > 1) sizes_ = likelySizes(*this, sizes_);
+  std::replace(sizes_.begin(), sizes_.end(), 0.0, 1.0);
+  if (!isInTime && (statements[0].list != "Problem/" || !isScalar())) requireFixedLevels(*this);
+}
+
+bool Equations::hasLaws() const {
+  return std::any_of(begin(), end(), [](const Coefficients& field) { return field.hasLaws(); });
+}
+
+bool Equations::isNonlinear() const {
+  return std::any_of(begin(), end(), [](const Coefficients& field) { return field.isNonlinear(); });
+}
+
+std::vector<Loads> Equations::loads(const Data& data) const {
+  std::vector<Loads> all;
+  for (const Coefficients& field : fields_) all.emplace_back(field, all.empty() ? data : Data());
+  return all;
+}
+
+}  // namespace Stroma::detail

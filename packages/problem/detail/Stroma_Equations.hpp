@@ -1,0 +1,52 @@
+#pragma once
+
+#include "detail/Stroma_Loads.hpp"
+#include "detail/Stroma_Matrix.hpp"
+
+namespace Stroma::detail {
+
+/// The equations of all fields of a valid Problem, at one time.
+class Equations {
+ public:
+  /// Of a steady problem.
+  explicit Equations(const Problem& problem);
+  /// The statements are at one time, if there is time.
+  Equations(const std::vector<Statement>& statements, bool isInTime);
+
+  int size() const { return static_cast<int>(fields_.size()); }
+  const Coefficients& operator[](int field) const { return fields_[field]; }
+  auto begin() const { return fields_.begin(); }
+  auto end() const { return fields_.end(); }
+  const Patchwork& domain() const { return *fields_[0].domain; }
+
+  bool hasLaws() const;
+  bool isNonlinear() const;
+  /// Whether this is one equation, in which only a reaction depends on u. A maximum principle then
+  /// holds.
+  bool isScalar() const { return size() == 1 && fields_[0].isLocal(); }
+  bool isInTime() const { return isInTime_; }
+
+  /// The Data are for the first field.
+  std::vector<Loads> loads(const Data& data = {}) const;
+
+  /// For each field: the middle of the range of its guess or its Dirichlet data, or 0.
+  const std::vector<double>& typical() const { return typical_; }
+  /// And a guess at its largest value, in its own unit.
+  const std::vector<double>& sizes() const { return sizes_; }
+
+  /// However coarse the mesh, data are sampled at this many points across the domain.
+  int fewestSamples = 41;
+  /// Whether a nearly singular operator gets a term that holds the level of u; see Pool.
+  bool pinsLevel = false;
+  /// Whether jumps across faces weigh more; see EdgeScales. Only Skeleton and Cluster take no more
+  /// steps for that.
+  bool hasFirmFaces = false;
+
+ private:
+  std::vector<Coefficients> fields_;
+  std::vector<double> typical_;
+  std::vector<double> sizes_;
+  bool isInTime_;
+};
+
+}  // namespace Stroma::detail

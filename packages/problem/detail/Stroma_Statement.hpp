@@ -1,0 +1,75 @@
+#pragma once
+
+#include "Stroma_Problem.hpp"
+#include "detail/Stroma_Names.hpp"
+#include "detail/Stroma_Patchwork.hpp"
+
+#include <memory>
+
+namespace Stroma::detail {
+
+/// A term as the user gives it, with the parameter to blame.
+struct Given {
+  Function function;
+  std::string parameter;
+};
+
+struct GivenRegion {
+  Given diffusion{};
+  PerAxis<Given> velocity{};
+  Given reaction{};
+  Given nonlinear{};              ///< g, if it is a formula,
+  NonlinearReaction callables{};  ///< and if not
+  Given source{};                 ///< empty if it is left to the default
+  Given capacity{};
+  Given initial{};
+  bool isOwn = false;  ///< whether it is given anything of its own
+};
+
+struct GivenWall {
+  BoundaryCondition::Kind kind;
+  Given value;  ///< empty if it is left to the default
+  Given coefficient;
+  std::string list;  ///< of a deck, that gives the condition
+};
+
+/// What a Problem says of one field, for each region and each boundary of its domain.
+struct Statement {
+  /// With a number for t.
+  Statement at(double time) const;
+  /// The first term that depends on t, if one does.
+  const Given* findTime() const;
+
+  const std::string& name() const { return fields[field]; }
+
+  std::shared_ptr<const Patchwork> domain;  ///< in its coarsest patches
+  Names fields;
+  int field = 0;
+  std::string list;    ///< of a deck: "Problem/", or that of a named field
+  double epsilon = 0;  ///< if ν is its square where the domain starts; or else NaN
+  std::vector<GivenRegion> regions{};
+  std::vector<GivenWall> walls{};
+  Given guess{};
+  std::vector<std::optional<ExactSolution>> exact{};  ///< of all fields
+};
+
+/// One for each field. Throws an InputError if the problem contradicts itself.
+std::vector<Statement> statementsOf(const Problem& problem);
+
+/// Those of its fields, or else u.
+Names fieldNames(const Problem& problem);
+/// Throws an InputError if no field has the name.
+int fieldNumber(const Names& fields, const std::string& name);
+const FieldTerms& termsOf(const Problem& problem, int field);
+/// Throws an InputError unless formulas could use it.
+void requireFieldName(const std::string& name);
+
+/// The patches of a problem's domain; see Shape::patchwork. Without a size they are the coarsest.
+std::shared_ptr<const Patchwork> patchworkOf(const Problem& problem,
+                                             std::optional<double> size = std::nullopt,
+                                             bool isFixed = false);
+
+/// For each boundary, the function that replaces its data, or an empty one.
+std::vector<Function> replacementsOf(const Data& data, const Patchwork& domain);
+
+}  // namespace Stroma::detail

@@ -1,0 +1,231 @@
+#include "detail/Stroma_Tangent.hpp"
+
+#include "Stroma_Error.hpp"
+#include "detail/Stroma_Sides.hpp"
+
+#include <fmt/format.h>
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace Stroma::detail {
+
+namespace {
+
+/// A region or a boundary gets spots in at most so many patches, at these shares of each axis,
+/// which miss the zeros of a sine.
+constexpr int mostSpotted = 6;
+constexpr std::array spotShares{0.13, 0.47, 0.83};
+/// Diffusion to the walls acts like a reaction of so many times ν/diameter².
+constexpr double lossToWalls = 20;
+/// Terms that cancel to this share of their size do so exactly.
+constexpr double exactCancellation = 1e-14;
+/// A field has a part in a level if it has this share of it.
+constexpr double shareOfLevel = 1e-8;
+
+double sampled(const Input& input, const Point& point) {
+  const double value = input.unchecked(siteAt(point))[0];
+  return std::isfinite(value) ? value : 0;
+}
+
+/// The largest mean factor along a cycle, or 1 if that is more.
+double loopGain(const Matrix& gains) {
+  double largest = 1;
+  Matrix paths = gains;
+  for (int length = 1; length <= gains.rows(); ++length) {
+    largest = std::max(largest, std::pow(paths.diagonal().maxCoeff(), 1.0 / length));
+    const Matrix shorter = paths;
+    for (int i = 0; i < gains.rows(); ++i) {
+      for (int j = 0; j < gains.rows(); ++j)
+        paths(i, j) = shorter.row(i).cwiseProduct(gains.col(j).transpose()).maxCoeff();
+    }
+  }
+  return largest;
+}
+
+/// The fields in a combination that all rows annihilate, if there is one.
+std::vector<int> nullCombination(const std::vector<Row>& rows, int count) {
+  Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(count, count);
+  for (const Row& row : rows) gram += row.normalized().transpose().lazyProduct(row.normalized());
+  Row least =
+      Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(gram).eigenvectors().col(0).transpose();
+  least = (least.array().abs() > shareOfLevel).select(least, 0);
+  const auto isMet = [&](const Row& row) {
+    return std::abs(row.dot(least)) <= exactCancellation * row.cwiseProduct(least).cwiseAbs().sum();
+  };
+  std::vector<int> fields;
+  for (int i = 0; i < count && std::all_of(rows.begin(), rows.end(), isMet); ++i) {
+    if (least[i] != 0) fields.push_back(i);
+  }
+  return fields;
+}
+
+/// Whether a term that holds the level may differ between the spots, or at another state.
+bool mayHide(const Coefficients& field, const Spot& spot) {
+  if (spot.boundary != none) {
+    const Wall& wall = field.walls[spot.boundary];
+    return !wall.robin.constant() || (wall.law && (!patternsOf(wall.law.expression()).empty() ||
+                                                   branchesInUnknown(wall.law.expression())));
+  }
+  const Material& material = field.materials[spot.region];
+  return !material.reaction.constant() || !material.patterns.empty() || material.kinetics.mayKink();
+}
+
+}  // namespace
+
+std::vector<Spot> spotsOf(const Patchwork& domain) {
+  const Rectangle& frame = domain.frame();
+  const auto along = [&](Axis axis, double share) {
+    return positionOf(lowerSide(axis), frame) + share * lengthOf(axis, frame);
+  };
+  std::vector<Spot> spots;
+  std::map<std::pair<int, int>, int> counts;
+  for (int patch = 0; patch < static_cast<int>(domain.patches().size()); ++patch) {
+    const int region = domain.patches()[patch].region;
+    const bool isSpotted = ++counts[{region, none}] <= mostSpotted;
+    for (const double s : spotShares) {
+      for (const double t : spotShares) {
+        if (isSpotted && (s == t || domain.isRectangle()))
+          spots.push_back(
+              {domain.pointAt({patch, {{along(Axis::X, s), along(Axis::Y, t)}}}), region});
+      }
+    }
+    for (const Side side : allSides) {
+      const int boundary = domain.patches()[patch].seams[side].boundary;
+      if (boundary == none || ++counts[{region, boundary}] > mostSpotted) continue;
+      for (const double share : spotShares)
+        spots.push_back({domain.pointAt(placeOn(patch, side, frame, along(tangentOf(side), share))),
+                         region, boundary});
+    }
+  }
+  return spots;
+}
+
+Tangent::Tangent(const Equations& equations, const Spot& spot, const std::vector<double>& values,
+                 double rate)
+    : diffusion(equations.size()),
+      reaction(Matrix::Zero(equations.size(), equations.size())),
+      velocity{{reaction, reaction}},
+      supply(Row::Zero(equations.size())) {
+  using Kind = Variable::Kind;
+  State state;
+  for (int i = 0; i < equations.size(); ++i) {
+    const std::string& name = equations[i].name();
+    state[{name}] = {values[i]};
+    state[{name, Kind::SlopeX}] = state[{name, Kind::SlopeY}] = {rate * values[i]};
+    state[{name, Kind::Rate}] = {0};
+  }
+  Sites site = siteAt(spot.point);
+  site.state = &state;
+  for (int i = 0; i < equations.size(); ++i) {
+    const Material& material = equations[i].materials[spot.region];
+    const double nu = material.diffusionLaw.at(site)[0];
+    diffusion[i] = nu > 0 && std::isfinite(nu) ? nu : sampled(material.diffusion, spot.point);
+    const Wall* wall = spot.boundary == none ? nullptr : &equations[i].walls[spot.boundary];
+    const Law& law = wall != nullptr ? wall->law : material.kinetics.law;
+    const double sign = wall != nullptr ? -1 : 1;
+    if (wall != nullptr) {
+      reaction(i, i) = wall->isDirichlet() ? 1 : sampled(wall->robin, spot.point);
+    } else {
+      reaction(i, i) = sampled(material.reaction, spot.point);
+      if (const NonlinearReaction& g = material.kinetics.callables)
+        reaction(i, i) += g.slope()(values[i], spot.point.x.value(), spot.point.y.value());
+      for (const Axis axis : allAxes)
+        velocity[axis](i, i) = sampled(material.velocity[axis], spot.point);
+    }
+    if (const double value = law.at(site)[0]; std::isfinite(value)) supply[i] = -sign * value;
+    for (const Variable& variable : law.variables()) {
+      if (variable.kind == Kind::Rate) continue;
+      Matrix& matrix = variable.kind == Kind::Value
+                           ? reaction
+                           : velocity[variable.kind == Kind::SlopeX ? Axis::X : Axis::Y];
+      matrix(i, equations[i].fieldOf(variable)) += sign * law.partial(variable, site)[0];
+    }
+  }
+}
+
+// What drives a field, over what holds it. In a loop of couplings, only the ratios of the gains
+// count.
+std::vector<double> likelySizes(const Equations& equations, const std::vector<double>& known) {
+  const int count = equations.size();
+  const double diameter = equations.domain().diameter();
+  const std::vector<Loads> loads = equations.loads();
+  std::vector<double> driven(count);
+  Matrix gains = Matrix::Zero(count, count);
+  for (const Spot& spot : spotsOf(equations.domain())) {
+    const Tangent tangent(equations, spot, equations.typical());
+    const Matrix rates =
+        tangent.reaction.cwiseAbs() +
+        (tangent.velocity[Axis::X].cwiseAbs() + tangent.velocity[Axis::Y].cwiseAbs()) / diameter;
+    const bool isInside = spot.boundary == none;
+    for (int i = 0; i < count; ++i) {
+      const double loss = isInside ? lossToWalls * tangent.diffusion[i] / diameter
+                          : equations[i].walls[spot.boundary].isDirichlet() ? 0
+                                                                            : 1;
+      const double hold = rates(i, i) + loss / diameter;
+      const Input& data =
+          isInside ? loads[i].sources[spot.region] : loads[i].walls[spot.boundary].value;
+      driven[i] =
+          std::fmax(driven[i], std::abs(sampled(data, spot.point) + tangent.supply[i]) / hold);
+      if (hold > 0) gains.row(i) = gains.row(i).cwiseMax(rates.row(i) / hold);
+    }
+  }
+  gains.diagonal().setZero();
+  gains /= loopGain(gains);
+  std::vector<double> sizes = known;
+  for (int pass = 0; pass <= count; ++pass) {
+    for (int i = 0; i < count; ++i) {
+      if (known[i] == 0)
+        sizes[i] =
+            std::max(driven[i], (gains.row(i).transpose().array() * entries(sizes)).maxCoeff());
+    }
+  }
+  return sizes;
+}
+
+void requireFixedLevels(const Equations& equations) {
+  const int count = equations.size();
+  const Row sizes = entries(equations.sizes()).matrix().transpose();
+  std::vector<double> generic = equations.typical();
+  for (int i = 0; i < count; ++i) generic[i] += sizes[i] * std::pow(genericValue, i + 1);
+
+  // What a level of the fields would change, and what a sum of their equations would contain.
+  std::vector<Row> rows;
+  std::vector<Row> columns;
+  const auto add = [](std::vector<Row>& list, const Row& row) {
+    if (!row.isZero(0)) list.push_back(row);
+  };
+  for (const Spot& spot : spotsOf(equations.domain())) {
+    const Tangent tangent(equations, spot, generic, genericValue / equations.domain().diameter());
+    Row weights(count);
+    for (int i = 0; i < count; ++i) {
+      const Wall* wall = spot.boundary == none ? nullptr : &equations[i].walls[spot.boundary];
+      const bool isHidden = mayHide(equations[i], spot);
+      if (isHidden && tangent.reaction.row(i).isZero(0)) add(rows, Row::Unit(count, i));
+      if (isHidden || (wall != nullptr && wall->isDirichlet())) add(columns, Row::Unit(count, i));
+      add(rows, tangent.reaction.row(i).cwiseProduct(sizes));
+      weights[i] = (wall == nullptr    ? 1
+                    : wall->isInflux() ? wall->diffusion
+                                       : tangent.diffusion[i]) /
+                   (sizes[i] * std::pow(equations[i].epsilon, 2));
+    }
+    for (int j = 0; j < count; ++j) {
+      add(columns, tangent.reaction.col(j).transpose().cwiseProduct(weights));
+      for (const Matrix& velocity : tangent.velocity.values)
+        add(columns, velocity.col(j).transpose().cwiseProduct(weights));
+    }
+  }
+  for (const std::vector<Row>* conditions : {&rows, &columns}) {
+    const std::vector<int> fields = nullCombination(*conditions, count);
+    if (fields.empty()) continue;
+    Names names;
+    for (const int field : fields) names.push_back(equations[field].name());
+    throw InputError(equations[fields[0]].given->list + "Boundary",
+                     fmt::format("nothing fixes the level of {}{}. Give it a Dirichlet value on "
+                                 "some wall, an Influx that depends on it, or a Reaction.",
+                                 names.size() > 1 ? "a sum of " : "", fmt::join(names, " and ")));
+  }
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "detail/Stroma_Equations.hpp"
+
+namespace Stroma::detail {
+
+/// The equations at single points, linearised: what can be told of a system before it has a mesh.
+
+/// A point inside a region, or on a boundary behind which that lies.
+struct Spot {
+  Point point;
+  int region;
+  int boundary = none;
+};
+
+/// A few in every region and on every boundary.
+std::vector<Spot> spotsOf(const Patchwork& domain);
+
+/// At a point, equation i has the terms −νᵢΔuᵢ + Σⱼ (bᵢⱼ·∇uⱼ + aᵢⱼuⱼ), about a state. On a
+/// boundary, a and b are instead those of its condition, without the ∂uᵢ/∂n of a wall with a flux.
+struct Tangent {
+  /// The state has these values, and slopes of `rate` times them.
+  Tangent(const Equations& equations, const Spot& spot, const std::vector<double>& values,
+          double rate = 0);
+
+  Row diffusion;
+  Matrix reaction;
+  PerAxis<Matrix> velocity;
+  Row supply;  ///< what the laws add to the data, at the state
+};
+
+/// A guess at the largest value of each field, from the data and the couplings. `known` has those
+/// that are known, and else 0.
+std::vector<double> likelySizes(const Equations& equations, const std::vector<double>& known);
+
+/// Throws an InputError that names the fields, if constants could be added to them unnoticed, or if
+/// their equations conserve a sum that no wall changes.
+void requireFixedLevels(const Equations& equations);
+
+}  // namespace Stroma::detail
