@@ -4,11 +4,11 @@
 
 namespace Stroma::detail {
 
-Analysis::Analysis(const Problem& problem, const MeshOptions& options)
-    : coefficients(problem), loads(problem, coefficients) {
-  validate(options, *coefficients.domain);
-  patchwork = problem.shape ? problem.shape->patchwork(options.size) : coefficients.domain;
-  irregularities = std::make_shared<const Irregularities>(coefficients, loads, *patchwork);
+Analysis::Analysis(const Problem& problem, Equations given, const MeshOptions& options)
+    : equations(std::move(given)), fields(sketchesOf(equations)) {
+  validate(options, equations.domain());
+  patchwork = problem.shape ? patchworkOf(problem, options.size) : equations[0].domain;
+  irregularities = std::make_shared<const Irregularities>(fields, *patchwork);
 }
 
 }  // namespace Stroma::detail

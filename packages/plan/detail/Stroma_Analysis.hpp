@@ -9,10 +9,11 @@ namespace Stroma::detail {
 
 /// All that is known of a problem before it is solved.
 struct Analysis {
-  Analysis(const Problem& problem, const MeshOptions& options);
+  /// The problem gives only its domain.
+  Analysis(const Problem& problem, Equations given, const MeshOptions& options);
 
-  Coefficients coefficients;
-  Loads loads;
+  Equations equations;
+  std::vector<Sketch> fields;
   std::shared_ptr<const Patchwork> patchwork;  ///< without fans
   std::shared_ptr<const Irregularities> irregularities;
 };

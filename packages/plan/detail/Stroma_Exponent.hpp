@@ -18,4 +18,8 @@ struct Wedge {
 double leastExponent(const std::vector<Wedge>& wedges,
                      const std::optional<std::array<bool, 2>>& isDirichlet);
 
+/// The same about a point on a symmetry axis, where the wedges are cones that start from it, and up
+/// to `highest`. The last ends on a wall, or on the axis again.
+double leastExponentOnAxis(const std::vector<Wedge>& wedges, bool isDirichlet, double highest);
+
 }  // namespace Stroma::detail

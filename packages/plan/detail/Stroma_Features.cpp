@@ -179,7 +179,7 @@ std::vector<Feature> narrowFeatures(const Coefficients& coefficients, const Load
       const int boundary = patchwork.patches()[patch].seams[side].boundary;
       if (boundary == none) continue;
       const Input& data = loads.walls[boundary].value;
-      if (loads.exact && data.parameter() == exactParameter) continue;
+      if (loads.exact && data.isExact()) continue;
       search.searchWall(data,
                         coefficients.walls[boundary].isDirichlet() ? Role::Solution : Role::Flux,
                         false, patch, side);

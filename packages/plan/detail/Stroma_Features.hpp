@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Equations.hpp"
 
 namespace Stroma::detail {
 
@@ -28,6 +28,7 @@ struct Feature {
   /// Whether it is a cut through a ridge, which may run on in any direction. A mesh is not refined
   /// towards it, so that it shows whether refinement has followed the ridge.
   bool isSection = false;
+  int field = 0;
 };
 
 /// Those of the formulas among the coefficients and loads. Callables keep theirs hidden.

@@ -51,7 +51,7 @@ class Planner {
  public:
   Planner(const Analysis& analysis, const MeshOptions& options, double accuracy, bool usesFans)
       : analysis_(analysis),
-        coefficients_(analysis.coefficients),
+
         patchwork_(*analysis.patchwork),
         accuracy_(accuracy),
         usesFans_(usesFans),
@@ -86,10 +86,9 @@ class Planner {
 
  private:
   std::vector<Cell> bareCells(const MeshOptions& options) const {
-    std::vector<Cell> cells =
-        patchwork_.isRectangle()
-            ? startingMesh(coefficients_, analysis_.loads, options).cells().all()
-            : wholePatches(patchwork_, 0);
+    std::vector<Cell> cells = patchwork_.isRectangle()
+                                  ? startingMesh(analysis_.fields, options).cells().all()
+                                  : wholePatches(patchwork_, 0);
     for (Cell& cell : cells) {
       for (const Axis axis : allAxes) cell[axis].degree = sizing_.bulkDegree(cell, axis);
     }
@@ -100,16 +99,15 @@ class Planner {
   /// Those of a rectangle include the lines on which a formula changes branch, and end where a
   /// coefficient does.
   std::vector<PatchLine> lines() const {
-    std::vector<PatchLine> whole =
-        layerLinesOf(patchwork_, kindsOfRegions(coefficients_, analysis_.loads));
+    std::vector<PatchLine> whole = layerLinesOf(patchwork_, kindsOfRegions(analysis_.fields));
     if (!patchwork_.isRectangle()) return whole;
     PerAxis<std::vector<double>> ends;
     for (const Axis axis : allAxes) {
-      const std::vector<double> positions = branchPoints(coefficients_, analysis_.loads, axis);
+      const std::vector<double> positions = branchPoints(analysis_.fields, axis);
       for (const double position : positions) {
         for (const Side side : sidesAcross(axis)) whole.push_back({0, side, position});
       }
-      ends[axis] = coefficients_.isClassic ? std::vector<double>() : positions;
+      ends[axis] = analysis_.equations[0].isClassic ? std::vector<double>() : positions;
       ends[axis].push_back(HUGE_VAL);
     }
     std::vector<PatchLine> stretches;
@@ -156,8 +154,10 @@ class Planner {
     if (seam.arc != none)
       along =
           std::max(along, degreeForRate(rateOnCurve / patchwork_.arc(seam.arc).turn(), accuracy));
-    if (seam.isWall() && !analysis_.loads.walls[seam.boundary].constant())
-      along = std::max(along, degreeForRate(rateOfData, accuracy));
+    for (const Sketch& field : analysis_.fields) {
+      if (seam.isWall() && !field.loads.walls[seam.boundary].constant())
+        along = std::max(along, degreeForRate(rateOfData, accuracy));
+    }
     carver_.addNeedles(line, bands, along);
   }
 
@@ -201,8 +201,10 @@ class Planner {
       for (const Axis axis : allAxes)
         reach =
             std::min(reach, lengthOf(derivatives.first[axis]) * lengthOf(axis, patchwork_.frame()));
-      if (!analysis_.loads.sources[patchwork_.patches()[place.patch].region].isKnown())
-        reach = std::min(reach, fanBesideCallable * patchwork_.diameter());
+      for (const Sketch& field : analysis_.fields) {
+        if (!field.loads.sources[patchwork_.patches()[place.patch].region].isKnown())
+          reach = std::min(reach, fanBesideCallable * patchwork_.diameter());
+      }
     }
     return reach;
   }
@@ -293,7 +295,7 @@ class Planner {
   }
 
   const Analysis& analysis_;
-  const Coefficients& coefficients_;
+
   const Patchwork& patchwork_;
   double accuracy_;
   bool usesFans_;
@@ -312,15 +314,16 @@ MeshKind suitableKind(const Analysis& analysis, bool needsProduct) {
   const bool isMild = std::all_of(points.begin(), points.end(), [](const Singularity& point) {
     return point.cause == Singularity::Cause::Shape;
   });
-  return needsProduct || (analysis.coefficients.isClassic && isMild) ? MeshKind::Product
+  return needsProduct || (analysis.equations[0].isClassic && isMild) ? MeshKind::Product
                                                                      : MeshKind::Local;
 }
 
-long long mostUnknowns(const Mesh& first, const MeshOptions& options) {
+long long mostUnknowns(const Mesh& first, int fields, const MeshOptions& options) {
   const bool followsShape = options.maximumUnknowns == MeshOptions().maximumUnknowns &&
                             !first.cells().patchwork().isRectangle();
   // The richer solution may have twice as many.
-  return std::max<long long>(options.maximumUnknowns, followsShape ? 4 * first.unknowns() : 0);
+  return std::max<long long>(options.maximumUnknowns,
+                             followsShape ? 4 * first.unknowns() * fields : 0);
 }
 
 Mesh firstMesh(const Analysis& analysis, const MeshOptions& options, MeshKind kind) {
@@ -332,11 +335,10 @@ Mesh firstMesh(const Analysis& analysis, const MeshOptions& options, MeshKind ki
        ; accuracy *= decade) {
     Mesh mesh = isProduct ? firstProductMesh(analysis, options, accuracy)
                           : Planner(analysis, options, accuracy, kind == MeshKind::Local).mesh();
-    if (mesh.unknowns() <= mostUnknowns(mesh, options)) return mesh;
+    const int fields = analysis.equations.size();
+    if (fields * mesh.unknowns() <= mostUnknowns(mesh, fields, options)) return mesh;
     if (2 * accuracy > coarsestAccuracy)
-      return isProduct ? fitted(startingMesh(analysis.coefficients, analysis.loads, options),
-                                *analysis.patchwork)
-                       : mesh;
+      return isProduct ? fitted(startingMesh(analysis.fields, options), *analysis.patchwork) : mesh;
   }
 }
 

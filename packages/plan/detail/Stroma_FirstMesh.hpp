@@ -19,6 +19,6 @@ MeshKind suitableKind(const Analysis& analysis, bool needsProduct);
 Mesh firstMesh(const Analysis& analysis, const MeshOptions& options, MeshKind kind);
 
 /// The user's limit. The default one makes room for a Shape with many cells or corners.
-long long mostUnknowns(const Mesh& first, const MeshOptions& options);
+long long mostUnknowns(const Mesh& first, int fields, const MeshOptions& options);
 
 }  // namespace Stroma::detail

@@ -52,8 +52,15 @@ class Inspection : WallSurvey {
     const Ray& b = corner.walls[isSwapped ? 0 : 1];
     const int dirichlet =
         static_cast<int>(wallOf(a).isDirichlet()) + static_cast<int>(wallOf(b).isDirichlet());
+    // A value that follows other fields may well be continuous.
+    if (dirichlet == 2 && (wallOf(a).law || wallOf(b).law) && boundaryOf(a) != boundaryOf(b))
+      return {corner, Cause::Shape, std::min(1.0, M_PI / corner.angle), 1};
     if (dirichlet == 2 && differ(dataOf(a), a, dataOf(b), b, sizeOfData_))
       return {corner, Cause::DataJump, 0, 1};
+    const bool isOnAxis = patchwork_.isAxial(boundaryOf(a)) || patchwork_.isAxial(boundaryOf(b));
+    if (isOnAxis && !corner.borders.empty())
+      return powerAt(corner, exponentOnAxis(corner, dirichlet == 1),
+                     [&](int order) { return order == 1 || loads_.exact ? 0.0 : 1.0; });
     if (!corner.borders.empty()) {
       const Ray& first = corner.sectors[0].first;
       const Ray& last = a.patch == first.patch && a.side == first.side ? b : a;
@@ -61,17 +68,20 @@ class Inspection : WallSurvey {
                               {{wallOf(first).isDirichlet(), wallOf(last).isDirichlet()}});
     }
 
-    const double exponent = M_PI / corner.angle / (dirichlet == 1 ? 2 : 1);
+    const bool isCone = isOnAxis && std::abs(corner.angle - M_PI_2) > sameWithin;
+    const double exponent = isCone ? exponentOnAxis(corner, dirichlet == 1)
+                                   : M_PI / corner.angle / (dirichlet == 1 ? 2 : 1);
     const bool isStraight = std::abs(corner.angle - M_PI) < sameWithin;
-    const bool hasRobinStep =
-        dirichlet == 0 && differ(wallOf(a).robin, a, wallOf(b).robin, b, 1 / corner.size);
+    const bool hasRobinStep = dirichlet == 0 && !isOnAxis &&
+                              differ(wallOf(a).robin, a, wallOf(b).robin, b, 1 / corner.size);
     Singularity found = powerAt(corner, exponent, [&](int order) {
       if (order == 1) return hasRobinStep || fluxConflicts(a, b) ? 1.0 : 0.0;
       return order == 2 && dirichlet > 0 && sourceConflicts(a, b) ? 1.0 : 0.0;
     });
     if (found.exponent == 1 && found.strength == 1)
       found.cause = hasRobinStep && isStraight ? Cause::RobinStep : Cause::FluxJump;
-    if (found.strength == 0 && dirichlet == 1 && wallOf(b).robin.constant() != 0.0 && !loads_.exact)
+    if (found.strength == 0 && dirichlet == 1 &&
+        (wallOf(b).law || wallOf(b).robin.constant() != 0.0) && !loads_.exact)
       found = {corner, Cause::Shape, 2, robinCornerStrength};
     if (isStraight && !loads_.exact)
       found.curvatureStep = lengthOf(curvatureAt(a) - curvatureAt(b));
@@ -152,7 +162,7 @@ class Inspection : WallSurvey {
   /// Whether two walls ask for different slopes, where the angle leaves room for only one. If one
   /// is a Dirichlet wall, it is the first.
   bool fluxConflicts(const Ray& a, const Ray& b) const {
-    if (loads_.exact && dataOf(b).parameter() == exactParameter) return false;
+    if (loads_.exact && dataOf(b).isExact()) return false;
     const auto valueOf = [&](const Ray& ray) { return valueAt(dataOf(ray), beside(ray)); };
     if (!wallOf(a).isDirichlet())
       return differ(dataOf(a), a, dataOf(b), b, std::abs(valueOf(a)) + std::abs(valueOf(b)));
@@ -185,6 +195,14 @@ class Inspection : WallSurvey {
     return wedges;
   }
 
+  double exponentOnAxis(const Corner& corner, bool isDirichlet) const {
+    std::vector<Wedge> wedges =
+        corner.borders.empty() ? std::vector<Wedge>{{corner.angle, 1}} : wedgesOf(corner);
+    if (!corner.borders.empty() && !patchwork_.isAxial(boundaryOf(corner.sectors[0].first)))
+      std::reverse(wedges.begin(), wedges.end());
+    return leastExponentOnAxis(wedges, isDirichlet, highestExponent + 1);
+  }
+
   /// Where no power is singular, the data of two materials still conflict at a corner.
   Singularity betweenMaterials(const Corner& corner, const std::vector<Wedge>& wedges,
                                const std::optional<std::array<bool, 2>>& isDirichlet) const {
@@ -198,7 +216,7 @@ class Inspection : WallSurvey {
 
   /// Whether the equation and the Dirichlet data may ask for different things at a corner.
   bool sourceConflicts(const Ray& ray, const Ray& other) const {
-    if (loads_.exact && dataOf(ray).parameter() == exactParameter) return false;
+    if (loads_.exact && dataOf(ray).isExact()) return false;
     const int region = patchwork_.patches()[ray.patch].region;
     const Material& material = coefficients_.materials[region];
     if (!dataOf(ray).constant() || !dataOf(other).constant() || material.kinetics ||
@@ -213,32 +231,66 @@ class Inspection : WallSurvey {
   }
 };
 
-}  // namespace
-
-Irregularities::Irregularities(const Coefficients& coefficients, const Loads& loads,
-                               const Patchwork& patchwork)
-    : features(narrowFeatures(coefficients, loads, patchwork)) {
-  const WallSurvey survey(coefficients, loads, patchwork);
+std::vector<Singularity> singularitiesOf(const Sketch& field, const std::vector<Corner>& corners,
+                                         const Patchwork& patchwork) {
+  const WallSurvey survey(field.coefficients, field.loads, patchwork);
   const Inspection inspection(survey);
-  for (const Corner& corner : cornersOf(patchwork, kindsOfRegions(coefficients, loads)))
-    singularities.push_back(inspection.atCorner(corner));
-  for (const Singularity& found : stepsAlongWalls(survey)) singularities.push_back(found);
+  std::vector<Singularity> all;
+  all.reserve(corners.size());
+  for (const Corner& corner : corners) all.push_back(inspection.atCorner(corner));
+  for (const Singularity& found : stepsAlongWalls(survey)) all.push_back(found);
   for (const Singularity& found :
        patchwork.isRectangle() ? inspection.atCrossings() : std::vector<Singularity>())
-    singularities.push_back(found);
+    all.push_back(found);
+  return all;
+}
+
+/// Two singularities are compared at this share of their length.
+constexpr double comparedDistance = 1e-3;
+
+void keepStronger(Singularity& kept, const Singularity& rival) {
+  const auto sizeOf = [](const Singularity& s) {
+    return s.strength * std::pow(comparedDistance, s.exponent);
+  };
+  const double step = std::max(kept.curvatureStep, rival.curvatureStep);
+  if (sizeOf(rival) > sizeOf(kept)) kept = rival;
+  kept.curvatureStep = step;
+}
+
+}  // namespace
+
+Irregularities::Irregularities(const std::vector<Sketch>& fields, const Patchwork& patchwork) {
+  const std::vector<Corner> corners = cornersOf(patchwork, kindsOfRegions(fields));
+  for (const Sketch& field : fields) {
+    for (const Feature& feature : narrowFeatures(field.coefficients, field.loads, patchwork))
+      features.emplace_back(feature).field = field.coefficients.given->field;
+    const std::vector<Singularity> own = singularitiesOf(field, corners, patchwork);
+    if (&field == fields.data()) singularities = own;
+    for (std::size_t i = 0; &field != fields.data() && i < own.size(); ++i) {
+      const auto known =
+          i < corners.size()
+              ? singularities.begin() + static_cast<std::ptrdiff_t>(i)
+              : std::find_if(singularities.begin(), singularities.end(), [&](const Singularity& s) {
+                  return s.corner.point == own[i].corner.point;
+                });
+      known == singularities.end() ? singularities.push_back(own[i]) : keepStronger(*known, own[i]);
+    }
+  }
 
   double length =
       std::min(lengthOf(Axis::X, patchwork.bounds()), lengthOf(Axis::Y, patchwork.bounds()));
   for (const Singularity& singularity : singularities) {
     if (singularity.cause != Cause::DataJump) continue;
     const Place& place = singularity.corner.places[0];
-    const Material& material = coefficients.materialOf(patchwork, place.patch);
     const Point point = patchwork.pointAt(place);
-    const double diffusion = material.diffusion.at(point);
-    const double speed =
-        std::hypot(material.velocity[Axis::X].at(point), material.velocity[Axis::Y].at(point));
-    length =
-        std::min({length, std::sqrt(diffusion / material.reaction.at(point)), diffusion / speed});
+    for (const Sketch& field : fields) {
+      const Material& material = field.coefficients.materialOf(patchwork, place.patch);
+      const double diffusion = material.diffusion.at(point);
+      const double speed =
+          std::hypot(material.velocity[Axis::X].at(point), material.velocity[Axis::Y].at(point));
+      length =
+          std::min({length, std::sqrt(diffusion / material.reaction.at(point)), diffusion / speed});
+    }
   }
   jumpRadius = jumpRadiusShare * length;
 }

@@ -4,6 +4,7 @@
 
 #include "detail/Stroma_Corners.hpp"
 #include "detail/Stroma_Features.hpp"
+#include "detail/Stroma_Sketch.hpp"
 
 namespace Stroma::detail {
 
@@ -25,7 +26,8 @@ struct Singularity {
 
 /// What the domain and the data tell of a solution before it is found.
 struct Irregularities {
-  Irregularities(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork);
+  /// Where fields differ at a point, the least smooth one counts.
+  Irregularities(const std::vector<Sketch>& fields, const Patchwork& patchwork);
 
   std::vector<Point> pointsOf(Singularity::Cause cause) const;
 

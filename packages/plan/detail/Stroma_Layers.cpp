@@ -11,12 +11,9 @@
 namespace Stroma::detail {
 namespace {
 
-/// A flow along a line thins a layer as a reaction of so many times |b|/diameter would.
-constexpr double sinkOfFlow = 4;
 /// Where the flow stagnates or enters, a layer ends rather than grow wider than so many times that
-/// along the flow. One wider than the second share of the domain is no layer.
+/// along the flow.
 constexpr double widestInFlow = 1.5;
-constexpr double widestShare = 0.25;
 /// The least a is sought at so many points of a line.
 constexpr int samplesOfReaction = 64;
 /// A layer in the source is sought at so many points of a line, by differences over steps of so
@@ -30,8 +27,7 @@ constexpr double roomForSource = 300;
 /// second.
 constexpr double widerSource = 1.15;
 constexpr double thinnerSource = 0.2;
-/// Widths within this factor of each other are one.
-constexpr double sameWidth = 1.3;
+
 /// The slope of ν is taken over this share of a patch. The widths that it gives count from so many
 /// such steps, up to the third share of the domain.
 constexpr double diffusionStep = 1e-10;
@@ -177,6 +173,11 @@ Layer layerAt(const Coefficients& coefficients, const Loads& loads, const Patchw
   const Material& material = coefficients.materialOf(patchwork, line.patch);
   Layer layer =
       (material.kinetics ? nonlinearLayer : linearLayer)(coefficients, loads, patchwork, line);
+  // Nothing flows through an insulated wall, however little it conducts there.
+  const int boundary = line.position - positionOf(line.side, patchwork.frame()) == 0
+                           ? patchwork.patches()[line.patch].seams[line.side].boundary
+                           : none;
+  if (boundary != none && isInsulated(coefficients, loads, boundary)) return layer;
   const Layer more = layerOfDiffusion(material.diffusion, patchwork, line);
   layer.insert(layer.end(), more.begin(), more.end());
   return layer;

@@ -2,9 +2,18 @@
 
 #include <vector>
 
-#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Equations.hpp"
 
 namespace Stroma::detail {
+
+/// A flow along a line thins a layer as a reaction of so many times |b|/diameter would.
+inline constexpr double sinkOfFlow = 4;
+
+/// Beside a flow or among fields, one wider than this share of the domain is no layer.
+inline constexpr double widestShare = 0.25;
+
+/// Widths within this factor of each other are one.
+inline constexpr double sameWidth = 1.3;
 
 /// height·exp(−depth/width)
 struct Decay {

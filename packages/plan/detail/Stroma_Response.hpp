@@ -1,6 +1,6 @@
 #pragma once
 
-#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Equations.hpp"
 #include "detail/Stroma_Patchwork.hpp"
 
 namespace Stroma::detail {

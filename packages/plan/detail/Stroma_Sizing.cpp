@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_CoupledLayer.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
 #include "detail/Stroma_Streams.hpp"
 #include "detail/Stroma_Tables.hpp"
@@ -44,9 +45,13 @@ int Sizing::bulkDegree(const Cell& cell, std::optional<Axis> axis) const {
   const PerAxis<double> halves = halfWidthsOf(patchwork_, cell);
   const double size = 2 * std::min(std::max(halves[Axis::X], halves[Axis::Y]),
                                    axis ? thinCell * halves[*axis] : HUGE_VAL);
-  const Material& material = coefficients_.materialOf(patchwork_, cell.patch);
   const Point centre = patchwork_.pointAt(cell.centre());
-  const double layer = std::sqrt(material.diffusion.at(centre) / material.reaction.at(centre));
+  double layer = 0;
+  for (const Sketch& field : analysis_.fields) {
+    const Material& material = field.coefficients.materialOf(patchwork_, cell.patch);
+    layer =
+        std::max(layer, std::sqrt(material.diffusion.at(centre) / material.reaction.at(centre)));
+  }
   int degree = 2;
   if (!hasPlainData(cell.patch))
     degree = degreeForDecay(size / (dataLength * patchwork_.diameter()), accuracy_) +
@@ -61,14 +66,18 @@ int Sizing::bulkDegree(const Cell& cell, std::optional<Axis> axis) const {
 }
 
 void Sizing::fitToSources(std::vector<Cell>& cells) const {
+  for (const Sketch& field : analysis_.fields) fitToSource(field, cells);
+}
+
+void Sizing::fitToSource(const Sketch& field, std::vector<Cell>& cells) const {
   const Quadrature& rule = gaussRule(sampledModes, sampledModes);
   const double diameter = patchwork_.diameter();
   std::vector<std::pair<Cell*, PerAxis<Row>>> responses;
   double scale = 0;
   for (Cell& cell : cells) {
-    const Input& source = analysis_.loads.sources[patchwork_.patches()[cell.patch].region];
-    if (source.constant() || !source.isKnown() || analysis_.loads.exact) continue;
-    const Material& material = coefficients_.materialOf(patchwork_, cell.patch);
+    const Input& source = field.loads.sources[patchwork_.patches()[cell.patch].region];
+    if (source.constant() || !source.isKnown() || field.loads.exact) continue;
+    const Material& material = field.coefficients.materialOf(patchwork_, cell.patch);
     const Point centre = patchwork_.pointAt(cell.centre());
     const double nu = material.diffusion.at(centre);
     const double sink = material.reaction.at(centre) + leastEigenvalue * nu / (diameter * diameter);
@@ -98,15 +107,19 @@ void Sizing::fitToSources(std::vector<Cell>& cells) const {
 
 bool Sizing::hasUniformData(int patch) const {
   const int region = patchwork_.patches()[patch].region;
-  const std::vector<const Input*> inputs = coefficients_.materials[region].inputs();
-  return analysis_.loads.sources[region].constant() && !coefficients_.materials[region].flows() &&
-         std::all_of(inputs.begin(), inputs.end(),
-                     [](const Input* input) { return input->constant(); });
+  return !anyField([&](const Sketch& field) {
+    const std::vector<const Input*> inputs = field.coefficients.materials[region].inputs();
+    return !field.loads.sources[region].constant() ||
+           field.coefficients.materials[region].flows() ||
+           std::any_of(inputs.begin(), inputs.end(),
+                       [](const Input* input) { return !input->constant(); });
+  });
 }
 
 bool Sizing::hasPlainData(int patch) const {
   const int region = patchwork_.patches()[patch].region;
-  return coefficients_.materials[region].isPlain() && analysis_.loads.sources[region].constant();
+  const Sketch& first = analysis_.fields[0];
+  return first.coefficients.materials[region].isPlain() && first.loads.sources[region].constant();
 }
 
 const Seam* Sizing::seamAt(const PatchLine& line) const {
@@ -116,21 +129,40 @@ const Seam* Sizing::seamAt(const PatchLine& line) const {
 }
 
 Layer Sizing::layerOf(const PatchLine& line) const {
-  Layer layer = layerAt(coefficients_, analysis_.loads, patchwork_, line);
+  if (const Seam* seam = seamAt(line); seam != nullptr && patchwork_.isAxial(seam->boundary))
+    return {};
+  const bool isCoupled = isCoupledIn(analysis_.equations, patchwork_, line.patch);
+  const Layer shared =
+      isCoupled ? coupledLayer(analysis_.equations, analysis_.fields, patchwork_, line) : Layer();
+  Layer all;
+  for (const Sketch& field : analysis_.fields) {
+    const Layer layer =
+        lowered(isCoupled ? shared : layerAt(field.coefficients, field.loads, patchwork_, line),
+                field, line, isCoupled);
+    all.insert(all.end(), layer.begin(), layer.end());
+  }
+  return all;
+}
+
+Layer Sizing::lowered(Layer layer, const Sketch& field, const PatchLine& line,
+                      bool isCoupled) const {
   const Seam* seam = seamAt(line);
   if (seam == nullptr || layer.empty()) return layer;
   const double slope = 1 / (slopeLength * patchwork_.diameter());
   const bool isLevel =
       hasUniformData(line.patch) && thinnestOf(layer) < farFromWalls * patchwork_.diameter();
-  if (!seam->isWall() || coefficients_.walls[seam->boundary].isDirichlet()) {
-    const double share = misfitMargin * misfitAt(coefficients_, analysis_.loads, patchwork_, line);
+  if (seam->isWall() && field.coefficients.walls[seam->boundary].law) return layer;
+  if (!seam->isWall() || field.coefficients.walls[seam->boundary].isDirichlet()) {
+    if (isCoupled || (!seam->isWall() && isCoupledIn(analysis_.equations, patchwork_, seam->patch)))
+      return layer;
+    const double share = misfitMargin * misfitAt(field.coefficients, field.loads, patchwork_, line);
     for (auto& [width, height] : layer)
       height *= std::min(1.0, share + (seam->isWall() ? 0 : width * slope));
     return layer;
   }
-  if (analysis_.loads.walls[seam->boundary].constant() != 0.0) return layer;
+  if (field.loads.walls[seam->boundary].constant() != 0.0) return layer;
   // At any other wall the layer only mends a slope, or the loss through it.
-  const std::optional<double> alpha = coefficients_.walls[seam->boundary].robin.constant();
+  const std::optional<double> alpha = field.coefficients.walls[seam->boundary].robin.constant();
   for (auto& [width, height] : layer)
     height *= alpha ? std::min(1.0, width * (*alpha + (isLevel ? 0 : slope))) : 1;
   return layer;
@@ -152,7 +184,7 @@ Layer Sizing::layersAt(const Corner& corner) const {
   Layer all;
 
   for (PatchLine line : lines) {
-    if (patchwork_.isCartesian(line.patch) && !coefficients_.isClassic) {
+    if (patchwork_.isCartesian(line.patch) && !analysis_.equations[0].isClassic) {
       const double along = corner.places[0].at[tangentOf(line.side)].value();
       line.from = along - shareAtCorner * corner.size;
       line.to = along + shareAtCorner * corner.size;
@@ -160,7 +192,8 @@ Layer Sizing::layersAt(const Corner& corner) const {
     const Layer layer = layerOf(line);
 
     // A layer along the flow runs smoothly into one across it, so only the thinner has a corner.
-    if (coefficients_.flows() && corner.places.size() == 1 && !all.empty()) {
+    if (analysis_.equations.size() == 1 && analysis_.equations[0].flows() &&
+        corner.places.size() == 1 && !all.empty()) {
       if (thinnestOf(layer) < thinnestOf(all)) all = layer;
       continue;
     }
@@ -190,9 +223,9 @@ CornerProfile Sizing::profileAt(const Singularity& singularity, const Layer& lay
                       std::any_of(walls.begin(), walls.end(), [&](const Ray& ray) {
                         const int boundary =
                             patchwork_.patches()[ray.patch].seams[ray.side].boundary;
-                        const Wall& wall = coefficients_.walls[boundary];
-                        return wall.isDirichlet() || wall.robin.constant() != 0.0 ||
-                               analysis_.loads.walls[boundary].constant() != 0.0;
+                        return anyField([&](const Sketch& field) {
+                          return !isInsulated(field.coefficients, field.loads, boundary);
+                        });
                       });
   return {singularity, layer, isHeld, patchwork_.diameter()};
 }

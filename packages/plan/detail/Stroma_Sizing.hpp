@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include "detail/Stroma_Analysis.hpp"
 #include "detail/Stroma_Bands.hpp"
 #include "detail/Stroma_CornerProfile.hpp"
@@ -14,7 +15,7 @@ class Sizing {
  public:
   Sizing(const Analysis& analysis, double accuracy)
       : analysis_(analysis),
-        coefficients_(analysis.coefficients),
+
         patchwork_(*analysis.patchwork),
         accuracy_(accuracy) {}
 
@@ -40,12 +41,19 @@ class Sizing {
   CornerProfile profileAt(const Singularity& singularity, const Layer& layer) const;
 
  private:
+  void fitToSource(const Sketch& field, std::vector<Cell>& cells) const;
+  /// Lowers a field's layer to the height that its wall or border leaves it.
+  Layer lowered(Layer layer, const Sketch& field, const PatchLine& line, bool isCoupled) const;
   bool hasPlainData(int patch) const;
   bool hasUniformData(int patch) const;
+  template <class Test>
+  bool anyField(Test test) const {
+    return std::any_of(analysis_.fields.begin(), analysis_.fields.end(), test);
+  }
   const Seam* seamAt(const PatchLine& line) const;
 
   const Analysis& analysis_;
-  const Coefficients& coefficients_;
+
   const Patchwork& patchwork_;
   double accuracy_;
 };

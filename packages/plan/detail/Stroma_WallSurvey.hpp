@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "detail/Stroma_Corners.hpp"
-#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Equations.hpp"
 
 namespace Stroma::detail {
 

@@ -140,8 +140,8 @@ Row responses(const Analysis& analysis, Axis axis, const Interval& interval) {
   const Grid grid = gridAcross(other(axis), pointsOf(whole, gaussRule(sourceLines, 0).nodes),
                                pointsOf(interval, rule.nodes));
   const Sites sites{grid[Axis::X], grid[Axis::Y]};
-  const Material& material = analysis.coefficients.materials[0];
-  std::vector<double> f = analysis.loads.sources[0].sample(sites);
+  const Material& material = analysis.equations[0].materials[0];
+  std::vector<double> f = analysis.fields[0].loads.sources[0].sample(sites);
   const std::vector<double> a = material.reaction.sample(sites);
   const double nu = *material.diffusion.constant();
   const double slowest = leastEigenvalue * nu / std::pow(analysis.patchwork->diameter(), 2);
@@ -180,7 +180,7 @@ Partition fittedToSource(const Analysis& analysis, Axis axis, Interval interval,
 
 /// Fits the widest interval, which is clear of the layers.
 void fitToSource(const Analysis& analysis, Axis axis, double accuracy, Partition& partition) {
-  if (!analysis.coefficients.isClassic || analysis.loads.sources[0].constant()) return;
+  if (!analysis.equations[0].isClassic || analysis.fields[0].loads.sources[0].constant()) return;
   const auto widest =
       std::max_element(partition.begin(), partition.end(),
                        [](const Interval& a, const Interval& b) { return a.width < b.width; });
@@ -193,16 +193,15 @@ void fitToSource(const Analysis& analysis, Axis axis, double accuracy, Partition
 
 }  // namespace
 
-Mesh startingMesh(const Coefficients& coefficients, const Loads& loads,
-                  const MeshOptions& options) {
-  const Rectangle& domain = coefficients.domain->frame();
+Mesh startingMesh(const std::vector<Sketch>& fields, const MeshOptions& options) {
+  const Rectangle& domain = fields[0].coefficients.domain->frame();
   MeshOptions start;
   start.type = MeshType::P;
   start.degree = startingDegree;
   for (const Axis axis : allAxes) {
     std::vector<double> known = options.breakpoints[axis];
     for (const Side side : sidesAcross(axis)) known.push_back(positionOf(side, domain));
-    start.breakpoints[axis] = branchPoints(coefficients, loads, axis, known);
+    start.breakpoints[axis] = branchPoints(fields, axis, known);
     start.breakpoints[axis].back() = known.back();
   }
   return layerMesh(start, domain, {});
@@ -210,7 +209,7 @@ Mesh startingMesh(const Coefficients& coefficients, const Loads& loads,
 
 Mesh firstProductMesh(const Analysis& analysis, const MeshOptions& options, double accuracy) {
   const Sizing sizing(analysis, accuracy);
-  const Mesh start = startingMesh(analysis.coefficients, analysis.loads, options);
+  const Mesh start = startingMesh(analysis.fields, options);
   PerAxis<Partition> partitions;
   for (const Axis axis : allAxes) {
     Partition& partition = partitions[axis] = start[axis];

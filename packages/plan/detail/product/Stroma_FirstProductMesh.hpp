@@ -5,7 +5,7 @@
 namespace Stroma::detail {
 
 /// The user's cells of a rectangle, cut where a formula changes branch.
-Mesh startingMesh(const Coefficients& coefficients, const Loads& loads, const MeshOptions& options);
+Mesh startingMesh(const std::vector<Sketch>& fields, const MeshOptions& options);
 
 /// The same with needles at the walls, graded towards the singular corners.
 Mesh firstProductMesh(const Analysis& analysis, const MeshOptions& options, double accuracy);
