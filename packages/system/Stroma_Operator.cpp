@@ -15,25 +15,25 @@ namespace {
 
 std::shared_ptr<const detail::Form> formOf(const Problem& problem, const Mesh& mesh,
                                            const Comm& comm, Functional functional) {
-  const detail::Coefficients coefficients(problem);
-  if (coefficients.isNonlinear())
-    throw InputError("Problem/Nonlinear Reaction",
-                     "an Operator is linear. Use Stroma::solve or Stroma::Solver.");
+  const detail::Equations equations(problem);
+  if (equations.isNonlinear())
+    throw InputError(
+        equations.isScalar() ? equations[0].given->list + "Nonlinear Reaction" : "Problem",
+        "an Operator is linear. Use Stroma::solve or Stroma::Solver.");
   return std::make_shared<const detail::Form>(
-      coefficients,
-      std::make_shared<const detail::Layout>(fitted(mesh, *coefficients.domain), comm), functional);
+      equations, std::make_shared<const detail::Layout>(fitted(mesh, equations.domain()), comm),
+      functional);
 }
 
 }  // namespace
 
 Operator::Operator(const Problem& problem, const Mesh& mesh, const Comm& comm,
                    Functional functional)
-    : Operator(problem, formOf(problem, mesh, comm, functional)) {}
+    : Operator(formOf(problem, mesh, comm, functional)) {}
 
-Operator::Operator(Problem problem, std::shared_ptr<const detail::Form> form)
-    : problem_(std::move(problem)),
-      form_(std::move(form)),
-      map_(detail::mapOf(form_->layout())),
+Operator::Operator(std::shared_ptr<const detail::Form> form)
+    : form_(std::move(form)),
+      map_(detail::mapOf(form_->layout(), form_->fields())),
       applyTimer_(detail::timerNamed("operator apply")) {}
 
 void Operator::apply(const MultiVector& X, MultiVector& Y, Teuchos::ETransp /*mode*/, double alpha,
@@ -44,8 +44,7 @@ void Operator::apply(const MultiVector& X, MultiVector& Y, Teuchos::ETransp /*mo
 }
 
 Teuchos::RCP<Vector> Operator::rightHandSide(const Data& data) const {
-  const detail::ProjectedLoads loads =
-      form_->project(detail::Loads(problem_, form_->coefficients(), data));
+  const detail::ProjectedLoads loads = form_->project(form_->equations().loads(data));
   auto b = Teuchos::rcp(new Vector(map_));
   detail::withValues(*b, [&](double* values) { form_->residual(values, loads, values); });
   return b;
@@ -60,7 +59,7 @@ std::string Operator::description() const {
       mesh().isProduct() ? fmt::format("{} x {}", mesh()[Axis::X].size(), mesh()[Axis::Y].size())
                          : fmt::to_string(mesh().elements());
   return fmt::format("Stroma::Operator{{epsilon: {}, elements: {}, unknowns: {}}}",
-                     form_->coefficients().epsilon, elements, mesh().unknowns());
+                     form_->coefficients().epsilon, elements, form_->fields() * mesh().unknowns());
 }
 
 void Operator::describe(Teuchos::FancyOStream& out, Teuchos::EVerbosityLevel level) const {

@@ -19,7 +19,8 @@ class Form;
 
 /// The matrix A of the normal equations Ax = b: symmetric, positive definite and never stored.
 ///
-/// x holds the Legendre coefficients of one element after another. Each rank owns whole
+/// x holds the Legendre coefficients of one element after another; on each rank, those of one field
+/// follow those of another. Each rank owns whole
 /// elements, and only traces on faces cross ranks. Calls that take or give vectors are
 /// collective. An Operator serves one thread at a time.
 class Operator : public TpetraOperator {
@@ -48,11 +49,10 @@ class Operator : public TpetraOperator {
                 Teuchos::EVerbosityLevel level = verbLevel_default) const override;
 
   /// For Stroma's own packages.
-  Operator(Problem problem, std::shared_ptr<const detail::Form> form);
+  explicit Operator(std::shared_ptr<const detail::Form> form);
   const std::shared_ptr<const detail::Form>& form() const { return form_; }
 
  private:
-  Problem problem_;
   std::shared_ptr<const detail::Form> form_;
   Teuchos::RCP<const Map> map_;
   Teuchos::RCP<Teuchos::Time> applyTimer_;

@@ -71,7 +71,7 @@ std::unique_ptr<Inverse> makeAssembledInverse(
   auto inverse = std::make_unique<AssembledInverse>();
   const Layout& space = form.layout();
   const Teuchos::RCP<CrsMatrix> matrix = assemble(form);
-  inverse->scale = isScaled ? scaleToUnitDiagonal(*matrix) : std::vector(space.localSize(), 1.0);
+  inverse->scale = isScaled ? scaleToUnitDiagonal(*matrix) : std::vector(form.size(), 1.0);
   if (space.hasIdleRanks()) {
     matrix->removeEmptyProcessesInPlace(matrix->getRowMap()->removeEmptyProcesses());
   }

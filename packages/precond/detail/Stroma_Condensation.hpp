@@ -26,16 +26,19 @@ class Condenser {
   View matrixOf(const Element& element);
 
  private:
-  void addEdges(const Element& element, const View& matrix);
+  /// Pairs of matrices, for ξ and for η, whose Kronecker products add up to a part of a block.
+  using Products = std::vector<PerAxis<Matrix>>;
+
+  PerSide<Matrix> addFaces(const Element& element, const View& matrix);
+  Products productsOf(const Element& element, const PerSide<Matrix>& grams, int row,
+                      int column) const;
   void addInterior(const Element& element, const View& block);
-  void addKroneckerSum(const Element& element, const View& block);
 
   const Form& form_;
   const std::vector<bool>& isCoupled_;
   Workspace whole_;
   Workspace rows_;
-  /// Pairs of matrices, for ξ and for η, whose Kronecker products add up to a part of the block.
-  std::vector<PerAxis<Matrix>> products_;
+  PerAxis<Matrix> ends_;
 };
 
 }  // namespace Stroma::detail

@@ -8,31 +8,37 @@
 namespace Stroma::detail {
 namespace {
 
-/// The blocks are this rank's elements, then their neighbours on other ranks. A piece is the block
-/// of an element, or the coupling of two.
+/// The blocks are the fields on this rank's elements, then their neighbours on other ranks. A piece
+/// is the block of an element, or the coupling of two.
 class DirectInverse : public Inverse {
  public:
-  DirectInverse(const Form& form, const Layout& space) : size_(space.localSize()) {
+  DirectInverse(const Form& form, const Layout& space) : size_(form.fields() * space.localSize()) {
     const std::vector<BlockRow> rows = blockRowsOf(form, space);
     BlockMatrix matrix;
     std::map<long long, int> blocks;  // by their global offsets
-    for (const Element& element : space.elements()) {
+    const std::size_t count = space.elements().size();
+    const auto offsetOf = [&](int row) {
+      return space.globalOffset(space.elements()[row % count].cell, static_cast<int>(row / count),
+                                form.fields());
+    };
+    for (int row = 0; row < static_cast<int>(rows.size()); ++row) {
+      const Element& element = space.elements()[row % count];
       const auto links = space.linksOf(element);
       const bool isShared = std::any_of(links.begin(), links.end(), [](const Link& link) {
         return !link.isWall() && link.partner == none;
       });
-      const long long offset = space.globalOffset(element.cell);
+      const long long offset = offsetOf(row);
       blocks[offset] = matrix.addBlock(element.size(), isShared ? offset : BlockMatrix::unshared);
     }
     std::vector<const Matrix*> sources;
-    for (const Element& element : space.elements()) {
-      const long long own = space.globalOffset(element.cell);
-      for (const auto& [offset, block] : rows[element.number]) {
+    for (int row = 0; row < static_cast<int>(rows.size()); ++row) {
+      const long long own = offsetOf(row);
+      for (const auto& [offset, block] : rows[row]) {
         if (offset < own) continue;
         if (blocks.count(offset) == 0)
           blocks[offset] = matrix.addBlock(static_cast<int>(block.rows()), offset);
-        matrix.pieces.push_back(offset == own ? std::vector{element.number}
-                                              : std::vector{blocks[offset], element.number});
+        matrix.pieces.push_back(offset == own ? std::vector{row}
+                                              : std::vector{blocks[offset], row});
         sources.push_back(&block);
       }
     }

@@ -53,7 +53,7 @@ class ElementBlock {
     for (const Link& link : form_.layout().linksOf(element_)) {
       if (normalOf(link.side) != axis) continue;
       const Matrix rows = pointTerm(form_.terms()[link], link.side, ends);
-      square += link.share * scales_.mu * innerProducts(rows, rows);
+      square += link.share * scales_.mu / scales_.girth * innerProducts(rows, rows);
     }
     return square;
   }

@@ -14,13 +14,16 @@ namespace Stroma::detail {
 namespace {
 
 /// Unless the list has its own partitioner, the blocks of a block relaxation are the elements.
-void useElementBlocks(const Layout& layout, Teuchos::ParameterList& parameters) {
+void useElementBlocks(const Form& form, Teuchos::ParameterList& parameters) {
+  const Layout& layout = form.layout();
   if (parameters.isParameter("partitioner: type") ||
       parameters.isParameter("partitioner: local parts"))
     return;
-  Teuchos::ArrayRCP<LocalIndex> blockOf(static_cast<LocalIndex>(layout.localSize()));
+  Teuchos::ArrayRCP<LocalIndex> blockOf(static_cast<LocalIndex>(form.size()));
   for (const Element& element : layout.elements()) {
-    std::fill_n(blockOf.getRawPtr() + element.offset, element.size(), element.number);
+    for (int field = 0; field < form.fields(); ++field)
+      std::fill_n(blockOf.getRawPtr() + form.offsetOf(field) + element.offset, element.size(),
+                  element.number);
   }
   parameters.set("partitioner: type", "user").set("partitioner: map", blockOf);
   parameters.set("partitioner: local parts", static_cast<LocalIndex>(layout.elements().size()));
@@ -55,7 +58,7 @@ std::unique_ptr<Inverse> makeIfpack2Inverse(const Form& form, const InverseOptio
   const std::string& type = options.ifpack2Type;
   Teuchos::ParameterList parameters = options.ifpack2;
   validateIfpack2Parameters(type, parameters);
-  if (boost::ends_with(type, " RELAXATION")) useElementBlocks(form.layout(), parameters);
+  if (boost::ends_with(type, " RELAXATION")) useElementBlocks(form, parameters);
   if (type == "BLOCK RELAXATION") parameters.get("relaxation: container", "Dense");
   if (type == "AMESOS2" || type == "SPARSE BLOCK RELAXATION") {
     parameters.sublist("Amesos2");

@@ -108,7 +108,8 @@ void Workload::add(double size, bool isCrowded) {
 }
 
 InverseType Workload::quickest(const Coefficients& coefficients) const {
-  if (coefficients.flows() || coefficients.isNonlinear()) return InverseType::Skeleton;
+  if (coefficients.flows() || coefficients.hasLaws() || coefficients.given->fields.size() > 1)
+    return InverseType::Skeleton;
   if (sums[1] == 0) return InverseType::Element;
   const double skeleton = sums[0] + costOfFaces * std::pow(sums[3], 1.5);
   return skeleton < clusterOverhead * sums[1] + costOfClusterSteps * sums[2] ? InverseType::Skeleton

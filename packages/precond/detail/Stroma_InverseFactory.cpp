@@ -14,7 +14,7 @@ namespace {
 
 class Identity : public Inverse {
  public:
-  explicit Identity(const Layout& layout) : size_(layout.localSize()) {}
+  explicit Identity(std::size_t size) : size_(size) {}
 
   void apply(const double* r, double* z) const override {
     if (z != r) std::copy_n(r, size_, z);
@@ -61,6 +61,10 @@ void InverseOptions::setType(const std::string& parameter, const std::string& na
 
 void InverseOptions::resolve(const Form& form) {
   requireFit(type, suitsTensor(form.coefficients(), form.layout().mesh()));
+  if (form.fields() > 1 &&
+      (type == InverseType::Published || type == InverseType::PublishedUnweighted))
+    throw InputError("Solver/Preconditioner",
+                     "the paper's preconditioners are for one field. Use Automatic or Skeleton.");
   if (type == InverseType::Automatic) type = quickestInverse(form);
 }
 
@@ -82,7 +86,7 @@ std::unique_ptr<Inverse> makeInverse(const Form& form, const InverseOptions& opt
     case InverseType::PublishedUnweighted:
       return makePublishedInverse(form, 1);
     case InverseType::None:
-      return std::make_unique<Identity>(form.layout());
+      return std::make_unique<Identity>(form.size());
     case InverseType::Direct:
       // The paper's weights leave an element's block too ill-conditioned to eliminate by itself.
       if (form.functional() == Functional::Published) return makeDirectInverse(form, form.layout());

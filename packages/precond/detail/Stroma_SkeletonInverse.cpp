@@ -20,11 +20,18 @@ namespace {
 constexpr double crowdedAcross = 2;
 constexpr double crowdedAlong = 30;
 
+/// Whether fast diagonalisation suits an element.
+bool isLikeRectangle(const Form& form, const Element& element) {
+  return !form.terms()[element].isCollocated && form.joint().isPlain(element);
+}
+
 /// Equal for two elements whose matrices are equal; nothing for one that is like no other.
 std::optional<std::vector<std::uintptr_t>> shapeOf(const Form& form, const Element& element,
                                                    const std::vector<bool>& isCoupled) {
   const InteriorTerm& term = form.terms()[element];
-  if (!term.isSeparable() || !term.reaction.empty() || term.pin > 0) return std::nullopt;
+  if (!term.isSeparable() || !term.reaction.empty() || term.pin > 0 ||
+      !form.joint().isPlain(element))
+    return std::nullopt;
   const auto address = [](const void* pointer) {
     return reinterpret_cast<std::uintptr_t>(pointer);
   };
@@ -46,6 +53,7 @@ class CondensedInverse : public Inverse {
   CondensedInverse(const Form& form, const std::vector<bool>& isChosen, std::vector<bool> isCoupled,
                    bool sharesAllFaces, double boost)
       : layout_(form.layout()),
+        fields_(form.fields()),
         isCoupled_(std::move(isCoupled)),
         firstOf_(isCoupled_.size()),
         factorOf_(isChosen.size()) {
@@ -90,13 +98,15 @@ class CondensedInverse : public Inverse {
  private:
   using Known = std::map<std::vector<std::uintptr_t>, std::pair<const Trapezoid*, Matrix>>;
 
+  int sizeOf(const Link& link) const { return 2 * fields_ * link.modes; }
+
   /// Calls `use` with a face's place among the element's, its place among the rank's, and its size.
   template <class Use>
   void forEachFace(const Element& element, Use use) const {
     int local = 0;
     for (const Link& link : layout_.linksOf(element)) {
       if (isCoupled_[link.number])
-        use(std::exchange(local, local + 2 * link.modes), firstOf_[link.number], 2 * link.modes);
+        use(std::exchange(local, local + sizeOf(link)), firstOf_[link.number], sizeOf(link));
     }
   }
 
@@ -105,9 +115,12 @@ class CondensedInverse : public Inverse {
   void sweep(const double* from, double* to, Step step) const {
     for (const Element& element : layout_.elements()) {
       if (factorOf_[element.number] == nullptr) continue;
-      std::copy_n(from + element.offset, element.size(), work_.begin());
+      const int n = element.size();
+      for (int field = 0; field < fields_; ++field)
+        std::copy_n(from + field * layout_.localSize() + element.offset, n, &work_[1L * field * n]);
       step(element, *factorOf_[element.number]);
-      std::copy_n(work_.begin(), element.size(), to + element.offset);
+      for (int field = 0; field < fields_; ++field)
+        std::copy_n(&work_[1L * field * n], n, to + field * layout_.localSize() + element.offset);
     }
   }
 
@@ -130,8 +143,8 @@ class CondensedInverse : public Inverse {
                                   ? BlockMatrix::unshared
                                   : (link.isFirst ? own : across)[link.number];
         const bool isKnown = link.partner != none && link.partner < link.number;
-        blocks.push_back(blockOf[link.number] = isKnown ? blockOf[link.partner]
-                                                        : matrix.addBlock(2 * link.modes, key));
+        blocks.push_back(blockOf[link.number] =
+                             isKnown ? blockOf[link.partner] : matrix.addBlock(sizeOf(link), key));
         firstOf_[link.number] = matrix.starts[blocks.back()];
       }
     }
@@ -147,7 +160,7 @@ class CondensedInverse : public Inverse {
       return view(found->second.second);
     }
     const View matrix = condenser.matrixOf(element);
-    const int n = element.size();
+    const int n = fields_ * element.size();
     matrixAt(matrix).diagonal() *= 1 + boost;
     if (!eliminate(matrix, n)) throw Indefinite("an element's block");
     factorOf_[element.number] = &factors_.emplace_back(matrix, n, arena_);
@@ -159,6 +172,7 @@ class CondensedInverse : public Inverse {
   }
 
   const Layout& layout_;
+  int fields_;
   std::vector<bool> isCoupled_;
   std::vector<int> firstOf_;  ///< of each link's unknowns
   Arena arena_;
@@ -196,11 +210,12 @@ bool isCrowded(const ElementScales& scales) {
 }
 
 std::unique_ptr<Inverse> makeElementInverse(const Form& form) {
-  if (form.layout().patchwork().fans().empty()) return diagonalise(form);
-  std::vector<bool> isInFan;
+  if (form.layout().patchwork().fans().empty() && form.equations().isScalar())
+    return diagonalise(form);
+  std::vector<bool> isChosen;
   for (const Element& element : form.layout().elements())
-    isInFan.push_back(form.terms()[element].isCollocated);
-  return condensed(form, isInFan, false);
+    isChosen.push_back(!isLikeRectangle(form, element));
+  return condensed(form, isChosen, false);
 }
 
 std::unique_ptr<Inverse> makeExactElementInverse(const Form& form) {
@@ -214,8 +229,7 @@ std::unique_ptr<Inverse> makeSkeletonInverse(const Form& form, bool sharesAllFac
 std::unique_ptr<Inverse> makeClusterInverse(const Form& form) {
   std::vector<bool> isChosen;
   for (const Element& element : form.layout().elements())
-    isChosen.push_back(form.terms()[element].isCollocated ||
-                       isCrowded(form.terms()[element].scales));
+    isChosen.push_back(!isLikeRectangle(form, element) || isCrowded(form.terms()[element].scales));
   return condensed(form, isChosen, true);
 }
 

@@ -17,8 +17,8 @@ class TwoLevelInverse : public Inverse {
         space_(form.layout(), [](int w) { return std::min(w, coarseDegree); }),
         coarse_(makeDirectInverse(form, space_)),
         elements_(makeElementInverse(form)),
-        restricted_(space_.localSize()),
-        sum_(form.layout().localSize()),
+        restricted_(form.fields() * space_.localSize()),
+        sum_(form.size()),
         remainder_(sum_.size()) {}
 
   void apply(const double* r, double* z) const override {
@@ -40,15 +40,22 @@ class TwoLevelInverse : public Inverse {
 
   /// sum += Qr. The basis is hierarchical, so restricting is dropping modes.
   void addCoarseSolution(const double* r) const {
-    for (const Element& element : form_.layout().elements()) {
-      const View coarse = space_.elements()[element.number].in(restricted_.data());
-      matrixAt(coarse) = matrixAt(element.in(r)).topLeftCorner(coarse.rows, coarse.cols);
-    }
+    const auto forEachBlock = [&](const auto& use) {
+      for (int field = 0; field < form_.fields(); ++field) {
+        for (const Element& element : form_.layout().elements())
+          use(element, form_.offsetOf(field),
+              space_.elements()[element.number].in(restricted_.data() +
+                                                   field * space_.localSize()));
+      }
+    };
+    forEachBlock([&](const Element& element, std::size_t offset, const View& coarse) {
+      matrixAt(coarse) = matrixAt(element.in(r + offset)).topLeftCorner(coarse.rows, coarse.cols);
+    });
     coarse_->apply(restricted_.data(), restricted_.data());
-    for (const Element& element : form_.layout().elements()) {
-      const View coarse = space_.elements()[element.number].in(restricted_.data());
-      matrixAt(element.in(sum_.data())).topLeftCorner(coarse.rows, coarse.cols) += matrixAt(coarse);
-    }
+    forEachBlock([&](const Element& element, std::size_t offset, const View& coarse) {
+      matrixAt(element.in(sum_.data() + offset)).topLeftCorner(coarse.rows, coarse.cols) +=
+          matrixAt(coarse);
+    });
   }
 
   const Form& form_;

@@ -7,11 +7,12 @@
 
 namespace Stroma::detail {
 
-/// An element's rows of A: for itself and each neighbour, by the global index of its first mode, a
-/// matrix with a row for each of that one's modes.
+/// The rows of A for one field on an element: for each field on it and on each neighbour, by the
+/// global index of its first mode, a matrix with a row for each of that one's modes.
 using BlockRow = std::map<long long, Matrix>;
 
-/// A for the modes of `space`, which is the form's layout or one of lower degrees. Collective.
+/// A for the modes of `space`, which is the form's layout or one of lower degrees. The
+/// elements of one field follow those of another. Collective.
 std::vector<BlockRow> blockRowsOf(const Form& form, const Layout& space);
 
 }  // namespace Stroma::detail

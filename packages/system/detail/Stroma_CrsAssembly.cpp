@@ -15,19 +15,21 @@ namespace {
 
 /// This rank's columns: its own unknowns, then those of its neighbours on other ranks.
 struct Columns {
-  explicit Columns(const Layout& layout) {
-    const auto add = [&](long long cell) {
-      const long long offset = layout.globalOffset(cell);
+  Columns(const Layout& layout, int fields) {
+    const auto add = [&](long long offset, long long cell) {
       if (!first.try_emplace(offset, indices.size()).second) return;
       for (int i = 0; i < layout.cells()[cell].size(); ++i)
         indices.push_back(globalIndex(offset + i));
     };
     std::map<long long, long long> ghosts;
-    for (const Link& link : layout.links()) {
-      if (!link.isWall()) ghosts[layout.globalOffset(link.other)] = link.other;
+    for (int field = 0; field < fields; ++field) {
+      for (const Link& link : layout.links()) {
+        if (!link.isWall()) ghosts[layout.globalOffset(link.other, field, fields)] = link.other;
+      }
+      for (const Element& element : layout.elements())
+        add(layout.globalOffset(element.cell, field, fields), element.cell);
     }
-    for (const Element& element : layout.elements()) add(element.cell);
-    for (const auto& ghost : ghosts) add(ghost.second);
+    for (const auto& [offset, cell] : ghosts) add(offset, cell);
   }
 
   std::map<long long, LocalIndex> first;
@@ -62,8 +64,8 @@ struct SparseRows {
 
 Teuchos::RCP<CrsMatrix> assemble(const Form& form) {
   const Layout& layout = form.layout();
-  const Teuchos::RCP<const Map> map = mapOf(layout);
-  const Columns columns(layout);
+  const Teuchos::RCP<const Map> map = mapOf(layout, form.fields());
+  const Columns columns(layout, form.fields());
   std::vector<BlockRow> blocks = blockRowsOf(form, layout);
   SparseRows rows;
   collectively(layout.comm(), [&] {

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Sobolev.hpp"
 
 namespace Stroma::detail {
@@ -38,6 +39,38 @@ inline SobolevNorm valueNorm(const EdgeScales& s, double h, double side) {
   return {(1 + firmValues * s.firmness) * s.valueWeight() * h, 0, n1.l2 / (side * side),
           n1.half / (side * side)};
 }
+
+/// What one element knows of a face, for both to weigh it alike.
+struct Approach {
+  double halfLength;
+  double normLength;  ///< that, with every piece of a fan's ray stretched to the scale of its outer
+                      ///< end
+  double halfWidthAcross;
+  double size;
+  double diffusion;
+  double reaction;
+  double rate;
+  double outflow = 0;    ///< the mean of |b·n|
+  double girth = 1;      ///< what the face's term is multiplied by
+  double shrinking = 1;  ///< of a fan's lengths at the face
+  Planar normal{};       ///< in the middle, on a mapped element
+};
+
+/// The weights of a face, from what its two elements know.
+struct FaceScales {
+  /// See TermTable::isWeighted and Equations::hasFirmFaces.
+  FaceScales(const Link& link, const Approach& own, const Approach& across, bool isWeighted,
+             bool isFirm);
+
+  SobolevNorm valueNorm() const { return detail::valueNorm(ofValue, halfLength, halfSide); }
+  SobolevNorm fluxNorm() const { return detail::fluxNorm(ofFlux, halfLength); }
+
+  double halfLength;
+  double halfSide;
+  double layerRate;  ///< on the first element's side
+  EdgeScales ofValue{};
+  EdgeScales ofFlux{};
+};
 
 /// Section 4 of the paper: physical derivatives on inner faces, the reference one on the boundary.
 inline SobolevNorm publishedValueNorm(bool isWall, double h) {

@@ -35,7 +35,7 @@ struct EdgeTerm {
   void weigh(const double* mismatch, double* result) const;
   /// Turns a weighted mismatch into the gradient with respect to the element's trace on the face.
   void pullBack(double* weighted) const;
-  /// ∫v ds, given the coefficients of v.
+  /// ∫v ds, with the girth about an axis, given the coefficients of v.
   double integral(const double* v) const;
 
   /// For each entry of the trace on a side of so many modes, a row with the mismatch that it makes.
@@ -51,9 +51,14 @@ struct EdgeTerm {
   const Matrix* robinProduct = nullptr;  ///< v ↦ αv, projected; null if α = 0
   const Matrix* measure = nullptr;       ///< the coefficients of ds/dt; null if that is constant
 
+  /// ν at the nodes, if it varies. It is a factor of the flux, unless a wall prescribes ∂u/∂n or u.
+  const Matrix* nodalDiffusion = nullptr;
+  bool conducts = true;  ///< whether it is
+  double dataScale = 1;  ///< what α and g are multiplied by, at a wall with an Influx
   double halfLength = 0;
+  double area = 0;         ///< the length, times the girth about an axis
   double diffusion = 0;    ///< the ν that fluxes are measured in
-  double robin = 0;        ///< the mean of α
+  double robin = 0;        ///< the mean of α, with the slopes of a wall's law
   double layerRate = 0;    ///< the inverse width of a layer at the face
   double k = 0;            ///< see EdgeScales
   double valueWeight = 0;  ///< of ‖·‖₀²

@@ -26,6 +26,19 @@ PerAxis<Matrix> slopesOf(const Input& diffusion, const Patchwork& patchwork, con
 }  // namespace
 
 // Δu = Σ gᵃᵇ(∂ₐ∂ᵦu − z_ab·∇u), where gᵃᵇ = ∇ξₐ·∇ξᵦ and z is the map.
+Factors laplacianAt(const Patchwork& patchwork, const CellMap& map, int point) {
+  const Derivatives& z = map[point];
+  const PerAxis<Planar> gradient{{z.gradient(Axis::X), z.gradient(Axis::Y)}};
+  const double xx = dot(gradient[Axis::X], gradient[Axis::X]);
+  const double xy = dot(gradient[Axis::X], gradient[Axis::Y]);
+  const double yy = dot(gradient[Axis::Y], gradient[Axis::Y]);
+  Planar drift = -(xx * z.second[Axis::X] + 2 * xy * z.mixed + yy * z.second[Axis::Y]);
+  if (const std::optional<Axis> axis = patchwork.symmetryAxis())
+    drift +=
+        (axis == Axis::X ? Planar(0, 1) : Planar(1, 0)) / patchwork.radiusAt(map.sites()[point]);
+  return {0, dot(drift, gradient[Axis::X]), xx, dot(drift, gradient[Axis::Y]), 2 * xy, yy};
+}
+
 Equation::Equation(const Material& material, const Patchwork& patchwork, const Cell& cell,
                    const CellMap& map, const std::vector<double>& xi,
                    const std::vector<double>& eta)
@@ -37,27 +50,27 @@ Equation::Equation(const Material& material, const Patchwork& patchwork, const C
     if (material.flows())
       transport[axis] = velocity[axis] = material.velocity[axis].sample(map.sites());
   }
-  const bool varies = !material.diffusion.constant();
+  const bool varies = !material.diffusion.constant() && !material.diffusionLaw;
   const PerAxis<Matrix> slopes =
       varies ? slopesOf(material.diffusion, patchwork, cell, xi, eta) : PerAxis<Matrix>{};
   for (int i = 0; i < factors.cols(); ++i) {
-    const Derivatives& z = map[i];
-    const PerAxis<Planar> gradient{{z.gradient(Axis::X), z.gradient(Axis::Y)}};
-    const double xx = dot(gradient[Axis::X], gradient[Axis::X]);
-    const double xy = dot(gradient[Axis::X], gradient[Axis::Y]);
-    const double yy = dot(gradient[Axis::Y], gradient[Axis::Y]);
-    const double nu = diffusion[i];
-    Planar drift = nu * (xx * z.second[Axis::X] + 2 * xy * z.mixed + yy * z.second[Axis::Y]);
-    if (varies)
-      drift -= slopes[Axis::X].data()[i] * gradient[Axis::X] +
-               slopes[Axis::Y].data()[i] * gradient[Axis::Y];
-    if (!velocity[Axis::X].empty()) {
-      const Planar b(velocity[Axis::X][i], velocity[Axis::Y][i]);
-      drift += b;
-      for (const Axis axis : allAxes) transport[axis][i] = dot(b, gradient[axis]);
+    Factors c = (material.diffusionLaw ? 0 : -diffusion[i]) * laplacianAt(patchwork, map, i);
+    c[0] = reaction[i];
+    if (varies || !velocity[Axis::X].empty()) {
+      const PerAxis<Planar> gradient{{map[i].gradient(Axis::X), map[i].gradient(Axis::Y)}};
+      Planar drift;
+      if (varies)
+        drift -= slopes[Axis::X].data()[i] * gradient[Axis::X] +
+                 slopes[Axis::Y].data()[i] * gradient[Axis::Y];
+      if (!velocity[Axis::X].empty()) {
+        const Planar b(velocity[Axis::X][i], velocity[Axis::Y][i]);
+        drift += b;
+        for (const Axis axis : allAxes) transport[axis][i] = dot(b, gradient[axis]);
+      }
+      c[1] += dot(drift, gradient[Axis::X]);
+      c[3] += dot(drift, gradient[Axis::Y]);
     }
-    factors.col(i) << reaction[i], dot(drift, gradient[Axis::X]), -nu * xx,
-        dot(drift, gradient[Axis::Y]), -2 * nu * xy, -nu * yy;
+    factors.col(i) = c;
   }
 }
 

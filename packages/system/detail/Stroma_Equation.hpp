@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "detail/Stroma_CellMap.hpp"
-#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Equations.hpp"
 #include "detail/Stroma_Matrix.hpp"
 
 namespace Stroma::detail {
@@ -13,7 +13,14 @@ namespace Stroma::detail {
 inline constexpr std::array<std::array<int, 2>, 6> derivativeOrders{
     {{0, 0}, {1, 0}, {2, 0}, {0, 1}, {1, 1}, {0, 2}}};
 
-/// L = −∇·ν∇ + b·∇ + a at the points of a cell's map, as Σ cₖ·∂ₖ in its reference coordinates.
+/// The cₖ of an operator Σ cₖ·∂ₖ at one point, in the order of derivativeOrders.
+using Factors = Eigen::Matrix<double, 6, 1>;
+
+/// Those of Δ, which about an axis includes (1/r)·∂/∂r.
+Factors laplacianAt(const Patchwork& patchwork, const CellMap& map, int point);
+
+/// L = −∇·ν∇ + b·∇ + a at the points of a cell's map, as Σ cₖ·∂ₖ in its reference coordinates. It
+/// leaves out all that depends on the fields.
 struct Equation {
   /// The map is on the grid xi × eta.
   Equation(const Material& material, const Patchwork& patchwork, const Cell& cell,

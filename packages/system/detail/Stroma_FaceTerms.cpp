@@ -34,23 +34,20 @@ std::vector<double> onSide(const Link& link, const std::vector<double>& points) 
   return reference;
 }
 
-TermTable::Approach TermTable::approachTo(const Element& element, const Link& link) {
+Approach TermTable::approachTo(const Element& element, const Link& link) {
   const InteriorTerm& term = (*this)[element];
   const double outerEnd =
       normalOf(link.side) == Axis::X ? outwardSign(link.side) : link.start + 2 * link.share;
-  const ElementScales scales =
-      term.isCollocated ? term.scales.shrunk(shrinkingAt(layout_.patchwork(),
-                                                         layout_.cellOf(element), {outerEnd})[0])
-                        : term.scales;
+  const double shrinking =
+      term.isCollocated ? shrinkingAt(layout_.patchwork(), layout_.cellOf(element), {outerEnd})[0]
+                        : 1;
+  const ElementScales scales = term.scales.shrunk(shrinking);
   const double halfLength = link.share * scales.halfWidth[tangentOf(link.side)];
-  Approach approach{halfLength,
-                    halfLength,
-                    term.scales.halfWidth[normalOf(link.side)],
-                    scales.size(),
-                    scales.diffusion,
-                    scales.reaction,
-                    scales.rate(),
-                    0};
+  Approach approach{halfLength,    halfLength,       term.scales.halfWidth[normalOf(link.side)],
+                    scales.size(), scales.diffusion, scales.reaction,
+                    scales.rate()};
+  approach.shrinking = shrinking;
+  edges_[link.number].conducts = !link.isWall() || coefficients_.walls[link.boundary].isInflux();
   if (!term.reaction.empty()) {
     approach.reaction =
         meanOf(coefficients_.materials[0].reaction.sample(nodesOf(element, link.side).sites()),
@@ -68,9 +65,19 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
   const Quadrature& rule = gaussRule(link.modes, link.modes);
   const std::vector<double> along = onSide(link, rule.nodes);
   const CellMap map(patchwork, cell, link.side, along);
-  const bool varies = !material.diffusion.constant() || material.flows();
-  const Sites inside = varies ? justInside(patchwork, cell, link.side, along) : map.sites();
-  const std::vector<double> diffusion = material.diffusion.sample(inside);
+  const bool varies = !material.diffusion.constant() || material.diffusionLaw;
+  const Sites inside =
+      varies || material.flows() ? justInside(patchwork, cell, link.side, along) : map.sites();
+  std::vector<double> diffusion = diffusionOn(element, link, map, inside);
+  EdgeTerm& edge = edges_[link.number];
+  approach.diffusion = varies ? meanOf(diffusion, rule) : diffusion[0];
+  if (varies) edge.nodalDiffusion = &unshared_.emplace_back(entries(diffusion).transpose());
+  if (!edge.conducts) {
+    // A condition on u or its slope holds even where ν vanishes.
+    if (varies)
+      approach.diffusion = std::max(approach.diffusion, (*this)[element].scales.diffusion);
+    entries(diffusion) = approach.diffusion;
+  }
 
   TraceMap& traceMap = traceMaps_.emplace_back(TraceMap{&rule, nullptr, Matrix(2, link.modes)});
   std::vector<double> speeds(link.modes);
@@ -84,6 +91,9 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
         diffusion[i] * dot(map.normal(i, link.side), map[i].gradient(tangentOf(link.side)));
   }
   approach.halfLength = meanOf(speeds, rule);
+  std::vector<double> girths(link.modes);
+  for (int i = 0; i < link.modes; ++i) girths[i] = patchwork.girthAt(map.sites()[i]);
+  edge.area = (entries(girths) * entries(speeds) * entries(rule.weights)).sum();
   if ((*this)[element].isCollocated && normalOf(link.side) == Axis::Y) {
     std::vector<double> shares = shrinkingAt(patchwork, cell, along);
     entries(shares) /= shrinkingAt(patchwork, cell, {link.start + 2 * link.share})[0];
@@ -92,7 +102,11 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
   }
   approach.normLength = meanOf(speeds, rule);
   approach.halfWidthAcross = 1 / meanOf(slopes, rule);
-  approach.diffusion = material.diffusion.constant().value_or(meanOf(diffusion, rule));
+  // A face on the axis has no girth of its own.
+  if (patchwork.symmetryAxis())
+    approach.girth = std::max(meanOf(girths, rule),
+                              2 * M_PI * std::min(approach.halfWidthAcross, approach.size));
+  approach.normal = map.normal(link.modes / 2, link.side);
   if (material.flows()) {
     std::vector<double> outflow = material.velocity[Axis::X].sample(inside);
     const std::vector<double> y = material.velocity[Axis::Y].sample(inside);
@@ -100,10 +114,14 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
       outflow[i] = std::abs(dot(map.normal(i, link.side), {outflow[i], y[i]}));
     approach.outflow = meanOf(outflow, rule);
   }
-  EdgeTerm& edge = edges_[link.number];
+  if (const Dependence* dependence = (*this)[element].dependence.get())
+    approach.outflow += std::abs(dot(approach.normal, {dependence->velocity[Axis::X][field_],
+                                                       dependence->velocity[Axis::Y][field_]}));
+
+  entries(speeds) *= entries(girths);
   edge.traceMap = &traceMap;
   if (patchwork.patches()[cell.patch].seams[link.side].arc != none || !link.isWall() ||
-      (*this)[element].isCollocated)
+      (*this)[element].isCollocated || patchwork.symmetryAxis())
     edge.measure =
         &unshared_.emplace_back(product({speeds.data(), 1, link.modes}, view(rule.projection)));
 }
@@ -118,6 +136,9 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
   edge.halfLength = (own.halfLength + across.halfLength) / 2;
 
   edge.diffusion = std::max(own.diffusion, across.diffusion);
+  if (edge.traceMap == nullptr) edge.area = 2 * edge.halfLength;
+  if (link.isWall() && edge.conducts)
+    edge.dataScale = coefficients_.walls[link.boundary].diffusion / edge.diffusion;
 
   const int sideModes = element.modes(tangentOf(link.side));
   const double ratio = own.diffusion / edge.diffusion;
@@ -143,67 +164,24 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
       TraceMap& traceMap = traceMaps_[finishedTraceMaps_++];
       traceMap.tables = &tables;
       traceMap.factors /= edge.diffusion;
-      if (link.isWall()) removeDiffusion(element, link, traceMap);
     }
   }
 
-  const double outflow = std::max(own.outflow, across.outflow);
-  const auto layerRateOf = [&](const Approach& a) {
-    return std::max(std::sqrt(a.reaction / a.diffusion), outflow / a.diffusion);
-  };
-  const double h = (own.normLength + across.normLength) / 2;
-  const double halfSide = h / std::max(link.share, link.otherShare);
-  const auto absorbed = [](const Approach& a) {
-    return a.reaction / (a.rate + a.diffusion / (a.size * a.size));
-  };
-  const double firmness =
-      coefficients_.hasFirmFaces ? std::max(0.0, 1 - (absorbed(own) + absorbed(across)) / 2) : 0;
-  const auto scalesOf = [&](const Approach& a) -> EdgeScales {
-    if (!isWeighted_)
-      return {a.diffusion,
-              std::max(layerRateOf(a), 1 / std::min(own.halfWidthAcross, across.halfWidthAcross))};
-    const double size = std::min(own.size, across.size);
-    const double k = std::max({std::sqrt(a.rate / a.diffusion), outflow / a.diffusion, 1 / size});
-    const double mu =
-        std::max(a.rate + a.diffusion / (size * size), outflow * outflow / a.diffusion);
-    // The end of a sliver counts as little as the sliver does.
-    return {a.diffusion, k, mu / std::min(1.0, k * halfSide), firmness};
-  };
-  // The side that conducts better sets the scale of fluxes. Where ν jumps, the other sets that of
-  // values.
-  std::array<EdgeScales, 2> sides{scalesOf(own), scalesOf(across)};
-  const bool jumps = std::min(own.diffusion, across.diffusion) < 0.99 * edge.diffusion;
-  const auto order = [&](const EdgeScales& s) {
-    return std::tuple((jumps ? s.diffusion : 1) * s.k, s.mu, s.diffusion);
-  };
-  if (order(sides[0]) > order(sides[1])) std::swap(sides[0], sides[1]);
-  const EdgeScales& ofValue = sides[jumps ? 0 : 1];
-  const EdgeScales ofFlux{edge.diffusion, sides[1].k, sides[1].mu, firmness};
-  edge.layerRate = layerRateOf(own);
-  edge.k = ofFlux.k;
-  edge.valueWeight = ofValue.valueWeight();
-  edge.fluxWeight = ofFlux.fluxWeight();
+  const FaceScales scales(link, own, across, isWeighted_, equations_.hasFirmFaces);
+  edge.layerRate = scales.layerRate;
+  edge.k = scales.ofFlux.k;
+  edge.valueWeight = scales.ofValue.valueWeight();
+  edge.fluxWeight = scales.ofFlux.fluxWeight();
 
   const bool isPublished = functional_ == Functional::Published;
 
   const SobolevNorm value =
-      isPublished ? publishedValueNorm(link.isWall(), h) : valueNorm(ofValue, h, halfSide);
+      isPublished ? publishedValueNorm(link.isWall(), scales.halfLength) : scales.valueNorm();
   if (edge.kind != Kind::Flux) edge.valueGram = gramOf(value, link.modes);
   if (edge.kind != Kind::Dirichlet)
-    edge.fluxGram = gramOf(isPublished ? publishedFluxNorm : fluxNorm(ofFlux, h), link.modes);
+    edge.fluxGram = gramOf(isPublished ? publishedFluxNorm : scales.fluxNorm(), link.modes);
   if (edge.kind == Kind::Flux && coefficients_.walls[link.boundary].robin.constant() != 0.0)
     addRobin(element, link, *gramOf(value, link.modes));
-}
-
-/// Makes a wall's flux ∂u/∂n at every node, as its data prescribe that.
-void TermTable::removeDiffusion(const Element& element, const Link& link,
-                                TraceMap& traceMap) const {
-  const Cell cell = layout_.cellOf(element);
-  const Input& diffusion = coefficients_.materialOf(layout_.patchwork(), cell.patch).diffusion;
-  if (diffusion.constant()) return;
-  const std::vector<double> values =
-      diffusion.sample(justInside(layout_.patchwork(), cell, link.side, traceMap.rule->nodes));
-  traceMap.factors *= (edges_[link.number].diffusion / entries(values)).matrix().asDiagonal();
 }
 
 void TermTable::addRobin(const Element& element, const Link& link, const Matrix& valueGram) {
@@ -211,10 +189,10 @@ void TermTable::addRobin(const Element& element, const Link& link, const Matrix&
   const Quadrature& rule = *(*this)[element].rules[tangentOf(link.side)];
   std::vector<double> alpha =
       coefficients_.walls[link.boundary].robin.sample(nodesOf(element, link.side).sites());
-  edge.robin = meanOf(alpha, rule);
+  edge.robin = edge.dataScale * meanOf(alpha, rule);
   leastRobin_[link.boundary] = std::min(leastRobin_[link.boundary], entries(alpha).minCoeff());
   mostRobin_[link.boundary] = std::max(mostRobin_[link.boundary], entries(alpha).maxCoeff());
-  scaleAsFlux(element, link.side, rule.nodes, alpha);
+  scaleAsFlux(element, link, rule.nodes, alpha);
   edge.robinProduct = &unshared_.emplace_back(
       product(rule.evaluation * entries(alpha).matrix().asDiagonal(), rule.projection));
   if (functional_ == Functional::Scaled)

@@ -1,208 +1,249 @@
 #include "detail/Stroma_Form.hpp"
 
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Legendre.hpp"
+#include "detail/Stroma_Limits.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Legendre.hpp"
-
 namespace Stroma::detail {
 
-Form::Form(Coefficients coefficients, std::shared_ptr<const Layout> layout, Functional functional,
-           const Linearisation& state)
-    : coefficients_(std::move(coefficients)),
-      layout_(std::move(layout)),
-      functional_(functional),
-      terms_(coefficients_, *layout_, functional, state),
-      traces_(*layout_, terms_),
-      scratch_(terms_.scratchSize()) {
-  const std::size_t modes = layout_->mostModes();
-  interior_.resize(modes * modes);
-  mismatch_.resize(2 * modes);
-  weighted_.resize(2 * modes);
-  sides_.resize(8 * modes);
+namespace {
+
+Linearisation withSizes(Linearisation state, const Equations& equations) {
+  if (state.sizes.empty()) state.sizes = equations.sizes();
+  return state;
 }
 
-ProjectedLoads Form::project(const Loads& loads) const {
+}  // namespace
+
+Form::Form(Equations equations, std::shared_ptr<const Layout> layout, Functional functional,
+           Linearisation state)
+    : equations_(std::move(equations)),
+      layout_(std::move(layout)),
+      functional_(functional),
+      state_(withSizes(std::move(state), equations_)),
+      terms_(equations_, *layout_, functional, state_),
+      traces_(*layout_, terms_),
+      scratch_(terms().scratchSize()) {
+  const std::size_t modes = layout_->mostModes();
+  interior_.resize(fields() * modes * modes);
+  mixed_.resize(interior_.size());
+  mismatch_.resize(2 * modes * fields());
+  weighted_.resize(mismatch_.size());
+  sides_.resize(8 * modes * fields());
+}
+
+bool Form::hasPools() const {
+  for (int field = 0; field < fields(); ++field) {
+    if (!terms(field).pools().all().empty()) return true;
+  }
+  return false;
+}
+
+double Form::localMagnitude(const double* x) const {
+  double largest = 0;
+  for (int field = 0; field < fields(); ++field)
+    largest = std::max(
+        largest, largestMagnitude(x + offsetOf(field), layout_->localSize()) / sizes()[field]);
+  return largest;
+}
+
+double Form::magnitude(const std::vector<double>& x) const {
+  return maxOverRanks(layout_->comm(), localMagnitude(x.data()));
+}
+
+ProjectedLoads Form::project(const std::vector<Loads>& loads) const {
   ProjectedLoads projected;
   collectively(layout_->comm(), [&] {
     projected = noLoads();
-    for (const Element& element : layout_->elements()) {
-      const auto& rules = terms_[element].rules;
-      const Input& source = loads.sources[layout_->regionOf(element)];
-      const View f = element.in(projected.source.data());
-      if (terms_[element].isCollocated) {
-        entries(f.data, element.size()) =
-            entries(source.constant() ? std::vector(element.size(), *source.constant())
-                                      : source.sample(terms_.nodesOf(element).sites()));
-      } else if (const std::optional<double> constant = source.constant()) {
-        f.data[0] = 2 * *constant;
-      } else {
-        const std::vector<double> values = source.sample(terms_.nodesOf(element).sites());
-        transform(view(rules[Axis::X]->projection),
-                  {values.data(), rules[Axis::X]->size(), rules[Axis::Y]->size()},
-                  view(rules[Axis::Y]->projection), scratch_.data(), f);
-      }
-      terms_[element].weighData(f, scratch_.data());
-      for (const Link& link : layout_->linksOf(element)) {
-        if (!link.isWall()) continue;
-        const WallData& data = loads.walls[link.boundary];
-        const View g{&projected.walls[link.wallOffset], 1, link.modes};
-        const bool isFlux = terms_[link].kind == EdgeTerm::Kind::Flux;
-        if (const std::optional<double> constant = data.constant();
-            constant && !(isFlux && terms_[element].isCollocated)) {
-          g.data[0] = constantModeIntegral * *constant;
-          continue;
-        }
-        const Quadrature& rule = *rules[tangentOf(link.side)];
-        const CellMap map = terms_.nodesOf(element, link.side);
-        auto values =
-            data.sample(map.sites(), [&](std::size_t i) { return map.normal(i, link.side); });
-        if (isFlux) terms_.scaleAsFlux(element, link.side, rule.nodes, values);
-        multiply({values.data(), 1, rule.size()}, view(rule.projection), g);
-      }
-    }
+    for (int field = 0; field < fields(); ++field) projectField(field, loads[field], projected);
   });
   return projected;
 }
 
-ProjectedLoads Form::withReaction(ProjectedLoads loads, const double* x) const {
-  if (!coefficients_.isNonlinear()) return loads;
-
-  collectively(layout_->comm(), [&] {
-    for (const Element& element : layout_->elements()) {
-      if (terms_[element].nonlinear)
-        terms_[element].addReactionAt(element.in(x), &loads.source[element.offset]);
+void Form::projectField(int field, const Loads& loads, ProjectedLoads& projected) const {
+  const TermTable& table = terms(field);
+  for (const Element& element : layout_->elements()) {
+    const auto& rules = table[element].rules;
+    const Input& source = loads.sources[layout_->regionOf(element)];
+    const View f = element.in(projected.source.data() + offsetOf(field));
+    if (table[element].isCollocated) {
+      entries(f.data, element.size()) =
+          entries(source.constant() ? std::vector(element.size(), *source.constant())
+                                    : source.sample(table.nodesOf(element).sites()));
+    } else if (const std::optional<double> constant = source.constant()) {
+      f.data[0] = 2 * *constant;
+    } else {
+      const std::vector<double> values = source.sample(table.nodesOf(element).sites());
+      transform(view(rules[Axis::X]->projection),
+                {values.data(), rules[Axis::X]->size(), rules[Axis::Y]->size()},
+                view(rules[Axis::Y]->projection), scratch_.data(), f);
     }
-  });
-  return loads;
+    table[element].weighData(f, scratch_.data());
+
+    for (const Link& link : layout_->linksOf(element)) {
+      if (!link.isWall()) continue;
+      const WallData& data = loads.walls[link.boundary];
+      const View g{&projected.walls[fields() * link.wallOffset + field * link.modes], 1,
+                   link.modes};
+      const bool isFlux = table[link].kind == EdgeTerm::Kind::Flux;
+      if (const std::optional<double> constant = data.constant();
+          constant && !(isFlux && table[element].isCollocated)) {
+        g.data[0] = constantModeIntegral * *constant * table[link].dataScale;
+        continue;
+      }
+      const Quadrature& rule = *rules[tangentOf(link.side)];
+      const CellMap map = table.nodesOf(element, link.side);
+      auto values =
+          data.sample(map.sites(), [&](std::size_t i) { return map.normal(i, link.side); });
+      if (isFlux) table.scaleAsFlux(element, link, rule.nodes, values);
+      multiply({values.data(), 1, rule.size()}, view(rule.projection), g);
+    }
+  }
+}
+
+void Form::takeInterior(const Element& element, const double* x, const ProjectedLoads* loads,
+                        Laws laws) const {
+  const int size = element.size();
+  for (int field = 0; field < fields(); ++field) {
+    const InteriorTerm& term = terms(field)[element];
+    double* const r = &interior_[1L * field * size];
+    if (x == nullptr) {
+      std::fill_n(r, size, 0.0);
+    } else if (laws == Laws::Exact && term.laws) {
+      entries(r, size) =
+          entries(term.laws->at(term.laws->collocation.stateOf(*layout_, element, x)));
+      term.addApplied(term.laws->derivatives, element.in(x + offsetOf(field)), r, scratch_.data());
+      multiplyEntries(&term.factors(6, 0), r, r, size);
+    } else {
+      term.apply(element.in(x + offsetOf(field)), {r, element.rows, element.cols}, scratch_.data());
+      for (std::size_t j = 0; j < term.couplings.size(); ++j) {
+        if (term.couplings[j].size() > 0)
+          term.addApplied(term.couplings[j], element.in(x + j * layout_->localSize()), r,
+                          scratch_.data());
+      }
+    }
+    if (loads != nullptr)
+      entries(r, size) -= entries(&loads->source[offsetOf(field) + element.offset], size);
+  }
+}
+
+/// Takes `weighted_` back to the element's sides.
+void Form::liftFace(const Element& element, const Link& link) const {
+  const int size = 2 * element.modes(tangentOf(link.side));
+  const FaceLaw* law = terms_.lawAt(link);
+  double* const first = &sides_[Traces::offsetOf(element, link.side)];
+  for (int i = 0; law != nullptr && i < fields() * size; ++i)
+    first[i / size * Traces::sizeOf(element) + i % size] +=
+        dot(&law->slopes()(i, 0), weighted_.data(), law->slopes().cols());
+  for (int field = 0; field < fields(); ++field) {
+    const EdgeTerm& edge = terms(field)[link];
+    double* const weighted = &weighted_[2L * field * link.modes];
+    double* const side = first + field * Traces::sizeOf(element);
+    edge.pullBack(weighted);
+    edge.traceMap != nullptr ? edge.traceMap->addLifted(weighted, side)
+                             : addEntries(weighted, side, size);
+  }
 }
 
 template <class TracesAt>
-void Form::gradient(const Element& element, const ConstView& u, const double* source,
-                    TracesAt tracesAt, double alpha, double beta, const View& out) const {
-  const InteriorTerm& term = terms_[element];
-  const double pinned = source == nullptr ? term.pin * u.data[0] : 0;
-  const View mismatch{interior_.data(), element.rows, element.cols};
-  term.apply(u, mismatch, scratch_.data());
-  if (source != nullptr) entries(mismatch.data, element.size()) -= entries(source, element.size());
-  term.applyAdjoint(alpha, mismatch, beta, out, scratch_.data());
-  out.data[0] += alpha * pinned;
-
-  if (layout_->linksOf(element).front().side != Side::Left)
-    std::fill_n(sides_.begin(), 2 * element.cols, 0.0);  // an apex has no face
-  double* previous = nullptr;
-  for (const Link& link : layout_->linksOf(element)) {
-    const EdgeTerm& edge = terms_[link];
-    double* const side = &sides_[Traces::offsetOf(element, link.side)];
-    double* const weighted = edge.traceMap == nullptr ? side : weighted_.data();
-    const auto [own, across] = tracesAt(link);
-    edge.mismatch(own, across, mismatch_.data());
-    edge.weigh(mismatch_.data(), weighted);
-    edge.pullBack(weighted);
-    if (edge.traceMap == nullptr) continue;
-    if (std::exchange(previous, side) != side)
-      std::fill_n(side, 2 * element.modes(tangentOf(link.side)), 0.0);
-    edge.traceMap->addLifted(weighted, side);
+void Form::gradient(const Element& element, const double* x, const ProjectedLoads* loads, Laws laws,
+                    TracesAt tracesAt, const Target& out) const {
+  const int size = element.size();
+  takeInterior(element, x, loads, laws);
+  if (fields() > 1) {
+    multiply(view(terms_.mixing(element)), {interior_.data(), fields(), size},
+             {mixed_.data(), fields(), size});
+    multiply(view(terms_.mixing(element)).transposed(), {mixed_.data(), fields(), size},
+             {interior_.data(), fields(), size});
   }
-  traces_.addLifted(element, alpha, sides_.data(), out);
+  std::fill_n(sides_.begin(), fields() * Traces::sizeOf(element), 0.0);
+  for (const Link& link : layout_->linksOf(element)) {
+    const auto [own, across] = tracesAt(link);
+    terms_.mismatch(link, own, across, mismatch_.data());
+    terms_.weigh(link, mismatch_.data(), weighted_.data());
+    liftFace(element, link);
+  }
+
+  const auto residualOf = [&](int field) {
+    return ConstView(&interior_[1L * field * size], element.rows, element.cols);
+  };
+  for (int field = 0; field < fields(); ++field) {
+    const InteriorTerm& term = terms(field)[element];
+    const View rows{out.first + field * out.stride, element.rows, element.cols};
+    const double pinned =
+        x != nullptr && loads == nullptr ? term.pin * x[offsetOf(field) + element.offset] : 0;
+    term.applyAdjoint(out.alpha, residualOf(field), out.beta, rows, scratch_.data());
+    rows.data[0] += out.alpha * pinned;
+    for (int i = 0; i < fields(); ++i) {
+      const InteriorTerm& user = terms(i)[element];
+      if (i != field && user.couplings[field].size() > 0)
+        user.applyAdjoint(user.couplings[field], out.alpha, residualOf(i), 1, rows,
+                          scratch_.data());
+    }
+    traces_.addLifted(element, out.alpha, &sides_[field * Traces::sizeOf(element)], rows);
+  }
 }
 
 void Form::apply(const double* x, double* y, double alpha, double beta) const {
-  traces_.update(x);
+  traces_.update(x, Laws::Linearised);
   const auto tracesAt = [&](const Link& link) {
     return std::pair(traces_.own(link), traces_.across(link));
   };
   for (const Element& element : layout_->elements())
-    gradient(element, element.in(x), nullptr, tracesAt, alpha, beta, element.in(y));
+    gradient(element, x, nullptr, Laws::Linearised, tracesAt,
+             {y + element.offset, layout_->localSize(), alpha, beta});
 }
 
-void Form::residual(const double* x, const ProjectedLoads& loads, double* r) const {
-  traces_.update(x);
+void Form::residual(const double* x, const ProjectedLoads& loads, double* r, Laws laws) const {
+  traces_.update(x, laws);
   const auto tracesAt = [&](const Link& link) {
     return std::pair(traces_.own(link), acrossOrData(link, loads));
   };
-  for (const Element& element : layout_->elements())
-    gradient(element, element.in(x), &loads.source[element.offset], tracesAt, -1, 0, element.in(r));
-  const std::vector<Pool>& pools = terms_.pools().all();
-  if (pools.empty()) return;
+  const auto sweep = [&] {
+    for (const Element& element : layout_->elements())
+      gradient(element, x, &loads, laws, tracesAt, {r + element.offset, layout_->localSize(), -1});
+  };
+  equations_.isNonlinear() ? collectively(layout_->comm(), sweep)
+                           : sweep();  // a callable may throw
+
   // Without its components along the levels, which the balance settles.
-  std::vector<double> totals(pools.size());
-  for (const Element& element : layout_->elements()) {
-    if (const Pool* pool = terms_.pools().of(element.cell))
-      totals[pool - pools.data()] += r[element.offset];
-  }
-  sumOverRanks(layout_->comm(), totals);
-  for (std::size_t k = 0; k < pools.size(); ++k) {
-    if (const Element* element = layout_->find(pools[k].pinned)) r[element->offset] -= totals[k];
+  for (int field = 0; field < fields(); ++field) {
+    const Pools& pools = terms(field).pools();
+    if (pools.all().empty()) continue;
+    std::vector<double> totals(pools.all().size());
+    for (const Element& element : layout_->elements()) {
+      if (const Pool* pool = pools.of(element.cell))
+        totals[pool - pools.all().data()] += r[offsetOf(field) + element.offset];
+    }
+    sumOverRanks(layout_->comm(), totals);
+    for (std::size_t k = 0; k < totals.size(); ++k) {
+      if (const Element* element = layout_->find(pools.all()[k].pinned))
+        r[offsetOf(field) + element->offset] -= totals[k];
+    }
   }
 }
 
 void Form::partOfProduct(const Element& element, const double* x, const Link* link,
                          double* rows) const {
-  const View out{rows, element.rows, element.cols};
-  if (link != nullptr) std::fill_n(rows, element.size(), 0.0);
   const auto tracesAt = [&](const Link& each) {
     return std::pair(link == nullptr ? traces_.own(each) : traces_.zeros(),
                      &each == link ? traces_.across(each) : traces_.zeros());
   };
-  gradient(element, link == nullptr ? element.in(x) : ConstView(out), nullptr, tracesAt, 1, 0, out);
+  gradient(element, link == nullptr ? x : nullptr, nullptr, Laws::Linearised, tracesAt,
+           {rows, static_cast<std::size_t>(element.size())});
 }
 
-std::vector<Form::Audit> Form::audit(const double* x, const ProjectedLoads& loads) const {
-  traces_.update(x);
-  std::vector<Audit> audits;
-  for (const Element& element : layout_->elements()) {
-    const InteriorTerm& term = terms_[element];
-    term.apply(element.in(x), {interior_.data(), element.rows, element.cols}, scratch_.data());
-    auto mismatch = entries(interior_.data(), element.size());
-    mismatch -= entries(&loads.source[element.offset], element.size());
-    double sum = term.weight * mismatch.square().sum();
-    const double unmet = -term.integral(interior_.data());
-    double leak = unmet;
-    for (const Link& link : layout_->linksOf(element)) {
-      const EdgeTerm& edge = terms_[link];
-      edge.mismatch(traces_.own(link), acrossOrData(link, loads), mismatch_.data());
-      edge.weigh(mismatch_.data(), weighted_.data());
-      sum += (link.isWall() ? 1 : 0.5) * dot(mismatch_.data(), weighted_.data(), 2L * edge.modes);
-      leak -= edge.diffusion * excessFlux(edge, mismatch_.data());
-    }
-    audits.push_back({std::sqrt(sum), unmet, leak});
-  }
-  return audits;
-}
-
-// The layer at a Neumann wall is only ε high, so a mesh may ignore it and still meet its tolerance.
-double Form::excessFlux(const EdgeTerm& edge, const double* mismatch) {
-  const double share = edge.kind == EdgeTerm::Kind::Inner ? 0.5 : edge.robin <= edge.k ? 1 : 0;
-  return share * edge.integral(mismatch + edge.modes);
-}
-
-std::vector<double> Form::fluxes(const double* x, const ProjectedLoads& loads) const {
-  traces_.update(x);
-  std::vector<double> sums(coefficients_.walls.size());
-  for (const Element& element : layout_->elements()) {
-    for (const Link& link : layout_->linksOf(element)) {
-      const int boundary = layout_->boundaryAt(element, link);
-      if (boundary == none) continue;
-      const EdgeTerm& edge = terms_[link];
-      edge.mismatch(traces_.own(link), acrossOrData(link, loads), mismatch_.data());
-      sums[boundary] +=
-          edge.integral(traces_.own(link) + edge.modes) - excessFlux(edge, mismatch_.data());
-    }
-  }
-  sumOverRanks(layout_->comm(), sums);
-  return sums;
-}
-
-const Traces& Form::tracesOf(const double* x) const {
-  traces_.update(x);
+const Traces& Form::tracesOf(const double* x, Laws laws) const {
+  traces_.update(x, laws);
   return traces_;
 }
 
 const double* Form::acrossOrData(const Link& link, const ProjectedLoads& loads) const {
-  return link.isWall() ? &loads.walls[link.wallOffset] : traces_.across(link);
+  return link.isWall() ? &loads.walls[1L * fields() * link.wallOffset] : traces_.across(link);
 }
 
 }  // namespace Stroma::detail

@@ -9,74 +9,110 @@ namespace Stroma::detail {
 
 /// The data d of the terms.
 struct ProjectedLoads {
-  std::vector<double> source;  ///< laid out as a field
-  std::vector<double> walls;   ///< the coefficients of g, at each Link::wallOffset
+  std::vector<double> source;  ///< laid out as the fields
+  /// The coefficients of g. A wall has those of all fields, at Link::wallOffset times their number.
+  std::vector<double> walls;
 };
 
 /// The functional J(x) = ‖Bx − d‖²_G as the sum of its terms, on plain arrays of this rank's
-/// coefficients. A = BᵀGB and b = BᵀGd. Calls that take a field are collective.
+/// coefficients, of one field after another. A = BᵀGB and b = BᵀGd. B holds the slopes of the laws.
+/// Calls that take such an array are collective.
 class Form {
  public:
-  Form(Coefficients coefficients, std::shared_ptr<const Layout> layout, Functional functional,
-       const Linearisation& state = {});
+  Form(Equations equations, std::shared_ptr<const Layout> layout, Functional functional,
+       Linearisation state = {});
 
-  const Coefficients& coefficients() const { return coefficients_; }
+  const Equations& equations() const { return equations_; }
+  int fields() const { return equations_.size(); }
+  const Coefficients& coefficients(int field = 0) const { return equations_[field]; }
   const Layout& layout() const { return *layout_; }
   const std::shared_ptr<const Layout>& sharedLayout() const { return layout_; }
   Functional functional() const { return functional_; }
-  const TermTable& terms() const { return terms_; }
+  const JointTerms& joint() const { return terms_; }
+  const TermTable& terms(int field = 0) const { return terms_[field]; }
+  bool hasPools() const;
+
+  /// The length of an array, and where a field starts in it.
+  std::size_t size() const { return offsetOf(fields()); }
+  std::size_t offsetOf(int field) const { return field * layout_->localSize(); }
+
+  /// What each field is measured in.
+  const std::vector<double>& sizes() const { return state_.sizes; }
+  /// The largest coefficient in those units: on this rank, and on all.
+  double localMagnitude(const double* x) const;
+  double magnitude(const std::vector<double>& x) const;
 
   /// Collective.
-  ProjectedLoads project(const Loads& loads) const;
+  ProjectedLoads project(const std::vector<Loads>& loads) const;
   ProjectedLoads noLoads() const {
-    return {std::vector<double>(layout_->localSize()), std::vector<double>(layout_->wallSize())};
+    return {std::vector<double>(size()), std::vector<double>(fields() * layout_->wallSize())};
   }
-  /// The data with which the residual of x is that of the nonlinear equation. Collective.
-  ProjectedLoads withReaction(ProjectedLoads loads, const double* x) const;
 
   /// y = αAx + βy. y may be x.
   void apply(const double* x, double* y, double alpha = 1, double beta = 0) const;
 
-  /// r = BᵀG(d − Bx). Unlike b − Ax it subtracts before it squares, so its round-off amounts to a
-  /// small change of the data, and restarting from it recovers digits. r may be x.
-  void residual(const double* x, const ProjectedLoads& loads, double* r) const;
+  /// r = BᵀG(d − Bx), with the laws themselves in Bx if they are exact. Unlike b − Ax it subtracts
+  /// before it squares, so its round-off amounts to a small change of the data, and restarting from
+  /// it recovers digits. r may be x.
+  void residual(const double* x, const ProjectedLoads& loads, double* r,
+                Laws laws = Laws::Exact) const;
 
-  /// What a field leaves unsatisfied on one element.
+  /// What the fields leave unsatisfied on one element.
   struct Audit {
     double residual =
-        0;             ///< the root of its share of J. An inner face counts half for either side.
-    double unmet = 0;  ///< ∫(f − Lu)
-    double leak = 0;   ///< that, plus what its fluxes lack of those in `fluxes`
+        0;  ///< the root of its share of J. An inner face counts half for either side.
+    std::vector<double> unmet;  ///< ∫(f − Lu) of each field
+    std::vector<double> leak;   ///< that, plus what its fluxes lack of those in `fluxes`
   };
   std::vector<Audit> audit(const double* x, const ProjectedLoads& loads) const;
 
-  /// ∫ ∂u/∂n along each boundary, from its condition where that tells it better than x does.
-  std::vector<double> fluxes(const double* x, const ProjectedLoads& loads) const;
+  /// Along each boundary, from its condition where that tells them better than x does.
+  struct Fluxes {
+    std::vector<double> slopes;    ///< ∫∂u/∂n
+    std::vector<double> influxes;  ///< ∫ν∂u/∂n
+  };
+  std::vector<Fluxes> fluxes(const double* x, const ProjectedLoads& loads) const;
+
+  /// What the laws take from a field on an element, ∫g − ∮νq. It does not communicate.
+  double lawLoss(int field, const Element& element, const double* x, Laws laws) const;
 
   /// The traces of x, valid until the next call of any method.
-  const Traces& tracesOf(const double* x) const;
+  const Traces& tracesOf(const double* x, Laws laws) const;
 
   /// After tracesOf(x): the part of an element's rows of Ax that comes from its own coefficients,
-  /// or, given a link, from the neighbour across that.
+  /// or, given a link, from the neighbour across that. Those of each field follow one another.
   void partOfProduct(const Element& element, const double* x, const Link* link, double* rows) const;
 
  private:
-  /// out = α·BᵀG(Bu − d) + β·out on one element, with the traces that `tracesAt(link)` gives.
-  template <class TracesAt>
-  void gradient(const Element& element, const ConstView& u, const double* source, TracesAt tracesAt,
-                double alpha, double beta, const View& out) const;
-  const double* acrossOrData(const Link& link, const ProjectedLoads& loads) const;
-  /// The part of the flux's mismatch that the face's flux does not have, given that mismatch.
-  static double excessFlux(const EdgeTerm& edge, const double* mismatch);
+  /// Where an element's coefficients of each field go.
+  struct Target {
+    double* first;
+    std::size_t stride;
+    double alpha = 1;
+    double beta = 0;
+  };
 
-  Coefficients coefficients_;
+  /// Leaves Bx − d of each field in `interior_`. x or the loads may be null, for 0.
+  void takeInterior(const Element& element, const double* x, const ProjectedLoads* loads,
+                    Laws laws) const;
+  /// out = α·BᵀG(Bx − d) + β·out on one element, with the traces that `tracesAt(link)` gives.
+  template <class TracesAt>
+  void gradient(const Element& element, const double* x, const ProjectedLoads* loads, Laws laws,
+                TracesAt tracesAt, const Target& out) const;
+  void liftFace(const Element& element, const Link& link) const;
+  void projectField(int field, const Loads& loads, ProjectedLoads& projected) const;
+  const double* acrossOrData(const Link& link, const ProjectedLoads& loads) const;
+
+  Equations equations_;
   std::shared_ptr<const Layout> layout_;
   Functional functional_;
-  TermTable terms_;
+  Linearisation state_;  ///< its pointers hold only during the set-up
+  JointTerms terms_;
   mutable Traces traces_;
 
   // Work space for one element.
   mutable std::vector<double> interior_;
+  mutable std::vector<double> mixed_;
   mutable std::vector<double> mismatch_;
   mutable std::vector<double> weighted_;
   mutable std::vector<double> sides_;

@@ -37,6 +37,16 @@ void InteriorTerm::apply(const ConstView& u, const View& r, double* scratch) con
     if (!reaction.empty()) addReaction(1, u, r, scratch);
     return;
   }
+  sumOfSixProducts(factors.data(), differentiate(u, scratch), r.data, factors.cols());
+}
+
+void InteriorTerm::addApplied(const Matrix& others, const ConstView& u, double* r,
+                              double* scratch) const {
+  sumOfSixProducts(others.data(), differentiate(u, scratch), scratch, others.cols());
+  addEntries(scratch, r, u.rows * u.cols);
+}
+
+const double* InteriorTerm::differentiate(const ConstView& u, double* scratch) const {
   const int size = u.rows * u.cols;
   double* const derivatives = scratch + 3 * size;
   multiply(view(tables[Axis::X]->stacked), u, {scratch, 3 * u.rows, u.cols});
@@ -45,7 +55,7 @@ void InteriorTerm::apply(const ConstView& u, const View& r, double* scratch) con
     multiply({scratch, rows, u.cols}, view((*tables[Axis::Y])[order]),
              {derivatives + firstOfOrder[order] * size, rows, u.cols});
   }
-  sumOfSixProducts(factors.data(), derivatives, r.data, size);
+  return derivatives;
 }
 
 void InteriorTerm::applyAdjoint(double alpha, const ConstView& r, double beta, const View& out,
@@ -56,16 +66,21 @@ void InteriorTerm::applyAdjoint(double alpha, const ConstView& r, double beta, c
     if (!reaction.empty()) addReaction(alpha * weight, r, out, scratch);
     return;
   }
+  applyAdjoint(factors, alpha * weight, r, beta, out, scratch);
+}
+
+void InteriorTerm::applyAdjoint(const Matrix& others, double alpha, const ConstView& r, double beta,
+                                const View& out, double* scratch) const {
   const int size = r.rows * r.cols;
   double* const derivatives = scratch + 3 * size;
-  for (int k = 0; k < 6; ++k) multiplyEntries(&factors(k, 0), r.data, derivatives + k * size, size);
+  for (int k = 0; k < 6; ++k) multiplyEntries(&others(k, 0), r.data, derivatives + k * size, size);
   for (int order = 0; order < 3; ++order) {
     const int rows = (3 - order) * r.rows;
     multiply(1, {derivatives + firstOfOrder[order] * size, rows, r.cols},
              view(tables[Axis::Y]->transposed[order]), order == 0 ? 0 : 1, {scratch, rows, r.cols});
   }
-  multiply(alpha * weight, view(tables[Axis::X]->stacked).transposed(),
-           {scratch, 3 * r.rows, r.cols}, beta, out);
+  multiply(alpha, view(tables[Axis::X]->stacked).transposed(), {scratch, 3 * r.rows, r.cols}, beta,
+           out);
 }
 
 void InteriorTerm::weighData(const View& f, double* scratch) const {
@@ -73,18 +88,6 @@ void InteriorTerm::weighData(const View& f, double* scratch) const {
   if (!isCollocated)
     transform(view((*tables[Axis::X])[0]), f, view((*tables[Axis::Y])[0]), scratch, f);
   multiplyEntries(&factors(6, 0), f.data, f.data, factors.cols());
-}
-
-void InteriorTerm::addReactionAt(const ConstView& u, double* d) const {
-  const std::vector<double> values = atNodes(u);
-  const std::vector<double> g = nonlinear->ratesAt(values).g;
-  for (int i = 0; i < factors.cols(); ++i)
-    d[i] += factors(6, i) * (nonlinear->slopes[i] * values[i] - g[i]);
-}
-
-std::vector<double> InteriorTerm::atNodes(const ConstView& u) const {
-  const Matrix values = transformed((*tables[Axis::X])[0], u, (*tables[Axis::Y])[0]);
-  return {values.data(), values.data() + values.size()};
 }
 
 double InteriorTerm::integral(const double* mismatch) const {

@@ -6,7 +6,8 @@
 #include <vector>
 
 #include "Stroma_Mesh.hpp"
-#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_ElementLaws.hpp"
+#include "detail/Stroma_Equations.hpp"
 #include "detail/Stroma_Kinetics.hpp"
 #include "detail/Stroma_Matrix.hpp"
 #include "detail/Stroma_Tables.hpp"
@@ -46,39 +47,23 @@ struct ElementScales {
   }
 
   PerAxis<double> halfWidth;  ///< of the distance between opposite sides
-  double area = 0;
+  double area = 0;            ///< about an axis, the volume
   double diffusion = 0;
-  double reaction = 0;  ///< |a + ∂g/∂u|
+  double reaction =
+      0;  ///< |a + ∂g/∂u|, and the same for the other fields in proportion to their sizes
   double leastReaction = 0;
   double mostReaction = 0;
   PerAxis<double> transport{};  ///< |b·∇ξ| and |b·∇η|
   double mu = 1;                ///< what the term is divided by
+  double girth = 1;             ///< the volume over the area
 };
 
-/// The state about which a nonlinear reaction is linearised.
-struct Linearisation {
-  const double* u = nullptr;                 ///< laid out as a field
-  const Loads* loads = nullptr;              ///< without them, g is left out
-  double scale = 1;                          ///< about the largest |u|
-  std::vector<std::optional<Cusp>> cusps{};  ///< of each element
-  double radius = 0;                         ///< see Easing
-  /// Added to every slope, as a step in time would. The matrix then only leads towards the
-  /// solution: that its step is small proves nothing.
-  double shift = 0;
-};
-
-/// What a nonlinear element keeps at its Gauss nodes.
-struct NonlinearPart {
-  Kinetics::Rates ratesAt(const std::vector<double>& u) const {
-    return kinetics->rising(sites, reaction, source, u, easing);
-  }
-
-  const Kinetics* kinetics;
-  Sites sites;
-  std::vector<double> reaction;  ///< a
-  std::vector<double> source;
-  Easing easing;
-  std::vector<double> slopes{};  ///< what B has in the place of ∂g/∂u
+/// How one field's equation depends on each field, in the mean on an element. Each has the mean
+/// size of its term, with the sign of the mean.
+struct Dependence {
+  Row reaction;
+  PerAxis<Row> transport;
+  PerAxis<Row> velocity;  ///< along x and y; only that of the laws
 };
 
 /// ‖Lu − f‖²/μ on an element, as weight·‖Bu − d‖².
@@ -98,10 +83,10 @@ struct InteriorTerm {
                     double* scratch) const;
   /// Turns f into d.
   void weighData(const View& f, double* scratch) const;
-  /// Adds to d, so that Bu − d holds g(u) for this u.
-  void addReactionAt(const ConstView& u, double* d) const;
-  /// The values of a mapped element at its Gauss nodes.
-  std::vector<double> atNodes(const ConstView& u) const;
+  /// The same two for other factors of a mapped element, and without the weight. r is added to.
+  void addApplied(const Matrix& others, const ConstView& u, double* r, double* scratch) const;
+  void applyAdjoint(const Matrix& others, double alpha, const ConstView& r, double beta,
+                    const View& out, double* scratch) const;
   /// ∫(Lu − f), given Bu − d.
   double integral(const double* mismatch) const;
 
@@ -119,9 +104,14 @@ struct InteriorTerm {
   Matrix factors;
   bool isCollocated = false;  ///< whether `rules` are the Gauss nodes, and f is given there and not
                               ///< by its coefficients
-  std::unique_ptr<const NonlinearPart> nonlinear;
+  std::unique_ptr<const ElementLaws> laws;
+  /// What each other field adds to B, as six rows of factors; empty if it adds nothing.
+  std::vector<Matrix> couplings;
+  std::unique_ptr<const Dependence> dependence;  ///< if there are laws or other fields
 
  private:
+  /// Returns ∂ₖu at the nodes, for each of derivativeOrders.
+  const double* differentiate(const ConstView& u, double* scratch) const;
   void addReaction(double alpha, const ConstView& u, const View& out, double* scratch) const;
 };
 

@@ -71,6 +71,8 @@ void Layout::listElements() {
   hasIdleRanks_ = std::count(sizes.begin(), sizes.end(), 0) != 0;
   std::exclusive_scan(sizes.begin(), sizes.end(), sizes.begin(), 0LL);
   for (std::size_t cell = 0; cell < owners_.size(); ++cell) offsets_[cell] += sizes[owners_[cell]];
+  starts_ = sizes;
+  starts_.push_back(cells().unknowns());
   listLinks();
 }
 

@@ -86,6 +86,11 @@ class Layout {
   const Element* find(long long cell) const;
   /// The position of a cell's first coefficient in the whole vector.
   long long globalOffset(long long cell) const { return offsets_[cell]; }
+  /// The same in a vector of so many fields, of which each rank holds one after the other.
+  long long globalOffset(long long cell, int field, int fields) const {
+    const long long start = starts_[owners_[cell]];
+    return offsets_[cell] + (fields - 1) * start + field * (starts_[owners_[cell] + 1] - start);
+  }
 
   /// Of a product mesh.
   const RankGrid& grid() const { return grid_.value(); }
@@ -99,6 +104,7 @@ class Layout {
   std::optional<RankGrid> grid_;
   std::vector<int> owners_;
   std::vector<long long> offsets_;
+  std::vector<long long> starts_;  ///< of each rank, and the end of the last
   std::vector<Element> elements_;
   std::vector<Link> links_;
   std::size_t localSize_ = 0;

@@ -24,7 +24,7 @@ struct Hold {
   double betters = 0;   ///< faces with a far better conductor
   double sink = 0;      ///< ∫a + ∮να
   double shore = 0;     ///< the conductance into far poorer ones
-  double kinetics = 0;  ///< elements with a nonlinear reaction, whose slope may vanish for now
+  double kinetics = 0;  ///< elements and walls with a law, whose slope may vanish for now
   double area = 0;
   double conduction = 0;  ///< ∫ν
 };
@@ -56,11 +56,12 @@ std::vector<Hold> holdsOf(const std::vector<int>& islands, std::size_t count,
     for (const Link& link : layout.linksOf(element)) {
       const EdgeTerm& edge = terms[link];
       hold.walls += edge.kind == EdgeTerm::Kind::Dirichlet ? 1 : 0;
-      hold.sink += 2 * edge.halfLength * edge.diffusion * edge.robin;
+      hold.sink += edge.area * edge.diffusion * edge.robin;
+      hold.kinetics += link.isWall() && coefficients.walls[link.boundary].law ? 1 : 0;
       if (link.isWall() || islandOf(link.other) == islandOf(element.cell)) continue;
       const auto [diffusion, rate] = across[link.number];
       hold.betters += diffusion > scales.diffusion ? 1 : 0;
-      hold.shore += 2 * edge.halfLength * diffusion * rate;
+      hold.shore += edge.area * diffusion * rate;
     }
   }
   std::vector<double> sums(sizeOfHold * count);
@@ -68,6 +69,17 @@ std::vector<Hold> holdsOf(const std::vector<int>& islands, std::size_t count,
   sumOverRanks(layout.comm(), sums);
   std::memcpy(static_cast<void*>(holds.data()), sums.data(), count * sizeof(Hold));
   return holds;
+}
+
+/// A ν that depends on the fields must not be a factor of what enters a pool.
+bool hasKnownBalance(const Coefficients& coefficients, std::size_t islands) {
+  const auto isKnown = [](const Wall& wall) {
+    return wall.isInflux() || wall.isDirichlet() ||
+           (!wall.law && wall.robin.constant() == 0.0 && wall.data.constant() == 0.0);
+  };
+  return !coefficients.hasDiffusionLaw() ||
+         (islands == 1 &&
+          std::all_of(coefficients.walls.begin(), coefficients.walls.end(), isKnown));
 }
 
 /// The largest cell of each island.
@@ -91,11 +103,13 @@ std::vector<double> largestCells(const std::vector<int>& islands, std::size_t co
 
 }  // namespace
 
-Pools::Pools(const Coefficients& coefficients, const Layout& layout, const TermTable& terms) {
+Pools::Pools(const Equations& equations, const TermTable& terms) {
+  const Coefficients& coefficients = terms.coefficients();
+  const Layout& layout = terms.layout();
   collectively(layout.comm(), [&] { findIslands(coefficients, layout.cells()); });
   const std::vector<Hold> holds = holdsOf(islands_, partOf_.size(), coefficients, layout, terms);
   const double square = std::pow(layout.patchwork().diameter(), 2);
-  const bool mayPin = coefficients.pinsLevel;
+  const bool mayPin = equations.pinsLevel;
   std::map<int, std::vector<int>> parts;
   for (int island = 0; island < static_cast<int>(holds.size()); ++island)
     parts[partOf_[island]].push_back(island);
@@ -116,18 +130,18 @@ Pools::Pools(const Coefficients& coefficients, const Layout& layout, const TermT
     }
     const bool isSingular = sum.walls + sum.sink + sum.kinetics == 0;
     if (isSingular && (!mayPin || coefficients.flows())) {
-      throw InputError("Problem/Boundary",
+      throw InputError(coefficients.given->list + "Boundary",
                        std::string("with a = 0 and no Dirichlet or Robin side the ") +
                            (coefficients.flows()
                                 ? "problem is singular, and with a flow no rule picks one solution"
                                 : "operator is singular") +
                            ". Give one side such a condition, or make the Reaction positive.");
     }
-    if (!mayPin) continue;
+    if (!mayPin || !hasKnownBalance(coefficients, islands.size())) continue;
     const bool floats = sum.walls == 0 && sum.sink < weakHold * sum.area * poorest / square;
     if (floats)
-      wholes.push_back(
-          {true, part, isSingular, islands.size() == 1, best, holds[best].conduction / square});
+      wholes.push_back({true, part, isSingular, islands.size() == 1 && equations.size() == 1, best,
+                        holds[best].conduction / square});
     for (const int island : islands) {
       const Hold& hold = holds[island];
       if (hold.walls + hold.betters == 0 &&

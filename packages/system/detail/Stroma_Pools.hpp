@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Equations.hpp"
 #include "detail/Stroma_Layout.hpp"
 
 namespace Stroma::detail {
@@ -27,7 +27,7 @@ class Pools {
  public:
   Pools() = default;
   /// Collective. It refuses a singular problem, unless the level may be pinned and nothing flows.
-  Pools(const Coefficients& coefficients, const Layout& layout, const TermTable& terms);
+  Pools(const Equations& equations, const TermTable& terms);
 
   const std::vector<Pool>& all() const { return pools_; }
   bool holds(const Pool& pool, long long cell) const {

@@ -1,4 +1,5 @@
-// The terms of the elements, and what holds for all terms. Those of the faces have their own file.
+// The terms of the elements, and what holds for all terms. Those of the faces and the laws have
+// their own files.
 
 #include "detail/Stroma_TermTable.hpp"
 
@@ -38,17 +39,20 @@ void setReaction(const std::vector<double>& values, const Quadrature& x, const Q
 
 }  // namespace
 
-TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Functional functional,
-                     const Linearisation& state)
-    : coefficients_(coefficients),
+TermTable::TermTable(const Equations& equations, int field, const Layout& layout,
+                     Functional functional, const Linearisation& state)
+    : equations_(equations),
+      field_(field),
+      coefficients_(equations[field]),
       layout_(layout),
       functional_(functional),
-      isWeighted_(functional == Functional::Scaled && !suitsTensor(coefficients, layout.mesh())),
+      isWeighted_(functional == Functional::Scaled && !suitsTensor(coefficients_, layout.mesh())),
       state_(state),
+      unit_(equations.size() > 1 ? state.sizes[field] * coefficients_.epsilon : 1),
       edges_(layout.links().size()),
-      leastRobin_(coefficients.walls.size(), HUGE_VAL),
-      mostRobin_(coefficients.walls.size()) {
-  requireFit(*coefficients.domain, layout.cells(), functional);
+      leastRobin_(coefficients_.walls.size(), HUGE_VAL),
+      mostRobin_(coefficients_.walls.size()) {
+  requireFit(*coefficients_.domain, layout.cells(), functional);
 
   std::vector<Approach> own;
   collectively(layout.comm(), [&] {
@@ -66,8 +70,8 @@ TermTable::TermTable(const Coefficients& coefficients, const Layout& layout, Fun
         weighFace(element, link, own[link.number], across[link.number]);
     }
   });
+  if (!equations.isScalar()) approaches_ = {own, across};
   summarise();
-  holdLevel();
 }
 
 void TermTable::addInterior(const Element& element) {
@@ -85,7 +89,7 @@ void TermTable::addInterior(const Element& element) {
     const double extent =
         patchwork.isRectangle() ? lengthOf(axis, patchwork.frame()) : patchwork.diameter();
     const auto wanted = static_cast<int>(
-        std::lround(coefficients_.fewestSamples * 2 * scales.halfWidth[axis] / extent));
+        std::lround(equations_.fewestSamples * 2 * scales.halfWidth[axis] / extent));
     // The mapped term takes a and the geometry at W + 1 points, so f needs no more than a margin
     // over that.
     const int least = isWeighted_ && !lengths ? cell[axis].degree + 4 : 2 * cell[axis].degree + 1;
@@ -95,11 +99,11 @@ void TermTable::addInterior(const Element& element) {
                                           2UL * term.rules[axis]->size() * term.rules[axis]->size(),
                                           9UL * element.size()});
   }
-  const bool isSeparable =
-      lengths && (material.isPlain() || (!isWeighted_ && coefficients_.isClassic));
+  const bool isSeparable = lengths && !patchwork.symmetryAxis() &&
+                           (material.isPlain() || (!isWeighted_ && coefficients_.isClassic));
   isSeparable ? makeSeparable(element, material, term) : makeMapped(element, material, term);
   if (isWeighted_) scales.mu = scales.stiffness() / scales.thinness();
-  term.weight /= scales.mu;
+  if (equations_.size() == 1) term.weight /= scales.mu;  // see JointTerms
 }
 
 void TermTable::makeSeparable(const Element& element, const Material& material,
@@ -147,9 +151,14 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
   for (const Axis axis : allAxes) {
     if (!term.isCollocated) scales.halfWidth[axis] = 4 / slopes[axis];
   }
-  if (material.kinetics) linearise(element, material, map.sites(), equation, term);
+  if ((material.hasLaws() && hasState()) || equations_.size() > 1)
+    linearise(element, map, equation, term);
 
+  const double plane = weights.sum();
+  for (int i = 0; layout_.patchwork().symmetryAxis() && i < element.size(); ++i)
+    weights[i] *= layout_.patchwork().girthAt(map.sites()[i]);
   scales.area = weights.sum();
+  scales.girth = scales.area / plane;
   scales.diffusion = meanOf(equation.diffusion, x, y);
   setReaction(equation.reaction, x, y, scales);
   const std::vector<double> shrinking = shrinkingAt(layout_.patchwork(), cell, x.nodes);
@@ -160,39 +169,25 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
     if (!transport.empty()) scales.transport[axis] = meanOf(transport, x, y);
   }
 
-  // In a fan each node is weighed as an element of its own scale would be.
+  // In a fan each node is weighed as an element of its own scale would be. Several fields must
+  // share those weights, so diffusion alone decides.
   term.factors.resize(8, element.size());
   term.factors.row(6) = weights.cwiseSqrt();
   for (int i = 0; term.isCollocated && i < element.rows; ++i)
     term.factors.row(6).segment(i * element.cols, element.cols) *=
-        std::sqrt(scales.stiffness() / scales.shrunk(shrinking[i]).stiffness());
+        equations_.size() > 1
+            ? shrinking[i]
+            : std::sqrt(scales.stiffness() / scales.shrunk(shrinking[i]).stiffness());
   term.factors.row(7) = weights.cwiseQuotient(term.factors.row(6));
   term.factors.topRows(6) = equation.factors * term.factors.row(6).asDiagonal();
-}
-
-void TermTable::linearise(const Element& element, const Material& material, const Sites& sites,
-                          Equation& equation, InteriorTerm& term) {
-  if (state_.loads == nullptr) return;
-  const double diameter = layout_.patchwork().diameter();
-  NonlinearPart part{&material.kinetics,
-                     sites,
-                     equation.reaction,
-                     state_.loads->sources[layout_.regionOf(element)].sample(sites),
-                     {state_.cusps[element.number], state_.radius, state_.scale,
-                      equation.diffusion[0] / (diameter * diameter)}};
-  part.slopes = part.ratesAt(term.atNodes(element.in(state_.u))).slope;
-  for (int i = 0; i < element.size(); ++i) {
-    part.slopes[i] += state_.shift;
-    equation.factors(0, i) = part.reaction[i] + part.slopes[i];
-    steepestFall_ = std::max(steepestFall_, -equation.factors(0, i));
-    equation.reaction[i] = std::abs(equation.factors(0, i));
+  for (Matrix& coupling : term.couplings) {
+    if (coupling.size() > 0) coupling *= term.factors.row(6).asDiagonal();
   }
-  term.nonlinear = std::make_unique<const NonlinearPart>(std::move(part));
 }
 
 void TermTable::summarise() {
   // Least values are negated, so that one maximum over the ranks serves all.
-  steepestFall_ = coefficients_.isNonlinear() ? maxOverRanks(layout_.comm(), steepestFall_) : 0;
+  steepestFall_ = coefficients_.hasLaws() ? maxOverRanks(layout_.comm(), steepestFall_) : 0;
   std::vector<double> extremes{-HUGE_VAL, 0};
   for (const InteriorTerm& term : interiors_) {
     extremes[0] = std::max(extremes[0], -term.scales.leastReaction);
@@ -210,20 +205,21 @@ void TermTable::summarise() {
 }
 
 void TermTable::holdLevel() {
-  pools_ = Pools(coefficients_, layout_, *this);
+  pools_ = Pools(equations_, *this);
   for (const Pool& pool : pools_.all()) {
     const Element* element = layout_.find(pool.pinned);
     if (element == nullptr) continue;
 
     InteriorTerm& term = interiors_[element->number];
     term.pin = pinStiffness * pool.stiffness * term.scales.diffusion /
-               std::pow(layout_.patchwork().diameter(), 2) / term.scales.mu;
+               std::pow(layout_.patchwork().diameter(), 2) / term.scales.mu / (unit_ * unit_);
   }
 }
 
-void TermTable::scaleAsFlux(const Element& element, Side side, const std::vector<double>& along,
-                            std::vector<double>& values) const {
-  if ((*this)[element].isCollocated && normalOf(side) == Axis::Y)
+void TermTable::scaleAsFlux(const Element& element, const Link& link,
+                            const std::vector<double>& along, std::vector<double>& values) const {
+  entries(values) *= (*this)[link].dataScale;
+  if ((*this)[element].isCollocated && normalOf(link.side) == Axis::Y)
     entries(values) *= entries(shrinkingAt(layout_.patchwork(), layout_.cellOf(element), along));
 }
 

@@ -6,9 +6,10 @@
 #include <vector>
 
 #include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_EdgeNorms.hpp"
 #include "detail/Stroma_EdgeTerm.hpp"
 #include "detail/Stroma_Equation.hpp"
-#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Equations.hpp"
 #include "detail/Stroma_InteriorTerm.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Pools.hpp"
@@ -21,11 +22,12 @@ inline bool suitsTensor(const Coefficients& coefficients, const Mesh& mesh) {
   return coefficients.isClassic && mesh.isProduct();
 }
 
-/// The terms of this rank's elements and faces. Those of the same shape share their matrices.
+/// The terms of one field on this rank's elements and faces. Those of the same shape share their
+/// matrices.
 class TermTable {
  public:
   /// Collective. Refuses coefficients out of range, and a singular problem.
-  TermTable(const Coefficients& coefficients, const Layout& layout, Functional functional,
+  TermTable(const Equations& equations, int field, const Layout& layout, Functional functional,
             const Linearisation& state);
   TermTable(const TermTable&) = delete;
   TermTable& operator=(const TermTable&) = delete;
@@ -34,6 +36,19 @@ class TermTable {
     return interiors_[element.number];
   }
   const EdgeTerm& operator[](const Link& link) const { return edges_[link.number]; }
+
+  const Coefficients& coefficients() const { return coefficients_; }
+  const Layout& layout() const { return layout_; }
+  int field() const { return field_; }
+  const Material& materialOf(const Element& element) const {
+    return coefficients_.materials[layout_.regionOf(element)];
+  }
+  /// What the field, times √ν, is measured in beside other fields.
+  double unit() const { return unit_; }
+  /// Only if there are laws or other fields.
+  const Approach& approachTo(const Link& link, bool isAcross) const {
+    return approaches_[isAcross ? 1 : 0][link.number];
+  }
 
   /// Whether each term is divided by the local size μ of the operator. Without that the minimiser
   /// is wrong wherever u is not in H²; but Tensor needs the plain weights.
@@ -44,8 +59,8 @@ class TermTable {
   CellMap nodesOf(const Element& element, Side side) const;
 
   /// Along the rays of a fan, a flux is taken times shrinkingAt. This does the same to data at
-  /// points of a wall.
-  void scaleAsFlux(const Element& element, Side side, const std::vector<double>& along,
+  /// points of a wall, and applies EdgeTerm::dataScale.
+  void scaleAsFlux(const Element& element, const Link& link, const std::vector<double>& along,
                    std::vector<double>& values) const;
 
   /// The ranges of a, and of α on each boundary, over all ranks.
@@ -63,40 +78,37 @@ class TermTable {
   std::size_t scratchSize() const { return scratchSize_; }
 
  private:
-  /// What one element knows of a face, for both to weigh it alike.
-  struct Approach {
-    double halfLength;
-    double normLength;  ///< that, with every piece of a fan's ray stretched to the scale of its
-                        ///< outer end
-    double halfWidthAcross;
-    double size;
-    double diffusion;
-    double reaction;
-    double rate;
-    double outflow;  ///< the mean of |b·n|
-  };
+  friend class JointTerms;
 
   void addInterior(const Element& element);
   void makeSeparable(const Element& element, const Material& material, InteriorTerm& term);
   void makeMapped(const Element& element, const Material& material, InteriorTerm& term);
-  void linearise(const Element& element, const Material& material, const Sites& sites,
-                 Equation& equation, InteriorTerm& term);
+  void linearise(const Element& element, const CellMap& map, Equation& equation,
+                 InteriorTerm& term);
+  ElementLaws lawsOf(const Element& element, const CellMap& map, const Equation& equation) const;
+  bool hasState() const { return state_.u != nullptr || !equations_.isNonlinear(); }
+  std::vector<double> diffusionOn(const Element& element, const Link& link, const CellMap& map,
+                                  const Sites& inside) const;
   Approach approachTo(const Element& element, const Link& link);
   void addTraceMap(const Element& element, const Link& link, Approach& approach);
   void weighFace(const Element& element, const Link& link, const Approach& own,
                  const Approach& across);
-  void removeDiffusion(const Element& element, const Link& link, TraceMap& traceMap) const;
+
   void addRobin(const Element& element, const Link& link, const Matrix& valueGram);
   const Matrix* gramOf(const SobolevNorm& norm, int modes);
   void summarise();
   void holdLevel();
 
+  const Equations& equations_;
+  int field_;
   const Coefficients& coefficients_;
   const Layout& layout_;
   Functional functional_;
   bool isWeighted_;
-  const Linearisation& state_;  ///< during the set-up
+  const Linearisation& state_;  ///< during the set-up; it has the sizes
+  double unit_;
   double steepestFall_ = 0;
+  std::array<std::vector<Approach>, 2> approaches_;
 
   std::map<std::tuple<int, double, double, double>, InteriorTerm::Line> lines_;
   std::map<std::tuple<int, double, double, double, double>, Matrix> grams_;

@@ -15,18 +15,18 @@ Matrix endsOf(int modes, double halfWidth, Side side) {
   return endsOf(modes, halfWidth).middleRows(isUpper(side) ? 2 : 0, 2);
 }
 
-Traces::Traces(const Layout& layout, const TermTable& terms)
+Traces::Traces(const Layout& layout, const JointTerms& terms)
     : layout_(layout),
       terms_(terms),
-      halo_(layout, [](const Link& link) { return 2 * link.modes; }),
-      firstSide_(2 * static_cast<std::size_t>(layout.mostModes())),
+      halo_(layout, [&](const Link& link) { return 2 * terms.fields() * link.modes; }),
+      firstSide_(2UL * terms.fields() * static_cast<std::size_t>(layout.mostModes())),
       scratch_(2 * firstSide_) {
   std::vector<std::size_t> offsets;
   std::size_t size = firstSide_;
   for (const Element& element : layout.elements()) {
     PerAxis<const Ends*>& both = ends_.emplace_back();
     for (const Axis axis : allAxes) {
-      const double halfWidth = terms[element].scales.halfWidth[axis];
+      const double halfWidth = terms[0][element].scales.halfWidth[axis];
       Ends& ends = shapes_[{element.modes(axis), halfWidth}];
       if (ends.rows.size() == 0) {
         ends.rows = endsOf(element.modes(axis), halfWidth);
@@ -34,11 +34,11 @@ Traces::Traces(const Layout& layout, const TermTable& terms)
       }
       both[axis] = &ends;
     }
-    const std::size_t sides = std::exchange(size, size + sizeOf(element));
+    const std::size_t sides = std::exchange(size, size + terms.fields() * sizeOf(element));
     for (const Link& link : layout.linksOf(element))
-      offsets.push_back(terms[link].traceMap == nullptr
+      offsets.push_back(!hasOwnRoom(link)
                             ? sides + offsetOf(element, link.side)
-                            : std::exchange(size, size + 2 * link.modes));
+                            : std::exchange(size, size + 2UL * terms.fields() * link.modes));
   }
   values_.resize(size);
   for (const std::size_t offset : offsets) own_.push_back(&values_[offset]);
@@ -48,24 +48,46 @@ Traces::Traces(const Layout& layout, const TermTable& terms)
                                              : halo_.received(link));
 }
 
-void Traces::update(const double* x) {
+void Traces::update(const double* x, Laws laws) {
   double* next = &values_[firstSide_];
   for (const Element& element : layout_.elements()) {
-    const ConstView u = element.in(x);
     const PerAxis<const Ends*>& ends = ends_[element.number];
-    double* const sides = std::exchange(next, next + sizeOf(element));
-    multiply(u, view(ends[Axis::Y]->columns), {scratch_.data(), u.rows, 4});
-    multiply(view(ends[Axis::X]->rows), u, {sides, 4, u.cols});
-    Eigen::Map<Eigen::MatrixX4d>(sides + 4L * u.cols, u.rows, 4) =
-        Eigen::Map<Eigen::Matrix<double, Eigen::Dynamic, 4, Eigen::RowMajor>>(scratch_.data(),
-                                                                              u.rows, 4);
+    const double* const first = next;
+    for (int field = 0; field < terms_.fields(); ++field) {
+      const ConstView u = element.in(x + field * layout_.localSize());
+      double* const sides = std::exchange(next, next + sizeOf(element));
+      multiply(u, view(ends[Axis::Y]->columns), {scratch_.data(), u.rows, 4});
+      multiply(view(ends[Axis::X]->rows), u, {sides, 4, u.cols});
+      Eigen::Map<Eigen::MatrixX4d>(sides + 4L * u.cols, u.rows, 4) =
+          Eigen::Map<Eigen::Matrix<double, Eigen::Dynamic, 4, Eigen::RowMajor>>(scratch_.data(),
+                                                                                u.rows, 4);
+    }
     for (const Link& link : layout_.linksOf(element)) {
-      if (const TraceMap* traceMap = terms_[link].traceMap)
-        traceMap->take(sides + offsetOf(element, link.side),
-                       std::exchange(next, next + 2 * link.modes));
+      if (hasOwnRoom(link))
+        takeFace(element, link, first, laws,
+                 std::exchange(next, next + 2L * terms_.fields() * link.modes));
     }
   }
   halo_.exchange(own_);
+}
+
+void Traces::takeFace(const Element& element, const Link& link, const double* sides, Laws laws,
+                      double* face) {
+  const FaceLaw* law = terms_.lawAt(link);
+  const std::ptrdiff_t size = 2L * element.modes(tangentOf(link.side));
+  for (int field = 0; field < terms_.fields(); ++field) {
+    const double* const side = sides + field * sizeOf(element) + offsetOf(element, link.side);
+    if (const TraceMap* traceMap = terms_[field][link].traceMap) {
+      traceMap->take(side, face + 2L * field * link.modes);
+    } else {
+      std::copy_n(side, size, face + field * size);
+    }
+    if (law != nullptr) std::copy_n(side, size, &scratch_[field * size]);
+  }
+  if (law == nullptr) return;
+  if (laws == Laws::Exact) return law->addExact(scratch_.data(), face);
+  const ConstView slopes = view(law->slopes());
+  multiply(1, {scratch_.data(), 1, slopes.rows}, slopes, 1, {face, 1, slopes.cols});
 }
 
 void Traces::addLifted(const Element& element, double alpha, const double* sides,

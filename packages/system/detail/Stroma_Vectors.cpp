@@ -20,14 +20,14 @@ GlobalIndex globalIndex(long long index) {
                                index, largest));
 }
 
-Teuchos::RCP<const Map> mapOf(const Layout& layout) {
+Teuchos::RCP<const Map> mapOf(const Layout& layout, int fields) {
   // Tpetra would otherwise start Kokkos behind the application's back.
   if (!Kokkos::is_initialized()) {
     throw std::logic_error(
         "Stroma starts neither MPI nor Kokkos. Create a Tpetra::ScopeGuard first.");
   }
-  return Teuchos::rcp(
-      new Map(globalIndex(layout.mesh().unknowns()), layout.localSize(), 0, layout.comm()));
+  return Teuchos::rcp(new Map(globalIndex(fields * layout.mesh().unknowns()),
+                              fields * layout.localSize(), 0, layout.comm()));
 }
 
 Teuchos::RCP<const Map> overlappingMap(const std::vector<GlobalIndex>& indices, const Comm& comm) {

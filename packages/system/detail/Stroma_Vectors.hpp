@@ -17,7 +17,7 @@ using LocalIndex = Map::local_ordinal_type;
 /// Throws an InputError if Tpetra's global ordinal is too narrow for it.
 GlobalIndex globalIndex(long long index);
 
-Teuchos::RCP<const Map> mapOf(const Layout& layout);
+Teuchos::RCP<const Map> mapOf(const Layout& layout, int fields = 1);
 
 /// A map of the given global indices, which other ranks may hold too.
 Teuchos::RCP<const Map> overlappingMap(const std::vector<GlobalIndex>& indices, const Comm& comm);

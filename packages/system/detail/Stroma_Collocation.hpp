@@ -1,0 +1,44 @@
+#pragma once
+
+#include "detail/Stroma_Equation.hpp"
+#include "detail/Stroma_Layout.hpp"
+#include "detail/Stroma_Tables.hpp"
+
+#include <map>
+#include <vector>
+
+namespace Stroma::detail {
+
+/// The variables of a material's laws at the points of a cell's map, each as Σ cₖ·∂ₖ of a field.
+class Collocation {
+ public:
+  /// The map is on the points of the tables, which must outlive this object.
+  Collocation(const Coefficients& coefficients, const Material& material,
+              const Patchwork& patchwork, const CellMap& map,
+              const PerAxis<const ModeTables*>& tables);
+
+  /// With a row for each of derivativeOrders.
+  const Matrix& factorsOf(const Variable& variable) const { return factors_.at(variable.kind); }
+
+  /// The variables on an element. x holds all fields, or is null for 0.
+  State stateOf(const Layout& layout, const Element& element, const double* x) const;
+
+ private:
+  PerAxis<const ModeTables*> tables_;
+  std::map<Variable, int> fields_;
+  std::map<Variable::Kind, Matrix> factors_;
+};
+
+inline Sites withState(Sites sites, const State& state) {
+  sites.state = &state;
+  return sites;
+}
+
+/// Σ cₖ·∂ₖu at the points of two tables.
+std::vector<double> applied(const Matrix& factors, const ConstView& u,
+                            const PerAxis<const ModeTables*>& tables);
+
+/// ν at sites that have a State. Where that is not positive, the typical one stands in for it.
+std::vector<double> usableDiffusion(const Material& material, const Sites& sites);
+
+}  // namespace Stroma::detail

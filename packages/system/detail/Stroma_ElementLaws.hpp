@@ -1,0 +1,50 @@
+#pragma once
+
+#include "detail/Stroma_Collocation.hpp"
+
+#include <optional>
+#include <vector>
+
+namespace Stroma::detail {
+
+/// The state about which the laws are linearised.
+struct Linearisation {
+  const double* u = nullptr;  ///< all fields. Without them, nonlinear laws are left out.
+  const std::vector<Loads>* loads = nullptr;  ///< with u
+  std::vector<double> sizes{};  ///< about the largest value of each field; empty for a guess
+  std::vector<std::optional<Cusp>> cusps{};  ///< of each element, for one field after another
+  double radius = 0;                         ///< see Easing; as a share of the size
+  /// Added to every slope, as a step in time would. The matrix then only leads towards the
+  /// solution: that its step is small proves nothing.
+  double shift = 0;
+};
+
+/// What depends on the fields in one field's equation, at the Gauss nodes of an element.
+struct ElementLaws {
+  /// g and ∂g/∂u, with the other variables from the state.
+  Kinetics::Rates ratesAt(const State& state, const std::vector<double>& u) const;
+  /// a·u + g, and −∇·(ν∇u) if ν depends on the fields. They are summed apart from the other terms,
+  /// which a fast reaction would drown in its round-off.
+  std::vector<double> at(const State& state) const;
+
+  /// Their derivative with respect to each field, without a, as the factors of an Equation. It is
+  /// empty for a field that they do not depend on. The rows of `velocities` are ∂g/∂ux and ∂g/∂uy,
+  /// of one field after another.
+  struct Slopes {
+    std::vector<Matrix> ofKinetics;
+    std::vector<Matrix> ofSpreading;
+    Matrix velocities;
+  };
+  Slopes slopesAt(const Coefficients& coefficients, const State& state) const;
+
+  const Material* material;
+  Sites sites;
+  Collocation collocation;
+  std::vector<double> reaction;  ///< a
+  Easing easing{};
+  std::vector<double> source{};  ///< only where g may be mirrored; see Kinetics::rising
+  Matrix derivatives{};          ///< the factors of all other terms
+  std::vector<Matrix> slopes{};  ///< what B has in the place of g, as in Slopes
+};
+
+}  // namespace Stroma::detail

@@ -1,0 +1,176 @@
+#include "detail/Stroma_FaceLaw.hpp"
+
+#include "detail/Stroma_Legendre.hpp"
+#include "detail/Stroma_Traces.hpp"
+
+#include <algorithm>
+
+namespace Stroma::detail {
+
+bool FaceLaw::isNeeded(const std::deque<TermTable>& tables, const Element& element,
+                       const Link& link) {
+  return std::any_of(tables.begin(), tables.end(), [&](const TermTable& table) {
+    return table.materialOf(element).diffusionLaw ||
+           (link.isWall() && table.coefficients().walls[link.boundary].law);
+  });
+}
+
+FaceLaw::FaceLaw(const std::deque<TermTable>& tables, const Element& element, const Link& link,
+                 const double* x)
+    : tables_(tables),
+      element_(element),
+      link_(link),
+      rule_(gaussRule(link.modes, link.modes)),
+      sideSize_(2 * element.modes(tangentOf(link.side))) {
+  using Kind = Variable::Kind;
+  const Layout& layout = tables[0].layout();
+  const auto fields = static_cast<int>(tables.size());
+  const Cell cell = layout.cellOf(element);
+  const Axis normal = normalOf(link.side);
+  const std::vector<double> along = onSide(link, rule_.nodes);
+  const CellMap map(layout.patchwork(), cell, link.side, along);
+  inside_ = justInside(layout.patchwork(), cell, link.side, along);
+
+  const int n = sideSize_ / 2;
+  const Matrix values = legendreTable(n, along);
+  const Matrix derivatives = innerProducts(firstDerivative(n), values);
+  const double across = outwardSign(link.side) * tables[0][element].scales.halfWidth[normal];
+  atNodes_[Kind::Value].setZero(sideSize_, link.modes);
+  atNodes_[Kind::Value].topRows(n) = values;
+  for (const auto& [kind, way] :
+       {std::pair(Kind::SlopeX, Planar(1, 0)), std::pair(Kind::SlopeY, Planar(0, 1))}) {
+    Matrix& matrix = atNodes_[kind] = Matrix(sideSize_, link.modes);
+    for (int i = 0; i < link.modes; ++i)
+      matrix.col(i) << dot(way, map[i].gradient(other(normal))) * derivatives.col(i),
+          across * dot(way, map[i].gradient(normal)) * values.col(i);
+  }
+
+  dataScales_.resize(fields, link.modes);
+  slopes_.setZero(1L * fields * sideSize_, 2L * fields * link.modes);
+  ofValues_ = ofFluxes_ = Matrix::Zero(fields, fields);
+  const std::vector<double> side = sideOf(x);
+  const State state = stateOf(side.data());
+  for (int field = 0; field < fields; ++field) {
+    std::vector<double> scales(link.modes, 1);
+    if (tables[field][link].kind == EdgeTerm::Kind::Flux)
+      tables[field].scaleAsFlux(element, link, along, scales);
+    dataScales_.row(field) = entries(scales);
+    lineariseWall(field, withState(inside_, state), map);
+  }
+  if (link.isWall()) wallSlopes_ = slopes_;
+  for (int field = 0; field < fields; ++field) {
+    if (conducts(field)) lineariseDiffusion(field, withState(inside_, state), side.data());
+  }
+}
+
+const Law& FaceLaw::wallLaw(int field) const {
+  static const Law absent;
+  return link_.isWall() ? tables_[field].coefficients().walls[link_.boundary].law : absent;
+}
+
+bool FaceLaw::conducts(int field) const {
+  return tables_[field].materialOf(element_).diffusionLaw && tables_[field][link_].conducts;
+}
+
+std::vector<double> FaceLaw::sideOf(const double* x) const {
+  std::vector<double> side(tables_.size() * sideSize_);
+  const Axis normal = normalOf(link_.side);
+  const Matrix ends =
+      endsOf(element_.modes(normal), tables_[0][element_].scales.halfWidth[normal], link_.side);
+  for (std::size_t field = 0; x != nullptr && field < tables_.size(); ++field) {
+    const Matrix u = matrixAt(element_.in(x + field * tables_[0].layout().localSize()));
+    multiply(view(ends), view(normal == Axis::X ? u : Matrix(u.transpose())),
+             {&side[field * sideSize_], 2, sideSize_ / 2});
+  }
+  return side;
+}
+
+State FaceLaw::stateOf(const double* side) const {
+  State state;
+  for (const TermTable& table : tables_) {
+    for (const Law* law : {&wallLaw(table.field()), &table.materialOf(element_).diffusionLaw}) {
+      for (const Variable& variable : law->variables()) {
+        std::vector<double>& values = state[variable] = std::vector<double>(link_.modes);
+        multiply({side + 1L * table.coefficients().fieldOf(variable) * sideSize_, 1, sideSize_},
+                 view(atNodes_.at(variable.kind)), {values.data(), 1, link_.modes});
+      }
+    }
+  }
+  return state;
+}
+
+Row FaceLaw::slopeOf(int field, const double* side) const {
+  const EdgeTerm& edge = tables_[field][link_];
+  std::vector<double> face(2L * link_.modes);
+  edge.traceMap->take(side + 1L * field * sideSize_, face.data());
+  return product({&face[link_.modes], 1, link_.modes}, view(rule_.evaluation))
+      .cwiseQuotient(*edge.nodalDiffusion);
+}
+
+void FaceLaw::lineariseWall(int field, const Sites& sites, const CellMap& map) {
+  const Law& law = wallLaw(field);
+  const bool isFlux = tables_[field][link_].kind == EdgeTerm::Kind::Flux;
+  const Row weights = entries(rule_.weights).transpose() / 2;
+  for (const Variable& variable : law.variables()) {
+    const int j = tables_[field].coefficients().fieldOf(variable);
+    Row partial =
+        -entries(law.partial(variable, sites)).transpose() * dataScales_.row(field).array();
+    slopes_.block(1L * j * sideSize_, (2L * field + (isFlux ? 1 : 0)) * link_.modes, sideSize_,
+                  link_.modes) +=
+        product(atNodes_.at(variable.kind) * partial.asDiagonal(), rule_.projection);
+    if (variable.kind == Variable::Kind::Value) {
+      ofValues_(field, j) += partial.dot(weights);
+      continue;
+    }
+    for (int i = 0; i < link_.modes; ++i)
+      partial[i] *= variable.kind == Variable::Kind::SlopeX ? map.normal(i, link_.side).real()
+                                                            : map.normal(i, link_.side).imag();
+    ofFluxes_(field, j) += partial.dot(weights);
+  }
+}
+
+void FaceLaw::lineariseDiffusion(int field, const Sites& sites, const double* side) {
+  const Law& law = tables_[field].materialOf(element_).diffusionLaw;
+  const Row slope = slopeOf(field, side);
+  for (const Variable& variable : law.variables()) {
+    const Row partial = entries(law.partial(variable, sites)).transpose() * slope.array();
+    slopes_.block(1L * tables_[field].coefficients().fieldOf(variable) * sideSize_,
+                  (2L * field + 1) * link_.modes, sideSize_, link_.modes) +=
+        product(atNodes_.at(variable.kind) * partial.asDiagonal(), rule_.projection);
+  }
+}
+
+std::vector<double> FaceLaw::diffusionAt(int field, const double* side) const {
+  const State state = stateOf(side);
+  return tables_[field].materialOf(element_).diffusionLaw.at(withState(inside_, state));
+}
+
+Row FaceLaw::supplyAt(int field, const double* side) const {
+  if (!wallLaw(field)) return Row::Zero(link_.modes);
+  const State state = stateOf(side);
+  const Row q = entries(wallLaw(field).at(withState(inside_, state))).transpose() *
+                dataScales_.row(field).array();
+  return product({q.data(), 1, link_.modes}, view(rule_.projection));
+}
+
+Row FaceLaw::linearSupplyAt(int field, const double* side) const {
+  const auto size = static_cast<int>(wallSlopes_.rows());
+  return -product({side, 1, size}, {&wallSlopes_(0, (2L * field + 1) * link_.modes), size,
+                                    link_.modes, wallSlopes_.cols()});
+}
+
+void FaceLaw::addExact(const double* side, double* face) const {
+  const int modes = link_.modes;
+  for (int field = 0; field < static_cast<int>(tables_.size()); ++field, face += 2L * modes) {
+    const EdgeTerm& edge = tables_[field][link_];
+    if (wallLaw(field))
+      entries(face + (edge.kind == EdgeTerm::Kind::Flux ? modes : 0), modes) -=
+          supplyAt(field, side).transpose().array();
+    if (!conducts(field)) continue;
+    const Row flux = slopeOf(field, side).array() *
+                     (entries(diffusionAt(field, side)).transpose() - edge.nodalDiffusion->array());
+    multiply(1, {flux.data(), 1, modes}, view(rule_.projection), 1, {face + modes, 1, modes});
+  }
+}
+
+}  // namespace Stroma::detail

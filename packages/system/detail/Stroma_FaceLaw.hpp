@@ -1,0 +1,62 @@
+#pragma once
+
+#include "detail/Stroma_TermTable.hpp"
+
+#include <deque>
+#include <map>
+#include <vector>
+
+namespace Stroma::detail {
+
+/// What depends on the fields at a face, as one element sees it: the factor ν(u) of a flux, and the
+/// q of a wall. It adds to the traces on the face, given those on the element's side. Both hold one
+/// field after another.
+class FaceLaw {
+ public:
+  static bool isNeeded(const std::deque<TermTable>& tables, const Element& element,
+                       const Link& link);
+  /// It is linearised about x, or about 0 if that is null.
+  FaceLaw(const std::deque<TermTable>& tables, const Element& element, const Link& link,
+          const double* x);
+
+  /// The traces on the side.
+  std::vector<double> sideOf(const double* x) const;
+
+  void addExact(const double* side, double* face) const;
+  /// For each entry of the side's traces, a row with what it adds.
+  const Matrix& slopes() const { return slopes_; }
+
+  /// ν at the nodes, and the coefficients of what q adds to a wall's data.
+  std::vector<double> diffusionAt(int field, const double* side) const;
+  Row supplyAt(int field, const double* side) const;
+  Row linearSupplyAt(int field, const double* side) const;
+
+  /// The means of what the linearised q adds to the conditions, for a unit of each field's value
+  /// and of its flux.
+  const Matrix& ofValues() const { return ofValues_; }
+  const Matrix& ofFluxes() const { return ofFluxes_; }
+
+ private:
+  State stateOf(const double* side) const;
+  const Law& wallLaw(int field) const;
+  bool conducts(int field) const;
+  /// The flux at the nodes, over the ν that its trace was made with.
+  Row slopeOf(int field, const double* side) const;
+  void lineariseWall(int field, const Sites& sites, const CellMap& map);
+  void lineariseDiffusion(int field, const Sites& sites, const double* side);
+
+  const std::deque<TermTable>& tables_;
+  const Element& element_;
+  const Link& link_;
+  const Quadrature& rule_;
+  int sideSize_;  ///< of one field's trace
+  Sites inside_;
+  std::map<Variable::Kind, Matrix> atNodes_;  ///< each takes a side's trace to a variable
+  Matrix dataScales_;                         ///< of each field, at the nodes
+  Matrix slopes_;
+  Matrix wallSlopes_;  ///< those of q alone
+  Matrix ofValues_;
+  Matrix ofFluxes_;
+};
+
+}  // namespace Stroma::detail

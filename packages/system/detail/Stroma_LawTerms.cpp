@@ -1,0 +1,115 @@
+// The part of TermTable that linearises the laws of an element.
+
+#include <algorithm>
+#include <cmath>
+
+#include "detail/Stroma_TermTable.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// Of values at the Gauss nodes: the mean of their sizes, with the sign of their own mean.
+double signedMean(const Row& values, const Element& element) {
+  const Quadrature& x = gaussRule(element.rows, element.rows);
+  const Quadrature& y = gaussRule(element.cols, element.cols);
+  std::vector<double> copy(values.data(), values.data() + values.size());
+  const double mean = meanOf(copy, x, y);
+  entries(copy) = entries(copy).abs();
+  return std::copysign(meanOf(copy, x, y), mean);
+}
+
+}  // namespace
+
+ElementLaws TermTable::lawsOf(const Element& element, const CellMap& map,
+                              const Equation& equation) const {
+  const Material& material = materialOf(element);
+  const double diameter = layout_.patchwork().diameter();
+  const double size = state_.sizes[field_];
+  ElementLaws laws{&material,
+                   map.sites(),
+                   {coefficients_, material, layout_.patchwork(), map, (*this)[element].tables},
+                   equation.reaction};
+  if (!state_.cusps.empty())
+    laws.easing = {state_.cusps[field_ * layout_.elements().size() + element.number],
+                   state_.radius * size, size, equation.diffusion[0] / (diameter * diameter)};
+  if (equations_.isScalar() && equations_.isNonlinear())
+    laws.source = (*state_.loads)[field_].sources[layout_.regionOf(element)].sample(laws.sites);
+  laws.derivatives = equation.factors;
+  laws.derivatives.row(0).setZero();
+  return laws;
+}
+
+/// Adds the slopes of the laws to the equation, whose reaction and transport then give their sizes.
+void TermTable::linearise(const Element& element, const CellMap& map, Equation& equation,
+                          InteriorTerm& term) {
+  const int fields = equations_.size();
+  const int size = element.size();
+  const Material& material = materialOf(element);
+  ElementLaws::Slopes slopes{std::vector<Matrix>(fields), std::vector<Matrix>(fields),
+                             Matrix::Zero(2L * fields, size)};
+  if (material.hasLaws() && hasState()) {
+    ElementLaws laws = lawsOf(element, map, equation);
+    const State state = laws.collocation.stateOf(layout_, element, state_.u);
+    slopes = laws.slopesAt(coefficients_, state);
+    slopes.ofKinetics[field_].row(0).array() += state_.shift;
+    laws.slopes = slopes.ofKinetics;
+    if (material.diffusionLaw)
+      equation.diffusion = usableDiffusion(material, withState(laws.sites, state));
+    term.laws = std::make_unique<const ElementLaws>(std::move(laws));
+  }
+
+  const std::vector<double> shrinking =
+      shrinkingAt(layout_.patchwork(), layout_.cellOf(element), term.tables[Axis::X]->points);
+  const Row zeros = Row::Zero(fields);
+  Dependence dependence{zeros, {{zeros, zeros}}, {{zeros, zeros}}};
+  Matrix sums = Matrix::Zero(6, size);  // of the sizes of all terms below the second order
+  term.couplings.resize(fields);
+  for (int j = 0; j < fields; ++j) {
+    Matrix terms = slopes.ofKinetics[j].size() > 0 ? slopes.ofKinetics[j] : Matrix::Zero(6, size);
+    Matrix& block = j == field_ ? equation.factors : term.couplings[j];
+    for (const Matrix* part : {&slopes.ofKinetics[j], &slopes.ofSpreading[j]}) {
+      if (part->size() > 0) block = block.size() > 0 ? Matrix(block + *part) : *part;
+    }
+    if (j == field_) terms.row(0) += entries(equation.reaction).matrix().transpose();
+    if (j == field_ && material.flows()) {
+      terms.row(1) += entries(equation.transport[Axis::X]).matrix().transpose();
+      terms.row(3) += entries(equation.transport[Axis::Y]).matrix().transpose();
+    }
+    sums += terms.cwiseAbs() * (state_.sizes[j] / state_.sizes[field_]);
+    if (equations_.isScalar()) {
+      steepestFall_ = std::max(steepestFall_, -terms.row(0).minCoeff());
+      break;
+    }
+    dependence.reaction[j] = signedMean(terms.row(0), element);
+    for (const Axis axis : allAxes) {
+      Row transport = terms.row(axis == Axis::X ? 1 : 3);
+      for (int i = 0; i < size; ++i) transport[i] *= shrinking[i / element.cols];
+      dependence.transport[axis][j] = signedMean(transport, element);
+      dependence.velocity[axis][j] =
+          signedMean(slopes.velocities.row(2 * j + (axis == Axis::X ? 0 : 1)), element);
+    }
+  }
+  const auto rowOf = [&](int k) { return std::vector<double>(&sums(k, 0), &sums(k, 0) + size); };
+  equation.reaction = rowOf(0);
+  equation.transport = {{rowOf(1), rowOf(3)}};
+  if (!equations_.isScalar())
+    term.dependence = std::make_unique<const Dependence>(std::move(dependence));
+}
+
+/// ν at the nodes of a face, which `inside` has moved off the side.
+std::vector<double> TermTable::diffusionOn(const Element& element, const Link& link,
+                                           const CellMap& map, const Sites& inside) const {
+  const Material& material = materialOf(element);
+  if (!material.diffusionLaw || !hasState()) return material.diffusion.sample(inside);
+  const Axis normal = normalOf(link.side);
+  const ModeTables across(element.modes(normal), {1.0 * outwardSign(link.side)});
+  const ModeTables along(element.modes(other(normal)),
+                         onSide(link, atGaussNodes(link.modes).points));
+  PerAxis<const ModeTables*> tables{{&along, &along}};
+  tables[normal] = &across;
+  const State state = Collocation(coefficients_, material, layout_.patchwork(), map, tables)
+                          .stateOf(layout_, element, state_.u);
+  return usableDiffusion(material, withState(inside, state));
+}
+
+}  // namespace Stroma::detail
