@@ -32,13 +32,13 @@ class Solver {
 
   /// From a starting guess on any mesh of the domain.
   Result solve(const Data& data, const Field& guess);
+  /// With a guess for each field, or for the first few.
+  Result solve(const Data& data, const std::vector<Field>& guess);
 
   /// For several right-hand sides.
   std::vector<Result> solveAll(const std::vector<Data>& data);
 
  private:
-  Result solveFrom(const Data& data, const Field* guess);
-
   std::shared_ptr<detail::MeshSolver> solver_;
   std::shared_ptr<detail::Estimator> estimator_;
 };

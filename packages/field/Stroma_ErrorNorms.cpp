@@ -7,8 +7,9 @@
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Equations.hpp"
+#include "detail/Stroma_Errors.hpp"
 #include "detail/Stroma_Evaluation.hpp"
-#include "detail/Stroma_Inputs.hpp"
 #include "detail/Stroma_Layers.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Partitions.hpp"
@@ -104,17 +105,26 @@ class LayerRules {
 }  // namespace
 
 ErrorNorms errorNorms(const Field& field, const Problem& problem) {
-  if (!problem.exact) throw InputError("Problem/Exact Solution", "error norms need it.");
+  return errorNorms(field, problem, fieldNames(problem)[0]);
+}
+
+ErrorNorms errorNorms(const Field& field, const Problem& problem, const std::string& name) {
+  return errorsOf(field, Equations(problem)[fieldNumber(fieldNames(problem), name)]);
+}
+
+ErrorNorms detail::errorsOf(const Field& field, const Coefficients& coefficients) {
+  const Statement& given = *coefficients.given;
+  if (!given.exact[given.field]) throw InputError(given.list + exactName, "error norms need it.");
   const Layout& layout = field.layout();
-  const Coefficients coefficients(problem);
   const double epsilon = coefficients.epsilon;
   std::vector<double> squares(4);  // |e|₀², |e|₁², |e|₂², and the weighted norm of u
   double largest = 0;
 
   collectively(layout.comm(), [&] {
-    const ExactSolution& u = *problem.exact;
-    const std::array<Input, 6> exact{exactInput(u.u),   exactInput(u.ux),  exactInput(u.uy),
-                                     exactInput(u.uxx), exactInput(u.uxy), exactInput(u.uyy)};
+    const ExactSolution& u = *given.exact[given.field];
+    std::vector<Input> exact;
+    for (const Function* part : {&u.u, &u.ux, &u.uy, &u.uxx, &u.uxy, &u.uyy})
+      exact.push_back(exactInput(*part, given.list));
     std::optional<LayerRules> rules;
     int patch = none;
     for (const Element& element : layout.elements()) {
@@ -126,8 +136,8 @@ ErrorNorms errorNorms(const Field& field, const Problem& problem) {
       const CellMap map(layout.patchwork(), cell, {{x.points, y.points}});
       Eigen::ArrayXd weights(map.size());
       for (int i = 0; i < weights.size(); ++i)
-        weights[i] =
-            x.weights[i / y.points.size()] * y.weights[i % y.points.size()] * map[i].jacobian();
+        weights[i] = x.weights[i / y.points.size()] * y.weights[i % y.points.size()] *
+                     map[i].jacobian() * layout.patchwork().girthAt(map.sites()[i]);
       const std::array<Matrix, 6> computed =
           derivativesOf(element.in(field.coefficients().data()), map, x.modes, y.modes, 2);
       for (int k = 0; k < 6; ++k) {

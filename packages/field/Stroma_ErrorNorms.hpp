@@ -17,5 +17,7 @@ struct ErrorNorms {
 /// Collective; the problem needs an exact solution. The rule is graded towards the sides of the
 /// domain, so it sees a layer that the mesh misses.
 ErrorNorms errorNorms(const Field& field, const Problem& problem);
+/// The same for the field of this name; without one, it is the first.
+ErrorNorms errorNorms(const Field& field, const Problem& problem, const std::string& name);
 
 }  // namespace Stroma

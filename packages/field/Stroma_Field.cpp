@@ -92,6 +92,15 @@ std::vector<Sample> Field::sample(const std::vector<Point>& points) const {
 
 double Field::area() const { return entries(RegionIntegrals(*this).areas).sum(); }
 
+double Field::volume() const { return entries(RegionIntegrals(*this).volumes).sum(); }
+
+double Field::volume(const std::string& region) const {
+  return layout_->patchwork()
+      .regions()
+      .find("region", "region", region)
+      .sum(RegionIntegrals(*this).volumes);
+}
+
 double Field::integral() const { return entries(RegionIntegrals(*this).integrals).sum(); }
 
 double Field::area(const std::string& region) const {
@@ -121,7 +130,8 @@ double Field::flux(const std::string& boundary) const {
       const SideValues side(layout_->patchwork(), layout_->cellOf(element),
                             element.in(coefficients_->data()), link.side, rule.nodes);
       for (int i = 0; i < rule.size(); ++i)
-        sum[0] += rule.weights[i] * side.map.speed(i, link.side) * side.normalDerivatives[i];
+        sum[0] += rule.weights[i] * side.map.speed(i, link.side) *
+                  layout_->patchwork().girthAt(side.map.sites()[i]) * side.normalDerivatives[i];
     }
   }
   sumOverRanks(layout_->comm(), sum);
@@ -129,7 +139,8 @@ double Field::flux(const std::string& boundary) const {
 }
 
 Field Field::projectedOn(const Mesh& other) const {
-  auto layout = std::make_shared<const Layout>(other, layout_->comm());
+  auto layout =
+      std::make_shared<const Layout>(fitted(other, layout_->patchwork()), layout_->comm());
   return {layout, transfer(*this, *layout)};
 }
 

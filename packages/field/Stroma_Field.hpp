@@ -39,11 +39,14 @@ class Field {
   /// Whether a point is inside, or within round-off of a wall.
   bool contains(Coordinate x, Coordinate y) const;
 
-  /// ∫u and ∫1 over the domain, or over a named region.
+  /// ∫u and ∫1 over the domain, or over a named region. About a symmetry axis, all integrals are
+  /// over the whole body, but the area is that of its section.
   double integral() const;
   double integral(const std::string& region) const;
   double area() const;
   double area(const std::string& region) const;
+  double volume() const;
+  double volume(const std::string& region) const;
 
   /// ∫ ∂u/∂n of these polynomials along a side, with n the outward normal. See also Result::flux.
   double flux(Side side) const;

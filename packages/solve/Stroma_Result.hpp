@@ -9,6 +9,15 @@
 
 namespace Stroma {
 
+/// One field of a solution. Its members are those of a Result.
+struct FieldResult {
+  std::string name;
+  Field field;
+  std::optional<double> errorEstimate{};
+  std::map<std::string, double> fluxes{};
+  std::map<std::string, double> influxes{};
+};
+
 /// A solution and how far to trust it. All but `field` and `elementResiduals` is the same on every
 /// rank.
 struct Result {
@@ -18,7 +27,10 @@ struct Result {
     double estimate = 0;  ///< after the final coefficients
   };
 
-  Field field;
+  /// Throws an InputError if no field has the name.
+  const FieldResult& operator[](const std::string& name) const;
+
+  Field field;  ///< the first, if there are several
 
   /// Whether the solver reached its tolerance, and an Automatic mesh its own. Check it.
   bool converged = false;
@@ -31,7 +43,7 @@ struct Result {
   /// Of the preconditioned operator, from the coefficients of CG.
   std::optional<double> conditionEstimate{};
 
-  /// The largest pointwise error over the largest |u|.
+  /// The largest pointwise error over the largest |u|, of the field for which that is largest.
   std::optional<double> errorEstimate{};
 
   /// ∫ ∂u/∂n along each side. Unlike Field::flux it draws on Neumann and Robin conditions, whose
@@ -47,6 +59,11 @@ struct Result {
   /// As `flux`, for each boundary of any domain by its name.
   std::map<std::string, double> fluxes{};
   int newtonSteps = 0;  ///< on all meshes; 0 for a linear problem
+
+  /// ∫ ν∂u/∂n along each boundary: what diffuses in.
+  std::map<std::string, double> influxes{};
+  /// All fields, in the order of the Problem's; or else the one field u.
+  std::vector<FieldResult> fields{};
 };
 
 }  // namespace Stroma

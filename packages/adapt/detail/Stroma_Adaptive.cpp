@@ -81,6 +81,13 @@ bool needsProduct(const SolverOptions& options) {
          findName(options.preconditioner, {"Tensor"});
 }
 
+bool mayJumpInDiffusion(const Equations& equations) {
+  return std::any_of(equations.begin(), equations.end(), [](const Coefficients& field) {
+    return std::any_of(field.materials.begin(), field.materials.end(),
+                       [](const Material& m) { return m.diffusion.mayJump(); });
+  });
+}
+
 bool suitsFirmFaces(const SolverOptions& options) {
   return options.method == Method::Direct ||
          findName(options.preconditioner, {"Automatic", "Skeleton", "Cluster"});
@@ -89,17 +96,14 @@ bool suitsFirmFaces(const SolverOptions& options) {
 class Refinement {
  public:
   Refinement(const Problem& problem, const Comm& comm, const Options& options)
-      : problem_(problem),
-        comm_(comm),
-        options_(options),
-        goal_(aimedShare * options.mesh.tolerance) {
+      : comm_(comm), options_(options), goal_(aimedShare * options.mesh.tolerance) {
     collectively(comm, [&] {
-      analysis_.emplace(problem, options.mesh);
+      analysis_.emplace(problem, Equations(problem), options.mesh);
+      analysis_->equations.hasFirmFaces = suitsFirmFaces(options.solver);
       kind_ = suitableKind(*analysis_, needsProduct(options.solver));
       mesh_ = firstMesh(*analysis_, options.mesh, kind_);
-      mostUnknowns_ = mostUnknowns(*mesh_, options.mesh);
-      if (kind_ == MeshKind::Product)
-        start_ = startingMesh(analysis_->coefficients, analysis_->loads, options.mesh);
+      mostUnknowns_ = mostUnknowns(*mesh_, analysis_->equations.size(), options.mesh);
+      if (kind_ == MeshKind::Product) start_ = startingMesh(analysis_->fields, options.mesh);
     });
     // Unless the user has a wish, the solver need only stay well below the mesh's error.
     const bool isDefault = options.solver.tolerance == SolverOptions().tolerance &&
@@ -128,9 +132,7 @@ class Refinement {
           "Mesh/Tolerance = {:g} was not reached: the estimated error is {:.1e}, and {}.",
           tolerance, *best_->errorEstimate, obstacle_));
       if (!roughest_.empty()) best_->warnings.push_back(roughest_);
-      const std::vector<Material>& materials = analysis_->coefficients.materials;
-      if (std::any_of(materials.begin(), materials.end(),
-                      [](const Material& m) { return m.diffusion.mayJump(); }))
+      if (mayJumpInDiffusion(analysis_->equations))
         best_->warnings.emplace_back(
             "if Diffusion jumps along a curve there, make that the border of a region.");
     }
@@ -146,21 +148,21 @@ class Refinement {
   bool step() {
     interrupt();
     MeshSolver solver(
-        problem_, *mesh_, comm_, options_.solver, [this] { interrupt(); },
-        suitsFirmFaces(options_.solver));
+        analysis_->equations, *mesh_, comm_, options_.solver, [this] { interrupt(); }, sizes_);
     const double radius =
         std::max(goal_ / radiusBelowGoal, std::min(radius_, lastError_ / radiusBelowError));
     solver.relaxNewton({std::max(goal_ / newtonMargin, tightestNewton), radius,
-                        guess_ ? radius_ : widestRadius, options_.solver.maximumIterations});
-    Result result = solver.solve({}, guess_ ? &*guess_ : nullptr);
+                        guess_.empty() ? widestRadius : radius_,
+                        options_.solver.maximumIterations});
+    Result result = solver.solve({}, guess_);
+    if (result.converged) sizes_ = solver.form()->sizes();
     newtonSteps_ += result.newtonSteps;
     solver.release();
     Estimator estimator(solver);
     const Estimate estimate = estimator({}, result, analysis_->irregularities,
                                         kind_ == MeshKind::Local ? mostUnknowns_ : 0);
     guess_ = estimator.richer();
-    const double error = estimate.relative();
-    result.errorEstimate = error;
+    const double error = result.errorEstimate.value();
     lastError_ = std::min(lastError_, error);
     if (estimate.cuspRadius > 0) radius_ = estimate.cuspRadius / estimate.scale;
     result.converged = result.converged && estimate.isReliable;
@@ -197,10 +199,10 @@ class Refinement {
 
   /// Newton's method may fail only because the mesh is too coarse for the steepest part of g.
   bool startsAgain(const Result& result) {
-    if (result.converged || !analysis_->coefficients.isNonlinear() || restarts_ == mostRestarts)
+    if (result.converged || !analysis_->equations.isNonlinear() || restarts_ == mostRestarts)
       return false;
     planAgain(std::pow(stricterPlan, ++restarts_));
-    guess_.reset();
+    guess_.clear();
     return true;
   }
 
@@ -226,16 +228,16 @@ class Refinement {
                const std::vector<Indicator>& indicators) {
     const Mesh last = *mesh_;
     mesh_ = kind_ == MeshKind::Product
-                ? refinedAlongAxes(last, estimate, indicators, analysis_->coefficients, goal_)
+                ? refinedAlongAxes(last, estimate, indicators, analysis_->equations[0], goal_)
                 : refinedLocally(last, estimate, indicators, *analysis_, goal_);
     if (!result.converged) {
-      obstacle_ = fmt::format("the solver failed on a mesh of {} unknowns ({})", last.unknowns(),
+      obstacle_ = fmt::format("the solver failed on a mesh of {} unknowns ({})", unknownsOf(last),
                               fmt::join(result.warnings, " "));
     } else if (++sinceMilestone_ > patience(estimate) ||
                (mesh_->unknowns() == last.unknowns() && mesh_->elements() == last.elements())) {
       obstacle_ = "refinement no longer lowers the error";
     }
-    const bool isTooLarge = mesh_->unknowns() > mostUnknowns_;
+    const bool isTooLarge = unknownsOf(*mesh_) > mostUnknowns_;
     const bool failsAsProduct = kind_ == MeshKind::Product &&
                                 (((!obstacle_.empty() || isTooLarge) && !isRoundOff(estimate)) ||
                                  missesSpot(estimate) || chasesFront(*mesh_, *start_));
@@ -247,7 +249,7 @@ class Refinement {
       obstacle_.clear();
       milestone_ = HUGE_VAL;
     }
-    if (obstacle_.empty() && mesh_->unknowns() > mostUnknowns_)
+    if (obstacle_.empty() && unknownsOf(*mesh_) > mostUnknowns_)
       obstacle_ =
           fmt::format("the next mesh would exceed Mesh/Maximum Unknowns = {}", mostUnknowns_);
   }
@@ -270,11 +272,15 @@ class Refinement {
       const auto isAtWall = [&](Side side) {
         return positionOf(side, feature.extent) == positionOf(side, analysis_->patchwork->frame());
       };
-      const bool isOfLayers =
-          analysis_->loads.exact && std::count_if(allSides.begin(), allSides.end(), isAtWall) > 0;
+      const bool isOfLayers = analysis_->fields[0].loads.exact &&
+                              std::count_if(allSides.begin(), allSides.end(), isAtWall) > 0;
       return !feature.isStrip(*analysis_->patchwork) && !isOfLayers &&
              feature.effect(estimate.scale) > goal_ * estimate.scale;
     });
+  }
+
+  long long unknownsOf(const Mesh& mesh) const {
+    return analysis_->equations.size() * mesh.unknowns();
   }
 
   void interrupt() const {
@@ -285,7 +291,7 @@ class Refinement {
 
   Stopwatch stopwatch_;
   Arena arena_;  ///< keeps the memory of the factors from one mesh to the next
-  const Problem& problem_;
+
   const Comm& comm_;
   Options options_;
   double goal_;
@@ -294,7 +300,8 @@ class Refinement {
   MeshKind kind_ = MeshKind::Local;
   std::optional<Mesh> start_;
   std::optional<Mesh> mesh_;
-  std::optional<Field> guess_;
+  std::vector<Field> guess_;
+  std::vector<double> sizes_;
   std::optional<Result> best_;
   std::string obstacle_;
   std::string roughest_;

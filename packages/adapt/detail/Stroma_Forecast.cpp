@@ -128,6 +128,11 @@ Outlay outlayOf(const Coefficients& coefficients, const Mesh& mesh, bool isAutom
     outlay.cluster += crowded ? coupled : 0;
     outlay.skeleton += coupled;
   }
+  // Among fields, each block is as much wider, and every type factors them all.
+  if (const std::size_t fields = coefficients.given->fields.size(); fields > 1) {
+    outlay.exact *= std::pow(fields, 2);
+    outlay.cluster = outlay.skeleton *= std::pow(fields, 2);
+  }
   for (double& sum : workload.sums) sum *= static_cast<double>(stride);
   outlay.quickest = workload.quickest(coefficients);
   if (suitsTensor(coefficients, mesh)) {
@@ -144,25 +149,27 @@ Outlay outlayOf(const Coefficients& coefficients, const Mesh& mesh, bool isAutom
 
 Forecast forecast(const Problem& problem, const Options& options, int ranks, bool exportsMatrix) {
   const SolverOptions solver = validated(options.solver);
+  const Equations equations(problem);
+  const int fields = equations.size();
   const Mesh mesh = options.mesh.type == MeshType::Automatic
-                        ? firstMesh(Analysis(problem, options.mesh), options)
+                        ? firstMesh(Analysis(problem, equations, options.mesh), options)
                         : makeMesh(problem, options.mesh);
-  const auto unknowns = static_cast<double>(mesh.unknowns());
+  const auto unknowns = static_cast<double>(fields * mesh.unknowns());
   const double block = mesh.isProduct()
-                           ? static_cast<double>(RankGrid(mesh, ranks, 0).largestBlock())
+                           ? static_cast<double>(fields * RankGrid(mesh, ranks, 0).largestBlock())
                            : std::min(unknowns, unevenShare * unknowns / ranks);
   if (unknowns > limits::unknowns || block > limits::unknownsPerRank) {
     throw InputError(
         "Mesh", fmt::format("{:.3g} unknowns are beyond the limits of {:g} in all and {:g} a rank.",
                             unknowns, limits::unknowns, limits::unknownsPerRank));
   }
-  if (exportsMatrix && Coefficients(problem).isNonlinear())
+  if (exportsMatrix && equations.isNonlinear())
     throw InputError("Output/Matrix Market", "a nonlinear problem has no one matrix.");
   if (solver.conforming) requireConformable(mesh.cells());
   if (solver.functional == Functional::Published)
     requireEdgeToEdge("Discretization/Functional", "the Published functional", mesh.cells());
 
-  const Coefficients coefficients(problem);
+  const Coefficients& coefficients = equations[0];
   const bool isClassicProduct = suitsTensor(coefficients, mesh);
   const bool isPlain = isClassicProduct && coefficients.materials[0].isPlain();
   const Outlay outlay = outlayOf(coefficients, mesh, options.mesh.type == MeshType::Automatic);
@@ -179,12 +186,12 @@ Forecast forecast(const Problem& problem, const Options& options, int ranks, boo
   const double perElement = unknowns / elements;
   const double enrichment = std::pow(1 + 2 / std::sqrt(perElement), 2);
   Forecast result{
-      mesh.elements(), mesh.unknowns(), inverse.name(),
+      mesh.elements(), fields * mesh.unknowns(), inverse.name(),
       block * (perUnknown + enrichment * perEnrichedUnknown +
                (isPlain ? 0 : perUnknownIfNotPlain)) +
           block / perElement * (isClassicProduct ? perElementOfProduct : perElementOfLocal) +
           elements * perCell};
-  result.mostUnknowns = mostUnknowns(mesh, options.mesh);
+  result.mostUnknowns = mostUnknowns(mesh, fields, options.mesh);
   // Equal elements share their factors.
   const double shared =
       isPlain ? std::max(0.0, block / perElement - shapesOf(mesh)) * outlay.exact : 0;
@@ -206,7 +213,8 @@ Forecast forecast(const Problem& problem, const Options& options, int ranks, boo
     }
     if (type == InverseType::TwoLevel)
       addForEachElement(2 * condensedBytes(coarseElement, std::sqrt(elements)));
-    if (type == InverseType::ElementExact) addForEachElement(outlay.exact);
+    if (type == InverseType::ElementExact || (type == InverseType::Element && fields > 1))
+      addForEachElement(outlay.exact);
     if (type == InverseType::Skeleton || type == InverseType::Direct)
       addForEachElement(outlay.skeleton);
     if (type == InverseType::Cluster) addForEachElement(outlay.cluster);

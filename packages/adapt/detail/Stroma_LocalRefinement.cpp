@@ -115,13 +115,14 @@ class LocalRefiner {
     return pieces;
   }
 
-  double layerWidthIn(const Cell& cell, Side side, double reaction) const {
+  double layerWidthIn(const Cell& cell, Side side, const Indicator& indicator) const {
     const Patchwork& patchwork = cells_.patchwork();
     const CellMap map(patchwork, cell,
                       {normalOf(side) == Axis::X ? nearSide * outwardSign(side) : 0},
                       {normalOf(side) == Axis::Y ? nearSide * outwardSign(side) : 0});
-    return layerWidthAt(analysis_.coefficients.materialOf(patchwork, cell.patch), reaction,
-                        map.sites()[0], map.normal(0, side), patchwork.diameter());
+    return layerWidthAt(
+        analysis_.equations[static_cast<int>(indicator.field)].materialOf(patchwork, cell.patch),
+        indicator.reaction, map.sites()[0], map.normal(0, side), patchwork.diameter());
   }
 
   /// `unit` is the change of the parameter for a unit of length.
@@ -135,7 +136,7 @@ class LocalRefiner {
                             defectOverTailAcross * indicator.along[axis].tail,
                             defectOverTailAlong * indicator.along[other(axis)].tail}))
         continue;
-      const double layer = unit * layerWidthIn(cell, side, indicator.reaction);
+      const double layer = unit * layerWidthIn(cell, side, indicator);
       const Bands bands = needlesFor({{layer}}, std::exp(-aim_.excess(aim_.ofDefect * size)));
       if (bands.empty() || interval.width < std::max(roomForNeedles * bands[0].reach,
                                                      layer * interval.degree * interval.degree))

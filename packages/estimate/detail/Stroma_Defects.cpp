@@ -23,25 +23,27 @@ constexpr double largeShare = 0.3;
 /// One face of one element.
 class FaceInspection {
  public:
-  FaceInspection(const Form& form, const Loads& loads, const WeightedNorm& norm,
+  FaceInspection(const TermTable& terms, const Loads& loads, const WeightedNorm& norm,
                  const Element& element, const Link& link)
-      : form_(form),
+      : terms_(terms),
         loads_(loads),
         norm_(norm),
         element_(element),
         link_(link),
-        edge_(form.terms()[link]),
-        scales_(form.terms()[element].scales),
-        patchwork_(form.layout().patchwork()),
-        cell_(form.layout().cellOf(element)),
+        edge_(terms[link]),
+        scales_(terms[element].scales),
+        patchwork_(terms.layout().patchwork()),
+        cell_(terms.layout().cellOf(element)),
         normal_(normalOf(link.side)) {}
 
   double misfit(const Traces& traces) const {
-    const ModeTables& points = form_.terms()[element_].isCollocated
+    const ModeTables& points = terms_[element_].isCollocated
                                    ? atChebyshevPoints(edge_.modes, clearOfEnds)
                                    : atChebyshevPoints(edge_.modes);
-    Matrix own = matrixAt(ConstView(traces.own(link_), 2, edge_.modes));
-    if (!link_.isWall()) edge_.mismatch(traces.own(link_), traces.across(link_), own.data());
+    Matrix own = matrixAt(ConstView(traces.own(link_, terms_.field()), 2, edge_.modes));
+    if (!link_.isWall())
+      edge_.mismatch(traces.own(link_, terms_.field()), traces.across(link_, terms_.field()),
+                     own.data());
     const Matrix values = product(own, points[0]);
     std::optional<CellMap> map;
     if (link_.isWall() || !norm_.isUniform())
@@ -55,23 +57,22 @@ class FaceInspection {
         map->sites(), [&](std::size_t i) { return map->normal(i, link_.side); });
     if (edge_.kind == EdgeTerm::Kind::Dirichlet)
       return WeightedNorm::of(weights, values.row(0).array() - entries(g).transpose());
-    std::vector<double> alpha =
-        form_.coefficients().walls[link_.boundary].robin.sample(map->sites());
+    const Wall& wall = terms_.coefficients().walls[link_.boundary];
+    std::vector<double> alpha = wall.robin.sample(map->sites());
     for (std::vector<double>* data : {&g, &alpha})
-      form_.terms().scaleAsFlux(element_, link_.side, points.points, *data);
+      terms_.scaleAsFlux(element_, link_, points.points, *data);
     const auto robin = entries(alpha).transpose();
     return WeightedNorm::of(
         weights, (values.row(1).array() + robin * values.row(0).array() - entries(g).transpose()) /
-                     (fluxDecay() + robin));
+                     (fluxDecay() + robin + (wall.law ? edge_.robin : 0)));
   }
 
   /// The effect of f − Lu at depths from the first node down to below the width of a layer.
-  double hiddenResidual(const ConstView& u) const {
-    const int region = form_.layout().regionOf(element_);
-    const Material& material = form_.coefficients().materials[region];
+  double hiddenResidual(const double* x) const {
+    const int region = terms_.layout().regionOf(element_);
+    const Material& material = terms_.coefficients().materials[region];
     // Constant data hide nothing between the nodes, and a fan lies within any layer.
-    if ((material.isPlain() && loads_.sources[region].constant()) ||
-        form_.terms()[element_].isCollocated)
+    if ((material.isPlain() && loads_.sources[region].constant()) || terms_[element_].isCollocated)
       return 0;
     const double finest = std::min(std::sqrt(scales_.diffusion), 1 / edge_.layerRate) / belowLayer;
     const Coordinate position = cell_.positionOf(link_.side);
@@ -94,20 +95,22 @@ class FaceInspection {
     const CellMap map(patchwork_, cell_, grid);
     Equation equation(material, patchwork_, cell_, map, xi.points, eta.points);
     Row effect = entries(loads_.sources[region].sample(map.sites()));
-    for (int k = 0; k < 6; ++k) {
-      if (equation.factors.row(k).isZero(0)) continue;
-      const Matrix derivative =
-          transformed(xi[derivativeOrders[k][0]], u, eta[derivativeOrders[k][1]]);
-      effect -= equation.factors.row(k).cwiseProduct(
-          entries(derivative.data(), derivative.size()).matrix().transpose());
-    }
-    if (material.kinetics) {
-      const Matrix values = transformed(xi[0], u, eta[0]);
+    effect -= entries(applied(equation.factors,
+                              element_.in(x + terms_.field() * terms_.layout().localSize()),
+                              {{&xi, &eta}}))
+                  .matrix()
+                  .transpose();
+    if (const ElementLaws* laws = terms_[element_].laws.get()) {
+      const State state =
+          Collocation(terms_.coefficients(), material, patchwork_, map, {{&xi, &eta}})
+              .stateOf(terms_.layout(), element_, x);
+      const Sites sites = withState(map.sites(), state);
       const Kinetics::Rates rates =
-          material.kinetics.eased(map.sites(), {values.data(), values.data() + values.size()},
-                                  form_.terms()[element_].nonlinear->easing);
-      effect -= entries(rates.g).matrix().transpose();
-      entries(equation.reaction) = (entries(equation.reaction) + entries(rates.slope)).abs();
+          material.kinetics.eased(sites, state.at(material.kinetics.own), laws->easing);
+      effect -= (entries(rates.g) + entries(material.spreading.at(sites))).matrix().transpose();
+      entries(equation.reaction) = (entries(equation.reaction) + entries(rates.slope))
+                                       .abs()
+                                       .max(material.isCoupled ? scales_.leastReaction : 0);
     }
     for (int i = 0; i < effect.size(); ++i)
       effect[i] /=
@@ -138,7 +141,7 @@ class FaceInspection {
            scales_.transport[other(normal_)];
   }
 
-  const Form& form_;
+  const TermTable& terms_;
   const Loads& loads_;
   const WeightedNorm& norm_;
   const Element& element_;
@@ -152,23 +155,24 @@ class FaceInspection {
 
 /// The effect of the mean of f − Lu on an element. The minimiser gives up the equation there when
 /// a layer next to it is missed and a is small, and a higher degree does not change that.
-double meanResidual(const Form& form, const WeightedNorm& norm, const Element& element,
+double meanResidual(const TermTable& terms, const WeightedNorm& norm, const Element& element,
                     const Form::Audit& audit) {
-  const ElementScales& scales = form.terms()[element].scales;
+  const ElementScales& scales = terms[element].scales;
   double stiffness = scales.mostReaction;
   for (const Axis axis : allAxes)
     stiffness += scales.diffusion / std::pow(scales.halfWidth[axis], 2) + scales.transport[axis];
   const Sites centre =
       !norm.isUniform()
-          ? siteAt(form.layout().patchwork().pointAt(form.layout().cellOf(element).centre()))
+          ? siteAt(terms.layout().patchwork().pointAt(terms.layout().cellOf(element).centre()))
           : Sites{};
-  return WeightedNorm::of(norm.weightsAt(centre),
-                          Matrix::Constant(1, 1, audit.unmet / scales.area / stiffness));
+  return WeightedNorm::of(
+      norm.weightsAt(centre),
+      Matrix::Constant(1, 1, audit.unmet[terms.field()] / scales.area / stiffness));
 }
 
 }  // namespace
 
-std::vector<PerSide<double>> defectsOf(const Form& form, const Loads& loads,
+std::vector<PerSide<double>> defectsOf(const Form& form, int field, const Loads& loads,
                                        const std::vector<Form::Audit>& audits,
                                        const WeightedNorm& norm, const std::vector<double>& x) {
   const Layout& layout = form.layout();
@@ -178,20 +182,20 @@ std::vector<PerSide<double>> defectsOf(const Form& form, const Loads& loads,
       widths.push_back(form.terms()[element].scales.halfWidth[normalOf(link.side)]);
   }
   const std::vector<double> widthsAcross = swapAcross(layout, widths);
-  const Traces& traces = form.tracesOf(x.data());
+  const Traces& traces = form.tracesOf(x.data(), Laws::Exact);
   std::vector<PerSide<double>> defects(layout.elements().size());
   collectively(layout.comm(), [&] {
     for (const Element& element : layout.elements()) {
-      const double inside = meanResidual(form, norm, element, audits[element.number]);
+      const double inside = meanResidual(form.terms(field), norm, element, audits[element.number]);
       for (const Link& link : layout.linksOf(element)) {
-        const FaceInspection face(form, loads, norm, element, link);
+        const FaceInspection face(form.terms(field), loads, norm, element, link);
         // At a wall, or next to a needle that may be too short.
         const bool mayHoldLayer =
             link.isWall() || (besideNeedle * widthsAcross[link.number] < widths[link.number] &&
                               link.share > largeShare);
         double& defect = defects[element.number][link.side];
         defect = std::max({defect, face.misfit(traces), link.isWall() ? 0 : inside,
-                           mayHoldLayer ? face.hiddenResidual(element.in(x.data())) : 0});
+                           mayHoldLayer ? face.hiddenResidual(x.data()) : 0});
       }
     }
   });

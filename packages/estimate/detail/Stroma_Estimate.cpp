@@ -28,6 +28,20 @@ constexpr double mostShare = 0.2;
 /// refinement counts on no smaller remainder than this.
 constexpr double laterRemainder = 0.5;
 
+void takeLarger(const Indicator& one, double share, Indicator& all) {
+  for (const Axis axis : allAxes) {
+    if (const Smoothness scaled = one.along[axis].times(share); scaled.tail > all.along[axis].tail)
+      all.along[axis] = scaled;
+  }
+  if (share * one.defect() >= all.defect()) {
+    all.reaction = one.reaction;
+    all.field = one.field;
+  }
+  for (const Side side : allSides)
+    all.defects[side] = std::max(all.defects[side], share * one.defects[side]);
+  all.tipError = std::max(all.tipError, share * one.tipError);
+}
+
 }  // namespace
 
 double Estimate::measured() const {
@@ -58,6 +72,37 @@ std::vector<Indicator> Estimate::allIndicators(const Layout& layout) const {
   maxOverRanks(layout.comm(), numbers);
   std::vector<Indicator> all(layout.cells().count());
   std::memcpy(static_cast<void*>(all.data()), numbers.data(), numbers.size() * sizeof(double));
+  return all;
+}
+
+Estimate merged(const std::vector<Estimate>& estimates) {
+  if (estimates.size() == 1) return estimates[0];
+  Estimate all;
+  all.scale = 1;
+  all.remainder = 0;
+  all.indicators.resize(estimates[0].indicators.size());
+  all.irregularities = estimates[0].irregularities;
+  all.isWeightedAtJumps = estimates[0].isWeightedAtJumps;
+  all.isReliable = estimates[0].isReliable;
+  all.amplification = estimates[0].amplification;
+  all.isUnstable = estimates[0].isUnstable;
+  for (const Estimate& one : estimates) {
+    const double share = one.scale > 0 ? 1 / one.scale : 0;
+    for (const auto error : {&Estimate::difference, &Estimate::defect, &Estimate::tipError,
+                             &Estimate::imbalance, &Estimate::levelRoundOff, &Estimate::placement,
+                             &Estimate::newtonDoubt, &Estimate::cuspRadius})
+      all.*error = std::max(all.*error, share * (one.*error));
+    all.remainder = std::max(all.remainder, one.remainder * share * one.difference);
+    all.hasFreeBorder = all.hasFreeBorder || one.hasFreeBorder;
+    if (all.stray.empty()) all.stray = one.stray;
+    for (Feature feature : one.missed) {
+      feature.strength = one.scale > 0 ? share * feature.effect(one.scale) : 0;
+      all.missed.push_back(feature);
+    }
+    for (std::size_t i = 0; i < all.indicators.size(); ++i)
+      takeLarger(one.indicators[i], share, all.indicators[i]);
+  }
+  all.remainder = all.difference > 0 ? all.remainder / all.difference : 1;
   return all;
 }
 

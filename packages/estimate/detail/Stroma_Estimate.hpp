@@ -22,6 +22,8 @@ struct Indicator {
   PerSide<double> defects;
   double tipError = 0;  ///< if the element touches a singular point
   double reaction = 0;  ///< the mean of a + ∂g/∂u
+  double field =
+      0;  ///< whose defect and reaction these are; a double, to be passed on with the rest
 };
 
 /// What is known of a field's pointwise error.
@@ -58,6 +60,10 @@ struct Estimate {
   bool isUnstable = false;         ///< whether both solutions may be wrong by the size of u
   bool isReliable = true;          ///< whether that solution was found
 };
+
+/// One estimate for several fields, with each error as a share of its field's scale. It is at least
+/// as large as any of theirs.
+Estimate merged(const std::vector<Estimate>& estimates);
 
 /// The errors that one round of refinement deals with.
 struct Aim {

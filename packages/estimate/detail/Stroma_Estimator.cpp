@@ -54,6 +54,13 @@ constexpr double hopelessAmplification = 1e6;
 constexpr double doubtfulAmplification = 100;
 constexpr double growingCompliance = 4;
 
+/// One of several fields is 0 if it stays below this share of the size that it is weighed with,
+/// beside the others. Its errors are then measured against that.
+constexpr double vanishingShare = 1e-3;
+
+/// Only the size of what the leaks drive matters.
+const Stopping forLeaks{1e-2, 0, mostIterations};
+
 /// At least two more, as a function with a parity lacks every other mode. On a local mesh no more,
 /// as an element there costs the sixth power of its degree.
 int richerOnProduct(int degree) {
@@ -62,18 +69,18 @@ int richerOnProduct(int degree) {
 }
 int richerOnLocal(int degree) { return degree + 2; }
 
-std::shared_ptr<const Form> enrichedForm(const Form& form, const Field& field, const Loads& loads,
-                                         Linearisation state) {
-  Coefficients coefficients = form.coefficients();
-  coefficients.fewestSamples =
-      coefficients.domain->isCartesian(0) ? samplesOnRectangle : samplesOnShape;
+std::shared_ptr<const Form> enrichedForm(const Form& form, const std::vector<Field>& fields,
+                                         const std::vector<Loads>& loads, Linearisation state) {
+  Equations equations = form.equations();
+  equations.fewestSamples = equations.domain().isCartesian(0) ? samplesOnRectangle : samplesOnShape;
   const auto layout = std::make_shared<const Layout>(
       form.layout(), form.terms().isWeighted() ? richerOnLocal : richerOnProduct);
   const std::vector<double> u =
-      coefficients.isNonlinear() ? changeDegrees(field, *layout) : std::vector<double>();
-  state.u = u.data();
+      equations.isNonlinear() ? joined(fields, *layout, changeDegrees) : std::vector<double>();
+  state.u = equations.isNonlinear() ? u.data() : nullptr;
   state.loads = &loads;
-  return std::make_shared<const Form>(coefficients, layout, Functional::Scaled, state);
+  state.sizes = form.sizes();
+  return std::make_shared<const Form>(equations, layout, Functional::Scaled, state);
 }
 
 /// At a point like r^λ the error falls only as W^(−2λ), so two degrees differ by a small part of
@@ -128,53 +135,85 @@ Estimate Estimator::operator()(const Data& data, Result& result,
                                long long mostAdopted) {
   const Timing timing("error estimate");
   const Form& plain = *solver_.form();
-  const Loads loads(solver_.problem(), plain.coefficients(), data);
+  const std::vector<Loads> loads = plain.equations().loads(data);
+  const std::vector<Field> fields = fieldsOf(result);
   collectively(plain.layout().comm(), [&] {
     if (!irregularities)
       irregularities = std::make_shared<const Irregularities>(
-          plain.coefficients(), loads, Patchwork(plain.layout().patchwork(), {}));
+          sketchesOf(plain.equations(), data), Patchwork(plain.layout().patchwork(), {}));
   });
-  if (!krylov_ || plain.coefficients().isNonlinear())
-    krylov_.emplace(solver_.problem(),
-                    enrichedForm(plain, result.field, loads, solver_.newton().state), options_);
+  if (!krylov_ || plain.equations().isNonlinear() || plain.sizes() != krylov_->form().sizes())
+    krylov_.emplace(enrichedForm(plain, fields, loads, solver_.newton().state), options_);
 
-  Estimate estimate;
-  estimate.irregularities = irregularities;
   const WeightedNorm norm(plain.layout().patchwork(), *irregularities);
-  estimate.isWeightedAtJumps = !norm.isUniform();
-  for (const Material& material : plain.coefficients().materials)
-    estimate.hasFreeBorder = estimate.hasFreeBorder || material.kinetics.reaction.mayKink();
-  estimate.bendsAtRobinSteps =
-      !plain.terms().isWeighted() &&
-      std::any_of(irregularities->singularities.begin(), irregularities->singularities.end(),
-                  [](const Singularity& s) {
-                    return s.cause == Singularity::Cause::RobinStep && s.smallest == 0;
-                  });
-
-  const ProjectedLoads projected =
-      solveRicher(loads, result.field, estimate.isWeightedAtJumps, estimate);
+  Richer richer = solveRicher(loads, fields, !norm.isUniform());
   const Form& form = krylov_->form();
-  const bool isAdopted = estimate.isReliable && form.layout().mesh().unknowns() <= mostAdopted;
-  compare(loads, projected, result.field, norm, isAdopted, estimate);
-  for (const Feature& feature : irregularities->features) {
-    if (!isResolved(feature, form.layout().cells())) estimate.missed.push_back(feature);
+  richer.audits = form.audit(richer.x.data(), richer.loads);
+  // At a jump of the Dirichlet data that no fan holds, the flux is infinite.
+  richer.imbalances =
+      norm.isUniform() ? imbalancesOf(richer.audits) : std::vector<double>(form.fields());
+  const bool isAdopted =
+      richer.isReliable && form.fields() * form.layout().mesh().unknowns() <= mostAdopted;
+  const double common = form.fields() > 1 ? form.magnitude(richer.x) : 0;
+
+  std::vector<Estimate> estimates(form.fields());
+  for (int field = 0; field < form.fields(); ++field) {
+    Estimate& estimate = estimates[field];
+    estimate.irregularities = irregularities;
+    estimate.isWeightedAtJumps = !norm.isUniform();
+    for (const Material& material : plain.coefficients(field).materials)
+      estimate.hasFreeBorder = estimate.hasFreeBorder || material.kinetics.mayKink();
+    estimate.bendsAtRobinSteps =
+        !plain.terms().isWeighted() &&
+        std::any_of(irregularities->singularities.begin(), irregularities->singularities.end(),
+                    [](const Singularity& s) {
+                      return s.cause == Singularity::Cause::RobinStep && s.smallest == 0;
+                    });
+    compare(field, loads[field], richer, fields[field], norm, isAdopted, estimate);
+    for (const Feature& feature : irregularities->features) {
+      if (feature.field == field && !isResolved(feature, form.layout().cells()))
+        estimate.missed.push_back(feature);
+    }
+    estimate.scale = std::max(
+        {estimate.scale, estimate.largestMiss(), vanishingShare * common * form.sizes()[field]});
+    estimate.placement = placementError(form, field, richer.x, estimate.scale);
+    if (form.equations().isNonlinear()) addNonlinearDoubts(field, richer.x, estimate);
   }
-  estimate.scale = std::max(estimate.scale, estimate.largestMiss());
-  estimate.placement = placementError(form, richer_->coefficients(), estimate.scale);
-  if (form.coefficients().isNonlinear()) addNonlinearDoubts(estimate);
-  checkAmplification(estimate);
-  if (isAdopted) adopt(form, projected, richer_->coefficients(), result);
-  solver_.report(Progress::Stage::Estimate, 0, estimate.relative());
-  return estimate;
+  checkAmplification(estimates);
+
+  if (isAdopted) adopt(form, richer.loads, richer.x, result);
+  richer_ = split(form.sharedLayout(), form.fields(), std::move(richer.x));
+  Estimate all = merged(estimates);
+  result.errorEstimate = 0;
+  for (int field = 0; field < form.fields(); ++field) {
+    result.fields[field].errorEstimate = estimates[field].relative();
+    if (!(estimates[field].relative() <= *result.errorEstimate))
+      result.errorEstimate = estimates[field].relative();
+  }
+  solver_.report(Progress::Stage::Estimate, 0, *result.errorEstimate);
+  return all;
 }
 
-ProjectedLoads Estimator::solveRicher(const Loads& loads, const Field& field, bool isWeighted,
-                                      Estimate& estimate) {
+std::vector<double> Estimator::imbalancesOf(const std::vector<Form::Audit>& audits) const {
+  const Form& form = krylov_->form();
+  if (form.fields() == 1) return {imbalance(form, audits)};
+  std::vector<double> z(form.size());
+  form.residual(z.data(), spreadLeaks(form, audits), z.data(), Laws::Linearised);
+  krylov_->correct(z, forLeaks);
+  std::vector<double> means;
+  for (int field = 0; field < form.fields(); ++field)
+    means.push_back(largestMagnitude(z.data() + form.offsetOf(field), form.layout().localSize()) /
+                    2);
+  maxOverRanks(form.layout().comm(), means);
+  return means;
+}
+
+Estimator::Richer Estimator::solveRicher(const std::vector<Loads>& loads,
+                                         const std::vector<Field>& fields, bool isWeighted) {
   const std::shared_ptr<const Form> form = krylov_->sharedForm();
-  richer_.reset();
-  const std::vector<double> start = changeDegrees(field, form->layout());
-  const double roundOff =
-      roundOffInField * maxOverRanks(form->layout().comm(), largestMagnitude(start));
+  richer_.clear();
+  const std::vector<double> start = joined(fields, form->layout(), changeDegrees);
+  const double roundOff = roundOffInField * form->magnitude(start);
   const double tolerance = isWeighted ? std::clamp(atJumps * solver_.options().tolerance,
                                                    boundsAtJumps[0], boundsAtJumps[1])
                                       : correctionAccuracy;
@@ -184,33 +223,33 @@ ProjectedLoads Estimator::solveRicher(const Loads& loads, const Field& field, bo
   std::vector<double> x = corrector->stepAt(start, stopping);
   if (!corrector->lastSolve().converged &&
       options_.preconditioner != SolverOptions().preconditioner) {
-    krylov_.emplace(solver_.problem(), form, options_ = {});
+    krylov_.emplace(form, options_ = {});
     x = corrector.emplace(*krylov_, loads).stepAt(start, stopping);
   }
   entries(x) += entries(start);
-  estimate.isReliable = corrector->lastSolve().converged;
-  estimate.levelRoundOff = corrector->level().roundOff(x);
-  richer_.emplace(form->sharedLayout(), std::move(x));
-  return form->withReaction(corrector->loads(), start.data());
+  std::vector<double> levelRoundOff = corrector->level().roundOff(x);
+  return {std::move(x), corrector->loads(), corrector->lastSolve().converged,
+          std::move(levelRoundOff)};
 }
 
-void Estimator::compare(const Loads& loads, const ProjectedLoads& projected, const Field& field,
+void Estimator::compare(int number, const Loads& loads, const Richer& richer, const Field& field,
                         const WeightedNorm& norm, bool isAdopted, Estimate& estimate) const {
   const Form& form = krylov_->form();
   const Layout& layout = form.layout();
-  const std::vector<double>& x = richer_->coefficients();
-  const std::vector<Form::Audit> audits = form.audit(x.data(), projected);
+  const TermTable& terms = form.terms(number);
+  const double* const x = richer.x.data() + form.offsetOf(number);
+  estimate.isReliable = richer.isReliable;
+  estimate.levelRoundOff = richer.levelRoundOff[number];
   std::vector<double> missampled;
   collectively(layout.comm(), [&] {
     for (const Element& element : layout.elements())
-      missampled.push_back(samplingError(form, element, loads, element.in(x.data())));
+      missampled.push_back(samplingError(terms, element, loads, element.in(x)));
   });
   std::vector<double> squares{entries(missampled).square().sum()};
   sumOverRanks(layout.comm(), squares);
-  // At a jump of the Dirichlet data that no fan holds, the flux is infinite.
-  estimate.imbalance =
-      std::max(norm.isUniform() ? imbalance(form, audits) : 0, std::sqrt(squares[0]));
-  const std::vector<PerSide<double>> defects = defectsOf(form, loads, audits, norm, x);
+  estimate.imbalance = std::max(richer.imbalances[number], std::sqrt(squares[0]));
+  const std::vector<PerSide<double>> defects =
+      defectsOf(form, number, loads, richer.audits, norm, richer.x);
   const std::map<long long, double> factors =
       form.terms().isWeighted()
           ? tipFactors(*estimate.irregularities, field.layout().cells(), layout.cells())
@@ -223,7 +262,7 @@ void Estimator::compare(const Loads& loads, const ProjectedLoads& projected, con
       return WeightedNorm::of(
           weights, transformed(atChebyshevPoints(u.rows)[0], u, atChebyshevPoints(u.cols)[0]));
     };
-    const ConstView rich = element.in(x.data());
+    const ConstView rich = element.in(x);
     const ConstView coarse =
         field.layout().elements()[element.number].in(field.coefficients().data());
     Matrix difference = matrixAt(rich);
@@ -236,7 +275,8 @@ void Estimator::compare(const Loads& loads, const ProjectedLoads& projected, con
                     smoothnessOf(rich, weights, Axis::Y, coarse.cols - 1)}},
                   defects[element.number],
                   0,
-                  form.terms()[element].scales.reaction});
+                  terms[element].scales.reaction,
+                  1.0 * number});
     if (factor != factors.end())
       indicator.tipError =
           (factor->second - (isAdopted ? 1 : 0)) * std::min(distance, ownShare * indicator.tail());
@@ -256,28 +296,33 @@ void Estimator::compare(const Loads& loads, const ProjectedLoads& projected, con
     estimate.remainder = remainderOf(estimate.indicators, field.layout());
 }
 
-void Estimator::addNonlinearDoubts(Estimate& estimate) const {
+void Estimator::addNonlinearDoubts(int field, const std::vector<double>& x,
+                                   Estimate& estimate) const {
+  const Form& form = krylov_->form();
   const double margin = shareInside * estimate.scale + errorsInside * estimate.measured();
   estimate.newtonDoubt = solver_.newton().doubt * estimate.scale;
-  estimate.cuspRadius = solver_.newton().state.radius;
-  estimate.fall = whereReactionFalls(krylov_->form(), richer_->coefficients(), margin);
-  estimate.stray =
-      whereItStrays(krylov_->form(), richer_->coefficients(), margin + estimate.cuspRadius);
+  estimate.cuspRadius = solver_.newton().state.radius * form.sizes()[field];
+  if (form.equations().isScalar()) estimate.fall = whereReactionFalls(form, x, margin);
+  estimate.stray = whereItStrays(form, field, x, margin + estimate.cuspRadius);
 }
 
-void Estimator::checkAmplification(Estimate& estimate) const {
+void Estimator::checkAmplification(std::vector<Estimate>& estimates) const {
   if (!Stability::isInDoubt(krylov_->form())) return;
   const Stability rich(*krylov_);
-  estimate.amplification = rich.amplification;
-  estimate.levelRoundOff = std::max(
-      estimate.levelRoundOff,
-      roundOffInData * std::min(rich.amplification, largestAmplification) * estimate.scale);
+
   // Either round-off or the mesh is all that keeps z from growing.
-  estimate.isUnstable =
+  const bool isUnstable =
       rich.amplification > hopelessAmplification ||
       (rich.amplification > doubtfulAmplification &&
        solver_.options().functional == Functional::Scaled &&
        rich.compliance > growingCompliance * Stability(solver_.krylov()).compliance);
+  for (Estimate& estimate : estimates) {
+    estimate.amplification = rich.amplification;
+    estimate.isUnstable = isUnstable;
+    estimate.levelRoundOff = std::max(
+        estimate.levelRoundOff,
+        roundOffInData * std::min(rich.amplification, largestAmplification) * estimate.scale);
+  }
 }
 
 }  // namespace Stroma::detail

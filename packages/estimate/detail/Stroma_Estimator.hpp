@@ -16,29 +16,39 @@ class Estimator {
   /// It takes the solver's preconditioner if that is one of ours, and the quickest if that fails.
   explicit Estimator(const MeshSolver& solver);
 
-  /// The estimate for the solver's last result. The irregularities are found if they are not given.
-  /// If the richer solution has at most `mostAdopted` unknowns, it takes the place of the result's,
-  /// and the estimate is its own. Collective.
+  /// The estimate for the solver's last result, which gets its figures. The irregularities are
+  /// found if they are not given. If the richer solution has at most `mostAdopted` unknowns, it
+  /// takes the place of the result's, and the estimate is its own. Collective.
   Estimate operator()(const Data& data, Result& result,
                       std::shared_ptr<const Irregularities> irregularities = nullptr,
                       long long mostAdopted = 0);
 
   /// Of the last estimate.
-  const Field& richer() const { return richer_.value(); }
+  const std::vector<Field>& richer() const { return richer_; }
 
  private:
-  /// Sets `richer_`, and returns the data of the equation that it solves.
-  ProjectedLoads solveRicher(const Loads& loads, const Field& field, bool isWeighted,
-                             Estimate& estimate);
-  void compare(const Loads& loads, const ProjectedLoads& projected, const Field& field,
+  /// The richer solution, and what it leaves unsatisfied.
+  struct Richer {
+    std::vector<double> x;
+    ProjectedLoads loads;
+    bool isReliable;
+    std::vector<double> levelRoundOff;
+    std::vector<Form::Audit> audits{};
+    std::vector<double> imbalances{};
+  };
+
+  Richer solveRicher(const std::vector<Loads>& loads, const std::vector<Field>& fields,
+                     bool isWeighted);
+  std::vector<double> imbalancesOf(const std::vector<Form::Audit>& audits) const;
+  void compare(int number, const Loads& loads, const Richer& richer, const Field& field,
                const WeightedNorm& norm, bool isAdopted, Estimate& estimate) const;
-  void addNonlinearDoubts(Estimate& estimate) const;
-  void checkAmplification(Estimate& estimate) const;
+  void addNonlinearDoubts(int field, const std::vector<double>& x, Estimate& estimate) const;
+  void checkAmplification(std::vector<Estimate>& estimates) const;
 
   const MeshSolver& solver_;
   SolverOptions options_;
   std::optional<Krylov> krylov_;
-  std::optional<Field> richer_;
+  std::vector<Field> richer_;
 };
 
 }  // namespace Stroma::detail

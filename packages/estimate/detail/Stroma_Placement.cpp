@@ -24,13 +24,13 @@ double shiftOf(const Patchwork& patchwork, const Patch& patch, Side side) {
 
 }  // namespace
 
-double placementError(const Form& form, const std::vector<double>& x, double scale) {
+double placementError(const Form& form, int field, const std::vector<double>& x, double scale) {
   const Layout& layout = form.layout();
   const Patchwork& patchwork = layout.patchwork();
 
   const double farShift =
       nearOrigin * std::numeric_limits<double>::epsilon() * patchwork.diameter();
-  const Traces& traces = form.tracesOf(x.data());
+  const Traces& traces = form.tracesOf(x.data(), Laws::Linearised);
   // Of each boundary, and last of all borders: its length, and ∫ shift·|∂u/∂n|.
   std::vector<double> sums(2 * (form.coefficients().walls.size() + 1));
   for (const Element& element : layout.elements()) {
@@ -40,16 +40,16 @@ double placementError(const Form& form, const std::vector<double>& x, double sca
       if (!link.isWall() &&
           patchwork.patches()[layout.cells()[link.other].patch].region == patch.region)
         continue;
-      const EdgeTerm& edge = form.terms()[link];
+      const EdgeTerm& edge = form.terms(field)[link];
       const Fan* fan = patchwork.fanOf(cell.patch);
       const std::optional<Side> side = fan == nullptr ? link.side : fan->sideOfBox(link.side);
       const double shift = shiftOf(
           patchwork, fan == nullptr ? patch : patchwork.patches()[fan->apex.patch], side.value());
       const double flux =
-          shift > farShift ? std::abs(edge.integral(traces.own(link) + edge.modes)) : 0;
+          shift > farShift ? std::abs(edge.integral(traces.own(link, field) + edge.modes)) : 0;
       double* const sum = &sums[link.isWall() ? 2L * link.boundary : sums.size() - 2];
-      sum[0] += 2 * edge.halfLength;
-      sum[1] += shift * std::max(flux, 2 * edge.halfLength * scale / patchwork.diameter());
+      sum[0] += edge.area;
+      sum[1] += shift * std::max(flux, edge.area * scale / patchwork.diameter());
     }
   }
   sumOverRanks(layout.comm(), sums);

@@ -10,6 +10,9 @@ struct Smoothness {
   double decay(int coarserDegree) const;
   /// Takes the larger of each size.
   void include(const Smoothness& other);
+  Smoothness times(double factor) const {
+    return {factor * tail, factor * middle, factor * lower, factor * upper};
+  }
 
   double tail = 0;    ///< the size of the modes above a coarser degree,
   double middle = 0;  ///< and of as many a little lower

@@ -88,6 +88,7 @@ void warnOfMesh(const Estimate& estimate, Result& result) {
 void warnOfInstability(double amplification, Result& result) {
   result.converged = false;
   result.errorEstimate = std::max(result.errorEstimate.value_or(1), 1.0);
+  for (FieldResult& field : result.fields) field.errorEstimate = result.errorEstimate;
   result.warnings.push_back(
       fmt::format("the problem is too ill-conditioned, so u may be wrong by its own size: it "
                   "answers a source at least {:.0e} "

@@ -19,11 +19,22 @@ constexpr double offGrid = 0.01;
 /// an even, so that a jump in the middle shows.
 constexpr std::array checkingPoints{3, 8};
 
+int partOf(const Layout& layout, const Element& element) {
+  const Rectangle& bounds = layout.patchwork().bounds();
+  const Planar centre = planar(layout.patchwork().pointAt(layout.cellOf(element).centre()));
+  const auto along = [](double position, double low, double high) {
+    return std::clamp(static_cast<int>((partsAcross - offGrid) * (position - low) / (high - low)),
+                      0, partsAcross - 1);
+  };
+  return partsAcross * along(centre.real(), bounds.x0, bounds.x1) +
+         along(centre.imag(), bounds.y0, bounds.y1);
+}
+
 /// By how much ∫Lu may differ, if the coefficients are taken at the points of the source.
-double doubtOfCoefficients(const Form& form, const Element& element, const ConstView& u) {
-  const Layout& layout = form.layout();
-  const InteriorTerm& term = form.terms()[element];
-  const Material& material = form.coefficients().materials[layout.regionOf(element)];
+double doubtOfCoefficients(const TermTable& terms, const Element& element, const ConstView& u) {
+  const Layout& layout = terms.layout();
+  const InteriorTerm& term = terms[element];
+  const Material& material = terms.coefficients().materials[layout.regionOf(element)];
   const std::vector<const Input*> inputs = material.inputs();
   const auto varies = [](const Input* input) { return !input->constant(); };
   if (term.isSeparable() ||
@@ -59,10 +70,9 @@ double doubtOfCoefficients(const Form& form, const Element& element, const Const
                 (gapIn(material.velocity[Axis::X]) + gapIn(material.velocity[Axis::Y]) +
                  gapIn(material.diffusion) / size) *
                     swing / size;
-  if (material.kinetics)
+  if (material.kinetics && term.laws)
     rate += gapOf([&](const Sites& sites) {
-      return material.kinetics.eased(sites, std::vector(sites.size(), mean), term.nonlinear->easing)
-          .g;
+      return material.kinetics.eased(sites, std::vector(sites.size(), mean), term.laws->easing).g;
     });
   return term.scales.area * rate;
 }
@@ -79,13 +89,7 @@ double imbalance(const Form& form, const std::vector<Form::Audit>& audits) {
   double& held = sums[partsInAll];
   double& evened = sums[partsInAll + 1];
   for (const Element& element : layout.elements()) {
-    const Planar centre = planar(layout.patchwork().pointAt(layout.cellOf(element).centre()));
-    const auto partOf = [](double position, double low, double high) {
-      return std::clamp(static_cast<int>((partsAcross - offGrid) * (position - low) / (high - low)),
-                        0, partsAcross - 1);
-    };
-    sums[partsAcross * partOf(centre.real(), bounds.x0, bounds.x1) +
-         partOf(centre.imag(), bounds.y0, bounds.y1)] += audits[element.number].leak;
+    sums[partOf(layout, element)] += audits[element.number].leak[0];
     const ElementScales& scales = form.terms()[element].scales;
     // A flow carries off a leak as a reaction would.
     held += scales.area * (scales.reaction + 2 * scales.speed() / layout.patchwork().diameter());
@@ -96,7 +100,7 @@ double imbalance(const Form& form, const std::vector<Form::Audit>& audits) {
     // A wall conducts no better than the domain behind it.
     const double behind = std::max(edge.layerRate, 2 / size);
     if (link.isWall())
-      held += 2 * edge.halfLength * edge.diffusion *
+      held += edge.area * edge.diffusion *
               (edge.kind == EdgeTerm::Kind::Dirichlet ? behind : std::min(edge.robin, behind));
   }
   sumOverRanks(layout.comm(), sums);
@@ -105,13 +109,49 @@ double imbalance(const Form& form, const std::vector<Form::Audit>& audits) {
                   leaks.abs().sum() / std::max(held, evened));
 }
 
-std::array<double, 2> supplyOf(const Form& form, const Element& element, const Loads& loads,
-                               int extra) {
+ProjectedLoads spreadLeaks(const Form& form, const std::vector<Form::Audit>& audits) {
   const Layout& layout = form.layout();
+  const int fields = form.fields();
+  std::vector<double> sums((fields + 1L) *
+                           partsInAll);  // for each part, its leaks and then its area
+  const auto sumsOf = [&](const Element& element) {
+    return &sums[(fields + 1L) * partOf(layout, element)];
+  };
+  for (const Element& element : layout.elements()) {
+    entries(sumsOf(element), fields) += entries(audits[element.number].leak);
+    sumsOf(element)[fields] += form.terms()[element].scales.area;
+  }
+  sumOverRanks(layout.comm(), sums);
+  ProjectedLoads loads = form.noLoads();
+  for (const Element& element : layout.elements()) {
+    const double* const sum = sumsOf(element);
+    for (int field = 0; field < fields; ++field)
+      entries(&loads.source[form.offsetOf(field) + element.offset], element.size()) =
+          sum[field] / sum[fields] * form.terms(field)[element].factors.row(6);
+  }
+  return loads;
+}
+
+std::vector<double> conductanceAt(const TermTable& terms, const Element& element, const Link& link,
+                                  const std::vector<double>& along, const CellMap& map) {
+  const Patchwork& patchwork = terms.layout().patchwork();
+  const Wall& wall = terms.coefficients().walls[link.boundary];
+  std::vector<double> factors =
+      wall.isInflux() ? std::vector(along.size(), wall.diffusion)
+                      : terms.materialOf(element).diffusion.sample(justInside(
+                            patchwork, terms.layout().cellOf(element), link.side, along));
+  for (std::size_t i = 0; i < along.size(); ++i)
+    factors[i] *= map.speed(i, link.side) * patchwork.girthAt(map.sites()[i]);
+  return factors;
+}
+
+std::array<double, 2> supplyOf(const TermTable& terms, const Element& element, const Loads& loads,
+                               int extra) {
+  const Layout& layout = terms.layout();
   const Cell cell = layout.cellOf(element);
   const int region = layout.regionOf(element);
   const auto ruleAlong = [&](Axis axis) -> const Quadrature& {
-    return gaussRule(form.terms()[element].rules[axis]->size() + extra, 0);
+    return gaussRule(terms[element].rules[axis]->size() + extra, 0);
   };
   std::array<double, 2> sums{};
   const auto add = [&](double amount) { sums = {sums[0] + amount, sums[1] + std::abs(amount)}; };
@@ -120,39 +160,39 @@ std::array<double, 2> supplyOf(const Form& form, const Element& element, const L
   const CellMap inside(layout.patchwork(), cell, x.nodes, y.nodes);
   const std::vector<double> f = loads.sources[region].sample(inside.sites());
   for (std::size_t i = 0; i < f.size(); ++i)
-    add(x.weights[i / y.size()] * y.weights[i % y.size()] * inside[i].jacobian() * f[i]);
+    add(x.weights[i / y.size()] * y.weights[i % y.size()] * inside[i].jacobian() *
+        layout.patchwork().girthAt(inside.sites()[i]) * f[i]);
   for (const Link& link : layout.linksOf(element)) {
     if (!link.isWall()) continue;
     const Quadrature& rule = ruleAlong(tangentOf(link.side));
     const CellMap wall(layout.patchwork(), cell, link.side, rule.nodes);
-    const std::vector<double> nu = form.coefficients().materials[region].diffusion.sample(
-        justInside(layout.patchwork(), cell, link.side, rule.nodes));
+    const std::vector<double> conductance = conductanceAt(terms, element, link, rule.nodes, wall);
     const std::vector<double> g = loads.walls[link.boundary].sample(
         wall.sites(), [&](std::size_t i) { return wall.normal(i, link.side); });
-    for (int i = 0; i < rule.size(); ++i)
-      add(rule.weights[i] * wall.speed(i, link.side) * nu[i] * g[i]);
+    for (int i = 0; i < rule.size(); ++i) add(rule.weights[i] * conductance[i] * g[i]);
   }
   return sums;
 }
 
-double doubtOf(const Form& form, const Element& element, const Loads& loads) {
-  const auto supply = [&](int extra) { return supplyOf(form, element, loads, extra)[0]; };
+double doubtOf(const TermTable& terms, const Element& element, const Loads& loads) {
+  const auto supply = [&](int extra) { return supplyOf(terms, element, loads, extra)[0]; };
   const double own = supply(0);
   return (std::abs(supply(checkingPoints[0]) - own) + std::abs(supply(checkingPoints[1]) - own)) /
          2;
 }
 
-double samplingError(const Form& form, const Element& element, const Loads& loads,
+double samplingError(const TermTable& terms, const Element& element, const Loads& loads,
                      const ConstView& u) {
-  const Layout& layout = form.layout();
+  const Layout& layout = terms.layout();
   const Input& source = loads.sources[layout.regionOf(element)];
-  const double doubt = (source.isKnown() && source.mayJump() ? doubtOf(form, element, loads) : 0) +
-                       doubtOfCoefficients(form, element, u);
+  const double doubt = (source.isKnown() && source.mayJump() ? doubtOf(terms, element, loads) : 0) +
+                       doubtOfCoefficients(terms, element, u);
   if (doubt == 0) return 0;
-  const ElementScales& scales = form.terms()[element].scales;
+  const ElementScales& scales = terms[element].scales;
   const double reach =
       std::min(layout.patchwork().diameter(), std::sqrt(scales.diffusion / scales.reaction));
-  const double spreading = 2 * M_PI * scales.diffusion / (1 + std::log1p(reach / scales.size()));
+  const double spreading =
+      2 * M_PI * scales.girth * scales.diffusion / (1 + std::log1p(reach / scales.size()));
   return 2 * doubt / (spreading + scales.area * (scales.reaction + scales.speed() / scales.size()));
 }
 

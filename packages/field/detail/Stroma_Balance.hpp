@@ -13,18 +13,27 @@ namespace Stroma::detail {
 /// Collective.
 double imbalance(const Form& form, const std::vector<Form::Audit>& audits);
 
+/// The same leaks as sources, each spread evenly over its part. What they drive is the imbalance of
+/// several fields. Collective.
+ProjectedLoads spreadLeaks(const Form& form, const std::vector<Form::Audit>& audits);
+
+/// What ∂u/∂n + αu is multiplied by in the balance, at points of a wall: ν, the speed and the
+/// girth.
+std::vector<double> conductanceAt(const TermTable& terms, const Element& element, const Link& link,
+                                  const std::vector<double>& along, const CellMap& map);
+
 /// ∫f + ∮νg on an element, and the same of their sizes, by rules of `extra` more points than its
 /// own.
-std::array<double, 2> supplyOf(const Form& form, const Element& element, const Loads& loads,
+std::array<double, 2> supplyOf(const TermTable& terms, const Element& element, const Loads& loads,
                                int extra);
 
 /// By how much other rules differ on that supply.
-double doubtOf(const Form& form, const Element& element, const Loads& loads);
+double doubtOf(const TermTable& terms, const Element& element, const Loads& loads);
 
 /// The error in u that the Gauss rules leave on an element, as those of two degrees may miss alike.
 /// Other rules disagree with them on a source that jumps inside it, and on a coefficient that
 /// changes between the few nodes of a mapped element.
-double samplingError(const Form& form, const Element& element, const Loads& loads,
+double samplingError(const TermTable& terms, const Element& element, const Loads& loads,
                      const ConstView& u);
 
 }  // namespace Stroma::detail

@@ -54,9 +54,9 @@ bool spread(const Layout& layout, std::vector<std::array<Range, 4>>& ranges) {
   return maxOverRanks(layout.comm(), hasGrown ? 1 : 0) > 0;
 }
 
-void joinVertices(const Layout& layout, std::vector<double>& x) {
+void joinVertices(const Layout& layout, double* x) {
   const auto cornersOf = [&](const Element& element) {
-    return transformed(valuesAtEnds(element.rows).transpose(), element.in(x.data()),
+    return transformed(valuesAtEnds(element.rows).transpose(), element.in(x),
                        valuesAtEnds(element.cols).transpose());
   };
   std::vector<std::array<Range, 4>> ranges(layout.elements().size());
@@ -70,7 +70,7 @@ void joinVertices(const Layout& layout, std::vector<double>& x) {
     const Matrix corners = cornersOf(element);
     for (int i = 0; i < 4; ++i) {
       const Range& range = ranges[element.number][i];
-      matrixAt(element.in(x.data())).topLeftCorner(2, 2) +=
+      matrixAt(element.in(x)).topLeftCorner(2, 2) +=
           ((range[0] + range[1]) / 2 - corners.data()[i]) * blendTowards(i >= 2) *
           blendTowards(i % 2 == 1).transpose();
     }
@@ -87,11 +87,11 @@ void requireConformable(const Cells& cells) {
   requireEdgeToEdge(parameter, "the correction", cells);
 }
 
-void makeConforming(const Layout& layout, std::vector<double>& x) {
+void makeConforming(const Layout& layout, double* x) {
   joinVertices(layout, x);
   std::vector<std::array<double, limits::largestDegree + 1>> own(layout.links().size());
   for (const Element& element : layout.elements()) {
-    const auto u = matrixAt(element.in(x.data()));
+    const auto u = matrixAt(element.in(x));
     for (const Link& link : layout.linksOf(element)) {
       const Row end =
           valuesAtEnds(element.modes(normalOf(link.side))).row(isUpper(link.side) ? 1 : 0);
@@ -101,7 +101,7 @@ void makeConforming(const Layout& layout, std::vector<double>& x) {
   }
   const auto across = swapAcross(layout, own);
   for (const Element& element : layout.elements()) {
-    auto u = matrixAt(element.in(x.data()));
+    auto u = matrixAt(element.in(x));
     for (const Link& link : layout.linksOf(element)) {
       Row halfJump(link.modes);
       for (int k = 0; k < link.modes; ++k)

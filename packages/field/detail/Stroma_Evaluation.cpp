@@ -60,7 +60,7 @@ double largestValue(const Field& field) {
 }
 
 RegionIntegrals::RegionIntegrals(const Field& field)
-    : areas(field.layout().patchwork().regions().parts.size()), integrals(areas) {
+    : areas(field.layout().patchwork().regions().parts.size()), volumes(areas), integrals(areas) {
   const Layout& layout = field.layout();
   const Patchwork& patchwork = layout.patchwork();
 
@@ -68,26 +68,35 @@ RegionIntegrals::RegionIntegrals(const Field& field)
     const Cell cell = layout.cellOf(element);
     const int region = layout.regionOf(element);
     const ConstView u = element.in(field.coefficients().data());
-    if (const auto scales = patchwork.scalesIfRectangular(cell.patch)) {
+    if (const auto scales = patchwork.scalesIfRectangular(cell.patch);
+        scales && !patchwork.symmetryAxis()) {
       const double area =
           cell[Axis::X].width * cell[Axis::Y].width * (*scales)[Axis::X] * (*scales)[Axis::Y];
       areas[region] += area;
+      volumes[region] += area;
       integrals[region] += area * u.data[0] / 2;
       continue;
     }
     constexpr int forCurves =
         16;  // as many points as the degree of an arc, or of a fan's power, takes
-    const int extra = patchwork.isCurved(cell.patch) ? forCurves : 1;
+    const int extra = patchwork.isCurved(cell.patch) ? forCurves : 2;
     const Quadrature& x = gaussRule(std::max(element.rows, element.rows / 2 + extra), element.rows);
     const Quadrature& y = gaussRule(std::max(element.cols, element.cols / 2 + extra), element.cols);
     const CellMap map(patchwork, cell, x.nodes, y.nodes);
     Matrix jacobian(x.size(), y.size());
     for (std::size_t i = 0; i < map.size(); ++i) jacobian.data()[i] = map[i].jacobian();
-    const Matrix modes = transformed(x.projection, view(jacobian), y.projection);
+    Matrix modes = transformed(x.projection, view(jacobian), y.projection);
     areas[region] += 2 * modes(0, 0);
+    if (patchwork.symmetryAxis()) {
+      for (std::size_t i = 0; i < map.size(); ++i)
+        jacobian.data()[i] *= patchwork.girthAt(map.sites()[i]);
+      modes = transformed(x.projection, view(jacobian), y.projection);
+    }
+    volumes[region] += 2 * modes(0, 0);
     integrals[region] += dot(modes.data(), u.data, element.size());
   }
   sumOverRanks(layout.comm(), areas);
+  sumOverRanks(layout.comm(), volumes);
   sumOverRanks(layout.comm(), integrals);
 }
 

@@ -35,6 +35,7 @@ struct RegionIntegrals {
   explicit RegionIntegrals(const Field& field);
 
   std::vector<double> areas;
+  std::vector<double> volumes;    ///< the same without an axis
   std::vector<double> integrals;  ///< of u
 };
 

@@ -16,25 +16,37 @@ class Level {
 
   /// Throws an InputError if the data of a singular pool do not balance. Without `correct` it does
   /// no more.
-  Level(const Form& form, const Loads& loads, const Correct& correct = {});
+  Level(const Form& form, const std::vector<Loads>& loads, const Correct& correct = {});
 
   /// Raises each pool until it balances.
-  /// A nonlinear reaction is taken at `state`, and from there by the form's slopes.
+  /// The laws are taken at `state`, and from there by the form's slopes; without it, by those
+  /// alone.
   void settle(std::vector<double>& x, const std::vector<double>* state = nullptr) const;
   /// Adds a constant in each pool that is a whole part, until its true reaction balances, if any
   /// constant does that. This needs no slope. Tells whether there was such a pool.
   bool lift(std::vector<double>& x) const;
 
-  /// The error that round-off leaves in the levels of x.
-  double roundOff(const std::vector<double>& x) const;
+  /// The error that round-off leaves in the levels of each field.
+  std::vector<double> roundOff(const std::vector<double>& x) const;
 
  private:
-  /// What each pool gains over what it loses.
+  struct Member {
+    int field;
+    const Pool* pool;
+  };
+
+  bool holds(int k, const Element& element) const;
+  std::vector<double> constantOn(int k) const;
+  std::vector<double> riseOf(int k, const Correct& correct) const;
+  /// What each pool loses, and what it gains over that.
+  Eigen::VectorXd losses(const double* x, const std::vector<double>* state) const;
   Eigen::VectorXd surpluses(const std::vector<double>& x, const std::vector<double>* state) const;
 
   const Form& form_;
-  Matrix sinks_;     ///< a row takes x to what leaves a pool, or to ∫u in a singular one
-  Matrix rises_;     ///< a row is the field that is 1 in a pool and needs no other data
+  std::vector<Member> members_;
+  Matrix
+      sinks_;  ///< a row takes x to what leaves a pool but for the laws, or to ∫u in a singular one
+  Matrix rises_;     ///< a row is the field that has its size in a pool and needs no other data
   Matrix response_;  ///< the inverse of the product of the two
   std::vector<double> supplies_;
   std::vector<double> turnovers_;  ///< the supplies, without their signs

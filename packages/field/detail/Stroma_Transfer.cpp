@@ -147,6 +147,27 @@ std::vector<double> transfer(const Field& field, const Layout& target) {
   return result;
 }
 
+std::vector<Field> split(const std::shared_ptr<const Layout>& layout, int fields,
+                         std::vector<double> x) {
+  if (fields == 1) return {Field(layout, std::move(x))};
+  std::vector<Field> parts;
+  for (int field = 0; field < fields; ++field) {
+    const double* const first = x.data() + field * layout->localSize();
+    parts.emplace_back(layout, std::vector(first, first + layout->localSize()));
+  }
+  return parts;
+}
+
+std::vector<double> joined(const std::vector<Field>& fields, const Layout& target,
+                           std::vector<double> (*move)(const Field&, const Layout&)) {
+  std::vector<double> x = move(fields[0], target);
+  for (std::size_t field = 1; field < fields.size(); ++field) {
+    const std::vector<double> part = move(fields[field], target);
+    x.insert(x.end(), part.begin(), part.end());
+  }
+  return x;
+}
+
 std::vector<double> changeDegrees(const Field& field, const Layout& target) {
   std::vector<double> result(target.localSize());
   for (const Element& element : target.elements()) {

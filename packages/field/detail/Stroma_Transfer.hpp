@@ -10,6 +10,12 @@ namespace Stroma::detail {
 /// a rank fetches only the elements that overlap its own.
 std::vector<double> transfer(const Field& field, const Layout& target);
 
+/// The fields of an array, and the array of some fields, each by one of the two ways here.
+std::vector<Field> split(const std::shared_ptr<const Layout>& layout, int fields,
+                         std::vector<double> x);
+std::vector<double> joined(const std::vector<Field>& fields, const Layout& target,
+                           std::vector<double> (*move)(const Field&, const Layout&));
+
 /// The same without communication, for a layout that differs only in its degrees.
 std::vector<double> changeDegrees(const Field& field, const Layout& target);
 

@@ -7,6 +7,7 @@ namespace Stroma::detail {
 
 /// Ax = b, to be solved from x = 0.
 struct BelosSystem {
+  const Form& form;  ///< it measures the fields
   Teuchos::RCP<const TpetraOperator> matrix;
   Teuchos::RCP<const TpetraOperator> preconditioner;
   Teuchos::RCP<const TpetraOperator> yardstick;  ///< see Krylov

@@ -36,10 +36,6 @@ void startFrom(Solver& iteration, Teuchos::RCP<State> state,
   iteration.initializeCG(state, residual);
 }
 
-double largestEntry(const CgVector& vector) {
-  return largestMagnitude(vector.data(), vector.size());
-}
-
 /// The condition estimate uses at most this many steps, as its cost is their square.
 constexpr int mostLanczosSteps = 1000;
 
@@ -58,8 +54,9 @@ class PointwiseTest : public Belos::StatusTest<double, CgVector, TpetraOperator>
     if (iteration.getNumIters() == mostLanczosSteps) iteration.setDoCondEst(false);
     const auto state = pointerTo(iteration.getState());
     if (measured_) system_.yardstick->apply(state->R->tpetra(), measured_->tpetra());
-    std::vector<double> largest{largestEntry(measured_ ? *measured_ : *state->Z),
-                                largestEntry(solution_)};
+    std::vector<double> largest{
+        system_.form.localMagnitude((measured_ ? *measured_ : *state->Z).data()),
+        system_.form.localMagnitude(solution_.data())};
     maxOverRanks(system_.solution->getMap()->getComm(), largest);
 
     iteration_ = base->getNumIters();

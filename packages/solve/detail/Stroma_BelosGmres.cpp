@@ -4,6 +4,7 @@
 
 #include "detail/Stroma_Belos.hpp"
 #include "detail/Stroma_Validation.hpp"
+#include "detail/Stroma_Vectors.hpp"
 
 namespace Stroma::detail {
 
@@ -29,7 +30,7 @@ IterationReport runGmres(const BelosSystem& system, const Stopping& stopping,
   if (stopping.scale > 0) {
     Vector measured(system.solution->getMap());
     system.yardstick->apply(*b, measured);
-    tolerance *= std::max(1.0, stopping.scale / measured.normInf());
+    tolerance *= std::max(1.0, stopping.scale / system.form.magnitude(valuesOf(measured)));
   }
   parameters.set("Convergence Tolerance", std::min(tolerance, 1e-2));
   parameters.set("Maximum Iterations", stopping.iterations);

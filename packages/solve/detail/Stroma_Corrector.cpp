@@ -8,7 +8,7 @@ const Stopping forRises{1e-6, 1, 500};
 
 }  // namespace
 
-Corrector::Corrector(const Krylov& krylov, const Loads& loads)
+Corrector::Corrector(const Krylov& krylov, const std::vector<Loads>& loads)
     : krylov_(krylov),
       loads_(krylov.form().project(loads)),
       level_(krylov.form(), loads, [&](std::vector<double>& r) { krylov.correct(r, forRises); }) {}
@@ -16,13 +16,9 @@ Corrector::Corrector(const Krylov& krylov, const Loads& loads)
 std::vector<double> Corrector::stepAt(const std::vector<double>& x, const Stopping& stopping) {
   const Form& form = krylov_.form();
   std::vector<double> step(x.size());
-  if (form.coefficients().isNonlinear()) {
-    form.residual(x.data(), form.withReaction(loads_, x.data()), step.data());
-  } else {
-    form.residual(x.data(), loads_, step.data());
-  }
+  form.residual(x.data(), loads_, step.data());
   lastSolve_ = krylov_.correct(step, stopping);
-  if (form.terms().pools().all().empty()) return step;
+  if (!form.hasPools()) return step;
   entries(step) += entries(x);
   level_.settle(step, &x);
   entries(step) -= entries(x);

@@ -10,7 +10,7 @@ namespace Stroma::detail {
 /// One step towards the minimiser for some data: Newton's, if the problem is nonlinear. Collective.
 class Corrector {
  public:
-  Corrector(const Krylov& krylov, const Loads& loads);
+  Corrector(const Krylov& krylov, const std::vector<Loads>& loads);
 
   /// What to add to x, so that it solves the equation as linearised by the form's slopes, and its
   /// pools balance.

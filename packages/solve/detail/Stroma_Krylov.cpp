@@ -16,9 +16,8 @@ bool weighsElementsAlike(const std::string& type) {
       .has_value();
 }
 
-Krylov::Krylov(const Problem& problem, std::shared_ptr<const Form> form,
-               const SolverOptions& options)
-    : operator_(new Operator(problem, std::move(form))),
+Krylov::Krylov(std::shared_ptr<const Form> form, const SolverOptions& options)
+    : operator_(new Operator(std::move(form))),
       preconditioner_(new Preconditioner(
           operator_, options.method == Method::Direct ? "Direct" : options.preconditioner)),
       yardstick_(preconditioner_),
@@ -48,7 +47,7 @@ IterationReport Krylov::correct(std::vector<double>& r, Stopping stopping) const
   entries(r) *= 1 / unit;
   stopping.scale /= unit;
 
-  const BelosSystem system{operator_, preconditioner_, yardstick_,
+  const BelosSystem system{form(), operator_, preconditioner_, yardstick_,
                            vectorOf(operator_->getDomainMap(), r)};
   r = std::vector<double>();
   IterationReport report =
@@ -61,7 +60,7 @@ IterationReport Krylov::correct(std::vector<double>& r, Stopping stopping) const
 double Krylov::measure(const std::vector<double>& r) const {
   const auto z = vectorOf(operator_->getDomainMap(), r);
   yardstick_->apply(*z, *z);
-  return maxOverRanks(form().layout().comm(), largestMagnitude(valuesOf(*z)));
+  return form().magnitude(valuesOf(*z));
 }
 
 }  // namespace Stroma::detail

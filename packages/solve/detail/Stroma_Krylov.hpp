@@ -18,7 +18,8 @@ namespace Stroma::detail {
 
 /// When an iteration for a correction c stops: once the largest coefficient of the preconditioned
 /// residual is at most `tolerance` times the larger of `scale` and the largest coefficient of c.
-/// A residual norm would not do, as a corner element holds only ε² of the energy.
+/// Both are in units of the fields' sizes. A residual norm would not do, as a corner element holds
+/// only ε² of the energy.
 struct Stopping {
   double tolerance;
   double scale;
@@ -39,7 +40,7 @@ bool weighsElementsAlike(const std::string& type);
 /// The operator and a preconditioner, with the Belos method that suits them.
 class Krylov {
  public:
-  Krylov(const Problem& problem, std::shared_ptr<const Form> form, const SolverOptions& options);
+  Krylov(std::shared_ptr<const Form> form, const SolverOptions& options);
   ~Krylov();
 
   const Form& form() const { return *sharedForm(); }

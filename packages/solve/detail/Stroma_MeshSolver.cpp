@@ -4,6 +4,7 @@
 #include <limits>
 #include <utility>
 
+#include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Conforming.hpp"
 #include "detail/Stroma_Newton.hpp"
@@ -46,43 +47,65 @@ constexpr double narrowestRadius = 1e-8;
 /// An unfinished Newton solve still shows where to refine, up to this error.
 constexpr double refinableDoubt = 0.3;
 
+/// Several fields are solved for again, at most so many times, while one differs by this factor
+/// from the size that it was weighed with.
+constexpr int mostRescalings = 5;
+constexpr double toleratedSize = 30;
+
 /// Zero data have the solution 0, which no iteration reaches to a relative tolerance.
-bool isZero(const ProjectedLoads& loads, const Comm& comm) {
-  return maxOverRanks(comm,
-                      std::max(largestMagnitude(loads.source), largestMagnitude(loads.walls))) == 0;
+bool isZero(const Form& form, const ProjectedLoads& loads) {
+  return maxOverRanks(form.layout().comm(), std::max(largestMagnitude(loads.source),
+                                                     largestMagnitude(loads.walls))) == 0 &&
+         !form.equations().hasLaws();
 }
 
 }  // namespace
 
 void adopt(const Form& form, const ProjectedLoads& loads, std::vector<double> x, Result& result) {
   const Layout& layout = form.layout();
-  const std::vector<double> fluxes = form.fluxes(x.data(), loads);
-  for (const Group& boundary : layout.patchwork().boundaries().groups)
-    result.fluxes[boundary.name] = boundary.sum(fluxes);
+  const std::vector<Form::Fluxes> fluxes = form.fluxes(x.data(), loads);
   if (layout.patchwork().isRectangle())
-    std::copy(fluxes.begin(), fluxes.end(), result.flux.values.begin());
+    std::copy_n(fluxes[0].slopes.begin(), allSides.size(), result.flux.values.begin());
   result.elementResiduals.clear();
   for (const Form::Audit& audit : form.audit(x.data(), loads))
     result.elementResiduals.push_back(audit.residual);
   std::vector<double> functional{entries(result.elementResiduals).square().sum()};
   sumOverRanks(layout.comm(), functional);
   result.residual = std::sqrt(functional[0]);
-  result.field = Field(form.sharedLayout(), std::move(x));
+
+  result.fields.clear();
+  for (const Field& field : split(form.sharedLayout(), form.fields(), std::move(x))) {
+    const auto number = static_cast<int>(result.fields.size());
+    FieldResult& entry =
+        result.fields.emplace_back(FieldResult{form.coefficients(number).name(), field});
+    for (const Group& boundary : layout.patchwork().boundaries().groups) {
+      entry.fluxes[boundary.name] = boundary.sum(fluxes[number].slopes);
+      entry.influxes[boundary.name] = boundary.sum(fluxes[number].influxes);
+    }
+  }
+  result.field = result.fields[0].field;
+  result.fluxes = result.fields[0].fluxes;
+  result.influxes = result.fields[0].influxes;
 }
 
-MeshSolver::MeshSolver(const Problem& problem, const Mesh& mesh, const Comm& comm,
+std::vector<Field> fieldsOf(const Result& result) {
+  std::vector<Field> fields;
+  for (const FieldResult& entry : result.fields) fields.push_back(entry.field);
+  return fields;
+}
+
+MeshSolver::MeshSolver(Equations equations, const Mesh& mesh, const Comm& comm,
                        const SolverOptions& options, std::function<void()> interrupt,
-                       bool hasFirmFaces)
-    : problem_(problem),
-      options_(validated(options)),
+                       std::vector<double> sizes)
+    : options_(validated(options)),
       interrupt_(std::move(interrupt)),
-      coefficients_(problem) {
+      equations_(std::move(equations)),
+      sizes_(sizes.empty() ? equations_.sizes() : std::move(sizes)) {
   const Stopwatch stopwatch;
-  coefficients_.pinsLevel = true;
-  coefficients_.hasFirmFaces = hasFirmFaces;
-  layout_ = std::make_shared<const Layout>(fitted(mesh, *coefficients_.domain), comm);
+  equations_.pinsLevel = true;
+  layout_ = std::make_shared<const Layout>(fitted(mesh, equations_.domain()), comm);
   if (options_.conforming) requireConformable(layout_->cells());
-  if (!coefficients_.isNonlinear()) setUp({});
+  if (!equations_.isNonlinear()) setUp({nullptr, nullptr, sizes_});
   setupSeconds_ = stopwatch.seconds();
   report(Progress::Stage::SetUp);
 }
@@ -92,27 +115,37 @@ const Krylov& MeshSolver::setUp(const Linearisation& state) {
   interrupt_();
   krylov_.reset();
   form_.reset();
-  form_ = std::make_shared<const Form>(coefficients_, layout_, options_.functional, state);
+  form_ = std::make_shared<const Form>(equations_, layout_, options_.functional, state);
   return krylov();
 }
 
 const Krylov& MeshSolver::krylov() const {
-  return krylov_ ? *krylov_ : krylov_.emplace(problem_, form_, options_);
+  return krylov_ ? *krylov_ : krylov_.emplace(form_, options_);
 }
 
-std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads, const Field* guess,
-                                         Result& result) {
-  if (guess != nullptr && !isZero(loads, layout_->comm())) return transfer(*guess, *layout_);
+std::vector<double> MeshSolver::withGuess(std::vector<double> x,
+                                          const std::vector<Field>& guess) const {
+  if (static_cast<int>(guess.size()) > equations_.size())
+    throw InputError("the guess has more fields than the problem.");
+  const std::vector<double> known = joined(guess, *layout_, transfer);
+  std::copy(known.begin(), known.end(), x.begin());
+  return x;
+}
+
+std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads,
+                                         const std::vector<Field>& guess, Result& result) {
+  if (!guess.empty() && !isZero(*form_, loads))
+    return withGuess(std::vector<double>(form_->size()), guess);
   // Whoever names a preconditioner wants to see it work.
   const Mesh& mesh = layout_->mesh();
   const bool repays =
-      mesh.isProduct() && options_.method == Method::CG &&
+      suitsTensor(equations_[0], mesh) && options_.method == Method::CG &&
       findName(options_.preconditioner, {"Automatic"}) &&
       (krylov_->preconditionerName() == "Tensor" ||
        (static_cast<double>(std::max(modesOf(mesh[Axis::X]), modesOf(mesh[Axis::Y]))) <
         std::min(longestGuessedAxis, guessedAspect * std::sqrt(mesh.unknowns()))));
   if (repays && !galerkin_) galerkin_ = Galerkin::of(krylov_->form());
-  if (!galerkin_) return std::vector<double>(layout_->localSize());
+  if (!galerkin_) return std::vector<double>(form_->size());
   std::vector<double> x = galerkin_->solve(loads);
   if (options_.tolerance < roundOffInGuess) result.iterations += smooth(loads, x);
   return x;
@@ -125,7 +158,7 @@ int MeshSolver::smooth(const ProjectedLoads& loads, std::vector<double>& x) {
   if (!hasElement && !smoother_) {
     SolverOptions options;
     options.preconditioner = "Element";
-    smoother_.emplace(problem_, krylov_->sharedForm(), options);
+    smoother_.emplace(krylov_->sharedForm(), options);
   }
   std::vector<double> r(x.size());
   krylov_->form().residual(x.data(), loads, r.data());
@@ -134,39 +167,63 @@ int MeshSolver::smooth(const ProjectedLoads& loads, std::vector<double>& x) {
   return taken.iterations;
 }
 
-Result MeshSolver::solve(const Data& data, const Field* guess) {
+Result MeshSolver::solve(const Data& data, const std::vector<Field>& guess) {
   const Timing timing("solve");
   const Stopwatch stopwatch;
   const Layout& layout = *layout_;
   Result result{Field(layout_, {})};
-  const Loads given(problem_, coefficients_, data);
+  const std::vector<Loads> given = equations_.loads(data);
   std::vector<double> x;
-  if (coefficients_.isNonlinear()) {
-    x = guess != nullptr ? transfer(*guess, layout)
-                         : firstGuess(problem_.initialGuess, coefficients_, given, layout);
+  ProjectedLoads loads;
+  if (equations_.isNonlinear()) {
+    x = static_cast<int>(guess.size()) == equations_.size()
+            ? std::vector<double>(guess.size() * layout.localSize())
+            : firstGuess(equations_, given, layout);
+    if (!guess.empty()) x = withGuess(std::move(x), guess);
     iterateNonlinear(given, x, result);
+    describeMethod(result);
+    loads = form_->project(given);
+  } else {
+    loads = solveLinear(given, guess, x, result);
   }
+  for (int field = 0; options_.conforming && field < equations_.size(); ++field)
+    makeConforming(layout, x.data() + form_->offsetOf(field));
+  result.seconds = {std::exchange(setupSeconds_, 0), stopwatch.seconds()};
+  adopt(*form_, loads, std::move(x), result);
+  warnOfMethod(equations_[0], options_, result);
+  return result;
+}
+
+void MeshSolver::describeMethod(Result& result) const {
   result.method = options_.method == Method::Direct ? "Direct"
                   : krylov_->usesGmres()            ? "GMRES"
                                                     : "CG";
   result.preconditioner = krylov_->preconditionerName();
   for (const std::string& warning : unreadBelosParameters(options_.belos, krylov_->usesGmres()))
     result.warnings.push_back(warning);
-  const Form& form = krylov_->form();
-  const ProjectedLoads loads = form.withReaction(form.project(given), x.data());
-  if (!coefficients_.isNonlinear()) {
-    x = startFor(loads, guess, result);
-    const Level level(form, given, [&](std::vector<double>& r) {
+}
+
+ProjectedLoads MeshSolver::solveLinear(const std::vector<Loads>& given,
+                                       const std::vector<Field>& guess, std::vector<double>& x,
+                                       Result& result) {
+  for (int pass = 0;; ++pass) {
+    result.warnings.clear();
+    describeMethod(result);
+    ProjectedLoads loads = form_->project(given);
+    if (pass == 0) x = startFor(loads, guess, result);
+    const Level level(*form_, given, [&](std::vector<double>& r) {
       krylov_->correct(r, {options_.tolerance, 1, options_.maximumIterations});
     });
     iterate(loads, level, x, result);
-  }
-  if (options_.conforming) makeConforming(layout, x);
-  result.seconds = {std::exchange(setupSeconds_, 0), stopwatch.seconds()};
+    if (equations_.size() == 1 || pass == mostRescalings) return loads;
 
-  adopt(form, loads, std::move(x), result);
-  warnOfMethod(coefficients_, options_, result);
-  return result;
+    // Only the ratios of the sizes matter.
+    const std::vector<double> found = sizesOf(equations_, *layout_, x, sizes_);
+    const Eigen::ArrayXd ratios = entries(found) / entries(sizes_);
+    if (ratios.maxCoeff() < toleratedSize * ratios.minCoeff()) return loads;
+    setUp({nullptr, nullptr, sizes_ = found});
+    result.iterations = 0;
+  }
 }
 
 // The residual that CG updates drifts from the true one on graded meshes, so the true one has the
@@ -181,9 +238,9 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
   double previous = std::numeric_limits<double>::infinity();
   IterationReport last;
   for (bool isFirst = true;; isFirst = false) {
-    level.settle(x);
+    level.settle(x, &x);
     form.residual(x.data(), loads, r.data());
-    const double scale = maxOverRanks(form.layout().comm(), largestMagnitude(x));
+    const double scale = form.magnitude(x);
     // On a small mesh, starting Belos costs far more than asking whether the guess will do.
     if (isFirst && galerkin_ && result.preconditioner == "Element") {
       result.converged = krylov_->measure(r) <= options_.tolerance * scale;
@@ -213,16 +270,16 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
     result.iterations += last.iterations;
     if (last.condition > result.conditionEstimate) result.conditionEstimate = last.condition;
     // One step has no drift to speak of, and the richer solve starts from the true residual anyway.
-    result.converged = relaxedGoal_ && last.converged && last.iterations == 1 &&
-                       form.terms().pools().all().empty();
+    result.converged = relaxedGoal_ && last.converged && last.iterations == 1 && !form.hasPools();
     if (result.converged) return;
   }
 }
 
-void MeshSolver::iterateNonlinear(const Loads& loads, std::vector<double>& x, Result& result) {
+void MeshSolver::iterateNonlinear(const std::vector<Loads>& loads, std::vector<double>& x,
+                                  Result& result) {
   const double tolerance = std::max(options_.tolerance, tightestNewton);
   newton_ = runNewton([this](const Linearisation& state) -> const Krylov& { return setUp(state); },
-                      coefficients_, *layout_, loads,
+                      equations_, *layout_, loads, sizes_,
                       relaxedGoal_.value_or(NewtonGoal{tolerance, narrowestRadius, widestRadius,
                                                        options_.maximumIterations}),
                       x);
@@ -234,7 +291,8 @@ void MeshSolver::iterateNonlinear(const Loads& loads, std::vector<double>& x, Re
 
 void MeshSolver::report(Progress::Stage stage, int iteration, double value) const {
   interrupt_();
-  if (options_.monitor) options_.monitor({stage, layout_->mesh().unknowns(), iteration, value});
+  if (options_.monitor)
+    options_.monitor({stage, equations_.size() * layout_->mesh().unknowns(), iteration, value});
 }
 
 }  // namespace Stroma::detail

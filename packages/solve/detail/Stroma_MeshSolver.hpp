@@ -12,16 +12,19 @@
 
 namespace Stroma::detail {
 
-/// Makes x the field of a result, with its fluxes and residuals. Collective.
+/// Makes x the fields of a result, with its fluxes and residuals. Collective.
 void adopt(const Form& form, const ProjectedLoads& loads, std::vector<double> x, Result& result);
+
+std::vector<Field> fieldsOf(const Result& result);
 
 /// Minimises the functional on one mesh, for any data.
 class MeshSolver {
  public:
   /// `interrupt` is called on all ranks at every step, and may throw on all.
+  /// `sizes` are those of the fields, if they are known.
   MeshSolver(
-      const Problem& problem, const Mesh& mesh, const Comm& comm, const SolverOptions& options,
-      std::function<void()> interrupt = [] {}, bool hasFirmFaces = false);
+      Equations equations, const Mesh& mesh, const Comm& comm, const SolverOptions& options,
+      std::function<void()> interrupt = [] {}, std::vector<double> sizes = {});
 
   const SolverOptions& options() const { return options_; }
 
@@ -29,11 +32,11 @@ class MeshSolver {
   /// if it falls short.
   void relaxNewton(const NewtonGoal& goal) { relaxedGoal_ = goal; }
 
-  /// The first result carries the time of the set-up. `guess` may be null.
-  Result solve(const Data& data, const Field* guess);
+  /// The first result carries the time of the set-up. The guess may have only the first fields, or
+  /// none.
+  Result solve(const Data& data, const std::vector<Field>& guess);
 
-  const Problem& problem() const { return problem_; }
-  /// Of the last solve, if the problem is nonlinear.
+  /// Of the last solve, if the problem is nonlinear or has several fields.
   const std::shared_ptr<const Form>& form() const { return form_; }
   const Krylov& krylov() const;
   /// Gives up the preconditioner until `krylov` is called, to make room for another.
@@ -46,17 +49,23 @@ class MeshSolver {
  private:
   void iterate(const ProjectedLoads& loads, const Level& level, std::vector<double>& x,
                Result& result) const;
-  std::vector<double> startFor(const ProjectedLoads& loads, const Field* guess, Result& result);
+  std::vector<double> withGuess(std::vector<double> x, const std::vector<Field>& guess) const;
+  std::vector<double> startFor(const ProjectedLoads& loads, const std::vector<Field>& guess,
+                               Result& result);
+  ProjectedLoads solveLinear(const std::vector<Loads>& given, const std::vector<Field>& guess,
+                             std::vector<double>& x, Result& result);
+  void describeMethod(Result& result) const;
   /// Takes a few steps with Element, and returns their number.
   int smooth(const ProjectedLoads& loads, std::vector<double>& x);
   const Krylov& setUp(const Linearisation& state);
-  void iterateNonlinear(const Loads& loads, std::vector<double>& x, Result& result);
+  void iterateNonlinear(const std::vector<Loads>& loads, std::vector<double>& x, Result& result);
 
   Arena arena_;  ///< keeps the memory of the factors from one step of Newton's to the next
-  Problem problem_;
+
   SolverOptions options_;
   std::function<void()> interrupt_;
-  Coefficients coefficients_;
+  Equations equations_;
+  std::vector<double> sizes_;
   std::shared_ptr<const Layout> layout_;
   std::optional<NewtonGoal> relaxedGoal_;
   NewtonReport newton_;

@@ -46,10 +46,15 @@ constexpr double shareOfRadius = 0.3;
 class Newton {
  public:
   Newton(const std::function<const Krylov&(const Linearisation&)>& linearise,
-         const Coefficients& coefficients, const Layout& layout, const Loads& loads, int iterations,
-         Values& x)
-      : linearise_(linearise), layout_(layout), loads_(loads), iterations_(iterations), x_(x) {
-    report_.state = survey(coefficients, loads, layout, x);
+         const Equations& equations, const Layout& layout, const std::vector<Loads>& loads,
+         const std::vector<double>& sizes, int iterations, Values& x)
+      : linearise_(linearise),
+        equations_(equations),
+        layout_(layout),
+        loads_(loads),
+        iterations_(iterations),
+        x_(x) {
+    report_.state = survey(equations, loads, layout, x, sizes);
   }
 
   NewtonReport run(const NewtonGoal& goal) {
@@ -86,11 +91,9 @@ class Newton {
   /// From a matrix that was set up at x.
   bool converge(double tolerance) {
     Values step = freshStep();
-    if (report_.steps == 0 &&
-        !std::isfinite(sizeOf(krylov_->form().withReaction(corrector_->loads(), x_.data()).source)))
-      throw InputError("Problem/Nonlinear Reaction",
-                       "it is not finite at the first guess for u, near " +
-                           whereLargest(layout_, step) + ". Give an Initial Guess at which it is.");
+    if (report_.steps == 0 && corrector_->lastSolve().iterations == 0 &&
+        !std::isfinite(sizeOf(step)))
+      refuseGuess(step);
     double milestone = HUGE_VAL;
     int shiftedSteps = 0;
     for (int steps = 0, idle = 0;; ++steps, ++idle) {
@@ -127,16 +130,28 @@ class Newton {
     }
   }
 
-  double sizeOf(const Values& x) const { return maxOverRanks(layout_.comm(), largestMagnitude(x)); }
+  [[noreturn]] void refuseGuess(const Values& step) const {
+    const std::string place =
+        whereLargest(krylov_->form(), step) + ". Give an Initial Guess at which it is.";
+    for (const Material& material : equations_[0].materials) {
+      if (equations_.isScalar() && material.kinetics)
+        throw InputError(material.kinetics.parameter,
+                         "it is not finite at the first guess for u, near " + place);
+    }
+    throw InputError(
+        "Problem",
+        "a term that depends on the fields is not finite at their first guess, near " + place);
+  }
+
+  double sizeOf(const Values& x) const { return krylov_->form().magnitude(x); }
   bool isShifted() const { return report_.state.shift > 0; }
 
   void setUp(double shift) {
     Linearisation& state = report_.state;
     state.u = x_.data();
     state.loads = &loads_;
-    // The constant mode is twice the mean.
-    if (const double size = sizeOf(x_) / 2; report_.steps > 0 && size > 0) state.scale = size;
-    state.radius = radius_ * state.scale;
+    if (report_.steps > 0) state.sizes = sizesOf(equations_, layout_, x_, state.sizes);
+    state.radius = radius_;
     state.shift = shift;
     corrector_.reset();
     krylov_ = &linearise_(state);
@@ -207,13 +222,14 @@ class Newton {
         "no solution was found: Newton's method stopped after {} steps, as {}. That is largest "
         "near {}. The problem may have none, as past the point of ignition; or try an Initial "
         "Guess.",
-        report_.steps, reason, whereLargest(layout_, culprit));
+        report_.steps, reason, whereLargest(krylov_->form(), culprit));
     return false;
   }
 
   const std::function<const Krylov&(const Linearisation&)>& linearise_;
+  const Equations& equations_;
   const Layout& layout_;
-  const Loads& loads_;
+  const std::vector<Loads>& loads_;
   int iterations_;
   Values& x_;
   const Krylov* krylov_ = nullptr;
@@ -227,9 +243,10 @@ class Newton {
 }  // namespace
 
 NewtonReport runNewton(const std::function<const Krylov&(const Linearisation&)>& linearise,
-                       const Coefficients& coefficients, const Layout& layout, const Loads& loads,
+                       const Equations& equations, const Layout& layout,
+                       const std::vector<Loads>& loads, const std::vector<double>& sizes,
                        const NewtonGoal& goal, std::vector<double>& x) {
-  return Newton(linearise, coefficients, layout, loads, goal.iterations, x).run(goal);
+  return Newton(linearise, equations, layout, loads, sizes, goal.iterations, x).run(goal);
 }
 
 }  // namespace Stroma::detail

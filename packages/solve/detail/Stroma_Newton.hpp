@@ -35,7 +35,8 @@ struct NewtonReport {
 /// weights, which change with u; and while it passes by far, the matrix is kept. Only a step by the
 /// true slopes, after which the next is far shorter, ends the iteration.
 NewtonReport runNewton(const std::function<const Krylov&(const Linearisation&)>& linearise,
-                       const Coefficients& coefficients, const Layout& layout, const Loads& loads,
+                       const Equations& equations, const Layout& layout,
+                       const std::vector<Loads>& loads, const std::vector<double>& sizes,
                        const NewtonGoal& goal, std::vector<double>& x);
 
 }  // namespace Stroma::detail

@@ -7,6 +7,7 @@
 
 #include "detail/Stroma_Collective.hpp"
 
+#include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_NonlinearLayer.hpp"
 
 namespace Stroma::detail {
@@ -22,13 +23,17 @@ std::string heaviest(const Comm& comm, double weight, std::string text) {
   return text;
 }
 
-/// Calls `use(part, u, element)` at the nodes of each nonlinear element.
+/// A field that is found far smaller than the others may be only their pollution. So its size falls
+/// by at most this factor against theirs, until the next solve tells.
+constexpr double steepestShrinking = 1e-6;
+
+/// Calls `use(laws, state, element)` at the nodes of each element on which a field has laws.
 template <class Use>
-void forEachState(const Form& form, const std::vector<double>& x, Use use) {
+void forEachState(const Form& form, int field, const std::vector<double>& x, Use use) {
   collectively(form.layout().comm(), [&] {
     for (const Element& element : form.layout().elements()) {
-      const InteriorTerm& term = form.terms()[element];
-      if (term.nonlinear) use(*term.nonlinear, term.atNodes(element.in(x.data())), element);
+      if (const ElementLaws* laws = form.terms(field)[element].laws.get())
+        use(*laws, laws->collocation.stateOf(form.layout(), element, x.data()), element);
     }
   });
 }
@@ -52,20 +57,22 @@ std::vector<double> wallExtremes(const Coefficients& coefficients, const Loads& 
   return extremes;
 }
 
-/// The text for the node at which `weigh(part, u)` is largest, if that is positive anywhere.
+/// The text for the node at which `weigh(laws, state, u)` is largest, if that is positive anywhere.
 template <class Weigh, class Describe>
-std::string worstNode(const Form& form, const std::vector<double>& x, Weigh weigh,
+std::string worstNode(const Form& form, int field, const std::vector<double>& x, Weigh weigh,
                       Describe textFor) {
   double worst = 0;
   std::string text;
-  forEachState(form, x, [&](const NonlinearPart& part, const auto& u, const Element& /*element*/) {
-    const std::vector<double> weights = weigh(part, u);
-    for (std::size_t i = 0; i < u.size(); ++i) {
-      if (!(weights[i] > worst)) continue;
-      worst = weights[i];
-      text = textFor(part.kinetics->parameter, worst, describe(planar(part.sites[i])), u[i]);
-    }
-  });
+  forEachState(form, field, x,
+               [&](const ElementLaws& part, const State& state, const Element& /*element*/) {
+                 const std::vector<double>& u = state.at(part.material->kinetics.own);
+                 const std::vector<double> weights = weigh(part, state, u);
+                 for (std::size_t i = 0; i < u.size(); ++i) {
+                   if (!(weights[i] > worst)) continue;
+                   worst = weights[i];
+                   text = textFor(*part.material, worst, describe(planar(part.sites[i])), u[i]);
+                 }
+               });
   return heaviest(form.layout().comm(), worst, text);
 }
 
@@ -74,38 +81,35 @@ std::vector<double> moved(std::vector<double> u, double shift) {
   return u;
 }
 
-}  // namespace
-
-std::vector<double> firstGuess(const Function& given, const Coefficients& coefficients,
-                               const Loads& loads, const Layout& layout) {
-  std::vector<double> x(layout.localSize());
+void guessField(const Equations& equations, int field, const Loads& loads, const Layout& layout,
+                double* x) {
+  const Coefficients& coefficients = equations[field];
+  const Given& given = coefficients.given->guess;
   const std::vector<double> walls = wallExtremes(coefficients, loads, layout);
   collectively(layout.comm(), [&] {
     for (const Element& element : layout.elements()) {
       const int region = layout.regionOf(element);
       const Material& material = coefficients.materials[region];
-      if (!given && !material.kinetics) continue;
+      element.in(x).data[0] = 2 * equations.typical()[field];
+      if (!given.function && !(material.kinetics && equations.isScalar())) continue;
       const Quadrature& xi = gaussRule(element.rows, element.rows);
       const Quadrature& eta = gaussRule(element.cols, element.cols);
       const CellMap map(layout.patchwork(), layout.cellOf(element), xi.nodes, eta.nodes);
       const std::vector<double> values =
-          given ? Input(given, "Problem/Initial Guess").sample(map.sites())
-                : outerSolution(material, loads.sources[region], map.sites(),
-                                layout.patchwork().diameter(), walls[0] > walls[1] ? -1 : 1);
-      matrixAt(element.in(x.data())) =
+          given.function
+              ? Input(given.function, given.parameter).sample(map.sites())
+              : outerSolution(material, loads.sources[region], map.sites(),
+                              layout.patchwork().diameter(), walls[0] > walls[1] ? -1 : 1);
+      matrixAt(element.in(x)) =
           transformed(xi.projection, {values.data(), xi.size(), eta.size()}, eta.projection);
     }
   });
-  return x;
 }
 
-Linearisation survey(const Coefficients& coefficients, const Loads& loads, const Layout& layout,
-                     const std::vector<double>& x) {
-  Linearisation state;
-  state.scale = std::max(maxOverRanks(layout.comm(), largestMagnitude(x)) / 2,
-                         largestMagnitude(wallExtremes(coefficients, loads, layout)));
-  if (state.scale == 0) state.scale = 1;
-  state.cusps.resize(layout.elements().size());
+/// Of each element, up to this size of u.
+std::vector<std::optional<Cusp>> cuspsOf(const Coefficients& coefficients, const Layout& layout,
+                                         double range) {
+  std::vector<std::optional<Cusp>> found(layout.elements().size());
   collectively(layout.comm(), [&] {
     std::vector<Sites> centres(coefficients.materials.size(), {{}, {}, false});
     std::vector<std::vector<int>> members(centres.size());
@@ -119,37 +123,107 @@ Linearisation survey(const Coefficients& coefficients, const Loads& loads, const
     }
     for (std::size_t region = 0; region < centres.size(); ++region) {
       if (members[region].empty()) continue;
-      const auto cusps =
-          coefficients.materials[region].kinetics.cusps(centres[region], cuspRange * state.scale);
-      for (std::size_t i = 0; i < cusps.size(); ++i) state.cusps[members[region][i]] = cusps[i];
+      const auto cusps = coefficients.materials[region].kinetics.cusps(centres[region], range);
+      for (std::size_t i = 0; i < cusps.size(); ++i) found[members[region][i]] = cusps[i];
     }
   });
+  return found;
+}
+
+bool runsAgainstU(const ElementLaws& laws, const std::vector<double>& u,
+                  const std::vector<double>& v) {
+  const Kinetics::Rates before = laws.material->kinetics.eased(laws.sites, u, laws.easing);
+  const Kinetics::Rates after = laws.material->kinetics.eased(laws.sites, v, laws.easing);
+  // Smaller shares of g and of u may be round-off.
+  constexpr double notableRise = 1e-3;
+  constexpr double notableStep = 1e-6;
+  for (std::size_t i = 0; i < u.size(); ++i) {
+    const double a = laws.reaction[i];
+    const double rise = a * (v[i] - u[i]) + after.g[i] - before.g[i];
+    if (a + before.slope[i] > 0 && a + after.slope[i] > 0 && rise * (v[i] - u[i]) < 0 &&
+        std::abs(rise) > notableRise * (std::abs(before.g[i]) + std::abs(a * u[i])) &&
+        std::abs(v[i] - u[i]) > notableStep * std::abs(u[i]))
+      return true;
+  }
+  return false;
+}
+
+bool diffuses(const ElementLaws& laws, const State& state) {
+  return !laws.material->diffusionLaw ||
+         (entries(laws.material->diffusionLaw.at(withState(laws.sites, state))) > 0).all();
+}
+
+}  // namespace
+
+std::vector<double> firstGuess(const Equations& equations, const std::vector<Loads>& loads,
+                               const Layout& layout) {
+  std::vector<double> x(equations.size() * layout.localSize());
+  for (int field = 0; field < equations.size(); ++field)
+    guessField(equations, field, loads[field], layout, x.data() + field * layout.localSize());
+  return x;
+}
+
+Linearisation survey(const Equations& equations, const std::vector<Loads>& loads,
+                     const Layout& layout, const std::vector<double>& x,
+                     std::vector<double> sizes) {
+  if (equations.size() == 1) {
+    const double size = std::max(maxOverRanks(layout.comm(), largestMagnitude(x)) / 2,
+                                 largestMagnitude(wallExtremes(equations[0], loads[0], layout)));
+    sizes = {size > 0 ? size : 1};
+  }
+  Linearisation state{nullptr, nullptr, std::move(sizes)};
+  for (int field = 0; field < equations.size(); ++field) {
+    const auto cusps = cuspsOf(equations[field], layout, cuspRange * state.sizes[field]);
+    state.cusps.insert(state.cusps.end(), cusps.begin(), cusps.end());
+  }
   return state;
 }
 
-bool crossesPole(const Form& form, const std::vector<double>& x, const std::vector<double>& y) {
-  double crosses = 0;
-  forEachState(form, x, [&](const NonlinearPart& part, const auto& u, const Element& element) {
-    const std::vector<double> v = form.terms()[element].atNodes(element.in(y.data()));
-    const Kinetics::Rates before = part.kinetics->eased(part.sites, u, part.easing);
-    const Kinetics::Rates after = part.kinetics->eased(part.sites, v, part.easing);
-    for (std::size_t i = 0; i < u.size(); ++i) {
-      const double a = part.reaction[i];
-      const double rise = a * (v[i] - u[i]) + after.g[i] - before.g[i];
-      if (a + before.slope[i] > 0 && a + after.slope[i] > 0 && rise * (v[i] - u[i]) < 0 &&
-          std::abs(rise) > 1e-3 * (std::abs(before.g[i]) + std::abs(a * u[i])) &&
-          std::abs(v[i] - u[i]) > 1e-6 * std::abs(u[i]))
-        crosses = 1;
-    }
-  });
-  return maxOverRanks(form.layout().comm(), crosses) > 0;
+std::vector<double> sizesOf(const Equations& equations, const Layout& layout,
+                            const std::vector<double>& x, std::vector<double> before) {
+  std::vector<double> found;  // the constant mode is twice the mean
+  for (int field = 0; field < equations.size(); ++field)
+    found.push_back(largestMagnitude(x.data() + field * layout.localSize(), layout.localSize()) /
+                    2);
+  maxOverRanks(layout.comm(), found);
+  const double growth = (entries(found) / entries(before)).maxCoeff();
+  if (growth == 0 || !std::isfinite(growth)) return before;
+  const double common = (entries(found) / entries(equations.sizes())).maxCoeff();
+  for (int field = 0; field < equations.size(); ++field) {
+    before[field] = found[field] == 0
+                        ? growth * before[field]
+                        : std::max({found[field], steepestShrinking * growth * before[field],
+                                    limits::smallestScale * common * equations.sizes()[field]});
+  }
+  return before;
 }
 
-std::string whereLargest(const Layout& layout, const std::vector<double>& x) {
+bool crossesPole(const Form& form, const std::vector<double>& x, const std::vector<double>& y) {
+  bool crosses = false;
+  for (int field = 0; field < form.fields(); ++field) {
+    if (!form.equations().isScalar() && !form.coefficients(field).hasDiffusionLaw()) continue;
+    forEachState(form, field, x,
+                 [&](const ElementLaws& laws, const State& before, const Element& element) {
+                   const State after = laws.collocation.stateOf(form.layout(), element, y.data());
+                   const Variable& own = laws.material->kinetics.own;
+                   crosses = crosses || (form.equations().isScalar()
+                                             ? runsAgainstU(laws, before.at(own), after.at(own))
+                                             : diffuses(laws, before) && !diffuses(laws, after));
+                 });
+  }
+  return maxOverRanks(form.layout().comm(), crosses ? 1 : 0) > 0;
+}
+
+std::string whereLargest(const Form& form, const std::vector<double>& x) {
+  const Layout& layout = form.layout();
   double most = -1;
   std::string place;
   for (const Element& element : layout.elements()) {
-    const double size = largestMagnitude(&x[element.offset], element.size());
+    double size = 0;
+    for (int field = 0; field < form.fields(); ++field)
+      size = std::max(size,
+                      largestMagnitude(&x[form.offsetOf(field) + element.offset], element.size()) /
+                          form.sizes()[field]);
     if (!(size > most)) continue;
     most = size;
     place = describe(planar(layout.patchwork().pointAt(layout.cellOf(element).centre())));
@@ -158,40 +232,56 @@ std::string whereLargest(const Layout& layout, const std::vector<double>& x) {
 }
 
 std::string whereReactionFalls(const Form& form, const std::vector<double>& x, double margin) {
-  const auto falls = [&](const NonlinearPart& part, const std::vector<double>& u) {
+  const auto falls = [&](const ElementLaws& part, const State& state,
+                         const std::vector<double>& u) {
     std::vector<double> least(u.size(), HUGE_VAL);
     for (const double shift : {-margin, 0.0, margin})
       entries(least) = entries(least).min(-entries(part.reaction) -
-                                          entries(part.ratesAt(moved(u, shift)).slope));
+                                          entries(part.ratesAt(state, moved(u, shift)).slope));
     return least;
   };
-  return worstNode(
-      form, x, falls,
-      [](const std::string& parameter, double fall, const std::string& place, double u) {
-        return fmt::format(R"(with "{}", a + dg/du is negative: {:.3g} at {}, where u = {:.6g}.)",
-                           parameter, -fall, place, u);
-      });
+  return worstNode(form, 0, x, falls,
+                   [](const Material& material, double fall, const std::string& place, double u) {
+                     return fmt::format(
+                         R"(with "{}", a + dg/du is negative: {:.3g} at {}, where u = {:.6g}.)",
+                         material.kinetics.parameter, -fall, place, u);
+                   });
 }
 
-std::string whereItStrays(const Form& form, const std::vector<double>& x, double margin) {
-  const auto strays = [&](const NonlinearPart& part, const std::vector<double>& u) {
+std::string whereItStrays(const Form& form, int field, const std::vector<double>& x,
+                          double margin) {
+  const auto strays = [&](const ElementLaws& part, const State& state,
+                          const std::vector<double>& u) {
+    const Sites sites = withState(part.sites, state);
     std::vector<double> isMirrored(u.size(), 1);
     for (const double shift : {-margin, 0.0, margin}) {
       const std::vector<double> v = moved(u, shift);
-      const std::vector<double> given = part.kinetics->at(part.sites, v).g;
-      const std::vector<double> eased = part.kinetics->eased(part.sites, v, part.easing).g;
-      const std::vector<double> used = part.ratesAt(v).g;
+      const std::vector<double> given = part.material->kinetics.at(sites, v).g;
+      const std::vector<double> eased = part.material->kinetics.eased(sites, v, part.easing).g;
+      const std::vector<double> used = part.ratesAt(state, v).g;
       for (std::size_t i = 0; i < u.size(); ++i)
         isMirrored[i] *= std::isnan(given[i]) || used[i] != eased[i] ? 1 : 0;
     }
     return isMirrored;
   };
-  return worstNode(
-      form, x, strays,
-      [](const std::string& parameter, double /*weight*/, const std::string& place, double u) {
+  const auto insulates = [](const ElementLaws& part, const State& state,
+                            const std::vector<double>& u) {
+    return std::vector<double>(u.size(), diffuses(part, state) ? 0 : 1);
+  };
+  const std::string& name = form.coefficients(field).name();
+  const std::string stray = worstNode(
+      form, field, x, strays,
+      [&](const Material& material, double /*weight*/, const std::string& place, double u) {
         return fmt::format(
-            R"(no solution was found: at {}, u = {:.6g} lies where "{}" is not defined, or past a double root, where it is unstable.)",
-            place, u, parameter);
+            R"(no solution was found: at {}, {} = {:.6g} lies where "{}" is not defined, or past a double root, where it is unstable.)",
+            place, name, u, material.kinetics.parameter);
+      });
+  if (!stray.empty() || !form.coefficients(field).hasDiffusionLaw()) return stray;
+  return worstNode(
+      form, field, x, insulates,
+      [](const Material& material, double /*weight*/, const std::string& place, double /*u*/) {
+        return fmt::format(R"(no solution was found: "{}" is not positive near {}.)",
+                           material.diffusion.parameter(), place);
       });
 }
 

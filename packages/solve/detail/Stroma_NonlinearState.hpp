@@ -8,25 +8,32 @@
 /// Where Newton's method starts, and what g does at a field. All is collective.
 namespace Stroma::detail {
 
-/// The user's guess if there is one, and otherwise u as it would be away from the layers.
-std::vector<double> firstGuess(const Function& given, const Coefficients& coefficients,
-                               const Loads& loads, const Layout& layout);
+/// The user's guess if there is one. Otherwise it is u as it would be away from the layers, or
+/// unless the equation is scalar, the typical values.
+std::vector<double> firstGuess(const Equations& equations, const std::vector<Loads>& loads,
+                               const Layout& layout);
 
-/// The scale of u and the cusps of g, for a start at x.
-Linearisation survey(const Coefficients& coefficients, const Loads& loads, const Layout& layout,
-                     const std::vector<double>& x);
+/// The cusps of g for a start at x, and the sizes if those are not known.
+Linearisation survey(const Equations& equations, const std::vector<Loads>& loads,
+                     const Layout& layout, const std::vector<double>& x, std::vector<double> sizes);
 
-/// Whether a·u + g runs against u on the way from x to y, as it does across a pole.
+/// The sizes of the fields in x, given those that it was found with.
+std::vector<double> sizesOf(const Equations& equations, const Layout& layout,
+                            const std::vector<double>& x, std::vector<double> before);
+
+/// Whether a·u + g runs against u on the way from x to y, as it does across a pole, or ν turns
+/// negative.
 bool crossesPole(const Form& form, const std::vector<double>& x, const std::vector<double>& y);
 
 /// The point near which x is largest.
-std::string whereLargest(const Layout& layout, const std::vector<double>& x);
+std::string whereLargest(const Form& form, const std::vector<double>& x);
 
 /// Says where a + ∂g/∂u is negative at x, if anywhere. Within `margin` of where it rises, it does
 /// not count.
 std::string whereReactionFalls(const Form& form, const std::vector<double>& x, double margin);
 
-/// Says where x lies more than `margin` inside a range in which g was mirrored, if anywhere.
-std::string whereItStrays(const Form& form, const std::vector<double>& x, double margin);
+/// Says where a field lies more than `margin` inside a range in which g was mirrored, or has no
+/// positive ν, if anywhere.
+std::string whereItStrays(const Form& form, int field, const std::vector<double>& x, double margin);
 
 }  // namespace Stroma::detail

@@ -4,7 +4,7 @@
 
 #include "Stroma_Options.hpp"
 #include "Stroma_Result.hpp"
-#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Equations.hpp"
 
 namespace Stroma::detail {
 

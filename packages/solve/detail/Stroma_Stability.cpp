@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Expression.hpp"
 #include "detail/Stroma_Level.hpp"
 
 namespace Stroma::detail {
@@ -21,19 +22,29 @@ constexpr double undershoot = 0.05;
 Stability::Stability(const Krylov& krylov) {
   const Form& form = krylov.form();
   const Layout& layout = form.layout();
-  std::vector<double> z(layout.localSize());
-  for (const Element& element : layout.elements())
-    z[element.offset] = form.terms()[element].scales.area / 2;
+  std::vector<double> load(form.size());
+  for (int field = 0; field < form.fields(); ++field) {
+    // Unequal weights, as a difference of two fields may be what nothing holds.
+    for (const Element& element : layout.elements())
+      load[form.offsetOf(field) + element.offset] = form.terms()[element].scales.area / 2 *
+                                                    std::pow(genericValue, field) /
+                                                    form.sizes()[field] * form.sizes()[0];
+  }
+  std::vector<double> z = load;
   krylov.correct(z, roughly);
 
   const double diameter = layout.patchwork().diameter();
-  std::vector<double> sums(2);  // ∫z, which is J(z), and its natural cost
-  for (const Element& element : layout.elements()) {
-    const ElementScales& scales = form.terms()[element].scales;
-    const double mean = z[element.offset] / 2;
-    sums[0] += scales.area * mean;
-    sums[1] += scales.area * mean * mean * scales.thinness() *
-               (scales.reaction + (scales.speed() + scales.diffusion / diameter) / diameter);
+  std::vector<double> sums{dot(load.data(), z.data(), z.size()),
+                           0};  // ∫z, which is J(z), and its natural cost
+  for (int field = 0; field < form.fields(); ++field) {
+    for (const Element& element : layout.elements()) {
+      const ElementScales& scales = form.terms(field)[element].scales;
+      const double mean = z[form.offsetOf(field) + element.offset] / 2 / form.terms(field).unit();
+      // Among several fields, a reaction or a flow may act in one direction alone.
+      const double rate = form.fields() > 1 ? 0 : scales.reaction + scales.speed() / diameter;
+      sums[1] += scales.area * mean * mean * scales.thinness() *
+                 (rate + scales.diffusion / (diameter * diameter));
+    }
   }
   sumOverRanks(layout.comm(), sums);
   compliance = sums[0];
@@ -42,20 +53,21 @@ Stability::Stability(const Krylov& krylov) {
 
 bool Stability::isInDoubt(const Form& form) {
   const std::vector<Material>& materials = form.coefficients().materials;
-  return form.coefficients().flows() || form.terms().steepestFall() > 0 ||
+  return !form.equations().isScalar() || form.coefficients().flows() ||
+         form.terms().steepestFall() > 0 ||
          std::any_of(materials.begin(), materials.end(), [](const Material& material) {
            return material.isOwn || !material.diffusion.constant();
          });
 }
 
-bool isStable(const Krylov& krylov, Loads loads) {
+bool isStable(const Krylov& krylov, std::vector<Loads> loads) {
   const Form& form = krylov.form();
   if (form.terms().steepestFall() == 0) return true;
-  for (Input& source : loads.sources) source = {1.0, source.parameter()};
-  for (WallData& wall : loads.walls) wall = {{0.0, wall.value.parameter()}};
+  for (Input& source : loads[0].sources) source = {1.0, source.parameter()};
+  for (WallData& wall : loads[0].walls) wall = {{0.0, wall.value.parameter()}};
   std::vector<double> z(form.layout().localSize());
   const auto correct = [&](std::vector<double>& r) { krylov.correct(r, roughly); };
-  form.residual(z.data(), form.project(loads), z.data());
+  form.residual(z.data(), form.project(loads), z.data(), Laws::Linearised);
   correct(z);
   Level(form, loads, correct).settle(z);
   std::vector<double> extremes(2);  // of −z and of z

@@ -23,7 +23,8 @@ struct Stability {
 };
 
 /// Whether every disturbance of the linearised equation would die out in time. That is so if and
-/// only if a positive source, with no other data, drives a positive u. Collective.
-bool isStable(const Krylov& krylov, Loads loads);
+/// only if a positive source, with no other data, drives a positive u. It tells only
+/// for a scalar equation. Collective.
+bool isStable(const Krylov& krylov, std::vector<Loads> loads);
 
 }  // namespace Stroma::detail
