@@ -40,6 +40,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--zoom", type=float, nargs=2, metavar=("X", "Y"), help="its centre (default: where the profile starts)")
     add("--width", type=float, help="of the zoom (default: a few needles)")
     add("--quantity", help="u or error for a field; one of Study/Report's names for a study")
+    add("--field", help="of several (default: the first)")
     add("--x", help="a study's parameter or quantity on the horizontal axis (default: Mesh/Degree)")
     return parser.parse_args()
 
@@ -84,9 +85,9 @@ def read_results(options: argparse.Namespace) -> tuple[list[tuple[Field, list[st
             if path.suffix.lower() in DECKS:
                 fields.append((patches_of(path), ["patches"]))
             elif path.suffix not in (".vtu", ".pvtu"):
-                panels += read_panels(path, options.x, options.quantity)
+                panels += read_panels(path, options.x, options.quantity, options.field)
             elif options.quantity in (None, "u", "error"):
-                field = Field(path, options.quantity or "u")
+                field = Field(path, options.quantity or "u", options.field)
                 fields.append((field, views_of(field, options)))
             else:
                 raise InputError("the --quantity of a field is u or error.")
@@ -123,7 +124,7 @@ def compose(fields: list[tuple[Field, list[str]]], panels: list[Panel], options:
             high = max(each.get_clim()[1] for each in images)
             image.set_clim((low, high) if field.quantity == "u" else (min(low, -high), max(high, -low)))
         if images:
-            name = field.quantity if len(fields) == 1 else f"{field.quantity} of {literal(field.name)}"
+            name = field.label if len(fields) == 1 else f"{field.label} of {literal(field.name)}"
             figure.colorbar(images[-1], ax=images[-1].axes).ax.set_xlabel(name)
     if profiled:
         axes = next(places)

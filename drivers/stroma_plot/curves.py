@@ -40,11 +40,22 @@ def number(value: Any) -> Any:
         return value
 
 
-def table_from_json(study: dict[str, Any]) -> Table:
+def by_path(value: Any, path: str = "") -> dict[str, Any]:
+    """The values in a summary, by names such as fields/A/influx/wall."""
+    if not isinstance(value, (dict, list)):
+        return {path[1:]: value}
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    return {name: leaf for key, item in items for name, leaf in by_path(item, f"{path}/{key}").items()}
+
+
+def table_from_json(study: dict[str, Any], field_name: Optional[str]) -> Table:
     rows = []
     for run in study["runs"]:
         summary = run["summary"] or {}
-        row = {**summary, **summary.get("errors", {}), **summary.get("seconds", {})}
+        if summary and field_name not in (None, *summary.get("fields", ["u"])):
+            raise InputError(f"the study has no field {field_name}.")
+        summary = {**summary, **summary.get("fields", {}).get(field_name, {})}
+        row = {**by_path(summary), **summary.get("errors", {}), **summary.get("seconds", {})}
         if row.get("h2_eps_relative") is not None:
             row["error_percent"] = 100 * row["h2_eps_relative"]
         rows.append({**row, **run["parameters"], "status": run["status"]})
@@ -80,9 +91,9 @@ def study_panels(table: Table, x: Optional[str], y: Optional[str]) -> list[Panel
     return list(panels.values())
 
 
-def read_panels(path: Path, x: Optional[str], y: Optional[str]) -> list[Panel]:
+def read_panels(path: Path, x: Optional[str], y: Optional[str], field_name: Optional[str]) -> list[Panel]:
     if path.suffix.lower() == ".json":
-        return study_panels(table_from_json(json.loads(path.read_bytes())), x, y)
+        return study_panels(table_from_json(json.loads(path.read_bytes()), field_name), x, y)
     with path.open(newline="", encoding="utf-8-sig", errors="replace") as stream:
         reader = csv.DictReader(stream)
         rows = [{name: number(text) for name, text in row.items() if text} for row in reader]
@@ -94,8 +105,9 @@ def read_panels(path: Path, x: Optional[str], y: Optional[str]) -> list[Panel]:
     if all(len({row[axis] for row in rows}) < len(rows) for axis in "xy"):
         raise InputError(f"{path} holds a grid. Draw the field from Output/VTK instead.")
     start = (rows[0]["x"], rows[0]["y"])
-    curve = [(math.dist(start, (row["x"], row["y"])), row[y or "u"]) for row in rows]
-    return [Panel(path.stem, "distance along the line", y or "u", False, {"": curve})]
+    y = y or field_name or ("u" if "u" in names else names[2])
+    curve = [(math.dist(start, (row["x"], row["y"])), row[y]) for row in rows]
+    return [Panel(path.stem, "distance along the line", y, False, {"": curve})]
 
 
 def draw_panel(axes: Axes, panel: Panel) -> None:
@@ -109,7 +121,7 @@ def draw_panel(axes: Axes, panel: Panel) -> None:
         axes.set_yscale("log")
     if panel.is_study and all(isinstance(v, (int, float)) and v > 0 for v in xs) and max(xs) > 50 * min(xs):
         axes.set_xscale("log")
-    axes.set(title=literal(panel.title), xlabel=literal(panel.x), ylabel=panel.y)
+    axes.set(title=literal(panel.title), xlabel=literal(panel.x), ylabel=literal(panel.y))
     axes.grid(alpha=0.3)
     if any(panel.curves):
         axes.legend(fontsize="small")

@@ -2,6 +2,7 @@
 
 import base64
 from pathlib import Path
+from typing import Optional
 from xml.etree import ElementTree
 
 import numpy as np
@@ -24,28 +25,38 @@ def grid_order(count: int) -> np.ndarray[tuple[int, int], np.dtype[np.int64]]:
     return grid
 
 
-def read_cells(path: Path, quantity: str, names: dict[str, list[str]]) -> list[Cell]:
+def read_cells(path: Path, quantity: str, field: Optional[str], names: dict[str, list[str]]) -> list[Cell]:
     """It puts the lists of names that the file has into `names`."""
     root = ElementTree.parse(path).getroot()
     if root.get("type") == "PUnstructuredGrid":
         pieces = [path.parent / piece.attrib["Source"] for piece in root.iter("Piece")]
-        return [cell for piece in pieces for cell in read_cells(piece, quantity, names)]
+        return [cell for piece in pieces for cell in read_cells(piece, quantity, field, names)]
 
     for texts in root.iterfind(".//FieldData/*"):
         codes = bytes(int(code) for code in (texts.text or "").split())
         names[texts.attrib["Name"]] = codes.decode(errors="replace").split("\0")[:-1]
     endian = ">" if root.get("byte_order") == "BigEndian" else "<"
     nodes = {node.get("Name"): node for node in root.iter("DataArray")}
-    if quantity == "error" and "u" in nodes and "error" not in nodes:
+    # The arrays of a named field start with its name; those of the one field u do not.
+    arrays = [node.attrib["Name"] for node in root.iterfind(".//PointData/*")]
+    fields = ["u"] if "gradient" in arrays[1:2] else [name for name in arrays if f"{name} gradient" in arrays]
+    if field not in (None, *fields):
+        raise InputError(f"{path} has no field {field}. It has {', '.join(fields)}.")
+    field = field or fields[0]
+    names["field"] = [field]
+    prefix = f"{field} " if f"{field} gradient" in arrays else ""
+    on_points = {node.get("Name"): node for node in root.iterfind(".//PointData/*")}
+    if quantity == "error" and prefix + "error" not in on_points:
         raise InputError(f"{path} holds no error, as its deck has no Exact Solution.")
 
-    def array(name: str, components: int = 1) -> Array:
-        data = base64.b64decode(nodes[name].text or "")[8:]
-        values = np.frombuffer(data, endian + TYPES[nodes[name].attrib["type"]])
+    def array(name: str, components: int = 1, on_nodes: bool = False) -> Array:
+        node = (on_points if on_nodes else nodes)[name]
+        values = np.frombuffer(base64.b64decode(node.text or "")[8:], endian + TYPES[node.attrib["type"]])
         return values.astype(float).reshape(-1, components)
 
-    points, gradients = (array(name, 3) @ np.array([1, 1j, 0]) for name in ("points", "gradient"))
-    values = array(quantity)[:, 0]
+    points = array("points", 3) @ np.array([1, 1j, 0])
+    gradients = array(prefix + "gradient", 3, True) @ np.array([1, 1j, 0])
+    values = array(field if quantity == "u" else prefix + quantity, 1, True)[:, 0]
     ends = array("offsets")[:, 0].astype(int)
     regions = array("region")[:, 0] if "region" in nodes else np.zeros(len(ends))
     walls = array("boundary", 4) if "boundary" in nodes else np.full((len(ends), 4), -1)
@@ -66,13 +77,15 @@ def box_of(cell: Cell) -> list[float]:
 class Field:
     """One quantity as polynomials on cells."""
 
-    def __init__(self, path: Path, quantity: str) -> None:
+    def __init__(self, path: Path, quantity: str, field: Optional[str] = None) -> None:
         self.name = path.stem
         self.quantity = quantity
         # A file of format 1 has no names: it is a product mesh of a rectangle.
         names = {"boundaries": SIDES, "regions": [""], "mesh": ["product"]}
         # The thin cells come last, so that they have the last word at their edges.
-        self.cells = sorted(read_cells(path, quantity, names), key=lambda cell: -min(cell.widths))
+        self.cells = sorted(read_cells(path, quantity, field, names), key=lambda cell: -min(cell.widths))
+        self.symbol = names["field"][0]
+        self.label = self.symbol if quantity == "u" else quantity
         self.boundaries, self.regions = names["boundaries"], names["regions"]
         self.is_product = names["mesh"] == ["product"]
         self.is_rectangle = self.is_product or (self.boundaries == SIDES and not any(c.element[0] for c in self.cells))

@@ -105,7 +105,7 @@ def draw_profile(axes: Axes, field: Field, boundary: int, at: Optional[float]) -
     (line,) = axes.semilogx(distances, values, label=literal(field.name))
     edges = np.flatnonzero(np.diff(owners) != 0)
     axes.plot(distances[edges], values[edges], ".", color=line.get_color())
-    axes.set(xlabel=f"distance from {literal(field.boundaries[boundary])}", ylabel=field.quantity,
+    axes.set(xlabel=f"distance from {literal(field.boundaries[boundary])}", ylabel=field.label,
              title=f"Profile from ({round(origin.real, 14):.4g}, {round(origin.imag, 14):.4g})")
     axes.grid(alpha=0.3)
 
@@ -132,6 +132,7 @@ def draw_slopes(axes: Axes, field: Field) -> None:
         axes.set_ylim(low - 0.15 * (high - low), high + 0.15 * (high - low))
     if 0 < len(lines) <= MOST_NAMES:
         axes.legend(list(lines.values()), [literal(name) for name in lines], fontsize="small")
-    axes.set(xlabel="length along the wall", ylabel="\N{PARTIAL DIFFERENTIAL}u/\N{PARTIAL DIFFERENTIAL}n",
+    axes.set(xlabel="length along the wall",
+             ylabel=f"\N{PARTIAL DIFFERENTIAL}{field.symbol}/\N{PARTIAL DIFFERENTIAL}n",
              title="Slope at the walls")
     axes.grid(alpha=0.3)

@@ -76,7 +76,7 @@ TEST(Deck, NamesWhatIsWrongWithADomainOrATerm) {
            {"Source: max(x, y)", "put quotes around"},
            {ring + ", Periodic: [X]", "only a rectangular"},
            {"Periodic: [Y], Boundary: {Top: {Neumann: 0}}", "this side is periodic"},
-           {"Source: u", "Only a Nonlinear Reaction"}}) {
+           {"Exact Solution: u", "Only the terms of an equation"}}) {
     const std::string deck = "Stroma: {Problem: {Epsilon: 1, " + text + "}}";
     EXPECT_TRUE(refuses([&] { detail::interpret(detail::parseDeck(deck, "deck")); }, words));
   }

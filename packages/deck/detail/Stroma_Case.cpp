@@ -7,7 +7,7 @@
 
 #include "detail/Stroma_Constants.hpp"
 #include "detail/Stroma_DeckDomain.hpp"
-#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Equations.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
 #include "detail/Stroma_Require.hpp"
@@ -52,6 +52,23 @@ Entries withValues(const Entries& written, const Formula::Constants& constants) 
   return entries;
 }
 
+/// In the order in which the deck first names them.
+std::vector<NamedField> fieldsOf(const Entries& entries, const Formula::Constants& constants) {
+  std::vector<NamedField> fields;
+  for (const Entry& entry : entries.all()) {
+    const std::optional<std::string> name = fieldIn(entry.path);
+    if (!name || std::any_of(fields.begin(), fields.end(),
+                             [&](const NamedField& field) { return field.name == *name; }))
+      continue;
+    requireFieldName(*name);
+    if (constants.count(*name) != 0)
+      throw InputError("Problem/Fields/" + *name, "a Constant has this name too. Choose another.");
+    fields.emplace_back(*name);
+    requireRange<std::size_t>("Problem/Fields", fields.size(), 0, limits::fields);
+  }
+  return fields;
+}
+
 void requireEpsilon(const Entries& written, const Entries& entries) {
   const std::string path = "Problem/Epsilon";
   if (entries.find(path) != nullptr || givesDiffusion(entries)) return;
@@ -68,10 +85,10 @@ void requireEpsilon(const Entries& written, const Entries& entries) {
 
 bool givesDiffusion(const Entries& entries) {
   return std::any_of(entries.all().begin(), entries.all().end(), [](const Entry& entry) {
-    return (entry.path == "Problem/Diffusion" ||
-            (boost::starts_with(entry.path, "Problem/Regions/") &&
+    return (fieldIn(entry.path) || entry.path == "Problem/Diffusion" ||
+            (!entry.isList && boost::starts_with(entry.path, "Problem/Regions/") &&
              boost::ends_with(entry.path, "/Diffusion"))) &&
-           !holdsNothing(entry);
+           (entry.isList || !holdsNothing(entry));
   });
 }
 
@@ -88,6 +105,7 @@ Case interpret(const Entries& written, const Comm& comm) {
   return entries.locatingErrors([&] {
     requireEpsilon(written, entries);
     Case result;
+    result.problem.fields = fieldsOf(entries, constants);
     readShape(entries, comm, result.problem);
     if (result.problem.shape) result.warnings = result.problem.shape->warnings();
     for (const auto& [parameter, entry] : given) {
@@ -95,17 +113,18 @@ Case interpret(const Entries& written, const Comm& comm) {
     }
     readPassedOnLists(entries, result.options.solver);
     settleWalls(entries, result);
-    const Coefficients coefficients(result.problem);
-    validate(result.options.mesh, *coefficients.domain);
+    const Equations equations(result.problem);
+    validate(result.options.mesh, equations.domain());
     validated(result.options.solver);
-    checkOutputs(result.outputs, *coefficients.domain);
+    checkOutputs(result.outputs, equations.domain());
 
     const Parameter* previous = nullptr;
     for (const auto& [parameter, entry] : given) {
-      const std::string reason =
-          parameter->whyIgnored && parameter != previous && !isDefault(*parameter, *entry)
-              ? parameter->whyIgnored(result, entries)
-              : "";
+      const std::string reason = parameter->whyIgnored &&
+                                         (parameter != previous || parameter->isOfField) &&
+                                         !isDefault(*parameter, *entry)
+                                     ? parameter->whyIgnored(result, entries, *entry)
+                                     : "";
       previous = parameter;
       if (!reason.empty()) result.warnings.push_back(ignored(*entry, reason));
     }

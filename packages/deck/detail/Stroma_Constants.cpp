@@ -31,7 +31,7 @@ Names wordsOf(const std::string& text) {
 
 std::string constantName(const Entry& entry) {
   std::string name = entry.path.substr(constantsList.size());
-  if (wordsOf(name) != Names{name} || (name[0] >= '0' && name[0] <= '9')) {
+  if (!isName(name)) {
     throw InputError(entry.path,
                      "a constant's name is a letter, then letters, digits or underscores.");
   }

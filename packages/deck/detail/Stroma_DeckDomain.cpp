@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <boost/algorithm/string/predicate.hpp>
 #include <filesystem>
+#include <set>
 
 #include "Stroma_MeshFile.hpp"
 #include "detail/Stroma_Conditions.hpp"
 #include "detail/Stroma_Outline.hpp"
+#include "detail/Stroma_Statement.hpp"
 #include "detail/Stroma_Values.hpp"
 
 namespace Stroma::detail {
@@ -58,7 +60,14 @@ Names namesUnder(const Entries& entries, const std::string& list) {
 ShapeOptions shapeOptionsOf(const Entries& entries, bool hasCurves) {
   ShapeOptions options;
   if (const Entry* angle = entries.find("Problem/Smooth Below")) read(*angle, options.smoothBelow);
-  options.innerWalls = namesUnder(entries, "Problem/Boundary/");
+  std::set<std::string> lists;
+  for (const Entry& entry : entries.all()) lists.insert(termListOf(entry.path));
+  for (const std::string& list : lists) {
+    for (const std::string& name : namesUnder(entries, list + "Boundary/")) {
+      if (std::count(options.innerWalls.begin(), options.innerWalls.end(), name) == 0)
+        options.innerWalls.push_back(name);
+    }
+  }
   for (const std::string& name : namesUnder(entries, "Problem/Regions/")) {
     const Entry* inside = entries.find("Problem/Regions/" + name + "/Inside");
     if (inside == nullptr) continue;
@@ -130,25 +139,42 @@ void readShape(const Entries& entries, const Comm& comm, Problem& problem) {
   problem.shape = Shape(curves, options);
 }
 
-void settleWalls(const Entries& entries, Case& result) {
-  Problem& problem = result.problem;
+namespace {
+
+void settleField(const Entries& entries, const std::string& boundaries, FieldTerms& terms,
+                 Case& result) {
+  const Problem& problem = result.problem;
+  if (const Entry* value = entries.find(boundaries + "Dirichlet"),
+      *influx = entries.find(boundaries + "Influx");
+      value != nullptr && influx != nullptr && !value->isList && !influx->isList)
+    oneOf(entries, boundaries, {"Dirichlet", "Influx"}, "the other sides take one condition");
   Names kinds;
   for (const ConditionKind& kind : conditionKinds) kinds.emplace_back(kind.name);
-  for (auto& [name, condition] : problem.walls) {
-    const std::string list = "Problem/Boundary/" + name + '/';
+  for (auto& [name, condition] : terms.walls) {
+    const std::string list = boundaries + name + '/';
     if (oneOf(entries, list, kinds, "a side takes one condition") != nullptr) continue;
     const Entry& alpha = *entries.find(list + "Robin Coefficient");
     condition = BoundaryCondition::robin(condition.coefficient);
     result.warnings.push_back(
         fmt::format(R"({}: "{}" is given without "Robin", which is taken as {}.)", alpha.origin,
-                    alpha.path, problem.exact ? "exact" : "0"));
+                    alpha.path, terms.exact ? "exact" : "0"));
   }
   if (problem.shape) return;
   for (const Side side : allSides) {
-    const auto named = problem.walls.extract(nameOf(side));
-    if (named || !problem.periodic[normalOf(side)])
-      problem.boundary[side] = named ? named.mapped() : problem.otherWalls;
+    const auto named = terms.walls.extract(nameOf(side));
+    const bool isAxial =
+        problem.symmetryAxis && patchworkOf(problem)->isAxial(static_cast<int>(side));
+    if (named || !(problem.periodic[normalOf(side)] || isAxial))
+      terms.boundary[side] = named ? named.mapped() : terms.otherWalls;
   }
+}
+
+}  // namespace
+
+void settleWalls(const Entries& entries, Case& result) {
+  settleField(entries, "Problem/Boundary/", result.problem, result);
+  for (NamedField& field : result.problem.fields)
+    settleField(entries, "Problem/Fields/" + field.name + "/Boundary/", field, result);
 }
 
 }  // namespace Stroma::detail

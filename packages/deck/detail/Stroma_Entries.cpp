@@ -22,20 +22,38 @@ bool areRivalConditions(const std::string& a, const std::string& b) {
     return std::any_of(conditionKinds.begin(), conditionKinds.end(),
                        [&](const ConditionKind& kind) { return path.substr(name) == kind.name; });
   };
-  return a != b && boost::starts_with(a, "Problem/Boundary/") && b.rfind('/') + 1 == name &&
-         boost::starts_with(b, a.substr(0, name)) && isCondition(a) && isCondition(b);
+  return a != b && boost::starts_with(withoutField(a), "Problem/Boundary/") &&
+         b.rfind('/') + 1 == name && boost::starts_with(b, a.substr(0, name)) && isCondition(a) &&
+         isCondition(b);
 }
 
 }  // namespace
+
+std::optional<std::string> fieldIn(const std::string& path) {
+  if (!boost::starts_with(path, fieldsList)) return std::nullopt;
+  return path.substr(fieldsList.size(), path.find('/', fieldsList.size()) - fieldsList.size());
+}
+
+std::string termListOf(const std::string& path) {
+  const std::optional<std::string> field = fieldIn(path);
+  return field ? std::string(fieldsList) + *field + '/' : std::string(problemList);
+}
+
+std::string withoutField(const std::string& path) {
+  return fieldIn(path) ? std::string(problemList) +
+                             path.substr(std::min(path.size(), termListOf(path).size()))
+                       : path;
+}
 
 void Entries::add(Entry entry) {
   const auto refuse = [&](const std::string& reason) {
     throw InputError(entry.origin + ": " + reason);
   };
-  // A boundary that is named Dirichlet is a list beside the parameter of that name.
+  // A boundary that is named Dirichlet or Influx is a list beside the parameter of that name.
   const Entry* first = find(entry.path);
   if (first != nullptr && first->isList != entry.isList &&
-      entry.path == "Problem/Boundary/Dirichlet") {
+      (withoutField(entry.path) == "Problem/Boundary/Dirichlet" ||
+       withoutField(entry.path) == "Problem/Boundary/Influx")) {
     if (entry.isList) return;
   } else if (first != nullptr) {
     refuse(fmt::format(R"("{}" is given twice; the first is at {}.)", entry.path, first->origin));
@@ -83,8 +101,10 @@ const Entry* Entries::find(const std::string& path) const {
 InputError Entries::located(const InputError& error) const {
   std::string path = error.parameter();
   if (path.empty()) return error;
-  if (find(path) == nullptr && boost::ends_with(path, "/Dirichlet"))
-    path = "Problem/Boundary/Dirichlet";
+  for (const std::string kind : {"/Dirichlet", "/Influx"}) {
+    if (find(path) == nullptr && boost::ends_with(path, kind))
+      path = termListOf(path).append("Boundary").append(kind);
+  }
   const auto inside = std::find_if(entries_.begin(), entries_.end(), [&](const Entry& entry) {
     return boost::starts_with(entry.path, path + '/');
   });

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "Stroma_Error.hpp"
@@ -18,6 +20,16 @@ struct Entry {
   bool isList = false;
   const std::map<std::string, double>* constants = nullptr;  ///< for arithmetic in its numbers
 };
+
+inline constexpr std::string_view problemList = "Problem/";
+inline constexpr std::string_view fieldsList = "Problem/Fields/";
+
+/// The name of the field that a path belongs to, if it lies in Problem/Fields.
+std::optional<std::string> fieldIn(const std::string& path);
+/// The list that gives the terms of that field; or else the Problem.
+std::string termListOf(const std::string& path);
+/// The path that it would have in the Problem itself.
+std::string withoutField(const std::string& path);
 
 /// The entries of a deck, in order.
 class Entries {

@@ -8,7 +8,7 @@
 #include <type_traits>
 
 #include "detail/Stroma_Conditions.hpp"
-#include "detail/Stroma_Inputs.hpp"
+#include "detail/Stroma_Equations.hpp"
 #include "detail/Stroma_InverseFactory.hpp"
 #include "detail/Stroma_Values.hpp"
 
@@ -56,25 +56,6 @@ Parameter choice(const std::string& path, Member member, const Names& names,
 
 #define MEMBER(name) ([=](Case & c) -> auto& { return c.name; })
 
-template <class Parsed>
-Parsed parsed(const Entry& entry) {
-  const std::string text = formulaText(entry);
-  try {
-    return Parsed(text, *entry.constants);
-  } catch (const InputError& error) {
-    throw InputError(entry.path, error.what());
-  }
-}
-
-Formula formulaOf(const Entry& entry) { return parsed<Formula>(entry); }
-
-/// The word "exact" asks for what the exact solution gives.
-Function dataOf(const Case& c, const Entry& entry) {
-  if (!boost::iequals(entry.text, "exact")) return formulaOf(entry);
-  if (!c.problem.exact) throw InputError(entry.path, R"("exact" needs a Problem/Exact Solution.)");
-  return {};
-}
-
 void addCurves(Table& table) {
   const std::string list = "Problem/Curves/NAME/";
   table.insert(
@@ -99,98 +80,21 @@ void addCurves(Table& table) {
         "Corners between straight edges that turn by fewer degrees are taken as points of a smooth "
         "curve.",
         {},
-        [](const Case& c, const Entries&) {
+        [](const Case& c, const Entries&, const Entry&) {
           return c.problem.shape ? "" : "the domain is a rectangle";
         }},
        {"Problem/Regions/NAME/Inside", "Array(double)", "",
         "x, y pairs: the region is the parts of the domain that hold these points."}});
 }
 
-/// The terms that the Problem and its Regions both have. `of(c, e)` is the one that an entry is
-/// for.
-template <class Of>
-void addTerms(Table& table, const std::string& list, Of of) {
-  const auto storeReaction = [=](Case& c, const Entry& e) {
-    of(c, e).nonlinearReaction = parsed<NonlinearReaction>(e);
-  };
-  table.push_back({list + "Diffusion", "formula", "", "nu > 0; eps^2 if not given.",
-                   [=](Case& c, const Entry& e) { of(c, e).diffusion = formulaOf(e); }});
-  for (const Axis axis : allAxes)
-    table.push_back({list + "Velocity " + nameOf(axis), "formula", "",
-                     "A component of b; 0 if not given.",
-                     [=](Case& c, const Entry& e) { of(c, e).velocity[axis] = formulaOf(e); }});
-  table.push_back({list + "Nonlinear Reaction", "formula", "", "g, in u, x and y. It adds to a u.",
-                   storeReaction});
-}
-
-void addEquation(Table& table) {
-  addTerms(table, "Problem/", [](Case& c, const Entry&) -> Problem& { return c.problem; });
+void addDomain(Table& table) {
   const auto storePeriodic = [](Case& c, const Entry& e) {
     for (const std::string& name : valueOf<Names>(e))
       c.problem.periodic[allAxes[chooseName(e.path, name, {"X", "Y"})]] = true;
   };
-  const auto whyNoGuess = [](const Case& c, const Entries&) {
-    return Coefficients(c.problem).isNonlinear() ? "" : "the problem is linear";
-  };
   table.insert(
       table.end(),
-      {{"Problem/Initial Guess", "formula", "", "For u, in a nonlinear problem. None is needed.",
-        [](Case& c, const Entry& e) { c.problem.initialGuess = formulaOf(e); }, whyNoGuess},
-       {"Problem/Periodic", "Array(string)", "",
-        "X, Y or both: the axes along which a rectangle repeats.", storePeriodic}});
-
-  const std::string list = "Problem/Regions/NAME/";
-  const auto regionOf = [](Case& c, const Entry& e) -> Region& {
-    return c.problem.regions[nameIn(e)];
-  };
-  addTerms(table, list, regionOf);
-  table.insert(table.end(),
-               {{list + "Reaction", "formula", "", "a, in this region.",
-                 [=](Case& c, const Entry& e) { regionOf(c, e).reaction = formulaOf(e); }},
-                {list + "Source", "formula", "", "f, in this region.",
-                 [=](Case& c, const Entry& e) { regionOf(c, e).source = dataOf(c, e); }}});
-}
-
-void addWalls(Table& table) {
-  const std::string list = "Problem/Boundary/NAME/";
-  const auto wallOf = [](Case& c, const Entry& e) -> BoundaryCondition& {
-    return c.problem.walls[nameIn(e)];
-  };
-  for (const ConditionKind& kind : conditionKinds) {
-    table.push_back({list + kind.name, "formula", "",
-                     fmt::format("g in {}, or the word exact.", kind.equation),
-                     [=](Case& c, const Entry& e) {
-                       wallOf(c, e) = {kind.kind, dataOf(c, e)};
-                     }});
-  }
-  table.push_back({list + "Robin Coefficient", "formula", "", "alpha >= 0; 1 if not given.",
-                   [=](Case& c, const Entry& e) {
-                     BoundaryCondition& wall = wallOf(c, e);
-                     const bool isOtherKind =
-                         wall.kind == BoundaryCondition::Kind::Neumann ||
-                         (wall.kind == BoundaryCondition::Kind::Dirichlet && wall.value);
-                     if (isOtherKind)
-                       c.warnings.push_back(ignored(e, "the side has no Robin condition"));
-                     wall.coefficient = formulaOf(e);
-                   }});
-}
-
-void addProblem(Table& table) {
-  const auto whyNoDefault = [](const Case& c, const Entries& entries) {
-    const Coefficients coefficients(c.problem);
-    const bool isUsed =
-        std::any_of(coefficients.walls.begin(), coefficients.walls.end(), [&](const Wall& wall) {
-          return wall.isDirichlet() && entries.find(wall.list + "/Dirichlet") == nullptr;
-        });
-    return isUsed ? "" : "every side has its own condition";
-  };
-  table.insert(
-      table.end(),
-      {{"Problem/Epsilon", "double", "",
-        "eps, with nu = eps^2 in -div(nu grad u) + b.grad u + a u + g(u) = f. Required, unless "
-        "Diffusion is given.",
-        [](Case& c, const Entry& e) { read(e, c.problem.epsilon); }},
-       {"Problem/Domain", "Array(double)", "",
+      {{"Problem/Domain", "Array(double)", "",
         "x0, x1, y0, y1; the unit square if no domain is given.",
         [](Case& c, const Entry& e) {
           const auto ends = tupleOf<double>(e, 4);
@@ -198,28 +102,21 @@ void addProblem(Table& table) {
         }},
        {"Problem/Mesh File", "string", "",
         "A Gmsh .msh file; a relative path starts at the deck's folder."},
-       {"Problem/Constants", "list", "",
-        "Numbers that formulas and other numbers may use by name."},
-       {"Problem/Reaction", "formula", "1", "a >= 0.",
-        [](Case& c, const Entry& e) { c.problem.reaction = formulaOf(e); }},
-       {"Problem/Exact Solution", "formula", "",
-        "Errors are reported, and missing data derived from it.",
-        [](Case& c, const Entry& e) { c.problem.exact = formulaOf(e); }},
-       {"Problem/Source", "formula", "", "f; from the Exact Solution if not given, or else 0.",
-        [](Case& c, const Entry& e) { c.problem.source = dataOf(c, e); }},
-       {"Problem/Boundary/Dirichlet", "formula", "",
-        "u on every side without a condition of its own; from the Exact Solution if not given, or "
-        "else 0.",
+       {"Problem/Periodic", "Array(string)", "",
+        "X, Y or both: the axes along which a rectangle repeats.", storePeriodic},
+       {"Problem/Symmetry Axis", "string", "",
+        "X or Y: the domain is the section of a body of revolution about this axis.",
         [](Case& c, const Entry& e) {
-          c.problem.otherWalls = BoundaryCondition::dirichlet(dataOf(c, e));
-        },
-        whyNoDefault}});
+          c.problem.symmetryAxis = allAxes[chooseName(e.path, valueOf<std::string>(e), {"X", "Y"})];
+        }},
+       {"Problem/Constants", "list", "",
+        "Numbers that formulas and other numbers may use by name."}});
 }
 
 void addMesh(Table& table) {
   const Names types{"Automatic", "p", "rp", "hp"};
   const auto onlyFor = [=](const std::vector<MeshType>& users) -> WhyIgnored {
-    return [=](const Case& c, const Entries&) {
+    return [=](const Case& c, const Entries&, const Entry&) {
       const MeshType type = c.options.mesh.type;
       return std::count(users.begin(), users.end(), type) != 0
                  ? ""
@@ -230,13 +127,14 @@ void addMesh(Table& table) {
   const WhyIgnored needles = onlyFor({MeshType::RP, MeshType::HP});
   const WhyIgnored graded = onlyFor({MeshType::HP});
   const WhyIgnored automatic = onlyFor({MeshType::Automatic});
-  const auto whyNoDegree = [=](const Case& c, const Entries& entries) {
+  const auto whyNoDegree = [=](const Case& c, const Entries& entries, const Entry& e) {
     const auto& degrees = c.options.mesh.degrees;
     return degrees[Axis::X].empty() || degrees[Axis::Y].empty()
-               ? fixed(c, entries)
+               ? fixed(c, entries, e)
                : "X Degrees and Y Degrees are given";
   };
-  const auto whyNoElements = [=](const Case& c, const Entries& entries) -> std::string {
+  const auto whyNoElements = [=](const Case& c, const Entries& entries,
+                                 const Entry& e) -> std::string {
     const MeshOptions& mesh = c.options.mesh;
     const auto isOverridden = [&](Axis axis) {
       return !mesh.breakpoints[axis].empty() &&
@@ -244,7 +142,7 @@ void addMesh(Table& table) {
     };
     return isOverridden(Axis::X) || isOverridden(Axis::Y)
                ? "breakpoints take its place on their axis"
-               : fixed(c, entries);
+               : fixed(c, entries, e);
   };
   const auto storeSides = [](Case& c, const Entry& e) {
     if (c.problem.shape) {
@@ -268,7 +166,7 @@ void addMesh(Table& table) {
         [](Case& c, const Entry& e) { read(e, c.options.mesh.maximumSeconds); }, automatic},
        {"Mesh/Size", "double", "", "The longest side of a patch that is made from Curves.",
         [](Case& c, const Entry& e) { read(e, c.options.mesh.size); },
-        [](const Case& c, const Entries& entries) {
+        [](const Case& c, const Entries& entries, const Entry&) {
           return c.problem.shape && entries.find("Problem/Mesh File") == nullptr
                      ? ""
                      : "the deck has no Curves";
@@ -300,16 +198,16 @@ void addMesh(Table& table) {
 }
 
 void addSolver(Table& table) {
-  const auto iterative = [](const Case& c, const Entries&) {
+  const auto iterative = [](const Case& c, const Entries&, const Entry&) {
     return c.options.solver.method == Method::Direct ? "Solver/Method is Direct" : "";
   };
-  const auto ifpack2 = [=](const Case& c, const Entries& entries) {
+  const auto ifpack2 = [=](const Case& c, const Entries& entries, const Entry& e) {
     return boost::istarts_with(c.options.solver.preconditioner, "Ifpack2")
-               ? iterative(c, entries)
+               ? iterative(c, entries, e)
                : "the preconditioner is not Ifpack2's";
   };
   const auto unlessBelosHas = [](const std::string& name) {
-    return [=](const Case& c, const Entries&) {
+    return [=](const Case& c, const Entries&, const Entry&) {
       return c.options.solver.belos.isParameter(name) ? "Solver/Belos/" + name + " is given" : "";
     };
   };
@@ -334,11 +232,11 @@ void addSolver(Table& table) {
 }
 
 void addOutput(Table& table) {
-  const auto sampling = [](const Case& c, const Entries&) {
+  const auto sampling = [](const Case& c, const Entries&, const Entry&) {
     return c.outputs.samples.empty() ? "Output/Samples is not given" : "";
   };
-  const auto onGrid = [=](const Case& c, const Entries& entries) {
-    return c.outputs.sampleLine.empty() ? sampling(c, entries) : "Output/Sample Line is given";
+  const auto onGrid = [=](const Case& c, const Entries& entries, const Entry& e) {
+    return c.outputs.sampleLine.empty() ? sampling(c, entries, e) : "Output/Sample Line is given";
   };
   table.insert(
       table.end(),
@@ -367,7 +265,9 @@ void addOutput(Table& table) {
         "For stroma-study: paths of parameters with arrays of values, and Cases, Report, CSV and "
         "JSON.",
         {},
-        [](const Case&, const Entries&) { return "only stroma-study reads the Study list"; }}});
+        [](const Case&, const Entries&, const Entry&) {
+          return "only stroma-study reads the Study list";
+        }}});
 }
 
 #undef MEMBER
@@ -377,8 +277,7 @@ void addOutput(Table& table) {
 const std::vector<Parameter>& schema() {
   static const Table table = [] {
     Table rows;
-    for (const auto add :
-         {addProblem, addEquation, addCurves, addWalls, addMesh, addSolver, addOutput})
+    for (const auto add : {addTermRows, addDomain, addCurves, addMesh, addSolver, addOutput})
       add(rows);
     return rows;
   }();

@@ -11,7 +11,7 @@ namespace Stroma::detail {
 /// One row of the schema, which validates decks and documents them.
 struct Parameter {
   using Store = std::function<void(Case&, const Entry&)>;
-  using WhyIgnored = std::function<std::string(const Case&, const Entries&)>;
+  using WhyIgnored = std::function<std::string(const Case&, const Entries&, const Entry&)>;
 
   /// Whether it stands for every parameter in a list.
   bool isOpenList() const { return type == "list"; }
@@ -22,10 +22,14 @@ struct Parameter {
   std::string meaning;
   Store store{};
   WhyIgnored whyIgnored{};  ///< gives an empty text if the parameter has its effect
+  bool isOfField = false;   ///< whether each of Problem/Fields may give it too
 };
 
 /// In the order in which the parameters are stored.
 const std::vector<Parameter>& schema();
+
+/// Its rows for the terms of the fields and their walls.
+void addTermRows(std::vector<Parameter>& table);
 
 /// Null for a known list. Throws an InputError with the nearest name for an unknown entry.
 const Parameter* parameterFor(const Entry& entry);

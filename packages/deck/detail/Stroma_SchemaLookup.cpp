@@ -12,7 +12,7 @@ namespace {
 std::string lastNameOf(const std::string& path) { return path.substr(path.rfind('/') + 1); }
 
 /// The path of a parameter, with the name that another path has in the place of NAME.
-std::string filledIn(const std::string& pattern, const Entry& entry) {
+std::string withName(const std::string& pattern, const Entry& entry) {
   const std::size_t place = pattern.find("/NAME/") + 1;
   const std::size_t last = entry.path.rfind('/');
   if (place == 0 || entry.path.compare(0, place, pattern, 0, place) != 0) return pattern;
@@ -20,6 +20,14 @@ std::string filledIn(const std::string& pattern, const Entry& entry) {
       last < place || (entry.isList && lastNameOf(entry.path) != lastNameOf(pattern));
   if (endsInName && !entry.isList) return pattern;
   return entry.path.substr(0, endsInName ? std::string::npos : last) + pattern.substr(place + 4);
+}
+
+/// The same, and in the entry's field if that may give it.
+std::string filledIn(const Parameter& parameter, Entry entry) {
+  if (!parameter.isOfField || !fieldIn(entry.path)) return withName(parameter.path, entry);
+  const std::string list = termListOf(entry.path);
+  entry.path = withoutField(entry.path);
+  return list + withName(parameter.path, entry).substr(problemList.size());
 }
 
 /// The nearest name in the same list, unless the very name exists in another.
@@ -30,7 +38,7 @@ std::string hintFor(const Entry& entry) {
   Names siblings;
   Names paths;
   for (const Parameter& parameter : schema()) {
-    paths.push_back(filledIn(parameter.path, entry));
+    paths.push_back(filledIn(parameter, entry));
     if (!boost::starts_with(paths.back(), prefix)) continue;
     const std::string rest = paths.back().substr(prefix.size());
     siblings.push_back(rest.substr(0, rest.find('/')));
@@ -50,10 +58,11 @@ const Parameter* parameterFor(const Entry& entry) {
   bool isKnownList = false;
   const Parameter* namesake = nullptr;  // a boundary may be named as a parameter beside it is
   for (const Parameter& parameter : schema()) {
-    if (parameter.isOpenList() && boost::starts_with(entry.path, parameter.path + '/')) {
+    if (parameter.isOpenList() && !fieldIn(entry.path) &&
+        boost::starts_with(entry.path, parameter.path + '/')) {
       return entry.isList && parameter.path != "Problem/Constants" ? nullptr : &parameter;
     }
-    const std::string path = filledIn(parameter.path, entry);
+    const std::string path = filledIn(parameter, entry);
     if (entry.path == path && !parameter.isOpenList()) {
       if (!entry.isList) return &parameter;
       namesake = &parameter;
@@ -74,7 +83,8 @@ const Parameter* parameterFor(const Entry& entry) {
 
 std::string nameIn(const Entry& entry) {
   const std::size_t first = parameterFor(entry)->path.find("/NAME/") + 1;
-  return entry.path.substr(first, entry.path.rfind('/') - first);
+  const std::string path = withoutField(entry.path);
+  return path.substr(first, path.rfind('/') - first);
 }
 
 std::string ignored(const Entry& entry, const std::string& reason) {

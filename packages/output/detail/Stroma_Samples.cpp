@@ -4,6 +4,7 @@
 #include <map>
 
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Collocation.hpp"
 #include "detail/Stroma_Evaluation.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Partitions.hpp"
@@ -73,19 +74,36 @@ std::vector<std::vector<WallPiece>> walksAlong(const Cells& cells) {
   return walks;
 }
 
-/// For each point along a piece: the length so far, x, y, u and ∂u/∂n. A last row has its whole
-/// length.
-void sampleWall(const Field& field, const WallPiece& piece, int count, double* rows) {
-  const Layout& layout = field.layout();
+/// The numbers in a row of wall samples.
+std::size_t widthOf(const Result& result) { return 3 + 3 * result.fields.size(); }
+
+/// For each point along a piece: the length so far, x and y; and u, ∂u/∂n and ν∂u/∂n of each field.
+/// A last row has its whole length.
+void sampleWall(const Equations& equations, const Result& result, const WallPiece& piece, int count,
+                double* rows) {
+  const Layout& layout = result.field.layout();
   const Cell cell = layout.cells()[piece.cell];
   const double sign = piece.runsBackwards() ? -1 : 1;
   std::vector<double> along(count);
   for (int i = 0; i < count; ++i) along[i] = sign * ((2.0 * i + 1) / count - 1);
-  const SideValues side(layout.patchwork(), cell,
-                        layout.find(piece.cell)->in(field.coefficients().data()), piece.side,
-                        along);
+  std::vector<SideValues> sides;
+  State state;
+  for (const FieldResult& entry : result.fields)
+    state[{entry.name}] =
+        sides
+            .emplace_back(layout.patchwork(), cell,
+                          layout.find(piece.cell)->in(entry.field.coefficients().data()),
+                          piece.side, along)
+            .values;
+  const Sites inside = withState(justInside(layout.patchwork(), cell, piece.side, along), state);
+  std::vector<std::vector<double>> diffusions;
+  for (const Coefficients& field : equations) {
+    const Material& material = field.materialOf(layout.patchwork(), cell.patch);
+    diffusions.push_back(material.diffusionLaw ? material.diffusionLaw.at(inside)
+                                               : material.diffusion.unchecked(inside));
+  }
   const Quadrature& rule = gaussRule(12, 0);
-  for (int i = 0; i <= count; ++i, rows += 5) {
+  for (int i = 0; i <= count; ++i, rows += widthOf(result)) {
     const double half = i == count ? 1 : (i + 0.5) / count;
     std::vector<double> nodes = rule.nodes;
     entries(nodes) = sign * (half * (1 + entries(nodes)) - 1);
@@ -93,14 +111,19 @@ void sampleWall(const Field& field, const WallPiece& piece, int count, double* r
     for (int k = 0; k < rule.size(); ++k)
       rows[0] += half * rule.weights[k] * map.speed(k, piece.side);
     if (i == count) break;
-    const Planar point = planar(side.map.sites()[i]);
-    entries(rows + 1, 4) << point.real(), point.imag(), side.values[i], side.normalDerivatives[i];
+    const Planar point = planar(sides[0].map.sites()[i]);
+    entries(rows + 1, 2) << point.real(), point.imag();
+    for (std::size_t k = 0; k < sides.size(); ++k)
+      entries(rows + 3 + 3 * k, 3) << sides[k].values[i], sides[k].normalDerivatives[i],
+          diffusions[k][i] * sides[k].normalDerivatives[i];
   }
 }
 
 }  // namespace
 
-long long writeSamples(std::ostream& out, const Outputs& outputs, const Field& field) {
+long long writeSamples(std::ostream& out, const Outputs& outputs, const Equations& equations,
+                       const Result& result) {
+  const Field& field = result.field;
   const Rectangle domain = field.mesh().domain();
   const std::vector<double>& line = outputs.sampleLine;
   const std::vector<double> box = outputs.sampleGrid.empty()
@@ -117,42 +140,56 @@ long long writeSamples(std::ostream& out, const Outputs& outputs, const Field& f
 
   constexpr int batch = 10000;
   long long skipped = 0;
-  out << "x,y,u,ux,uy\n";
+  out << "x,y";
+  for (const FieldResult& entry : result.fields)
+    out << (hasNamedFields(equations) ? fmt::format(",{0},{0}_x,{0}_y", entry.name) : ",u,ux,uy");
+  out << '\n';
   for (int start = 0; start < first * second; start += batch) {
     std::vector<Point> points;
     for (int i = start; i < std::min(start + batch, first * second); ++i) {
       const Point point = pointAt(i);
       field.contains(point.x, point.y) ? points.push_back(point) : void(++skipped);
     }
-    const std::vector<Sample> samples = field.sample(points);
-    for (std::size_t i = 0; i < points.size() && field.layout().comm()->getRank() == 0; ++i)
-      out << fmt::format("{},{},{},{},{}\n", points[i].x.value(), points[i].y.value(),
-                         samples[i].value, samples[i].gradient.x, samples[i].gradient.y);
+    std::vector<std::vector<Sample>> samples;
+    for (const FieldResult& entry : result.fields) samples.push_back(entry.field.sample(points));
+    for (std::size_t i = 0; i < points.size() && field.layout().comm()->getRank() == 0; ++i) {
+      out << fmt::format("{},{}", points[i].x.value(), points[i].y.value());
+      for (const std::vector<Sample>& one : samples)
+        out << fmt::format(",{},{},{}", one[i].value, one[i].gradient.x, one[i].gradient.y);
+      out << '\n';
+    }
   }
   return skipped;
 }
 
-void writeWallSamples(std::ostream& out, const Field& field) {
-  const Layout& layout = field.layout();
+void writeWallSamples(std::ostream& out, const Equations& equations, const Result& result) {
+  const Layout& layout = result.field.layout();
   const std::vector<std::vector<WallPiece>> walks = walksAlong(layout.cells());
-  out << "boundary,s,x,y,u,dudn\n";
+  out << "boundary,s,x,y";
+  for (const FieldResult& entry : result.fields)
+    out << (hasNamedFields(equations) ? fmt::format(",{0},{0}_dudn,{0}_influx", entry.name)
+                                      : ",u,dudn,influx");
+  out << '\n';
+  const std::size_t width = widthOf(result);
   for (std::size_t boundary = 0; boundary < walks.size(); ++boundary) {
+    if (layout.patchwork().isAxial(static_cast<int>(boundary))) continue;
     const std::vector<WallPiece>& walk = walks[boundary];
     const int count =
         std::max(4, 200 / static_cast<int>(std::clamp<std::size_t>(walk.size(), 8, 50)));
-    const std::size_t size = 5L * (count + 1);
+    const std::size_t size = width * (count + 1);
     std::vector<double> rows(size * walk.size());
     for (std::size_t i = 0; i < walk.size(); ++i) {
-      if (layout.find(walk[i].cell) != nullptr) sampleWall(field, walk[i], count, &rows[size * i]);
+      if (layout.find(walk[i].cell) != nullptr)
+        sampleWall(equations, result, walk[i], count, &rows[size * i]);
     }
     sumOverRanks(layout.comm(), rows);
     const std::string name = csvText(layout.patchwork().boundaries().parts[boundary]);
     double length = 0;
     for (std::size_t i = 0; i < walk.size() && layout.comm()->getRank() == 0; ++i) {
       const double* row = &rows[size * i];
-      for (int k = 0; k < count; ++k, row += 5)
-        out << fmt::format("{},{},{},{},{},{}\n", name, length + row[0], row[1], row[2], row[3],
-                           row[4]);
+      for (int k = 0; k < count; ++k, row += width)
+        out << fmt::format("{},{},{}\n", name, length + row[0],
+                           fmt::join(row + 1, row + width, ","));
       length += row[0];
     }
   }

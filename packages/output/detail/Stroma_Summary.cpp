@@ -9,6 +9,7 @@
 
 #include "Stroma_ErrorNorms.hpp"
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Errors.hpp"
 #include "detail/Stroma_Evaluation.hpp"
 #include "detail/Stroma_Layout.hpp"
 
@@ -54,16 +55,85 @@ Json probesOf(const std::vector<double>& pairs, const Field& field) {
   return probes;
 }
 
-void warnOfExactSolution(const Result& result, Json& summary) {
-  const double error = summary["errors"]["max"];
-  const double size = std::max(largestValue(result.field), std::numeric_limits<double>::min());
-  if (!(error > std::max(10 * *result.errorEstimate, 1e-11) * size)) return;
-  summary["warnings"].push_back(fmt::format(
-      "the largest error against the Exact Solution is {:.1e} of the largest |u|, far above the "
+std::optional<std::string> doubtOfExactSolution(const FieldResult& entry, double error) {
+  // An estimate may be low by this factor, and the norms have this much round-off.
+  constexpr double lowEstimate = 10;
+  constexpr double roundOffInNorm = 1e-11;
+  const double size = std::max(largestValue(entry.field), std::numeric_limits<double>::min());
+  if (!entry.errorEstimate ||
+      !(error > std::max(lowEstimate * *entry.errorEstimate, roundOffInNorm) * size))
+    return std::nullopt;
+  return fmt::format(
+      "the largest error against the Exact Solution is {:.1e} of the largest |{}|, far above the "
       "estimate of {:.1e}. Either it does not solve this problem, as when it has a kink, "
       "contradicts the given data or lacks the zero mean of a singular problem, or the estimate "
       "has missed something.",
-      error / size, *result.errorEstimate));
+      error / size, entry.name, *entry.errorEstimate);
+}
+
+Json describeField(const FieldResult& entry, const Coefficients& coefficients,
+                   const Outputs& outputs, Names& warnings) {
+  const Patchwork& patchwork = entry.field.layout().patchwork();
+  const RegionIntegrals regions(entry.field);
+  Json json{{"integral", entries(regions.integrals).sum()},
+            {"error_estimate", orNull(entry.errorEstimate)}};
+  if (coefficients.given->exact[coefficients.given->field]) {
+    const ErrorNorms errors = errorsOf(entry.field, coefficients);
+    json["errors"] = {{"h2_eps_relative", errors.h2EpsRelative},
+                      {"balanced", errors.balanced},
+                      {"l2", errors.l2},
+                      {"max", errors.max}};
+    if (const std::optional<std::string> doubt = doubtOfExactSolution(entry, errors.max))
+      warnings.push_back(*doubt);
+  }
+  json["regions"] = Json::object();
+  for (const Group& region : patchwork.regions().groups) {
+    json["regions"][region.name] = {{"area", region.sum(regions.areas)},
+                                    {"integral", region.sum(regions.integrals)}};
+    if (patchwork.symmetryAxis())
+      json["regions"][region.name]["volume"] = region.sum(regions.volumes);
+  }
+  for (const std::string& name : patchwork.boundaries().names()) {
+    const std::string key = patchwork.isRectangle() ? boost::to_lower_copy(name) : name;
+    json["flux"][key] = entry.fluxes.at(name);
+    json["influx"][key] = entry.influxes.at(name);
+  }
+  json["probes"] = probesOf(outputs.probes, entry.field);
+  return json;
+}
+
+double numberIn(const Json& value) {
+  return value.is_number() ? value.get<double>() : std::nan("");
+}
+
+std::string lineOf(const std::string& label, const std::string& value) {
+  return fmt::format("  {:<16}{}\n", label, value);
+}
+
+std::string linesOfField(const std::string& name, const Json& field) {
+  std::string text = lineOf("error estimate", fmt::format("{:.1e} of the largest |{}|",
+                                                          numberIn(field["error_estimate"]), name));
+  if (field.contains("errors")) {
+    const Json& errors = field["errors"];
+    text += lineOf(
+        "errors", fmt::format("max {:.1e}, L2 {:.1e}, balanced {:.1e}, relative weighted H2 {:.1e}",
+                              numberIn(errors["max"]), numberIn(errors["l2"]),
+                              numberIn(errors["balanced"]), numberIn(errors["h2_eps_relative"])));
+  }
+  text += lineOf("integral", fmt::format("{}", numberIn(field["integral"])));
+  for (const auto& [region, sums] : field["regions"].items())
+    text += lineOf("region", fmt::format("{}: area {:.10g}, integral {:.10g}", region,
+                                         numberIn(sums["area"]), numberIn(sums["integral"])));
+  for (const char* key : {"flux", "influx"}) {
+    Names fluxes;
+    for (const auto& [boundary, flux] : field[key].items())
+      fluxes.push_back(fmt::format("{} {:.6g}", boundary, numberIn(flux)));
+    text += lineOf(key, fmt::format("{}", fmt::join(fluxes, ", ")));
+  }
+  for (const Json& probe : field["probes"])
+    text += lineOf("probe", fmt::format("{}({}, {}) = {}", name, numberIn(probe["x"]),
+                                        numberIn(probe["y"]), numberIn(probe["u"])));
+  return text;
 }
 
 std::vector<double> gatheredResiduals(const Result& result) {
@@ -77,7 +147,19 @@ std::vector<double> gatheredResiduals(const Result& result) {
 
 }  // namespace
 
-Json summarise(const Case& job, const Result& result) {
+Json describeSolution(const Equations& equations, const Outputs& outputs, const Result& result,
+                      Names& warnings) {
+  Json fields;
+  for (int field = 0; field < equations.size(); ++field)
+    fields[result.fields[field].name] =
+        describeField(result.fields[field], equations[field], outputs, warnings);
+  Json json = fields.front();
+  json["error_estimate"] = orNull(result.errorEstimate);
+  json["fields"] = fields;
+  return json;
+}
+
+Json summarise(const Case& job, const Equations& equations, const Result& result) {
   const Field& field = result.field;
   const Patchwork& patchwork = field.layout().patchwork();
   Json summary{{"format", jsonFormat},
@@ -87,38 +169,22 @@ Json summarise(const Case& job, const Result& result) {
                {"iterations", result.iterations},
                {"solves", result.solves},
                {"newton_steps", result.newtonSteps},
-               {"unknowns", field.mesh().unknowns()},
+               {"unknowns", equations.size() * field.mesh().unknowns()},
                {"elements", field.mesh().elements()},
                {"ranks", field.layout().comm()->getSize()},
                {"method", result.method},
                {"preconditioner", result.preconditioner},
                {"condition_estimate", orNull(result.conditionEstimate)},
-               {"integral", field.integral()},
-               {"error_estimate", orNull(result.errorEstimate)},
-               {"residual", result.residual}};
-  if (job.problem.exact) {
-    const ErrorNorms errors = errorNorms(field, job.problem);
-    summary["errors"] = {{"h2_eps_relative", errors.h2EpsRelative},
-                         {"balanced", errors.balanced},
-                         {"l2", errors.l2},
-                         {"max", errors.max}};
-  }
-  const RegionIntegrals regions(field);
-  summary["area"] = entries(regions.areas).sum();
-  summary["regions"] = Json::object();
-  for (const Group& region : patchwork.regions().groups)
-    summary["regions"][region.name] = {{"area", region.sum(regions.areas)},
-                                       {"integral", region.sum(regions.integrals)}};
-  for (const std::string& name : patchwork.boundaries().names())
-    summary["flux"][patchwork.isRectangle() ? boost::to_lower_copy(name) : name] =
-        result.fluxes.at(name);
-  summary["probes"] = probesOf(job.outputs.probes, field);
+               {"residual", result.residual},
+               {"area", field.area()}};
+  if (patchwork.symmetryAxis()) summary["volume"] = field.volume();
+  Names warnings = job.warnings;
+  warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
+  summary.update(describeSolution(equations, job.outputs, result, warnings));
   summary["seconds"] = {{"setup", result.seconds.setup},
                         {"solve", result.seconds.solve},
                         {"estimate", result.seconds.estimate}};
-  summary["warnings"] = job.warnings;
-  for (const std::string& warning : result.warnings) summary["warnings"].push_back(warning);
-  if (job.problem.exact && result.errorEstimate) warnOfExactSolution(result, summary);
+  summary["warnings"] = warnings;
   summary["mesh"] = describeMesh(field.mesh());
   if (field.mesh().elements() <= mostListedElements)
     summary["element_residuals"] = gatheredResiduals(result);
@@ -127,13 +193,12 @@ Json summarise(const Case& job, const Result& result) {
 
 std::string describeSummary(const Json& summary) {
   const auto number = [&](const std::string& path) {
-    const Json& value = summary.at(Json::json_pointer('/' + path));
-    return value.is_number() ? value.get<double>() : std::nan("");
+    return numberIn(summary.at(Json::json_pointer('/' + path)));
   };
   std::string text = fmt::format("Stroma {}: {}\n", STROMA_VERSION,
                                  summary["converged"] == true ? "converged" : "NOT CONVERGED");
   const auto line = [&](const std::string& label, const std::string& value) {
-    text += fmt::format("  {:<16}{}\n", label, value);
+    text += lineOf(label, value);
   };
 
   const Json& mesh = summary["mesh"];
@@ -162,28 +227,11 @@ std::string describeSummary(const Json& summary) {
   if (summary["newton_steps"] > 0) line("Newton", fmt::format("{} steps", number("newton_steps")));
   if (summary["condition_estimate"].is_number())
     line("condition", fmt::format("{:.3g}", number("condition_estimate")));
-  line("error estimate", fmt::format("{:.1e} of the largest |u|", number("error_estimate")));
-  if (summary.contains("errors")) {
-    line("errors",
-         fmt::format("max {:.1e}, L2 {:.1e}, balanced {:.1e}, relative weighted H2 {:.1e}",
-                     number("errors/max"), number("errors/l2"), number("errors/balanced"),
-                     number("errors/h2_eps_relative")));
-  }
-  line("integral", fmt::format("{}", number("integral")));
   if (!mesh.contains("x")) line("area", fmt::format("{}", number("area")));
-  const auto valueOf = [](const Json& value) {
-    return value.is_number() ? value.get<double>() : std::nan("");
-  };
-  for (const auto& [name, region] : summary["regions"].items())
-    line("region", fmt::format("{}: area {:.10g}, integral {:.10g}", name, valueOf(region["area"]),
-                               valueOf(region["integral"])));
-  Names fluxes;
-  for (const auto& [name, flux] : summary["flux"].items())
-    fluxes.push_back(fmt::format("{} {:.6g}", name, valueOf(flux)));
-  line("flux", fmt::format("{}", fmt::join(fluxes, ", ")));
-  for (const Json& probe : summary["probes"]) {
-    line("probe", fmt::format("u({}, {}) = {}", probe["x"].get<double>(), probe["y"].get<double>(),
-                              probe["u"].get<double>()));
+  if (summary.contains("volume")) line("volume", fmt::format("{}", number("volume")));
+  for (const auto& [name, field] : summary["fields"].items()) {
+    if (summary["fields"].size() > 1) text += "field " + name + '\n';
+    text += linesOfField(name, field);
   }
   line("seconds", fmt::format("{:.3g} setup, {:.3g} solve, {:.3g} in all", number("seconds/setup"),
                               number("seconds/solve"), number("seconds/total")));

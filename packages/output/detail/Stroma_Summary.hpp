@@ -5,6 +5,7 @@
 
 #include "Stroma_Result.hpp"
 #include "detail/Stroma_Case.hpp"
+#include "detail/Stroma_Equations.hpp"
 
 namespace Stroma::detail {
 
@@ -14,7 +15,11 @@ using Json = nlohmann::ordered_json;
 inline constexpr int jsonFormat = 1;
 
 /// What doc/output.md describes, but for the total time. Collective.
-Json summarise(const Case& job, const Result& result);
+Json summarise(const Case& job, const Equations& equations, const Result& result);
+
+/// Its keys that describe the fields. Collective.
+Json describeSolution(const Equations& equations, const Outputs& outputs, const Result& result,
+                      Names& warnings);
 
 /// The summary for a person.
 std::string describeSummary(const Json& summary);

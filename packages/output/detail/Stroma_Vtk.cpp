@@ -7,8 +7,8 @@
 #include <cstdint>
 #include <iterator>
 
+#include "detail/Stroma_Equations.hpp"
 #include "detail/Stroma_Evaluation.hpp"
-#include "detail/Stroma_Inputs.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Text.hpp"
@@ -38,16 +38,35 @@ std::vector<std::array<int, 2>> nodeOrder(int order) {
   return nodes;
 }
 
+/// The values of one field at the points, with the names of their arrays.
+struct FieldArrays {
+  std::string name;
+  std::string prefix;  ///< of the other arrays. It ends in a space, which no field's name has.
+  std::optional<Input> exact;
+  std::vector<double> values{}, gradient{}, error{};
+};
+
 /// The arrays of a .vtu file. Cells share no points, as the field may jump between elements.
 struct Piece {
-  void addElement(const Problem& problem, const Result& result, const Element& element);
+  explicit Piece(const Equations& equations) {
+    for (const Coefficients& field : equations) {
+      const std::optional<ExactSolution>& exact = field.given->exact[field.given->field];
+      fields.push_back(
+          {field.name(), hasNamedFields(equations) ? field.name() + ' ' : "",
+           exact ? std::optional(exactInput(exact->u, field.given->list)) : std::nullopt});
+    }
+  }
+
+  void addElement(const Result& result, const Element& element);
 
   /// Calls `use(section, name, components, values)` for the arrays that a .pvtu file lists too.
   template <class Use>
-  void forEachField(bool hasError, Use use) const {
-    use("PointData", "u", 1, u);
-    use("PointData", "gradient", 3, gradient);
-    if (hasError) use("PointData", "error", 1, error);
+  void forEachField(Use use) const {
+    for (const FieldArrays& field : fields) {
+      use("PointData", field.name, 1, field.values);
+      use("PointData", field.prefix + "gradient", 3, field.gradient);
+      if (field.exact) use("PointData", field.prefix + "error", 1, field.error);
+    }
     use("CellData", "residual", 1, residual);
     use("CellData", "rank", 1, rank);
     use("CellData", "element", 2, index);
@@ -57,12 +76,13 @@ struct Piece {
     use("Points", "points", 3, points);
   }
 
-  std::vector<double> points, u, gradient, error, residual;
+  std::vector<FieldArrays> fields;
+  std::vector<double> points, residual;
   std::vector<std::int64_t> rank, index, degree, region, boundary, connectivity, offsets;
   std::vector<std::uint8_t> types;
 };
 
-void Piece::addElement(const Problem& problem, const Result& result, const Element& element) {
+void Piece::addElement(const Result& result, const Element& element) {
   const Layout& layout = result.field.layout();
   const Cell shape = layout.cellOf(element);
   const Fan* fan = layout.patchwork().fanOf(shape.patch);
@@ -82,16 +102,7 @@ void Piece::addElement(const Problem& problem, const Result& result, const Eleme
     modes.emplace_back(interval.modes(), reference);
   }
   const CellMap map(layout.patchwork(), shape, grid);
-  auto [value, dx, dy, dxx, dxy, dyy] =
-      derivativesOf(element.in(result.field.coefficients().data()), map, modes[0], modes[1], 1);
-  if (layout.patchwork().hasApex(shape.patch) &&
-      shape[Axis::X].lower.value() == 0) {  // the apex has no gradient
-    dx.row(0) = dx.row(1);
-    dy.row(0) = dy.row(1);
-  }
-  // Unchecked: an exact solution may be undefined at a corner, and NaN says so.
-  const std::vector<double> exact =
-      problem.exact ? exactInput(problem.exact->u).unchecked(map.sites()) : std::vector<double>();
+  std::vector<std::size_t> nodes;  // of the grid, in the order of the cells' points
   const PerAxis<long long> place =
       layout.mesh().isProduct()
           ? PerAxis<long long>{{layout.cells().indexOf(element.cell)[Axis::X],
@@ -104,15 +115,12 @@ void Piece::addElement(const Problem& problem, const Result& result, const Eleme
     for (auto [i, j] : nodeOrder(order)) {
       i += order * (cell / cells[Axis::Y]);
       j += order * (cell % cells[Axis::Y]);
-      connectivity.push_back(static_cast<std::int64_t>(u.size()));
-      const std::size_t node = i * grid[Axis::Y].size() + j;
+      connectivity.push_back(static_cast<std::int64_t>(connectivity.size()));
+      const std::size_t node = nodes.emplace_back(i * grid[Axis::Y].size() + j);
       const Planar point = planar(map.sites()[node]);
       points.insert(points.end(), {point.real(), point.imag(), 0});
-      u.push_back(value(i, j));
-      gradient.insert(gradient.end(), {dx(i, j), dy(i, j), 0});
-      if (problem.exact) error.push_back(value(i, j) - exact[node]);
     }
-    offsets.push_back(static_cast<std::int64_t>(u.size()));
+    offsets.push_back(static_cast<std::int64_t>(connectivity.size()));
     types.push_back(lagrangeQuadrilateral);
     residual.push_back(result.elementResiduals[element.number]);
     rank.push_back(layout.comm()->getRank());
@@ -124,6 +132,25 @@ void Piece::addElement(const Problem& problem, const Result& result, const Eleme
                              ? boundaries[side]
                              : none);
     degree.insert(degree.end(), {element.rows - 1, element.cols - 1});
+  }
+
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    FieldArrays& field = fields[k];
+    auto [value, dx, dy, dxx, dxy, dyy] = derivativesOf(
+        element.in(result.fields[k].field.coefficients().data()), map, modes[0], modes[1], 1);
+    if (layout.patchwork().hasApex(shape.patch) &&
+        shape[Axis::X].lower.value() == 0) {  // the apex has no gradient
+      dx.row(0) = dx.row(1);
+      dy.row(0) = dy.row(1);
+    }
+    // Unchecked: an exact solution may be undefined at a corner, and NaN says so.
+    const std::vector<double> exact =
+        field.exact ? field.exact->unchecked(map.sites()) : std::vector<double>();
+    for (const std::size_t node : nodes) {
+      field.values.push_back(value.data()[node]);
+      field.gradient.insert(field.gradient.end(), {dx.data()[node], dy.data()[node], 0});
+      if (field.exact) field.error.push_back(value.data()[node] - exact[node]);
+    }
   }
 }
 
@@ -181,12 +208,14 @@ void writeNames(std::ostream& out, const Mesh& mesh) {
 
 /// The three sections that hold fields, with `write(name, components, values)` for each field.
 template <class Write>
-void writeSections(std::ostream& out, const Piece& piece, bool hasError, const std::string& prefix,
-                   Write write) {
+void writeSections(std::ostream& out, const Piece& piece, const std::string& prefix, Write write) {
   for (const std::string section : {"PointData", "CellData", "Points"}) {
     out << '<' << prefix << section
-        << (section == "PointData" ? R"( Scalars="u" Vectors="gradient")" : "") << ">\n";
-    piece.forEachField(hasError, [&](const std::string& home, const auto&... field) {
+        << (section == "PointData" ? fmt::format(R"( Scalars="{}" Vectors="{}gradient")",
+                                                 piece.fields[0].name, piece.fields[0].prefix)
+                                   : "")
+        << ">\n";
+    piece.forEachField([&](const std::string& home, const auto&... field) {
       if (home == section) write(field...);
     });
     out << "</" << prefix << section << ">\n";
@@ -195,16 +224,14 @@ void writeSections(std::ostream& out, const Piece& piece, bool hasError, const s
 
 }  // namespace
 
-void writeVtu(std::ostream& out, const Problem& problem, const Result& result) {
-  Piece piece;
-  for (const Element& element : result.field.layout().elements())
-    piece.addElement(problem, result, element);
+void writeVtu(std::ostream& out, const Equations& equations, const Result& result) {
+  Piece piece(equations);
+  for (const Element& element : result.field.layout().elements()) piece.addElement(result, element);
   writeHeader(out, "UnstructuredGrid");
   writeNames(out, result.field.mesh());
-  out << fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n", piece.u.size(),
-                     piece.types.size());
-  writeSections(out, piece, problem.exact.has_value(), "",
-                [&](const auto&... field) { writeArray(out, field...); });
+  out << fmt::format("<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n",
+                     piece.connectivity.size(), piece.types.size());
+  writeSections(out, piece, "", [&](const auto&... field) { writeArray(out, field...); });
   out << "<Cells>\n";
   writeArray(out, "connectivity", 1, piece.connectivity);
   writeArray(out, "offsets", 1, piece.offsets);
@@ -212,9 +239,10 @@ void writeVtu(std::ostream& out, const Problem& problem, const Result& result) {
   out << "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
 }
 
-void writePvtu(std::ostream& out, const Problem& problem, const std::vector<std::string>& pieces) {
+void writePvtu(std::ostream& out, const Equations& equations,
+               const std::vector<std::string>& pieces) {
   writeHeader(out, "PUnstructuredGrid");
-  writeSections(out, Piece(), problem.exact.has_value(), "P", [&](const auto&... field) {
+  writeSections(out, Piece(equations), "P", [&](const auto&... field) {
     out << "<PDataArray " << attributesOf(field...) << "/>\n";
   });
   for (const std::string& piece : pieces) out << "<Piece Source=\"" << xmlText(piece) << "\"/>\n";

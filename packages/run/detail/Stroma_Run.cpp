@@ -65,11 +65,11 @@ void checkPaths(const Outputs& outputs, const std::string& deck, const Comm& com
 /// problem.
 void checkData(const Case& job, const Comm& comm) {
   const Problem& problem = job.problem;
-  Coefficients coefficients(problem);
-  coefficients.pinsLevel = true;
-  const Mesh mesh(Cells(coefficients.domain, wholePatches(*coefficients.domain, 2)));
-  const Form form(coefficients, std::make_shared<const Layout>(mesh, comm), Functional::Scaled);
-  const Loads loads(problem, coefficients);
+  Equations equations(problem);
+  equations.pinsLevel = true;
+  const Mesh mesh(Cells(equations[0].domain, wholePatches(equations.domain(), 2)));
+  const Form form(equations, std::make_shared<const Layout>(mesh, comm), Functional::Scaled);
+  const std::vector<Loads> loads = equations.loads();
   form.project(loads);
   const Level level(form, loads);
   for (const Pool& pool : form.terms().pools().all()) {
@@ -87,27 +87,28 @@ void stageOnRoot(StagedFiles& files, const std::string& path, const Comm& comm,
   });
 }
 
-void stageFields(StagedFiles& files, const Case& job, const Result& result, const FileNames& names,
-                 const Comm& comm, Json& warnings) {
+void stageFields(StagedFiles& files, const Case& job, const Equations& equations,
+                 const Result& result, const FileNames& names, const Comm& comm, Json& warnings) {
   collectively(comm, [&] {
     if (names.vtk.empty()) return;
     files.write(names.pieces.empty() ? names.vtk : names.pieces[comm->getRank()],
-                [&](std::ostream& out) { writeVtu(out, job.problem, result); });
+                [&](std::ostream& out) { writeVtu(out, equations, result); });
     if (names.pieces.empty() || comm->getRank() != 0) return;
     std::vector<std::string> sources;
     for (const std::filesystem::path piece : names.pieces) sources.push_back(piece.filename());
-    files.write(names.vtk, [&](std::ostream& out) { writePvtu(out, job.problem, sources); });
+    files.write(names.vtk, [&](std::ostream& out) { writePvtu(out, equations, sources); });
   });
   if (!job.outputs.samples.empty()) {
     std::stringstream samples;
-    if (const long long skipped = writeSamples(samples, job.outputs, result.field); skipped > 0)
+    if (const long long skipped = writeSamples(samples, job.outputs, equations, result);
+        skipped > 0)
       warnings.push_back(
           fmt::format("Output/Samples skips {} points that lie outside the domain.", skipped));
     stageOnRoot(files, job.outputs.samples, comm, samples);
   }
   if (!job.outputs.wallSamples.empty()) {
     std::stringstream samples;
-    writeWallSamples(samples, result.field);
+    writeWallSamples(samples, equations, result);
     stageOnRoot(files, job.outputs.wallSamples, comm, samples);
   }
   if (!job.outputs.matrixMarket.empty()) {
@@ -134,26 +135,26 @@ Forecast check(const Case& job, const std::string& deck, const Comm& comm) {
 
 std::string patchesAsVtu(const Case& job, const Comm& comm) {
   const auto patchwork =
-      job.problem.shape ? job.problem.shape->patchwork(job.options.mesh.size,
-                                                       job.options.mesh.type != MeshType::Automatic)
-                        : Coefficients(job.problem).domain;
+      patchworkOf(job.problem, job.options.mesh.size, job.options.mesh.type != MeshType::Automatic);
   const Mesh mesh(Cells(patchwork, wholePatches(*patchwork, 2)));
   const auto layout = std::make_shared<const Layout>(mesh, comm->split(comm->getRank(), 0));
   Result nothing{Field(layout, std::vector<double>(layout->localSize()))};
   nothing.elementResiduals.resize(layout->elements().size());
+  nothing.fields = {{"u", nothing.field}};
   std::ostringstream text;
-  writeVtu(text, Problem(), nothing);
+  writeVtu(text, Equations(Problem(1)), nothing);
   return text.str();
 }
 
 Json run(const Case& job, const Comm& comm) {
   const Stopwatch stopwatch;
   const Result result = solve(job.problem, comm, job.options);
-  Json summary = summarise(job, result);
+  const Equations equations(job.problem);
+  Json summary = summarise(job, equations, result);
 
   const FileNames names(job.outputs, comm->getSize());
   StagedFiles files;
-  stageFields(files, job, result, names, comm, summary["warnings"]);
+  stageFields(files, job, equations, result, names, comm, summary["warnings"]);
   summary["files"] = Json::array();
   for (const auto& [parameter, path] : filesOf(job.outputs, names)) {
     if (!path.empty()) summary["files"].push_back(path);

@@ -141,7 +141,7 @@ Study::Study(const Entries& deck) : base(deck.source()) {
       read(written, entry.path == "CSV" ? csv : json);
     } else if (entry.path == "Report") {
       for (const std::string& name : valueOf<Names>(written)) {
-        report.push_back(quantityNames()[chooseName(written.path, name, quantityNames())]);
+        report.push_back(quantityFor(written.path, name));
       }
     } else if (!entry.isList) {
       if (entry.path.find('/') == std::string::npos) {

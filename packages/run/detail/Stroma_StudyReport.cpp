@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
 
 #include "detail/Stroma_Text.hpp"
 #include "detail/Stroma_Values.hpp"
@@ -12,8 +13,8 @@ namespace Stroma::detail {
 namespace {
 
 struct Quantity {
-  const char* name;
-  const char* pointer;
+  std::string name;
+  std::string pointer;
   const char* style;
   double factor = 1;
 };
@@ -37,8 +38,9 @@ const std::vector<Quantity> quantities{{"unknowns", "/unknowns", "{:.0f}"},
 /// With all digits or in the quantity's style; empty if the run does not have it.
 std::string textOf(const Quantity& quantity, const Json& summary, bool allDigits) {
   const Json::json_pointer pointer(quantity.pointer);
-  if (!summary.contains(pointer) || summary[pointer].is_null()) return "";
+  if (!summary.contains(pointer)) return "";
   if (summary[pointer].is_string()) return summary[pointer];
+  if (!summary[pointer].is_number()) return "";
   return fmt::format(fmt::runtime(allDigits ? "{}" : quantity.style),
                      quantity.factor * summary[pointer].get<double>());
 }
@@ -64,17 +66,38 @@ std::string cell(const std::string& text, const std::string& heading) {
   return fmt::format("  {:>{}}", text, std::max<std::size_t>(heading.size(), 9));
 }
 
+Names namesOf(const std::vector<Quantity>& all) {
+  Names names;
+  for (const Quantity& quantity : all) names.push_back(quantity.name);
+  return names;
+}
+
+/// Those of every study, and then the paths that this one reports.
+std::vector<Quantity> quantitiesOf(const Study& study) {
+  std::vector<Quantity> all = quantities;
+  for (const std::string& name : study.report) {
+    const Names known = namesOf(all);
+    if (std::count(known.begin(), known.end(), name) == 0)
+      all.push_back({name, '/' + boost::replace_all_copy(name, "~", "~0"), "{:.10g}"});
+  }
+  return all;
+}
+
 }  // namespace
 
-Names quantityNames() {
-  Names names;
-  for (const Quantity& quantity : quantities) names.emplace_back(quantity.name);
-  return names;
+std::string quantityFor(const std::string& parameter, const std::string& name) {
+  const std::size_t slash = name.find('/');
+  if (slash == std::string::npos)
+    return quantities[chooseName(parameter, name, namesOf(quantities))].name;
+  const Names lists{"fields", "flux", "influx", "regions", "probes", "errors"};
+  return lists[chooseName(parameter, name.substr(0, slash), lists)] + name.substr(slash);
 }
 
 StudyReport::StudyReport(const Study& study) : study_(study) {
   for (const std::string& name : study.swept) csv_ += csvText(name) + ',';
-  csv_ += fmt::format("status,{},message\n", fmt::join(quantityNames(), ","));
+  csv_ += "status,";
+  for (const Quantity& quantity : quantitiesOf(study)) csv_ += csvText(quantity.name) + ',';
+  csv_ += "message\n";
 }
 
 std::string StudyReport::add(const Json& summary, const std::string& failure) {
@@ -99,7 +122,8 @@ std::string StudyReport::add(const Json& summary, const std::string& failure) {
     csv_ += ',';
   }
   csv_ += status;
-  for (const Quantity& quantity : quantities) csv_ += ',' + textOf(quantity, summary, true);
+  const std::vector<Quantity> all = quantitiesOf(study_);
+  for (const Quantity& quantity : all) csv_ += ',' + textOf(quantity, summary, true);
   csv_ += ',' + csvText(message) + '\n';
   jsonRuns_ += (finished_ == 0 ? "\n" : ",\n") + toText({{"parameters", parameters},
                                                          {"status", status},
@@ -109,7 +133,9 @@ std::string StudyReport::add(const Json& summary, const std::string& failure) {
 
   std::vector<std::string> cells;
   for (const std::string& name : study_.report) {
-    const std::string text = textOf(quantities[*findName(name, quantityNames())], summary, false);
+    const std::string text = textOf(
+        *std::find_if(all.begin(), all.end(), [&](const Quantity& q) { return q.name == name; }),
+        summary, false);
     cells.push_back(summary.is_null() ? "failed"
                                       : (text.empty() ? "-" : text) + (status == "ok" ? " " : "*"));
   }

@@ -9,8 +9,9 @@
 
 namespace Stroma::detail {
 
-/// What a study can report of a run.
-Names quantityNames();
+/// What a study reports of a run for a name in its Report: one of its own quantities, or a path in
+/// the summary, such as fields/A/influx/wall. Throws an InputError that blames `parameter`.
+std::string quantityFor(const std::string& parameter, const std::string& name);
 
 /// Collects the runs of a study, in order, as CSV, as JSON and as tables.
 class StudyReport {

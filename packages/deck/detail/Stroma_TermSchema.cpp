@@ -1,0 +1,158 @@
+// The rows of the schema that state the equations.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <boost/algorithm/string/predicate.hpp>
+
+#include "detail/Stroma_Conditions.hpp"
+#include "detail/Stroma_Equations.hpp"
+#include "detail/Stroma_Schema.hpp"
+#include "detail/Stroma_Values.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+int numberOf(const Case& c, const Entry& entry) {
+  const std::optional<std::string> name = fieldIn(entry.path);
+  return name ? fieldNumber(fieldNames(c.problem), *name) : 0;
+}
+
+/// Those that an entry is for.
+FieldTerms& termsFor(Case& c, const Entry& entry) {
+  if (fieldIn(entry.path)) return c.problem.fields[numberOf(c, entry)];
+  return c.problem;
+}
+
+/// A Constant named u hides the field, except in the terms that are there to depend on it.
+Formula formulaOf(const Case& c, const Entry& entry) {
+  const std::string text = formulaText(entry);
+  Formula::Constants constants = *entry.constants;
+  if (c.problem.fields.empty() && (boost::ends_with(entry.path, "/Nonlinear Reaction") ||
+                                   boost::ends_with(entry.path, "/Influx")))
+    constants.erase("u");
+  try {
+    return {text, constants,
+            boost::ends_with(entry.path, exactName) ? Names() : fieldNames(c.problem)};
+  } catch (const InputError& error) {
+    throw InputError(entry.path, error.what());
+  }
+}
+
+/// The word "exact" asks for what the exact solution gives.
+Function dataOf(Case& c, const Entry& entry) {
+  if (!boost::iequals(entry.text, "exact")) return formulaOf(c, entry);
+  if (!termsFor(c, entry).exact)
+    throw InputError(entry.path,
+                     fmt::format(R"("exact" needs a {}Exact Solution.)", termListOf(entry.path)));
+  return {};
+}
+
+/// The terms that a field and its Regions both have. `of(c, e)` is the one that an entry is for.
+template <class Of>
+void addTerms(std::vector<Parameter>& table, const std::string& list, Of of) {
+  const bool isRegion = list != problemList;
+  table.insert(
+      table.end(),
+      {{list + "Diffusion", "formula", "", "nu > 0; eps^2 if not given.",
+        [=](Case& c, const Entry& e) { of(c, e).diffusion = formulaOf(c, e); }},
+       {list + "Reaction", "formula", isRegion ? "" : "1",
+        isRegion ? "a, in this region." : "a >= 0. In one of Fields it is 0 by default.",
+        [=](Case& c, const Entry& e) { of(c, e).reaction = formulaOf(c, e); }},
+       {list + "Source", "formula", "",
+        isRegion ? "f, in this region." : "f; from the Exact Solution if not given, or else 0.",
+        [=](Case& c, const Entry& e) { of(c, e).source = dataOf(c, e); }},
+       {list + "Nonlinear Reaction", "formula", "", "g, in u, x and y. It adds to a u.",
+        [=](Case& c, const Entry& e) {
+          of(c, e).nonlinearReaction = NonlinearReaction(formulaOf(c, e));
+        }}});
+  for (const Axis axis : allAxes)
+    table.push_back({list + "Velocity " + nameOf(axis), "formula", "",
+                     "A component of b; 0 if not given.",
+                     [=](Case& c, const Entry& e) { of(c, e).velocity[axis] = formulaOf(c, e); }});
+}
+
+std::string whyNoDefault(const Case& c, const Entries& entries, const Entry& entry) {
+  const Statement statement = statementsOf(c.problem)[numberOf(c, entry)];
+  for (int part = 0; part < static_cast<int>(statement.walls.size()); ++part) {
+    const auto isGiven = [&](const Entry& other) {
+      return boost::starts_with(other.path, statement.walls[part].list + '/');
+    };
+    const bool isPeriodic =
+        statement.domain->isRectangle() && statement.domain->periodic()[normalOf(allSides[part])];
+    if (!isPeriodic && !statement.domain->isAxial(part) &&
+        std::none_of(entries.all().begin(), entries.all().end(), isGiven))
+      return "";
+  }
+  return "every side has its own condition";
+}
+
+void addWallRows(std::vector<Parameter>& table) {
+  table.insert(table.end(), {{"Problem/Boundary/Dirichlet", "formula", "",
+                              "u on every side without a condition of its own; from the Exact "
+                              "Solution if not given, or else 0.",
+                              [](Case& c, const Entry& e) {
+                                termsFor(c, e).otherWalls =
+                                    BoundaryCondition::dirichlet(dataOf(c, e));
+                              },
+                              whyNoDefault},
+                             {"Problem/Boundary/Influx", "formula", "",
+                              "nu du/dn on every side without a condition of its own.",
+                              [](Case& c, const Entry& e) {
+                                termsFor(c, e).otherWalls = BoundaryCondition::influx(dataOf(c, e));
+                              },
+                              whyNoDefault}});
+
+  const std::string list = "Problem/Boundary/NAME/";
+  const auto wallOf = [](Case& c, const Entry& e) -> BoundaryCondition& {
+    return termsFor(c, e).walls[nameIn(e)];
+  };
+  for (const ConditionKind& kind : conditionKinds) {
+    table.push_back({list + kind.name, "formula", "",
+                     fmt::format("g in {}, or the word exact.", kind.equation),
+                     [=](Case& c, const Entry& e) {
+                       wallOf(c, e) = {kind.kind, dataOf(c, e)};
+                     }});
+  }
+  table.push_back({list + "Robin Coefficient", "formula", "", "alpha >= 0; 1 if not given.",
+                   [=](Case& c, const Entry& e) {
+                     BoundaryCondition& wall = wallOf(c, e);
+                     const bool isOtherKind = wall.kind == BoundaryCondition::Kind::Dirichlet
+                                                  ? static_cast<bool>(wall.value)
+                                                  : wall.kind != BoundaryCondition::Kind::Robin;
+                     if (isOtherKind)
+                       c.warnings.push_back(ignored(e, "the side has no Robin condition"));
+                     wall.coefficient = formulaOf(c, e);
+                   }});
+}
+
+}  // namespace
+
+void addTermRows(std::vector<Parameter>& table) {
+  const std::size_t first = table.size();
+  const auto whyNoGuess = [](const Case& c, const Entries&, const Entry&) {
+    return Equations(c.problem).isNonlinear() ? "" : "the problem is linear";
+  };
+  table.insert(
+      table.end(),
+      {{"Problem/Epsilon", "double", "",
+        "eps, with nu = eps^2 in -div(nu grad u) + b.grad u + a u + g(u) = f. Required, unless "
+        "Diffusion is given.",
+        [](Case& c, const Entry& e) { read(e, termsFor(c, e).epsilon); }},
+       {"Problem/Exact Solution", "formula", "",
+        "Errors are reported, and missing data derived from it.",
+        [](Case& c, const Entry& e) { termsFor(c, e).exact = formulaOf(c, e); }},
+       {"Problem/Initial Guess", "formula", "", "For u, in a nonlinear problem. None is needed.",
+        [](Case& c, const Entry& e) { termsFor(c, e).initialGuess = formulaOf(c, e); },
+        whyNoGuess}});
+  addTerms(table, "Problem/", termsFor);
+  addTerms(table, "Problem/Regions/NAME/",
+           [](Case& c, const Entry& e) -> Region& { return termsFor(c, e).regions[nameIn(e)]; });
+  addWallRows(table);
+  for (std::size_t i = first; i < table.size(); ++i) table[i].isOfField = true;
+  table.push_back(
+      {"Problem/Fields", "list", "",
+       "A list for each of several fields, by its name, with any of the parameters above."});
+}
+
+}  // namespace Stroma::detail
