@@ -41,6 +41,23 @@ Deck shippedDeck(const std::string& name, const std::vector<std::string>& settin
   return {STROMA_SOURCE_DIR "/inputs/" + name + ".xml", world(), settings};
 }
 
+detail::Case caseOf(const std::string& problem, const std::vector<std::string>& settings) {
+  detail::Entries entries =
+      problem[0] == '{' ? detail::parseYaml("Stroma: {Problem: " + problem + '}', "test.yaml")
+                        : detail::readEntries(STROMA_SOURCE_DIR "/inputs/" + problem, {}, world());
+  for (const std::string& setting : settings) entries.applySetting(setting);
+  return detail::interpret(entries, world());
+}
+
+Result solved(const std::string& problem, double tolerance,
+              const std::vector<std::string>& settings) {
+  detail::Case job = caseOf(problem, settings);
+  job.options.mesh.tolerance = tolerance;
+  Result result = solve(job.problem, world(), job.options);
+  EXPECT_TRUE(result.converged) << testing::PrintToString(result.warnings);
+  return result;
+}
+
 Options onMesh(MeshType type, int degree, int elements) {
   Options options;
   options.mesh.type = type;

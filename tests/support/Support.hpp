@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "Stroma.hpp"
+#include "detail/Stroma_Case.hpp"
 
 namespace Stroma::test {
 
@@ -30,6 +31,14 @@ unsigned trialsOr(unsigned usual);
 
 /// A deck of inputs/, named without its extension.
 Deck shippedDeck(const std::string& name, const std::vector<std::string>& settings = {});
+
+/// A deck from the YAML of its Problem, in flow style; or from a file of inputs/, named with its
+/// extension. The settings are as for --set.
+detail::Case caseOf(const std::string& problem, const std::vector<std::string>& settings = {});
+
+/// Its solution, which must have converged.
+Result solved(const std::string& problem, double tolerance,
+              const std::vector<std::string>& settings = {});
 
 /// Options for a p, rp or hp mesh.
 Options onMesh(MeshType type, int degree, int elements = 1);
