@@ -5,19 +5,19 @@
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Adaptive.hpp"
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_CoupledLayer.hpp"
 #include "detail/Stroma_Estimator.hpp"
-#include "detail/Stroma_Layers.hpp"
+#include "detail/Stroma_FixedMesh.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
-#include "detail/Stroma_PatchMesh.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Warnings.hpp"
-#include "detail/product/Stroma_LayerMesh.hpp"
+#include "detail/time/Stroma_Transient.hpp"
 
 namespace Stroma {
 
 Result solve(const Problem& problem, const Comm& comm, const Options& options) {
   detail::requireCommunicator(comm);
+  if (options.time.end)
+    return detail::Transient(problem, comm, options, false).run([](const Result&) {});
   if (options.mesh.type == MeshType::Automatic)
     return detail::solveAdaptively(problem, comm, options);
   const detail::Stopwatch stopwatch;
@@ -34,36 +34,7 @@ Mesh makeMesh(const Problem& problem, const MeshOptions& options) {
     throw InputError("Mesh/Type",
                      "makeMesh builds p, rp and hp meshes. Stroma::solve finds an Automatic one.");
   }
-  const detail::Equations equations(problem);
-  detail::validate(options, equations.domain());
-  const auto patchwork =
-      problem.shape ? detail::patchworkOf(problem, options.size, true) : equations[0].domain;
-  const std::vector<detail::Sketch> fields = detail::sketchesOf(equations);
-  // Of several fields, the thinnest layer.
-  const auto layerWidth = [&](const detail::PatchLine& line) {
-    double width =
-        detail::isCoupledIn(equations, *patchwork, line.patch)
-            ? detail::thinnestOf(detail::coupledLayer(equations, fields, *patchwork, line))
-            : HUGE_VAL;
-    if (std::isfinite(width)) return width;
-    for (const detail::Coefficients& field : equations)
-      width = std::min(width, detail::layerWidth(field, *patchwork, line));
-    return width;
-  };
-  if (problem.shape)
-    return detail::patchMesh(options, patchwork, detail::kindsOfRegions(fields), layerWidth);
-  PerSide<double> layerWidths;
-  for (const Side side : allSides)
-    layerWidths[side] = layerWidth({0, side, detail::positionOf(side, problem.domain)});
-  MeshOptions walled = options;
-  auto& sides = walled.layerSides;
-  sides.erase(std::remove_if(sides.begin(), sides.end(),
-                             [&](Side side) {
-                               return problem.periodic[detail::normalOf(side)] ||
-                                      patchwork->isAxial(static_cast<int>(side));
-                             }),
-              sides.end());
-  return detail::fitted(detail::layerMesh(walled, problem.domain, layerWidths), *patchwork);
+  return detail::fixedMesh(problem, detail::Equations(problem), options);
 }
 
 Solver::Solver(const Problem& problem, const Mesh& mesh, const Comm& comm,

@@ -14,7 +14,8 @@ class Estimator;
 class MeshSolver;
 }  // namespace detail
 
-/// Solves a problem. By default the mesh and the preconditioner are chosen for it. Collective.
+/// Solves a problem. By default the mesh and the preconditioner are chosen for it. If the options
+/// have an end in time, it returns the solution then. Collective.
 Result solve(const Problem& problem, const Comm& comm, const Options& options = {});
 
 /// The p, rp or hp mesh of a problem. An Automatic mesh comes from `solve`, as

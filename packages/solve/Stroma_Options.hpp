@@ -5,6 +5,7 @@
 #include <string>
 
 #include "Stroma_MeshOptions.hpp"
+#include "Stroma_TimeOptions.hpp"
 #include "Stroma_Types.hpp"
 
 namespace Stroma {
@@ -19,7 +20,8 @@ struct Progress {
   enum class Stage {
     SetUp,      ///< the operator and the preconditioner are ready
     Iteration,  ///< `value` is the measure that must fall below the solver's tolerance
-    Estimate    ///< `value` is the error estimate on this mesh
+    Estimate,   ///< `value` is the error estimate on this mesh
+    Step        ///< `iteration` counts the steps in time, and `value` is the time reached
   };
 
   Stage stage;
@@ -50,6 +52,7 @@ struct SolverOptions {
 struct Options {
   MeshOptions mesh{};
   SolverOptions solver{};
+  TimeOptions time{};
 };
 
 }  // namespace Stroma

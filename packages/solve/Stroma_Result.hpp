@@ -64,6 +64,10 @@ struct Result {
   std::map<std::string, double> influxes{};
   /// All fields, in the order of the Problem's; or else the one field u.
   std::vector<FieldResult> fields{};
+
+  /// In an unsteady problem: the time of the fields, and the steps that led there.
+  std::optional<double> time{};
+  int timeSteps = 0;
 };
 
 }  // namespace Stroma

@@ -98,7 +98,7 @@ class Refinement {
   Refinement(const Problem& problem, const Comm& comm, const Options& options)
       : comm_(comm), options_(options), goal_(aimedShare * options.mesh.tolerance) {
     collectively(comm, [&] {
-      analysis_.emplace(problem, Equations(problem), options.mesh);
+      analysis_.emplace(problem, std::vector{Stage(Equations(problem))}, options.mesh);
       analysis_->equations.hasFirmFaces = suitsFirmFaces(options.solver);
       kind_ = suitableKind(*analysis_, needsProduct(options.solver));
       mesh_ = firstMesh(*analysis_, options.mesh, kind_);

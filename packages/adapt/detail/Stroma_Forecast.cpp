@@ -20,6 +20,7 @@
 #include "detail/Stroma_TermTable.hpp"
 #include "detail/Stroma_Validation.hpp"
 #include "detail/product/Stroma_RankGrid.hpp"
+#include "detail/time/Stroma_Transient.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -145,15 +146,28 @@ Outlay outlayOf(const Coefficients& coefficients, const Mesh& mesh, bool isAutom
   return outlay;
 }
 
+Mesh firstMeshOf(const Problem& problem, const Options& options) {
+  if (options.time.end) {
+    const Evolution evolution(problem, options.time.start);
+    return firstMeshInTime(problem,
+                           Schedule(evolution, options.time.start, outputTimes(options.time))
+                               .analysis(problem, options.mesh, {}, false, false),
+                           options.mesh);
+  }
+  if (options.mesh.type != MeshType::Automatic) return makeMesh(problem, options.mesh);
+  return firstMesh(Analysis(problem, {Stage(Equations(problem))}, options.mesh), options);
+}
+
 }  // namespace
 
 Forecast forecast(const Problem& problem, const Options& options, int ranks, bool exportsMatrix) {
   const SolverOptions solver = validated(options.solver);
-  const Equations equations(problem);
+  const Equations equations = equationsOf(problem, options.time);
   const int fields = equations.size();
-  const Mesh mesh = options.mesh.type == MeshType::Automatic
-                        ? firstMesh(Analysis(problem, equations, options.mesh), options)
-                        : makeMesh(problem, options.mesh);
+  if (options.time.end) requireSuitsTime(solver);
+  const Mesh mesh = firstMeshOf(problem, options);
+  if (exportsMatrix && options.time.end)
+    throw InputError("Output/Matrix Market", "an unsteady problem has no one matrix.");
   const auto unknowns = static_cast<double>(fields * mesh.unknowns());
   const double block = mesh.isProduct()
                            ? static_cast<double>(fields * RankGrid(mesh, ranks, 0).largestBlock())
@@ -172,8 +186,9 @@ Forecast forecast(const Problem& problem, const Options& options, int ranks, boo
   const Coefficients& coefficients = equations[0];
   const bool isClassicProduct = suitsTensor(coefficients, mesh);
   const bool isPlain = isClassicProduct && coefficients.materials[0].isPlain();
-  const Outlay outlay = outlayOf(coefficients, mesh, options.mesh.type == MeshType::Automatic);
-  const InverseType quickest = outlay.quickest;
+  const Outlay outlay =
+      outlayOf(coefficients, mesh, options.mesh.type == MeshType::Automatic && !options.time.end);
+  const InverseType quickest = options.time.end ? InverseType::Skeleton : outlay.quickest;
   InverseOptions inverse;
   inverse.setType("Solver/Preconditioner",
                   solver.method == Method::Direct ? "Direct" : solver.preconditioner);

@@ -100,10 +100,20 @@ class FaceInspection {
                               {{&xi, &eta}}))
                   .matrix()
                   .transpose();
+    if (const Step& step = terms_.step(); step.past) {
+      const std::size_t offset = terms_.field() * terms_.layout().localSize();
+      const Matrix rate = step.inertia * matrixAt(element_.in(x + offset)) -
+                          matrixAt(element_.in(step.past->data() + offset));
+      const std::vector<double> capacity = material.capacity.sample(map.sites());
+      effect.array() -= (entries(capacity) *
+                         entries(transformed(xi[0], view(rate), eta[0]).data(), effect.size()))
+                            .transpose();
+      entries(equation.reaction) += step.inertia * entries(capacity);
+    }
     if (const ElementLaws* laws = terms_[element_].laws.get()) {
-      const State state =
-          Collocation(terms_.coefficients(), material, patchwork_, map, {{&xi, &eta}})
-              .stateOf(terms_.layout(), element_, x);
+      const State state = Collocation(terms_.coefficients(), material, patchwork_, map,
+                                      {{&xi, &eta}}, terms_.step())
+                              .stateOf(terms_.layout(), element_, x);
       const Sites sites = withState(map.sites(), state);
       const Kinetics::Rates rates =
           material.kinetics.eased(sites, state.at(material.kinetics.own), laws->easing);

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "detail/Stroma_Comparison.hpp"
 #include "detail/Stroma_Estimate.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
 #include "detail/Stroma_WeightedNorm.hpp"
@@ -27,22 +28,9 @@ class Estimator {
   const std::vector<Field>& richer() const { return richer_; }
 
  private:
-  /// The richer solution, and what it leaves unsatisfied.
-  struct Richer {
-    std::vector<double> x;
-    ProjectedLoads loads;
-    bool isReliable;
-    std::vector<double> levelRoundOff;
-    std::vector<Form::Audit> audits{};
-    std::vector<double> imbalances{};
-  };
-
   Richer solveRicher(const std::vector<Loads>& loads, const std::vector<Field>& fields,
                      bool isWeighted);
-  std::vector<double> imbalancesOf(const std::vector<Form::Audit>& audits) const;
-  void compare(int number, const Loads& loads, const Richer& richer, const Field& field,
-               const WeightedNorm& norm, bool isAdopted, Estimate& estimate) const;
-  void addNonlinearDoubts(int field, const std::vector<double>& x, Estimate& estimate) const;
+
   void checkAmplification(std::vector<Estimate>& estimates) const;
 
   const MeshSolver& solver_;

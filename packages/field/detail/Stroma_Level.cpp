@@ -218,7 +218,7 @@ std::vector<double> Level::riseOf(int k, const Correct& correct) const {
 Eigen::VectorXd Level::losses(const double* x, const std::vector<double>* state) const {
   std::vector<double> sums(members_.size());
   for (int k = 0; k < sinks_.rows(); ++k) sums[k] = dot(sinks_.row(k).data(), x, form_.size());
-  if (form_.equations().hasLaws()) {
+  if (form_.equations().hasLaws() || form_.equations().isInTime()) {
     std::vector<double> change(x, x + form_.size());
     if (state != nullptr) entries(change) -= entries(*state);
     collectively(form_.layout().comm(), [&] {

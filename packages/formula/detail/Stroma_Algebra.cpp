@@ -48,6 +48,25 @@ Expression substituted(const Expression& expression, const Substitution& valueOf
   }));
 }
 
+Expression alongTime(const Expression& expression, double x, double y) {
+  Expression graph;
+  std::vector<NodeId> renamed;
+  const auto operand = [&](NodeId id) { return id == noNode ? noNode : renamed[id]; };
+  for (const Node& node : expression.nodes()) {
+    const auto [a, b, c] = node.operands;
+    if (node.operation == Operation::Unknown) {
+      renamed.push_back(node.variable.kind == Variable::Kind::Time ? graph.affine({0, 1})
+                                                                   : graph.constant(genericValue));
+    } else {
+      renamed.push_back(
+          node.isAffine()
+              ? graph.constant(node.affine.constant + node.affine.x * x + node.affine.y * y)
+              : graph.apply(node.operation, operand(a), operand(b), operand(c)));
+    }
+  }
+  return graph.extract(renamed.back());
+}
+
 bool isAffineInVariables(const Expression& expression) {
   const std::vector<Variable> variables = variablesOf(expression);
   return !branchesInUnknown(expression) &&

@@ -32,6 +32,9 @@ std::vector<Variable> variablesOf(const Expression& expression);
 using Substitution = std::function<std::optional<double>(const Variable&)>;
 Expression substituted(const Expression& expression, const Substitution& valueOf);
 
+/// At one point, with x in the place of the time, and a generic value for each other variable.
+Expression alongTime(const Expression& expression, double x, double y);
+
 /// Whether it is a sum of its variables, each times a function of x and y, and of another such.
 bool isAffineInVariables(const Expression& expression);
 

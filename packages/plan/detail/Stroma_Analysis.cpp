@@ -1,14 +1,40 @@
 #include "detail/Stroma_Analysis.hpp"
 
+#include <algorithm>
 #include "detail/Stroma_PatchMesh.hpp"
 
 namespace Stroma::detail {
 
-Analysis::Analysis(const Problem& problem, Equations given, const MeshOptions& options)
-    : equations(std::move(given)), fields(sketchesOf(equations)) {
+namespace {
+
+bool isUniformAlong(Axis axis, const Stage& stage) {
+  const Patchwork& domain = stage.equations.domain();
+  return domain.isRectangle() && domain.symmetryAxis() != other(axis) && !stage.isSteered &&
+         std::all_of(stage.fields.begin(), stage.fields.end(), [&](const Sketch& field) {
+           const auto holdsNothing = [&](Side side) {
+             return isInsulated(field.coefficients, field.loads, static_cast<int>(side)) &&
+                    !field.coefficients.given->walls[static_cast<int>(side)].isInTime;
+           };
+           return holdsNothing(lowerSide(axis)) && holdsNothing(upperSide(axis)) &&
+                  field.coefficients.given->isUniformAlong(axis);
+         });
+}
+
+}  // namespace
+
+Analysis::Analysis(const Problem& problem, std::vector<Stage> all, const MeshOptions& options,
+                   std::size_t searched)
+    : stages(std::move(all)), equations(stages[0].equations) {
+  for (std::size_t i = 0; i < searched; ++i)
+    fields.insert(fields.end(), stages[i].fields.begin(), stages[i].fields.end());
   validate(options, equations.domain());
   patchwork = problem.shape ? patchworkOf(problem, options.size) : equations[0].domain;
   irregularities = std::make_shared<const Irregularities>(fields, *patchwork);
+  for (const Axis axis : allAxes) {
+    if (std::all_of(stages.begin(), stages.end(),
+                    [=](const Stage& stage) { return isUniformAlong(axis, stage); }))
+      uniformAxis = axis;
+  }
 }
 
 }  // namespace Stroma::detail

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Overhang.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
 #include "detail/Stroma_Sizing.hpp"
@@ -59,6 +60,7 @@ class Planner {
         carver_(analysis.patchwork, bareCells(options)) {}
 
   Mesh mesh() {
+    if (analysis_.uniformAxis) return meshAcross(other(*analysis_.uniformAxis));
     for (const PatchLine& line : lines()) addNeedles(line);
     std::vector<std::pair<const Singularity*, CornerProfile>> points;
     std::multimap<int, Place> taken;
@@ -85,6 +87,15 @@ class Planner {
   }
 
  private:
+  /// For fields that vary along this axis alone, and so have no corners.
+  Mesh meshAcross(Axis axis) {
+    for (const PatchLine& line : lines()) {
+      if (normalOf(line.side) == axis) addNeedles(line);
+    }
+    for (Cell& cell : carver_.cellsOf(0)) cell[other(axis)].degree = limits::smallestDegree;
+    return carver_.mesh();
+  }
+
   std::vector<Cell> bareCells(const MeshOptions& options) const {
     std::vector<Cell> cells = patchwork_.isRectangle()
                                   ? startingMesh(analysis_.fields, options).cells().all()

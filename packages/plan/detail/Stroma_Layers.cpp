@@ -200,13 +200,13 @@ double layerWidth(const Coefficients& coefficients, const Patchwork& patchwork,
 }
 
 double misfitAt(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
-                const PatchLine& line) {
+                const PatchLine& line, bool isStep) {
   const Patch& patch = patchwork.patches()[line.patch];
   const Seam& seam = patch.seams[line.side];
   const int across = seam.isWall() ? patch.region : patchwork.patches()[seam.patch].region;
   const Material& material = coefficients.materials[patch.region];
-  if (material.flows() || coefficients.materials[across].flows() ||
-      (material.kinetics && seam.isWall()))
+  if (!isStep && (material.flows() || coefficients.materials[across].flows() ||
+                  (material.kinetics && seam.isWall())))
     return 1;
   const bool isConstant = seam.isWall() && material.isPlain() &&
                           loads.walls[seam.boundary].constant() &&

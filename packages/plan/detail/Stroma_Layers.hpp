@@ -33,9 +33,9 @@ Layer layerAt(const Coefficients& coefficients, const Loads& loads, const Patchw
 
 /// The height of the layer at a Dirichlet wall or a border: the largest gap between f/a and the
 /// wall's value, or the other side's f/a, over the larger of the two. It is 1 where there is a
-/// flow.
+/// flow, unless the equation is that of a step in time.
 double misfitAt(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
-                const PatchLine& line);
+                const PatchLine& line, bool isStep);
 
 /// The one width that rp and hp meshes go by: ε/√a for the least a along the line, where 0 counts
 /// as 1; or that of the flow, or of a nonlinear reaction about u = 0.

@@ -33,6 +33,9 @@ constexpr double farFromWalls = 2e-3;
 /// A Dirichlet wall's layer is planned this many times as high as its samples show.
 constexpr double misfitMargin = 30;
 
+/// A layer that has spread over this share of the domain is left to the bulk.
+constexpr double widestInTime = 0.03;
+
 /// On a rectangle, the layers at a corner are those of this share of its size.
 constexpr double shareAtCorner = 1e-3;
 /// A box in a patch whose angle is below the first or the second, in radians, needs so many more
@@ -131,20 +134,24 @@ const Seam* Sizing::seamAt(const PatchLine& line) const {
 Layer Sizing::layerOf(const PatchLine& line) const {
   if (const Seam* seam = seamAt(line); seam != nullptr && patchwork_.isAxial(seam->boundary))
     return {};
-  const bool isCoupled = isCoupledIn(analysis_.equations, patchwork_, line.patch);
-  const Layer shared =
-      isCoupled ? coupledLayer(analysis_.equations, analysis_.fields, patchwork_, line) : Layer();
   Layer all;
-  for (const Sketch& field : analysis_.fields) {
-    const Layer layer =
-        lowered(isCoupled ? shared : layerAt(field.coefficients, field.loads, patchwork_, line),
-                field, line, isCoupled);
-    all.insert(all.end(), layer.begin(), layer.end());
+  for (const Stage& stage : analysis_.stages) {
+    const bool isCoupled = isCoupledIn(stage.equations, patchwork_, line.patch);
+    const Layer shared =
+        isCoupled ? coupledLayer(stage.equations, stage.fields, patchwork_, line) : Layer();
+    for (const Sketch& field : stage.fields) {
+      for (const auto& [width, height] :
+           lowered(isCoupled ? shared : layerAt(field.coefficients, field.loads, patchwork_, line),
+                   stage, field, line, isCoupled)) {
+        if (!stage.equations.isInTime() || width < widestInTime * patchwork_.diameter())
+          all.push_back({width, height * stage.weight});
+      }
+    }
   }
   return all;
 }
 
-Layer Sizing::lowered(Layer layer, const Sketch& field, const PatchLine& line,
+Layer Sizing::lowered(Layer layer, const Stage& stage, const Sketch& field, const PatchLine& line,
                       bool isCoupled) const {
   const Seam* seam = seamAt(line);
   if (seam == nullptr || layer.empty()) return layer;
@@ -153,14 +160,19 @@ Layer Sizing::lowered(Layer layer, const Sketch& field, const PatchLine& line,
       hasUniformData(line.patch) && thinnestOf(layer) < farFromWalls * patchwork_.diameter();
   if (seam->isWall() && field.coefficients.walls[seam->boundary].law) return layer;
   if (!seam->isWall() || field.coefficients.walls[seam->boundary].isDirichlet()) {
-    if (isCoupled || (!seam->isWall() && isCoupledIn(analysis_.equations, patchwork_, seam->patch)))
+    if (isCoupled || (stage.isRestless && seam->isWall()) ||
+        (!seam->isWall() && isCoupledIn(analysis_.equations, patchwork_, seam->patch)))
       return layer;
-    const double share = misfitMargin * misfitAt(field.coefficients, field.loads, patchwork_, line);
+    const double share = misfitMargin * misfitAt(field.coefficients, field.loads, patchwork_, line,
+                                                 stage.equations.isInTime());
     for (auto& [width, height] : layer)
       height *= std::min(1.0, share + (seam->isWall() ? 0 : width * slope));
     return layer;
   }
-  if (field.loads.walls[seam->boundary].constant() != 0.0) return layer;
+  const GivenWall& given = field.coefficients.given->walls[seam->boundary];
+  if (stage.isSteered || (stage.isRestless && given.isInTime) ||
+      field.loads.walls[seam->boundary].constant() != 0.0)
+    return layer;
   // At any other wall the layer only mends a slope, or the loss through it.
   const std::optional<double> alpha = field.coefficients.walls[seam->boundary].robin.constant();
   for (auto& [width, height] : layer)

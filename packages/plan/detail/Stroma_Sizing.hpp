@@ -43,7 +43,8 @@ class Sizing {
  private:
   void fitToSource(const Sketch& field, std::vector<Cell>& cells) const;
   /// Lowers a field's layer to the height that its wall or border leaves it.
-  Layer lowered(Layer layer, const Sketch& field, const PatchLine& line, bool isCoupled) const;
+  Layer lowered(Layer layer, const Stage& stage, const Sketch& field, const PatchLine& line,
+                bool isCoupled) const;
   bool hasPlainData(int patch) const;
   bool hasUniformData(int patch) const;
   template <class Test>

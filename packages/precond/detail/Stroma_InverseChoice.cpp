@@ -92,6 +92,7 @@ InverseType quickestInverse(const Form& form) {
     return quickestOnProduct(layout.mesh(),
                              form.coefficients().epsilon / std::sqrt(form.terms().leastReaction()));
 
+  if (form.equations().isInTime()) return InverseType::Skeleton;  // its factors serve many steps
   Workload workload;
   for (const Element& element : layout.elements())
     workload.add(element.size(), isCrowded(form.terms()[element].scales));

@@ -17,10 +17,12 @@ struct Material {
   bool hasLaws() const { return kinetics || diffusionLaw; }
   /// Whether the operator is a sum of one along x and one along y, each with a parity.
   bool isPlain() const {
-    return diffusion.constant() && reaction.constant() && !flows() && !hasLaws() && !isCoupled;
+    return diffusion.constant() && reaction.constant() && capacity.constant() && !flows() &&
+           !hasLaws() && !isCoupled;
   }
   std::vector<const Input*> inputs() const {
-    std::vector<const Input*> all{&diffusion, &velocity[Axis::X], &velocity[Axis::Y], &reaction};
+    std::vector<const Input*> all{&diffusion, &velocity[Axis::X], &velocity[Axis::Y], &reaction,
+                                  &capacity};
     for (const Input& pattern : patterns) all.push_back(&pattern);
     return all;
   }

@@ -80,6 +80,13 @@ Equations::Equations(const std::vector<Statement>& statements, bool isInTime)
   if (!isInTime && (statements[0].list != "Problem/" || !isScalar())) requireFixedLevels(*this);
 }
 
+Equations Equations::restated(const std::vector<Statement>& statements) const {
+  Equations later = *this;
+  for (int field = 0; field < size(); ++field)
+    later.fields_[field] = {statements[field], typical_, isInTime_};
+  return later;
+}
+
 bool Equations::hasLaws() const {
   return std::any_of(begin(), end(), [](const Coefficients& field) { return field.hasLaws(); });
 }

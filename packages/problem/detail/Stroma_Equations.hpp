@@ -13,6 +13,9 @@ class Equations {
   /// The statements are at one time, if there is time.
   Equations(const std::vector<Statement>& statements, bool isInTime);
 
+  /// The same of other statements, with these typical values and sizes.
+  Equations restated(const std::vector<Statement>& statements) const;
+
   int size() const { return static_cast<int>(fields_.size()); }
   const Coefficients& operator[](int field) const { return fields_[field]; }
   auto begin() const { return fields_.begin(); }

@@ -93,14 +93,14 @@ class Manufactured {
   const Statement& given_;
 };
 
+}  // namespace
+
 void requireReplaceable(const Given& given, const Function& replacement) {
   if (given.function.usesFields() || replacement.usesFields())
     throw InputError(given.parameter,
                      "data that depend on the fields are part of the operator, so Data can neither "
                      "replace nor bring them.");
 }
-
-}  // namespace
 
 std::vector<double> WallData::sample(const Sites& sites,
                                      const std::function<Planar(std::size_t)>& normal) const {

@@ -37,6 +37,9 @@ std::vector<int> kindsOfRegions(const Coefficients& coefficients, const Loads& l
 std::vector<double> branchPoints(const Coefficients& coefficients, const Loads& loads, Axis axis,
                                  std::vector<double> points = {});
 
+/// Throws an InputError unless Data may put a function in the place of a term.
+void requireReplaceable(const Given& given, const Function& replacement);
+
 /// An exact solution or one of its derivatives as an Input, for the field of this list.
 Input exactInput(const Function& function, const std::string& list);
 

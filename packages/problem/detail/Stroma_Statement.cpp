@@ -11,6 +11,7 @@
 #include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace Stroma::detail {
 
@@ -260,6 +261,8 @@ void checkVariables(const Statement& statement) {
 
 Statement Statement::at(double time) const {
   Statement later = *this;
+  for (GivenWall& wall : later.walls)
+    wall.isInTime = wall.value.function.usesTime() || wall.coefficient.function.usesTime();
   forEachGiven(later, [=](Given& given) { given.function = given.function.at(time); });
   for (std::optional<ExactSolution>& u : later.exact) {
     if (!u) continue;
@@ -269,12 +272,45 @@ Statement Statement::at(double time) const {
   return later;
 }
 
+bool Statement::isUniformAlong(Axis axis) const {
+  const auto varies = [=](const Function& function) {
+    if (!function) return false;
+    const std::optional<Formula> formula = function.formula();
+    return !formula ||
+           std::any_of(formula->expression().nodes().begin(), formula->expression().nodes().end(),
+                       [=](const Node& node) {
+                         return node.isAffine() && (axis == Axis::X ? node.usesX : node.usesY);
+                       });
+  };
+  bool isUniform = !(exact[field] && varies(exact[field]->u)) &&
+                   std::none_of(regions.begin(), regions.end(), [](const GivenRegion& region) {
+                     return static_cast<bool>(region.callables);
+                   });
+  forEachGiven(*this,
+               [&](const Given& given) { isUniform = isUniform && !varies(given.function); });
+  return isUniform;
+}
+
 const Given* Statement::findTime() const {
   const Given* first = nullptr;
   forEachGiven(*this, [&](const Given& given) {
     first = first == nullptr && given.function.usesTime() ? &given : first;
   });
   return first;
+}
+
+std::vector<Function> Statement::termsInTime(bool& isOperator) const {
+  std::set<const Given*> data;
+  for (const GivenRegion& region : regions) data.insert({&region.source, &region.initial});
+  for (const GivenWall& wall : walls) data.insert(&wall.value);
+  std::vector<Function> terms;
+  forEachGiven(*this, [&](const Given& given) {
+    if (!given.function.usesTime()) return;
+    terms.push_back(given.function);
+    isOperator = isOperator || data.count(&given) == 0 || given.function.usesFields();
+  });
+  if (exact[field] && exact[field]->u.usesTime()) terms.push_back(exact[field]->u);
+  return terms;
 }
 
 std::vector<Statement> statementsOf(const Problem& problem) {

@@ -30,7 +30,8 @@ struct GivenWall {
   BoundaryCondition::Kind kind;
   Given value;  ///< empty if it is left to the default
   Given coefficient;
-  std::string list;  ///< of a deck, that gives the condition
+  std::string list;       ///< of a deck, that gives the condition
+  bool isInTime = false;  ///< whether it was taken at one time, from terms that depend on that
 };
 
 /// What a Problem says of one field, for each region and each boundary of its domain.
@@ -39,7 +40,11 @@ struct Statement {
   Statement at(double time) const;
   /// The first term that depends on t, if one does.
   const Given* findTime() const;
+  /// All terms that do; `isOperator` tells whether any is more than data.
+  std::vector<Function> termsInTime(bool& isOperator) const;
 
+  /// Whether its terms are known to be the same all along an axis, at one time or at all.
+  bool isUniformAlong(Axis axis) const;
   const std::string& name() const { return fields[field]; }
 
   std::shared_ptr<const Patchwork> domain;  ///< in its coarsest patches

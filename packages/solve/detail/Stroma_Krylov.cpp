@@ -57,6 +57,16 @@ IterationReport Krylov::correct(std::vector<double>& r, Stopping stopping) const
   return report;
 }
 
+IterationReport Krylov::approximate(std::vector<double>& r, int iterations) const {
+  constexpr double roughly = 1e-5;
+  if (!findName(preconditionerName(), {"Skeleton", "Direct"}))
+    return correct(r, {roughly, 0, iterations});
+  const auto z = vectorOf(operator_->getDomainMap(), r);
+  preconditioner_->apply(*z, *z);
+  r = valuesOf(*z);
+  return {1, true};
+}
+
 double Krylov::measure(const std::vector<double>& r) const {
   const auto z = vectorOf(operator_->getDomainMap(), r);
   yardstick_->apply(*z, *z);

@@ -51,6 +51,10 @@ class Krylov {
   /// Replaces a residual r by the correction A⁻¹r.
   IterationReport correct(std::vector<double>& r, Stopping stopping) const;
 
+  /// The same by the preconditioner alone, if that is a factorisation of all of A; otherwise
+  /// roughly.
+  IterationReport approximate(std::vector<double>& r, int iterations) const;
+
   /// The largest coefficient of the preconditioned residual.
   double measure(const std::vector<double>& r) const;
 

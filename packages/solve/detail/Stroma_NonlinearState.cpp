@@ -92,16 +92,15 @@ void guessField(const Equations& equations, int field, const Loads& loads, const
       const Material& material = coefficients.materials[region];
       element.in(x).data[0] = 2 * equations.typical()[field];
       if (!given.function && !(material.kinetics && equations.isScalar())) continue;
-      const Quadrature& xi = gaussRule(element.rows, element.rows);
-      const Quadrature& eta = gaussRule(element.cols, element.cols);
-      const CellMap map(layout.patchwork(), layout.cellOf(element), xi.nodes, eta.nodes);
-      const std::vector<double> values =
-          given.function
-              ? Input(given.function, given.parameter).sample(map.sites())
-              : outerSolution(material, loads.sources[region], map.sites(),
-                              layout.patchwork().diameter(), walls[0] > walls[1] ? -1 : 1);
-      matrixAt(element.in(x)) =
-          transformed(xi.projection, {values.data(), xi.size(), eta.size()}, eta.projection);
+      interpolate(
+          layout, element,
+          [&](const Sites& sites) {
+            return given.function
+                       ? Input(given.function, given.parameter).sample(sites)
+                       : outerSolution(material, loads.sources[region], sites,
+                                       layout.patchwork().diameter(), walls[0] > walls[1] ? -1 : 1);
+          },
+          x);
     }
   });
 }
@@ -155,6 +154,16 @@ bool diffuses(const ElementLaws& laws, const State& state) {
 
 }  // namespace
 
+void interpolate(const Layout& layout, const Element& element,
+                 const std::function<std::vector<double>(const Sites&)>& valuesAt, double* x) {
+  const Quadrature& xi = gaussRule(element.rows, element.rows);
+  const Quadrature& eta = gaussRule(element.cols, element.cols);
+  const std::vector<double> values =
+      valuesAt(CellMap(layout.patchwork(), layout.cellOf(element), xi.nodes, eta.nodes).sites());
+  matrixAt(element.in(x)) =
+      transformed(xi.projection, {values.data(), xi.size(), eta.size()}, eta.projection);
+}
+
 std::vector<double> firstGuess(const Equations& equations, const std::vector<Loads>& loads,
                                const Layout& layout) {
   std::vector<double> x(equations.size() * layout.localSize());
@@ -171,12 +180,17 @@ Linearisation survey(const Equations& equations, const std::vector<Loads>& loads
                                  largestMagnitude(wallExtremes(equations[0], loads[0], layout)));
     sizes = {size > 0 ? size : 1};
   }
-  Linearisation state{nullptr, nullptr, std::move(sizes)};
+  return {nullptr, nullptr, sizes, cuspsOf(equations, layout, sizes)};
+}
+
+std::vector<std::optional<Cusp>> cuspsOf(const Equations& equations, const Layout& layout,
+                                         const std::vector<double>& sizes) {
+  std::vector<std::optional<Cusp>> all;
   for (int field = 0; field < equations.size(); ++field) {
-    const auto cusps = cuspsOf(equations[field], layout, cuspRange * state.sizes[field]);
-    state.cusps.insert(state.cusps.end(), cusps.begin(), cusps.end());
+    const auto cusps = cuspsOf(equations[field], layout, cuspRange * sizes[field]);
+    all.insert(all.end(), cusps.begin(), cusps.end());
   }
-  return state;
+  return all;
 }
 
 std::vector<double> sizesOf(const Equations& equations, const Layout& layout,

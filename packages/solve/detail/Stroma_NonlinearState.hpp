@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -13,9 +14,17 @@ namespace Stroma::detail {
 std::vector<double> firstGuess(const Equations& equations, const std::vector<Loads>& loads,
                                const Layout& layout);
 
+/// Sets x to the polynomial through some values at the Gauss nodes of an element.
+void interpolate(const Layout& layout, const Element& element,
+                 const std::function<std::vector<double>(const Sites&)>& valuesAt, double* x);
+
 /// The cusps of g for a start at x, and the sizes if those are not known.
 Linearisation survey(const Equations& equations, const std::vector<Loads>& loads,
                      const Layout& layout, const std::vector<double>& x, std::vector<double> sizes);
+
+/// Those alone, for fields of these sizes.
+std::vector<std::optional<Cusp>> cuspsOf(const Equations& equations, const Layout& layout,
+                                         const std::vector<double>& sizes);
 
 /// The sizes of the fields in x, given those that it was found with.
 std::vector<double> sizesOf(const Equations& equations, const Layout& layout,

@@ -95,6 +95,14 @@ std::vector<Form::Fluxes> Form::fluxes(const double* x, const ProjectedLoads& lo
 double Form::lawLoss(int field, const Element& element, const double* x, Laws laws) const {
   const InteriorTerm& term = terms(field)[element];
   double loss = 0;
+  if (const Step& step = state_.step; step.inertia > 0) {
+    std::vector<double> stored(element.size());
+    term.addStorage(step.inertia, element.in(x + offsetOf(field)), stored.data(), scratch_.data());
+    if (laws == Laws::Exact && step.past)
+      term.addStorage(-1, element.in(step.past->data() + offsetOf(field)), stored.data(),
+                      scratch_.data());
+    loss = term.integral(stored.data());
+  }
   if (const ElementLaws* own = term.laws.get()) {
     std::vector<double> g(element.size());
     if (laws == Laws::Exact) {
@@ -106,7 +114,7 @@ double Form::lawLoss(int field, const Element& element, const double* x, Laws la
         entries(g) += entries(applied(own->slopes[j], element.in(x + offsetOf(j)), term.tables));
     }
     multiplyEntries(&term.factors(6, 0), g.data(), g.data(), g.size());
-    loss = term.integral(g.data());
+    loss += term.integral(g.data());
   }
   for (const Link& link : layout_->linksOf(element)) {
     if (!link.isWall() || !coefficients(field).walls[link.boundary].law) continue;

@@ -6,8 +6,8 @@ namespace Stroma::detail {
 
 Collocation::Collocation(const Coefficients& coefficients, const Material& material,
                          const Patchwork& patchwork, const CellMap& map,
-                         const PerAxis<const ModeTables*>& tables)
-    : tables_(tables) {
+                         const PerAxis<const ModeTables*>& tables, Step step)
+    : tables_(tables), step_(std::move(step)) {
   using Kind = Variable::Kind;
   fields_[material.kinetics.own] = coefficients.fieldOf(material.kinetics.own);
   for (const Law* law : {&material.kinetics.law, &material.spreading}) {
@@ -19,8 +19,8 @@ Collocation::Collocation(const Coefficients& coefficients, const Material& mater
     if (factors.size() > 0) continue;
     factors.setZero(6, static_cast<Eigen::Index>(map.size()));
     for (int i = 0; i < factors.cols(); ++i) {
-      if (variable.kind == Kind::Value) {
-        factors(0, i) = 1;
+      if (variable.kind == Kind::Value || variable.kind == Kind::Rate) {
+        factors(0, i) = variable.kind == Kind::Rate ? step_.inertia : 1;
       } else if (variable.kind == Kind::Laplacian) {
         factors.col(i) = laplacianAt(patchwork, map, i);
       } else {
@@ -39,6 +39,9 @@ State Collocation::stateOf(const Layout& layout, const Element& element, const d
     state[variable] = x == nullptr
                           ? std::vector<double>(factors.cols())
                           : applied(factors, element.in(x + field * layout.localSize()), tables_);
+    if (variable.kind == Variable::Kind::Rate && step_.past)
+      entries(state[variable]) -= entries(applied(
+          factorsOf({}), element.in(step_.past->data() + field * layout.localSize()), tables_));
   }
   return state;
 }

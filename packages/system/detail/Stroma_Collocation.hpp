@@ -5,9 +5,17 @@
 #include "detail/Stroma_Tables.hpp"
 
 #include <map>
+#include <memory>
 #include <vector>
 
 namespace Stroma::detail {
+
+/// In a step in time, ∂u/∂t is inertia·u − past.
+struct Step {
+  double inertia = 0;
+  std::shared_ptr<const std::vector<double>>
+      past{};  ///< of all fields; it may change from step to step
+};
 
 /// The variables of a material's laws at the points of a cell's map, each as Σ cₖ·∂ₖ of a field.
 class Collocation {
@@ -15,7 +23,7 @@ class Collocation {
   /// The map is on the points of the tables, which must outlive this object.
   Collocation(const Coefficients& coefficients, const Material& material,
               const Patchwork& patchwork, const CellMap& map,
-              const PerAxis<const ModeTables*>& tables);
+              const PerAxis<const ModeTables*>& tables, Step step);
 
   /// With a row for each of derivativeOrders.
   const Matrix& factorsOf(const Variable& variable) const { return factors_.at(variable.kind); }
@@ -25,6 +33,7 @@ class Collocation {
 
  private:
   PerAxis<const ModeTables*> tables_;
+  Step step_;
   std::map<Variable, int> fields_;
   std::map<Variable::Kind, Matrix> factors_;
 };

@@ -70,7 +70,7 @@ Approach alongDirection(Approach approach, const Matrix& terms, const Eigen::Vec
 
 /// R, and for a wall its inverse, of the norm that all traces on a face have.
 std::array<Matrix, 2> rootsOf(const std::deque<TermTable>& tables, const Link& link,
-                              const Matrix& own, const Matrix& across, bool isFirm) {
+                              const Matrix& own, const Matrix& across, const Equations& equations) {
   const auto m = static_cast<int>(tables.size());
   const std::ptrdiff_t n = link.modes;
   Matrix both(2 * own.rows(), m);  // in the same order on either side
@@ -84,7 +84,8 @@ std::array<Matrix, 2> rootsOf(const std::deque<TermTable>& tables, const Link& l
   for (int d = 0; d < m; ++d) {
     const FaceScales scales(
         link, alongDirection(tables[0].approachTo(link, false), own, directions.col(d)),
-        alongDirection(tables[0].approachTo(link, true), across, directions.col(d)), true, isFirm);
+        alongDirection(tables[0].approachTo(link, true), across, directions.col(d)), true,
+        equations);
     for (const int half : {0, 1}) {
       const Matrix root =
           sobolevGrams(link.modes)(half == 0 ? scales.valueNorm() : scales.fluxNorm(), link.modes)
@@ -130,7 +131,7 @@ void JointTerms::weighElements() {
   }
 }
 
-void JointTerms::weighFaces(const std::vector<double>& sizes, bool isFirm) {
+void JointTerms::weighFaces(const std::vector<double>& sizes, const Equations& equations) {
   std::vector<Matrix> own;
   std::vector<const double*> sources;
   for (const Element& element : layout_.elements()) {
@@ -151,8 +152,9 @@ void JointTerms::weighFaces(const std::vector<double>& sizes, bool isFirm) {
       const double* across = link.isWall()          ? sources[link.number]
                              : link.partner != none ? sources[link.partner]
                                                     : halo.received(link);
-      auto [root, inverse] = rootsOf(tables_, link, own[link.number],
-                                     matrixAt(ConstView(across, Parts * fields_, fields_)), isFirm);
+      auto [root, inverse] =
+          rootsOf(tables_, link, own[link.number],
+                  matrixAt(ConstView(across, Parts * fields_, fields_)), equations);
       roots_[link.number] = std::move(root);
       if (link.isWall()) weighWall(link, inverse, sizes);
     }

@@ -7,7 +7,7 @@
 namespace Stroma::detail {
 
 FaceScales::FaceScales(const Link& link, const Approach& own, const Approach& across,
-                       bool isWeighted, bool isFirm)
+                       bool isWeighted, const Equations& equations)
     : halfLength((own.normLength + across.normLength) / 2),
       halfSide(halfLength / std::max(link.share, link.otherShare)) {
   const double outflow = std::max(own.outflow, across.outflow);
@@ -17,7 +17,10 @@ FaceScales::FaceScales(const Link& link, const Approach& own, const Approach& ac
   const auto absorbed = [](const Approach& a) {
     return a.reaction / (a.rate + a.diffusion / (a.size * a.size));
   };
-  const double firmness = isFirm ? std::max(0.0, 1 - (absorbed(own) + absorbed(across)) / 2) : 0;
+  const double firmness = equations.isInTime() ? 1
+                          : equations.hasFirmFaces
+                              ? std::max(0.0, 1 - (absorbed(own) + absorbed(across)) / 2)
+                              : 0;
   const auto scalesOf = [&](const Approach& a) -> EdgeScales {
     if (!isWeighted)
       return {a.diffusion,

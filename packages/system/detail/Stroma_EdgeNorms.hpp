@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "detail/Stroma_Equations.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Sobolev.hpp"
 
@@ -23,7 +24,8 @@ struct EdgeScales {
   double diffusion;
   double k;  ///< the inverse of the shortest length on which u varies across the face
   double mu = 1;
-  /// From 0 to 1: how far the face is firm. A strong reaction takes up a leak where it arises.
+  /// From 0 to 1: how far the face is firm. A strong reaction takes up a leak where it arises. In
+  /// time all are, or a mode may grow in a flow that turns.
   double firmness = 0;
 };
 
@@ -58,9 +60,9 @@ struct Approach {
 
 /// The weights of a face, from what its two elements know.
 struct FaceScales {
-  /// See TermTable::isWeighted and Equations::hasFirmFaces.
+  /// See TermTable::isWeighted.
   FaceScales(const Link& link, const Approach& own, const Approach& across, bool isWeighted,
-             bool isFirm);
+             const Equations& equations);
 
   SobolevNorm valueNorm() const { return detail::valueNorm(ofValue, halfLength, halfSide); }
   SobolevNorm fluxNorm() const { return detail::fluxNorm(ofFlux, halfLength); }

@@ -37,7 +37,7 @@ ElementLaws::Slopes ElementLaws::slopesAt(const Coefficients& coefficients,
     if (variable == kinetics.own) continue;
     const std::vector<double> partial = kinetics.law.partial(variable, known);
     add(result.ofKinetics, variable, partial);
-    if (variable.kind != Variable::Kind::Value)
+    if (variable.kind == Variable::Kind::SlopeX || variable.kind == Variable::Kind::SlopeY)
       result.velocities.row(2 * coefficients.fieldOf(variable) +
                             (variable.kind == Variable::Kind::SlopeY ? 1 : 0)) = entries(partial);
   }

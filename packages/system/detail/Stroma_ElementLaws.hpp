@@ -17,6 +17,7 @@ struct Linearisation {
   /// Added to every slope, as a step in time would. The matrix then only leads towards the
   /// solution: that its step is small proves nothing.
   double shift = 0;
+  Step step{};
 };
 
 /// What depends on the fields in one field's equation, at the Gauss nodes of an element.

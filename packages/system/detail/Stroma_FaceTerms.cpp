@@ -167,7 +167,7 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
     }
   }
 
-  const FaceScales scales(link, own, across, isWeighted_, equations_.hasFirmFaces);
+  const FaceScales scales(link, own, across, isWeighted_, equations_);
   edge.layerRate = scales.layerRate;
   edge.k = scales.ofFlux.k;
   edge.valueWeight = scales.ofValue.valueWeight();

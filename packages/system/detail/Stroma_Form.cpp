@@ -126,6 +126,9 @@ void Form::takeInterior(const Element& element, const double* x, const Projected
                           scratch_.data());
       }
     }
+    if (laws == Laws::Exact && state_.step.past)
+      term.addStorage(-1, element.in(state_.step.past->data() + offsetOf(field)), r,
+                      scratch_.data());
     if (loads != nullptr)
       entries(r, size) -= entries(&loads->source[offsetOf(field) + element.offset], size);
   }

@@ -73,7 +73,8 @@ class Form {
   };
   std::vector<Fluxes> fluxes(const double* x, const ProjectedLoads& loads) const;
 
-  /// What the laws take from a field on an element, ∫g − ∮νq. It does not communicate.
+  /// What the laws and a step in time take from a field on an element, ∫(c·∂u/∂t + g) − ∮νq. It
+  /// does not communicate.
   double lawLoss(int field, const Element& element, const double* x, Laws laws) const;
 
   /// The traces of x, valid until the next call of any method.

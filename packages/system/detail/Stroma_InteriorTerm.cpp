@@ -90,6 +90,15 @@ void InteriorTerm::weighData(const View& f, double* scratch) const {
   multiplyEntries(&factors(6, 0), f.data, f.data, factors.cols());
 }
 
+void InteriorTerm::addStorage(double alpha, const ConstView& u, double* r, double* scratch) const {
+  const int size = u.rows * u.cols;
+  if (isSeparable()) return combine(1, r, alpha * capacity[0], u.data, r, size);
+  transform(view((*tables[Axis::X])[0]), u, view((*tables[Axis::Y])[0]), scratch + size,
+            {scratch, u.rows, u.cols});
+  entries(r, size) +=
+      alpha * entries(capacity) * entries(&factors(6, 0), size) * entries(scratch, size);
+}
+
 double InteriorTerm::integral(const double* mismatch) const {
   return isSeparable() ? scales.area / 2 * mismatch[0]
                        : dot(&factors(7, 0), mismatch, factors.cols());

@@ -87,6 +87,8 @@ struct InteriorTerm {
   void addApplied(const Matrix& others, const ConstView& u, double* r, double* scratch) const;
   void applyAdjoint(const Matrix& others, double alpha, const ConstView& r, double beta,
                     const View& out, double* scratch) const;
+  /// r += α·cu, as B would give it.
+  void addStorage(double alpha, const ConstView& u, double* r, double* scratch) const;
   /// ∫(Lu − f), given Bu − d.
   double integral(const double* mismatch) const;
 
@@ -104,6 +106,7 @@ struct InteriorTerm {
   Matrix factors;
   bool isCollocated = false;  ///< whether `rules` are the Gauss nodes, and f is given there and not
                               ///< by its coefficients
+  std::vector<double> capacity;  ///< in time: c, or on a mapped element its values at the nodes
   std::unique_ptr<const ElementLaws> laws;
   /// What each other field adds to B, as six rows of factors; empty if it adds nothing.
   std::vector<Matrix> couplings;

@@ -27,7 +27,7 @@ JointTerms::JointTerms(const Equations& equations, const Layout& layout, Functio
       }
       if (fields_ > 1) weighElements();
     });
-    weighFaces(state.sizes, equations.hasFirmFaces);
+    weighFaces(state.sizes, equations);
   }
   for (TermTable& table : tables_) table.holdLevel();
 }

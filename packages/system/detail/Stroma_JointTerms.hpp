@@ -45,7 +45,7 @@ class JointTerms {
 
  private:
   void weighElements();
-  void weighFaces(const std::vector<double>& sizes, bool isFirm);
+  void weighFaces(const std::vector<double>& sizes, const Equations& equations);
   void weighWall(const Link& link, const Matrix& inverseRoot, const std::vector<double>& sizes);
 
   const Layout& layout_;

@@ -25,14 +25,15 @@ ElementLaws TermTable::lawsOf(const Element& element, const CellMap& map,
   const Material& material = materialOf(element);
   const double diameter = layout_.patchwork().diameter();
   const double size = state_.sizes[field_];
-  ElementLaws laws{&material,
-                   map.sites(),
-                   {coefficients_, material, layout_.patchwork(), map, (*this)[element].tables},
-                   equation.reaction};
+  ElementLaws laws{
+      &material,
+      map.sites(),
+      {coefficients_, material, layout_.patchwork(), map, (*this)[element].tables, step()},
+      equation.reaction};
   if (!state_.cusps.empty())
     laws.easing = {state_.cusps[field_ * layout_.elements().size() + element.number],
                    state_.radius * size, size, equation.diffusion[0] / (diameter * diameter)};
-  if (equations_.isScalar() && equations_.isNonlinear())
+  if (equations_.isScalar() && equations_.isNonlinear() && !equations_.isInTime())
     laws.source = (*state_.loads)[field_].sources[layout_.regionOf(element)].sample(laws.sites);
   laws.derivatives = equation.factors;
   laws.derivatives.row(0).setZero();
@@ -107,7 +108,7 @@ std::vector<double> TermTable::diffusionOn(const Element& element, const Link& l
                          onSide(link, atGaussNodes(link.modes).points));
   PerAxis<const ModeTables*> tables{{&along, &along}};
   tables[normal] = &across;
-  const State state = Collocation(coefficients_, material, layout_.patchwork(), map, tables)
+  const State state = Collocation(coefficients_, material, layout_.patchwork(), map, tables, step())
                           .stateOf(layout_, element, state_.u);
   return usableDiffusion(material, withState(inside, state));
 }

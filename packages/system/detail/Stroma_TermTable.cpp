@@ -109,7 +109,11 @@ void TermTable::addInterior(const Element& element) {
 void TermTable::makeSeparable(const Element& element, const Material& material,
                               InteriorTerm& term) {
   ElementScales& scales = term.scales;
-  const std::optional<double> constant = material.reaction.constant();
+  std::optional<double> constant = material.reaction.constant();
+  if (step().inertia > 0) {
+    term.capacity = {*material.capacity.constant()};
+    *constant += step().inertia * term.capacity[0];
+  }
   scales.diffusion = *material.diffusion.constant();
   scales.reaction = scales.leastReaction = scales.mostReaction = constant.value_or(0);
   term.weight = scales.halfWidth[Axis::X] * scales.halfWidth[Axis::Y];
@@ -137,6 +141,11 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
   const CellMap map(layout_.patchwork(), cell, x.nodes, y.nodes);
   Equation equation(material, layout_.patchwork(), cell, map, x.nodes, y.nodes);
 
+  if (step().inertia > 0) {
+    term.capacity = material.capacity.sample(map.sites());
+    entries(equation.reaction) += step().inertia * entries(term.capacity);
+    equation.factors.row(0) = entries(equation.reaction);
+  }
   ElementScales& scales = term.scales;
   Row weights(element.size());
   PerAxis<double> slopes;

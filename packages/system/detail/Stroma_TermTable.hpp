@@ -40,6 +40,7 @@ class TermTable {
   const Coefficients& coefficients() const { return coefficients_; }
   const Layout& layout() const { return layout_; }
   int field() const { return field_; }
+  const Step& step() const { return state_.step; }
   const Material& materialOf(const Element& element) const {
     return coefficients_.materials[layout_.regionOf(element)];
   }
@@ -105,7 +106,7 @@ class TermTable {
   const Layout& layout_;
   Functional functional_;
   bool isWeighted_;
-  const Linearisation& state_;  ///< during the set-up; it has the sizes
+  const Linearisation& state_;  ///< the Form's
   double unit_;
   double steepestFall_ = 0;
   std::array<std::vector<Approach>, 2> approaches_;

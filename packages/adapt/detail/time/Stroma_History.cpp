@@ -1,0 +1,38 @@
+#include "detail/time/Stroma_History.hpp"
+
+#include "detail/Stroma_Streams.hpp"
+
+namespace Stroma::detail {
+
+void History::push(double time, std::vector<double> x) {
+  times.push_front(time);
+  values.push_front(std::move(x));
+  if (size() <= highestOrder + 1) return;
+  times.pop_back();
+  values.pop_back();
+}
+
+std::vector<double> History::extrapolated(int degree, double time, double alpha,
+                                          double beta) const {
+  std::vector<double> sum(values[0].size());
+  for (int i = 0; i <= degree; ++i) {
+    double lagrange = 1;
+    double logarithmicSlope = 0;
+    for (int j = 0; j <= degree; ++j) {
+      if (j == i) continue;
+      lagrange *= (time - times[j]) / (times[i] - times[j]);
+      logarithmicSlope += 1 / (time - times[j]);
+    }
+    combine(1, sum.data(), lagrange * (alpha + beta * logarithmicSlope), values[i].data(),
+            sum.data(), sum.size());
+  }
+  return sum;
+}
+
+double leadingCoefficient(int order) {
+  double sum = 0;
+  for (int k = 1; k <= order; ++k) sum += 1.0 / k;
+  return sum;
+}
+
+}  // namespace Stroma::detail

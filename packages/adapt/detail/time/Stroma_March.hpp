@@ -1,0 +1,72 @@
+#pragma once
+
+#include "detail/Stroma_Comparison.hpp"
+#include "detail/Stroma_Corrector.hpp"
+#include "detail/Stroma_Level.hpp"
+#include "detail/time/Stroma_History.hpp"
+
+#include <memory>
+#include <optional>
+
+namespace Stroma::detail {
+
+/// The equations at the end of a step.
+struct Moment {
+  double elapsed;  ///< on the clock of the histories
+  double length;
+  const Equations& equations;
+  const std::vector<Loads>& loads;
+  bool hasNewData;
+  bool hasNewOperator;
+  const std::vector<double>& sizes;  ///< of the fields
+  double tolerance;                  ///< of the iteration, as a share of those
+};
+
+/// Steps of a backward difference formula on one mesh. Each is a steady problem, which is solved by
+/// the factors of an earlier one for as long as they will do. All is collective.
+class March {
+ public:
+  /// `cuspRadius` is as in a Linearisation.
+  March(std::shared_ptr<const Layout> layout, SolverOptions options, double cuspRadius);
+
+  /// Solves for the next solution, and tells whether it could. The history is left as it is.
+  bool attempt(const Moment& moment, int order);
+  /// After that: its fields, and the form and the data of its equation.
+  Richer& solution() { return solution_; }
+  const Richer& solution() const { return solution_; }
+  bool hasForm() const { return form_ != nullptr; }
+  const Form& form() const { return *form_; }
+  const Krylov& krylov() const { return *krylov_; }
+
+  const std::shared_ptr<const Layout>& layout() const { return layout_; }
+  /// That of the fastest mode which a flow carries before diffusion damps it.
+  double fastestOscillation() const;
+
+  /// Gives up the factors, and moves the history to another mesh.
+  void moveTo(std::shared_ptr<const Layout> layout, int fields);
+  /// Has the next step set its equation up afresh.
+  void forget() { form_.reset(); }
+
+  History history;
+  int iterations = 0;  ///< of the last step
+  int newtonSteps = 0;
+
+ private:
+  void setUp(const Moment& moment, const std::vector<double>& x, bool factors);
+  void takeData(const Moment& moment);
+  bool iterate(const Moment& moment, bool isExact);
+  bool dampedNewton(const Moment& moment);
+
+  std::shared_ptr<const Layout> layout_;
+  SolverOptions options_;
+  Linearisation state_;
+  std::shared_ptr<std::vector<double>> past_;
+  std::shared_ptr<const Form> form_;
+  std::optional<Krylov> krylov_;  ///< perhaps of an earlier form
+  std::optional<Level> level_;
+  Richer solution_{};
+  bool hasNewFactors_ = false;
+  int freshSteps_ = 0;  ///< that are still to get factors of their own
+};
+
+}  // namespace Stroma::detail

@@ -1,0 +1,212 @@
+#include "detail/Stroma_Comparison.hpp"
+
+#include "detail/Stroma_Balance.hpp"
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Defects.hpp"
+#include "detail/Stroma_NonlinearState.hpp"
+#include "detail/Stroma_Placement.hpp"
+#include "detail/Stroma_Resolution.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace Stroma::detail {
+
+namespace {
+
+/// However fast the upper modes fall, the richer solution is credited with no more than this share
+/// of the difference. A weak singularity may hide under them.
+constexpr double leastRemainder = 0.2;
+
+/// A field also takes on the errors of the others, which its own modes do not show.
+constexpr double leastCoupledRemainder = 0.4;
+/// Of the difference at a singular point, what exceeds so many times the tail there comes from
+/// elsewhere.
+constexpr double ownShare = 20;
+constexpr double roundOffInExponent = 1e-6;
+/// A sampling error this far above the tail is one that no node has seen.
+constexpr double unseen = 10;
+
+/// A mirrored range of g, or one in which it falls, counts from this many errors inside, and this
+/// share of u.
+constexpr double errorsInside = 10;
+constexpr double shareInside = 1e-9;
+
+/// Only the size of what the leaks drive matters.
+const Stopping forLeaks{1e-2, 0, 500};
+
+/// At a point like r^λ the error falls only as W^(−2λ), so two degrees differ by a small part of
+/// it. This is the inverse of that part, for each cell at such a point. A fan multiplies λ by its
+/// power.
+std::map<long long, double> tipFactors(const Irregularities& irregularities, const Cells& coarse,
+                                       const Cells& rich) {
+  std::map<long long, double> factors;
+  for (const Singularity& singularity : irregularities.singularities) {
+    if (singularity.strength == 0 || singularity.exponent == 0 || singularity.smallest > 0)
+      continue;
+    for (const Place& place : singularity.corner.places) {
+      const long long cell = coarse.locate(place);
+      const Fan* fan = coarse.patchwork().fanOf(coarse[cell].patch);
+      const double exponent = singularity.exponent * (fan != nullptr ? fan->power : 1);
+      const bool isPolynomial = std::abs(exponent - std::round(exponent)) < roundOffInExponent &&
+                                singularity.exponent != std::round(singularity.exponent);
+      if (exponent <= 2 && !isPolynomial)
+        factors[cell] = 1 / (1 - std::pow(1.0 * coarse[cell].size() / rich[cell].size(), exponent));
+    }
+  }
+  return factors;
+}
+
+/// The error of the richer solution over the difference, from how fast the upper modes fall where
+/// they are largest.
+double remainderOf(const std::vector<Indicator>& indicators, const Layout& coarse) {
+  std::vector<double> largest(2);  // of the tails, and of all that would follow them
+  for (const Element& element : coarse.elements()) {
+    for (const Axis axis : allAxes) {
+      const Smoothness& smoothness = indicators[element.number].along[axis];
+      const double ratio = std::min(std::pow(smoothness.decay(element.modes(axis) - 1), 2), 0.5);
+      largest = {std::max(largest[0], smoothness.tail),
+                 std::max(largest[1], smoothness.tail * ratio / (1 - ratio))};
+    }
+  }
+  maxOverRanks(coarse.comm(), largest);
+  return std::fmax(largest[1] / largest[0], leastRemainder);
+}
+
+}  // namespace
+
+Comparison::Comparison(const Form& form, const Krylov& krylov, const std::vector<Loads>& loads,
+                       const Richer& richer, std::shared_ptr<const Irregularities> irregularities)
+    : form_(form),
+      loads_(loads),
+      richer_(richer),
+      irregularities_(std::move(irregularities)),
+      norm_(form.layout().patchwork(), *irregularities_),
+      audits_(form.audit(richer.x.data(), richer.loads)),
+      // At a jump of the Dirichlet data that no fan holds, the flux is infinite.
+      imbalances_(norm_.isUniform() ? imbalances(krylov) : std::vector<double>(form.fields())) {}
+
+std::vector<Estimate> Comparison::with(const std::vector<Field>& fields, bool isAdopted,
+                                       const std::vector<double>& leastScales) const {
+  const std::vector<Singularity>& points = irregularities_->singularities;
+  std::vector<Estimate> estimates(form_.fields());
+  for (int field = 0; field < form_.fields(); ++field) {
+    Estimate& estimate = estimates[field];
+    estimate.irregularities = irregularities_;
+    estimate.isWeightedAtJumps = !norm_.isUniform();
+    for (const Material& material : form_.coefficients(field).materials)
+      estimate.hasFreeBorder = estimate.hasFreeBorder || material.kinetics.mayKink();
+    estimate.bendsAtRobinSteps =
+        !form_.terms().isWeighted() &&
+        std::any_of(points.begin(), points.end(), [](const Singularity& s) {
+          return s.cause == Singularity::Cause::RobinStep && s.smallest == 0;
+        });
+    compare(field, fields[field], isAdopted, estimate);
+    for (const Feature& feature : irregularities_->features) {
+      if (feature.field == field && !isResolved(feature, form_.layout().cells()))
+        estimate.missed.push_back(feature);
+    }
+    estimate.scale = std::max({estimate.scale, estimate.largestMiss(), leastScales[field]});
+    estimate.placement = placementError(form_, field, richer_.x, estimate.scale);
+    if (form_.equations().isNonlinear()) addNonlinearDoubts(field, estimate);
+  }
+  return estimates;
+}
+
+std::vector<double> Comparison::imbalances(const Krylov& krylov) const {
+  if (form_.fields() == 1) return {imbalance(form_, audits_)};
+  std::vector<double> z(form_.size());
+  form_.residual(z.data(), spreadLeaks(form_, audits_), z.data(), Laws::Linearised);
+  krylov.correct(z, forLeaks);
+  std::vector<double> means;
+  for (int field = 0; field < form_.fields(); ++field)
+    means.push_back(largestMagnitude(z.data() + form_.offsetOf(field), form_.layout().localSize()) /
+                    2);
+  maxOverRanks(form_.layout().comm(), means);
+  return means;
+}
+
+void Comparison::compare(int number, const Field& field, bool isAdopted, Estimate& estimate) const {
+  const Layout& layout = form_.layout();
+  const TermTable& terms = form_.terms(number);
+  const double* const x = richer_.x.data() + form_.offsetOf(number);
+  estimate.isReliable = richer_.isReliable;
+  estimate.levelRoundOff = richer_.levelRoundOff.empty() ? 0 : richer_.levelRoundOff[number];
+  std::vector<double> missampled;
+  collectively(layout.comm(), [&] {
+    for (const Element& element : layout.elements())
+      missampled.push_back(samplingError(terms, element, loads_[number], element.in(x)));
+  });
+  std::vector<double> squares{entries(missampled).square().sum()};
+  sumOverRanks(layout.comm(), squares);
+  estimate.imbalance = std::max(imbalances_[number], std::sqrt(squares[0]));
+  const std::vector<PerSide<double>> defects =
+      defectsOf(form_, number, loads_[number], audits_, norm_, richer_.x);
+  const std::map<long long, double> factors =
+      form_.terms().isWeighted()
+          ? tipFactors(*estimate.irregularities, field.layout().cells(), layout.cells())
+          : std::map<long long, double>();
+
+  std::vector<double> largest(4);  // |u|, the difference, the defect, the error at a tip
+  for (const Element& element : layout.elements()) {
+    const Eigen::ArrayXd weights = norm_.weightsOn(layout.cellOf(element));
+    const auto normOf = [&](const ConstView& u) {
+      return WeightedNorm::of(
+          weights, transformed(atChebyshevPoints(u.rows)[0], u, atChebyshevPoints(u.cols)[0]));
+    };
+    const ConstView rich = element.in(x);
+    const ConstView coarse =
+        field.layout().elements()[element.number].in(field.coefficients().data());
+    Matrix difference = matrixAt(rich);
+    difference.topLeftCorner(coarse.rows, coarse.cols) -= matrixAt(coarse);
+    const double distance = normOf(view(difference));
+
+    const auto factor = factors.find(element.cell);
+    Indicator& indicator = estimate.indicators.emplace_back(
+        Indicator{{{smoothnessOf(rich, weights, Axis::X, coarse.rows - 1),
+                    smoothnessOf(rich, weights, Axis::Y, coarse.cols - 1)}},
+                  defects[element.number],
+                  0,
+                  terms[element].scales.reaction,
+                  1.0 * number});
+    if (factor != factors.end())
+      indicator.tipError =
+          (factor->second - (isAdopted ? 1 : 0)) * std::min(distance, ownShare * indicator.tail());
+    // What no node has seen leaves u smooth, so the element must be called rough.
+    if (const double error = missampled[element.number]; error > unseen * indicator.tail())
+      indicator.along.values.fill({error, error});
+    entries(largest) = entries(largest).max(
+        Eigen::Array4d(normOf(rich), distance, indicator.defect(), indicator.tipError));
+  }
+  maxOverRanks(layout.comm(), largest);
+  estimate.difference = largest[1];
+  estimate.defect = largest[2];
+  estimate.tipError = largest[3];
+  estimate.scale =
+      std::max({largest[0], estimate.difference, estimate.imbalance, 2 * estimate.defect});
+  if (isAdopted && !estimate.hasFreeBorder && richer_.cuspRadius == 0)
+    estimate.remainder = std::max(remainderOf(estimate.indicators, field.layout()),
+                                  form_.fields() > 1 ? leastCoupledRemainder : 0);
+}
+
+void Comparison::addNonlinearDoubts(int field, Estimate& estimate) const {
+  const std::vector<double>& x = richer_.x;
+  const double margin = shareInside * estimate.scale + errorsInside * estimate.measured();
+  estimate.newtonDoubt = richer_.newtonDoubt * estimate.scale;
+  estimate.cuspRadius = richer_.cuspRadius * form_.sizes()[field];
+  if (form_.equations().isScalar() && !form_.equations().isInTime())
+    estimate.fall = whereReactionFalls(form_, x, margin);
+  estimate.stray = whereItStrays(form_, field, x, margin + estimate.cuspRadius);
+}
+
+void setEstimates(const std::vector<Estimate>& estimates, Result& result) {
+  result.errorEstimate = 0;
+  for (std::size_t field = 0; field < estimates.size(); ++field) {
+    const double error = estimates[field].relative();
+    result.fields[field].errorEstimate = error;
+    if (!(error <= *result.errorEstimate)) result.errorEstimate = error;
+  }
+}
+
+}  // namespace Stroma::detail
