@@ -18,6 +18,8 @@ std::string describe(const Progress& progress) {
       return fmt::format("iteration {}, residual {:.1e}", progress.iteration, progress.value);
     case Progress::Stage::Estimate:
       return fmt::format("error estimate {:.1e}", progress.value);
+    case Progress::Stage::Step:
+      return fmt::format("step {}, t = {:.6g}", progress.iteration, progress.value);
     default:
       return "set up";
   }

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <csignal>
+
 #include "Program.hpp"
 #include "ProgressDisplay.hpp"
 #include "detail/Stroma_Memory.hpp"
@@ -13,8 +15,9 @@ namespace {
 constexpr const char* usage =
     R"(Usage: stroma DECK [--set "Path/To/Name=value"]... [--json] [--check]
 
-Solves -div(nu grad u) + b.grad u + a u + g(u) = f on a plane domain, as an XML or YAML deck
-describes it. Under mpirun it spreads the elements over the ranks.
+Solves c du/dt - div(nu grad u) + b.grad u + a u + g = f for one or more fields, on a plane domain
+or a body of revolution, as an XML or YAML deck describes it. Under mpirun it spreads the elements
+over the ranks.
 
   --set "Path/To/Name=value"  override or add a parameter
   --json                      print the summary as JSON, and nothing else
@@ -25,6 +28,18 @@ describes it. Under mpirun it spreads the elements over the ranks.
 
 Exit status: 0 done; 2 bad input; 3 tolerance not reached; 1 anything else.
 )";
+
+volatile std::sig_atomic_t isInterrupted = 0;
+
+/// An unsteady run ends after its next step, with what it has. A second signal ends it at once.
+void catchInterruptions() {
+  for (const int number : {SIGINT, SIGTERM}) {
+    std::signal(number, [](int caught) {
+      isInterrupted = 1;
+      std::signal(caught, SIG_DFL);
+    });
+  }
+}
 
 std::string describeCheck(const Invocation& invocation, const detail::Case& job,
                           const detail::Forecast& size) {
@@ -69,7 +84,9 @@ ExitStatus solveDeck(const Invocation& invocation) {
 
   ProgressDisplay display(comm);
   job.options.solver.monitor = [&](const Progress& progress) { display.show(progress); };
-  const detail::Json summary = entries.locatingErrors([&] { return detail::run(job, comm); });
+  if (job.options.time.end) catchInterruptions();
+  const detail::Json summary = entries.locatingErrors(
+      [&] { return detail::run(job, comm, [] { return isInterrupted != 0; }); });
   display.clear();
   for (std::size_t i = job.warnings.size(); i < summary["warnings"].size(); ++i)
     invocation.warn(summary["warnings"][i]);

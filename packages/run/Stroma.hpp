@@ -10,3 +10,4 @@
 #include "Stroma_MeshFile.hpp"
 #include "Stroma_Shape.hpp"
 #include "Stroma_Solver.hpp"
+#include "Stroma_Stepper.hpp"

@@ -8,6 +8,7 @@
 #include "detail/Stroma_Constants.hpp"
 #include "detail/Stroma_DeckDomain.hpp"
 #include "detail/Stroma_Equations.hpp"
+#include "detail/Stroma_Evolution.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
 #include "detail/Stroma_Require.hpp"
@@ -113,7 +114,7 @@ Case interpret(const Entries& written, const Comm& comm) {
     }
     readPassedOnLists(entries, result.options.solver);
     settleWalls(entries, result);
-    const Equations equations(result.problem);
+    const Equations equations = equationsOf(result.problem, result.options.time);
     validate(result.options.mesh, equations.domain());
     validated(result.options.solver);
     checkOutputs(result.outputs, equations.domain());

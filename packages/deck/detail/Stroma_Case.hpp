@@ -17,6 +17,7 @@ struct Outputs {
   std::string samples;
   std::string wallSamples;
   std::string matrixMarket;
+  std::string history;
   std::vector<double> sampleLine;
   std::vector<double> sampleGrid;
   std::vector<int> sampleCounts{101, 101};

@@ -113,6 +113,17 @@ void addDomain(Table& table) {
         "Numbers that formulas and other numbers may use by name."}});
 }
 
+void addTime(Table& table) {
+  table.insert(
+      table.end(),
+      {{"Time/End", "double", "", "With it the problem is unsteady, and is followed to this time.",
+        [](Case& c, const Entry& e) { c.options.time.end = valueOf<double>(e); }},
+       plain("Time/Start", MEMBER(options.time.start), "The time of the Initial Value.",
+             unlessInTime),
+       plain("Time/Outputs", MEMBER(options.time.outputs), "The times to report, besides End.",
+             unlessInTime)});
+}
+
 void addMesh(Table& table) {
   const Names types{"Automatic", "p", "rp", "hp"};
   const auto onlyFor = [=](const std::vector<MeshType>& users) -> WhyIgnored {
@@ -127,6 +138,9 @@ void addMesh(Table& table) {
   const WhyIgnored needles = onlyFor({MeshType::RP, MeshType::HP});
   const WhyIgnored graded = onlyFor({MeshType::HP});
   const WhyIgnored automatic = onlyFor({MeshType::Automatic});
+  const auto adaptive = [=](const Case& c, const Entries& entries, const Entry& e) {
+    return c.options.time.end ? "" : automatic(c, entries, e);
+  };
   const auto whyNoDegree = [=](const Case& c, const Entries& entries, const Entry& e) {
     const auto& degrees = c.options.mesh.degrees;
     return degrees[Axis::X].empty() || degrees[Axis::Y].empty()
@@ -159,11 +173,12 @@ void addMesh(Table& table) {
       table.end(),
       {choice("Mesh/Type", MEMBER(options.mesh.type), types, "Automatic, p, rp or hp."),
        plain("Mesh/Tolerance", MEMBER(options.mesh.tolerance),
-             "Automatic: the largest pointwise error over the largest |u|.", automatic),
+             "Automatic, and in time: the largest pointwise error over the largest |u|.", adaptive),
        plain("Mesh/Maximum Unknowns", MEMBER(options.mesh.maximumUnknowns),
              "Automatic: refinement gives up beyond this size.", automatic),
-       {"Mesh/Maximum Seconds", "double", "", "Automatic: refinement gives up after this time.",
-        [](Case& c, const Entry& e) { read(e, c.options.mesh.maximumSeconds); }, automatic},
+       {"Mesh/Maximum Seconds", "double", "",
+        "Automatic, and in time: the run gives up after this time.",
+        [](Case& c, const Entry& e) { read(e, c.options.mesh.maximumSeconds); }, adaptive},
        {"Mesh/Size", "double", "", "The longest side of a patch that is made from Curves.",
         [](Case& c, const Entry& e) { read(e, c.options.mesh.size); },
         [](const Case& c, const Entries& entries, const Entry&) {
@@ -249,6 +264,8 @@ void addOutput(Table& table) {
              "A CSV file of u and its gradient on a grid or a line."),
        plain("Output/Wall Samples", MEMBER(outputs.wallSamples),
              "A CSV file of u and du/dn along the walls."),
+       plain("Output/History", MEMBER(outputs.history),
+             "A CSV file with the probes, integrals and influxes of each step.", unlessInTime),
        {"Output/Sample Line", "Array(double)", "",
         "x0, y0, x1, y1: sample from one point to the other.",
         [](Case& c, const Entry& e) { c.outputs.sampleLine = tupleOf<double>(e, 4); }, sampling},
@@ -277,7 +294,8 @@ void addOutput(Table& table) {
 const std::vector<Parameter>& schema() {
   static const Table table = [] {
     Table rows;
-    for (const auto add : {addTermRows, addDomain, addCurves, addMesh, addSolver, addOutput})
+    for (const auto add :
+         {addTermRows, addDomain, addCurves, addTime, addMesh, addSolver, addOutput})
       add(rows);
     return rows;
   }();

@@ -28,6 +28,9 @@ struct Parameter {
 /// In the order in which the parameters are stored.
 const std::vector<Parameter>& schema();
 
+/// Why a steady problem ignores a parameter.
+std::string unlessInTime(const Case& c, const Entries& entries, const Entry& entry);
+
 /// Its rows for the terms of the fields and their walls.
 void addTermRows(std::vector<Parameter>& table);
 

@@ -7,6 +7,7 @@
 
 #include "detail/Stroma_Conditions.hpp"
 #include "detail/Stroma_Equations.hpp"
+#include "detail/Stroma_Evolution.hpp"
 #include "detail/Stroma_Schema.hpp"
 #include "detail/Stroma_Values.hpp"
 
@@ -65,7 +66,12 @@ void addTerms(std::vector<Parameter>& table, const std::string& list, Of of) {
        {list + "Nonlinear Reaction", "formula", "", "g, in u, x and y. It adds to a u.",
         [=](Case& c, const Entry& e) {
           of(c, e).nonlinearReaction = NonlinearReaction(formulaOf(c, e));
-        }}});
+        }},
+       {list + "Capacity", "formula", "", "c >= 0, the factor of du/dt; 1 if not given.",
+        [=](Case& c, const Entry& e) { of(c, e).capacity = formulaOf(c, e); }, unlessInTime},
+       {list + "Initial Value", "formula", "",
+        "u at the start; from the Exact Solution if not given, or else 0.",
+        [=](Case& c, const Entry& e) { of(c, e).initialValue = dataOf(c, e); }, unlessInTime}});
   for (const Axis axis : allAxes)
     table.push_back({list + "Velocity " + nameOf(axis), "formula", "",
                      "A component of b; 0 if not given.",
@@ -128,10 +134,16 @@ void addWallRows(std::vector<Parameter>& table) {
 
 }  // namespace
 
+std::string unlessInTime(const Case& c, const Entries& /*entries*/, const Entry& /*entry*/) {
+  return c.options.time.end ? "" : "Time/End is not given";
+}
+
 void addTermRows(std::vector<Parameter>& table) {
   const std::size_t first = table.size();
   const auto whyNoGuess = [](const Case& c, const Entries&, const Entry&) {
-    return Equations(c.problem).isNonlinear() ? "" : "the problem is linear";
+    return c.options.time.end                   ? "the problem is unsteady"
+           : Equations(c.problem).isNonlinear() ? ""
+                                                : "the problem is linear";
   };
   table.insert(
       table.end(),

@@ -20,6 +20,19 @@ double spaced(double a, double b, int i, int count) {
   return 2 * i <= last ? a + (b - a) * i / last : b - (b - a) * (last - i) / last;
 }
 
+/// In time, each output adds its rows to the same table.
+void writeHeading(std::ostream& out, const char* first, const char* ofField, const Result& result) {
+  if (out.tellp() > 0) return;
+  out << (result.time ? "t," : "") << first;
+  for (const FieldResult& entry : result.fields)
+    out << fmt::format(fmt::runtime(ofField), entry.name);
+  out << '\n';
+}
+
+std::string timeOf(const Result& result) {
+  return result.time ? fmt::format("{},", *result.time) : "";
+}
+
 /// The side of a cell on a wall.
 struct WallPiece {
   /// Whether its parameter runs with the domain on the right.
@@ -140,10 +153,7 @@ long long writeSamples(std::ostream& out, const Outputs& outputs, const Equation
 
   constexpr int batch = 10000;
   long long skipped = 0;
-  out << "x,y";
-  for (const FieldResult& entry : result.fields)
-    out << (hasNamedFields(equations) ? fmt::format(",{0},{0}_x,{0}_y", entry.name) : ",u,ux,uy");
-  out << '\n';
+  writeHeading(out, "x,y", hasNamedFields(equations) ? ",{0},{0}_x,{0}_y" : ",u,ux,uy", result);
   for (int start = 0; start < first * second; start += batch) {
     std::vector<Point> points;
     for (int i = start; i < std::min(start + batch, first * second); ++i) {
@@ -153,7 +163,7 @@ long long writeSamples(std::ostream& out, const Outputs& outputs, const Equation
     std::vector<std::vector<Sample>> samples;
     for (const FieldResult& entry : result.fields) samples.push_back(entry.field.sample(points));
     for (std::size_t i = 0; i < points.size() && field.layout().comm()->getRank() == 0; ++i) {
-      out << fmt::format("{},{}", points[i].x.value(), points[i].y.value());
+      out << timeOf(result) << fmt::format("{},{}", points[i].x.value(), points[i].y.value());
       for (const std::vector<Sample>& one : samples)
         out << fmt::format(",{},{},{}", one[i].value, one[i].gradient.x, one[i].gradient.y);
       out << '\n';
@@ -165,11 +175,8 @@ long long writeSamples(std::ostream& out, const Outputs& outputs, const Equation
 void writeWallSamples(std::ostream& out, const Equations& equations, const Result& result) {
   const Layout& layout = result.field.layout();
   const std::vector<std::vector<WallPiece>> walks = walksAlong(layout.cells());
-  out << "boundary,s,x,y";
-  for (const FieldResult& entry : result.fields)
-    out << (hasNamedFields(equations) ? fmt::format(",{0},{0}_dudn,{0}_influx", entry.name)
-                                      : ",u,dudn,influx");
-  out << '\n';
+  writeHeading(out, "boundary,s,x,y",
+               hasNamedFields(equations) ? ",{0},{0}_dudn,{0}_influx" : ",u,dudn,influx", result);
   const std::size_t width = widthOf(result);
   for (std::size_t boundary = 0; boundary < walks.size(); ++boundary) {
     if (layout.patchwork().isAxial(static_cast<int>(boundary))) continue;
@@ -188,7 +195,8 @@ void writeWallSamples(std::ostream& out, const Equations& equations, const Resul
     for (std::size_t i = 0; i < walk.size() && layout.comm()->getRank() == 0; ++i) {
       const double* row = &rows[size * i];
       for (int k = 0; k < count; ++k, row += width)
-        out << fmt::format("{},{},{}\n", name, length + row[0],
+        out << timeOf(result)
+            << fmt::format("{},{},{}\n", name, length + row[0],
                            fmt::join(row + 1, row + width, ","));
       length += row[0];
     }

@@ -177,6 +177,10 @@ Json summarise(const Case& job, const Equations& equations, const Result& result
                {"condition_estimate", orNull(result.conditionEstimate)},
                {"residual", result.residual},
                {"area", field.area()}};
+  if (result.time) {
+    summary["t"] = *result.time;
+    summary["time_steps"] = result.timeSteps;
+  }
   if (patchwork.symmetryAxis()) summary["volume"] = field.volume();
   Names warnings = job.warnings;
   warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
@@ -229,9 +233,14 @@ std::string describeSummary(const Json& summary) {
     line("condition", fmt::format("{:.3g}", number("condition_estimate")));
   if (!mesh.contains("x")) line("area", fmt::format("{}", number("area")));
   if (summary.contains("volume")) line("volume", fmt::format("{}", number("volume")));
-  for (const auto& [name, field] : summary["fields"].items()) {
-    if (summary["fields"].size() > 1) text += "field " + name + '\n';
-    text += linesOfField(name, field);
+  if (summary.contains("t"))
+    line("time", fmt::format("{} steps to t = {}", number("time_steps"), number("t")));
+  for (const Json& solution : summary.value("times", Json::array({summary}))) {
+    if (solution.contains("t")) text += fmt::format("t = {}\n", numberIn(solution["t"]));
+    for (const auto& [name, field] : solution["fields"].items()) {
+      if (solution["fields"].size() > 1) text += "field " + name + '\n';
+      text += linesOfField(name, field);
+    }
   }
   line("seconds", fmt::format("{:.3g} setup, {:.3g} solve, {:.3g} in all", number("seconds/setup"),
                               number("seconds/solve"), number("seconds/total")));

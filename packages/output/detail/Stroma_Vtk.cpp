@@ -239,6 +239,13 @@ void writeVtu(std::ostream& out, const Equations& equations, const Result& resul
   out << "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
 }
 
+void writePvd(std::ostream& out, const std::vector<std::pair<double, std::string>>& files) {
+  writeHeader(out, "Collection");
+  for (const auto& [time, file] : files)
+    out << fmt::format(R"(<DataSet timestep="{}" file="{}"/>)", time, xmlText(file)) << '\n';
+  out << "</Collection>\n</VTKFile>\n";
+}
+
 void writePvtu(std::ostream& out, const Equations& equations,
                const std::vector<std::string>& pieces) {
   writeHeader(out, "PUnstructuredGrid");

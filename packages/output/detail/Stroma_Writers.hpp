@@ -23,6 +23,9 @@ void writeVtu(std::ostream& out, const Equations& equations, const Result& resul
 void writePvtu(std::ostream& out, const Equations& equations,
                const std::vector<std::string>& pieces);
 
+/// The list of the files of an unsteady run, each with its time.
+void writePvd(std::ostream& out, const std::vector<std::pair<double, std::string>>& files);
+
 /// Collective; only the streams of rank 0 are written to.
 /// Returns the number of points that were skipped, as they lie outside the domain.
 long long writeSamples(std::ostream& out, const Outputs& outputs, const Equations& equations,

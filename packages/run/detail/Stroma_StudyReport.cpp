@@ -89,7 +89,7 @@ std::string quantityFor(const std::string& parameter, const std::string& name) {
   const std::size_t slash = name.find('/');
   if (slash == std::string::npos)
     return quantities[chooseName(parameter, name, namesOf(quantities))].name;
-  const Names lists{"fields", "flux", "influx", "regions", "probes", "errors"};
+  const Names lists{"fields", "flux", "influx", "regions", "probes", "errors", "times"};
   return lists[chooseName(parameter, name.substr(0, slash), lists)] + name.substr(slash);
 }
 
