@@ -4,6 +4,7 @@
 
 #include "Stroma_Shape.hpp"
 #include "Stroma_Types.hpp"
+#include "Stroma_Table.hpp"
 
 namespace Stroma {
 
@@ -14,5 +15,8 @@ Shape readMeshFile(const std::string& file, const Comm& comm, const ShapeOptions
 
 /// Straight lines through the points in two columns of a text file, read as a mesh file is.
 Curve readCurveFile(const std::string& name, const std::string& file, const Comm& comm);
+
+/// The arguments and the values in two columns of a text file, read in the same way.
+Table readTableFile(const std::string& file, const Comm& comm);
 
 }  // namespace Stroma

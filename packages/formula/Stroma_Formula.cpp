@@ -12,8 +12,9 @@ Formula::Formula(const std::string& text, const Constants& constants)
     : Formula(detail::parseFormula(text, constants)) {}
 
 Formula::Formula(const std::string& text, const Constants& constants,
-                 const std::vector<std::string>& fields)
-    : Formula(detail::parseFormula(text, constants, {fields, true})) {}
+                 const std::vector<std::string>& fields, const Tables& tables) : Formula(detail::parseFormula(text, constants, {fields, true, false, tables})) {
+  for (const auto& table : tables) detail::requireTableName(table.first);
+}
 
 Formula::Formula(detail::Expression expression)
     : expression_(std::make_shared<const detail::Expression>(std::move(expression))) {}

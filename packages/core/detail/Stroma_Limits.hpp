@@ -20,6 +20,7 @@ inline constexpr std::size_t meshPoints = 200000;  // of the triangles made from
 inline constexpr std::size_t addedSegments =
     20000;  // that meshing may cut from the curves, beyond ten for each
 inline constexpr std::size_t tableBytes = 16 << 20;
+inline constexpr std::size_t tablePairs = 100000;
 
 inline constexpr std::size_t fields = 16;
 

@@ -107,7 +107,8 @@ Case interpret(const Entries& written, const Comm& comm) {
     requireEpsilon(written, entries);
     Case result;
     result.problem.fields = fieldsOf(entries, constants);
-    readShape(entries, comm, result.problem);
+    result.tables = tablesOf(entries, comm);
+readShape(entries, comm, result.problem);
     if (result.problem.shape) result.warnings = result.problem.shape->warnings();
     for (const auto& [parameter, entry] : given) {
       if (parameter->store) parameter->store(result, *entry);
@@ -131,6 +132,17 @@ Case interpret(const Entries& written, const Comm& comm) {
     }
     return result;
   });
+}
+
+Case withOutputs(Case job, const Entries& entries) {
+  job.outputs = {job.outputs.probes, {}, {}, {}, {}, {}, {}, {}, {}};
+  entries.locatingErrors([&] {
+    for (const Entry& entry : entries.all()) {
+      if (const Parameter* parameter = parameterFor(entry)) parameter->store(job, entry);
+    }
+    checkOutputs(job.outputs, equationsOf(job.problem, job.options.time).domain());
+  });
+  return job;
 }
 
 }  // namespace Stroma::detail

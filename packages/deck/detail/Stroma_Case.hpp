@@ -30,6 +30,7 @@ struct Case {
   Outputs outputs;
 
   std::vector<std::string> warnings;
+ Formula::Tables tables;
 };
 
 /// Whether the deck may do without Epsilon.
@@ -38,5 +39,8 @@ bool givesDiffusion(const Entries& entries);
 /// Checks every entry against the schema. Errors and warnings start with their file and line.
 /// Collective, unless `comm` is null: rank 0 reads a Mesh File for all.
 Case interpret(const Entries& written, const Comm& comm = {});
+
+/// The same case with the files of another Output list.
+Case withOutputs(Case job, const Entries& entries);
 
 }  // namespace Stroma::detail

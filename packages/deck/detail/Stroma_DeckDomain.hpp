@@ -4,6 +4,9 @@
 
 namespace Stroma::detail {
 
+/// Those of the list Problem/Tables.
+Formula::Tables tablesOf(const Entries& entries, const Comm& comm);
+
 /// Gives the problem its Shape, if the deck has Curves or a Mesh File.
 void readShape(const Entries& entries, const Comm& comm, Problem& problem);
 

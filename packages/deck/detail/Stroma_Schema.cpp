@@ -15,7 +15,7 @@
 namespace Stroma::detail {
 namespace {
 
-using Table = std::vector<Parameter>;
+using Rows = std::vector<Parameter>;
 using WhyIgnored = Parameter::WhyIgnored;
 
 // Rows for the members of a Case. Their types and defaults come from the members themselves.
@@ -56,7 +56,7 @@ Parameter choice(const std::string& path, Member member, const Names& names,
 
 #define MEMBER(name) ([=](Case & c) -> auto& { return c.name; })
 
-void addCurves(Table& table) {
+void addCurves(Rows& table) {
   const std::string list = "Problem/Curves/NAME/";
   table.insert(
       table.end(),
@@ -87,7 +87,7 @@ void addCurves(Table& table) {
         "x, y pairs: the region is the parts of the domain that hold these points."}});
 }
 
-void addDomain(Table& table) {
+void addDomain(Rows& table) {
   const auto storePeriodic = [](Case& c, const Entry& e) {
     for (const std::string& name : valueOf<Names>(e))
       c.problem.periodic[allAxes[chooseName(e.path, name, {"X", "Y"})]] = true;
@@ -113,7 +113,12 @@ void addDomain(Table& table) {
         "Numbers that formulas and other numbers may use by name."}});
 }
 
-void addTime(Table& table) {
+void addTables(Rows& table) {
+ table.insert(table.end(), {{"Problem/Tables/NAME/Values", "Array(double)", "", "Pairs of an argument and a value, joined by straight lines. Formulas call NAME(...)."},
+ {"Problem/Tables/NAME/File", "string", "", "The same from two columns of text; a relative path starts at the deck's folder."}});
+}
+
+void addTime(Rows& table) {
   table.insert(
       table.end(),
       {{"Time/End", "double", "", "With it the problem is unsteady, and is followed to this time.",
@@ -124,7 +129,7 @@ void addTime(Table& table) {
              unlessInTime)});
 }
 
-void addMesh(Table& table) {
+void addMesh(Rows& table) {
   const Names types{"Automatic", "p", "rp", "hp"};
   const auto onlyFor = [=](const std::vector<MeshType>& users) -> WhyIgnored {
     return [=](const Case& c, const Entries&, const Entry&) {
@@ -212,7 +217,7 @@ void addMesh(Table& table) {
   }
 }
 
-void addSolver(Table& table) {
+void addSolver(Rows& table) {
   const auto iterative = [](const Case& c, const Entries&, const Entry&) {
     return c.options.solver.method == Method::Direct ? "Solver/Method is Direct" : "";
   };
@@ -246,7 +251,7 @@ void addSolver(Table& table) {
        {"Solver/Ifpack2", "list", "", "Passed on to Ifpack2.", {}, ifpack2}});
 }
 
-void addOutput(Table& table) {
+void addOutput(Rows& table) {
   const auto sampling = [](const Case& c, const Entries&, const Entry&) {
     return c.outputs.samples.empty() ? "Output/Samples is not given" : "";
   };
@@ -292,10 +297,10 @@ void addOutput(Table& table) {
 }  // namespace
 
 const std::vector<Parameter>& schema() {
-  static const Table table = [] {
-    Table rows;
+  static const Rows table = [] {
+    Rows rows;
     for (const auto add :
-         {addTermRows, addDomain, addCurves, addTime, addMesh, addSolver, addOutput})
+         {addTermRows, addDomain, addCurves, addTables, addTime, addMesh, addSolver, addOutput})
       add(rows);
     return rows;
   }();

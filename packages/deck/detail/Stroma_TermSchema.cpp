@@ -34,7 +34,7 @@ Formula formulaOf(const Case& c, const Entry& entry) {
     constants.erase("u");
   try {
     return {text, constants,
-            boost::ends_with(entry.path, exactName) ? Names() : fieldNames(c.problem)};
+            boost::ends_with(entry.path, exactName) ? Names() : fieldNames(c.problem), c.tables};
   } catch (const InputError& error) {
     throw InputError(entry.path, error.what());
   }

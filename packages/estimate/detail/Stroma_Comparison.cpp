@@ -96,7 +96,7 @@ std::vector<Estimate> Comparison::with(const std::vector<Field>& fields, bool is
     estimate.irregularities = irregularities_;
     estimate.isWeightedAtJumps = !norm_.isUniform();
     for (const Material& material : form_.coefficients(field).materials)
-      estimate.hasFreeBorder = estimate.hasFreeBorder || material.kinetics.mayKink();
+      estimate.hasFreeBorder = estimate.hasFreeBorder || material.mayKink();
     estimate.bendsAtRobinSteps =
         !form_.terms().isWeighted() &&
         std::any_of(points.begin(), points.end(), [](const Singularity& s) {

@@ -61,7 +61,7 @@ Expression alongTime(const Expression& expression, double x, double y) {
       renamed.push_back(
           node.isAffine()
               ? graph.constant(node.affine.constant + node.affine.x * x + node.affine.y * y)
-              : graph.apply(node.operation, operand(a), operand(b), operand(c)));
+              : graph.apply(node.operation, operand(a), operand(b), operand(c), node.table));
     }
   }
   return graph.extract(renamed.back());

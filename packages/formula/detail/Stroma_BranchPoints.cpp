@@ -29,8 +29,9 @@ NodeId discriminant(Expression& graph, const Node& node) {
 
 using Path = std::function<Sites(const Coordinates&)>;
 
-/// Adds the sign changes of a function along a path, each bisected to the last bit.
-void addRoots(const Expression& function, const Path& path, double low, double high, int steps,
+/// Adds the points of a path at which a function crosses one of some ascending levels, each
+/// bisected to the last bit.
+void addCrossings(const Expression& function, const std::vector<double>& levels, const Path& path, double low, double high, int steps,
               std::vector<double>& roots) {
   const auto at = [&](double t) {
     double value = 0;
@@ -41,29 +42,31 @@ void addRoots(const Expression& function, const Path& path, double low, double h
   for (int step = 0; step <= steps; ++step) ends.emplace_back(low + (high - low) * step / steps);
   std::vector<double> values(ends.size());
   evaluate(function, path(ends), values.data());
+  const auto above = [&](double value) { return std::upper_bound(levels.begin(), levels.end(), value); };
   for (int step = 0; step < steps; ++step) {
-    double a = ends[step].anchor;
-    double b = ends[step + 1].anchor;
-    const bool startsNegative = values[step] < 0;
-    if (startsNegative == (values[step + 1] < 0)) continue;
-    for (double middle = (a + b) / 2; a < middle && middle < b; middle = (a + b) / 2) {
-      ((at(middle) < 0) == startsNegative ? a : b) = middle;
+    const auto [first, last] = std::minmax({above(values[step]), above(values[step + 1])});
+    for (auto level = first; level != last; ++level) {
+      double a = ends[step].anchor;
+      double b = ends[step + 1].anchor;
+      const bool startsBelow = values[step] < *level;
+      for (double middle = (a + b) / 2; a < middle && middle < b; middle = (a + b) / 2)
+        ((at(middle) < *level) == startsBelow ? a : b) = middle;
+      const double root = std::abs(at(a) - *level) < std::abs(at(b) - *level) ? a : b;
+      const double rounding = (path({low}).isGrid ? 1e-15 : 1e-13) * std::max(std::abs(low), std::abs(high));
+      if (low + rounding < root && root < high - rounding) roots.push_back(root);
     }
-    const double root = std::abs(at(a)) < std::abs(at(b)) ? a : b;
-    const double rounding =
-        (path({low}).isGrid ? 1e-15 : 1e-13) * std::max(std::abs(low), std::abs(high));
-    if (low + rounding < root && root < high - rounding) roots.push_back(root);
   }
 }
 
-/// Calls `use` with each function whose sign decides a branch.
+/// Calls `use` with each function that decides a branch, and the levels at which it does.
 template <class Use>
 void forEachDiscriminant(const Expression& expression, Use use) {
   std::optional<Expression> graph;
   for (const Node& node : expression.nodes()) {
-    if (!hasDiscriminant(node.operation)) continue;
+    if (node.table) use(expression.extract(node.operands[0]), node.table->kinks());
+if (!hasDiscriminant(node.operation)) continue;
     if (!graph) graph = expression;
-    use(graph->extract(discriminant(*graph, node)));
+    use(graph->extract(discriminant(*graph, node)), std::vector{0.0});
   }
 }
 
@@ -72,8 +75,8 @@ void forEachDiscriminant(const Expression& expression, Use use) {
 std::vector<double> branchPoints(const Expression& expression, const Path& path, double low,
                                  double high, int steps) {
   std::vector<double> points;
-  forEachDiscriminant(expression, [&](const Expression& decider) {
-    addRoots(decider, path, low, high, steps, points);
+  forEachDiscriminant(expression, [&](const Expression& decider, const std::vector<double>& levels) {
+    addCrossings(decider, levels, path, low, high, steps, points);
   });
   return points;
 }
@@ -83,10 +86,10 @@ std::vector<double> branchPoints(const Expression& expression, Axis axis, double
     return axis == Axis::X ? Sites{along, {0.0}} : Sites{{0.0}, along};
   };
   std::vector<double> points;
-  forEachDiscriminant(expression, [&](const Expression& decider) {
+  forEachDiscriminant(expression, [&](const Expression& decider, const std::vector<double>& levels) {
     const Node& root = decider.nodes().back();
     if (root.usesX == (axis == Axis::X) && root.usesY == (axis == Axis::Y))
-      addRoots(decider, line, low, high, root.isAffine() ? 1 : 1000, points);
+      addCrossings(decider, levels, line, low, high, root.isAffine() ? 1 : 1000, points);
   });
   return points;
 }

@@ -100,7 +100,9 @@ Expression derivativeOf(const Expression& expression, Varies varies, OfLeaf ofLe
       d.push_back(f.number(0));
     } else if (a == noNode) {
       d.push_back({&graph, ofLeaf(graph, node)});
-    } else if (b == noNode) {
+    } else if (node.operation == Operation::Table) {
+ d.push_back(Term{&graph, graph.apply(Operation::TableSlope, a, noNode, noNode, node.table)} * d[a]);
+ } else if (b == noNode) {
       d.push_back(slope(node.operation, f, {&graph, a}) * d[a]);
     } else if (c == noNode) {
       d.push_back(binaryRule(node.operation, f, {&graph, a}, {&graph, b}, d[a], d[b]));

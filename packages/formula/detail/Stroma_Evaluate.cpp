@@ -77,7 +77,7 @@ void combine(const Node& node, const std::vector<Line>& lines, std::size_t size,
     for (std::size_t j = 0; j < size; ++j) out[j] = choose(a.at(j), b.at(j), c.at(j));
     return;
   }
-  withArithmetic(node.operation, [=](auto f) {
+  withArithmetic(node.operation, node.table.get(), [=](auto f) {
     // Three loops, so that each has unit strides and vectorises.
     if (a.varies == b.varies) {
       for (std::size_t j = 0; j < size; ++j) out[j] = f(a.values[j], b.values[j]);

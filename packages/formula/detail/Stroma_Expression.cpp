@@ -20,7 +20,7 @@ Affine added(const Affine& a, const Affine& b) {
 bool isBranch(const Node& node) {
   constexpr std::array branches{Operation::Less,   Operation::LessEqual, Operation::Equal,
                                 Operation::Select, Operation::Min,       Operation::Max,
-                                Operation::Abs,    Operation::Sign,      Operation::Floor};
+                                Operation::Abs,    Operation::Sign,      Operation::Floor, Operation::Table, Operation::TableSlope};
   return std::count(branches.begin(), branches.end(), node.operation) != 0;
 }
 
@@ -58,21 +58,22 @@ NodeId Expression::include(const Expression& other,
     } else {
       renamed.push_back(node.isAffine()
                             ? affine(node.affine)
-                            : apply(node.operation, operand(a), operand(b), operand(c)));
+                            : apply(node.operation, operand(a), operand(b), operand(c), node.table));
     }
   }
   return renamed.back();
 }
 
-NodeId Expression::apply(Operation operation, NodeId a, NodeId b, NodeId c) {
-  if (const NodeId folded = c == noNode ? fold(operation, a, b) : noNode; folded != noNode) {
+NodeId Expression::apply(Operation operation, NodeId a, NodeId b, NodeId c, const std::shared_ptr<const Lookup>& table) {
+  if (const NodeId folded = c == noNode ? fold(operation, a, b, table.get()) : noNode; folded != noNode) {
     return folded;
   }
   if (const NodeId simpler = simplify(operation, a, b, c); simpler != noNode) return simpler;
 
   Node node{operation, {a, b, c}};
+ node.table = table;
   const auto [known, isNew] =
-      knownOperations_.try_emplace({operation, node.operands}, static_cast<NodeId>(nodes_.size()));
+      knownOperations_.try_emplace({operation, node.operands, table.get()}, static_cast<NodeId>(nodes_.size()));
   if (isNew) {
     for (const NodeId operand : node.operands) {
       if (operand == noNode) continue;
@@ -86,7 +87,7 @@ NodeId Expression::apply(Operation operation, NodeId a, NodeId b, NodeId c) {
 }
 
 /// The result as one affine node, if it is affine.
-NodeId Expression::fold(Operation operation, NodeId a, NodeId b) {
+NodeId Expression::fold(Operation operation, NodeId a, NodeId b, const Lookup* table) {
   const Node& left = nodes_[a];
   const Node& right = nodes_[b == noNode ? a : b];
   if (!left.isAffine() || !right.isAffine()) return noNode;
@@ -109,7 +110,7 @@ NodeId Expression::fold(Operation operation, NodeId a, NodeId b) {
   }
   if (!left.isConstant() || !right.isConstant()) return noNode;
   double value = 0;
-  withArithmetic(operation, [&](auto f) {
+  withArithmetic(operation, table, [&](auto f) {
     value =
         f(static_cast<double>(left.affine.constant), static_cast<double>(right.affine.constant));
   });

@@ -7,6 +7,7 @@
 #include <tuple>
 #include <utility>
 #include <vector>
+#include <memory>
 
 #include "Stroma_Coordinate.hpp"
 #include "Stroma_Geometry.hpp"
@@ -41,6 +42,7 @@ struct Node {
   bool usesY = false;
   bool usesUnknown = false;  ///< a Variable, which varies with x and y too
   Variable variable{};       ///< of Operation::Unknown
+ std::shared_ptr<const Lookup> table{};  ///< of Operation::Table and its slope
 };
 
 /// A graph of operations in which equal parts are shared and constant or affine parts are folded.
@@ -52,7 +54,7 @@ class Expression {
   NodeId constant(const Quad& value) { return affine({value}); }
   NodeId affine(const Affine& form);
   NodeId unknown(const Variable& variable);
-  NodeId apply(Operation operation, NodeId a, NodeId b = noNode, NodeId c = noNode);
+  NodeId apply(Operation operation, NodeId a, NodeId b = noNode, NodeId c = noNode, const std::shared_ptr<const Lookup>& table = {});
 
   /// Copies another expression into this one, and returns its result. `replace` gives the node for
   /// each of its variables.
@@ -63,13 +65,13 @@ class Expression {
   Expression extract(NodeId root) const;
 
  private:
-  NodeId fold(Operation operation, NodeId a, NodeId b);
+  NodeId fold(Operation operation, NodeId a, NodeId b, const Lookup* table);
   NodeId simplify(Operation operation, NodeId a, NodeId b, NodeId c);
   bool equals(NodeId id, int value) const;
 
   std::vector<Node> nodes_;
   std::map<std::tuple<Quad, Quad, Quad>, NodeId> knownForms_;
-  std::map<std::pair<Operation, std::array<NodeId, 3>>, NodeId> knownOperations_;
+  std::map<std::tuple<Operation, std::array<NodeId, 3>, const Lookup*>, NodeId> knownOperations_;
 };
 
 /// Along an axis, a field gives its slope.
@@ -87,14 +89,13 @@ void evaluate(const Expression& expression, const Sites& sites,
 /// the whole of it at some state. Nothing, if it has neither x nor y.
 std::vector<Expression> patternsOf(const Expression& expression);
 
-/// Whether a comparison, abs, sign, floor, min or max depends on a variable.
+/// Whether a branch depends on a variable. Those are comparisons, abs, sign, floor, min, max and tables.
 bool branchesInUnknown(const Expression& expression);
 
-/// Whether it has a comparison, abs, sign, floor, min or max.
+
 bool hasBranches(const Expression& expression);
 
-/// The points of (low, high) where a comparison, abs, sign, floor, min or max that depends on
-/// `axis` alone changes branch: the lines along which the expression may jump or kink.
+/// The points of (low, high) where a branch that depends on `axis` alone changes: the lines along which the expression may jump or kink.
 std::vector<double> branchPoints(const Expression& expression, Axis axis, double low, double high);
 
 /// The same for all branches along a path, which is searched in so many steps.

@@ -72,6 +72,11 @@ bool isReservedName(const std::string& name) {
   return name == "x" || name == "y" || name == "pi" || reservedFunctions().count(name) != 0;
 }
 
+void requireTableName(const std::string& name) {
+  if (!isName(name) || functions().count(name) != 0 || isSlope(name))
+    throw InputError(fmt::format(R"(a table cannot be named "{}". Take a letter and then letters, digits or _, and no function's name.)", name));
+}
+
 void FormulaBuilder::pushNumber(std::size_t place, std::string digits) {
   std::replace_if(
       digits.begin(), digits.end(), [](char c) { return c == 'd' || c == 'D'; }, 'e');
@@ -98,7 +103,7 @@ void FormulaBuilder::pushName(std::size_t place, const std::string& name) {
     stack_.push_back(graph_.unknown({name}));
   } else if (name == "t" && variables_.hasTime) {
     stack_.push_back(graph_.unknown({"", Variable::Kind::Time}));
-  } else if (functions().count(name) != 0) {
+  } else if (functions().count(name) != 0 || variables_.tables.count(name) != 0) {
     fail(place, fmt::format("{0} is a function. Write {0}(...).", name));
   } else if (name == "u" && variables_.fields.empty()) {
     fail(place,
@@ -166,10 +171,10 @@ void FormulaBuilder::takeSlope(const Call& call) {
 }
 
 void FormulaBuilder::beginCall(std::size_t place, const std::string& name) {
-  if (functions().count(name) == 0 && !(isSlope(name) && !variables_.fields.empty())) {
+  if (functions().count(name) == 0 && variables_.tables.count(name) == 0 && !(isSlope(name) && !variables_.fields.empty())) {
     const bool isValue = isReservedName(name) || isField(name) || constants_.count(name) != 0;
     const std::string bessel = "bessel" + boost::to_lower_copy(name);
-    const Names near = functions().count(bessel) != 0 ? Names{bessel} : keysOf(functions());
+    const Names near = functions().count(bessel) != 0 ? Names{bessel} : keysOf(functions(), keysOf(variables_.tables));
     fail(place, fmt::format(R"(unknown function "{}".{})", name,
                             isValue ? " A product needs its *."
                                     : suggestion(near.size() == 1 ? bessel : name, near)));
@@ -181,7 +186,9 @@ void FormulaBuilder::endCall() {
   const Call call = calls_.back();
   calls_.pop_back();
   if (isSlope(call.name)) return takeSlope(call);
-  const auto [operation, arguments, order] = functions().at(call.name);
+  const auto table = variables_.tables.find(call.name);
+ const bool isTable = table != variables_.tables.end();
+ const auto [operation, arguments, order] = isTable ? NamedFunction{Operation::Table} : functions().at(call.name);
   if (const std::size_t given = stack_.size() - call.firstArgument; given != arguments) {
     fail(call.place, fmt::format("{} takes {} argument{}, not {}.", call.name, arguments,
                                  arguments == 1 ? "" : "s", given));
@@ -190,7 +197,7 @@ void FormulaBuilder::endCall() {
   std::array<NodeId, 3> operands{noNode, noNode, noNode};
   for (std::size_t i = arguments; i-- > 0;) operands[i] = pop();
   if (order) operands = {graph_.constant(*order), operands[0], noNode};
-  stack_.push_back(graph_.apply(operation, operands[0], operands[1], operands[2]));
+  stack_.push_back(graph_.apply(operation, operands[0], operands[1], operands[2], isTable ? table->second.lookup() : nullptr));
   if (call.name == "ceil") negate();
   if (call.name == "coth")
     stack_.back() = graph_.apply(Operation::Divide, graph_.constant(1), stack_.back());

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "Stroma_Table.hpp"
+
 namespace Stroma::detail {
 
 class Expression;
@@ -13,6 +15,7 @@ struct Variables {
   std::vector<std::string> fields{};
   bool hasTime = false;
   bool isOfCurve = false;  ///< if so, t takes the place of x, and there is no y
+ std::map<std::string, Table> tables{};  ///< which it may call
 };
 
 Expression parseFormula(const std::string& text, const std::map<std::string, double>& constants,
@@ -22,5 +25,8 @@ Expression parseFormula(const std::string& text, const std::map<std::string, dou
 bool isName(const std::string& text);
 /// Whether formulas already give `name` a meaning.
 bool isReservedName(const std::string& name);
+
+/// Throws an InputError unless a formula could call a table by this name.
+void requireTableName(const std::string& name);
 
 }  // namespace Stroma::detail

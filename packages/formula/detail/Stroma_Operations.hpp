@@ -5,13 +5,15 @@
 
 #include "detail/Stroma_Bessel.hpp"
 
+#include "detail/Stroma_Lookup.hpp"
+
 namespace Stroma::detail {
 
 // clang-format off
 enum class Operation {
   Affine, Unknown, Add, Subtract, Multiply, Divide, Power, Less, LessEqual, Equal, Select, Min, Max, Atan2,
   Abs, Sign, Floor, Sqrt, Exp, Expm1, Log, Log1p, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh,
-  Asinh, Acosh, Atanh, Erf, Erfc, Sech, Hypot,
+  Asinh, Acosh, Atanh, Erf, Erfc, Sech, Hypot, Table, TableSlope,
   BesselI, BesselK, ScaledBesselI, ScaledBesselK  // of an order and an argument
 };
 // clang-format on
@@ -19,7 +21,7 @@ enum class Operation {
 /// Calls `use` with the function of two doubles that computes `operation`. Those of one argument
 /// ignore the second. A NaN survives comparisons, so that it is reported rather than lost.
 template <class Use>
-void withArithmetic(Operation operation, Use&& use) {
+void withArithmetic(Operation operation, const Lookup* table, Use&& use) {
   constexpr double nan = std::numeric_limits<double>::quiet_NaN();
   const auto unary = [&use](double (*f)(double)) { use([f](double a, double) { return f(a); }); };
   const auto ordered = [&use](auto f) {
@@ -66,6 +68,8 @@ void withArithmetic(Operation operation, Use&& use) {
     case Operation::BesselK: return use(besselK);
     case Operation::ScaledBesselI: return use(scaledBesselI);
     case Operation::ScaledBesselK: return use(scaledBesselK);
+    case Operation::Table: return use([table](double a, double) { return table->value(a); });
+    case Operation::TableSlope: return use([table](double a, double) { return table->slope(a); });
     case Operation::Affine: case Operation::Unknown: case Operation::Select: return;  // no arithmetic
   }
   // clang-format on

@@ -1,0 +1,106 @@
+#include "detail/Stroma_Lookup.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "Stroma_Error.hpp"
+#include "detail/Stroma_Limits.hpp"
+
+namespace Stroma::detail {
+
+namespace {
+
+/// In a table of at most so many turns, all are kinks: to follow each costs less than to find it.
+constexpr std::size_t fewTurns = 40;
+
+/// Else a kink turns this many times as much as the median of its neighbours, so many on each side.
+constexpr double sharpTurn = 8;
+constexpr std::size_t neighboursOfTurn = 6;
+
+/// A point is on the line through its neighbours if it misses that by this share of the values.
+constexpr double roundOffInTurn = 1e-14;
+
+}  // namespace
+
+std::optional<BadPair> firstBadPair(const std::vector<double>& pairs) {
+  for (std::size_t i = 0; i + 1 < pairs.size(); i += 2) {
+    if (i / 2 == limits::tablePairs)
+      return BadPair{i / 2, fmt::format("the table has more than the limit of {} pairs.", limits::tablePairs)};
+    if (!std::isfinite(pairs[i]) || !std::isfinite(pairs[i + 1]))
+      return BadPair{i / 2, "its numbers must be finite."};
+    if (i == 0) continue;
+    if (!std::isfinite((pairs[i + 1] - pairs[i - 1]) / (pairs[i] - pairs[i - 2])))
+      return BadPair{i / 2, fmt::format("the argument {} is given twice. For a jump, give two that differ a little.", pairs[i])};
+    if ((pairs[i] > pairs[i - 2]) != (pairs[2] > pairs[0]))
+      return BadPair{i / 2, fmt::format("the argument {} follows {}, but the arguments must all rise or all fall.", pairs[i], pairs[i - 2])};
+  }
+  return std::nullopt;
+}
+
+Lookup::Lookup(const std::vector<double>& pairs) {
+  if (pairs.size() < 4 || pairs.size() % 2 != 0)
+    throw InputError(fmt::format("a table needs two or more pairs of an argument and a value, not {} numbers.", pairs.size()));
+  if (const std::optional<BadPair> bad = firstBadPair(pairs))
+    throw InputError(fmt::format("in pair {}, {}", bad->index + 1, bad->reason));
+  for (std::size_t i = 0; i < pairs.size(); i += 2) {
+    const std::size_t pair = pairs[2] > pairs[0] ? i : pairs.size() - 2 - i;
+    arguments_.push_back(pairs[pair]);
+    values_.push_back(pairs[pair + 1]);
+  }
+  slopes_.resize(values_.size() + 1);
+  for (std::size_t i = 1; i < values_.size(); ++i)
+    slopes_[i] = (values_[i] - values_[i - 1]) / (arguments_[i] - arguments_[i - 1]);
+  findKinks();
+}
+
+void Lookup::findKinks() {
+  const std::size_t count = values_.size();
+  const auto [least, largest] = valuesBetween(arguments_.front(), arguments_.back());
+  std::vector<double> turns;
+  for (std::size_t i = 0; i < count; ++i) {
+    const double gap = std::min(i > 0 ? arguments_[i] - arguments_[i - 1] : HUGE_VAL,
+                                i + 1 < count ? arguments_[i + 1] - arguments_[i] : HUGE_VAL);
+    const double turn = std::abs(slopes_[i + 1] - slopes_[i]);
+    turns.push_back(turn * gap > roundOffInTurn * std::max(-least, largest) ? turn : 0);
+  }
+  const bool areFew = count - std::count(turns.begin(), turns.end(), 0.0) <= fewTurns;
+  for (std::size_t i = 0; i < count; ++i) {
+    std::vector<double> near(turns.data() + i - std::min(i, neighboursOfTurn),
+                             turns.data() + std::min(count, i + neighboursOfTurn + 1));
+    std::sort(near.begin(), near.end());
+    // Rounded numbers leave many turns at 0, between others that are no kinks for that.
+    const double usual = near[near.size() / 2] > 0 ? near[near.size() / 2] : near[near.size() * 3 / 4];
+    if (turns[i] > (areFew ? 0 : sharpTurn * usual)) kinks_.push_back(arguments_[i]);
+  }
+}
+
+std::size_t Lookup::pieceOf(double argument) const {
+  return std::upper_bound(arguments_.begin(), arguments_.end(), argument) - arguments_.begin();
+}
+
+double Lookup::value(double argument) const {
+  if (std::isnan(argument)) return argument;
+  const std::size_t piece = pieceOf(argument);
+  if (piece == 0 || piece == values_.size()) return piece == 0 ? values_.front() : values_.back();
+  return values_[piece - 1] + slopes_[piece] * (argument - arguments_[piece - 1]);
+}
+
+double Lookup::slope(double argument) const {
+  return std::isnan(argument) ? argument : slopes_[pieceOf(argument)];
+}
+
+std::pair<double, double> Lookup::valuesBetween(double low, double high) const {
+  std::pair<double, double> range = std::minmax({value(low), value(high)});
+  for (std::size_t i = pieceOf(low), end = pieceOf(high); i < end; ++i)
+    range = {std::min(range.first, values_[i]), std::max(range.second, values_[i])};
+  return range;
+}
+
+std::pair<double, double> Lookup::slopesBetween(double low, double high) const {
+  const auto [least, largest] = std::minmax_element(slopes_.data() + std::min(pieceOf(low), pieceOf(high)), slopes_.data() + pieceOf(high) + 1);
+  return {*least, *largest};
+}
+
+}  // namespace Stroma::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace Stroma::detail {
+
+/// What is wrong with one of a table's pairs, counted from 0.
+struct BadPair {
+  std::size_t index;
+  std::string reason;
+};
+std::optional<BadPair> firstBadPair(const std::vector<double>& pairs);
+
+/// The polygon through the pairs of a Table. A value costs a binary search.
+class Lookup {
+ public:
+  explicit Lookup(const std::vector<double>& pairs);
+
+  double value(double argument) const;
+  double slope(double argument) const;
+
+  /// The least and the largest of those between two arguments.
+  std::pair<double, double> valuesBetween(double low, double high) const;
+  std::pair<double, double> slopesBetween(double low, double high) const;
+
+  /// The arguments at which it turns sharply, in ascending order. The other turns are those of a
+  /// smooth curve that was sampled, or of its noise, and are left to refinement.
+  const std::vector<double>& kinks() const { return kinks_; }
+
+ private:
+  /// The number of arguments up to this one, and so that of the straight piece which holds it.
+  std::size_t pieceOf(double argument) const;
+  void findKinks();
+
+  std::vector<double> arguments_;
+  std::vector<double> values_;
+  std::vector<double> slopes_;  ///< of the pieces, with the level ones beyond the ends
+  std::vector<double> kinks_;
+};
+
+}  // namespace Stroma::detail
