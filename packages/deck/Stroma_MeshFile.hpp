@@ -3,8 +3,8 @@
 #include <string>
 
 #include "Stroma_Shape.hpp"
-#include "Stroma_Types.hpp"
 #include "Stroma_Table.hpp"
+#include "Stroma_Types.hpp"
 
 namespace Stroma {
 

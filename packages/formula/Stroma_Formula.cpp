@@ -12,7 +12,8 @@ Formula::Formula(const std::string& text, const Constants& constants)
     : Formula(detail::parseFormula(text, constants)) {}
 
 Formula::Formula(const std::string& text, const Constants& constants,
-                 const std::vector<std::string>& fields, const Tables& tables) : Formula(detail::parseFormula(text, constants, {fields, true, false, tables})) {
+                 const std::vector<std::string>& fields, const Tables& tables)
+    : Formula(detail::parseFormula(text, constants, {fields, true, false, tables})) {
   for (const auto& table : tables) detail::requireTableName(table.first);
 }
 

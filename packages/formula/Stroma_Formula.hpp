@@ -23,15 +23,17 @@ class Expression;
 class Formula {
  public:
   using Constants = std::map<std::string, double>;
- using Tables = std::map<std::string, Table>;
+  using Tables = std::map<std::string, Table>;
 
   /// Throws an InputError that points at the place of a mistake. `eps` is a constant like any
   /// other.
   explicit Formula(const std::string& text, const Constants& constants = {});
 
-  /// A term of an equation. It may also use these fields, their slopes such as `dx(A)`, and the time
- /// `t`, unless a constant has the name; and it may call these tables. A Problem without `fields` has the one field `u`.
- Formula(const std::string& text, const Constants& constants, const std::vector<std::string>& fields, const Tables& tables = {});
+  /// A term of an equation. It may also use these fields, their slopes such as `dx(A)`, and the
+  /// time `t`, unless a constant has the name; and it may call these tables. A Problem without
+  /// `fields` has the one field `u`.
+  Formula(const std::string& text, const Constants& constants,
+          const std::vector<std::string>& fields, const Tables& tables = {});
 
   double operator()(Coordinate x, Coordinate y) const;
 

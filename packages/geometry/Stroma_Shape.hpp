@@ -66,9 +66,8 @@ struct ShapeOptions {
 class Shape {
  public:
   /// Curves join at their ends, in any order and direction, or end on others. The outer loop is the
-  /// outline,
-  /// loops inside it are holes, and other curves are walls with two faces. Curves that cross, and
-  /// an outline with a gap, throw an InputError.
+  /// outline, loops inside it are holes, and other curves are walls with two faces. Curves that
+  /// cross, and an outline with a gap, throw an InputError.
   explicit Shape(const std::vector<Curve>& curves, const ShapeOptions& options = {});
 
   /// The names that conditions and materials can be given to.

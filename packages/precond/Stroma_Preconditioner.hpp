@@ -19,7 +19,7 @@ struct InverseOptions;
 /// compute, apply. Each step runs the earlier ones if need be, but `apply` needs `compute`.
 ///
 /// The parameter "Type" is Automatic, Element, Element Exact, Two-Level, Tensor, Skeleton, Cluster,
-/// Published, Published Unweighted, None, Direct, or "Ifpack2 TYPE". doc/method.md says what each
+/// Published, Published Unweighted, None, Direct, or "Ifpack2 TYPE". doc/solvers.md says what each
 /// inverts.
 class Preconditioner : public Ifpack2::Preconditioner<double> {
  public:

@@ -108,7 +108,7 @@ Case interpret(const Entries& written, const Comm& comm) {
     Case result;
     result.problem.fields = fieldsOf(entries, constants);
     result.tables = tablesOf(entries, comm);
-readShape(entries, comm, result.problem);
+    readShape(entries, comm, result.problem);
     if (result.problem.shape) result.warnings = result.problem.shape->warnings();
     for (const auto& [parameter, entry] : given) {
       if (parameter->store) parameter->store(result, *entry);

@@ -30,7 +30,7 @@ struct Case {
   Outputs outputs;
 
   std::vector<std::string> warnings;
- Formula::Tables tables;
+  Formula::Tables tables;
 };
 
 /// Whether the deck may do without Epsilon.

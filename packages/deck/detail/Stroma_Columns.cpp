@@ -64,8 +64,8 @@ Columns parseColumns(const std::string& bytes, const std::string& file) {
   Names lines;
   boost::split(lines, decodeText(bytes, file), boost::is_any_of("\n"));
   std::vector<double> pairs;
- std::vector<std::size_t> linesOfPairs;
- std::size_t withPoint = 0;  // the last line with a decimal point, with a comma that must be one,
+  std::vector<std::size_t> linesOfPairs;
+  std::size_t withPoint = 0;  // the last line with a decimal point, with a comma that must be one,
                               // and with one that may not be
   std::size_t withComma = 0;
   std::size_t inDoubt = 0;
@@ -99,7 +99,7 @@ Columns parseColumns(const std::string& bytes, const std::string& file) {
       if (boost::contains(cell, ",")) (mayGroupThousands(cell) ? inDoubt : withComma) = number;
       pairs.push_back(*numberIn(cell));
     }
- linesOfPairs.push_back(number);
+    linesOfPairs.push_back(number);
   }
   if (withPoint > 0 && withComma + inDoubt > 0)
     refuse(std::max(withComma, inDoubt),
@@ -111,7 +111,7 @@ Columns parseColumns(const std::string& bytes, const std::string& file) {
         inDoubt,
         "could have a decimal comma, or one before thousands. Write it with a point, or without.");
   if (pairs.empty()) throw InputError(file + ": it has no line with two numbers.");
- return {pairs, linesOfPairs};
+  return {pairs, linesOfPairs};
 }
 
 std::vector<double> aerofoilOrder(std::vector<double> pairs) {

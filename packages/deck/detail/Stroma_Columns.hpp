@@ -6,8 +6,8 @@
 namespace Stroma::detail {
 
 struct Columns {
- std::vector<double> pairs;
- std::vector<std::size_t> lines;  ///< of each pair
+  std::vector<double> pairs;
+  std::vector<std::size_t> lines;  ///< of each pair
 };
 
 /// The pairs in two columns of text, as people and spreadsheets write them: under a title or a

@@ -9,10 +9,10 @@
 
 #include "Stroma_MeshFile.hpp"
 #include "detail/Stroma_Conditions.hpp"
+#include "detail/Stroma_FormulaParser.hpp"
 #include "detail/Stroma_Outline.hpp"
 #include "detail/Stroma_Statement.hpp"
 #include "detail/Stroma_Values.hpp"
-#include "detail/Stroma_FormulaParser.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -116,12 +116,15 @@ Formula::Tables tablesOf(const Entries& entries, const Comm& comm) {
   Formula::Tables tables;
   for (const std::string& name : namesUnder(entries, "Problem/Tables/")) {
     const std::string list = "Problem/Tables/" + name;
-    const Entry* entry = oneOf(entries, list + '/', {"File", "Values"}, "a table has a File or Values");
+    const Entry* entry =
+        oneOf(entries, list + '/', {"File", "Values"}, "a table has a File or Values");
     if (entry == nullptr) throw InputError(list, "give a File or Values.");
     const auto fromFile = [&](const std::string& file) { return readTableFile(file, comm); };
     try {
       requireTableName(name);
-      tables.emplace(name, entry->path == list + "/File" ? readBeside(entries, *entry, fromFile) : Table(valueOf<std::vector<double>>(*entry)));
+      tables.emplace(name, entry->path == list + "/File"
+                               ? readBeside(entries, *entry, fromFile)
+                               : Table(valueOf<std::vector<double>>(*entry)));
     } catch (const InputError& error) {
       throw InputError(entry->path, error.reason());
     }

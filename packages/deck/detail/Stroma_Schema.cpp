@@ -114,8 +114,12 @@ void addDomain(Rows& table) {
 }
 
 void addTables(Rows& table) {
- table.insert(table.end(), {{"Problem/Tables/NAME/Values", "Array(double)", "", "Pairs of an argument and a value, joined by straight lines. Formulas call NAME(...)."},
- {"Problem/Tables/NAME/File", "string", "", "The same from two columns of text; a relative path starts at the deck's folder."}});
+  table.insert(
+      table.end(),
+      {{"Problem/Tables/NAME/Values", "Array(double)", "",
+        "Pairs of an argument and a value, joined by straight lines. Formulas call NAME(...)."},
+       {"Problem/Tables/NAME/File", "string", "",
+        "The same from two columns of text; a relative path starts at the deck's folder."}});
 }
 
 void addTime(Rows& table) {

@@ -81,12 +81,11 @@ Range rangeOf(const Node& node, const Range& a, const Range& b, const Range& c) 
     case O::Sin:
     case O::Cos:
       return wave(node.operation, a);
-    case O::Table:
- case O::TableSlope: {
-   const auto [least, largest] = node.operation == O::Table ? node.table->valuesBetween(a.lower(), a.upper()) : node.table->slopesBetween(a.lower(), a.upper());
-   return {least, largest};
- }
- case O::Tan:
+    case O::Table: {
+      const auto [least, largest] = node.table->valuesBetween(a.lower(), a.upper());
+      return {least, largest};
+    }
+    case O::Tan:
       return reaches(a, M_PI_2, M_PI) ? Range::whole() : fromEnds(O::Tan, a, 0.0);
     default:
       const Range inside = isUnary ? intersect(a, domainOf(node.operation)) : a;
@@ -113,7 +112,8 @@ const std::vector<double>& NodeInspector::valuesAt(double x, double y, NodeId la
     if (nodes_[id].isAffine()) {
       values_[id] = forms_[id].constant + forms_[id].x * x + forms_[id].y * y;
     } else if (c == noNode) {
-      values_[id] = calculate(nodes_[id].operation, values_[a], values_[std::max(b, 0)], nodes_[id].table.get());
+      values_[id] = calculate(nodes_[id].operation, values_[a], values_[std::max(b, 0)],
+                              nodes_[id].table.get());
     } else {
       values_[id] = choose(values_[a], values_[b], values_[c]);
     }

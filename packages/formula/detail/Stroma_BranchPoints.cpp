@@ -31,8 +31,8 @@ using Path = std::function<Sites(const Coordinates&)>;
 
 /// Adds the points of a path at which a function crosses one of some ascending levels, each
 /// bisected to the last bit.
-void addCrossings(const Expression& function, const std::vector<double>& levels, const Path& path, double low, double high, int steps,
-              std::vector<double>& roots) {
+void addCrossings(const Expression& function, const std::vector<double>& levels, const Path& path,
+                  double low, double high, int steps, std::vector<double>& roots) {
   const auto at = [&](double t) {
     double value = 0;
     evaluate(function, path({t}), &value);
@@ -42,7 +42,9 @@ void addCrossings(const Expression& function, const std::vector<double>& levels,
   for (int step = 0; step <= steps; ++step) ends.emplace_back(low + (high - low) * step / steps);
   std::vector<double> values(ends.size());
   evaluate(function, path(ends), values.data());
-  const auto above = [&](double value) { return std::upper_bound(levels.begin(), levels.end(), value); };
+  const auto above = [&](double value) {
+    return std::upper_bound(levels.begin(), levels.end(), value);
+  };
   for (int step = 0; step < steps; ++step) {
     const auto [first, last] = std::minmax({above(values[step]), above(values[step + 1])});
     for (auto level = first; level != last; ++level) {
@@ -52,32 +54,33 @@ void addCrossings(const Expression& function, const std::vector<double>& levels,
       for (double middle = (a + b) / 2; a < middle && middle < b; middle = (a + b) / 2)
         ((at(middle) < *level) == startsBelow ? a : b) = middle;
       const double root = std::abs(at(a) - *level) < std::abs(at(b) - *level) ? a : b;
-      const double rounding = (path({low}).isGrid ? 1e-15 : 1e-13) * std::max(std::abs(low), std::abs(high));
+      const double rounding =
+          (path({low}).isGrid ? 1e-15 : 1e-13) * std::max(std::abs(low), std::abs(high));
       if (low + rounding < root && root < high - rounding) roots.push_back(root);
     }
   }
 }
 
-/// Calls `use` with each function that decides a branch, and the levels at which it does.
-template <class Use>
-void forEachDiscriminant(const Expression& expression, Use use) {
+}  // namespace
+
+std::vector<Branch> branchesOf(const Expression& expression) {
+  std::vector<Branch> branches;
   std::optional<Expression> graph;
   for (const Node& node : expression.nodes()) {
-    if (node.table) use(expression.extract(node.operands[0]), node.table->kinks());
-if (!hasDiscriminant(node.operation)) continue;
+    if (node.table) branches.push_back({expression.extract(node.operands[0]), node.table->kinks()});
+    if (!hasDiscriminant(node.operation)) continue;
     if (!graph) graph = expression;
-    use(graph->extract(discriminant(*graph, node)), std::vector{0.0});
+    branches.push_back({graph->extract(discriminant(*graph, node)), {0.0}});
   }
+  return branches;
 }
-
-}  // namespace
 
 std::vector<double> branchPoints(const Expression& expression, const Path& path, double low,
                                  double high, int steps) {
   std::vector<double> points;
-  forEachDiscriminant(expression, [&](const Expression& decider, const std::vector<double>& levels) {
+  for (const auto& [decider, levels] : branchesOf(expression)) {
     addCrossings(decider, levels, path, low, high, steps, points);
-  });
+  }
   return points;
 }
 
@@ -86,11 +89,11 @@ std::vector<double> branchPoints(const Expression& expression, Axis axis, double
     return axis == Axis::X ? Sites{along, {0.0}} : Sites{{0.0}, along};
   };
   std::vector<double> points;
-  forEachDiscriminant(expression, [&](const Expression& decider, const std::vector<double>& levels) {
+  for (const auto& [decider, levels] : branchesOf(expression)) {
     const Node& root = decider.nodes().back();
     if (root.usesX == (axis == Axis::X) && root.usesY == (axis == Axis::Y))
       addCrossings(decider, levels, line, low, high, root.isAffine() ? 1 : 1000, points);
-  });
+  }
   return points;
 }
 

@@ -101,8 +101,10 @@ Expression derivativeOf(const Expression& expression, Varies varies, OfLeaf ofLe
     } else if (a == noNode) {
       d.push_back({&graph, ofLeaf(graph, node)});
     } else if (node.operation == Operation::Table) {
- d.push_back(Term{&graph, graph.apply(Operation::TableSlope, a, noNode, noNode, node.table)} * d[a]);
- } else if (b == noNode) {
+      d.push_back(
+          Term{&graph, graph.apply(Operation::Table, a, noNode, noNode, node.table->derivative())} *
+          d[a]);
+    } else if (b == noNode) {
       d.push_back(slope(node.operation, f, {&graph, a}) * d[a]);
     } else if (c == noNode) {
       d.push_back(binaryRule(node.operation, f, {&graph, a}, {&graph, b}, d[a], d[b]));

@@ -18,9 +18,9 @@ Affine added(const Affine& a, const Affine& b) {
 }
 
 bool isBranch(const Node& node) {
-  constexpr std::array branches{Operation::Less,   Operation::LessEqual, Operation::Equal,
-                                Operation::Select, Operation::Min,       Operation::Max,
-                                Operation::Abs,    Operation::Sign,      Operation::Floor, Operation::Table, Operation::TableSlope};
+  constexpr std::array branches{
+      Operation::Less, Operation::LessEqual, Operation::Equal, Operation::Select, Operation::Min,
+      Operation::Max,  Operation::Abs,       Operation::Sign,  Operation::Floor,  Operation::Table};
   return std::count(branches.begin(), branches.end(), node.operation) != 0;
 }
 
@@ -56,24 +56,26 @@ NodeId Expression::include(const Expression& other,
     if (node.operation == Operation::Unknown) {
       renamed.push_back(replace ? replace(node.variable) : unknown(node.variable));
     } else {
-      renamed.push_back(node.isAffine()
-                            ? affine(node.affine)
-                            : apply(node.operation, operand(a), operand(b), operand(c), node.table));
+      renamed.push_back(
+          node.isAffine() ? affine(node.affine)
+                          : apply(node.operation, operand(a), operand(b), operand(c), node.table));
     }
   }
   return renamed.back();
 }
 
-NodeId Expression::apply(Operation operation, NodeId a, NodeId b, NodeId c, const std::shared_ptr<const Lookup>& table) {
-  if (const NodeId folded = c == noNode ? fold(operation, a, b, table.get()) : noNode; folded != noNode) {
+NodeId Expression::apply(Operation operation, NodeId a, NodeId b, NodeId c,
+                         const std::shared_ptr<const Lookup>& table) {
+  if (const NodeId folded = c == noNode ? fold(operation, a, b, table.get()) : noNode;
+      folded != noNode) {
     return folded;
   }
   if (const NodeId simpler = simplify(operation, a, b, c); simpler != noNode) return simpler;
 
   Node node{operation, {a, b, c}};
- node.table = table;
-  const auto [known, isNew] =
-      knownOperations_.try_emplace({operation, node.operands, table.get()}, static_cast<NodeId>(nodes_.size()));
+  node.table = table;
+  const auto [known, isNew] = knownOperations_.try_emplace({operation, node.operands, table.get()},
+                                                           static_cast<NodeId>(nodes_.size()));
   if (isNew) {
     for (const NodeId operand : node.operands) {
       if (operand == noNode) continue;

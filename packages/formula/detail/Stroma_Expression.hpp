@@ -4,10 +4,10 @@
 #include <boost/multiprecision/cpp_bin_float.hpp>
 #include <functional>
 #include <map>
+#include <memory>
 #include <tuple>
 #include <utility>
 #include <vector>
-#include <memory>
 
 #include "Stroma_Coordinate.hpp"
 #include "Stroma_Geometry.hpp"
@@ -40,9 +40,9 @@ struct Node {
   Affine affine{};
   bool usesX = false;
   bool usesY = false;
-  bool usesUnknown = false;  ///< a Variable, which varies with x and y too
-  Variable variable{};       ///< of Operation::Unknown
- std::shared_ptr<const Lookup> table{};  ///< of Operation::Table and its slope
+  bool usesUnknown = false;               ///< a Variable, which varies with x and y too
+  Variable variable{};                    ///< of Operation::Unknown
+  std::shared_ptr<const Lookup> table{};  ///< of Operation::Table
 };
 
 /// A graph of operations in which equal parts are shared and constant or affine parts are folded.
@@ -54,7 +54,8 @@ class Expression {
   NodeId constant(const Quad& value) { return affine({value}); }
   NodeId affine(const Affine& form);
   NodeId unknown(const Variable& variable);
-  NodeId apply(Operation operation, NodeId a, NodeId b = noNode, NodeId c = noNode, const std::shared_ptr<const Lookup>& table = {});
+  NodeId apply(Operation operation, NodeId a, NodeId b = noNode, NodeId c = noNode,
+               const std::shared_ptr<const Lookup>& table = {});
 
   /// Copies another expression into this one, and returns its result. `replace` gives the node for
   /// each of its variables.
@@ -89,13 +90,21 @@ void evaluate(const Expression& expression, const Sites& sites,
 /// the whole of it at some state. Nothing, if it has neither x nor y.
 std::vector<Expression> patternsOf(const Expression& expression);
 
-/// Whether a branch depends on a variable. Those are comparisons, abs, sign, floor, min, max and tables.
+/// Whether a branch depends on a variable. Those are comparisons, abs, sign, floor, min, max and
+/// tables.
 bool branchesInUnknown(const Expression& expression);
-
 
 bool hasBranches(const Expression& expression);
 
-/// The points of (low, high) where a branch that depends on `axis` alone changes: the lines along which the expression may jump or kink.
+/// A function that decides a branch, and the ascending levels at which that changes.
+struct Branch {
+  Expression decider;
+  std::vector<double> levels;
+};
+std::vector<Branch> branchesOf(const Expression& expression);
+
+/// The points of (low, high) where a branch that depends on `axis` alone changes: the lines along
+/// which the expression may jump or kink.
 std::vector<double> branchPoints(const Expression& expression, Axis axis, double low, double high);
 
 /// The same for all branches along a path, which is searched in so many steps.

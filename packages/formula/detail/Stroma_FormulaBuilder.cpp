@@ -74,7 +74,9 @@ bool isReservedName(const std::string& name) {
 
 void requireTableName(const std::string& name) {
   if (!isName(name) || functions().count(name) != 0 || isSlope(name))
-    throw InputError(fmt::format(R"(a table cannot be named "{}". Take a letter and then letters, digits or _, and no function's name.)", name));
+    throw InputError(fmt::format(
+        R"(a table cannot be named "{}". Take a letter and then letters, digits or _, and no function's name.)",
+        name));
 }
 
 void FormulaBuilder::pushNumber(std::size_t place, std::string digits) {
@@ -171,10 +173,13 @@ void FormulaBuilder::takeSlope(const Call& call) {
 }
 
 void FormulaBuilder::beginCall(std::size_t place, const std::string& name) {
-  if (functions().count(name) == 0 && variables_.tables.count(name) == 0 && !(isSlope(name) && !variables_.fields.empty())) {
+  if (functions().count(name) == 0 && variables_.tables.count(name) == 0 &&
+      !(isSlope(name) && !variables_.fields.empty())) {
     const bool isValue = isReservedName(name) || isField(name) || constants_.count(name) != 0;
     const std::string bessel = "bessel" + boost::to_lower_copy(name);
-    const Names near = functions().count(bessel) != 0 ? Names{bessel} : keysOf(functions(), keysOf(variables_.tables));
+    const Names near = functions().count(bessel) != 0
+                           ? Names{bessel}
+                           : keysOf(functions(), keysOf(variables_.tables));
     fail(place, fmt::format(R"(unknown function "{}".{})", name,
                             isValue ? " A product needs its *."
                                     : suggestion(near.size() == 1 ? bessel : name, near)));
@@ -187,8 +192,9 @@ void FormulaBuilder::endCall() {
   calls_.pop_back();
   if (isSlope(call.name)) return takeSlope(call);
   const auto table = variables_.tables.find(call.name);
- const bool isTable = table != variables_.tables.end();
- const auto [operation, arguments, order] = isTable ? NamedFunction{Operation::Table} : functions().at(call.name);
+  const bool isTable = table != variables_.tables.end();
+  const auto [operation, arguments, order] =
+      isTable ? NamedFunction{Operation::Table} : functions().at(call.name);
   if (const std::size_t given = stack_.size() - call.firstArgument; given != arguments) {
     fail(call.place, fmt::format("{} takes {} argument{}, not {}.", call.name, arguments,
                                  arguments == 1 ? "" : "s", given));
@@ -197,7 +203,8 @@ void FormulaBuilder::endCall() {
   std::array<NodeId, 3> operands{noNode, noNode, noNode};
   for (std::size_t i = arguments; i-- > 0;) operands[i] = pop();
   if (order) operands = {graph_.constant(*order), operands[0], noNode};
-  stack_.push_back(graph_.apply(operation, operands[0], operands[1], operands[2], isTable ? table->second.lookup() : nullptr));
+  stack_.push_back(graph_.apply(operation, operands[0], operands[1], operands[2],
+                                isTable ? table->second.lookup() : nullptr));
   if (call.name == "ceil") negate();
   if (call.name == "coth")
     stack_.back() = graph_.apply(Operation::Divide, graph_.constant(1), stack_.back());

@@ -14,8 +14,8 @@ class Expression;
 struct Variables {
   std::vector<std::string> fields{};
   bool hasTime = false;
-  bool isOfCurve = false;  ///< if so, t takes the place of x, and there is no y
- std::map<std::string, Table> tables{};  ///< which it may call
+  bool isOfCurve = false;                 ///< if so, t takes the place of x, and there is no y
+  std::map<std::string, Table> tables{};  ///< which it may call
 };
 
 Expression parseFormula(const std::string& text, const std::map<std::string, double>& constants,

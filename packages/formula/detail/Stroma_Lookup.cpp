@@ -27,21 +27,30 @@ constexpr double roundOffInTurn = 1e-14;
 std::optional<BadPair> firstBadPair(const std::vector<double>& pairs) {
   for (std::size_t i = 0; i + 1 < pairs.size(); i += 2) {
     if (i / 2 == limits::tablePairs)
-      return BadPair{i / 2, fmt::format("the table has more than the limit of {} pairs.", limits::tablePairs)};
+      return BadPair{
+          i / 2, fmt::format("the table has more than the limit of {} pairs.", limits::tablePairs)};
     if (!std::isfinite(pairs[i]) || !std::isfinite(pairs[i + 1]))
       return BadPair{i / 2, "its numbers must be finite."};
     if (i == 0) continue;
     if (!std::isfinite((pairs[i + 1] - pairs[i - 1]) / (pairs[i] - pairs[i - 2])))
-      return BadPair{i / 2, fmt::format("the argument {} is given twice. For a jump, give two that differ a little.", pairs[i])};
+      return BadPair{
+          i / 2,
+          fmt::format("the argument {} is given twice. For a jump, give two that differ a little.",
+                      pairs[i])};
     if ((pairs[i] > pairs[i - 2]) != (pairs[2] > pairs[0]))
-      return BadPair{i / 2, fmt::format("the argument {} follows {}, but the arguments must all rise or all fall.", pairs[i], pairs[i - 2])};
+      return BadPair{
+          i / 2,
+          fmt::format("the argument {} follows {}, but the arguments must all rise or all fall.",
+                      pairs[i], pairs[i - 2])};
   }
   return std::nullopt;
 }
 
 Lookup::Lookup(const std::vector<double>& pairs) {
   if (pairs.size() < 4 || pairs.size() % 2 != 0)
-    throw InputError(fmt::format("a table needs two or more pairs of an argument and a value, not {} numbers.", pairs.size()));
+    throw InputError(
+        fmt::format("a table needs two or more pairs of an argument and a value, not {} numbers.",
+                    pairs.size()));
   if (const std::optional<BadPair> bad = firstBadPair(pairs))
     throw InputError(fmt::format("in pair {}, {}", bad->index + 1, bad->reason));
   for (std::size_t i = 0; i < pairs.size(); i += 2) {
@@ -49,10 +58,17 @@ Lookup::Lookup(const std::vector<double>& pairs) {
     arguments_.push_back(pairs[pair]);
     values_.push_back(pairs[pair + 1]);
   }
-  slopes_.resize(values_.size() + 1);
-  for (std::size_t i = 1; i < values_.size(); ++i)
-    slopes_[i] = (values_[i] - values_[i - 1]) / (arguments_[i] - arguments_[i - 1]);
+  findSlopes();
   findKinks();
+}
+
+// A derivative has two pairs with one argument at each jump.
+void Lookup::findSlopes() {
+  slopes_.resize(values_.size() + 1);
+  for (std::size_t i = 1; i < values_.size(); ++i) {
+    if (arguments_[i] > arguments_[i - 1])
+      slopes_[i] = (values_[i] - values_[i - 1]) / (arguments_[i] - arguments_[i - 1]);
+  }
 }
 
 void Lookup::findKinks() {
@@ -71,8 +87,15 @@ void Lookup::findKinks() {
                              turns.data() + std::min(count, i + neighboursOfTurn + 1));
     std::sort(near.begin(), near.end());
     // Rounded numbers leave many turns at 0, between others that are no kinks for that.
-    const double usual = near[near.size() / 2] > 0 ? near[near.size() / 2] : near[near.size() * 3 / 4];
-    if (turns[i] > (areFew ? 0 : sharpTurn * usual)) kinks_.push_back(arguments_[i]);
+    const double usual =
+        near[near.size() / 2] > 0 ? near[near.size() / 2] : near[near.size() * 3 / 4];
+    if (turns[i] > (areFew ? 0 : sharpTurn * usual)) {
+      kinks_.push_back(arguments_[i]);
+    } else if (turns[i] > 0) {
+      const double width =
+          arguments_[std::min(i + 1, count - 1)] - arguments_[std::max<std::size_t>(i, 1) - 1];
+      ripple_ = std::max(ripple_, turns[i] * width / 16 / std::max(-least, largest));
+    }
   }
 }
 
@@ -87,8 +110,8 @@ double Lookup::value(double argument) const {
   return values_[piece - 1] + slopes_[piece] * (argument - arguments_[piece - 1]);
 }
 
-double Lookup::slope(double argument) const {
-  return std::isnan(argument) ? argument : slopes_[pieceOf(argument)];
+double Lookup::gap() const {
+  return (arguments_.back() - arguments_.front()) / static_cast<double>(arguments_.size() - 1);
 }
 
 std::pair<double, double> Lookup::valuesBetween(double low, double high) const {
@@ -98,9 +121,29 @@ std::pair<double, double> Lookup::valuesBetween(double low, double high) const {
   return range;
 }
 
-std::pair<double, double> Lookup::slopesBetween(double low, double high) const {
-  const auto [least, largest] = std::minmax_element(slopes_.data() + std::min(pieceOf(low), pieceOf(high)), slopes_.data() + pieceOf(high) + 1);
-  return {*least, *largest};
+std::shared_ptr<const Lookup> Lookup::derivative() const {
+  if (derivative_) return derivative_;
+  Lookup result;
+  const auto add = [&](double argument, double slope) {
+    result.arguments_.push_back(argument);
+    result.values_.push_back(slope);
+  };
+  const auto isKink = [&](double argument) {
+    return std::binary_search(kinks_.begin(), kinks_.end(), argument);
+  };
+  add(arguments_.front(), 0);
+  for (std::size_t i = 1; i < arguments_.size(); ++i) {
+    const double from = arguments_[i - 1];
+    const double to = arguments_[i];
+    if (from == to) continue;
+    if (isKink(from)) add(from, slopes_[i]);
+    add((from + to) / 2, slopes_[i]);
+    if (isKink(to)) add(to, slopes_[i]);
+  }
+  add(arguments_.back(), 0);
+  result.findSlopes();
+  result.kinks_ = kinks_;
+  return derivative_ = std::make_shared<const Lookup>(std::move(result));
 }
 
 }  // namespace Stroma::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -20,25 +21,37 @@ class Lookup {
   explicit Lookup(const std::vector<double>& pairs);
 
   double value(double argument) const;
-  double slope(double argument) const;
 
-  /// The least and the largest of those between two arguments.
+  /// The least and the largest value between two arguments.
   std::pair<double, double> valuesBetween(double low, double high) const;
-  std::pair<double, double> slopesBetween(double low, double high) const;
+
+  /// It jumps at the kinks. Between those it is the slope of the curve that was sampled, and not
+  /// the polygon's staircase, which Gauss rules would take for noise.
+  std::shared_ptr<const Lookup> derivative() const;
 
   /// The arguments at which it turns sharply, in ascending order. The other turns are those of a
   /// smooth curve that was sampled, or of its noise, and are left to refinement.
   const std::vector<double>& kinks() const { return kinks_; }
 
+  /// How far the polygon lies from that curve, over its largest value; and the mean gap between its
+  /// arguments.
+  double ripple() const { return ripple_; }
+  double gap() const;
+
  private:
+  Lookup() = default;
+
   /// The number of arguments up to this one, and so that of the straight piece which holds it.
   std::size_t pieceOf(double argument) const;
+  void findSlopes();
   void findKinks();
 
   std::vector<double> arguments_;
   std::vector<double> values_;
   std::vector<double> slopes_;  ///< of the pieces, with the level ones beyond the ends
   std::vector<double> kinks_;
+  double ripple_ = 0;
+  mutable std::shared_ptr<const Lookup> derivative_;
 };
 
 }  // namespace Stroma::detail

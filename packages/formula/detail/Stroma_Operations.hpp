@@ -13,7 +13,7 @@ namespace Stroma::detail {
 enum class Operation {
   Affine, Unknown, Add, Subtract, Multiply, Divide, Power, Less, LessEqual, Equal, Select, Min, Max, Atan2,
   Abs, Sign, Floor, Sqrt, Exp, Expm1, Log, Log1p, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh,
-  Asinh, Acosh, Atanh, Erf, Erfc, Sech, Hypot, Table, TableSlope,
+  Asinh, Acosh, Atanh, Erf, Erfc, Sech, Hypot, Table,
   BesselI, BesselK, ScaledBesselI, ScaledBesselK  // of an order and an argument
 };
 // clang-format on
@@ -69,7 +69,6 @@ void withArithmetic(Operation operation, const Lookup* table, Use&& use) {
     case Operation::ScaledBesselI: return use(scaledBesselI);
     case Operation::ScaledBesselK: return use(scaledBesselK);
     case Operation::Table: return use([table](double a, double) { return table->value(a); });
-    case Operation::TableSlope: return use([table](double a, double) { return table->slope(a); });
     case Operation::Affine: case Operation::Unknown: case Operation::Select: return;  // no arithmetic
   }
   // clang-format on

@@ -38,8 +38,7 @@ class Tiling {
   int middleOf(int a, int b);
 
   /// Quadrilaterals alone. A triangle becomes three, and a quadrilateral is halved each way in
-  /// which it
-  /// must be to meet its neighbours edge to edge; or both ways, if `all` are to be split.
+  /// which it must be to meet its neighbours edge to edge; or both ways, if `all` are to be split.
   Tiling split(bool all) const;
 
   /// All tiles must be quadrilaterals, and every wall must have its boundary. No seam crosses a

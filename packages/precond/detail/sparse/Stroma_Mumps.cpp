@@ -33,9 +33,8 @@ class Mumps : public SharedSolver::Factor {
   Mumps& operator=(const Mumps&) = delete;
 
   /// MUMPS checks over its communicator that all ranks ask for the same job, and then only frees
-  /// what
-  /// is its own. So each rank ends it alone: the others may be elsewhere after an exception, and
-  /// the caller may have freed the communicator.
+  /// what is its own. So each rank ends it alone: the others may be elsewhere after an exception,
+  /// and the caller may have freed the communicator.
   ~Mumps() override {
     int hasEnded = 0;
     MPI_Finalized(&hasEnded);

@@ -1,0 +1,44 @@
+"""Tables in files, as spreadsheets save them."""
+
+from pathlib import Path
+
+import pytest
+
+from harness import run, solve
+
+DECK = """Stroma:
+  Problem: {Epsilon: 1e-3, Source: f(x), Tables: {f: {File: f.csv}}}
+  Mesh: {Tolerance: 1e-4}
+  Output: {Probes: [0.1, 0.5, 0.375, 0.5, 0.9, 0.5]}
+"""
+
+
+def deck_with(table):
+    Path("case").mkdir()
+    Path("case/f.csv").write_bytes(table)
+    Path("case/deck.yaml").write_text(DECK)
+    return "case/deck.yaml"
+
+
+@pytest.mark.parametrize("table, ranks", [
+    (b"0.25,1.5\n0.5,2.5\n0.75,2\n", 2),
+    (b"Steel 304\r\nT [K];k [W/mK]\r\n0,25;1,5\r\n;\r\n0,5;2,5\r\n0,75;2\r\n;\r\n", 1),
+    (b"\xef\xbb\xbf0.75,2\n,\n0.5,2.5\n\n0.25,1.5", 1),
+    (b'"T \xb0C","k"\n"0,25","1,5"\n"0,5","2,5"\n"0,75","2"\n', 1),
+    ("x\tf\r\n2.5E-01\t1.5\r\n5.0E-01\t2.5\r\n7.5E-01\t2\r\n".encode("utf-16"), 1)])
+def test_each_reads_like_the_clean_one(table, ranks):
+    summary = solve(deck_with(table), ranks=ranks)
+    assert [probe["u"] for probe in summary["probes"]] == pytest.approx([1.5, 2, 2], abs=3e-4)
+
+
+@pytest.mark.parametrize("table, message, ranks", [
+    (b"x,f\n0,1\n\n1,2\n1,3\n", "f.csv:5: the argument 1 is given twice", 2),
+    (b"0,1\n2,2\n1,3\n", "f.csv:3: the argument 1 follows 2", 1),
+    (b"0,1\n1,n/a\n", "f.csv:2:", 1),
+    (b"0;1\n1;\n2;3\n", "f.csv:2:", 1),
+    (b"0;1,250\n1;2\n", "before thousands", 1),
+    (b"0,1\n", "more than this one pair", 1),
+    (b"".join(b"%d,1\n" % i for i in range(100001)), "limit of 100000 pairs", 1)], ids=range(7))
+def test_a_bad_one_is_refused_with_its_line(table, message, ranks):
+    done = run("stroma", deck_with(table), ranks=ranks)
+    assert done.returncode == 2 and message in done.stderr and "Problem/Tables/f/File" in done.stderr
