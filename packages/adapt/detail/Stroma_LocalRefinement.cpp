@@ -106,7 +106,8 @@ class LocalRefiner {
         std::fmax(aim_.amplification, indicator.tipError / indicator.tail());
     for (const Axis axis : allAxes) {
       const Smoothness& smoothness = indicator.along[axis];
-      if (pieces[axis].size() > 1 || smoothness.tail <= pollution) continue;
+      if (pieces[axis].size() > 1 || smoothness.tail <= pollution || axis == analysis_.uniformAxis)
+        continue;
       if (const Partition better =
               resolved(cell[axis], smoothness, amplification * smoothness.tail);
           better.size() == 1 || !getsNeedle)

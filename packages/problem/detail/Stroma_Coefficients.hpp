@@ -16,8 +16,10 @@ struct Material {
   }
   bool hasLaws() const { return kinetics || diffusionLaw; }
 
- /// Whether a term changes branch along a curve that the fields decide.
- bool mayKink() const { return kinetics.mayKink() || (diffusionLaw && branchesInUnknown(diffusionLaw.expression())); }
+  /// Whether a term changes branch along a curve that the fields decide.
+  bool mayKink() const {
+    return kinetics.mayKink() || (diffusionLaw && branchesInUnknown(diffusionLaw.expression()));
+  }
   /// Whether the operator is a sum of one along x and one along y, each with a parity.
   bool isPlain() const {
     return diffusion.constant() && reaction.constant() && capacity.constant() && !flows() &&

@@ -28,6 +28,9 @@ class Collocation {
   /// With a row for each of derivativeOrders.
   const Matrix& factorsOf(const Variable& variable) const { return factors_.at(variable.kind); }
 
+  /// The number of points along an axis.
+  int points(Axis axis) const { return static_cast<int>((*tables_[axis])[0].cols()); }
+
   /// The variables on an element. x holds all fields, or is null for 0.
   State stateOf(const Layout& layout, const Element& element, const double* x) const;
 

@@ -1,8 +1,78 @@
 #include "detail/Stroma_ElementLaws.hpp"
+#include "detail/Stroma_Expression.hpp"
 
 #include <cmath>
 
 namespace Stroma::detail {
+
+namespace {
+
+/// Over less than this share of u, the mean slope of ν would be round-off.
+constexpr double leastReach = 1e-10;
+
+/// Half of the change of u across each node's share of the element.
+std::vector<double> reachesOf(const std::vector<double>& u, int rows, int cols) {
+  const auto change = [&](int node, int index, int count, int stride) {
+    const int before = index > 0 ? 1 : 0;
+    const int after = index + 1 < count ? 1 : 0;
+    return (u[node + after * stride] - u[node - before * stride]) /
+           (2 * std::max(1, before + after));
+  };
+  std::vector<double> reaches(u.size());
+  for (int node = 0; node < rows * cols; ++node)
+    reaches[node] =
+        std::hypot(change(node, node / cols, rows, cols), change(node, node % cols, cols, 1));
+  return reaches;
+}
+
+/// At a kink of ν(u), the term −ν′|∇u|² jumps. A Gauss rule would misplace that jump, and so leak
+/// in proportion to the gaps between its nodes. So a node beside it takes the mean of ν′ over its
+/// share of the element.
+struct KinkCorrection {
+  Eigen::ArrayXd ofSlope;  ///< what that adds to ν′
+  Eigen::ArrayXd ofBend;   ///< and to ν″
+};
+
+std::optional<KinkCorrection> kinkCorrectionOf(const ElementLaws& laws, const State& state) {
+  const Law& nu = laws.material->diffusionLaw;
+  const Variable& own = laws.material->kinetics.own;
+  if (!nu || nu.partial(own) == nullptr || !branchesInUnknown(nu.expression())) return std::nullopt;
+  const std::vector<double> reaches =
+      reachesOf(state.at(own), laws.collocation.points(Axis::X), laws.collocation.points(Axis::Y));
+  std::array states{state, state};
+  entries(states[0][own]) -= entries(reaches);
+  entries(states[1][own]) += entries(reaches);
+  const std::array ends{withState(laws.sites, states[0]), withState(laws.sites, states[1])};
+  Eigen::ArrayXd isBeside = Eigen::ArrayXd::Zero(static_cast<Eigen::Index>(reaches.size()));
+  for (const Branch& branch : branchesOf(nu.expression())) {
+    const Law decider(branch.decider);
+    const std::array values{decider.at(ends[0]), decider.at(ends[1])};
+    const auto above = [&](double value) {
+      return std::upper_bound(branch.levels.begin(), branch.levels.end(), value);
+    };
+    for (int i = 0; i < isBeside.size(); ++i) {
+      if (above(values[0][i]) != above(values[1][i]) &&
+          reaches[i] > leastReach * std::abs(state.at(own)[i]))
+        isBeside[i] = 1;
+    }
+  }
+  if (isBeside.sum() == 0) return std::nullopt;
+  const auto mean = [&](const std::vector<double>& low,
+                        const std::vector<double>& high) -> Eigen::ArrayXd {
+    return (entries(high) - entries(low)) / (2 * entries(reaches));
+  };
+  const std::vector<double> slope = nu.partial(own, withState(laws.sites, state));
+  return KinkCorrection{
+      (isBeside > 0).select(mean(nu.at(ends[0]), nu.at(ends[1])) - entries(slope), 0),
+      (isBeside > 0).select(mean(nu.partial(own, ends[0]), nu.partial(own, ends[1])), 0)};
+}
+
+Eigen::ArrayXd squaredSlope(const State& state, const std::string& field) {
+  return entries(state.at({field, Variable::Kind::SlopeX})).square() +
+         entries(state.at({field, Variable::Kind::SlopeY})).square();
+}
+
+}  // namespace
 
 Kinetics::Rates ElementLaws::ratesAt(const State& state, const std::vector<double>& u) const {
   const Kinetics& kinetics = material->kinetics;
@@ -15,6 +85,8 @@ std::vector<double> ElementLaws::at(const State& state) const {
   std::vector<double> sum = ratesAt(state, u).g;
   entries(sum) += entries(reaction) * entries(u);
   if (material->spreading) entries(sum) += entries(material->spreading.at(withState(sites, state)));
+  if (const auto kink = kinkCorrectionOf(*this, state))
+    entries(sum) -= kink->ofSlope * squaredSlope(state, material->kinetics.own.field);
   return sum;
 }
 
@@ -43,6 +115,15 @@ ElementLaws::Slopes ElementLaws::slopesAt(const Coefficients& coefficients,
   }
   for (const Variable& variable : material->spreading.variables())
     add(result.ofSpreading, variable, material->spreading.partial(variable, known));
+  if (const auto kink = kinkCorrectionOf(*this, state)) {
+    std::vector<double> partial(size);
+    entries(partial) = -kink->ofBend * squaredSlope(state, kinetics.own.field);
+    add(result.ofSpreading, kinetics.own, partial);
+    for (const Variable::Kind kind : {Variable::Kind::SlopeX, Variable::Kind::SlopeY}) {
+      entries(partial) = -2 * kink->ofSlope * entries(state.at({kinetics.own.field, kind}));
+      add(result.ofSpreading, {kinetics.own.field, kind}, partial);
+    }
+  }
   return result;
 }
 
