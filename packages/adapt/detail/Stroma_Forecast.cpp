@@ -149,10 +149,11 @@ Outlay outlayOf(const Coefficients& coefficients, const Mesh& mesh, bool isAutom
 Mesh firstMeshOf(const Problem& problem, const Options& options) {
   if (options.time.end) {
     const Evolution evolution(problem, options.time.start);
-    return firstMeshInTime(problem,
-                           Schedule(evolution, options.time.start, outputTimes(options.time))
-                               .analysis(problem, options.mesh, {}, false, false),
-                           options.mesh);
+    return firstMeshInTime(
+        problem,
+        Schedule(evolution, options.time.start, outputTimes(options.time), options.mesh.tolerance)
+            .analysis(problem, options.mesh, {}, false, false),
+        options.mesh);
   }
   if (options.mesh.type != MeshType::Automatic) return makeMesh(problem, options.mesh);
   return firstMesh(Analysis(problem, {Stage(Equations(problem))}, options.mesh), options);

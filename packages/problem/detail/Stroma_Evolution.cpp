@@ -149,6 +149,29 @@ std::vector<Pulse> Evolution::pulses(double from, double to) const {
   return found;
 }
 
+std::vector<Ripple> Evolution::ripples(double from, double to) const {
+  const Planar point = planar(middleOf(first_.domain(), 0));
+  Coordinates times;
+  for (int step = 0; step <= fewestSwitchSteps; ++step)
+    times.emplace_back(from + (to - from) * step / fewestSwitchSteps);
+  std::vector<Ripple> found;
+  for (const Function& term : terms_) {
+    for (const Formula& formula : term.formulas()) {
+      const Expression ofTime = alongTime(formula.expression(), point.real(), point.imag());
+      for (const Node& node : ofTime.nodes()) {
+        if (!node.table) continue;
+        std::vector<double> arguments(times.size());
+        evaluate(ofTime.extract(node.operands[0]), times, {0.0}, arguments.data());
+        double travel = 0;
+        for (std::size_t i = 1; i < arguments.size(); ++i)
+          travel += std::abs(arguments[i] - arguments[i - 1]);
+        found.push_back({node.table->ripple(), (to - from) * node.table->gap() / travel});
+      }
+    }
+  }
+  return found;
+}
+
 void Evolution::replace(const Data& data) {
   Statement statement = statements_[0];
   const auto put = [](Given& given, const Function& replacement) {

@@ -13,6 +13,12 @@ struct Pulse {
   double width;  ///< at half its height
 };
 
+/// How far a table's polygon strays from a smooth curve, as a share of its values, and how often.
+struct Ripple {
+  double height;
+  double period;
+};
+
 /// An unsteady problem: its equations at any time, and what its formulas tell of the times to come.
 class Evolution {
  public:
@@ -34,6 +40,7 @@ class Evolution {
   /// The times at which data jump or kink throughout the domain, in ascending order.
   std::vector<double> switches(double from, double to) const;
   std::vector<Pulse> pulses(double from, double to) const;
+  std::vector<Ripple> ripples(double from, double to) const;
 
   void replace(const Data& data);
 

@@ -22,6 +22,11 @@ constexpr double stepInPulse = 0.5;
 constexpr double fewestSteps = 50;
 constexpr double fewestBlindSteps = 200;
 
+/// Steps that pass over the pairs of a table may miss this share of its ripple. If that matters, so
+/// many must see each.
+constexpr double shareOfRipple = 0.5;
+constexpr double stepsInRipple = 2.5;
+
 /// A switch within this share of its time from an output falls on it.
 constexpr double onOutput = 1e-13;
 
@@ -45,11 +50,22 @@ constexpr std::size_t probesOfSizes = 8;
 
 }  // namespace
 
-Schedule::Schedule(const Evolution& evolution, double from, std::vector<double> outputs)
+Schedule::Schedule(const Evolution& evolution, double from, std::vector<double> outputs,
+                   double tolerance)
     : evolution_(evolution),
       from_(from),
       outputs_(std::move(outputs)),
+      tolerance_(tolerance),
       switches_(evolution.switches(from, end())) {
+  if (evolution.usesTime())
+    longestStep_ = (end() - from) / (evolution.hidesEvents() ? fewestBlindSteps : fewestSteps);
+  for (const auto& [height, period] : evolution.ripples(from, end())) {
+    if (shareOfRipple * height > tolerance / 2) {
+      longestStep_ = std::min(longestStep_, period / stepsInRipple);
+    } else {
+      skippedRipple_ = std::max(skippedRipple_, shareOfRipple * height);
+    }
+  }
   // The edges of a narrow pulse fall between the samples of that search.
   const std::vector<Pulse> pulses = evolution.pulses(from, end());
   for (const auto& [middle, width] : pulses) {
@@ -86,10 +102,7 @@ double Schedule::outputAfter(double time) const {
 }
 
 Schedule::Stop Schedule::after(double time) const {
-  Stop stop{outputAfter(time), false,
-            evolution_.usesTime()
-                ? (end() - from_) / (evolution_.hidesEvents() ? fewestBlindSteps : fewestSteps)
-                : HUGE_VAL};
+  Stop stop{outputAfter(time), false, longestStep_};
   for (const auto& [middle, width] : pulses_) {
     const double first = middle - reachOfPulse * width;
     if (first > time + stepInPulse * width) {
@@ -131,10 +144,10 @@ std::vector<double> Schedule::expectedSizes(double from, double to) const {
   return sizes;
 }
 
-std::vector<Schedule::Epoch> Schedule::epochs(double tolerance) const {
+std::vector<Schedule::Epoch> Schedule::epochs() const {
   if (!switches_.empty() || !pulses_.empty()) return {{}};
   const double first =
-      stepsOfFirstEpoch * firstStepShare * std::sqrt(tolerance) * (outputs_[0] - from_);
+      stepsOfFirstEpoch * firstStepShare * std::sqrt(tolerance_) * (outputs_[0] - from_);
   const double range = (end() - from_) / first;
   const int count = static_cast<int>(std::ceil(std::log(range) / std::log(epochRatio)));
   std::vector<Epoch> all(1);

@@ -15,7 +15,7 @@ inline constexpr double firstStepShare = 0.3;
 /// The times that the steps must meet, up to some time.
 class Schedule {
  public:
-  Schedule(const Evolution& evolution, double from, std::vector<double> outputs);
+  Schedule(const Evolution& evolution, double from, std::vector<double> outputs, double tolerance);
 
   struct Stop {
     double time;
@@ -26,6 +26,9 @@ class Schedule {
   double outputAfter(double time) const;
   double end() const { return outputs_.back(); }
 
+  /// The error that comes of stepping over the pairs of a table, as a share of |u|.
+  double skippedRipple() const { return skippedRipple_; }
+
   /// A stretch of the run that has a mesh of its own, as times since the start.
   struct Epoch {
     double first = 0;
@@ -33,7 +36,7 @@ class Schedule {
   };
   /// A layer that only spreads needs few needles at any one time. If the data may start another,
   /// there is one epoch.
-  std::vector<Epoch> epochs(double tolerance) const;
+  std::vector<Epoch> epochs() const;
 
   /// What the mesh of an epoch must hold. If `isSteered`, an application may change the data. If
   /// `isFollowed`, every step counts from the first output on.
@@ -50,6 +53,9 @@ class Schedule {
   const Evolution& evolution_;
   double from_;
   std::vector<double> outputs_;
+  double tolerance_;
+  double longestStep_ = HUGE_VAL;
+  double skippedRipple_ = 0;
   std::vector<double> switches_;
   std::vector<Pulse> pulses_;
 };

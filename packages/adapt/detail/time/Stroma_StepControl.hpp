@@ -17,8 +17,7 @@ class StepControl {
 
   int order() const { return order_; }
   /// The next step, when a time that must be met lies this far ahead. `frequency` is that of the
-  /// fastest mode which oscillates
-  /// with little damping.
+  /// fastest mode which oscillates with little damping.
   double lengthTowards(double distance, double longest, double frequency);
 
   static bool accepts(const Errors& errors);

@@ -106,7 +106,8 @@ void Transient::plan(double target) {
   std::sort(outputs.begin(), outputs.end());
   outputs.erase(std::unique(outputs.begin(), outputs.end()), outputs.end());
   collectively(comm_, [&] {
-    if (!schedule_ || isSteered_) schedule_.emplace(evolution_, origin_.time, outputs);
+    if (!schedule_ || isSteered_)
+      schedule_.emplace(evolution_, origin_.time, outputs, options_.mesh.tolerance);
     const std::vector<double> sizes = schedule_->expectedSizes(time_, target);
     expected_.resize(sizes.size());
     for (std::size_t i = 0; i < sizes.size(); ++i)
@@ -118,8 +119,7 @@ void Transient::plan(double target) {
   epochs_ = {{}};
   // A flow leaves a wake that no plan knows of.
   const Equations first = evolution_.at(time_);
-  if (!isSteered_ && obstacle_.empty() && !first[0].flows())
-    epochs_ = schedule_->epochs(options_.mesh.tolerance);
+  if (!isSteered_ && obstacle_.empty() && !first[0].flows()) epochs_ = schedule_->epochs();
   setMesh(planEpoch(0));
   returnToOrigin();
 }
@@ -306,9 +306,10 @@ bool Transient::refine(const Estimate& estimate, double goal) {
 }
 
 bool Transient::tightens(double error) {
+  const bool isAtOutput = time_ == schedule_->outputAfter(std::nextafter(time_, -HUGE_VAL));
   bool isOverrated = false;
-  for (std::size_t i = 0; i < sizes_.size() && obstacle_.empty() && restarts_ < mostNewStarts;
-       ++i) {
+  for (std::size_t i = 0;
+       i < sizes_.size() && isAtOutput && obstacle_.empty() && restarts_ < mostNewStarts; ++i) {
     if (largest_[i] == 0 || overratedSize * largest_[i] > sizes_[i] ||
         (isShrunk_[i] && largest_[i] < vanishingShare * sizes_[i]))
       continue;
@@ -321,8 +322,7 @@ bool Transient::tightens(double error) {
     return false;
   ++restarts_;
   if (isOverrated) return true;
-  lastExcess_ =
-      time_ == schedule_->outputAfter(std::nextafter(time_, -HUGE_VAL)) ? excess : HUGE_VAL;
+  lastExcess_ = isAtOutput ? excess : HUGE_VAL;
   const double projection =
       isRough_
           ? 1
@@ -345,6 +345,8 @@ Result Transient::resultOf(const std::vector<double>& x) {
 }
 
 Result Transient::report(std::vector<Estimate> estimates) {
+  for (Estimate& estimate : estimates)
+    estimate.tipError = std::max(estimate.tipError, schedule_->skippedRipple() * estimate.scale);
   Result result = resultOf(rich_->solution().x);
   setEstimates(estimates, result);
   result.converged = !hasStopped();
