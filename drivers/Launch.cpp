@@ -103,9 +103,11 @@ bool hasLimitedSpace() {
   return isLimited(RLIMIT_AS) || isLimited(RLIMIT_DATA);
 }
 
-/// OpenBLAS starts its threads as it is loaded, and each waits for ever if its buffer does not fit.
-/// So under a limit the program starts again, told to have none. This runs before any library is
-/// set up, when only system calls are safe.
+#endif
+
+}  // namespace
+
+#ifdef __GLIBC__
 void restartWithOneBlasThread(int /*argc*/, char** argv, char** environment) {
   static char setting[] = "OPENBLAS_NUM_THREADS=1";  // NOLINT(modernize-avoid-c-arrays)
   static std::array<char*, 4096> extended{setting};
@@ -118,12 +120,7 @@ void restartWithOneBlasThread(int /*argc*/, char** argv, char** environment) {
   }
   if (hasLimitedSpace()) execve("/proc/self/exe", argv, extended.data());
 }
-
-[[gnu::used, gnu::section(".preinit_array")]] const auto beforeLibraries =
-    &restartWithOneBlasThread;
 #endif
-
-}  // namespace
 
 std::optional<long> launchedRank() {
   for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}) {

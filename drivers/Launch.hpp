@@ -22,6 +22,11 @@ void startHeapInHugePages();
 /// OpenBLAS starts a thread a core in every rank, and those fight the ranks.
 void useOneBlasThread();
 
+/// It starts those as it is loaded, and each waits for ever if its buffer does not fit. So under a
+/// limit on memory this starts the program again, told to have none. It is for glibc to call before
+/// any library is set up, when only system calls are safe.
+void restartWithOneBlasThread(int argc, char** argv, char** environment);
+
 /// srun without PMIx, or the launcher of another MPI, starts copies that each take themselves for
 /// the whole job.
 void requireOneJob(const Comm& comm);

@@ -22,6 +22,11 @@
 namespace Stroma::drivers {
 namespace {
 
+#ifdef __GLIBC__
+[[gnu::used, gnu::section(".preinit_array")]] const auto beforeLibraries =
+    &restartWithOneBlasThread;
+#endif
+
 void readArguments(const Program& program, const std::vector<std::string>& arguments,
                    Invocation& invocation) {
   detail::Names known{"--set", "--parameters", "--help", "--version"};

@@ -39,8 +39,9 @@ void checkData(const Case& job, const Comm& comm) {
   }
 }
 
-Json runInTime(const Case& job, const Comm& comm, const std::function<bool()>& isInterrupted) {
-  Recorder recorder(job, comm);
+/// Returns the last solution, after it has recorded the outputs.
+Result runInTime(const Case& job, const Comm& comm, const std::function<bool()>& isInterrupted,
+                 Recorder& recorder, Kept* kept) {
   Transient transient(job.problem, comm, job.options, false);
   const Evolution evolution(job.problem, job.options.time.start);
   if (!job.outputs.history.empty())
@@ -49,16 +50,16 @@ Json runInTime(const Case& job, const Comm& comm, const std::function<bool()>& i
     transient.interruption = [&] {
       return maxOverRanks(comm, isInterrupted() ? 1 : 0) > 0 ? "it was interrupted" : "";
     };
-  const Result last = transient.run([&](Result result) {
+  return transient.run([&](Result result) {
     const Equations equations = evolution.at(result.time.value());
     recorder.addFields(equations, result);
+    if (kept != nullptr) kept->outputs.push_back(result);
     if (result.time == job.options.time.end) return;
     // In case the run is killed outright.
     result.converged = false;
     result.warnings.push_back(fmt::format("the run has come only as far as t = {}.", *result.time));
     recorder.commit(equations, result);
   });
-  return recorder.commit(evolution.at(last.time.value()), last);
 }
 
 }  // namespace
@@ -87,13 +88,31 @@ std::string patchesAsVtu(const Case& job, const Comm& comm) {
   return text.str();
 }
 
-Json run(const Case& job, const Comm& comm, const std::function<bool()>& isInterrupted) {
-  if (job.options.time.end) return runInTime(job, comm, isInterrupted);
+Equations equationsAt(const Case& job, const Result& result) {
+  return result.time ? Evolution(job.problem, job.options.time.start).at(*result.time)
+                     : Equations(job.problem);
+}
+
+Json run(const Case& job, const Comm& comm, const std::function<bool()>& isInterrupted,
+         Kept* kept) {
   Recorder recorder(job, comm);
-  const Result result = solve(job.problem, comm, job.options);
-  const Equations equations(job.problem);
-  recorder.addFields(equations, result);
-  return recorder.commit(equations, result);
+  const Result last = job.options.time.end ? runInTime(job, comm, isInterrupted, recorder, kept)
+                                           : solve(job.problem, comm, job.options);
+  const Equations equations = equationsAt(job, last);
+  if (!last.time) recorder.addFields(equations, last);
+  if (kept != nullptr) kept->last = last;
+  return recorder.commit(equations, last);
+}
+
+Json rewrite(const Case& job, const std::string& deck, const Comm& comm, const Kept& kept) {
+  if (!job.outputs.history.empty())
+    throw InputError("Output/History", "the steps are not kept, so the deck must ask for it.");
+  collectively(comm, [&] { checkPaths(job, deck, comm); });
+  Recorder recorder(job, comm);
+  const Result& last = kept.last.value();
+  for (const Result& result : last.time ? kept.outputs : std::vector{last})
+    recorder.addFields(equationsAt(job, result), result);
+  return recorder.commit(equationsAt(job, last), last);
 }
 
 }  // namespace Stroma::detail

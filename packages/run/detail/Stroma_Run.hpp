@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include "detail/Stroma_Case.hpp"
 #include "detail/Stroma_Forecast.hpp"
 #include "detail/Stroma_Summary.hpp"
@@ -10,9 +11,22 @@ namespace Stroma::detail {
 /// the formulas on a coarse grid. `deck` is the file that must not be overwritten. Collective.
 Forecast check(const Case& job, const std::string& deck, const Comm& comm);
 
+/// The solutions of a run.
+struct Kept {
+  std::vector<Result> outputs;
+  std::optional<Result> last;  ///< which has the warnings, and may lie beyond those
+};
+
 /// Solves, writes the files and returns the summary. An unsteady run writes them at each output,
 /// and asks after each step whether this rank was told to stop. Collective.
-Json run(const Case& job, const Comm& comm, const std::function<bool()>& isInterrupted = {});
+Json run(const Case& job, const Comm& comm, const std::function<bool()>& isInterrupted = {},
+         Kept* kept = nullptr);
+
+/// Writes the files of a case that has been run already. Collective.
+Json rewrite(const Case& job, const std::string& deck, const Comm& comm, const Kept& kept);
+
+/// Those that a result of the case solves.
+Equations equationsAt(const Case& job, const Result& result);
 
 /// The bare patches of the domain as a .vtu file, with u = 0. Collective.
 std::string patchesAsVtu(const Case& job, const Comm& comm);
