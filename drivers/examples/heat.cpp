@@ -1,75 +1,41 @@
-// The heat equation u_t = Δu by the second-order backward difference formula. Each step solves
+// A thermostat, as a code that is coupled to Stroma would run one.
 //
-//   −(2Δt/3)·Δu + u = (4uₙ − uₙ₋₁)/3,
+// A round bar, ∂u/∂t = Δu, starts at 0. After each interval the application reads the temperature
+// on its axis, and switches the wall to 1 or to 0. Every switch starts a layer of no width.
 //
-// so ε = √(2Δt/3): a tiny step makes a boundary layer. The exact solution is the wave that a wall
-// of temperature cos(ωt) sends inwards, u = exp(−kx)·cos(ωt − kx) with k = √(ω/2). It is 1e-5 deep.
-// The program halves Δt three times and checks that the error falls at order 2.
-//
-//   ./heat
-//   mpirun -n 2 ./heat
+//     mpiexec -n 2 heat
 
 #include <Stroma.hpp>
 #include <Tpetra_Core.hpp>
-#include <cmath>
 #include <iostream>
-
-namespace {
-
-constexpr double omega = 2e10;
-constexpr double endTime = 1 / omega;
-
-Stroma::Formula exactAt(double t) {
-  return Stroma::Formula("exp(-k*x) * cos(phase - k*x)",
-                         {{"k", std::sqrt(omega / 2)}, {"phase", omega * t}});
-}
-
-double errorAfter(int steps, const Stroma::Comm& comm) {
-  const double dt = endTime / steps;
-  Stroma::Problem problem{std::sqrt(2 * dt / 3)};
-  problem.boundary[Stroma::Side::Bottom] = problem.boundary[Stroma::Side::Top] =
-      Stroma::BoundaryCondition::neumann(0.0);
-
-  // Graded from the step's layer out to where the wave has died.
-  Stroma::MeshOptions mesh;
-  mesh.type = Stroma::MeshType::P;
-  mesh.breakpoints[Stroma::Axis::X] = {0, 5e-6, 2e-5, 8e-5, 3e-4, 1};
-  mesh.degrees[Stroma::Axis::Y] = {2};
-  Stroma::SolverOptions options;
-  options.estimateError = false;
-  Stroma::Solver solver(problem, Stroma::makeMesh(problem, mesh), comm, options);  // set up once
-
-  Stroma::Function older = exactAt(-dt);
-  Stroma::Function old = exactAt(0);
-  std::optional<Stroma::Field> field;
-  for (int n = 1; n <= steps; ++n) {
-    Stroma::Data data;
-    data.source = (4.0 / 3) * old - (1.0 / 3) * older;
-    data.boundary[Stroma::Side::Left] = std::cos(omega * n * dt);
-    const Stroma::Result result = field ? solver.solve(data, *field) : solver.solve(data);
-    if (!result.converged) return NAN;
-    field = result.field;
-    older = old;
-    old = field->asFunction();
-  }
-  problem.exact = exactAt(endTime);
-  return Stroma::errorNorms(*field, problem).max;
-}
-
-}  // namespace
 
 int main(int argc, char** argv) {
   const Tpetra::ScopeGuard guard(&argc, &argv);
   const auto comm = Tpetra::getDefaultComm();
-  bool isSecondOrder = true;
-  double previous = errorAfter(16, comm);
-  for (const int steps : {32, 64, 128}) {
-    const double error = errorAfter(steps, comm);
-    const double order = std::log2(previous / error);
+
+  Stroma::Problem problem;
+  problem.shape = Stroma::Shape({Stroma::Curve::circle("wall", 0, 0, 1)});
+  problem.diffusion = 1.0;
+  problem.reaction = 0.0;
+  problem.walls["wall"] = Stroma::BoundaryCondition::dirichlet(1.0);
+  Stroma::Options options;
+  options.mesh.tolerance = 1e-4;
+  Stroma::Stepper stepper(problem, comm, options);
+
+  constexpr double interval = 0.1;
+  constexpr double wanted = 0.4;
+  bool isHeating = true;
+  for (int n = 1; n <= 6; ++n) {
+    const Stroma::Result result = stepper.advance(n * interval);
+    if (!result.converged) return 1;
+    const double core = result.field.value(0, 0);
     if (comm->getRank() == 0)
-      std::cout << steps << " steps: error " << error << ", order " << order << '\n';
-    isSecondOrder = isSecondOrder && std::abs(order - 2) < 0.1;
-    previous = error;
+      std::cout << "t = " << stepper.time() << ": the core is at " << core
+                << ", and the bar takes in " << result.influxes.at("wall") << '\n';
+    if (isHeating == (core < wanted)) continue;
+    isHeating = !isHeating;
+    Stroma::Data data;
+    data.walls["wall"] = isHeating ? 1.0 : 0.0;
+    stepper.setData(data);
   }
-  return isSecondOrder ? 0 : 1;
 }
