@@ -14,7 +14,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
-from harness import INPUTS, ROOT, read_grid, run, solve
+from harness import INPUTS, read_grid, run, solve
 
 DISK = """SetFactory("OpenCASCADE");
 Disk(1) = {0, 0, 0, 1};
@@ -154,7 +154,7 @@ def on_disk(r, eps=1e-3):
     return 1 - ive(0, r / eps) / ive(0, 1 / eps) * np.exp((r - 1) / eps)
 
 
-def test_vtk_and_samples_of_a_curved_result_hold_the_solution(monkeypatch):
+def test_vtk_and_samples_of_a_curved_result_hold_the_solution():
     summary = solve(INPUTS / "disk.yaml", "Problem/Epsilon=1e-3", "Output/VTK=u.vtu", "Output/Samples=u.csv",
                     "Output/Wall Samples=wall.csv", "Output/Sample Counts={10, 10}")
     reader = vtkXMLUnstructuredGridReader()
@@ -178,8 +178,7 @@ def test_vtk_and_samples_of_a_curved_result_hold_the_solution(monkeypatch):
     assert points == pytest.approx(points[0] * np.exp(1j * (wall["s"] - wall["s"][0])), abs=1e-8)
     assert np.ptp(wall["s"]) > 6.2
 
-    monkeypatch.syspath_prepend(str(ROOT / "drivers"))
-    from stroma_plot.field import Field
+    from stroma.plotting.field import Field
     radii = np.array([0.3, 0.99, 0.9995, 1.0001])
     values, _ = Field(Path("u.vtu"), "u").at(radii * np.exp(2.1j))
     assert values[:3] == pytest.approx(on_disk(radii[:3]), abs=1e-7) and np.isnan(values[3])

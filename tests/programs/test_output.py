@@ -10,7 +10,7 @@ import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference
 
-from harness import INPUTS, ROOT, read_grid, run, solve
+from harness import INPUTS, read_grid, run, solve
 
 FOUR_LAYERS = INPUTS / "four_layers.xml"
 EPS = 1e-8
@@ -54,9 +54,8 @@ def test_samples_lie_on_the_solution(shape, count, ranks):
     assert table["u"] == pytest.approx(lopsided(table["x"], table["y"]), abs=1e-8)
 
 
-def test_plot_reads_the_field_that_was_written(monkeypatch):
-    monkeypatch.syspath_prepend(str(ROOT / "drivers"))
-    from stroma_plot.field import Field
+def test_plot_reads_the_field_that_was_written():
+    from stroma.plotting.field import Field
 
     solve(FOUR_LAYERS, LOPSIDED, "Output/VTK=u.vtu", ranks=2)
     xs, ys = np.array([0.3 * EPS, 7.7 * EPS, 0.4]), np.array([1.1 * EPS, 0.9])

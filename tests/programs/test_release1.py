@@ -45,13 +45,12 @@ def test_study_gives_its_stored_result():
         assert_agrees(ours["summary"], theirs["summary"])
 
 
-def test_stored_results_open_and_hold_todays_field(monkeypatch):
+def test_stored_results_open_and_hold_todays_field():
     shutil.copytree(RESULTS, ".", dirs_exist_ok=True)
     done = run("stroma-plot", "field.vtu", "field.json", "study.json", "study.csv", "-o", "all.png")
     assert done.returncode == 0, done.stderr
 
-    monkeypatch.syspath_prepend(str(ROOT / "drivers"))
-    from stroma_plot.field import Field
+    from stroma.plotting.field import Field
     solve(DECKS / "four_layers.xml", "Mesh/Degree=8", "Output/VTK=today.vtu")
     xs = np.array([1e-8, 0.5])
     stored, today = (Field(Path(name), "u").sample(xs, xs) for name in ("field.vtu", "today.vtu"))

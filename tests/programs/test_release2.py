@@ -27,14 +27,13 @@ def test_deck_gives_its_stored_summary(deck):
     assert new["flux"] == pytest.approx(old["flux"], abs=100 * share * largest_flux)
 
 
-def test_stored_field_opens_with_its_names_and_plots(monkeypatch):
+def test_stored_field_opens_with_its_names_and_plots():
     shutil.copytree(RESULTS, ".", dirs_exist_ok=True)
     done = run("stroma-plot", "curved.vtu", "curved.json", "--side", "rim", "-o", "all.png")
     assert done.returncode == 0, done.stderr
     assert read_grid("curved.vtu").GetNumberOfCells() == json.loads(Path("curved.json").read_text())["elements"]
 
-    monkeypatch.syspath_prepend(str(ROOT / "drivers"))
-    from stroma_plot.field import Field
+    from stroma.plotting.field import Field
     solve(DECKS / "curved.yaml", "Output/VTK=today.vtu")
     xs, ys = np.array([-1.2, 0.1]), np.array([0.2, 0.7])
     for field in (Field(Path(name), "u") for name in ("curved.vtu", "today.vtu")):

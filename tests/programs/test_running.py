@@ -39,7 +39,7 @@ def test_any_number_of_ranks_gives_the_answer(ranks):
 
 
 def is_study(deck):
-    return '"Study"' in deck.read_text()
+    return any(text in deck.read_text() for text in ('"Study"', "Study:"))
 
 
 @pytest.mark.parametrize("deck", sorted(INPUTS.rglob("*.*ml")), ids=lambda deck: deck.name)

@@ -2,12 +2,12 @@
 
 import base64
 from pathlib import Path
-from typing import Optional
+from typing import Optional, Union
 from xml.etree import ElementTree
 
 import numpy as np
 
-from . import InputError
+from ..errors import InputError
 from .cell import Array, Cell, Points
 
 TYPES = {"Float64": "f8", "Int64": "i8", "UInt8": "u1"}
@@ -77,13 +77,15 @@ def box_of(cell: Cell) -> list[float]:
 class Field:
     """One quantity as polynomials on cells."""
 
-    def __init__(self, path: Path, quantity: str, field: Optional[str] = None) -> None:
-        self.name = path.stem
+    def __init__(self, files: Union[Path, list[Path]], quantity: str, field: Optional[str] = None) -> None:
+        files = files if isinstance(files, list) else [files]
+        self.name = files[0].stem
         self.quantity = quantity
         # A file of format 1 has no names: it is a product mesh of a rectangle.
         names = {"boundaries": SIDES, "regions": [""], "mesh": ["product"]}
         # The thin cells come last, so that they have the last word at their edges.
-        self.cells = sorted(read_cells(path, quantity, field, names), key=lambda cell: -min(cell.widths))
+        cells = [cell for path in files for cell in read_cells(path, quantity, field, names)]
+        self.cells = sorted(cells, key=lambda cell: -min(cell.widths))
         self.symbol = names["field"][0]
         self.label = self.symbol if quantity == "u" else quantity
         self.boundaries, self.regions = names["boundaries"], names["regions"]

@@ -5,7 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.image import AxesImage
 
-from . import InputError, literal
+from ..errors import InputError
+from . import literal
 from .cell import Array, Cell, Points, along
 from .field import Field
 from .walls import walk

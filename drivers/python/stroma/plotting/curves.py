@@ -1,4 +1,4 @@
-"""The curves of a study, and of samples along a line."""
+"""The curves of a study, of a history, and of samples along a line."""
 
 import csv
 import json
@@ -9,10 +9,12 @@ from typing import Any, Optional
 
 from matplotlib.axes import Axes
 
-from . import InputError, literal
+from ..errors import InputError
+from . import literal
 
 LABELS = {"Mesh/Degree": "W", "Problem/Epsilon": "\N{GREEK SMALL LETTER EPSILON}", "max": "largest error"}
 ERRORS = ("error_percent", "h2_eps_relative", "balanced", "l2", "max")
+NO_INFLUX = 1e-6  # of the largest
 
 
 @dataclass
@@ -91,6 +93,40 @@ def study_panels(table: Table, x: Optional[str], y: Optional[str]) -> list[Panel
     return list(panels.values())
 
 
+def history_panels(path: Path, names: list[str], rows: list[dict[str, Any]], x: Optional[str], y: Optional[str],
+                   field_name: Optional[str]) -> list[Panel]:
+    """One for the probes, one for the integrals and one for the influxes that are not all but 0."""
+    for name in {x, y} - {None, *names}:
+        raise InputError(f"{path} has no column {name}. It has {', '.join(names)}.")
+    x = x or "t"
+    columns = [y] if y else [name for name in names[1:] if name.startswith(f"{field_name}_" if field_name else "")]
+    if not rows or not columns:
+        raise InputError(f"{path} has no " + (f"field {field_name}." if rows else "steps."))
+    sizes = {name: max(abs(row[name]) for row in rows) for name in columns}
+    panels: dict[str, Panel] = {}
+    for name in columns:
+        kind = next((kind for kind in ("influx", "probe", "integral") if kind in name), name)
+        if kind != "influx" or sizes[name] >= NO_INFLUX * max(sizes[other] for other in columns if kind in other):
+            panel = panels.setdefault(kind, Panel(path.stem, x, kind, False))
+            panel.curves[name] = [(row[x], row[name]) for row in rows]
+    return list(panels.values())
+
+
+def line_panel(path: Path, names: list[str], rows: list[dict[str, Any]], y: Optional[str]) -> Panel:
+    """With a curve for each time."""
+    y = y or names[names.index("y") + 1]
+    if y not in names:
+        raise InputError(f"{path} has no column {y}. It has {', '.join(names)}.")
+    panel = Panel(path.stem, "distance along the line", y, False)
+    start = (rows[0]["x"], rows[0]["y"])
+    for row in rows:
+        curve = panel.curves.setdefault(f"t = {row['t']:.6g}" if names[0] == "t" else "", [])
+        curve.append((math.dist(start, (row["x"], row["y"])), row[y]))
+    if all(len({row[axis] for row in rows}) < len(rows) / len(panel.curves) for axis in "xy"):
+        raise InputError(f"{path} holds a grid. Draw the field from Output/VTK instead.")
+    return panel
+
+
 def read_panels(path: Path, x: Optional[str], y: Optional[str], field_name: Optional[str]) -> list[Panel]:
     if path.suffix.lower() == ".json":
         return study_panels(table_from_json(json.loads(path.read_bytes()), field_name), x, y)
@@ -102,12 +138,9 @@ def read_panels(path: Path, x: Optional[str], y: Optional[str], field_name: Opti
         quantity = "error_percent" if any("error_percent" in row for row in rows) else "error_estimate"
         return study_panels(Table(names[:names.index("status")], rows, quantity), x, y)
 
-    if all(len({row[axis] for row in rows}) < len(rows) for axis in "xy"):
-        raise InputError(f"{path} holds a grid. Draw the field from Output/VTK instead.")
-    start = (rows[0]["x"], rows[0]["y"])
-    y = y or field_name or ("u" if "u" in names else names[2])
-    curve = [(math.dist(start, (row["x"], row["y"])), row[y]) for row in rows]
-    return [Panel(path.stem, "distance along the line", y, False, {"": curve})]
+    if "x" not in names and names[0] == "t":
+        return history_panels(path, names, rows, x, y, field_name)
+    return [line_panel(path, names, rows, y or field_name)]
 
 
 def draw_panel(axes: Axes, panel: Panel) -> None:
@@ -119,7 +152,7 @@ def draw_panel(axes: Axes, panel: Panel) -> None:
     xs, ys = zip(*(point for curve in panel.curves.values() for point in curve))
     if panel.is_study and max(ys) > 0 and min(ys) >= 0:
         axes.set_yscale("log")
-    if panel.is_study and all(isinstance(v, (int, float)) and v > 0 for v in xs) and max(xs) > 50 * min(xs):
+    if all(isinstance(v, (int, float)) and v > 0 for v in xs) and max(xs) > (50 if panel.is_study else 1000) * min(xs):
         axes.set_xscale("log")
     axes.set(title=literal(panel.title), xlabel=literal(panel.x), ylabel=literal(panel.y))
     axes.grid(alpha=0.3)

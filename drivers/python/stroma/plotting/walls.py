@@ -6,7 +6,8 @@ from typing import Optional
 import numpy as np
 from matplotlib.axes import Axes
 
-from . import InputError, literal
+from ..errors import InputError
+from . import literal
 from .cell import Array, Cell, Points, along
 from .field import Field
 

@@ -1,0 +1,157 @@
+"""Lays the views out in one figure, and saves that."""
+
+import io
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import BinaryIO, Optional
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from PIL import Image
+
+from ..errors import InputError
+from . import literal
+from .curves import Panel, draw_panel
+from .field import Field
+from .field_views import draw_patches, draw_stretched, draw_whole, draw_zoom
+from .series import Series
+from .walls import draw_profile, draw_slopes, foot, number_of
+
+FORMATS = (".png", ".svg", ".pdf", ".gif")
+MAPS = ("true", "stretched", "zoom")
+VIEWS = (*MAPS, "profile", "walls", "patches")
+PANEL_INCHES = (4.9, 3.9)
+DOTS_AN_INCH = 130
+MOST_PROFILES = 8  # of one series, as more could not be told apart
+ANIMATION_SECONDS = 4
+SHORTEST_FRAME_MS = 40
+
+
+@dataclass
+class Choices:
+    """The options of stroma-plot that shape the figure."""
+
+    view: list[str]
+    side: Optional[str] = None
+    at: Optional[float] = None
+    zoom: Optional[Sequence[float]] = None
+    width: Optional[float] = None
+
+
+def views_of(field: Field, choices: Choices) -> list[str]:
+    for view in set(choices.view) - set(VIEWS):
+        raise InputError(f"there is no view {view}. The views are {', '.join(VIEWS)}.")
+    usual = ["true", "stretched", "profile"] if field.is_product else ["true", "zoom", "profile", "walls"]
+    if all(side < 0 for cell in field.cells for side in cell.boundaries):
+        usual = ["true"]
+    wanted = (choices.view or usual) + (["zoom"] if choices.zoom or choices.width else [])
+    return [view for view in VIEWS if view in wanted]
+
+
+def draw_map(axes: Axes, field: Field, view: str, choices: Choices) -> AxesImage:
+    if view != "zoom":
+        return draw_whole(axes, field) if view == "true" else draw_stretched(axes, field)
+    if choices.zoom and choices.width:
+        return draw_zoom(axes, field, complex(*choices.zoom), choices.width)
+    origin, _, depth = foot(field, number_of(field, choices.side), choices.at)
+    return draw_zoom(axes, field, complex(*choices.zoom) if choices.zoom else origin, choices.width or 5 * depth)
+
+
+def draw_maps(places: list[Axes], series: Series, field: Field, choices: Choices, label: str) -> None:
+    """All have the same colours; in an animation, at all times."""
+    views = [view for view in views_of(field, choices) if view in MAPS]
+    images = [draw_map(axes, field, view, choices) for axes, view in zip(places, views)]
+    low = min(image.get_clim()[0] for image in images)
+    high = max(image.get_clim()[1] for image in images)
+    if len(series.fields) > 1:
+        means = [np.median(cell.values) for each in series.fields for cell in each.cells]
+        low, high = min(means), max(means)
+    for image in images:
+        image.set_clim((low, high) if field.quantity == "u" else (min(low, -high), max(high, -low)))
+    places[0].figure.colorbar(images[-1], ax=images[-1].axes).ax.set_xlabel(label)
+
+
+def draw_profiles(axes: Axes, fields: list[Field], choices: Choices) -> None:
+    side = choices.side or fields[0].boundaries[number_of(fields[0], None)]
+    for field in fields:
+        draw_profile(axes, field, number_of(field, side if choices.side or side in field.boundaries else None),
+                     choices.at)
+    if len(fields) > 1:
+        axes.legend(fontsize="small")
+
+
+def compose(figure: Figure, results: list[tuple[Series, Choices]], panels: list[Panel], frame: Optional[int]) -> None:
+    """Each series gets its maps, at its end or in a frame of an animation. All profiles share one panel."""
+    shown = [series.fields[-1 if frame is None else min(frame, len(series.fields) - 1)] for series, _ in results]
+    views = [views_of(field, choices) for field, (_, choices) in zip(shown, results)]
+    profiled = [(field, choices) for (series, choices), now, own in zip(results, shown, views) if "profile" in own
+                for field in (spread(series.fields) if frame is None else [now])]
+    count = sum(view != "profile" for own in views for view in own) + bool(profiled) + len(panels)
+    columns = 2 if count == 4 else min(count, 3)
+    rows = -(-count // columns)
+    figure.clear()
+    figure.set_size_inches(PANEL_INCHES[0] * columns, PANEL_INCHES[1] * rows)
+    figure.set_layout_engine("constrained", w_pad=0.15, h_pad=0.08)
+    places = (figure.add_subplot(rows, columns, i + 1) for i in range(count))
+
+    for (series, choices), field, own in zip(results, shown, views):
+        label = field.label if len(results) == 1 else f"{field.label} of {literal(field.name)}"
+        if maps := [next(places) for view in own if view in MAPS]:
+            draw_maps(maps, Series([field]) if frame is None else series, field, choices, label)
+    if len(results) == 1 and len(results[0][0].fields) > 1:
+        figure.suptitle(shown[0].name)
+    if profiled:
+        draw_profiles(next(places), [field for field, _ in profiled], profiled[0][1])
+    for field, own in zip(shown, views):
+        for view, draw_view in (("walls", draw_slopes), ("patches", draw_patches)):
+            if view in own:
+                draw_view(next(places), field)
+    for panel in panels:
+        draw_panel(next(places), panel)
+
+
+def spread(fields: list[Field]) -> list[Field]:
+    return [fields[i] for i in np.unique(np.linspace(0, len(fields) - 1, MOST_PROFILES).round().astype(int))]
+
+
+def animate(figure: Figure, results: list[tuple[Series, Choices]], panels: list[Panel], file: BinaryIO) -> None:
+    count = max((len(series.fields) for series, _ in results), default=0)
+    if count < 2:
+        raise InputError("an animation needs several times. Give Time/Outputs, and draw the .pvd file.")
+    frames = []
+    for frame in range(count):
+        compose(figure, [(series, replace(choices, view=choices.view or ["true"])) for series, choices in results],
+                panels, frame)
+        image = io.BytesIO()
+        figure.savefig(image, format="png", dpi=DOTS_AN_INCH)
+        frames.append(Image.open(image).convert("RGB"))
+    frames[0].save(file, "GIF", save_all=True, append_images=frames[1:], loop=0,
+                   duration=max(1000 * ANIMATION_SECONDS // count, SHORTEST_FRAME_MS))
+
+
+def require_format(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"the picture's name must end in one of {', '.join(FORMATS)}.")
+
+
+def save(figure: Figure, results: list[tuple[Series, Choices]], panels: list[Panel], path: Path) -> None:
+    """Draws the picture, which appears whole or not at all."""
+    require_format(path)
+    draft = path.with_name(f".stroma-{os.getpid()}.part")
+    try:
+        with draft.open("wb") as file:
+            if path.suffix.lower() == ".gif":
+                animate(figure, results, panels, file)
+            else:
+                compose(figure, results, panels, None)
+                figure.savefig(file, format=path.suffix[1:].lower(), dpi=DOTS_AN_INCH)
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}.") from error
+    finally:
+        if draft.exists():
+            draft.unlink()

@@ -1,0 +1,104 @@
+"""The files of unsteady runs and of several fields, and runs that end early."""
+
+import csv
+import json
+import math
+import signal
+import subprocess
+import time
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PIL import Image
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+from harness import command, read_grid, run, solve
+
+# A = exp(-t) sin x and B = t exp(-t) sin x.
+DECK = """Stroma:
+  Problem:
+    Domain: [0, pi, 0, 1]
+    Diffusion: 1
+    Fields:
+      A: {Initial Value: sin(x), Boundary: {Bottom: {Influx: 0}, Top: {Influx: 0}}}
+      B: {Source: A, Boundary: {Bottom: {Influx: 0}, Top: {Influx: 0}}}
+  Time: {End: 1, Outputs: [0.1, 0.5]}
+  Output: {VTK: u.vtu, History: steps.csv, Summary: run.json, Probes: [1, 0.5],
+           Samples: line.csv, Sample Line: [0, 0.5, 3, 0.5], Wall Samples: walls.csv}
+"""
+ENDLESS = ["Time/End=1e7", "Problem/Fields/A/Source=sin(t)"]
+
+
+@pytest.fixture(autouse=True)
+def deck(in_scratch_folder):
+    Path("deck.yaml").write_text(DECK)
+
+
+def table(name):
+    return np.genfromtxt(name, delimiter=",", names=True)
+
+
+def listed():
+    return {float(node.get("timestep")): node.get("file") for node in ElementTree.parse("u.pvd").iter("DataSet")}
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_every_file_has_every_field_at_every_time(ranks):
+    summary = solve("deck.yaml", ranks=ranks)
+    assert list(listed()) == [output["t"] for output in summary["times"]] == [0.1, 0.5, 1]
+    for output, (t, name) in zip(summary["times"], listed().items()):
+        assert output["fields"]["B"]["integral"] == pytest.approx(2 * t * math.exp(-t), abs=2e-6)
+        grid = read_grid(name)
+        x = vtk_to_numpy(grid.GetPoints().GetData())[:, 0]
+        assert vtk_to_numpy(grid.GetPointData().GetArray("B")) == pytest.approx(t * np.exp(-t) * np.sin(x), abs=1e-6)
+    line, steps, walls = table("line.csv"), table("steps.csv"), table("walls.csv")
+    assert line["A"] == pytest.approx(np.exp(-line["t"]) * np.sin(line["x"]), abs=1e-6)
+    assert (steps["t"][0], steps["t"][-1]) == (0.1, 1) and len(steps) > 10
+    assert steps["A_probe_1"] == pytest.approx(np.exp(-steps["t"]) * math.sin(1), abs=2e-6)
+    assert steps["A_influx_Left"] == pytest.approx(-np.exp(-steps["t"]), abs=1e-5)
+    assert walls["A_influx"].min() == pytest.approx(-math.exp(-0.1), abs=1e-4)
+
+
+def test_plot_draws_profiles_a_history_and_an_animation():
+    solve("deck.yaml")
+    for arguments in (["run.json", "steps.csv", "line.csv", "--field", "B", "-o", "p.png"],
+                      ["u.pvd", "--time", 0.5, "-o", "q.png"], ["u.pvd", "-o", "p.gif"]):
+        done = run("stroma-plot", *arguments)
+        assert done.returncode == 0, done.stderr
+        assert np.asarray(Image.open(arguments[-1]).convert("L")).std() > 20
+    assert Image.open("p.gif").n_frames == 3
+    for arguments, message in ((["u.pvd", "--time", 0.3], "only the times"), (["u.vtu", "--field", "C"], "It has A, B"),
+                               (["steps.csv", "--quantity", "z"], "no column z")):
+        assert message in run("stroma-plot", *arguments, "-o", "r.png").stderr
+
+
+def assert_ended_early(cause):
+    summary = json.loads(Path("run.json").read_text())
+    assert not summary["converged"] and 0.5 <= summary["t"] < 1e7 and cause in summary["warnings"][-1]
+    assert list(listed()) == [output["t"] for output in summary["times"]] == [0.1, 0.5]
+    assert all(read_grid(name).GetNumberOfCells() > 0 for name in listed().values())
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_keeps_the_outputs(number):
+    with subprocess.Popen(command("stroma", "deck.yaml", settings=ENDLESS), stdout=subprocess.DEVNULL) as child:
+        while child.poll() is None and not (Path("u.pvd").exists() and len(listed()) == 2):
+            time.sleep(0.05)
+        child.send_signal(number)
+        assert child.wait(60) == 3
+    assert_ended_early("interrupted")
+
+
+def test_maximum_seconds_ends_all_ranks_with_a_summary():
+    summary = solve("deck.yaml", *ENDLESS, "Mesh/Maximum Seconds=1", ranks=2, status=3)
+    assert summary["t"] < 1e7 and "Maximum Seconds" in summary["warnings"][-1]
+    assert json.loads(Path("run.json").read_text())["times"] == summary["times"]
+
+
+def test_a_study_reports_any_field():
+    solve("deck.yaml", "Study/Time/End={1, 2}", "Study/Report={fields/B/integral}", "Study/CSV=study.csv",
+          program="stroma-study")
+    rows = csv.DictReader(Path("study.csv").read_text().splitlines())
+    assert [float(row["fields/B/integral"]) for row in rows] == pytest.approx([2 / math.e, 4 / math.e**2], abs=3e-6)
