@@ -3,6 +3,7 @@ project(Stroma VERSION 1.0.0 LANGUAGES CXX
         DESCRIPTION "Least-squares spectral elements for boundary layer problems")
 
 option(STROMA_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(STROMA_BUILD_PYTHON "Build the Python module, if pybind11 is found" ${PROJECT_IS_TOP_LEVEL})
 option(STROMA_BUILD_BENCHMARK "Build the benchmark, with deal.II if it is found" OFF)
 option(STROMA_BUILD_FUZZERS "Build the libFuzzer targets, which need Clang" OFF)
 option(STROMA_USE_MUMPS "Factor sparse systems with MUMPS, if it is found" ON)
@@ -29,6 +30,9 @@ include(cmake/StromaDependencies.cmake)
 include(cmake/StromaOptional.cmake)
 include(cmake/StromaTrilinosChecks.cmake)
 include(cmake/StromaFunctions.cmake)
+
+# Debian's python3-* packages serve the system interpreter, which need not be the first on PATH.
+find_program(STROMA_PYTHON python3 HINTS /usr/bin DOC "The Python for the package and the tests")
 
 add_subdirectory(packages)
 add_subdirectory(drivers)

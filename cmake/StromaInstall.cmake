@@ -18,7 +18,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
       "trilinos-all-dev, libptscotch-dev, libscotch-dev, libopenmpi-dev, openmpi-bin, libfmt-dev, \
-libmumps-dev, libpugixml-dev, libyaml-cpp-dev")
+libmumps-dev, libpugixml-dev, libyaml-cpp-dev, python3-numpy")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas-dev, python3-matplotlib")
   include(CPack)
 endif()

@@ -1,0 +1,16 @@
+from collections.abc import Sequence
+from typing import Optional
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .deck import Entry
+
+class Run:
+    summary: str
+    def __init__(self, file: bytes, entries: Sequence[Entry], settings: Sequence[str], comm: Optional[int]) -> None: ...
+    @property
+    def rank(self) -> int: ...
+    def sample(self, output: int, field: str, points: NDArray[np.float64]) -> NDArray[np.float64]: ...
+    def pieces(self, output: int) -> list[bytes]: ...
+    def write(self, outputs: Sequence[Entry]) -> str: ...

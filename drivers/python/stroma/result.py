@@ -1,0 +1,168 @@
+"""Solving a deck, and what can be asked of the result."""
+
+import json
+import math
+import os
+import tempfile
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Optional, Union
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .deck import entries_of
+from .errors import InputError, StromaWarning, ToleranceWarning
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ._core import Run
+
+Array = NDArray[np.float64]
+FileName = Union[str, "os.PathLike[str]"]
+
+OUTPUTS = {".vtu": "VTK", ".pvtu": "VTK", ".pvd": "VTK", ".json": "Summary", ".csv": "Samples", ".mtx": "Matrix Market"}
+
+
+class Result:
+    """The fields that `solve` has found. Under MPI, all ranks must call its methods together.
+
+    `summary` is the dict that `stroma --json` prints. A method's `field` is by default the first, and
+    its `t` the last of `times`.
+    """
+
+    def __init__(self, run: "Run") -> None:
+        self._run = run
+        self.summary: dict[str, Any] = json.loads(run.summary)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the run has met its tolerance."""
+        return bool(self.summary["converged"])
+
+    @property
+    def fields(self) -> list[str]:
+        """The names of the fields."""
+        return list(self.summary["fields"])
+
+    @property
+    def times(self) -> list[float]:
+        """The times of the outputs that were reached; none for a steady problem."""
+        return [output["t"] for output in self.summary.get("times", [])]
+
+    def __call__(self, x: ArrayLike, y: ArrayLike, field: Optional[str] = None, t: Optional[float] = None) -> Array:
+        """The values at points, whose coordinates broadcast together. Outside the domain they are NaN."""
+        return self._sample(x, y, field, t)[0]
+
+    def gradient(self, x: ArrayLike, y: ArrayLike, field: Optional[str] = None,
+                 t: Optional[float] = None) -> tuple[Array, Array]:
+        """The derivatives along x and along y at such points."""
+        _, along_x, along_y = self._sample(x, y, field, t)
+        return along_x, along_y
+
+    def plot(self, picture: Optional[FileName] = None, *, field: Optional[str] = None, t: Optional[float] = None,
+             view: Union[str, Sequence[str], None] = None, side: Optional[str] = None, at: Optional[float] = None,
+             zoom: Optional[Sequence[float]] = None, width: Optional[float] = None) -> "Figure":
+        """Draws a field as `stroma-plot` does, with its options, and returns the figure.
+
+        With a `picture`, rank 0 saves it there; a .gif runs through the times. Without one, pyplot can show it.
+        """
+        from matplotlib.figure import Figure
+
+        from .plotting.figure import Choices, compose, save
+        from .plotting.series import Series
+
+        choices = Choices([view] if isinstance(view, str) else list(view or []), side, at, zoom, width)
+        self._field(field)
+        outputs = range(len(self.times)) if self.times and t is None else [self._output(t)]
+        with tempfile.TemporaryDirectory() as folder:
+            files = [self._gather(output, Path(folder)) for output in outputs]
+            times = [self.times[output] if self.times else None for output in outputs]
+            results = [(Series.of(times, files, "u", field), choices)]
+        if picture is None:
+            from matplotlib import pyplot
+        figure = pyplot.figure() if picture is None else Figure()
+        if picture is not None and self._run.rank == 0:
+            save(figure, results, [], Path(picture))
+        else:
+            compose(figure, results, [], None)
+        return figure
+
+    def write(self, files: Union[FileName, Mapping[str, Any]]) -> list[str]:
+        """Writes a .vtu, .pvd, .json, .csv or .mtx file, or those of an Output list, and returns their names."""
+        if not isinstance(files, Mapping):
+            if Path(files).suffix not in OUTPUTS:
+                raise InputError(f"the name {os.fspath(files)} must end in one of {', '.join(OUTPUTS)}.")
+            files = {OUTPUTS[Path(files).suffix]: files}
+        summary = json.loads(self._run.write(list(entries_of(files, "Output/"))))
+        for text in summary["warnings"]:
+            if text not in self.summary["warnings"]:
+                warnings.warn(text, StromaWarning, stacklevel=2)
+        return list(summary["files"])
+
+    def __repr__(self) -> str:
+        return (f"<stroma.Result: {'' if self.converged else 'not '}converged, {self.summary['unknowns']} unknowns, "
+                f"error estimate {self.summary['error_estimate'] or math.nan:.1e}>")
+
+    def _field(self, name: Optional[str]) -> str:
+        if name not in (None, *self.fields):
+            raise InputError(f"there is no field {name}. The fields are {', '.join(self.fields)}.")
+        return name or self.fields[0]
+
+    def _output(self, t: Optional[float]) -> int:
+        """Counted from 0; or -1 for the last solution, which need not be at an output if the run has stopped."""
+        if t is None:
+            return -1
+        if "t" not in self.summary:
+            raise InputError("the problem is steady, so it takes no t.")
+        near = [(abs(time - t), output) for output, time in enumerate(self.times)
+                if math.isclose(time, t, rel_tol=1e-12)]
+        if not near:
+            raise InputError(f"t = {t} is none of the outputs {self.times}. Add it to Time/Outputs.")
+        return min(near)[1]
+
+    def _sample(self, x: ArrayLike, y: ArrayLike, field: Optional[str], t: Optional[float]) -> list[Array]:
+        points = np.stack(np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float)), axis=-1)
+        samples = self._run.sample(self._output(t), self._field(field), points.reshape(-1, 2))
+        return [row.reshape(points.shape[:-1])[()] for row in samples]
+
+    def _gather(self, output: int, folder: Path) -> list[Path]:
+        files = []
+        for rank, piece in enumerate(self._run.pieces(output)):
+            files.append(folder / f"{output}_{rank}.vtu")
+            files[-1].write_bytes(piece)
+        return files
+
+
+def solve(deck: Union[FileName, Mapping[str, Any]], settings: Optional[Mapping[str, Any]] = None, *,
+          comm: Any = None) -> Result:
+    """Solves a deck, and writes the files that its Output list names.
+
+    deck: an XML or YAML file, or a dict with the same lists and parameters. Points and tables may be arrays with
+        one pair a row.
+    settings: parameters that override those, such as {"Mesh/Tolerance": 1e-8}.
+    comm: an mpi4py communicator, all of whose ranks make this call. By default all processes do.
+
+    Bad input raises InputError. A missed tolerance gives a ToleranceWarning, and any other warning of the run a
+    StromaWarning.
+    """
+    try:
+        from ._core import Run
+    except ModuleNotFoundError as error:
+        raise ImportError("Stroma was built without pybind11, or for another Python.") from error
+    if comm is not None and not hasattr(comm, "py2f"):
+        raise InputError(f"comm must be a communicator of mpi4py, not a {type(comm).__name__}.")
+    if not isinstance(deck, (Mapping, str, os.PathLike)) or deck == "":
+        raise InputError(f"a deck is a dict or the name of a file, not {deck!r}.")
+    file, entries = (b"", list(entries_of(deck))) if isinstance(deck, Mapping) else (os.fsencode(deck), [])
+    changes = [f"{entry.path}={entry.text}" for entry in entries_of(settings or {}) if not entry.is_list]
+    result = Result(Run(file, entries, changes, None if comm is None else comm.py2f()))
+    if result.converged:
+        for text in result.summary["warnings"]:
+            warnings.warn(text, StromaWarning, stacklevel=2)
+    else:
+        warnings.warn("\n".join(["the run has not converged:", *result.summary["warnings"]]), ToleranceWarning,
+                      stacklevel=2)
+    return result

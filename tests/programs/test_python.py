@@ -1,0 +1,139 @@
+"""The Python package. What needs a process of its own runs as a script."""
+
+import json
+import math
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import stroma
+from PIL import Image
+from scipy.special import ive
+
+from harness import INPUTS, read_grid, solve
+
+DISK = {"Problem": {"Epsilon": 0.1, "Source": 1, "Curves": {"wall": {"Circle": [0, 0, 1]}}}}
+DECAY = {"Problem": {"Domain": [0, math.pi, 0, 1], "Diffusion": 1, "Fields": {
+    "A": {"Initial Value": "sin(x)", "Boundary": {"Bottom": {"Influx": 0}, "Top": {"Influx": 0}}},
+    "B": {"Source": "A", "Boundary": {"Bottom": {"Influx": 0}, "Top": {"Influx": 0}}}}},
+    "Time": {"End": 1, "Outputs": np.array([0.3])}}
+
+
+def script(text, ranks=1):
+    launcher = [os.environ.get("MPIEXEC", "mpiexec"), "-n", str(ranks)] if ranks > 1 else []
+    done = subprocess.run([*launcher, sys.executable, "-B", "-c", f"import stroma\nDISK = {DISK}\n{text}"],
+                          stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
+
+
+def test_values_and_gradients_on_arrays():
+    result = stroma.solve(DISK, {"Mesh/Tolerance": 1e-9})
+    x, y = np.linspace(0.01, 1.2, 7)[:, None], np.array([0, 0.3])
+    r = np.hypot(x, y)
+    layer = np.where(r < 1, np.exp(10 * (r - 1)) / ive(0, 10), np.nan)
+    np.testing.assert_allclose(result(x, y), 1 - layer * ive(0, 10 * r), atol=1e-9)
+    np.testing.assert_allclose(result.gradient(x, y)[1], -10 * layer * ive(1, 10 * r) * y / r, atol=1e-6)
+    assert isinstance(result(0.5, 0), float) and result([], []).shape == (0,) and np.isnan(result(np.inf, 0))
+    assert result.converged and result.times == [] and result.fields == ["u"]
+
+
+def test_a_file_gives_the_summary_of_the_program():
+    ours, theirs = stroma.solve(INPUTS / "plate.xml").summary, solve(INPUTS / "plate.xml")
+    assert ours.keys() == theirs.keys() and ours["integral"] == pytest.approx(theirs["integral"], rel=1e-12)
+
+
+def test_points_and_tables_are_arrays():
+    corners = np.array([[0, 0], [2, 0], [0, 1]], dtype=np.float32)
+    result = stroma.solve({"Stroma": {"Problem": {
+        "Epsilon": np.float64(1e-3), "Source": "f(x)", "Curves": {"wall": {"Polygon": corners}},
+        "Tables": {"f": {"Values": np.array([[0, 1], [2, 5]])}}}, "Mesh": {"Tolerance": 1e-4, "Size": None}}})
+    assert result.summary["area"] == pytest.approx(1) and result(0.5, 0.3) == pytest.approx(2, abs=5e-4)
+
+
+def test_any_field_at_any_output_is_read_drawn_and_written():
+    result = stroma.solve(DECAY)
+    assert result.times == [0.3, 1]
+    assert result(1, 0.5, "B", t=0.1 + 0.2) == pytest.approx(0.3 * math.exp(-0.3) * math.sin(1), abs=1e-6)
+    assert result(1, 0.5) == pytest.approx(math.exp(-1) * math.sin(1), abs=1e-6)
+    assert result.write(Path("u.vtu")) == ["u.vtu", "u.pvd"]
+    assert read_grid("u_t1.vtu").GetPointData().GetArray("B").GetRange()[1] == pytest.approx(0.222, abs=5e-3)
+    result.write({"Summary": "s.json", "Probes": [[1, 0.5]]})
+    assert json.loads(Path("s.json").read_text())["probes"][0]["u"] == pytest.approx(result(1, 0.5))
+    assert len(result.plot("p.png", field="B", view="profile").axes[0].get_legend().get_texts()) == 2
+    result.plot("p.gif")
+    assert Image.open("p.gif").n_frames == 2
+    for call, message in ((lambda: result(1, 0.5, "C"), "The fields are A, B"),
+                          (lambda: result(1, 0, t=0.5), "none of"),
+                          (lambda: result.write("u.txt"), "must end in"), (lambda: result.write("no/u.vtu"), "no/u"),
+                          (lambda: result.write({"History": "h.csv"}), "the deck must ask")):
+        with pytest.raises(stroma.InputError, match=message):
+            call()
+
+
+@pytest.mark.parametrize("deck, message", [
+    ({**DISK, "Mesh": {"Degre": 3}}, 'unknown parameter "Mesh/Degre". Did you mean "Degree"'),
+    ({"Problem": {"Epsilon": 1, "Source": "2x"}}, "A product needs its"),
+    ({"Problem": {"Epsilon": 1, "Source": math.sin}}, "Write a formula as text"),
+    ({"Problem": {"Epsilon": 1, "Tables": {"f": {"Values": np.ones((2, 5))}}}}, "one pair a row"),
+    ({"Problem": {"Epsilon": 1, "Domain": [0, math.nan, 0, 1]}}, "Problem/Domain"),
+    ("absent.yaml", "absent.yaml"), (3, "a dict or the name")])
+def test_bad_input_raises_the_message_of_the_deck(deck, message):
+    with pytest.raises(stroma.InputError, match=message):
+        stroma.solve(deck)
+
+
+def test_a_missed_tolerance_warns():
+    with pytest.warns(stroma.ToleranceWarning, match="Maximum Unknowns"):
+        assert not stroma.solve(INPUTS / "peak.xml", {"Mesh": {"Maximum Unknowns": 200}}).converged
+
+
+@pytest.mark.parametrize("deck", [
+    f"'{INPUTS / 'cylinder_in_flow.yaml'}', {{'Mesh/Tolerance': 1e-9}}",
+    "DISK, {'Problem/Source': 'sin(t)', 'Time/End': 1e7}"])
+def test_ctrl_c_stops_a_solve_and_the_next_one_works(deck):
+    assert script(f"""
+import signal
+stroma.solve(DISK)
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.setitimer(signal.ITIMER_REAL, 0.5)
+try:
+    stroma.solve({deck})
+except KeyboardInterrupt:
+    print(stroma.solve(DISK).converged)
+""") == "True\n"
+
+
+def test_it_needs_no_mpi4py_and_leaves_the_environment_alone():
+    assert script("""
+import subprocess, sys
+sys.modules["mpi4py"] = None
+before = subprocess.check_output("env")
+result = stroma.solve(DISK)
+print(set(subprocess.check_output("env").splitlines()) - set(before.splitlines()))
+""") == "set()\n"
+
+
+def test_all_ranks_solve_together_or_in_groups():
+    script("""
+from mpi4py import MPI
+world = MPI.COMM_WORLD
+result = stroma.solve(DISK)
+assert result.summary["ranks"] == 3 and abs(result(0, 0) - (1 - 1 / 2815.716628)) < 1e-6
+result.plot("p.png", view="true")
+group = world.Split(world.rank // 2)
+result = stroma.solve(DISK, {"Problem/Source": 1 + world.rank // 2}, comm=group)
+assert result.summary["ranks"] == group.size
+group.Free()
+assert abs(result(0, 0) - 1 - world.rank // 2) < 1e-3
+for call in (lambda: stroma.solve({"Problem": {"Epsilon": -1}}), lambda: stroma.solve(DISK)(world.rank / 9, 0)):
+    try:
+        call()
+    except stroma.InputError:
+        continue
+    raise SystemExit(1)
+""", ranks=3)
+    assert np.asarray(Image.open("p.png").convert("L")).std() > 20
