@@ -53,6 +53,8 @@ int main(int argc, char** argv) try {
     racesOnSquare(comm);
   } else if (part == "shapes") {
     racesOnShapes(comm);
+  } else if (part == "quench") {
+    racesInTime(comm);
   } else if (part == "equations") {
     otherEquations(comm);
   } else if (part == "mesh") {

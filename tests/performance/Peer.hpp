@@ -43,6 +43,7 @@ struct Solution {
   long unknowns;
   int iterations;
   std::function<double(double, double)> value;
+  std::function<double(double, double)> earlyValue{};  ///< at the first output
 };
 
 /// The degrees that the matrix-free form is compiled for.
@@ -50,6 +51,17 @@ inline constexpr int degrees[] = {6, 7, 8, 9, 10, 11, 12, 14, 16, 18, 19, 20, 32
 
 /// The tolerance is CG's, in the same pointwise measure as Stroma's.
 Solution solve(const Setup& setup, double tolerance);
+
+/// Steps of BDF5, whose length doubles after every so many, and the two times that are wanted.
+struct Steps {
+  double first;
+  int held;
+  double early;
+  double end;
+};
+
+/// ∂u/∂t = Δu from u = 1. UMFPACK's factors are kept while the step holds.
+Solution quench(const Setup& setup, const Steps& steps);
 
 /// Unknowns a second in the matrix-free product.
 double productRate(const Setup& setup);

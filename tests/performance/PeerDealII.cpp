@@ -13,6 +13,7 @@
 #include <deal.II/matrix_free/tools.h>
 
 #include <chrono>
+#include <deque>
 #include <map>
 #include <memory>
 
@@ -90,7 +91,7 @@ struct Space {
     return cache;
   }
 
-  double value(double x, double y) const {
+  double value(const Vector<double>& u, double x, double y) const {
     for (const Patch& patch : patches) {
       const Point<2> place = locate(patch, {x, y});
       for (const auto& cell : dofs.active_cell_iterators()) {
@@ -99,7 +100,7 @@ struct Space {
                             (place[1] - box.low[1]) / (box.high[1] - box.low[1]));
         if (box.patch != &patch || !GeometryInfo<2>::is_inside_unit_cell(unit, 1e-7)) continue;
         Vector<double> local(element.n_dofs_per_cell());
-        cell->get_dof_values(solution, local);
+        cell->get_dof_values(u, local);
         double sum = 0;
         for (unsigned i = 0; i < local.size(); ++i) sum += local[i] * element.shape_value(i, unit);
         return sum;
@@ -309,19 +310,24 @@ void withMatrixFree(Space& space, const Setup& setup, Use use) {
   }
 }
 
-void solveDirectly(Space& space, const Setup& setup) {
+SparsityPattern patternOf(const Space& space) {
   DynamicSparsityPattern couplings(space.dofs.n_dofs());
   DoFTools::make_sparsity_pattern(space.dofs, couplings, space.constraints, false);
   SparsityPattern pattern;
   pattern.copy_from(couplings);
-  SparseMatrix<double> matrix(pattern);
+  return pattern;
+}
 
+/// The matrix of −ε²Δu + a·u, and the load of the source.
+void assemble(const Space& space, const Setup& setup, double epsilon, double a,
+              SparseMatrix<double>& matrix, Vector<double>& loads) {
   FEValues<2> phi(*space.mapping, space.element, QGauss<2>(setup.degree + 1),
                   update_values | update_gradients | update_JxW_values | update_quadrature_points);
   const unsigned n = space.element.n_dofs_per_cell();
   FullMatrix<double> rows(3 * phi.n_quadrature_points, n);
   FullMatrix<double> local(n, n);
   std::vector<types::global_dof_index> indices(n);
+  loads.reinit(space.dofs.n_dofs());
   for (const auto& cell : space.dofs.active_cell_iterators()) {
     phi.reinit(cell);
     Vector<double> load(n);
@@ -329,17 +335,42 @@ void solveDirectly(Space& space, const Setup& setup) {
       const double root = std::sqrt(phi.JxW(q));
       const double f = setup.source(phi.quadrature_point(q)[0], phi.quadrature_point(q)[1]);
       for (unsigned i = 0; i < n; ++i) {
-        rows(3 * q, i) = root * phi.shape_value(i, q);
+        rows(3 * q, i) = root * std::sqrt(a) * phi.shape_value(i, q);
         for (const unsigned d : {0U, 1U})
-          rows(3 * q + 1 + d, i) = root * setup.epsilon * phi.shape_grad(i, q)[d];
+          rows(3 * q + 1 + d, i) = root * epsilon * phi.shape_grad(i, q)[d];
         load[i] += f * phi.shape_value(i, q) * phi.JxW(q);
       }
     }
     rows.Tmmult(local, rows);
     cell->get_dof_indices(indices);
-    space.constraints.distribute_local_to_global(local, load, indices, matrix, space.solution);
+    space.constraints.distribute_local_to_global(local, load, indices, matrix, loads);
   }
+}
+
+void solveDirectly(Space& space, const Setup& setup) {
+  const SparsityPattern pattern = patternOf(space);
+  SparseMatrix<double> matrix(pattern);
+  assemble(space, setup, setup.epsilon, 1, matrix, space.solution);
   SparseDirectUMFPACK().solve(matrix, space.solution);
+}
+
+/// Δt·∂u/∂t from the new solution and the earlier ones, for each order.
+const std::vector<std::vector<double>> differences{{1, -1},
+                                                   {1.5, -2, 0.5},
+                                                   {11.0 / 6, -3, 1.5, -1.0 / 3},
+                                                   {25.0 / 12, -4, 3, -4.0 / 3, 0.25},
+                                                   {137.0 / 60, -5, 5, -10.0 / 3, 1.25, -0.2}};
+
+/// So many steps before the newest of the solutions.
+Vector<double> interpolated(const std::deque<Vector<double>>& past, double back) {
+  Vector<double> u(past[0].size());
+  for (std::size_t i = 0; i <= differences.size(); ++i) {
+    double weight = 1;
+    for (std::size_t j = 0; j <= differences.size(); ++j)
+      weight *= i == j ? 1 : (back - 1.0 * j) / (1.0 * i - 1.0 * j);
+    u.add(weight, past[i]);
+  }
+  return u;
 }
 
 }  // namespace
@@ -354,7 +385,54 @@ Solution solve(const Setup& setup, double tolerance) {
     withMatrixFree(*space, setup, [&](const auto& form) { iterations = form.solve(tolerance); });
   }
   return {secondsSince(start), space->dofs.n_dofs(), iterations,
-          [space](double x, double y) { return space->value(x, y); }};
+          [space](double x, double y) { return space->value(space->solution, x, y); }};
+}
+
+Solution quench(const Setup& setup, const Steps& steps) {
+  const auto start = Clock::now();
+  const auto space = std::make_shared<Space>(setup);
+  const SparsityPattern pattern = patternOf(*space);
+  SparseMatrix<double> mass(pattern);
+  SparseMatrix<double> stiffness(pattern);
+  SparseMatrix<double> matrix(pattern);
+  Vector<double> u;
+  assemble(*space, setup, 0, 1, mass, u);
+  assemble(*space, setup, 1, 0, stiffness, u);
+  SparseDirectUMFPACK factors;
+  std::deque<Vector<double>> past;
+  Vector<double> early;
+  double length = steps.first;
+  double inertia = 0;
+  double time = 0;
+  for (int step = 0; time < steps.end; ++step) {
+    if (step >= 2 * steps.held && step % steps.held == 0) {
+      for (std::size_t i = 1; i < past.size(); ++i) past.erase(past.begin() + static_cast<long>(i));
+      length *= 2;
+    }
+    const std::vector<double>& weights =
+        differences[std::clamp<std::size_t>(past.size(), 1, differences.size()) - 1];
+    if (std::exchange(inertia, weights[0] / length) != weights[0] / length) {
+      matrix.copy_from(stiffness);
+      matrix.add(inertia, mass);
+      factors.initialize(matrix);
+    }
+    if (step > 0) {
+      Vector<double> sum(u.size());
+      for (std::size_t i = 1; i < weights.size(); ++i) sum.add(-weights[i], past[i - 1]);
+      mass.vmult(u, sum);
+    }
+    u /= length;
+    factors.solve(u);
+    past.push_front(u);
+    past.resize(std::min(past.size(), 2 * differences.size() + 1));
+    time += length;
+    if (early.size() == 0 && time >= steps.early)
+      early = interpolated(past, (time - steps.early) / length);
+  }
+  space->solution = interpolated(past, (time - steps.end) / length);
+  return {secondsSince(start), space->dofs.n_dofs(), 0,
+          [space](double x, double y) { return space->value(space->solution, x, y); },
+          [space, early](double x, double y) { return space->value(early, x, y); }};
 }
 
 double productRate(const Setup& setup) {

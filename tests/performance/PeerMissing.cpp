@@ -8,6 +8,8 @@ Solution solve(const Setup& /*setup*/, double /*tolerance*/) {
   throw std::runtime_error("this part needs deal.II.");
 }
 
+Solution quench(const Setup& setup, const Steps& /*steps*/) { return solve(setup, 0); }
+
 double productRate(const Setup& /*setup*/) { throw std::runtime_error("this part needs deal.II."); }
 
 }  // namespace peer

@@ -8,6 +8,9 @@
 namespace Stroma::benchmark {
 namespace {
 
+/// A run of more seconds is timed well enough by one trial.
+constexpr double longRun = 1;
+
 /// Writes through more memory than a core's own caches hold.
 void coolCaches() {
   static std::vector<double> ballast(8 << 20);
@@ -18,10 +21,13 @@ void coolCaches() {
 
 double Target::errorOf(const Outcome& outcome) const {
   double error = 0;
-  for (const auto& [x, y, u] : points) {
-    const double miss = std::abs(outcome.value(x, y) - u);
-    if (!(miss <= bound)) return miss;
-    error = std::max(error, miss);
+  for (const auto* list : {&points, &earlyPoints}) {
+    for (const auto& [x, y, u] : *list) {
+      const double miss =
+          std::abs((list == &points ? outcome.value : outcome.earlyValue)(x, y) - u);
+      if (!(miss <= bound)) return miss;
+      error = std::max(error, miss);
+    }
   }
   return error;
 }
@@ -39,7 +45,9 @@ Entrant quickest(const std::string& name, const std::vector<Candidate>& family,
     if (first.seconds > 3 * least || !(target.errorOf(first) <= target.bound)) continue;
     while (first.iterations > 0 && tolerance < 100 * target.bound && reaches(2 * tolerance))
       tolerance *= 2;
-    if (const double seconds = median(3, [&] { return candidate.run(tolerance).seconds; });
+    if (const double seconds = first.seconds > longRun
+                                   ? first.seconds
+                                   : median(3, [&] { return candidate.run(tolerance).seconds; });
         seconds < least) {
       least = seconds;
       best = {name, candidate, tolerance};
@@ -51,14 +59,17 @@ Entrant quickest(const std::string& name, const std::vector<Candidate>& family,
 
 void race(const std::vector<Entrant>& entrants, const Target& target, int rounds) {
   std::vector<std::vector<double>> seconds(entrants.size());
+  std::vector<Outcome> outcomes(entrants.size());
   for (int round = 0; round < rounds; ++round) {
     for (std::size_t i = 0; i < entrants.size(); ++i) {
       coolCaches();
-      seconds[i].push_back(entrants[i].candidate.run(entrants[i].tolerance).seconds);
+      outcomes[i] = {};
+      outcomes[i] = entrants[i].candidate.run(entrants[i].tolerance);
+      seconds[i].push_back(outcomes[i].seconds);
     }
   }
   for (std::size_t i = 0; i < entrants.size(); ++i) {
-    const Outcome outcome = entrants[i].candidate.run(entrants[i].tolerance);
+    const Outcome& outcome = outcomes[i];
     fmt::print(
         "  {:<26}{:9.2f} ms  ratio {:7.1f}  error {:.1e}  {:5} unknowns  {:3} iterations to {:.0e} "
         " {}\n",

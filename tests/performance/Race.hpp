@@ -17,6 +17,7 @@ struct Outcome {
   long long unknowns;
   int iterations;
   std::function<double(double, double)> value;
+  std::function<double(double, double)> earlyValue{};  ///< in time, at the first output
 };
 
 /// A mesh, solved to any tolerance.
@@ -30,6 +31,7 @@ struct Target {
 
   double bound;
   std::vector<std::array<double, 3>> points{};  ///< x, y and u
+  std::vector<std::array<double, 3>> earlyPoints{};
 };
 
 struct Entrant {

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measure import Cost, measure
+from measure import Cost, measure, report
 
 TERMS = "Stroma:\n  Problem:\n    Epsilon: 1e-2\n    Source: 1\n"
 RECTANGLE = """SetFactory("OpenCASCADE");
@@ -34,12 +34,6 @@ def traced(count: int) -> str:
     angles = [2 * math.pi * k / count for k in range(count)]
     points = ", ".join(f"{math.cos(t):.6f}, {0.6 * math.sin(t):.6f}" for t in angles)
     return curves(f"Polygon: [{points}]")
-
-
-def report(title: str, first: Cost, second: Cost) -> None:
-    print(f"  {title}", flush=True)
-    for name, before, after in zip(Cost._fields, first, second):
-        print(f"    {name:8} {before:8.3f} and {after:8.3f}, ratio {after / before:5.1f}", flush=True)
 
 
 def main(folder: Path) -> None:

@@ -27,3 +27,9 @@ def measure(program: str, deck: Path, settings: Sequence[str] = ()) -> Cost:
         raise SystemExit(f"{' '.join(command)} ended with {os.waitstatus_to_exitcode(status)}")
     seconds = json.loads(summary)["seconds"]
     return Cost(seconds["setup"] + seconds["solve"], wall, usage.ru_maxrss / 1024)
+
+
+def report(title: str, first: Cost, second: Cost) -> None:
+    print(f"  {title}", flush=True)
+    for name, before, after in zip(Cost._fields, first, second):
+        print(f"    {name:8} {before:8.3f} and {after:8.3f}, ratio {after / before:5.1f}", flush=True)
