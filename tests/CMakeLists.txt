@@ -67,10 +67,8 @@ foreach(example simplest own_solver heat)
   set_tests_properties(release1_${example} PROPERTIES ENVIRONMENT "${environment}" LABELS serial)
 endforeach()
 
-# The programs are tested from Python. Debian's python3-* packages serve the system interpreter,
-# which need not be the first on PATH.
-find_program(STROMA_PYTHON python3 HINTS /usr/bin DOC "A Python with pytest, VTK, meshio, SciPy and matplotlib")
-execute_process(COMMAND ${STROMA_PYTHON} -c "import pytest, vtkmodules, meshio, scipy, matplotlib"
+# The programs are tested from Python.
+execute_process(COMMAND ${STROMA_PYTHON} -c "import pytest, mpi4py, vtkmodules, meshio, scipy, matplotlib"
                 RESULT_VARIABLE lacks_modules OUTPUT_QUIET ERROR_QUIET)
 find_program(STROMA_GMSH gmsh)
 if(lacks_modules OR NOT STROMA_GMSH)
@@ -79,9 +77,22 @@ if(lacks_modules OR NOT STROMA_GMSH)
     set(severity FATAL_ERROR)
   endif()
   message(${severity} "The tests of the programs are left out: gmsh is missing, or ${STROMA_PYTHON} lacks "
-                  "pytest, VTK, meshio, SciPy or matplotlib. Set STROMA_PYTHON to an interpreter that has them.")
+                  "pytest, mpi4py, VTK, meshio, SciPy or matplotlib. Set STROMA_PYTHON to an interpreter that has them.")
 else()
+  file(GLOB pages CONFIGURE_DEPENDS ../README.md ../doc/*.md)
+  add_custom_command(OUTPUT Snippets.cpp DEPENDS programs/manual.py ${pages}
+                     COMMAND ${STROMA_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/programs/manual.py Snippets.cpp)
+  add_executable(snippets Snippets.cpp)
+  target_link_libraries(snippets PRIVATE Stroma::Stroma)
+  target_compile_options(snippets PRIVATE -O0)
+  add_test(NAME snippets COMMAND snippets)
+  set_tests_properties(snippets PROPERTIES ENVIRONMENT "${environment}" LABELS serial)
+
   file(GLOB scripts CONFIGURE_DEPENDS programs/test_*.py)
+  if(NOT TARGET stroma_python)
+    list(FILTER scripts EXCLUDE REGEX "test_(python|manual)")
+  endif()
+  list(APPEND environment PYTHONPATH=${PROJECT_BINARY_DIR}/lib/python3/dist-packages)
   foreach(script ${scripts})
     get_filename_component(name ${script} NAME_WE)
     string(REPLACE test_ programs_ name ${name})
