@@ -82,13 +82,14 @@ void Lookup::findKinks() {
     turns.push_back(turn * gap > roundOffInTurn * std::max(-least, largest) ? turn : 0);
   }
   const bool areFew = count - std::count(turns.begin(), turns.end(), 0.0) <= fewTurns;
+  std::vector<double> sorted = turns;
+  std::sort(sorted.begin(), sorted.end());
   for (std::size_t i = 0; i < count; ++i) {
     std::vector<double> near(turns.data() + i - std::min(i, neighboursOfTurn),
                              turns.data() + std::min(count, i + neighboursOfTurn + 1));
     std::sort(near.begin(), near.end());
     // Rounded numbers leave many turns at 0, between others that are no kinks for that.
-    const double usual =
-        near[near.size() / 2] > 0 ? near[near.size() / 2] : near[near.size() * 3 / 4];
+    const double usual = near[near.size() / 2] > 0 ? near[near.size() / 2] : sorted[count * 3 / 4];
     if (turns[i] > (areFew ? 0 : sharpTurn * usual)) {
       kinks_.push_back(arguments_[i]);
     } else if (turns[i] > 0) {
