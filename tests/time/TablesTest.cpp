@@ -67,6 +67,8 @@ TEST(SerialTableOfConductivity, GivesKirchhoffsInflux) {
   const Result kinked = solved("{Tables: {f: {Values: [0, 1, 0.5, 1, 1, 3]}}" + bar, 1e-6);
   EXPECT_NEAR(kinked.influxes.at("Left"), 1.5, 1.5e-5);
   EXPECT_NEAR(kinked.field.value(0.8, 0.5), 0.3, 1e-6);
+  const Result levelling = solved("{Tables: {f: {Values: [0, 1, 0.5, 3, 1, 3]}}" + bar, 1e-6);
+  EXPECT_NEAR(levelling.field.value(0.3, 0.5), 0.75, 1e-6);
   const Result smooth =
       solved("{" + sampled(1000, 1, [](double u) { return std::exp(u); }) + bar, 1e-6);
   EXPECT_NEAR(smooth.field.value(0.5, 0.5), std::log((1 + M_E) / 2), 1e-6);

@@ -10,13 +10,15 @@ namespace {
 /// Over less than this share of u, the mean slope of ν would be round-off.
 constexpr double leastReach = 1e-10;
 
+/// The outer Gauss nodes are a little more than this share of their gap from the element's side.
+/// Beyond that side u may take no value at all, as past the end of a table.
+constexpr double outerReach = 0.2;
+
 /// Half of the change of u across each node's share of the element.
 std::vector<double> reachesOf(const std::vector<double>& u, int rows, int cols) {
   const auto change = [&](int node, int index, int count, int stride) {
-    const int before = index > 0 ? 1 : 0;
-    const int after = index + 1 < count ? 1 : 0;
-    return (u[node + after * stride] - u[node - before * stride]) /
-           (2 * std::max(1, before + after));
+    if (index > 0 && index + 1 < count) return (u[node + stride] - u[node - stride]) / 4;
+    return count == 1 ? 0 : outerReach * (u[index == 0 ? node + stride : node - stride] - u[node]);
   };
   std::vector<double> reaches(u.size());
   for (int node = 0; node < rows * cols; ++node)
@@ -27,13 +29,11 @@ std::vector<double> reachesOf(const std::vector<double>& u, int rows, int cols) 
 
 /// At a kink of ν(u), the term −ν′|∇u|² jumps. A Gauss rule would misplace that jump, and so leak
 /// in proportion to the gaps between its nodes. So a node beside it takes the mean of ν′ over its
-/// share of the element.
-struct KinkCorrection {
-  Eigen::ArrayXd ofSlope;  ///< what that adds to ν′
-  Eigen::ArrayXd ofBend;   ///< and to ν″
-};
-
-std::optional<KinkCorrection> kinkCorrectionOf(const ElementLaws& laws, const State& state) {
+/// share of the element. This is what that adds to ν′.
+///
+/// The linearisation leaves out how it changes with u. With that, the functional would pin the kink
+/// to the nearest face, where polynomials can hold it, and leak instead.
+std::optional<Eigen::ArrayXd> kinkCorrectionOf(const ElementLaws& laws, const State& state) {
   const Law& nu = laws.material->diffusionLaw;
   const Variable& own = laws.material->kinetics.own;
   if (!nu || nu.partial(own) == nullptr || !branchesInUnknown(nu.expression())) return std::nullopt;
@@ -57,14 +57,12 @@ std::optional<KinkCorrection> kinkCorrectionOf(const ElementLaws& laws, const St
     }
   }
   if (isBeside.sum() == 0) return std::nullopt;
-  const auto mean = [&](const std::vector<double>& low,
-                        const std::vector<double>& high) -> Eigen::ArrayXd {
-    return (entries(high) - entries(low)) / (2 * entries(reaches));
-  };
+  const std::array values{nu.at(ends[0]), nu.at(ends[1])};
   const std::vector<double> slope = nu.partial(own, withState(laws.sites, state));
-  return KinkCorrection{
-      (isBeside > 0).select(mean(nu.at(ends[0]), nu.at(ends[1])) - entries(slope), 0),
-      (isBeside > 0).select(mean(nu.partial(own, ends[0]), nu.partial(own, ends[1])), 0)};
+  return (isBeside > 0)
+      .select((entries(values[1]) - entries(values[0])) / (2 * entries(reaches)) - entries(slope),
+              0)
+      .eval();
 }
 
 Eigen::ArrayXd squaredSlope(const State& state, const std::string& field) {
@@ -86,7 +84,7 @@ std::vector<double> ElementLaws::at(const State& state) const {
   entries(sum) += entries(reaction) * entries(u);
   if (material->spreading) entries(sum) += entries(material->spreading.at(withState(sites, state)));
   if (const auto kink = kinkCorrectionOf(*this, state))
-    entries(sum) -= kink->ofSlope * squaredSlope(state, material->kinetics.own.field);
+    entries(sum) -= *kink * squaredSlope(state, material->kinetics.own.field);
   return sum;
 }
 
@@ -117,10 +115,9 @@ ElementLaws::Slopes ElementLaws::slopesAt(const Coefficients& coefficients,
     add(result.ofSpreading, variable, material->spreading.partial(variable, known));
   if (const auto kink = kinkCorrectionOf(*this, state)) {
     std::vector<double> partial(size);
-    entries(partial) = -kink->ofBend * squaredSlope(state, kinetics.own.field);
-    add(result.ofSpreading, kinetics.own, partial);
+
     for (const Variable::Kind kind : {Variable::Kind::SlopeX, Variable::Kind::SlopeY}) {
-      entries(partial) = -2 * kink->ofSlope * entries(state.at({kinetics.own.field, kind}));
+      entries(partial) = -2 * *kink * entries(state.at({kinetics.own.field, kind}));
       add(result.ofSpreading, {kinetics.own.field, kind}, partial);
     }
   }
