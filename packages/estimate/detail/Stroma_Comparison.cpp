@@ -35,6 +35,8 @@ constexpr double shareInside = 1e-9;
 
 /// Only the size of what the leaks drive matters.
 const Stopping forLeaks{1e-2, 0, 500};
+/// Where leaks really lie, they may drive so much more than when they are spread evenly.
+constexpr double unevenLeaks = 2;
 
 /// At a point like r^λ the error falls only as W^(−2λ), so two degrees differ by a small part of
 /// it. This is the inverse of that part, for each cell at such a point. A fan multiplies λ by its
@@ -95,6 +97,7 @@ std::vector<Estimate> Comparison::with(const std::vector<Field>& fields, bool is
     Estimate& estimate = estimates[field];
     estimate.irregularities = irregularities_;
     estimate.isWeightedAtJumps = !norm_.isUniform();
+    estimate.hasFreeBorder = richer_.cuspRadius > 0;
     for (const Material& material : form_.coefficients(field).materials)
       estimate.hasFreeBorder = estimate.hasFreeBorder || material.mayKink();
     estimate.bendsAtRobinSteps =
@@ -119,12 +122,8 @@ std::vector<double> Comparison::imbalances(const Krylov& krylov) const {
   std::vector<double> z(form_.size());
   form_.residual(z.data(), spreadLeaks(form_, audits_), z.data(), Laws::Linearised);
   krylov.correct(z, forLeaks);
-  std::vector<double> means;
-  for (int field = 0; field < form_.fields(); ++field)
-    means.push_back(largestMagnitude(z.data() + form_.offsetOf(field), form_.layout().localSize()) /
-                    2);
-  maxOverRanks(form_.layout().comm(), means);
-  return means;
+  entries(z) *= unevenLeaks;
+  return largestMeans(form_, z);
 }
 
 void Comparison::compare(int number, const Field& field, bool isAdopted, Estimate& estimate) const {
@@ -185,7 +184,7 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
   estimate.tipError = largest[3];
   estimate.scale =
       std::max({largest[0], estimate.difference, estimate.imbalance, 2 * estimate.defect});
-  if (isAdopted && !estimate.hasFreeBorder && richer_.cuspRadius == 0)
+  if (isAdopted && !estimate.hasFreeBorder)
     estimate.remainder = std::max(remainderOf(estimate.indicators, field.layout()),
                                   form_.fields() > 1 ? leastCoupledRemainder : 0);
 }

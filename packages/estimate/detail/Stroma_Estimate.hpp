@@ -55,7 +55,7 @@ struct Estimate {
   std::string stray{};             ///< where u solves only a mirrored g, if anywhere
   bool isWeightedAtJumps = false;  ///< see WeightedNorm
   bool bendsAtRobinSteps = false;  ///< the plain weights do, on any mesh
-  bool hasFreeBorder = false;      ///< a curve on which g changes branch, and which u decides
+  bool hasFreeBorder = false;      ///< a curve that u decides, on which g has a kink or a cusp
   double amplification = 1;        ///< see Stability
   bool isUnstable = false;         ///< whether both solutions may be wrong by the size of u
   bool isReliable = true;          ///< whether that solution was found

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Corrector.hpp"
 #include "detail/Stroma_Resolution.hpp"
@@ -26,6 +27,9 @@ constexpr double atJumps = 30;
 constexpr std::array boundsAtJumps{1e-10, 1e-3};
 constexpr int mostIterations = 500;
 constexpr double roundOffInField = 1e-15;
+/// A weakly held level can multiply the round-off of a solve to this share of u. So after a smaller
+/// correction, another one is found, which is that round-off alone.
+constexpr double noisyLevel = 1e-7;
 
 /// Round-off grows by the amplification, up to the second. Beyond the third no digit is left to
 /// rely on; nor beyond the fourth, if the richer degrees raise the compliance by the fifth.
@@ -115,14 +119,17 @@ Richer Estimator::solveRicher(const std::vector<Loads>& loads, const std::vector
     krylov_.emplace(form, options_ = {});
     x = corrector.emplace(*krylov_, loads).stepAt(start, stopping);
   }
+  const bool isReliable = corrector->lastSolve().converged;
+  const bool mayBeNoise =
+      form->hasPools() && form->magnitude(x) < noisyLevel * form->magnitude(start);
   entries(x) += entries(start);
   std::vector<double> levelRoundOff = corrector->level().roundOff(x);
-  return {std::move(x),
-          corrector->loads(),
-          corrector->lastSolve().converged,
-          std::move(levelRoundOff),
-          solver_.newton().doubt,
-          solver_.newton().state.radius};
+  if (mayBeNoise)
+    entries(levelRoundOff) =
+        entries(levelRoundOff).max(entries(largestMeans(*form, corrector->stepAt(x, stopping))));
+  return {
+      std::move(x),           corrector->loads(),           isReliable, std::move(levelRoundOff),
+      solver_.newton().doubt, solver_.newton().state.radius};
 }
 
 void Estimator::checkAmplification(std::vector<Estimate>& estimates) const {
