@@ -76,8 +76,13 @@ def draw_whole(axes: Axes, field: Field) -> AxesImage:
     return draw_window(axes, field, field.bounds)
 
 
+def shifted(name: str, origin: float) -> str:
+    sign = "+" if origin < 0 else "\N{MINUS SIGN}"
+    return f"{name} {sign} {abs(origin):.6g}" if origin else name
+
+
 def draw_zoom(axes: Axes, field: Field, centre: complex, width: float) -> AxesImage:
-    axes.set(xlabel=f"x \N{MINUS SIGN} {centre.real:.6g}", ylabel=f"y \N{MINUS SIGN} {centre.imag:.6g}")
+    axes.set(xlabel=shifted("x", centre.real), ylabel=shifted("y", centre.imag))
     axes.set_title("Zoom", loc="right")
     axes.ticklabel_format(scilimits=(-2, 3))
     window = np.repeat([centre.real, centre.imag], 2) + width / 2 * np.array([-1, 1, -1, 1])
