@@ -123,7 +123,7 @@ std::vector<double> Comparison::imbalances(const Krylov& krylov) const {
   form_.residual(z.data(), spreadLeaks(form_, audits_), z.data(), Laws::Linearised);
   krylov.correct(z, forLeaks);
   entries(z) *= unevenLeaks;
-  return largestMeans(form_, z);
+  return form_.layout().largestMeans(z, form_.fields());
 }
 
 void Comparison::compare(int number, const Field& field, bool isAdopted, Estimate& estimate) const {

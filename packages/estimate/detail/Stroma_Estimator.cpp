@@ -4,7 +4,6 @@
 #include <cmath>
 #include <map>
 
-#include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Corrector.hpp"
 #include "detail/Stroma_Resolution.hpp"
@@ -125,8 +124,9 @@ Richer Estimator::solveRicher(const std::vector<Loads>& loads, const std::vector
   entries(x) += entries(start);
   std::vector<double> levelRoundOff = corrector->level().roundOff(x);
   if (mayBeNoise)
-    entries(levelRoundOff) =
-        entries(levelRoundOff).max(entries(largestMeans(*form, corrector->stepAt(x, stopping))));
+    entries(levelRoundOff) = entries(levelRoundOff)
+                                 .max(entries(form->layout().largestMeans(
+                                     corrector->stepAt(x, stopping), form->fields())));
   return {
       std::move(x),           corrector->loads(),           isReliable, std::move(levelRoundOff),
       solver_.newton().doubt, solver_.newton().state.radius};

@@ -195,11 +195,7 @@ std::vector<std::optional<Cusp>> cuspsOf(const Equations& equations, const Layou
 
 std::vector<double> sizesOf(const Equations& equations, const Layout& layout,
                             const std::vector<double>& x, std::vector<double> before) {
-  std::vector<double> found;  // the constant mode is twice the mean
-  for (int field = 0; field < equations.size(); ++field)
-    found.push_back(largestMagnitude(x.data() + field * layout.localSize(), layout.localSize()) /
-                    2);
-  maxOverRanks(layout.comm(), found);
+  const std::vector<double> found = layout.largestMeans(x, equations.size());
   const double growth = (entries(found) / entries(before)).maxCoeff();
   if (growth == 0 || !std::isfinite(growth)) return before;
   const double common = (entries(found) / entries(equations.sizes())).maxCoeff();
@@ -283,7 +279,7 @@ std::string whereItStrays(const Form& form, int field, const std::vector<double>
     return std::vector<double>(u.size(), diffuses(part, state) ? 0 : 1);
   };
   const std::string& name = form.coefficients(field).name();
-  const std::string stray = worstNode(
+  std::string stray = worstNode(
       form, field, x, strays,
       [&](const Material& material, double /*weight*/, const std::string& place, double u) {
         return fmt::format(

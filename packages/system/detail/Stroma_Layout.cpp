@@ -11,6 +11,7 @@
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Partitioner.hpp"
+#include "detail/Stroma_Streams.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -52,6 +53,14 @@ const Element* Layout::find(long long cell) const {
   if (elements_.size() == owners_.size()) return &elements_[cell];
   return &*std::partition_point(elements_.begin(), elements_.end(),
                                 [=](const Element& element) { return element.cell < cell; });
+}
+
+std::vector<double> Layout::largestMeans(const std::vector<double>& x, int fields) const {
+  std::vector<double> means(fields);
+  for (int field = 0; field < fields; ++field)
+    means[field] = largestMagnitude(x.data() + field * localSize_, localSize_) / 2;
+  maxOverRanks(comm_, means);
+  return means;
 }
 
 void Layout::listElements() {

@@ -92,6 +92,10 @@ class Layout {
     return offsets_[cell] + (fields - 1) * start + field * (starts_[owners_[cell] + 1] - start);
   }
 
+  /// For each of the fields in x, half of its largest mode: for a smooth one, its largest mean on
+  /// an element. Collective.
+  std::vector<double> largestMeans(const std::vector<double>& x, int fields) const;
+
   /// Of a product mesh.
   const RankGrid& grid() const { return grid_.value(); }
 

@@ -205,12 +205,7 @@ void Transient::includeInLargest(const std::vector<double>& x) {
 }
 
 double Transient::shareOf(const std::vector<double>& x, const Layout& layout) const {
-  double share = 0;
-  for (int field = 0; field < evolution_.fields(); ++field)
-    share = std::max(share,
-                     largestMagnitude(x.data() + field * layout.localSize(), layout.localSize()) /
-                         sizes_[field]);
-  return maxOverRanks(comm_, share);
+  return 2 * (entries(layout.largestMeans(x, evolution_.fields())) / entries(sizes_)).maxCoeff();
 }
 
 // After a rough start, an error fades as its element is thinner than the layer will be. One that a
