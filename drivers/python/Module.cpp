@@ -125,10 +125,9 @@ class Run {
   detail::Kept kept_;
 };
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): the type is pybind11's
 void translate(std::exception_ptr thrown) {
   try {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   } catch (const InputError& error) {
     PyErr_SetString(py::module_::import("stroma.errors").attr("InputError").ptr(),
                     detail::fromNarrow(error.what()).c_str());

@@ -11,7 +11,7 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace Stroma::detail;
   try {
-    if (aerofoilOrder(parseColumns(std::string(data, data + size), "points")).size() % 2 != 0)
+    if (aerofoilOrder(parseColumns(std::string(data, data + size), "points").pairs).size() % 2 != 0)
       std::abort();
   } catch (const Stroma::InputError&) {
   }

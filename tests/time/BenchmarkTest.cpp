@@ -47,6 +47,7 @@ TEST(SerialQuench, OfADisk) {
     for (const Result& result : results) {
       const double t = result.time.value();
       std::vector<Point> points;
+      points.reserve(depths.size());
       for (const double depth : depths)
         points.push_back({(1 - depth * std::sqrt(t)) * std::cos(depth),
                           (1 - depth * std::sqrt(t)) * std::sin(depth)});
@@ -160,8 +161,8 @@ TEST(SerialHill, GoesRoundThreeTimes) {
       1e-4, settings);
   for (const Result& result : results) {
     const double spread = 0.01 + 2e-4 * result.time.value();
-    std::vector<Point> points;
-    for (int i = 0; i < 200; ++i) points.push_back({0.05 + 0.0035 * i, 0.3 * std::sin(i)});
+    std::vector<Point> points(200);
+    for (int i = 0; i < 200; ++i) points[i] = {0.05 + 0.0035 * i, 0.3 * std::sin(i)};
     expectHonest(result, 1e-4, 1, points, [=](double x, double y) {
       return 0.01 / spread * std::exp(-std::norm(std::complex(x - 0.4, y)) / (2 * spread));
     });

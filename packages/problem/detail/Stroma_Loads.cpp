@@ -64,7 +64,7 @@ class Manufactured {
       return part(variable.kind == Kind::Value    ? exact->u
                   : variable.kind == Kind::SlopeX ? exact->ux
                                                   : exact->uy);
-    const Function plane = part(exact->uxx) + part(exact->uyy);
+    Function plane = part(exact->uxx) + part(exact->uyy);
     const std::optional<Axis> axis = given_.domain->symmetryAxis();
     if (!axis) return plane;
     return plane + Function(Formula(axis == Axis::X ? "1/y" : "1/x")) *

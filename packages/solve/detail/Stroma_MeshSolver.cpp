@@ -96,11 +96,11 @@ std::vector<Field> fieldsOf(const Result& result) {
 
 MeshSolver::MeshSolver(Equations equations, const Mesh& mesh, const Comm& comm,
                        const SolverOptions& options, std::function<void()> interrupt,
-                       std::vector<double> sizes)
+                       const std::vector<double>& sizes)
     : options_(validated(options)),
       interrupt_(std::move(interrupt)),
       equations_(std::move(equations)),
-      sizes_(sizes.empty() ? equations_.sizes() : std::move(sizes)) {
+      sizes_(sizes.empty() ? equations_.sizes() : sizes) {
   const Stopwatch stopwatch;
   equations_.pinsLevel = true;
   layout_ = std::make_shared<const Layout>(fitted(mesh, equations_.domain()), comm);

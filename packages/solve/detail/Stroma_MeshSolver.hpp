@@ -24,7 +24,7 @@ class MeshSolver {
   /// `sizes` are those of the fields, if they are known.
   MeshSolver(
       Equations equations, const Mesh& mesh, const Comm& comm, const SolverOptions& options,
-      std::function<void()> interrupt = [] {}, std::vector<double> sizes = {});
+      std::function<void()> interrupt = [] {}, const std::vector<double>& sizes = {});
 
   const SolverOptions& options() const { return options_; }
 
