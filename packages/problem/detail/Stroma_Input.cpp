@@ -14,7 +14,7 @@
 namespace Stroma::detail {
 namespace {
 
-constexpr double largest = std::numeric_limits<double>::max();
+constexpr double largestFinite = std::numeric_limits<double>::max();
 
 /// What `find` gives for each formula, as one list.
 template <class Find>
@@ -32,7 +32,7 @@ auto collected(const std::vector<const Expression*>& expressions, Find find) {
 Input::Input(Function function, std::string parameter, Range range)
     : function_(std::move(function)),
       parameter_(std::move(parameter)),
-      least_(range == Range::Finite     ? -largest
+      least_(range == Range::Finite     ? -largestFinite
              : range == Range::Positive ? std::numeric_limits<double>::min()
                                         : 0) {
   if (!function_) throw InputError(parameter_, "the function is empty.");
@@ -42,7 +42,7 @@ std::vector<double> Input::sample(const Sites& sites) const {
   std::vector<double> values = unchecked(sites);
   for (std::size_t i = 0; i < values.size(); ++i) {
     double& value = values[i];
-    if (value >= least_ && value <= largest) continue;
+    if (value >= least_ && value <= largestFinite) continue;
     const auto [x, y] = sites[i];
     if (std::isnan(value) && isExact()) {  // The derivatives of f(r) are 0/0 at the very centre.
       const auto nudged = [](Coordinate c) {
@@ -50,7 +50,7 @@ std::vector<double> Input::sample(const Sites& sites) const {
       };
       value = function_(nudged(x), nudged(y));
     }
-    if (!(value >= least_ && value <= largest)) refuse(value, {x, y});
+    if (!(value >= least_ && value <= largestFinite)) refuse(value, {x, y});
   }
   return values;
 }
@@ -88,7 +88,7 @@ bool Input::isExact() const { return boost::ends_with(parameter_, exactName); }
 
 std::optional<double> Input::constant() const {
   const std::optional<double> value = function_.constant();
-  return value && *value >= least_ && *value <= largest ? value : std::nullopt;
+  return value && *value >= least_ && *value <= largestFinite ? value : std::nullopt;
 }
 
 bool Input::mayJump() const {
