@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "Race.hpp"
+#include "detail/time/Stroma_Transient.hpp"
 
 namespace Stroma::benchmark {
 namespace {
@@ -28,9 +29,12 @@ Entrant ourQuench(const Curve& wall, const Comm& comm) {
     Options options;
     options.mesh.tolerance = tolerance;
     options.time = {0, endTime, {earlyTime}};
-    Stepper stepper(quenched(wall), comm, options);
-    const Field early = stepper.advance(earlyTime).field;
-    const Field last = stepper.advance(endTime).field;
+    std::vector<Field> outputs;
+    detail::Transient(quenched(wall), comm, options, false).run([&](const Result& result) {
+      outputs.push_back(result.field);
+    });
+    const Field early = outputs.at(0);
+    const Field last = outputs.at(1);
     return {stopwatch.seconds(), last.mesh().unknowns(), 0,
             [=](double x, double y) { return last.value(x, y); },
             [=](double x, double y) { return early.value(x, y); }};
@@ -112,15 +116,18 @@ void quenchOfLShape(const Comm& comm) {
   };
   const Target target{quenchError, pointsAt(endTime), pointsAt(earlyTime)};
   std::vector<Candidate> family;
-  for (const int degree : {7, 8}) {
-    const std::vector<double> above = growingCuts(2e-6, 5e-4, 4);
-    const std::vector<double> below = growingCuts(5e-4, 2e-6, 4);
-    family.push_back(
-        theirQuench(degree,
-                    {peer::square(-1, -1, below, below), peer::square(-1, 0, below, above),
-                     peer::square(0, 0, above, above)},
-                    "cuts growing by 4", 20, 2e-10));
+  for (const auto& [degree, ratio, levels] : {std::tuple{7, 2.7, 4}, {8, 3.3, 3}}) {
+    std::vector<double> above = growingCuts(1e-3, 1e-3, ratio);
+    for (int level = 1; level <= levels; ++level) above.insert(above.begin() + 1, above[1] / 6);
+    std::vector<double> below(above.rbegin(), above.rend());
+    for (double& cut : below) cut = 1 - cut;
+    family.push_back(theirQuench(
+        degree,
+        {peer::square(-1, -1, below, below), peer::square(-1, 0, below, above),
+         peer::square(0, 0, above, above)},
+        fmt::format("cuts growing by {}, {} more at the corner", ratio, levels), 20, 2e-10));
   }
+
   race({quickest("deal.II UMFPACK", family, target), ourQuench(wall, comm)}, target, 1);
 }
 
