@@ -108,6 +108,13 @@ TEST(AutomaticMesh, PutsNeedlesOnlyWhereThereAreLayers) {
   }
 }
 
+// From the Galerkin guess, Tensor has less than a quarter of its work left.
+TEST(AutomaticMesh, TakesFewIterationsOnARectangle) {
+  const Result guessed = solved("plate.yaml", 1e-6);
+  EXPECT_LT(4 * guessed.iterations,
+            solved("plate.yaml", 1e-6, {"Solver/Preconditioner=Tensor"}).iterations);
+}
+
 TEST(AutomaticMesh, ResolvesTheLayerAtAJumpOfTheSource) {
   for (const double eps : {1e-2, 1e-8}) {
     Problem problem(eps);

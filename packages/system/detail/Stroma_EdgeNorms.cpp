@@ -45,7 +45,7 @@ FaceScales::FaceScales(const Link& link, const Approach& own, const Approach& ac
   };
   if (order(sides[0]) > order(sides[1])) std::swap(sides[0], sides[1]);
   ofValue = sides[jumps ? 0 : 1];
-  ofFlux = {most, sides[1].k, sides[1].mu, firmness};
+  ofFlux = {most, sides[1].k, sides[1].mu, sides[1].firmness};
   layerRate = layerRateOf(own);
 }
 
