@@ -83,6 +83,37 @@ TEST(SerialAnnihilation, LeavesTheDifferenceHarmonic) {
   EXPECT_NEAR(result["A"].field.value(0.9, 0.3), 0, 1e-5);
 }
 
+std::string meeting(double rate, const std::string& guess) {
+  return fmt::format(
+      "{{Constants: {{k: {}}}, Diffusion: 1, Fields: {{"
+      "A: {{Source: -k*A*B, {}Boundary: {{Influx: 0, Left: {{Dirichlet: 1}}}}}}, "
+      "B: {{Source: -k*A*B, Boundary: {{Influx: 0, Right: {{Influx: 2*(1 - B)}}}}}}}}}}",
+      rate, guess);
+}
+
+// The equations also have unstable solutions, with negative concentrations. The influx is SciPy's.
+TEST(SerialAnnihilation, KeepsTheConcentrationsPositive) {
+  for (const double rate : {100.0, 300.0, 1e3, 1e4}) {
+    for (const char* guess : {"", "Initial Guess: 0, ", "Initial Guess: 3*x, "}) {
+      const Result result = solved(meeting(rate, guess), 1e-6);
+      EXPECT_GT(result["A"].field.value(1, 0.5), -1e-6) << rate << guess;
+      EXPECT_GT(result["B"].field.value(0, 0.5), -1e-6) << rate << guess;
+      EXPECT_TRUE(result.warnings.empty());
+    }
+  }
+  EXPECT_NEAR(solved(meeting(100, ""), 1e-6)["A"].influxes.at("Left"), 1.274164, 1e-5);
+}
+
+// A = 0 and B = 1 solve this, but the least trace of A would grow.
+TEST(Fields, WarnOfASolutionThatMayBeUnstable) {
+  const Result result = solved(
+      "{Diffusion: 1, Fields: {A: {Source: 100*A*B}, B: {Source: -100*A*B, Boundary: {Dirichlet: "
+      "1}}}}",
+      1e-4);
+  ASSERT_EQ(result.warnings.size(), 1U);
+  EXPECT_NE(result.warnings[0].find("may be unstable"), std::string::npos);
+}
+
 TEST(SerialHunt, HasItsFlowRates) {
   for (const auto& [hartmann, rate] :
        {std::pair(500, 1.40535123844e-3), std::pair(15000, 2.42504729961e-6)})
@@ -170,6 +201,8 @@ TEST(Fields, AreRefusedByName) {
   EXPECT_TRUE(refusesDeck("{Diffusion: 1, Fields: {A: {Sorce: 1}}}", R"(Did you mean "Source")"));
   EXPECT_TRUE(
       refusesDeck("{Diffusion: 1, Source: 1, Fields: {A: {Source: 1}}}", "give this to each"));
+  EXPECT_TRUE(
+      refusesDeck("{Diffusion: 1, Reaction: 1, Fields: {A: {Source: 1}}}", "give this to each"));
   EXPECT_TRUE(refusesDeck("{Diffusion: 1, Constants: {A: 1}, Fields: {A: {Source: 1}}}",
                           "a Constant has this name"));
 }

@@ -59,7 +59,13 @@ void addTerms(std::vector<Parameter>& table, const std::string& list, Of of) {
         [=](Case& c, const Entry& e) { of(c, e).diffusion = formulaOf(c, e); }},
        {list + "Reaction", "formula", isRegion ? "" : "1",
         isRegion ? "a, in this region." : "a >= 0. In one of Fields it is 0 by default.",
-        [=](Case& c, const Entry& e) { of(c, e).reaction = formulaOf(c, e); }},
+        [=](Case& c, const Entry& e) {
+          of(c, e).reaction = formulaOf(c, e);
+          // Later, a 1 that was given could not be told from the default.
+          if (e.path == "Problem/Reaction" && !c.problem.fields.empty() &&
+              of(c, e).reaction.constant() == 1.0)
+            throw InputError(e.path, "the problem has Fields, so give this to each of those.");
+        }},
        {list + "Source", "formula", "",
         isRegion ? "f, in this region." : "f; from the Exact Solution if not given, or else 0.",
         [=](Case& c, const Entry& e) { of(c, e).source = dataOf(c, e); }},

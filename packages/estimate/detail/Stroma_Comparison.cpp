@@ -194,8 +194,7 @@ void Comparison::addNonlinearDoubts(int field, Estimate& estimate) const {
   const double margin = shareInside * estimate.scale + errorsInside * estimate.measured();
   estimate.newtonDoubt = richer_.newtonDoubt * estimate.scale;
   estimate.cuspRadius = richer_.cuspRadius * form_.sizes()[field];
-  if (form_.equations().isScalar() && !form_.equations().isInTime())
-    estimate.fall = whereReactionFalls(form_, x, margin);
+  if (!form_.equations().isInTime()) estimate.fall = whereReactionFalls(form_, field, x, margin);
   estimate.stray = whereItStrays(form_, field, x, margin + estimate.cuspRadius);
 }
 

@@ -95,6 +95,7 @@ Estimate merged(const std::vector<Estimate>& estimates) {
     all.remainder = std::max(all.remainder, one.remainder * share * one.difference);
     all.hasFreeBorder = all.hasFreeBorder || one.hasFreeBorder;
     if (all.stray.empty()) all.stray = one.stray;
+    if (all.fall.empty()) all.fall = one.fall;
     for (Feature feature : one.missed) {
       feature.strength = one.scale > 0 ? share * feature.effect(one.scale) : 0;
       all.missed.push_back(feature);

@@ -104,8 +104,7 @@ void warnOfEstimate(const Estimate& estimate, Result& result) {
     result.converged = false;
     result.warnings.push_back(estimate.stray);
   }
-  if (!estimate.fall.empty() && result.converged)
-    result.warnings.push_back(estimate.fall + " This solution is stable, but others may exist.");
+  if (!estimate.fall.empty() && result.converged) result.warnings.push_back(estimate.fall);
   if (!estimate.isReliable) {
     result.warnings.emplace_back(
         "the solve behind the error estimate did not converge, so the estimate may be too low.");

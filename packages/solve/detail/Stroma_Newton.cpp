@@ -180,7 +180,8 @@ class Newton {
       Values trial = x_;
       entries(trial) += share_ * entries(step);
       std::optional<Values> next;
-      if (!crossesPole(krylov_->form(), x_, trial)) next = stepAt(trial);
+      if (!crossesPole(krylov_->form(), x_, trial) && !plunges(krylov_->form(), x_, trial))
+        next = stepAt(trial);
       const double growth = next ? sizeOf(*next) / size : 1;
       // Of a step that is far too long, a tiny share changes the next by less than its own
       // accuracy.

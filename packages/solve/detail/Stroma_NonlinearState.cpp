@@ -26,6 +26,9 @@ std::string heaviest(const Comm& comm, double weight, std::string text) {
 /// A field that is found far smaller than the others may be only their pollution. So its size falls
 /// by at most this factor against theirs, until the next solve tells.
 constexpr double steepestShrinking = 1e-6;
+/// Where a reactant is used up, a coarse mesh takes it below 0, and so gives its partner a falling
+/// reaction, of up to this share of the steepest.
+constexpr double slightFall = 0.02;
 
 /// Calls `use(laws, state, element)` at the nodes of each element on which a field has laws.
 template <class Use>
@@ -147,6 +150,31 @@ bool runsAgainstU(const ElementLaws& laws, const std::vector<double>& u,
   return false;
 }
 
+/// How steeply a·u + g falls with a field's own value, and the fall that is too slight to matter.
+struct Fall {
+  double steepest;
+  double slight;
+};
+
+Fall fallOf(const Form& form, int field, const std::vector<double>& x) {
+  std::vector<double> largest(2);
+  forEachState(
+      form, field, x, [&](const ElementLaws& laws, State state, const Element& /*element*/) {
+        const Variable& own = laws.material->kinetics.own;
+        // A flow that depends on u, as in u·∂u/∂x, is no reaction.
+        for (auto& [variable, values] : state) {
+          if (variable.field == own.field && variable.kind != own.kind) entries(values) = 0;
+        }
+        const Eigen::ArrayXd slopes =
+            entries(laws.reaction) + entries(laws.ratesAt(state, state.at(own)).slope);
+        largest = {
+            std::max(largest[0], -slopes.minCoeff()),
+            std::max(largest[1], slightFall * slopes.abs().maxCoeff() + laws.easing.diffusion)};
+      });
+  maxOverRanks(form.layout().comm(), largest);
+  return {largest[0], largest[1]};
+}
+
 bool diffuses(const ElementLaws& laws, const State& state) {
   return !laws.material->diffusionLaw ||
          (entries(laws.material->diffusionLaw.at(withState(laws.sites, state))) > 0).all();
@@ -224,6 +252,15 @@ bool crossesPole(const Form& form, const std::vector<double>& x, const std::vect
   return maxOverRanks(form.layout().comm(), crosses ? 1 : 0) > 0;
 }
 
+bool plunges(const Form& form, const std::vector<double>& x, const std::vector<double>& y) {
+  for (int field = 0; field < form.fields() && !form.equations().isScalar(); ++field) {
+    const Fall before = fallOf(form, field, x);
+    const Fall after = fallOf(form, field, y);
+    if (after.steepest > 2 * before.steepest + std::max(before.slight, after.slight)) return true;
+  }
+  return false;
+}
+
 std::string whereLargest(const Form& form, const std::vector<double>& x) {
   const Layout& layout = form.layout();
   double most = -1;
@@ -241,7 +278,13 @@ std::string whereLargest(const Form& form, const std::vector<double>& x) {
   return heaviest(layout.comm(), most, place);
 }
 
-std::string whereReactionFalls(const Form& form, const std::vector<double>& x, double margin) {
+std::string whereReactionFalls(const Form& form, int field, const std::vector<double>& x,
+                               double margin) {
+  const bool isScalar = form.equations().isScalar();
+  if (!isScalar) {
+    const Fall fall = fallOf(form, field, x);
+    if (fall.steepest <= fall.slight) return "";
+  }
   const auto falls = [&](const ElementLaws& part, const State& state,
                          const std::vector<double>& u) {
     std::vector<double> least(u.size(), HUGE_VAL);
@@ -250,12 +293,15 @@ std::string whereReactionFalls(const Form& form, const std::vector<double>& x, d
                                           entries(part.ratesAt(state, moved(u, shift)).slope));
     return least;
   };
-  return worstNode(form, 0, x, falls,
-                   [](const Material& material, double fall, const std::string& place, double u) {
-                     return fmt::format(
-                         R"(with "{}", a + dg/du is negative: {:.3g} at {}, where u = {:.6g}.)",
-                         material.kinetics.parameter, -fall, place, u);
-                   });
+  return worstNode(
+      form, field, x, falls,
+      [&](const Material& material, double fall, const std::string& place, double u) {
+        return fmt::format(
+            R"(with "{0}", a + dg/d{1} is negative: {2:.3g} at {3}, where {1} = {4:.6g}. {5})",
+            material.kinetics.parameter, form.coefficients(field).name(), -fall, place, u,
+            isScalar ? "This solution is stable, but others may exist."
+                     : "This solution may be unstable, and an Initial Guess may lead to another.");
+      });
 }
 
 std::string whereItStrays(const Form& form, int field, const std::vector<double>& x,

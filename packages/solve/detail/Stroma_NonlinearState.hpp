@@ -34,12 +34,18 @@ std::vector<double> sizesOf(const Equations& equations, const Layout& layout,
 /// negative.
 bool crossesPole(const Form& form, const std::vector<double>& x, const std::vector<double>& y);
 
+/// Whether a field's own reaction falls far more steeply at y than at x, as after a step that makes
+/// a concentration negative. Newton's method would go on to an unstable solution from there, which
+/// only a scalar equation can tell and leave.
+bool plunges(const Form& form, const std::vector<double>& x, const std::vector<double>& y);
+
 /// The point near which x is largest.
 std::string whereLargest(const Form& form, const std::vector<double>& x);
 
 /// Says where a + ∂g/∂u is negative at x, if anywhere. Within `margin` of where it rises, it does
 /// not count.
-std::string whereReactionFalls(const Form& form, const std::vector<double>& x, double margin);
+std::string whereReactionFalls(const Form& form, int field, const std::vector<double>& x,
+                               double margin);
 
 /// Says where a field lies more than `margin` inside a range in which g was mirrored, or has no
 /// positive ν, if anywhere.
