@@ -23,6 +23,7 @@ def deck_with(table):
 @pytest.mark.parametrize("table, ranks", [
     (b"0.25,1.5\n0.5,2.5\n0.75,2\n", 2),
     (b"Steel 304\r\nT [K];k [W/mK]\r\n0,25;1,5\r\n;\r\n0,5;2,5\r\n0,75;2\r\n;\r\n", 1),
+    (b'x,f\n"0,25","1,5"\n"0,5","2,5"\n"0,75",2 # last\n', 1),
     (b"\xef\xbb\xbf0.75,2\n,\n0.5,2.5\n\n0.25,1.5", 1),
     (b'"T \xb0C","k"\n"0,25","1,5"\n"0,5","2,5"\n"0,75","2"\n', 1),
     ("x\tf\r\n2.5E-01\t1.5\r\n5.0E-01\t2.5\r\n7.5E-01\t2\r\n".encode("utf-16"), 1)])
@@ -37,8 +38,13 @@ def test_each_reads_like_the_clean_one(table, ranks):
     (b"0,1\n1,n/a\n", "f.csv:2:", 1),
     (b"0;1\n1;\n2;3\n", "f.csv:2:", 1),
     (b"0;1,250\n1;2\n", "before thousands", 1),
+    (b'0,1\n"1,000",2\n', "before thousands", 1),
+    (b"x,f\n0,#N/A\n1,2\n2,3\n", "f.csv:2:", 1),
+    (b"x,f\nRT,1\n1,2\n2,3\n", "f.csv:2:", 1),
+    (b"x,f\n0,\n1,2\n2,3\n", "f.csv:2:", 1),
+    (b"#DIV/0!,1\n1,2\n2,3\n", "f.csv:1:", 1),
     (b"0,1\n", "more than this one pair", 1),
-    (b"".join(b"%d,1\n" % i for i in range(100001)), "limit of 100000 pairs", 1)], ids=range(7))
+    (b"".join(b"%d,1\n" % i for i in range(100001)), "limit of 100000 pairs", 1)], ids=range(12))
 def test_a_bad_one_is_refused_with_its_line(table, message, ranks):
     done = run("stroma", deck_with(table), ranks=ranks)
     assert done.returncode == 2 and message in done.stderr and "Problem/Tables/f/File" in done.stderr

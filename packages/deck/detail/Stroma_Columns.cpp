@@ -18,6 +18,29 @@ namespace {
 /// Messages quote at most so many characters of a line.
 constexpr std::size_t quotedLength = 60;
 
+/// A # starts a comment, but for those of a spreadsheet's errors, such as #N/A and #DIV/0!.
+std::string withoutComment(const std::string& line) {
+  const std::size_t mark = line.find('#');
+  const std::size_t end = line.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0", mark + 1);
+  const bool isError =
+      mark != std::string::npos &&
+      (line.compare(mark, 4, "#N/A") == 0 ||
+       (end < line.size() && end > mark + 1 && (line[end] == '!' || line[end] == '?')));
+  return isError ? line : line.substr(0, mark);
+}
+
+/// Beside quotes, the commas outside them part the cells.
+std::string partedAtQuotes(std::string line) {
+  if (boost::contains(line, ";") || !(boost::contains(line, "\",") || boost::contains(line, ",\"")))
+    return line;
+  bool isQuoted = false;
+  for (char& character : line) {
+    isQuoted = isQuoted != (character == '"');
+    if (character == ',' && !isQuoted) character = ';';
+  }
+  return line;
+}
+
 /// Semicolons or tabs part the cells if there are any; else blanks do, if two numbers come of that;
 /// else commas.
 Names cellsOf(const std::string& line) {
@@ -33,7 +56,7 @@ Names cellsOf(const std::string& line) {
     return cells;
   };
   if (boost::contains(line, ";")) return splitAt(";");
-  if (boost::contains(line, "\",\"")) return withoutEmpty(splitAt("\""));
+
   Names words = withoutEmpty(splitAt(" \t"));
   const auto isBesideComma = [](const std::string& word) {
     return word.front() == ',' || word.back() == ',';
@@ -69,24 +92,35 @@ Columns parseColumns(const std::string& bytes, const std::string& file) {
                               // and with one that may not be
   std::size_t withComma = 0;
   std::size_t inDoubt = 0;
+  bool hasHeader = false;
+  std::size_t halfRow = 0;  // the last line above the pairs, if it may be one of them
   const auto refuse = [&](std::size_t number, const std::string& reason) {
     throw InputError(fmt::format(
         R"({}:{}: "{}" {})", file, number,
         fromNarrow(boost::trim_copy(lines[number - 1]).substr(0, quotedLength)), reason));
   };
   for (std::size_t number = 1; number <= lines.size(); ++number) {
-    Names cells = cellsOf(lines[number - 1].substr(0, lines[number - 1].find('#')));
-    cells.erase(std::remove(cells.begin(), cells.end(), ","), cells.end());
+    const std::string line = withoutComment(lines[number - 1]);
+    const Names cells = cellsOf(partedAtQuotes(line));
+    if (cells.empty()) continue;
     const auto numbers = std::count_if(cells.begin(), cells.end(), [](const std::string& cell) {
       return numberIn(cell).has_value();
     });
     // A title may hold numbers, but does not start with one and go on with another.
-    const bool startsWithNumber = !cells.empty() && numberIn(cells[0]);
-    if (cells.empty() ||
-        (pairs.empty() && (!startsWithNumber || (numbers == 1 && cells.size() != 2))))
+    const bool startsWithNumber = numberIn(cells[0]).has_value();
+    if (pairs.empty() && (!startsWithNumber || (numbers == 1 && cells.size() != 2))) {
+      const bool isRow = cells.size() <= 2 && line.find_first_of(",;\t") != std::string::npos;
+      halfRow = isRow && numbers == 1 && (hasHeader || boost::contains(line, "#")) ? number : 0;
+      hasHeader = hasHeader || (isRow && numbers == 0);
       continue;
+    }
+    if (halfRow > 0)
+      refuse(halfRow,
+             "stands right above the pairs, but has only one number. Mend it, or put # "
+             "before it.");
     if (numbers != static_cast<long>(cells.size()))
       refuse(number, "is not two numbers. Text may stand only above them, or after #.");
+    if (cells.size() == 1) refuse(number, "has one number, not two.");
     if (cells.size() != 2)
       refuse(number,
              fmt::format(
@@ -103,8 +137,8 @@ Columns parseColumns(const std::string& bytes, const std::string& file) {
   }
   if (withPoint > 0 && withComma + inDoubt > 0)
     refuse(std::max(withComma, inDoubt),
-           fmt::format("has a comma in a number, but line {} has a decimal point. Write all "
-                       "numbers with points alone.",
+           fmt::format("has a comma in a number, and line {} has a point. Write all numbers with "
+                       "decimal points, and with no mark before thousands.",
                        withPoint));
   if (inDoubt > 0 && withComma == 0)
     refuse(
