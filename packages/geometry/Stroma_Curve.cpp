@@ -55,6 +55,10 @@ std::vector<Planar> pointsFrom(const std::string& name, const std::vector<double
     refuse(name, fmt::format("give at least {} x, y pairs, not {} numbers.", least, pairs.size()));
   std::vector<Planar> points;
   for (std::size_t i = 0; i < pairs.size(); i += 2) points.emplace_back(pairs[i], pairs[i + 1]);
+  // A last point that was computed may miss the first by round-off.
+  if (isClosed && lengthOf(points.back() - points.front()) <=
+                      noLength * (lengthOf(points[0]) + lengthOf(points[1])))
+    points.pop_back();
   if (isClosed) points.push_back(points.front());
   points.erase(std::unique(points.begin(), points.end()), points.end());
   if (points.size() == 1)

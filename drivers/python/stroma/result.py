@@ -103,8 +103,9 @@ class Result:
         return list(summary["files"])
 
     def __repr__(self) -> str:
+        estimate = self.summary["error_estimate"]
         return (f"<stroma.Result: {'' if self.converged else 'not '}converged, {self.summary['unknowns']} unknowns, "
-                f"error estimate {self.summary['error_estimate'] or math.nan:.1e}>")
+                f"error estimate {math.nan if estimate is None else estimate:.1e}>")
 
     def _field(self, name: Optional[str]) -> str:
         if name not in (None, *self.fields):
@@ -120,7 +121,7 @@ class Result:
         near = [(abs(time - t), output) for output, time in enumerate(self.times)
                 if math.isclose(time, t, rel_tol=1e-12)]
         if not near:
-            raise InputError(f"t = {t} is none of the outputs {self.times}. Add it to Time/Outputs.")
+            raise InputError(f"t = {t} is none of the outputs {self.times}. Add it to Time/Outputs, if it is after the start.")
         return min(near)[1]
 
     def _sample(self, x: ArrayLike, y: ArrayLike, field: Optional[str], t: Optional[float]) -> list[Array]:
@@ -131,7 +132,8 @@ class Result:
     def _gather(self, output: int, folder: Path) -> list[Path]:
         files = []
         for rank, piece in enumerate(self._run.pieces(output)):
-            files.append(folder / f"{output}_{rank}.vtu")
+            files.append(folder / f"{output}_{rank}" / "result.vtu")
+            files[-1].parent.mkdir()
             files[-1].write_bytes(piece)
         return files
 

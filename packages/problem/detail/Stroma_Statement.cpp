@@ -386,9 +386,10 @@ std::shared_ptr<const Patchwork> patchworkOf(const Problem& problem, std::option
     const double length = lengthOf(axis, problem.domain);
     if (problem.shape || (length >= limits::smallestScale && length <= limits::largestScale))
       continue;
-    throw InputError("Problem/Domain",
-                     fmt::format("give x0 < x1 and y0 < y1, with lengths from {} to {}.",
-                                 limits::smallestScale, limits::largestScale));
+    throw InputError(
+        "Problem/Domain",
+        fmt::format("give x0, x1, y0, y1, where x0 < x1 and y0 < y1, with lengths from {} to {}.",
+                    limits::smallestScale, limits::largestScale));
   }
   std::shared_ptr<const Patchwork> plane =
       !problem.shape ? std::make_shared<const Patchwork>(problem.domain, problem.periodic)
