@@ -71,9 +71,9 @@ void meshFile(const Comm& comm, const std::string& file) {
   const detail::Cells& cells = result.field.mesh().cells();
   const auto unknowns = static_cast<double>(cells.unknowns());
   fmt::print(
-      "{} triangles, {} unknowns, {} solves with {}: {:.2f} s, {:.1f} us and {:.0f} bytes an "
+      "{} patches, {} unknowns, {} solves with {}: {:.2f} s, {:.1f} us and {:.0f} bytes an "
       "unknown. The busiest of",
-      cells.patchwork().patches().size() / 3, unknowns, result.solves, result.preconditioner,
+      cells.patchwork().patches().size(), unknowns, result.solves, result.preconditioner,
       seconds, 1e6 * seconds / unknowns, (peakBytes() - idle) / unknowns);
   for (const int ranks : {2, 7, 16}) {
     std::vector<double> work(ranks);
