@@ -73,8 +73,8 @@ void meshFile(const Comm& comm, const std::string& file) {
   fmt::print(
       "{} patches, {} unknowns, {} solves with {}: {:.2f} s, {:.1f} us and {:.0f} bytes an "
       "unknown. The busiest of",
-      cells.patchwork().patches().size(), unknowns, result.solves, result.preconditioner,
-      seconds, 1e6 * seconds / unknowns, (peakBytes() - idle) / unknowns);
+      cells.patchwork().patches().size(), unknowns, result.solves, result.preconditioner, seconds,
+      1e6 * seconds / unknowns, (peakBytes() - idle) / unknowns);
   for (const int ranks : {2, 7, 16}) {
     std::vector<double> work(ranks);
     const std::vector<int> owners = detail::partition(cells, ranks);
