@@ -121,7 +121,8 @@ class Result:
         near = [(abs(time - t), output) for output, time in enumerate(self.times)
                 if math.isclose(time, t, rel_tol=1e-12)]
         if not near:
-            raise InputError(f"t = {t} is none of the outputs {self.times}. Add it to Time/Outputs, if it is after the start.")
+            raise InputError(f"t = {t} is none of the outputs {self.times}. "
+                             "Add it to Time/Outputs, if it is after the start.")
         return min(near)[1]
 
     def _sample(self, x: ArrayLike, y: ArrayLike, field: Optional[str], t: Optional[float]) -> list[Array]:
