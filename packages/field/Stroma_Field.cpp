@@ -22,8 +22,11 @@ const Element* elementAround(const Layout& layout, int patch, const Grid& grid) 
   const auto holds = [&](const Element& element) {
     const Cell cell = layout.cellOf(element);
     return cell.patch == patch && std::all_of(allAxes.begin(), allAxes.end(), [&](Axis axis) {
-             const double slack =
-                 1e-9 * cell[axis].width + (layout.patchwork().isCartesian(patch) ? 0 : 1e-14);
+             // A point may miss by this share of the cell, and by the round-off of an inverted map.
+             constexpr double outsideShare = 1e-9;
+             constexpr double roundOffOfMap = 1e-14;
+             const double slack = outsideShare * cell[axis].width +
+                                  (layout.patchwork().isCartesian(patch) ? 0 : roundOffOfMap);
              return std::all_of(grid[axis].begin(), grid[axis].end(), [&](Coordinate at) {
                return at - cell[axis].lower >= -slack && cell[axis].upper - at >= -slack;
              });

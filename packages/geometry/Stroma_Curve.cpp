@@ -175,7 +175,9 @@ Curve Curve::arc(const std::string& name, double x, double y, double radius, dou
   const Planar centre(x, y);
   const double sweep = std::abs(to - from);
   if (radius < 0) refuse(name, "its radius must be positive.");
-  if (sweep > 360 + 1e-9) refuse(name, "an arc turns by at most 360 degrees.");
+  constexpr double roundOffInDegrees = 1e-9;
+  constexpr double noiseOfSines = 1e-15;
+  if (sweep > 360 + roundOffInDegrees) refuse(name, "an arc turns by at most 360 degrees.");
   const auto fromCentre = [&](double degrees) {
     return radius * Planar(boost::math::cos_pi(degrees / 180), boost::math::sin_pi(degrees / 180));
   };
@@ -187,7 +189,7 @@ Curve Curve::arc(const std::string& name, double x, double y, double radius, dou
   const int count = static_cast<int>(std::ceil(sweep * M_PI / 180 / largestTurn));
   for (int i = 0; i < count; ++i) {
     Arc piece = Arc::fit([&](double s) { return fromCentre(from + (to - from) * (i + s) / count); },
-                         1e-15 * radius)
+                         noiseOfSines * radius)
                     .value();
     piece.from += centre;
     piece.to += centre;

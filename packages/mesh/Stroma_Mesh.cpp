@@ -9,11 +9,14 @@
 namespace Stroma {
 namespace {
 
+/// Ends and widths that a user has worked out may disagree by this share of a width.
+constexpr double mismatchShare = 1e-8;
+
 Partition checked(Partition partition, Axis axis) {
   bool isSound = !partition.empty();
   for (std::size_t i = 0; i < partition.size(); ++i) {
     const Interval& cell = partition[i];
-    const double slack = 1e-8 * cell.width;
+    const double slack = mismatchShare * cell.width;
     isSound = isSound && cell.degree >= 2 && cell.width > 0 &&
               std::abs((cell.upper - cell.lower) - cell.width) <= slack &&
               (i == 0 || std::abs(cell.lower - partition[i - 1].upper) <= slack);

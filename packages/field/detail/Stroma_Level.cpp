@@ -146,7 +146,11 @@ std::vector<double> survey(const TermTable& terms, const Loads& loads, const Poo
 
 void requireBalance(const TermTable& terms, const Loads& loads, const Pool& pool,
                     const std::vector<double>& sums) {
-  if (std::abs(sums[0]) <= 30 * sums[2] + 1e-8 * sums[1]) return;
+  // Data balance if they miss by no more than so many times the doubt of the rules, and this share
+  // of the turnover.
+  constexpr double doubtMargin = 30;
+  constexpr double turnoverShare = 1e-8;
+  if (std::abs(sums[0]) <= doubtMargin * sums[2] + turnoverShare * sums[1]) return;
   const Layout& layout = terms.layout();
   // The rules may have missed what restores the balance.
   for (const Feature& feature :

@@ -54,8 +54,11 @@ void addCrossings(const Expression& function, const std::vector<double>& levels,
       for (double middle = (a + b) / 2; a < middle && middle < b; middle = (a + b) / 2)
         ((at(middle) < *level) == startsBelow ? a : b) = middle;
       const double root = std::abs(at(a) - *level) < std::abs(at(b) - *level) ? a : b;
-      const double rounding =
-          (path({low}).isGrid ? 1e-15 : 1e-13) * std::max(std::abs(low), std::abs(high));
+      // A root this near an end is that end. A path through a map has more round-off than a line.
+      constexpr double roundOffOnLine = 1e-15;
+      constexpr double roundOffOnPath = 1e-13;
+      const double rounding = (path({low}).isGrid ? roundOffOnLine : roundOffOnPath) *
+                              std::max(std::abs(low), std::abs(high));
       if (low + rounding < root && root < high - rounding) roots.push_back(root);
     }
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "detail/Stroma_Bounds.hpp"
 #include "detail/Stroma_Sides.hpp"
@@ -12,6 +13,22 @@ namespace {
 constexpr int firstCells = 8;  // along each axis
 constexpr int deepest = 38;
 constexpr long budget = 20000000;  // operations; about a tenth of a second
+
+/// A spike counts from this share of its node's size. Below the second, it is only underflow.
+constexpr double negligibleShare = 1e-4;
+constexpr double underflow = 1e-100;
+/// Bounds overestimate a little, so a sample that reaches this share of one confirms it.
+constexpr double confirmingShare = 0.7;
+/// A bound that keeps this share of its height in a smaller box has not begun to fall.
+constexpr double keptShare = 0.9;
+/// The search for a spike's edge starts at this share of the way, some roundings from the summit.
+constexpr double firstStride = 0x1p-44;
+/// Samples lie at these shares of a box, and then shifted by the last: at no round numbers, where
+/// users put their peaks.
+constexpr double middleSample = 0.4719;
+constexpr double lowSample = 0.0537;
+constexpr double highSample = 0.9421;
+constexpr double secondShift = 0.0273;
 
 using Position = PerAxis<double>;
 
@@ -25,7 +42,7 @@ struct Survey {
   }
 
   bool isSuspect(int sign, double negligible) const {
-    return excess(sign) > std::max({seen.high - seen.low, negligible, 1e-100});
+    return excess(sign) > std::max({seen.high - seen.low, negligible, underflow});
   }
 
   Bounds bounds;
@@ -52,7 +69,7 @@ class Search {
     work_ = 0;
     std::vector<std::vector<Finding>> findings(cells.size(), std::vector<Finding>(nodes_.size()));
     for (NodeId id = 0; id <= last && work_ < budget; ++id) {
-      const double negligible = 1e-4 * sizes[id];
+      const double negligible = negligibleShare * sizes[id];
       for (std::size_t cell = 0; cell < cells.size() && !nodes_[id].isAffine(); ++cell) {
         Finding inherited = Finding::Nothing;
         for (const NodeId operand : nodes_[id].operands) {
@@ -111,7 +128,7 @@ class Search {
       pending.pop_back();
       for (const Position& point : samplesOf(next.box)) {
         const double height = sign * (valueAt(point, id) - ground);
-        if (!(height > 0.7 * next.height) || std::isinf(height)) continue;
+        if (!(height > confirmingShare * next.height) || std::isinf(height)) continue;
         return record(point, id, sign, ground) ? Finding::Spike : Finding::Nothing;
       }
       if (next.depth == deepest) continue;
@@ -124,7 +141,7 @@ class Search {
       std::sort(pending.begin() + older, pending.end(),
                 [](const Candidate& a, const Candidate& b) { return a.height < b.height; });
       while (pending.end() - pending.begin() > older + 1 &&
-             pending[older].height < 0.9 * next.height)
+             pending[older].height < keptShare * next.height)
         pending.erase(pending.begin() + older);
     }
     return Finding::Overestimate;
@@ -166,7 +183,7 @@ class Search {
   static double edge(const Test& isHigh, double start, double end) {
     double inside = start;
     double outside = end;
-    for (double share = std::ldexp(1, -44); share < 1 && start != end; share *= 4) {
+    for (double share = firstStride; share < 1 && start != end; share *= 4) {
       const double position = start + share * (end - start);
       if (!isHigh(position)) {
         outside = position;
@@ -174,7 +191,7 @@ class Search {
       }
       inside = position;
     }
-    for (int step = 0; step < 64; ++step) {
+    for (int step = 0; step < std::numeric_limits<double>::digits + 1; ++step) {
       const double middle = (inside + outside) / 2;
       if (middle == inside || middle == outside) break;
       (isHigh(middle) ? inside : outside) = middle;
@@ -187,7 +204,7 @@ class Search {
     std::vector<Survey> surveys;
     for (const Bounds& bounds : boundsOn(box, last))
       surveys.push_back({bounds, {-HUGE_VAL, HUGE_VAL}});
-    for (const double shift : {0.0, 0.0273}) {
+    for (const double shift : {0.0, secondShift}) {
       std::vector<Bounds> seen(last + 1, {HUGE_VAL, -HUGE_VAL});
       for (const Position& point : samplesOf(box, shift)) {
         const std::vector<double>& values = valuesAt(point, last);
@@ -244,16 +261,16 @@ class Search {
     return boxes;
   }
 
-  /// At no round numbers, where users put their peaks. The edges of the chart are sampled too, so
+  /// The edges of the chart are sampled too, so
   /// that a boundary layer does not count as a spike; its corners are not.
   std::vector<Position> samplesOf(const Rectangle& box, double shift = 0) const {
     PerAxis<std::vector<double>> inner;
     for (const Axis axis : allAxes) {
       const double width = lengthOf(axis, box);
       const double low = positionOf(lowerSide(axis), box) + shift * width;
-      inner[axis] = {low + 0.4719 * width};
+      inner[axis] = {low + middleSample * width};
       if (width > 0)
-        inner[axis].insert(inner[axis].end(), {low + 0.0537 * width, low + 0.9421 * width});
+        inner[axis].insert(inner[axis].end(), {low + lowSample * width, low + highSample * width});
     }
     std::vector<Position> points;
     for (const double x : inner[Axis::X]) {

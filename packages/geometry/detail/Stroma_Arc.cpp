@@ -10,7 +10,16 @@
 namespace Stroma::detail {
 namespace {
 
+/// The degree of the Chebyshev series. It has converged if so many of its last terms are noise.
 constexpr int order = 32;
+constexpr int quietTerms = 4;
+/// Points are in line if they leave their chord by less than this share of it, plus the second of
+/// their coordinates, which is what rounding does.
+constexpr double inLineWithin = 1e-12;
+constexpr double roundOffInPoints = 2e-15;
+/// The noise in a series, as a share of the bulge: at best, and after sums that cancel.
+constexpr double leastNoise = 4e-16;
+constexpr double usualNoise = 1e-13;
 
 /// cos(πk / order)
 double cosine(int k) {
@@ -39,7 +48,7 @@ std::optional<Arc> Arc::fit(const Path& path, double noise) {
   }
   int degree = order;
   while (degree >= 2 && lengthOf(series[degree]) <= noise) series[degree--] = 0;
-  if (degree > order - 4) return std::nullopt;
+  if (degree > order - quietTerms) return std::nullopt;
   if (degree < 2) return arc;
 
   // Divide by 1 − x², from (1 − x²)Tₖ = Tₖ/2 − (Tₖ₊₂ + T|ₖ₋₂|)/4.
@@ -63,7 +72,8 @@ Arc Arc::through(const std::vector<Planar>& points) {
     width = std::max(width, std::abs(cross(bulges[k], chord)));
   }
   Arc arc;
-  if (width > lengthOf(chord) * (1e-12 * lengthOf(chord) + 2e-15 * lengthOf(points[0]))) {
+  if (width >
+      lengthOf(chord) * (inLineWithin * lengthOf(chord) + roundOffInPoints * lengthOf(points[0]))) {
     const Path path = [&](double s) {
       Planar sum;
       for (int k = 1; k < degree; ++k) {
@@ -73,7 +83,7 @@ Arc Arc::through(const std::vector<Planar>& points) {
       }
       return sum;
     };
-    arc = fit(path, 1e-13 * size).value_or(Arc());
+    arc = fit(path, usualNoise * size).value_or(Arc());
   }
   arc.from = points.front();
   arc.to = points.back();
@@ -177,8 +187,8 @@ Arc Arc::part(double start, double end) const {
       const double whole = start + s * (end - start);
       return bulge(whole, 1 - whole).value;
     };
-    const std::optional<Arc> close = fit(path, 4e-16 * sag());
-    piece = close ? *close : *fit(path, 1e-13 * sag());
+    const std::optional<Arc> close = fit(path, leastNoise * sag());
+    piece = close ? *close : *fit(path, usualNoise * sag());
   }
   piece.from = at(start);
   piece.to = at(end);

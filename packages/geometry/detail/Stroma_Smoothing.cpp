@@ -210,10 +210,11 @@ std::string slightCorners(const Outline& outline) {
     sharpest = std::max(sharpest, turn);
   }
   if (count < manyCorners) return "";
+  constexpr double adviceMargin = 1.5;  // keeps the advised angle clear of the sharpest
   return fmt::format(
       "the domain has {} corners that turn by at most {:.2g} degrees, and resolving each makes the "
       "run dear. If they stand for a smooth curve, set Problem/Smooth Below to {:.0f}.",
-      count, sharpest / degreeInRadians, std::ceil(1.5 * sharpest / degreeInRadians));
+      count, sharpest / degreeInRadians, std::ceil(adviceMargin * sharpest / degreeInRadians));
 }
 
 }  // namespace Stroma::detail

@@ -20,6 +20,9 @@ Mesh patchMesh(const MeshOptions& options, const std::shared_ptr<const Patchwork
 std::vector<PatchLine> layerLinesOf(const Patchwork& patchwork, const std::vector<int>& kinds);
 
 /// How much wider than a needle the box at a corner must be, if a patch meets it at this angle.
-inline double boxWidening(double sharpest) { return 1 / std::max(std::sin(sharpest), 0.02); }
+inline double boxWidening(double sharpest) {
+  constexpr double sineOfCusp = 0.02;  // or a box there would have no end
+  return 1 / std::max(std::sin(sharpest), sineOfCusp);
+}
 
 }  // namespace Stroma::detail

@@ -49,7 +49,8 @@ bool looksSymmetricPositive(const MatrixSolver& solver, const Teuchos::RCP<const
   const double first = probes[0].dot(images[0]);
   const double second = probes[1].dot(images[1]);
   const double asymmetry = std::abs(probes[0].dot(images[1]) - probes[1].dot(images[0]));
-  return first > 0 && second > 0 && asymmetry <= 1e-8 * std::sqrt(first * second);
+  constexpr double roundOffAsymmetry = 1e-8;  // half the digits, for ill-conditioned factors
+  return first > 0 && second > 0 && asymmetry <= roundOffAsymmetry * std::sqrt(first * second);
 }
 
 std::vector<double> scaleToUnitDiagonal(CrsMatrix& matrix) {

@@ -11,6 +11,9 @@
 namespace Stroma::detail {
 namespace {
 
+/// A sum of squares keeps this share of them, whatever cancellation makes of it.
+constexpr double leastShare = 1e-15;
+
 using Bases = PerAxis<const Eigenbasis*>;
 
 /// One element's block of A, seen one axis at a time.
@@ -130,7 +133,7 @@ class ElementBlock {
              2 * transformed(weighted(Axis::X, v, lv), view(a), ww) +
              2 * transformed(vv, view(a), weighted(Axis::Y, w, lw));
     }
-    return sum.cwiseMax(1e-15 * squares);  // a square, whatever cancellation made of it
+    return sum.cwiseMax(leastShare * squares);
   }
 
   /// The same for L = Σ cₖ∂ₖ, one pair of its terms at a time. Derivatives along a nodal axis do
@@ -163,7 +166,7 @@ class ElementBlock {
                   writable(k == l ? squares : mixed), 1, 1);
       }
     }
-    return (squares + 2 * mixed).cwiseMax(1e-15 * squares);
+    return (squares + 2 * mixed).cwiseMax(leastShare * squares);
   }
 
   /// With the modes across the face as rows.

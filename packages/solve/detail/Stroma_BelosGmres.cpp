@@ -32,7 +32,8 @@ IterationReport runGmres(const BelosSystem& system, const Stopping& stopping,
     system.yardstick->apply(*b, measured);
     tolerance *= std::max(1.0, stopping.scale / system.form.magnitude(valuesOf(measured)));
   }
-  parameters.set("Convergence Tolerance", std::min(tolerance, 1e-2));
+  constexpr double loosest = 1e-2;  // so that even a small correction gets its leading digits
+  parameters.set("Convergence Tolerance", std::min(tolerance, loosest));
   parameters.set("Maximum Iterations", stopping.iterations);
   parameters.get("Maximum Restarts", stopping.iterations);
   const auto unknowns = static_cast<double>(system.solution->getGlobalLength());

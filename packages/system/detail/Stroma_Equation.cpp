@@ -78,7 +78,9 @@ Sites justInside(const Patchwork& patchwork, const Cell& cell, Side side,
                  const std::vector<double>& along) {
   const Coordinate end = cell.positionOf(side);
   const double width = cell[normalOf(side)].width;
-  const double inset = std::clamp(1e-14 * std::abs(end.anchor), 1e-14 * width, width / 2);
+  constexpr double pastRoundOff = 1e-14;
+  const double inset =
+      std::clamp(pastRoundOff * std::abs(end.anchor), pastRoundOff * width, width / 2);
   return patchwork
       .image(cell.patch, gridAcross(normalOf(side), {shifted(end, -outwardSign(side) * inset)},
                                     pointsOf(cell[tangentOf(side)], along)))

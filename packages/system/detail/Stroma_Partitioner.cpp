@@ -91,10 +91,11 @@ void improveWithScotch(const Cells& cells, int ranks, std::vector<int>& owners) 
   SCOTCH_graphInit(&graph);
   SCOTCH_stratInit(&strategy);
   const ClassicLocale locale;
+  constexpr double imbalance = 0.02;  // the busiest rank holds up all others
   const bool isDone =
       SCOTCH_graphBuild(&graph, 0, static_cast<SCOTCH_Num>(owners.size()), starts.data(), nullptr,
                         weights.data(), nullptr, starts.back(), neighbours.data(), nullptr) == 0 &&
-      SCOTCH_stratGraphMapBuild(&strategy, SCOTCH_STRATBALANCE, ranks, 0.02) == 0 &&
+      SCOTCH_stratGraphMapBuild(&strategy, SCOTCH_STRATBALANCE, ranks, imbalance) == 0 &&
       partRepeatably(graph, ranks, strategy, parts.data());
   SCOTCH_stratExit(&strategy);
   SCOTCH_graphExit(&graph);

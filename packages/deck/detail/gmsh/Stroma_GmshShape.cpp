@@ -16,6 +16,14 @@
 namespace Stroma::detail {
 namespace {
 
+/// A mesh is plane if z varies by less than this share of its size, beyond the second's round-off.
+constexpr double planeWithin = 1e-9;
+constexpr double roundOffInZ = 1e-14;
+/// An angle above this is straight, as far as the map of a square can tell.
+constexpr double straightAngle = 3.1;
+/// Behind a wall is looked at from this share of the domain away, which is well beyond round-off.
+constexpr double behindWall = 1e-9;
+
 using Tags = std::set<int>;
 
 constexpr const char* lostGroups =
@@ -134,10 +142,10 @@ class Converter {
                              limits::largestScale));
         if (first == nullptr) first = &found->second;
         size = std::max({size, std::abs(x - (*first)[0]), std::abs(y - (*first)[1])});
-        highest = std::max(highest, {std::abs(z - (*first)[2]) - 1e-14 * std::abs(z), node});
+        highest = std::max(highest, {std::abs(z - (*first)[2]) - roundOffInZ * std::abs(z), node});
       }
     }
-    if (highest.first > 1e-9 * size)
+    if (highest.first > planeWithin * size)
       refuse(
           fmt::format("this is a surface in 3D: node {} has z = {}, but node {} has z = {}. Turn "
                       "it into a plane z = constant.",
@@ -186,7 +194,7 @@ class Converter {
     if (tiling_.areaOf(tile) < 0) std::reverse(tile.corners.begin(), tile.corners.end());
     // No map of a square serves a quadrilateral with a straight or re-entrant angle.
     for (int i = 0; i < tile.size() && tile.size() == 4; ++i) {
-      if (!(tiling_.angleAt(tile, i) > 3.1)) continue;
+      if (!(tiling_.angleAt(tile, i) > straightAngle)) continue;
       tiling_.tiles.push_back({{tile.corner(i), tile.corner(i + 1), tile.corner(i + 2)}, region});
       tags_.push_back(cell.tag);
       tile.corners.erase(tile.corners.begin() + (i + 1) % 4);
@@ -283,7 +291,7 @@ class Converter {
         const Planar outward =
             patchwork.derivativesAt(place).gradient(normalOf(side)) * (1.0 * outwardSign(side));
         const Planar behind = planar(patchwork.pointAt(place)) +
-                              1e-9 * patchwork.diameter() * outward / lengthOf(outward);
+                              behindWall * patchwork.diameter() * outward / lengthOf(outward);
         if (!patchwork.locate({behind.real(), behind.imag()})) continue;
         warnings_.push_back(fmt::format(
             "{}: the wall at {} has cells behind it that do not share its nodes. If no slit is "

@@ -37,7 +37,10 @@ PerAxis<std::vector<double>> modelReactions(const Form& form) {
       peak = std::max(peak, form.terms()[element].scales.mostReaction);
     }
     maxOverRanks(form.layout().comm(), model[axis]);
-    entries(model[axis]) = entries(model[axis]).max(0.1 * std::pow(c.epsilon / length, 2));
+    // Well below what diffusion gives the smoothest mode, yet enough to keep the model definite.
+    constexpr double leastReaction = 0.1;
+    entries(model[axis]) =
+        entries(model[axis]).max(leastReaction * std::pow(c.epsilon / length, 2));
   }
   const Axis varying =
       entries(model[Axis::X]).minCoeff() <= entries(model[Axis::Y]).minCoeff() ? Axis::X : Axis::Y;
