@@ -44,8 +44,7 @@ class LayerRules {
     for (const Side side : allSides) {
       const Axis axis = normalOf(side);
       const double slope = lengthOf(centre.gradient(axis));
-      extent_[axis] =
-          patchwork.isRectangle() ? lengthOf(axis, frame_) : 2 * slope * patchwork.diameter();
+      extent_[axis] = slope * patchwork.extent(axis);
       const double width =
           std::min(layerWidth(coefficients, patchwork, {patch, side, positionOf(side, frame_)}),
                    coefficients.epsilon);

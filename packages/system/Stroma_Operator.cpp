@@ -55,11 +55,9 @@ Teuchos::RCP<CrsMatrix> Operator::assemble() const { return detail::assemble(*fo
 const Mesh& Operator::mesh() const { return form_->layout().mesh(); }
 
 std::string Operator::description() const {
-  const std::string elements =
-      mesh().isProduct() ? fmt::format("{} x {}", mesh()[Axis::X].size(), mesh()[Axis::Y].size())
-                         : fmt::to_string(mesh().elements());
   return fmt::format("Stroma::Operator{{epsilon: {}, elements: {}, unknowns: {}}}",
-                     form_->coefficients().epsilon, elements, form_->fields() * mesh().unknowns());
+                     form_->coefficients().epsilon, mesh().cells().describeCount(),
+                     form_->fields() * mesh().unknowns());
 }
 
 void Operator::describe(Teuchos::FancyOStream& out, Teuchos::EVerbosityLevel level) const {

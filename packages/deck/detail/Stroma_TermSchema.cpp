@@ -90,9 +90,7 @@ std::string whyNoDefault(const Case& c, const Entries& entries, const Entry& ent
     const auto isGiven = [&](const Entry& other) {
       return boost::starts_with(other.path, statement.walls[part].list + '/');
     };
-    const bool isPeriodic =
-        statement.domain->isRectangle() && statement.domain->periodic()[normalOf(allSides[part])];
-    if (!isPeriodic && !statement.domain->isAxial(part) &&
+    if (!statement.domain->isPeriodic(part) && !statement.domain->isAxial(part) &&
         std::none_of(entries.all().begin(), entries.all().end(), isGiven))
       return "";
   }

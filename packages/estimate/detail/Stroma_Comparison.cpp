@@ -19,6 +19,9 @@ namespace {
 /// of the difference. A weak singularity may hide under them.
 constexpr double leastRemainder = 0.2;
 
+/// Slower than this, two modes would leave a remainder above the difference itself.
+constexpr double slowestRatio = 0.5;
+
 /// A field also takes on the errors of the others, which its own modes do not show.
 constexpr double leastCoupledRemainder = 0.4;
 /// Of the difference at a singular point, what exceeds so many times the tail there comes from
@@ -67,7 +70,8 @@ double remainderOf(const std::vector<Indicator>& indicators, const Layout& coars
   for (const Element& element : coarse.elements()) {
     for (const Axis axis : allAxes) {
       const Smoothness& smoothness = indicators[element.number].along[axis];
-      const double ratio = std::min(std::pow(smoothness.decay(element.modes(axis) - 1), 2), 0.5);
+      const double ratio =
+          std::min(std::pow(smoothness.decay(element.modes(axis) - 1), 2), slowestRatio);
       largest = {std::max(largest[0], smoothness.tail),
                  std::max(largest[1], smoothness.tail * ratio / (1 - ratio))};
     }
@@ -76,7 +80,17 @@ double remainderOf(const std::vector<Indicator>& indicators, const Layout& coars
   return std::fmax(largest[1] / largest[0], leastRemainder);
 }
 
+/// On a product mesh, high degrees gain more than the two of a local one.
+int richerOnProduct(int degree) {
+  constexpr std::array stepsUp{12, 20};
+  return degree + 2 + (degree >= stepsUp[0] ? 1 : 0) + (degree >= stepsUp[1] ? 1 : 0);
+}
+
 }  // namespace
+
+Cells::DegreeRule richerRuleFor(const Form& form) {
+  return form.terms().isWeighted() ? richerOnLocal : richerOnProduct;
+}
 
 Comparison::Comparison(const Form& form, const Krylov& krylov, const std::vector<Loads>& loads,
                        const Richer& richer, std::shared_ptr<const Irregularities> irregularities)

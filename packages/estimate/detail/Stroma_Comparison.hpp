@@ -12,6 +12,9 @@ namespace Stroma::detail {
 /// lacks every other mode; and no more, as an element costs the sixth power of its degree.
 inline int richerOnLocal(int degree) { return degree + 2; }
 
+/// What raises the degrees of this form's mesh.
+Cells::DegreeRule richerRuleFor(const Form& form);
+
 /// A solution of higher degree, and how it was found.
 struct Richer {
   std::vector<double> x;

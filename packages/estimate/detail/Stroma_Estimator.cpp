@@ -38,18 +38,11 @@ constexpr double hopelessAmplification = 1e6;
 constexpr double doubtfulAmplification = 100;
 constexpr double growingCompliance = 4;
 
-/// On a product mesh, high degrees gain more than the two of a local one.
-int richerOnProduct(int degree) {
-  constexpr std::array stepsUp{12, 20};
-  return degree + 2 + (degree >= stepsUp[0] ? 1 : 0) + (degree >= stepsUp[1] ? 1 : 0);
-}
-
 std::shared_ptr<const Form> enrichedForm(const Form& form, const std::vector<Field>& fields,
                                          const std::vector<Loads>& loads, Linearisation state) {
   Equations equations = form.equations();
   equations.fewestSamples = equations.domain().isCartesian(0) ? samplesOnRectangle : samplesOnShape;
-  const auto layout = std::make_shared<const Layout>(
-      form.layout(), form.terms().isWeighted() ? richerOnLocal : richerOnProduct);
+  const auto layout = std::make_shared<const Layout>(form.layout(), richerRuleFor(form));
   const std::vector<double> u =
       equations.isNonlinear() ? joined(fields, *layout, changeDegrees) : std::vector<double>();
   state.u = equations.isNonlinear() ? u.data() : nullptr;
@@ -101,14 +94,14 @@ Estimate Estimator::operator()(const Data& data, Result& result,
 }
 
 Richer Estimator::solveRicher(const std::vector<Loads>& loads, const std::vector<Field>& fields,
-                              bool isWeighted) {
+                              bool hasJumps) {
   const std::shared_ptr<const Form> form = krylov_->sharedForm();
   richer_.clear();
   const std::vector<double> start = joined(fields, form->layout(), changeDegrees);
   const double roundOff = roundOffInField * form->magnitude(start);
-  const double tolerance = isWeighted ? std::clamp(atJumps * solver_.options().tolerance,
-                                                   boundsAtJumps[0], boundsAtJumps[1])
-                                      : correctionAccuracy;
+  const double tolerance = hasJumps ? std::clamp(atJumps * solver_.options().tolerance,
+                                                 boundsAtJumps[0], boundsAtJumps[1])
+                                    : correctionAccuracy;
   const Stopping stopping{tolerance, roundOff / tolerance, mostIterations,
                           [&](int, double) { solver_.interrupt(); }};
   std::optional<Corrector> corrector(std::in_place, *krylov_, loads);

@@ -29,7 +29,7 @@ class Estimator {
 
  private:
   Richer solveRicher(const std::vector<Loads>& loads, const std::vector<Field>& fields,
-                     bool isWeighted);
+                     bool hasJumps);
 
   void checkAmplification(std::vector<Estimate>& estimates) const;
 

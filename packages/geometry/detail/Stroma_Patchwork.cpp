@@ -88,6 +88,15 @@ Image Patchwork::image(int patch, const Grid& grid) const {
   return image;
 }
 
+int Patchwork::periodicSideAt(const Place& place) const {
+  for (const Side side : allSides) {
+    if (periodic()[normalOf(side)] &&
+        inParent(place).at[normalOf(side)] - positionOf(side, frame_) == 0)
+      return static_cast<int>(side);
+  }
+  return none;
+}
+
 Derivatives Patchwork::derivativesAt(const Place& place) const {
   return image(place.patch, gridAt(place.at))[0];
 }
@@ -106,8 +115,9 @@ std::optional<PerAxis<double>> Patchwork::scalesIfRectangular(int patch) const {
   const Planar t = vertex(1) - vertex(0);
   const PerAxis<double> scales{{lengthOf(s), lengthOf(t)}};
   const double least = std::min(scales[Axis::X], scales[Axis::Y]);
-  const bool isRight = std::abs(dot(s, t)) <= 1e-15 * scales[Axis::X] * scales[Axis::Y] &&
-                       lengthOf(vertex(3) - vertex(1) - s) <= 1e-15 * least;
+  constexpr double roundOff = 1e-15;
+  const bool isRight = std::abs(dot(s, t)) <= roundOff * scales[Axis::X] * scales[Axis::Y] &&
+                       lengthOf(vertex(3) - vertex(1) - s) <= roundOff * least;
   return isRight ? std::optional(scales) : std::nullopt;
 }
 
@@ -125,8 +135,9 @@ bool sharePatches(const Patchwork& a, const Patchwork& b) {
 }
 
 bool coverTheSame(const Patchwork& a, const Patchwork& b) {
-  // The bounds of curved walls are taken from samples.
-  const double slack = a.isRectangle() ? 0 : 1e-2 * a.diameter();
+  // The bounds of curved walls are taken from samples, and may miss this share.
+  constexpr double unsampled = 1e-2;
+  const double slack = a.isRectangle() ? 0 : unsampled * a.diameter();
   return a.isRectangle() == b.isRectangle() && a.boundaries().parts == b.boundaries().parts &&
          a.regions().parts == b.regions().parts &&
          std::all_of(allSides.begin(), allSides.end(), [&](Side side) {

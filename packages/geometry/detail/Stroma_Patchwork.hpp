@@ -150,6 +150,15 @@ class Patchwork {
     };
     return {{isJoined(Side::Left), isJoined(Side::Bottom)}};
   }
+  /// The side of a rectangle that a part of the boundary is; nothing on another domain.
+  std::optional<Side> sideOf(int boundary) const {
+    return isRectangle_ ? std::optional(allSides[boundary]) : std::nullopt;
+  }
+  bool isPeriodic(int boundary) const {
+    return isRectangle_ && periodic()[normalOf(allSides[boundary])];
+  }
+  /// The periodic side that a place lies on, as a boundary, or none.
+  int periodicSideAt(const Place& place) const;
   /// Whether the parameters of a patch are x and y.
   bool isCartesian(int patch) const { return isRectangle_ && patch == 0; }
   /// The box of the parameters, in all patches but fans, and in a given one.
@@ -160,16 +169,21 @@ class Patchwork {
     return std::hypot(lengthOf(Axis::X, bounds_), lengthOf(Axis::Y, bounds_));
   }
 
+  /// How long a line along a parameter may be, if it runs on across the domain.
+  double extent(Axis axis) const { return isRectangle_ ? lengthOf(axis, frame_) : diameter(); }
+
   const std::vector<Planar>& vertices() const { return vertices_; }
   const std::vector<Patch>& patches() const { return patches_; }
   const Arc& arc(int number) const { return arcs_[number]; }
   const Grouping& boundaries() const { return boundaries_; }
   const Grouping& regions() const { return regions_; }
 
+  /// The number of patches that are not fans.
+  int parents() const { return static_cast<int>(patches_.size() - fans_.size()); }
   const std::vector<Fan>& fans() const { return fans_; }
   /// Null for any other patch.
   const Fan* fanOf(int patch) const {
-    const int number = patch - static_cast<int>(patches_.size() - fans_.size());
+    const int number = patch - parents();
     return number < 0 ? nullptr : &fans_[number];
   }
   /// The same place in the fan that covers it, if one does; and in the patch that a fan was cut

@@ -149,7 +149,7 @@ Carver::Carver(std::shared_ptr<const Patchwork> patchwork, const std::vector<Cel
 
 /// A distance that a neighbour has cut at already, if one is within the ratio: that saves a face.
 double Carver::snapped(const std::vector<Edge>& edges, double distance, double ratio) {
-  if (patchwork_->isRectangle()) return distance;
+  if (patchwork_->parents() == 1) return distance;
   for (const Edge& edge : edges) {
     const std::vector<double>& known = cuts_[edge];
     const auto near = std::find_if(known.begin(), known.end(), [&](double d) {

@@ -88,6 +88,17 @@ PerAxis<int> Cells::indexOf(long long cell) const {
   return {{static_cast<int>(cell / columns), static_cast<int>(cell % columns)}};
 }
 
+PerAxis<long long> Cells::labelOf(long long cell) const {
+  if (isProduct()) return {{indexOf(cell)[Axis::X], indexOf(cell)[Axis::Y]}};
+  return {{patchwork_->inParent(cells_[cell].centre()).patch, cell}};
+}
+
+std::string Cells::describeCount() const {
+  if (!isProduct()) return std::to_string(count());
+  return std::to_string(partitions_[Axis::X].size()) + " x " +
+         std::to_string(partitions_[Axis::Y].size());
+}
+
 long long Cells::count() const {
   return static_cast<long long>(
       isProduct() ? partitions_[Axis::X].size() * partitions_[Axis::Y].size() : cells_.size());
@@ -132,6 +143,17 @@ Mesh fitted(const Mesh& mesh, const Patchwork& domain) {
   Patchwork plain = own.isRectangle() ? rectangleLike(own.frame(), &domain)
                                       : Patchwork(own, {}).revolved(domain.symmetryAxis().value());
   return Mesh(Cells(std::make_shared<const Patchwork>(std::move(plain), own.fans()), cells.all()));
+}
+
+void requireCover(const Cells& cells, const Patchwork& domain) {
+  for (const Side side : allSides) {
+    if (domain.isRectangle() && cells.patchwork().isRectangle() &&
+        positionOf(side, domain.frame()) != positionOf(side, cells.patchwork().frame()))
+      throw InputError("Mesh",
+                       "its " + nameOf(side) + " side is not that of the problem's domain.");
+  }
+  if (!coverTheSame(domain, cells.patchwork()))
+    throw InputError("Mesh", "it was made for another domain than the problem's.");
 }
 
 std::vector<Cell> Cells::all() const {

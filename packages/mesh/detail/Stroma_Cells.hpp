@@ -51,6 +51,8 @@ struct Contact {
 /// y running fastest; those of a local mesh are listed, patch after patch.
 class Cells {
  public:
+  using DegreeRule = int (*)(int);
+
   /// On a rectangle with the periodic sides and the axis of `like`, if that is given.
   explicit Cells(PerAxis<Partition> partitions, const Patchwork* like = nullptr);
   /// The cells must fill the patches.
@@ -63,6 +65,13 @@ class Cells {
   const Partition& partition(Axis axis) const { return partitions_[axis]; }
   /// In a product mesh.
   PerAxis<int> indexOf(long long cell) const;
+
+  /// The two numbers by which a file names a cell: those of its intervals in a product mesh, or
+  /// else its patch and its own.
+  PerAxis<long long> labelOf(long long cell) const;
+  /// "product" or "local"; and the count of cells, as "3 x 4" or "12".
+  std::string kindName() const { return isProduct() ? "product" : "local"; }
+  std::string describeCount() const;
 
   long long count() const;
   long long unknowns() const { return unknowns_; }
@@ -77,7 +86,7 @@ class Cells {
   std::vector<long long> overlapping(const Cell& box) const;
 
   /// The same cells with the degree `rule(degree)` along each axis.
-  Cells withDegrees(int (*rule)(int)) const;
+  Cells withDegrees(DegreeRule rule) const;
 
  private:
   void tally();
@@ -93,6 +102,9 @@ class Cells {
 
 /// The mesh with the periodic sides and the axis of this domain.
 Mesh fitted(const Mesh& mesh, const Patchwork& domain);
+
+/// Throws an InputError unless the cells were made for this domain.
+void requireCover(const Cells& cells, const Patchwork& domain);
 
 /// Throws an InputError that blames `parameter` unless all faces are whole sides of equal degrees.
 void requireEdgeToEdge(const std::string& parameter, const std::string& who, const Cells& cells);

@@ -24,11 +24,10 @@ Json orNull(const std::optional<double>& value) { return value ? Json(*value) : 
 Json describeMesh(const Mesh& mesh) {
   Json json;
   if (!mesh.isProduct())
-    json = {{"patches",
-             mesh.cells().patchwork().patches().size() - mesh.cells().patchwork().fans().size()},
+    json = {{"patches", mesh.cells().patchwork().parents()},
             {"highest_degree", mesh.cells().mostModes() - 1}};
-  if (!mesh.cells().patchwork().isRectangle()) return json;
   for (const Axis axis : allAxes) {
+    if (mesh.cells().partition(axis).empty()) continue;
     Json& line = json[boost::to_lower_copy(nameOf(axis))];
     line["breakpoints"].push_back(mesh[axis].front().lower.value());
     for (const Interval& interval : mesh[axis]) {

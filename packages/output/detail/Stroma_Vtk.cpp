@@ -103,11 +103,7 @@ void Piece::addElement(const Result& result, const Element& element) {
   }
   const CellMap map(layout.patchwork(), shape, grid);
   std::vector<std::size_t> nodes;  // of the grid, in the order of the cells' points
-  const PerAxis<long long> place =
-      layout.mesh().isProduct()
-          ? PerAxis<long long>{{layout.cells().indexOf(element.cell)[Axis::X],
-                                layout.cells().indexOf(element.cell)[Axis::Y]}}
-          : PerAxis<long long>{{layout.patchwork().inParent(shape.centre()).patch, element.cell}};
+  const PerAxis<long long> place = layout.cells().labelOf(element.cell);
   PerSide<std::int64_t> boundaries{{none, none, none, none}};
   for (const Link& link : layout.linksOf(element)) boundaries[link.side] = link.boundary;
 
@@ -202,7 +198,7 @@ void writeNames(std::ostream& out, const Mesh& mesh) {
   out << "<FieldData>\n";
   write("boundaries", mesh.cells().patchwork().boundaries().parts);
   write("regions", mesh.cells().patchwork().regions().parts);
-  write("mesh", {mesh.isProduct() ? "product" : "local"});
+  write("mesh", {mesh.cells().kindName()});
   out << "</FieldData>\n";
 }
 

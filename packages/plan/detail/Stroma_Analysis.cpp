@@ -7,9 +7,10 @@ namespace Stroma::detail {
 
 namespace {
 
+/// On a rectangle.
 bool isUniformAlong(Axis axis, const Stage& stage) {
   const Patchwork& domain = stage.equations.domain();
-  return domain.isRectangle() && domain.symmetryAxis() != other(axis) && !stage.isSteered &&
+  return domain.symmetryAxis() != other(axis) && !stage.isSteered &&
          std::all_of(stage.fields.begin(), stage.fields.end(), [&](const Sketch& field) {
            const auto holdsNothing = [&](Side side) {
              return isInsulated(field.coefficients, field.loads, static_cast<int>(side)) &&
@@ -30,6 +31,14 @@ Analysis::Analysis(const Problem& problem, std::vector<Stage> all, const MeshOpt
   validate(options, equations.domain());
   patchwork = problem.shape ? patchworkOf(problem, options.size) : equations[0].domain;
   irregularities = std::make_shared<const Irregularities>(fields, *patchwork);
+  if (!patchwork->isRectangle()) return;
+
+  const std::vector<Singularity>& points = irregularities->singularities;
+  layersEndAtBranches = !equations[0].isClassic;
+  suitsProduct = equations[0].isClassic &&
+                 std::all_of(points.begin(), points.end(), [](const Singularity& point) {
+                   return point.cause == Singularity::Cause::Shape;
+                 });
   for (const Axis axis : allAxes) {
     if (std::all_of(stages.begin(), stages.end(),
                     [=](const Stage& stage) { return isUniformAlong(axis, stage); }))

@@ -34,6 +34,11 @@ struct Analysis {
   std::shared_ptr<const Irregularities> irregularities;
   /// An axis of a rectangle along which nothing varies, so that the fields do not either.
   std::optional<Axis> uniformAxis;
+  /// Whether a layer on a rectangle may end where a coefficient changes branch.
+  bool layersEndAtBranches = false;
+  /// Whether a product mesh is likely to be the quickest: for the classic equation on a rectangle,
+  /// if only its shape makes singular points.
+  bool suitsProduct = false;
 };
 
 }  // namespace Stroma::detail

@@ -111,14 +111,14 @@ class Planner {
   /// coefficient does.
   std::vector<PatchLine> lines() const {
     std::vector<PatchLine> whole = layerLinesOf(patchwork_, kindsOfRegions(analysis_.fields));
-    if (!patchwork_.isRectangle()) return whole;
+
     PerAxis<std::vector<double>> ends;
     for (const Axis axis : allAxes) {
       const std::vector<double> positions = branchPoints(analysis_.fields, axis);
       for (const double position : positions) {
         for (const Side side : sidesAcross(axis)) whole.push_back({0, side, position});
       }
-      ends[axis] = analysis_.equations[0].isClassic ? std::vector<double>() : positions;
+      ends[axis] = analysis_.layersEndAtBranches ? positions : std::vector<double>();
       ends[axis].push_back(HUGE_VAL);
     }
     std::vector<PatchLine> stretches;
@@ -321,12 +321,7 @@ class Planner {
 MeshKind suitableKind(const Analysis& analysis, bool needsProduct) {
   if (!analysis.patchwork->isRectangle())
     return needsProduct ? MeshKind::LocalWithoutFans : MeshKind::Local;
-  const std::vector<Singularity>& points = analysis.irregularities->singularities;
-  const bool isMild = std::all_of(points.begin(), points.end(), [](const Singularity& point) {
-    return point.cause == Singularity::Cause::Shape;
-  });
-  return needsProduct || (analysis.equations[0].isClassic && isMild) ? MeshKind::Product
-                                                                     : MeshKind::Local;
+  return needsProduct || analysis.suitsProduct ? MeshKind::Product : MeshKind::Local;
 }
 
 long long mostUnknowns(const Mesh& first, int fields, const MeshOptions& options) {

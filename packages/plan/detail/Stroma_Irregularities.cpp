@@ -94,9 +94,10 @@ class Inspection : WallSurvey {
   /// Where the lines on which a rectangle's ν jumps cross, and where they meet a wall.
   std::vector<Singularity> atCrossings() const {
     const Input& diffusion = coefficients_.materials[0].diffusion;
-    PerAxis<std::vector<double>> lines;
+    PerAxis<std::vector<double>> lines{
+        {diffusion.branchPoints(Axis::X, patchwork_), diffusion.branchPoints(Axis::Y, patchwork_)}};
+    if (lines[Axis::X].empty() && lines[Axis::Y].empty()) return {};
     for (const Axis axis : allAxes) {
-      lines[axis] = diffusion.branchPoints(axis, frame_);
       for (const Side side : sidesAcross(axis)) {
         if (!patchwork_.periodic()[axis]) lines[axis].push_back(positionOf(side, frame_));
       }
@@ -239,9 +240,7 @@ std::vector<Singularity> singularitiesOf(const Sketch& field, const std::vector<
   all.reserve(corners.size());
   for (const Corner& corner : corners) all.push_back(inspection.atCorner(corner));
   for (const Singularity& found : stepsAlongWalls(survey)) all.push_back(found);
-  for (const Singularity& found :
-       patchwork.isRectangle() ? inspection.atCrossings() : std::vector<Singularity>())
-    all.push_back(found);
+  for (const Singularity& found : inspection.atCrossings()) all.push_back(found);
   return all;
 }
 

@@ -196,7 +196,7 @@ Layer Sizing::layersAt(const Corner& corner) const {
   Layer all;
 
   for (PatchLine line : lines) {
-    if (patchwork_.isCartesian(line.patch) && !analysis_.equations[0].isClassic) {
+    if (analysis_.layersEndAtBranches) {
       const double along = corner.places[0].at[tangentOf(line.side)].value();
       line.from = along - shareAtCorner * corner.size;
       line.to = along + shareAtCorner * corner.size;

@@ -88,7 +88,7 @@ InverseType quickestInverse(const Form& form) {
   const Layout& layout = form.layout();
   // The others are modelled on the Scaled functional.
   if (form.functional() == Functional::Published) return InverseType::ElementExact;
-  if (!form.terms().isWeighted())
+  if (suitsTensor(form.coefficients(), layout.mesh()))
     return quickestOnProduct(layout.mesh(),
                              form.coefficients().epsilon / std::sqrt(form.terms().leastReaction()));
 

@@ -45,8 +45,10 @@ std::vector<double> Input::sample(const Sites& sites) const {
     if (value >= least_ && value <= largestFinite) continue;
     const auto [x, y] = sites[i];
     if (std::isnan(value) && isExact()) {  // The derivatives of f(r) are 0/0 at the very centre.
+      constexpr double offZero = 1e-40;
+      constexpr double oneRounding = 3e-16;
       const auto nudged = [](Coordinate c) {
-        return Coordinate(c.value(), 1e-40 + 3e-16 * std::abs(c.value()));
+        return Coordinate(c.value(), offZero + oneRounding * std::abs(c.value()));
       };
       value = function_(nudged(x), nudged(y));
     }
@@ -102,10 +104,11 @@ std::optional<Function> Input::derivative(Axis axis) const {
   return formula ? std::optional<Function>(formula->derivative(axis)) : std::nullopt;
 }
 
-std::vector<double> Input::branchPoints(Axis axis, const Rectangle& domain) const {
+std::vector<double> Input::branchPoints(Axis axis, const Patchwork& domain) const {
+  if (!domain.isRectangle()) return {};
   return collected(function_.expressions(), [&](const Expression& expression) {
-    return detail::branchPoints(expression, axis, positionOf(lowerSide(axis), domain),
-                                positionOf(upperSide(axis), domain));
+    return detail::branchPoints(expression, axis, positionOf(lowerSide(axis), domain.frame()),
+                                positionOf(upperSide(axis), domain.frame()));
   });
 }
 

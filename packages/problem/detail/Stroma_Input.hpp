@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "Stroma_Function.hpp"
+#include "detail/Stroma_Patchwork.hpp"
 #include "detail/Stroma_Sides.hpp"
 #include "detail/Stroma_Sites.hpp"
 #include "detail/Stroma_Spikes.hpp"
@@ -46,8 +47,8 @@ class Input {
   /// Nothing unless it is a constant or a Formula.
   std::optional<Function> derivative(Axis axis) const;
 
-  /// Where its formulas may jump or kink across the whole of a rectangle,
-  std::vector<double> branchPoints(Axis axis, const Rectangle& domain) const;
+  /// Where its formulas may jump or kink across the whole domain, if that is a rectangle,
+  std::vector<double> branchPoints(Axis axis, const Patchwork& domain) const;
   /// or along a path, which is searched in so many steps.
   std::vector<double> branchPoints(const std::function<Sites(const Coordinates&)>& path, double low,
                                    double high, int steps) const;

@@ -167,15 +167,18 @@ std::vector<double> branchPoints(const Coefficients& coefficients, const Loads& 
                                  std::vector<double> points) {
   std::vector<const Input*> inputs = coefficients.materials[0].inputs();
   inputs.push_back(loads.sources.data());
-  for (const Side side : sidesAcross(other(axis)))
-    inputs.insert(inputs.end(),
-                  {&coefficients.wall(side).robin, &loads.walls[static_cast<int>(side)].value});
+  for (int part = 0; part < static_cast<int>(loads.walls.size()); ++part) {
+    const std::optional<Side> side = coefficients.domain->sideOf(part);
+    if (side && tangentOf(*side) == axis)
+      inputs.insert(inputs.end(), {&coefficients.walls[part].robin, &loads.walls[part].value});
+  }
   for (const Input* input : inputs) {
-    const std::vector<double> more = input->branchPoints(axis, coefficients.domain->frame());
+    const std::vector<double> more = input->branchPoints(axis, *coefficients.domain);
     points.insert(points.end(), more.begin(), more.end());
   }
   std::sort(points.begin(), points.end());
-  const auto differByRounding = [](double a, double b) { return b - a <= 1e-15 * std::abs(b); };
+  constexpr double roundOff = 1e-15;
+  const auto differByRounding = [](double a, double b) { return b - a <= roundOff * std::abs(b); };
   points.erase(std::unique(points.begin(), points.end(), differByRounding), points.end());
   return points;
 }

@@ -45,11 +45,12 @@ auto perBoundary(const Patchwork& domain, const std::string& list,
                  const Value& fallback) {
   std::vector<std::pair<std::string, Value>> values;
   for (const auto* entry : entriesOf(domain.boundaries(), "boundary", list, named)) {
-    const std::size_t part = values.size();
+    const auto part = static_cast<int>(values.size());
+    const std::optional<Side> side = domain.sideOf(part);
     values.emplace_back(list + (entry != nullptr ? entry->first : domain.boundaries().parts[part]),
-                        entry != nullptr       ? entry->second
-                        : domain.isRectangle() ? sides.values[part]
-                                               : fallback);
+                        entry != nullptr ? entry->second
+                        : side           ? sides[*side]
+                                         : fallback);
   }
   return values;
 }
@@ -75,11 +76,11 @@ std::vector<GivenWall> wallsOf(const FieldTerms& terms, const std::string& field
   for (auto [list, condition] : perBoundary(domain, fieldList + "Boundary/", terms.walls,
                                             terms.boundary, terms.otherWalls)) {
     const auto part = static_cast<int>(walls.size());
-    const bool isPeriodic = domain.isRectangle() && domain.periodic()[normalOf(allSides[part])];
+    const bool isPeriodic = domain.isPeriodic(part);
     if (isPeriodic && isStated(condition))
       throw InputError(list, "this side is periodic, and takes no condition.");
     const bool isNamed = terms.walls.count(domain.boundaries().parts[part]) != 0 ||
-                         (domain.isRectangle() && isStated(condition));
+                         (domain.sideOf(part) && isStated(condition));
     if (domain.isAxial(part) && isNamed && !insulates(condition))
       throw InputError(list, "this wall lies on the Symmetry Axis, and takes no condition.");
     // The influx of an exact solution is that of its slope.

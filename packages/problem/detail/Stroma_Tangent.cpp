@@ -86,7 +86,7 @@ std::vector<Spot> spotsOf(const Patchwork& domain) {
     const bool isSpotted = ++counts[{region, none}] <= mostSpotted;
     for (const double s : spotShares) {
       for (const double t : spotShares) {
-        if (isSpotted && (s == t || domain.isRectangle()))
+        if (isSpotted && (s == t || domain.parents() == 1))
           spots.push_back(
               {domain.pointAt({patch, {{along(Axis::X, s), along(Axis::Y, t)}}}), region});
       }

@@ -64,8 +64,10 @@ bool isZero(const Form& form, const ProjectedLoads& loads) {
 void adopt(const Form& form, const ProjectedLoads& loads, std::vector<double> x, Result& result) {
   const Layout& layout = form.layout();
   const std::vector<Form::Fluxes> fluxes = form.fluxes(x.data(), loads);
-  if (layout.patchwork().isRectangle())
-    std::copy_n(fluxes[0].slopes.begin(), allSides.size(), result.flux.values.begin());
+  for (int part = 0; part < static_cast<int>(fluxes[0].slopes.size()); ++part) {
+    if (const std::optional<Side> side = layout.patchwork().sideOf(part))
+      result.flux[*side] = fluxes[0].slopes[part];
+  }
   result.elementResiduals.clear();
   for (const Form::Audit& audit : form.audit(x.data(), loads))
     result.elementResiduals.push_back(audit.residual);

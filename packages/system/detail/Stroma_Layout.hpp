@@ -61,16 +61,11 @@ class Layout {
   }
   /// That of a wall, or the side of a periodic rectangle that a face lies on, or none.
   int boundaryAt(const Element& element, const Link& link) const {
-    if (link.isWall() || !patchwork().isRectangle()) return link.boundary;
+    if (link.isWall()) return link.boundary;
     const Cell cell = cellOf(element);
     Place place = cell.centre();
     place.at[normalOf(link.side)] = cell.positionOf(link.side);
-    place = patchwork().inParent(place);
-    for (const Side side : allSides) {
-      if (place.at[normalOf(side)] - positionOf(side, patchwork().frame()) == 0)
-        return static_cast<int>(side);
-    }
-    return none;
+    return patchwork().periodicSideAt(place);
   }
   const std::vector<Link>& links() const { return links_; }
   auto linksOf(const Element& element) const {

@@ -165,7 +165,8 @@ const Pool* Pools::of(long long cell) const {
 
 void Pools::findIslands(const Coefficients& coefficients, const Cells& cells) {
   const Patchwork& patchwork = cells.patchwork();
-  if (patchwork.isRectangle() && coefficients.materials[0].diffusion.constant()) return;
+  if (patchwork.parents() == 1 && coefficients.materialOf(patchwork, 0).diffusion.constant())
+    return;
   std::vector<double> diffusions;
   for (long long number = 0; number < cells.count(); ++number) {
     const Cell cell = cells[number];

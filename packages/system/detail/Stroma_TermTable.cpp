@@ -17,19 +17,6 @@ namespace {
 /// With this factor, a pin costs about what the smoothest other mode does.
 constexpr double pinStiffness = 100;
 
-void requireFit(const Patchwork& problem, const Cells& mesh, Functional functional) {
-  for (const Side side : allSides) {
-    if (problem.isRectangle() && mesh.patchwork().isRectangle() &&
-        positionOf(side, problem.frame()) != positionOf(side, mesh.patchwork().frame()))
-      throw InputError("Mesh",
-                       "its " + nameOf(side) + " side is not that of the problem's domain.");
-  }
-  if (!coverTheSame(problem, mesh.patchwork()))
-    throw InputError("Mesh", "it was made for another domain than the problem's.");
-  if (functional == Functional::Published)
-    requireEdgeToEdge("Discretization/Functional", "the Published functional", mesh);
-}
-
 void setReaction(const std::vector<double>& values, const Quadrature& x, const Quadrature& y,
                  ElementScales& scales) {
   scales.reaction = meanOf(values, x, y);
@@ -52,7 +39,9 @@ TermTable::TermTable(const Equations& equations, int field, const Layout& layout
       edges_(layout.links().size()),
       leastRobin_(coefficients_.walls.size(), HUGE_VAL),
       mostRobin_(coefficients_.walls.size()) {
-  requireFit(*coefficients_.domain, layout.cells(), functional);
+  requireCover(layout.cells(), *coefficients_.domain);
+  if (functional == Functional::Published)
+    requireEdgeToEdge("Discretization/Functional", "the Published functional", layout.cells());
 
   std::vector<Approach> own;
   collectively(layout.comm(), [&] {
@@ -86,10 +75,9 @@ void TermTable::addInterior(const Element& element) {
   if (!lengths) scales.halfWidth = halfWidthsOf(patchwork, cell);
   for (const Axis axis : allAxes) {
     if (lengths) scales.halfWidth[axis] = (*lengths)[axis] * cell[axis].halfWidth();
-    const double extent =
-        patchwork.isRectangle() ? lengthOf(axis, patchwork.frame()) : patchwork.diameter();
-    const auto wanted = static_cast<int>(
-        std::lround(equations_.fewestSamples * 2 * scales.halfWidth[axis] / extent));
+
+    const auto wanted = static_cast<int>(std::lround(
+        equations_.fewestSamples * 2 * scales.halfWidth[axis] / patchwork.extent(axis)));
     // The mapped term takes a and the geometry at W + 1 points, so f needs no more than a margin
     // over that.
     const int least = isWeighted_ && !lengths ? cell[axis].degree + 4 : 2 * cell[axis].degree + 1;
