@@ -133,10 +133,11 @@ class LocalRefiner {
     Partition pieces{interval};
     for (const Side side : sidesAcross(axis)) {
       const double size = indicator.defects[side];
-      if (size <= std::max({aim_.threshold / aim_.ofDefect,
-                            defectOverTailAcross * indicator.along[axis].tail,
-                            defectOverTailAlong * indicator.along[other(axis)].tail}))
-        continue;
+      const double ofTails = std::max(defectOverTailAcross * indicator.along[axis].tail,
+                                      defectOverTailAlong * indicator.along[other(axis)].tail);
+      // Tails that are too small to be refined will never make way for the defect.
+      const bool waits = size <= ofTails && aim_.amplification * indicator.tail() > aim_.threshold;
+      if (size <= aim_.threshold / aim_.ofDefect || waits) continue;
       const double layer = unit * layerWidthIn(cell, side, indicator);
       const Bands bands = needlesFor({{layer}}, std::exp(-aim_.excess(aim_.ofDefect * size)));
       if (bands.empty() || interval.width < std::max(roomForNeedles * bands[0].reach,
