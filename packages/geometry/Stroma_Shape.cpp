@@ -40,17 +40,21 @@ Shape::Shape(std::shared_ptr<const detail::Patchwork> cells, const detail::Outli
         "Problem/Smooth Below",
         "the mesh has cells that touch without sharing nodes, so its walls cannot be smoothed.");
   if (outline == nullptr) return;
-  const detail::Outline joined = detail::smoothed(*outline, options.smoothBelow);
-  if (const std::string warning = detail::slightCorners(joined); !warning.empty())
+  const auto joined =
+      std::make_shared<const detail::Outline>(detail::smoothed(*outline, options.smoothBelow));
+  if (const std::string warning = detail::slightCorners(*joined); !warning.empty())
     warnings_.push_back(warning);
   if (options.smoothBelow > 0) {
-    coarsest_ = cells_ = detail::patchesWithin(joined, HUGE_VAL);
+    coarsest_ = cells_ = detail::patchesWithin(*joined, HUGE_VAL);
+    curves_ = joined;
     return;
   }
-  if (patchesOfSegment * joined.segments.size() >= cells_->patches().size()) return;
+  if (patchesOfSegment * joined->segments.size() >= cells_->patches().size()) return;
   try {
-    const auto own = detail::patchesWithin(joined, HUGE_VAL);
-    if (own->patches().size() < cells_->patches().size()) coarsest_ = own;
+    const auto own = detail::patchesWithin(*joined, HUGE_VAL);
+    if (own->patches().size() >= cells_->patches().size()) return;
+    coarsest_ = own;
+    curves_ = joined;
   } catch (const InputError&) {
     coarsest_ = cells_;  // which fill the domain, whatever the mesher makes of its outline
   }

@@ -85,6 +85,8 @@ class Shape {
   /// `size`, and a fixed mesh keeps a file's cells.
   const std::shared_ptr<const detail::Patchwork>& patchwork() const { return coarsest_; }
   std::shared_ptr<const detail::Patchwork> patchwork(double size, bool isFixed = false) const;
+  /// What the cheapest patches were made from; null if they are a file's cells.
+  const detail::Outline* outline() const { return curves_.get(); }
 
  private:
   std::shared_ptr<const detail::Patchwork> coarsest_;

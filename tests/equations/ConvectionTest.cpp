@@ -76,6 +76,7 @@ TEST(Hemker, HasItsWidthAndStaysBetweenItsBounds) {
   const Deck deck(STROMA_SOURCE_DIR "/inputs/cylinder_in_flow.yaml", world());
   const Result result = solve(deck.problem(), world(), deck.options());
   EXPECT_TRUE(result.converged);
+  EXPECT_LE(result.solves, 4);
   const auto crossing = [&](double level) {
     double y = 0.5;
     for (double step = 0.5; step > 1e-7; step /= 2)

@@ -55,6 +55,7 @@ class Arc {
   /// The s nearest to a point, from −slack to 1 + slack. The arc must turn little, or the point lie
   /// near.
   double footOf(Planar point, double slack = 0) const;
+  double distanceTo(Planar point) const { return lengthOf(point - at(footOf(point))); }
   /// The distance of a point from the tangent at its foot s, positive on the left.
   double heightOf(Planar point, double s) const;
   /// An upper bound on the distance from the chord.

@@ -139,10 +139,22 @@ std::optional<Tiling> simpleTiling(const Outline& outline) {
   return isSkew ? std::nullopt : tiling;
 }
 
+/// Which points lie on a curve that has one region on both sides, and so does not show in the
+/// tiles.
+std::vector<bool> onInnerCurves(const std::vector<Planar>& points, const Outline& outline) {
+  std::vector<bool> isOn(points.size());
+  for (const Segment& segment : outline.segments) {
+    if (segment.boundary != none || segment.regions[0] != segment.regions[1]) continue;
+    for (std::size_t i = 0; i < points.size(); ++i)
+      isOn[i] = isOn[i] || segment.arc.distanceTo(points[i]) < onCurveWithin * outline.size;
+  }
+  return isOn;
+}
+
 /// Good angles at its corners may hide a fold inside a curved patch, which then keeps its vertices.
 std::shared_ptr<const Patchwork> relaxed(const Tiling& tiling, const Patchwork& before,
                                          const Outline& outline) {
-  for (std::vector<bool> isPinned(tiling.points.size());;) {
+  for (std::vector<bool> isPinned = onInnerCurves(tiling.points, outline);;) {
     Tiling trial = tiling;
     relax(trial, isPinned);
     auto patchwork = trial.patchwork(outline.boundaries, outline.regions);

@@ -20,6 +20,9 @@ struct CurveParts {
 
 inline std::string curveParameter(const std::string& name) { return "Problem/Curves/" + name; }
 
+/// A vertex that was put on a curve misses it by less than this share of the domain.
+inline constexpr double onCurveWithin = 1e-11;
+
 /// An arc between two numbered points.
 struct Segment {
   std::array<int, 2> ends;

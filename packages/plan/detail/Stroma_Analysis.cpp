@@ -30,6 +30,13 @@ Analysis::Analysis(const Problem& problem, std::vector<Stage> all, const MeshOpt
     fields.insert(fields.end(), stages[i].fields.begin(), stages[i].fields.end());
   validate(options, equations.domain());
   patchwork = problem.shape ? patchworkOf(problem, options.size) : equations[0].domain;
+  if (problem.shape && problem.shape->outline() != nullptr && !equations.isInTime()) {
+    Wakes found(fields, *problem.shape->outline());
+    if (const std::shared_ptr<const Patchwork> guided = found.patches(options.size)) {
+      patchwork = bodyOf(problem, guided);
+      wakes = std::move(found);
+    }
+  }
   irregularities = std::make_shared<const Irregularities>(fields, *patchwork);
   if (!patchwork->isRectangle()) return;
 

@@ -5,6 +5,7 @@
 
 #include "Stroma_MeshOptions.hpp"
 #include "detail/Stroma_Irregularities.hpp"
+#include "detail/Stroma_Wakes.hpp"
 
 namespace Stroma::detail {
 
@@ -32,6 +33,7 @@ struct Analysis {
   std::vector<Sketch> fields;                  ///< of those that are searched
   std::shared_ptr<const Patchwork> patchwork;  ///< without fans
   std::shared_ptr<const Irregularities> irregularities;
+  Wakes wakes;  ///< that the patches follow
   /// An axis of a rectangle along which nothing varies, so that the fields do not either.
   std::optional<Axis> uniformAxis;
   /// Whether a layer on a rectangle may end where a coefficient changes branch.

@@ -62,6 +62,7 @@ class Planner {
   Mesh mesh() {
     if (analysis_.uniformAxis) return meshAcross(other(*analysis_.uniformAxis));
     for (const PatchLine& line : lines()) addNeedles(line);
+    holdWakes();
     std::vector<std::pair<const Singularity*, CornerProfile>> points;
     std::multimap<int, Place> taken;
     for (const Singularity& singularity : analysis_.irregularities->singularities) {
@@ -130,6 +131,33 @@ class Planner {
       }
     }
     return stretches;
+  }
+
+  /// With needles in the patches that lie along them, and boxes in those that only touch them.
+  void holdWakes() {
+    std::set<std::pair<int, int>> held;  // patches, with a vertex
+    for (const PatchLine& line : analysis_.wakes.linesIn(patchwork_)) {
+      addNeedles(line);
+      for (const bool upper : {false, true})
+        held.emplace(line.patch, patchwork_.patches()[line.patch].end(line.side, upper));
+    }
+    for (int patch = 0; !held.empty() && patch < patchwork_.parents(); ++patch) {
+      for (const bool x : {false, true}) {
+        for (const bool y : {false, true}) {
+          const int vertex = patchwork_.patches()[patch].corner(x, y);
+          if (held.count({patch, vertex}) != 0 || patchwork_.hasApex(patch)) continue;
+          const Place place{patch, {{x ? 1.0 : 0.0, y ? 1.0 : 0.0}}};
+          const Layer layer = analysis_.wakes.layerAt(patchwork_.vertices()[vertex]);
+          if (layer.empty()) continue;
+          const PerAxis<Planar> legs = patchwork_.derivativesAt(place).first;
+          const double angle = std::abs(angleBetween(legs[Axis::X], legs[Axis::Y]));
+          Corner corner;
+          corner.sharpest = std::min(angle, M_PI - angle);
+          corner.size = HUGE_VAL;
+          carver_.addBoxes(place, sizing_.boxesFor(corner, layer));
+        }
+      }
+    }
   }
 
   void addNeedles(const PatchLine& line) {

@@ -134,7 +134,8 @@ const Seam* Sizing::seamAt(const PatchLine& line) const {
 Layer Sizing::layerOf(const PatchLine& line) const {
   if (const Seam* seam = seamAt(line); seam != nullptr && patchwork_.isAxial(seam->boundary))
     return {};
-  Layer all;
+  Layer all = analysis_.wakes.layerAt(patchwork_, line);
+  if (!all.empty() && !seamAt(line)->isWall()) return all;
   for (const Stage& stage : analysis_.stages) {
     const bool isCoupled = isCoupledIn(stage.equations, patchwork_, line.patch);
     const Layer shared =

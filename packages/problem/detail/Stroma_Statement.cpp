@@ -392,10 +392,14 @@ std::shared_ptr<const Patchwork> patchworkOf(const Problem& problem, std::option
         fmt::format("give x0, x1, y0, y1, where x0 < x1 and y0 < y1, with lengths from {} to {}.",
                     limits::smallestScale, limits::largestScale));
   }
-  std::shared_ptr<const Patchwork> plane =
-      !problem.shape ? std::make_shared<const Patchwork>(problem.domain, problem.periodic)
-      : size         ? problem.shape->patchwork(*size, isFixed)
-                     : problem.shape->patchwork();
+  return bodyOf(problem, !problem.shape
+                             ? std::make_shared<const Patchwork>(problem.domain, problem.periodic)
+                         : size ? problem.shape->patchwork(*size, isFixed)
+                                : problem.shape->patchwork());
+}
+
+std::shared_ptr<const Patchwork> bodyOf(const Problem& problem,
+                                        const std::shared_ptr<const Patchwork>& plane) {
   return problem.symmetryAxis
              ? std::make_shared<const Patchwork>(plane->revolved(*problem.symmetryAxis))
              : plane;

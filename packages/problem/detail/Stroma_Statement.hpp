@@ -73,6 +73,9 @@ void requireFieldName(const std::string& name);
 std::shared_ptr<const Patchwork> patchworkOf(const Problem& problem,
                                              std::optional<double> size = std::nullopt,
                                              bool isFixed = false);
+/// Plane patches of its domain, revolved if it has an axis.
+std::shared_ptr<const Patchwork> bodyOf(const Problem& problem,
+                                        const std::shared_ptr<const Patchwork>& plane);
 
 /// For each boundary, the function that replaces its data, or an empty one.
 std::vector<Function> replacementsOf(const Data& data, const Patchwork& domain);
