@@ -23,12 +23,20 @@ constexpr double innerShare = 0.3;
 /// The largest ratio of successive needles, where a layer has several widths.
 constexpr double needleRatio = 4.3;
 
+/// Half of that Chebyshev mode of exp(−(1 + i·turn)·x) on (0, length). It is a Bessel function Iₙ,
+/// whose leading term and first correction tell what the turn adds.
+double modeOfDecay(int n, double length, double turn) {
+  const double z = length / 2;
+  return scaledBesselI(n, z) * std::pow(1 + turn * turn, n / 2.0) *
+         std::exp(-std::pow(std::min<double>(z, n) * turn, 2) / (4 * (n + 1)));
+}
+
 }  // namespace
 
-int degreeForDecay(double length, double accuracy) {
+int degreeForDecay(double length, double accuracy, double turn) {
   int degree = lowestPlanned;
   while (degree < highestPlanned &&
-         errorOverMode * scaledBesselI(degree + 1, length / 2) > accuracy)
+         errorOverMode * modeOfDecay(degree + 1, length, turn) > accuracy)
     ++degree;
   return degree;
 }
@@ -46,13 +54,14 @@ int ringDegree(double accuracy, double ratio) {
 Bands needlesFor(const Layer& layer, double accuracy) {
   double outer = 0;
   double inner = HUGE_VAL;
-  for (const auto& [width, height] : layer) {
+  for (const auto& [width, height, turn] : layer) {
     if (!(height > accuracy)) continue;
     const double depth = spareWidths + std::log(height / accuracy);
     outer = std::max(outer, depth * width);
     inner = std::min(inner, (depth < deepLayer ? 1 : innerShare) * depth * width);
   }
   if (outer == 0 || std::isinf(outer)) return {};
+
   const int cuts = static_cast<int>(std::ceil(std::log(outer / inner) / std::log(needleRatio)));
   Bands bands;
   for (int k = 0; k <= cuts; ++k)
@@ -60,11 +69,11 @@ Bands needlesFor(const Layer& layer, double accuracy) {
         {k == 0 ? outer : outer * std::pow(inner / outer, 1.0 * k / cuts), lowestPlanned});
   for (int k = 0; k <= cuts; ++k) {
     const double start = k < cuts ? bands[k + 1].reach : 0;
-    for (const auto& [width, height] : layer) {
+    for (const auto& [width, height, turn] : layer) {
       const double left = height * std::exp(-start / width);
       if (left > accuracy)
-        bands[k].degree = std::max(
-            bands[k].degree, degreeForDecay((bands[k].reach - start) / width, accuracy / left));
+        bands[k].degree = std::max(bands[k].degree, degreeForDecay((bands[k].reach - start) / width,
+                                                                   accuracy / left, turn));
     }
   }
   return bands;

@@ -14,8 +14,8 @@ inline constexpr int highestPlanned = 18;
 /// The ratio of successive boxes about a singular point.
 inline constexpr double boxGrading = 0.3;
 
-/// The least degree that follows exp(−x) on (0, length).
-int degreeForDecay(double length, double accuracy);
+/// The least degree that follows exp(−(1 + i·turn)·x) on (0, length).
+int degreeForDecay(double length, double accuracy, double turn = 0);
 
 /// The same for a function whose coefficients fall by this factor from one to the next.
 int degreeForRate(double rate, double accuracy);

@@ -96,7 +96,7 @@ double CornerProfile::sizeAt(double distance) const {
       isInLayer_ ? 0
                  : height_ * within(length_) *
                        (endsStrip ? std::exp(-distance / (settlingWidths * corner.shortest)) : 1);
-  for (const auto& [width, height] : layer_)
+  for (const auto& [width, height, turn] : layer_)
     if (width < corner.size)
       size = std::max(size, (singularity_.cause == Singularity::Cause::Shape ? height : 1) *
                                 within(width) * std::exp(-distance / width));

@@ -19,12 +19,10 @@ constexpr double noiseInRoots = 1e-8;
 
 constexpr int samplesOfCoupling = 5;
 
-/// A layer that oscillates needs more degree, as if it were this many times higher for each radian
-/// that it turns in a width.
-constexpr double heightOfTurn = 100;
-
-void addDecays(const Tangent& tangent, const std::vector<double>& sizes, Planar normal,
-               double diameter, Layer& layer) {
+/// The roots κ of the layers that are thin enough to count.
+std::vector<std::complex<double>> decayRates(const Tangent& tangent,
+                                             const std::vector<double>& sizes, Planar normal,
+                                             double diameter) {
   const auto m = tangent.diffusion.size();
   const auto scaled = [&](const Matrix& terms) -> ComplexMatrix {
     return ((entries(sizes) * tangent.diffusion.transpose().array())
@@ -41,22 +39,27 @@ void addDecays(const Tangent& tangent, const std::vector<double>& sizes, Planar 
       scaled(tangent.reaction) + Complex(0, sinkOfFlow / diameter) * along(normal * Planar(0, 1));
   const ComplexMatrix outflow = along(normal);
   const long double rate = std::sqrt(sink.norm()) + outflow.norm();
-  if (!(rate > 0 && std::isfinite(rate))) return;
+  if (!(rate > 0 && std::isfinite(rate))) return {};
 
   ComplexMatrix companion(2 * m, 2 * m);
   companion << ComplexMatrix::Zero(m, m), ComplexMatrix::Identity(m, m), sink / (rate * rate),
       outflow / rate;
   const Eigen::ComplexEigenSolver<ComplexMatrix> solver(companion, false);
+  std::vector<std::complex<double>> rates;
   for (const Complex& root : solver.eigenvalues()) {
-    const auto width = static_cast<double>(1 / (rate * root.real()));
-    if (root.real() < noiseInRoots || width > widestShare * diameter) continue;
-    const auto turn =
-        static_cast<double>(std::min<long double>(std::abs(root.imag()) / root.real(), 1));
-    const auto known = std::find_if(layer.begin(), layer.end(), [&](const Decay& d) {
-      return std::max(d.width / width, width / d.width) < sameWidth;
-    });
-    if (known == layer.end()) layer.push_back({width, std::pow(heightOfTurn, turn)});
+    if (root.real() >= noiseInRoots && rate * root.real() * widestShare * diameter >= 1)
+      rates.emplace_back(rate * root);
   }
+  return rates;
+}
+
+void addDecay(std::complex<double> rate, Layer& layer) {
+  const double width = 1 / rate.real();
+  const double turn = std::min(std::abs(rate.imag()) * width, 1.0);
+  const auto known = std::find_if(layer.begin(), layer.end(), [&](const Decay& d) {
+    return std::max(d.width / width, width / d.width) < sameWidth;
+  });
+  if (known == layer.end()) layer.push_back({width, 1, turn});
 }
 
 }  // namespace
@@ -66,6 +69,15 @@ bool isCoupledIn(const Equations& equations, const Patchwork& patchwork, int pat
     const Material& material = field.materialOf(patchwork, patch);
     return material.diffusionLaw || !material.kinetics.isLocal();
   });
+}
+
+double widestCoupledLayer(const Equations& equations, const Spot& spot) {
+  const std::vector<std::complex<double>> rates =
+      decayRates(Tangent(equations, spot, equations.typical()), equations.sizes(), 1,
+                 equations.domain().diameter());
+  double widest = static_cast<int>(rates.size()) < equations.size() ? HUGE_VAL : 0;
+  for (const std::complex<double> rate : rates) widest = std::max(widest, 1 / rate.real());
+  return widest;
 }
 
 Layer coupledLayer(const Equations& equations, const std::vector<Sketch>& fields,
@@ -84,9 +96,15 @@ Layer coupledLayer(const Equations& equations, const std::vector<Sketch>& fields
           fields[field].loads.walls[boundary].value.unchecked(siteAt(points.sites[i]))[0];
       if (wall.isDirichlet() && !wall.law && std::isfinite(value)) onWall[field] = value;
     }
-    for (const std::vector<double>& values : {onWall, equations.typical()})
-      addDecays(Tangent(equations, {points.sites[i], patch.region}, values), equations.sizes(),
-                normalAt(points[i], line), patchwork.diameter(), layer);
+    // Linear terms are the same about any values.
+    std::vector<std::vector<double>> states{onWall};
+    if (equations.isNonlinear()) states.push_back(equations.typical());
+    for (const std::vector<double>& values : states) {
+      for (const std::complex<double> rate :
+           decayRates(Tangent(equations, {points.sites[i], patch.region}, values),
+                      equations.sizes(), normalAt(points[i], line), patchwork.diameter()))
+        addDecay(rate, layer);
+    }
   }
   return layer;
 }

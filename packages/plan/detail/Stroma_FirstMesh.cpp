@@ -171,10 +171,10 @@ class Planner {
     // A patch that is thinner than the needles holds a part of the layer as it is.
     if (bands.back().reach * least > frameShare && !patchwork_.isCartesian(line.patch)) {
       int degree = lowestPlanned;
-      for (const auto& [width, height] : layer)
-        degree = std::max(degree, height > accuracy_
-                                      ? degreeForDecay(1 / (least * width), accuracy_ / height)
-                                      : 0);
+      for (const auto& [width, height, turn] : layer)
+        degree = std::max(
+            degree,
+            height > accuracy_ ? degreeForDecay(1 / (least * width), accuracy_ / height, turn) : 0);
       bands = {{bands.back().reach, degree}};
       return carver_.addNeedles(line, bands);
     }

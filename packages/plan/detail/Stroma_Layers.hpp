@@ -15,10 +15,11 @@ inline constexpr double widestShare = 0.25;
 /// Widths within this factor of each other are one.
 inline constexpr double sameWidth = 1.3;
 
-/// height·exp(−depth/width)
+/// height·exp(−(1 + i·turn)·depth/width). Only layers among several fields turn.
 struct Decay {
   double width;
   double height = 1;
+  double turn = 0;
 };
 
 /// What u may hold beside a line, with heights as shares of the whole; nothing if it has no layer.

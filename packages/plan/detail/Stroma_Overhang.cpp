@@ -42,12 +42,12 @@ bool holdIn(const Patchwork& patchwork, const std::vector<Arc>& chords, const La
       const Eigen::Vector3d along =
           axis == Axis::X ? depths.col(k) : Eigen::Vector3d(depths.row(k));
       const double travel = std::abs(along[0] - along[1]) + std::abs(along[1] - along[2]);
-      for (const auto& [width, height] : layer) {
+      for (const auto& [width, height, turn] : layer) {
         const double left = height * std::exp(-along.minCoeff() / width);
         if (!(left > accuracy)) continue;
         isReached = true;
         cell[axis].degree =
-            std::max(cell[axis].degree, degreeForDecay(travel / width, accuracy / left));
+            std::max(cell[axis].degree, degreeForDecay(travel / width, accuracy / left, turn));
       }
     }
   }

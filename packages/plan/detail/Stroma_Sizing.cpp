@@ -42,6 +42,10 @@ constexpr double shareAtCorner = 1e-3;
 /// degrees.
 constexpr std::array<std::pair<double, int>, 2> forSkewBoxes{{{0.9, 3}, {1.2, 2}}};
 
+/// At a corner, a layer that oscillates needs the degrees of one that is this many times higher for
+/// each radian that it turns in a width.
+constexpr double heightOfTurn = 10;
+
 }  // namespace
 
 int Sizing::bulkDegree(const Cell& cell, std::optional<Axis> axis) const {
@@ -55,8 +59,12 @@ int Sizing::bulkDegree(const Cell& cell, std::optional<Axis> axis) const {
     layer =
         std::max(layer, std::sqrt(material.diffusion.at(centre) / material.reaction.at(centre)));
   }
+  const bool isPlain = hasPlainData(cell.patch);
+  if (isPlain && isCoupledIn(analysis_.equations, patchwork_, cell.patch))
+    layer =
+        widestCoupledLayer(analysis_.equations, {centre, patchwork_.patches()[cell.patch].region});
   int degree = 2;
-  if (!hasPlainData(cell.patch))
+  if (!isPlain)
     degree = degreeForDecay(size / (dataLength * patchwork_.diameter()), accuracy_) +
              (patchwork_.isCurved(cell.patch) ? forCurvedMap : 0);
   // A layer that needles cannot hold reaches into every cell.
@@ -121,6 +129,15 @@ bool Sizing::hasUniformData(int patch) const {
 
 bool Sizing::hasPlainData(int patch) const {
   const int region = patchwork_.patches()[patch].region;
+  const Equations& equations = analysis_.equations;
+  if (equations.size() > 1)
+    return hasUniformData(patch) && !equations.isNonlinear() && !equations.isInTime() &&
+           std::all_of(equations.begin(), equations.end(), [&](const Coefficients& field) {
+             const std::vector<Variable>& variables =
+                 field.materials[region].kinetics.law.variables();
+             return std::all_of(variables.begin(), variables.end(),
+                                [](const Variable& v) { return v.kind == Variable::Kind::Value; });
+           });
   const Sketch& first = analysis_.fields[0];
   return first.coefficients.materials[region].isPlain() && first.loads.sources[region].constant();
 }
@@ -141,11 +158,11 @@ Layer Sizing::layerOf(const PatchLine& line) const {
     const Layer shared =
         isCoupled ? coupledLayer(stage.equations, stage.fields, patchwork_, line) : Layer();
     for (const Sketch& field : stage.fields) {
-      for (const auto& [width, height] :
+      for (const auto& [width, height, turn] :
            lowered(isCoupled ? shared : layerAt(field.coefficients, field.loads, patchwork_, line),
                    stage, field, line, isCoupled)) {
         if (!stage.equations.isInTime() || width < widestInTime * patchwork_.diameter())
-          all.push_back({width, height * stage.weight});
+          all.push_back({width, height * stage.weight, turn});
       }
     }
   }
@@ -166,7 +183,7 @@ Layer Sizing::lowered(Layer layer, const Stage& stage, const Sketch& field, cons
       return layer;
     const double share = misfitMargin * misfitAt(field.coefficients, field.loads, patchwork_, line,
                                                  stage.equations.isInTime());
-    for (auto& [width, height] : layer)
+    for (auto& [width, height, turn] : layer)
       height *= std::min(1.0, share + (seam->isWall() ? 0 : width * slope));
     return layer;
   }
@@ -176,7 +193,7 @@ Layer Sizing::lowered(Layer layer, const Stage& stage, const Sketch& field, cons
     return layer;
   // At any other wall the layer only mends a slope, or the loss through it.
   const std::optional<double> alpha = field.coefficients.walls[seam->boundary].robin.constant();
-  for (auto& [width, height] : layer)
+  for (auto& [width, height, turn] : layer)
     height *= alpha ? std::min(1.0, width * (*alpha + (isLevel ? 0 : slope))) : 1;
   return layer;
 }
@@ -240,7 +257,9 @@ CornerProfile Sizing::profileAt(const Singularity& singularity, const Layer& lay
                           return !isInsulated(field.coefficients, field.loads, boundary);
                         });
                       });
-  return {singularity, layer, isHeld, patchwork_.diameter()};
+  Layer higher = layer;
+  for (Decay& decay : higher) decay.height *= std::pow(heightOfTurn, decay.turn);
+  return {singularity, higher, isHeld, patchwork_.diameter()};
 }
 
 }  // namespace Stroma::detail

@@ -45,6 +45,7 @@ class Sizing {
   /// Lowers a field's layer to the height that its wall or border leaves it.
   Layer lowered(Layer layer, const Stage& stage, const Sketch& field, const PatchLine& line,
                 bool isCoupled) const;
+  /// Whether the fields are constant outside their layers, if they have any.
   bool hasPlainData(int patch) const;
   bool hasUniformData(int patch) const;
   template <class Test>
