@@ -9,7 +9,97 @@
 namespace Stroma::detail {
 namespace {
 
-/// The mismatches times Rᵀ, with the sign of the flux turned for the second element of the face.
+/// Each row of the two holds the entries of a matrix, X and Y. This sets block = Σ X ⊗ Y, or its
+/// upper triangle.
+void setKroneckerSum(const Element& element, const PerAxis<ConstView>& stacked, bool isTriangle,
+                     const View& block) {
+  const ConstView& x = stacked[Axis::X];
+  const int n = element.cols;
+  if (x.rows == 0) return void(matrixAt(block).setZero());
+  Matrix squares(element.rows, n * n);  // of one row of blocks
+  for (int i = 0; i < element.rows; ++i) {
+    const int first = isTriangle ? i : 0;
+    const int count = element.rows - first;
+    multiply({x.data + i * element.rows + first, count, x.rows, 1, x.rowStride}, stacked[Axis::Y],
+             {squares.data(), count, n * n});
+    for (int j = 0; j < n; ++j) {
+      double* const start = block.data + (i * n + j) * block.rowStride + first * n;
+      std::fill(start - std::min(first * n, 8), start, 0.0);
+      for (int k = 0; k < count; ++k) {
+        const double* const from = &squares(k, j * n);
+        for (int l = 0; l < n; ++l) start[k * n + l] = from[l];
+      }
+    }
+  }
+}
+
+/// The orders of a derivative along one axis, and their pairs.
+constexpr int orders = 3;
+constexpr int pairs = orders * orders;
+
+/// The factors of a field in one direction of the equations, at a node.
+Factors factorsOf(const Form& form, const Element& element, int direction, int field, int node) {
+  if (form.fields() == 1) return form.terms()[element].factors.col(node).head<6>();
+  Factors sum = Factors::Zero();
+  for (int i = 0; i < form.fields(); ++i) {
+    const InteriorTerm& term = form.terms(i)[element];
+    const Matrix& factors = i == field ? term.factors : term.couplings[field];
+    if (factors.size() > 0)
+      sum += form.joint().mixing(element)(direction, i) * factors.col(node).head<6>();
+  }
+  return sum;
+}
+
+/// On the line of nodes at one ξ, B is Σ X ⊗ Z over the orders in ξ, for the derivatives X of the
+/// modes along ξ there. These are the Z of each line, field and order, one above the other. Each
+/// has a row for each direction and node of the line.
+Matrix alongLines(const Form& form, const Element& element) {
+  const int fields = form.fields();
+  const int n = element.cols;
+  const ModeTables& y = *form.terms()[element].tables[Axis::Y];
+  const double root = std::sqrt(form.terms()[element].weight);
+  Matrix z(element.rows * fields * orders * fields * n, n);
+  for (int node = 0; node < element.size(); ++node) {
+    const int q = node % n;
+    const auto value = y.transposed[0].row(q);
+    const auto slope = y.transposed[1].row(q);
+    for (int k = 0; k < fields * fields; ++k) {
+      const int field = k / fields;
+      const int direction = k % fields;
+      const Factors c = root * factorsOf(form, element, direction, field, node);
+      const int first = (((node / n * fields + field) * orders) * fields + direction) * n + q;
+      z.row(first) = c[0] * value + c[3] * slope + c[5] * y.transposed[2].row(q);
+      z.row(first + fields * n) = c[1] * value + c[4] * slope;
+      z.row(first + 2 * fields * n) = c[2] * value;
+    }
+  }
+  return z;
+}
+
+/// Sets the first rows of `stacked` to the Kronecker factors of what BᵀB is for two fields: a pair
+/// for each line and each pair of orders.
+void stackInterior(const Form& form, const Element& element, const Matrix& z, int row, int column,
+                   PerAxis<Matrix>& stacked) {
+  const ModeTables& x = *form.terms()[element].tables[Axis::X];
+  const int n = element.cols;
+  const int height = form.fields() * n;
+  const auto partOf = [&](int line, int field, int order) {
+    return ConstView(&z(((line * form.fields() + field) * orders + order) * height, 0), height, n);
+  };
+  for (int k = 0; k < pairs * element.rows; ++k) {
+    const int line = k / pairs;
+    const int a = k % pairs / orders;
+    const int b = k % orders;
+    multiply({&x.transposed[a](line, 0), element.rows, 1},
+             {&x.transposed[b](line, 0), 1, element.rows},
+             {&stacked[Axis::X](k, 0), element.rows, element.rows});
+    multiply(partOf(line, row, a).transposed(), partOf(line, column, b),
+             {&stacked[Axis::Y](k, 0), n, n});
+  }
+}
+
+}  // namespace
+
 Matrix scaledTraces(const Form& form, const Link& link, Matrix mismatches) {
   const int m = link.modes;
   for (int field = 0; !link.isFirst && field < form.fields(); ++field)
@@ -29,65 +119,6 @@ Matrix scaledTraces(const Form& form, const Link& link, Matrix mismatches) {
   return traces;
 }
 
-/// block = Σ X ⊗ Y, or its upper triangle. Its row (i, j) is the matrix Σ X(i, ·)ᵀY(j, ·).
-void setKroneckerSum(const Element& element, const std::vector<PerAxis<Matrix>>& products,
-                     bool isTriangle, const View& block) {
-  if (products.empty()) return void(matrixAt(block).setZero());
-  const auto count = static_cast<int>(products.size());
-  PerAxis<Matrix> stacked;
-  for (const Axis axis : allAxes) {
-    const int n = element.modes(axis);
-    stacked[axis].resize(count, n * n);
-    for (int k = 0; k < count; ++k)
-      std::copy_n(products[k][axis].data(), n * n, &stacked[axis](k, 0));
-  }
-  for (int i = 0; i < element.rows; ++i) {
-    const int first = isTriangle ? i : 0;
-    const ConstView x(&stacked[Axis::X](0, i * element.rows + first), element.rows - first, count,
-                      1, stacked[Axis::X].cols());
-    for (int j = 0; j < element.cols; ++j) {
-      double* const start =
-          block.data + (i * element.cols + j) * block.rowStride + first * element.cols;
-      std::fill(start - std::min(first * element.cols, 8), start, 0.0);
-      multiply(
-          x, {&stacked[Axis::Y](0, j * element.cols), count, element.cols, stacked[Axis::Y].cols()},
-          {start, x.rows, element.cols});
-    }
-  }
-}
-
-/// The row of B at a node is Σₖ cₖ·(∂ₖφ ⊗ ∂ₖφ), gathered by the order in ξ.
-void setRow(const Element& element, const InteriorTerm& term, int node, const Factors& c,
-            Matrix& alongY, double* row) {
-  const ModeTables& y = *term.tables[Axis::Y];
-  const int q = node % element.cols;
-  for (int j = 0; j < element.cols; ++j) {
-    const double value = y.transposed[0](q, j);
-    const double slope = y.transposed[1](q, j);
-    alongY(0, j) = c[0] * value + c[3] * slope + c[5] * y.transposed[2](q, j);
-    alongY(1, j) = c[1] * value + c[4] * slope;
-    alongY(2, j) = c[2] * value;
-  }
-  multiply({&term.tables[Axis::X]->stacked(node / element.cols, 0), element.rows, 3, 1,
-            1L * element.rows * element.rows},
-           view(alongY), {row, element.rows, element.cols});
-}
-
-/// The factors of a field in one direction of the equations, at a node.
-Factors factorsOf(const Form& form, const Element& element, int direction, int field, int node) {
-  if (form.fields() == 1) return form.terms()[element].factors.col(node).head<6>();
-  Factors sum = Factors::Zero();
-  for (int i = 0; i < form.fields(); ++i) {
-    const InteriorTerm& term = form.terms(i)[element];
-    const Matrix& factors = i == field ? term.factors : term.couplings[field];
-    if (factors.size() > 0)
-      sum += form.joint().mixing(element)(direction, i) * factors.col(node).head<6>();
-  }
-  return sum;
-}
-
-}  // namespace
-
 View Condenser::matrixOf(const Element& element) {
   const int fields = form_.fields();
   const int n = element.size();
@@ -101,9 +132,11 @@ View Condenser::matrixOf(const Element& element) {
   const PerSide<Matrix> grams = addFaces(element, matrix);
 
   const bool isKronecker = term.isSeparable() && term.reaction.empty();
+  const Matrix z = term.isSeparable() ? Matrix() : alongLines(form_, element);
+  const int ofInterior = term.isSeparable() ? 0 : pairs * element.rows;
   for (int row = 0; row < fields; ++row) {
-    for (int column = 0; column < fields; ++column) {
-      Products products = column < row ? Products() : productsOf(element, grams, row, column);
+    for (int column = row; column < fields; ++column) {
+      Products products = productsOf(element, grams, row, column);
       if (isKronecker) {
         const InteriorTerm::Line& x = *term.lines[Axis::X];
         const InteriorTerm::Line& y = *term.lines[Axis::Y];
@@ -115,13 +148,26 @@ View Condenser::matrixOf(const Element& element) {
                          {{term.weight * Matrix::Identity(element.rows, element.rows),
                            product(y.transposed, y.matrix)}}});
       }
+      PerAxis<Matrix> stacked;
+      for (const Axis axis : allAxes) {
+        const int entries = element.modes(axis) * element.modes(axis);
+        stacked[axis].resize(ofInterior + static_cast<int>(products.size()), entries);
+        for (int k = ofInterior; k < stacked[axis].rows(); ++k)
+          std::copy_n(products[k - ofInterior][axis].data(), entries, &stacked[axis](k, 0));
+      }
+      if (ofInterior > 0) stackInterior(form_, element, z, row, column, stacked);
       setKroneckerSum(
-          element, products, row == column,
+          element, {{view(stacked[Axis::X]), view(stacked[Axis::Y])}}, row == column,
           {matrix.data + n * (row * matrix.rowStride + column), n, n, matrix.rowStride});
+    }
+    for (int i = 0; row > 0 && i < std::min(n, 8); ++i) {
+      double* const first = matrix.data + (row * n + i) * matrix.rowStride;
+      std::fill(first + std::max(0, row * n - 8), first + row * n, 0.0);
     }
     matrix.data[1L * row * n * (matrix.rowStride + 1)] += form_.terms(row)[element].pin;
   }
-  if (!isKronecker) addInterior(element, {matrix.data, fields * n, fields * n, matrix.rowStride});
+  if (term.isSeparable() && !isKronecker)
+    addInterior(element, {matrix.data, n, n, matrix.rowStride});
   return matrix;
 }
 
@@ -186,28 +232,19 @@ Condenser::Products Condenser::productsOf(const Element& element, const PerSide<
   return products;
 }
 
-/// block += weight·BᵀB
+/// block += weight·BᵀB, for a separable term whose reaction varies.
 void Condenser::addInterior(const Element& element, const View& block) {
   const InteriorTerm& term = form_.terms()[element];
   const int size = element.size();
   const View b = rows_.square(block.rows);
-  if (term.isSeparable()) {
-    std::vector<double> scratch(form_.terms().scratchSize());
-    Matrix unit = Matrix::Zero(element.rows, element.cols);
-    Matrix image(element.rows, element.cols);
-    for (int mode = 0; mode < size; ++mode) {
-      unit.data()[mode] = 1;
-      term.apply(view(unit), writable(image), scratch.data());
-      matrixAt(b).col(mode) = entries(image.data(), size);
-      unit.data()[mode] = 0;
-    }
-    return addSquare(term.weight, b, block);
-  }
-  Matrix alongY(3, element.cols);
-  for (int row = 0; row < b.rows; ++row) {
-    for (int field = 0; field < form_.fields(); ++field)
-      setRow(element, term, row % size, factorsOf(form_, element, row / size, field, row % size),
-             alongY, b.data + row * b.rowStride + 1L * field * size);
+  std::vector<double> scratch(form_.terms().scratchSize());
+  Matrix unit = Matrix::Zero(element.rows, element.cols);
+  Matrix image(element.rows, element.cols);
+  for (int mode = 0; mode < size; ++mode) {
+    unit.data()[mode] = 1;
+    term.apply(view(unit), writable(image), scratch.data());
+    matrixAt(b).col(mode) = entries(image.data(), size);
+    unit.data()[mode] = 0;
   }
   addSquare(term.weight, b, block);
 }

@@ -7,6 +7,9 @@
 
 namespace Stroma::detail {
 
+/// The mismatches times Rᵀ, with the sign of the flux turned for the second element of the face.
+Matrix scaledTraces(const Form& form, const Link& link, Matrix mismatches);
+
 /// One element, eliminated in favour of unknowns on some of its faces.
 ///
 /// ‖p − q‖²_G is the least 2‖p − λ‖²_G + 2‖q − λ‖²_G. With G = RᵀR and λ scaled by R, let T take
