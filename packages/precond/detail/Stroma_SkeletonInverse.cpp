@@ -5,9 +5,9 @@
 #include <deque>
 #include <map>
 #include <optional>
-#include <set>
 
 #include "detail/Stroma_Condensation.hpp"
+#include "detail/Stroma_Congruence.hpp"
 #include "detail/Stroma_Halo.hpp"
 #include "detail/Stroma_Inverse.hpp"
 #include "detail/sparse/Stroma_SparseSolver.hpp"
@@ -25,28 +25,6 @@ bool isLikeRectangle(const Form& form, const Element& element) {
   return !form.terms()[element].isCollocated && form.joint().isPlain(element);
 }
 
-/// Equal for two elements whose matrices are equal; nothing for one that is like no other.
-std::optional<std::vector<std::uintptr_t>> shapeOf(const Form& form, const Element& element,
-                                                   const std::vector<bool>& isCoupled) {
-  const InteriorTerm& term = form.terms()[element];
-  if (!term.isSeparable() || !term.reaction.empty() || term.pin > 0 ||
-      !form.joint().isPlain(element))
-    return std::nullopt;
-  const auto address = [](const void* pointer) {
-    return reinterpret_cast<std::uintptr_t>(pointer);
-  };
-  std::vector<std::uintptr_t> key{address(term.lines[Axis::X]), address(term.lines[Axis::Y])};
-  for (const Link& link : form.layout().linksOf(element)) {
-    const EdgeTerm& edge = form.terms()[link];
-    const int role =
-        4 * static_cast<int>(link.side) + (isCoupled[link.number] ? 2 : 0) + (link.isFirst ? 1 : 0);
-    key.insert(key.end(),
-               {static_cast<std::uintptr_t>(role), address(edge.traceMap), address(edge.valueGram),
-                address(edge.fluxGram), address(edge.robinProduct)});
-  }
-  return key;
-}
-
 class CondensedInverse : public Inverse {
  public:
   /// The elements that are not chosen get the Element preconditioner.
@@ -56,7 +34,8 @@ class CondensedInverse : public Inverse {
         fields_(form.fields()),
         isCoupled_(std::move(isCoupled)),
         firstOf_(isCoupled_.size()),
-        factorOf_(isChosen.size()) {
+        factorOf_(isChosen.size()),
+        renumberings_(isChosen.size()) {
     std::vector<bool> isLeft = isChosen;
     isLeft.flip();
     rest_ = diagonalise(form, isLeft);
@@ -68,19 +47,17 @@ class CondensedInverse : public Inverse {
     BlockMatrix matrix = faceSystem(chosen, sharesAllFaces);
     onFaces_.resize(matrix.starts.back());
 
-    Condenser condenser(form, isCoupled_);
-    Known known;
-    matrix.matrixOf = [&](int piece) {
-      return condense(form, *chosen[piece], boost, condenser, known);
-    };
+    Elimination elimination{{form, isCoupled_}, {form, isCoupled_, chosen}, boost};
+    matrix.matrixOf = [&](int piece) { return condense(*chosen[piece], elimination); };
     solver_ = std::make_unique<SparseSolver>(layout_.comm(), matrix);
+    scratch_.resize(work_.size());
   }
 
   void apply(const double* r, double* z) const override {
     entries(onFaces_) = 0;
     sweep(r, z, [&](const Element& element, const Trapezoid& factor) {
       std::fill(work_.begin() + factor.leading(), work_.begin() + factor.size(), 0.0);
-      factor.forward(work_.data());
+      substitute(element, &Trapezoid::forward);
       forEachFace(element, [&](int local, int first, int size) {
         entries(&onFaces_[first], size) += entries(&work_[factor.leading() + local], size);
       });
@@ -90,13 +67,27 @@ class CondensedInverse : public Inverse {
       forEachFace(element, [&](int local, int first, int size) {
         std::copy_n(&onFaces_[first], size, &work_[factor.leading() + local]);
       });
-      factor.backward(work_.data());
+      substitute(element, &Trapezoid::backward);
     });
     rest_->apply(r, z);
   }
 
  private:
-  using Known = std::map<std::vector<std::uintptr_t>, std::pair<const Trapezoid*, Matrix>>;
+  /// What is needed while the elements are factored.
+  struct Elimination {
+    Condenser condenser;
+    Congruence congruence;
+    double boost;
+    std::map<int, Matrix> complements{};  ///< of the originals, whole
+    Matrix renumbered{};
+  };
+
+  /// On `work_`, with a factor that may be another element's.
+  void substitute(const Element& element, void (Trapezoid::*step)(double*) const) const {
+    renumberings_[element.number].forward(work_.data(), scratch_.data());
+    (factorOf_[element.number]->*step)(work_.data());
+    renumberings_[element.number].backward(work_.data(), scratch_.data());
+  }
 
   int sizeOf(const Link& link) const { return 2 * fields_ * link.modes; }
 
@@ -152,22 +143,30 @@ class CondensedInverse : public Inverse {
   }
 
   /// Factors an element, or finds its like, and returns what it leaves on its faces.
-  ConstView condense(const Form& form, const Element& element, double boost, Condenser& condenser,
-                     Known& known) {
-    const auto shape = shapeOf(form, element, isCoupled_);
-    if (const auto found = shape ? known.find(*shape) : known.end(); found != known.end()) {
-      factorOf_[element.number] = found->second.first;
-      return view(found->second.second);
-    }
-    const View matrix = condenser.matrixOf(element);
+  ConstView condense(const Element& element, Elimination& elimination) {
     const int n = fields_ * element.size();
-    matrixAt(matrix).diagonal() *= 1 + boost;
+    if (std::optional<Congruence::Match> match = elimination.congruence.find(element)) {
+      factorOf_[element.number] = factorOf_[match->original];
+      const auto& [places, signs] = renumberings_[element.number] = std::move(match->renumbering);
+      const Matrix& known = elimination.complements.at(match->original);
+      if (places.empty()) return view(known);
+      Matrix own(known.rows(), known.cols());
+      for (int i = 0; i < own.rows(); ++i) {
+        for (int j = i; j < own.cols(); ++j)
+          own(i, j) = signs[n + i] * signs[n + j] * known(places[n + i] - n, places[n + j] - n);
+      }
+      return view(elimination.renumbered = std::move(own));
+    }
+    const View matrix = elimination.condenser.matrixOf(element);
+    matrixAt(matrix).diagonal() *= 1 + elimination.boost;
     if (!eliminate(matrix, n)) throw Indefinite("an element's block");
     factorOf_[element.number] = &factors_.emplace_back(matrix, n, arena_);
     work_.resize(std::max<std::size_t>(work_.size(), matrix.cols));
     const ConstView complement(matrix.data + n * (matrix.rowStride + 1), matrix.rows - n,
                                matrix.cols - n, matrix.rowStride);
-    if (shape) known[*shape] = {factorOf_[element.number], matrixAt(complement)};
+    if (elimination.congruence.isOriginal(element))
+      elimination.complements[element.number] =
+          Matrix(matrixAt(complement).selfadjointView<Eigen::Upper>());
     return complement;
   }
 
@@ -178,10 +177,12 @@ class CondensedInverse : public Inverse {
   Arena arena_;
   std::deque<Trapezoid> factors_;
   std::vector<const Trapezoid*> factorOf_;
+  std::vector<Renumbering> renumberings_;
   std::unique_ptr<Inverse> rest_;
   std::unique_ptr<SparseSolver> solver_;
   mutable std::vector<double> onFaces_;
   mutable std::vector<double> work_;
+  mutable std::vector<double> scratch_;
 };
 
 std::unique_ptr<Inverse> condensed(const Form& form, const std::vector<bool>& isChosen,

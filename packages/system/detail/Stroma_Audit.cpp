@@ -23,16 +23,21 @@ double integralOf(const EdgeTerm& edge, const Row& v, const Row& factor) {
 
 }  // namespace
 
+double Form::interiorTerm(const Element& element, const double* x, const ProjectedLoads* loads,
+                          Laws laws) const {
+  takeInterior(element, x, loads, laws);
+  return fields() > 1
+             ? product(view(terms_.mixing(element)), {interior_.data(), fields(), element.size()})
+                   .squaredNorm()
+             : terms()[element].weight * entries(interior_.data(), element.size()).square().sum();
+}
+
 std::vector<Form::Audit> Form::audit(const double* x, const ProjectedLoads& loads) const {
   traces_.update(x, Laws::Exact);
   std::vector<Audit> audits;
   for (const Element& element : layout_->elements()) {
     const int size = element.size();
-    takeInterior(element, x, &loads, Laws::Exact);
-    double sum = fields() > 1
-                     ? product(view(terms_.mixing(element)), {interior_.data(), fields(), size})
-                           .squaredNorm()
-                     : terms()[element].weight * entries(interior_.data(), size).square().sum();
+    double sum = interiorTerm(element, x, &loads, Laws::Exact);
     Audit& audit = audits.emplace_back();
     for (int field = 0; field < fields(); ++field)
       audit.unmet.push_back(-terms(field)[element].integral(&interior_[1L * field * size]));

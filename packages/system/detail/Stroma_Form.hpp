@@ -66,6 +66,10 @@ class Form {
   };
   std::vector<Audit> audit(const double* x, const ProjectedLoads& loads) const;
 
+  /// An element's own term of J. The loads may be null. It does not communicate.
+  double interiorTerm(const Element& element, const double* x, const ProjectedLoads* loads,
+                      Laws laws) const;
+
   /// Along each boundary, from its condition where that tells them better than x does.
   struct Fluxes {
     std::vector<double> slopes;    ///< ∫∂u/∂n

@@ -1,0 +1,223 @@
+#include "detail/Stroma_Congruence.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "detail/Stroma_Condensation.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// Values that differ by this share are equal but for round-off, which a fitted arc brings near to
+/// it. A key keeps so many bits, which is a little coarser.
+constexpr double congruentWithin = 2e-11;
+constexpr int bitsOfKey = 32;
+/// A uniform mesh has nine kinds of element. A family with far more has few that are alike.
+constexpr std::size_t mostOriginals = 24;
+
+/// The modes of a probe fall by this factor, so that the high ones do not drown the terms of low
+/// order. The second and third probes vary along one axis alone, for a thin element's sake.
+constexpr double decayOfProbe = 0.6;
+constexpr int probes = 3;
+
+double rounded(double value) {
+  int exponent = 0;
+  const double mantissa = std::frexp(value, &exponent);
+  return std::ldexp(std::round(std::ldexp(mantissa, bitsOfKey)), exponent - bitsOfKey);
+}
+
+/// A sequence without a pattern, from 1 to 2.
+double irregular(int n) {
+  constexpr double goldenSection = 0.6180339887498949;
+  const double multiple = goldenSection * n * n;
+  return 1 + multiple - std::floor(multiple);
+}
+
+/// Whether two rows are equal but for signs, in each block of so many entries.
+bool agree(const Matrix& a, const Matrix& b, Eigen::Index block) {
+  for (Eigen::Index first = 0; first < a.cols(); first += block) {
+    const auto own = a.middleCols(first, block).cwiseAbs();
+    if (!((own - b.middleCols(first, block).cwiseAbs()).cwiseAbs().maxCoeff() <=
+          congruentWithin * own.maxCoeff()))
+      return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+void Renumbering::forward(double* x, double* scratch) const {
+  for (std::size_t i = 0; i < places.size(); ++i) scratch[places[i]] = signs[i] * x[i];
+  std::copy_n(scratch, places.size(), x);
+}
+
+void Renumbering::backward(double* x, double* scratch) const {
+  for (std::size_t i = 0; i < places.size(); ++i) scratch[i] = signs[i] * x[places[i]];
+  std::copy_n(scratch, places.size(), x);
+}
+
+/// Takes an element to its original: first some of its axes are reversed, and then they may be
+/// swapped.
+struct Congruence::Symmetry {
+  explicit Symmetry(int number)
+      : reverses{{(number & 1) != 0, (number & 2) != 0}}, swaps((number & 4) != 0) {}
+
+  Axis operator()(Axis axis) const { return swaps ? other(axis) : axis; }
+  Side operator()(Side side) const {
+    const Axis normal = normalOf(side);
+    return isUpper(side) != reverses[normal] ? upperSide((*this)(normal))
+                                             : lowerSide((*this)(normal));
+  }
+  double middleOf(const Link& link) const {
+    return (reverses[tangentOf(link.side)] ? -1 : 1) * (link.start + link.share);
+  }
+  int signOf(int i, int j) const {
+    return ((reverses[Axis::X] ? i : 0) + (reverses[Axis::Y] ? j : 0)) % 2 == 0 ? 1 : -1;
+  }
+  int placeOf(const Element& element, int i, int j) const {
+    return swaps ? j * element.rows + i : i * element.cols + j;
+  }
+
+  static constexpr int count = 8;
+
+  PerAxis<bool> reverses;
+  bool swaps;
+};
+
+Congruence::Congruence(const Form& form, const std::vector<bool>& isCoupled,
+                       const std::vector<const Element*>& elements)
+    : form_(form), isCoupled_(isCoupled), isOriginal_(form.layout().elements().size()) {
+  for (const Element* element : elements) ++families_[keyOf(*element)].unseen;
+  if (families_.size() < elements.size()) probe_.resize(form.size());
+}
+
+Congruence::Key Congruence::keyOf(const Element& element) const {
+  Key key{1.0 * element.size(), 1.0 * element.rows + element.cols,
+          1.0 * element.endLink - element.firstLink};
+  for (int field = 0; field < form_.fields(); ++field) {
+    const InteriorTerm& term = form_.terms(field)[element];
+    for (const double scale : {term.scales.size(), term.scales.area, term.scales.diffusion,
+                               term.scales.rate(), term.pin})
+      key.push_back(std::isnan(scale) ? -1 : rounded(scale));
+  }
+  return key;
+}
+
+void Congruence::setProbe(const Element& element, const Symmetry& symmetry, int probe) {
+  for (int field = 0; field < form_.fields(); ++field) {
+    double* const modes = &probe_[form_.offsetOf(field) + element.offset];
+    double first = form_.sizes()[field];
+    for (int i = 0; i < element.rows; ++i, first *= decayOfProbe) {
+      double size = first;
+      for (int j = 0; j < element.cols; ++j, size *= decayOfProbe) {
+        const bool isLeftOut = probe > 0 && ((probe == 1) == symmetry.swaps ? i : j) > 0;
+        modes[i * element.cols + j] =
+            isLeftOut ? 0
+                      : symmetry.signOf(i, j) * size *
+                            irregular(field * element.size() + symmetry.placeOf(element, i, j));
+      }
+    }
+  }
+}
+
+double Congruence::interiorValue(const Element& element, const Symmetry& symmetry, int probe) {
+  setProbe(element, symmetry, probe);
+  return form_.interiorTerm(element, probe_.data(), nullptr, Laws::Linearised);
+}
+
+/// Of the probe that is set: what it gives the face's unknowns if there are any, and else the
+/// face's term.
+Matrix Congruence::faceValues(const Element& element, const Link& link) {
+  const Axis normal = normalOf(link.side);
+  const int n = element.modes(other(normal));
+  const Matrix ends =
+      endsOf(element.modes(normal), form_.terms()[element].scales.halfWidth[normal], link.side);
+  Matrix traces(1, 2 * n * form_.fields());
+  for (int field = 0; field < form_.fields(); ++field) {
+    const ConstView u = element.in(std::as_const(probe_).data() + form_.offsetOf(field));
+    const Matrix across = normal == Axis::X ? Matrix(matrixAt(u)) : Matrix(matrixAt(u).transpose());
+    multiply(view(ends), view(across), {&traces(0, 2L * n * field), 2, n});
+  }
+  const Matrix mismatch = product(traces, form_.joint().mismatches(link, n));
+  if (isCoupled_[link.number]) return scaledTraces(form_, link, mismatch);
+  Row weighed(mismatch.cols());
+  form_.joint().weigh(link, mismatch.data(), weighed.data());
+  return Matrix::Constant(1, 1, weighed.dot(mismatch.row(0)));
+}
+
+std::optional<Renumbering> Congruence::match(const Element& element, const Symmetry& symmetry,
+                                             const Original& original) {
+  const auto theirs = form_.layout().linksOf(*original.element);
+  if (original.element->modes(symmetry(Axis::X)) != element.rows) return std::nullopt;
+  std::vector<const Link*> partners;
+  for (const Link& link : form_.layout().linksOf(element)) {
+    const auto partner = std::find_if(theirs.begin(), theirs.end(), [&](const Link& each) {
+      return each.side == symmetry(link.side) &&
+             std::abs(each.start + each.share - symmetry.middleOf(link)) <
+                 std::min(each.share, link.share) / 2;
+    });
+    if (partner == theirs.end() || partner->modes != link.modes ||
+        partner->isWall() != link.isWall() ||
+        isCoupled_[partner->number] != isCoupled_[link.number])
+      return std::nullopt;
+    partners.push_back(&*partner);
+  }
+  // The first probe comes last, and so is set for the faces.
+  for (int probe = probes; probe-- > 0;) {
+    if (!(std::abs(interiorValue(element, symmetry, probe) - original.interior[probe]) <=
+          congruentWithin * original.interior[probe]))
+      return std::nullopt;
+  }
+
+  Renumbering renumbering;
+  const auto add = [&](int place, int sign) {
+    renumbering.places.push_back(place);
+    renumbering.signs.push_back(static_cast<signed char>(sign));
+  };
+  const int inner = form_.fields() * element.size();
+  for (int mode = 0; mode < inner; ++mode) {
+    const int i = mode % element.size() / element.cols;
+    const int j = mode % element.cols;
+    add(mode - mode % element.size() + symmetry.placeOf(element, i, j), symmetry.signOf(i, j));
+  }
+  for (const Link& link : form_.layout().linksOf(element)) {
+    const int number =
+        partners[link.number - element.firstLink]->number - original.element->firstLink;
+    const Matrix own = faceValues(element, link);
+    const Matrix& known = original.faces[number];
+    if (!agree(own, known, isCoupled_[link.number] ? link.modes : 1)) return std::nullopt;
+    int first = inner;
+    for (int k = 0; k < number; ++k)
+      first += isCoupled_[theirs[k].number] ? static_cast<int>(original.faces[k].cols()) : 0;
+    for (int k = 0; isCoupled_[link.number] && k < own.cols(); ++k)
+      add(first + k, own(0, k) * known(0, k) < 0 ? -1 : 1);
+  }
+  const bool isIdentity = std::is_sorted(renumbering.places.begin(), renumbering.places.end()) &&
+                          std::count(renumbering.signs.begin(), renumbering.signs.end(), -1) == 0;
+  return isIdentity ? Renumbering() : renumbering;
+}
+
+std::optional<Congruence::Match> Congruence::find(const Element& element) {
+  Family& family = families_.at(keyOf(element));
+  --family.unseen;
+  for (auto original = family.originals.begin(); original != family.originals.end(); ++original) {
+    for (int number = 0; number < Symmetry::count; ++number) {
+      std::optional<Renumbering> renumbering = match(element, Symmetry(number), *original);
+      if (!renumbering) continue;
+      // The next element is likely to be like this one.
+      std::rotate(family.originals.begin(), original, original + 1);
+      return Match{family.originals[0].element->number, std::move(*renumbering)};
+    }
+  }
+  if (family.unseen == 0 || family.originals.size() == mostOriginals) return std::nullopt;
+  Original& original = family.originals.emplace_back(Original{&element, {}, {}});
+  for (int probe = probes; probe-- > 0;)
+    original.interior[probe] = interiorValue(element, Symmetry(0), probe);
+  for (const Link& link : form_.layout().linksOf(element))
+    original.faces.push_back(faceValues(element, link));
+  isOriginal_[element.number] = true;
+  return std::nullopt;
+}
+
+}  // namespace Stroma::detail
