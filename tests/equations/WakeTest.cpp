@@ -115,8 +115,8 @@ TEST(Wakes, OfRandomObstaclesGetPatchesThatFillTheDomain) {
   EXPECT_GT(10 * followed, 9 * trials);
 }
 
-// What a mesh misses of the flux behind the cylinder, the flow carries away. Two degrees may agree
-// on that.
+// Behind the cylinder, the flow enters through a wall that gives only a flux. Two degrees may agree
+// on a wrong u there.
 TEST(FluxWhereAFlowEnters, HasAnEstimateThatAFinerSolutionBearsOut) {
   Problem problem = wakeProblem(
       {Curve::points("cold", {-3, 3, -3, -3}), Curve::points("open", {-3, -3, 9, -3, 9, 3, -3, 3}),

@@ -64,7 +64,7 @@ class FaceInspection {
     const auto robin = entries(alpha).transpose();
     return WeightedNorm::of(
         weights, (values.row(1).array() + robin * values.row(0).array() - entries(g).transpose()) /
-                     (fluxDecayAlong(*map) + robin + (wall.law ? edge_.robin : 0)));
+                     (fluxDecay() + robin + (wall.law ? edge_.robin : 0)));
   }
 
   /// The effect of f − Lu at depths from the first node down to below the width of a layer.
@@ -140,27 +140,6 @@ class FaceInspection {
   /// A flux that the mesh does not see moves u by its size over this.
   double fluxDecay() const {
     return std::max({edge_.layerRate, 1 / resolvedDepth(), edge_.modes / edge_.halfLength});
-  }
-
-  /// The same at points of a wall. Where a flow enters, no thin layer takes such a flux up: the
-  /// flow carries it in, until it has spread along the wall. That is the smaller root of νκ² +
-  /// |b·n|κ = sink.
-  Eigen::Array<double, 1, Eigen::Dynamic> fluxDecayAlong(const CellMap& map) const {
-    Row decay = Row::Constant(static_cast<Eigen::Index>(map.size()), fluxDecay());
-    const Material& material = terms_.materialOf(element_);
-    if (!material.flows() || terms_[element_].isCollocated) return decay;
-    const std::vector<double> bx = material.velocity[Axis::X].sample(map.sites());
-    const std::vector<double> by = material.velocity[Axis::Y].sample(map.sites());
-    const double along = edge_.modes / edge_.halfLength;
-    for (int i = 0; i < decay.size(); ++i) {
-      const Planar b(bx[i], by[i]);
-      const Planar normal = map.normal(i, link_.side);
-      const double sink =
-          scales_.reaction + along * (std::abs(cross(b, normal)) + scales_.diffusion * along);
-      if (const double inflow = -dot(b, normal); inflow > std::sqrt(scales_.diffusion * sink))
-        decay[i] = sink / inflow;
-    }
-    return decay;
   }
 
   /// The size of L − a on the response to a load within `depth` of the wall.

@@ -37,7 +37,7 @@ struct Estimate {
   std::vector<Indicator> allIndicators(const Layout& layout) const;
 
   /// The error of the solution that is returned, over the difference: 1, or less for the richer
-  /// one.
+  /// one. It is more where a flow amplifies errors.
   double remainder = 1;
   double scale = 0;                     ///< the largest |u|
   double difference = 0;                ///< the largest distance from the solution of higher degree

@@ -37,6 +37,10 @@ constexpr double largestAmplification = 1e14;
 constexpr double hopelessAmplification = 1e6;
 constexpr double doubtfulAmplification = 100;
 constexpr double growingCompliance = 4;
+/// Where a flow makes the amplification doubtful, both degrees give up nearly the same of what
+/// holds u so weakly. The error then exceeds their difference by up to this share of the
+/// amplification, as measured behind a heated cylinder.
+constexpr double sharedByDegrees = 0.03;
 
 std::shared_ptr<const Form> enrichedForm(const Form& form, const std::vector<Field>& fields,
                                          const std::vector<Loads>& loads, Linearisation state) {
@@ -138,6 +142,9 @@ void Estimator::checkAmplification(std::vector<Estimate>& estimates) const {
   for (Estimate& estimate : estimates) {
     estimate.amplification = rich.amplification;
     estimate.isUnstable = isUnstable;
+    if (rich.amplification > doubtfulAmplification && !isUnstable &&
+        krylov_->form().coefficients().flows())
+      estimate.remainder = std::max(estimate.remainder, sharedByDegrees * rich.amplification);
     estimate.levelRoundOff = std::max(
         estimate.levelRoundOff,
         roundOffInData * std::min(rich.amplification, largestAmplification) * estimate.scale);
