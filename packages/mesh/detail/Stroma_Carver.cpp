@@ -19,6 +19,10 @@ constexpr double furthestSnapOfNeedle = 1.25;
 
 /// A cell that reaches this many times as far as a box is long beside it.
 constexpr double longBesideBox = 8;
+/// One that crosses the box and is thinner than this share of it is an inner needle. It keeps its
+/// degree across, unless that lacks more than the second number, and so was not chosen for a layer.
+constexpr double thinBesideBox = 0.5;
+constexpr int needleBelowBox = 2;
 /// Sizes that differ by less than this share are taken as equal, when snapping has moved them,
 constexpr double snapSlack = 0.01;
 /// and when only round-off has.
@@ -253,8 +257,12 @@ void Carver::addBox(const Cell& core, const PerAxis<double>& reach, int degree) 
       const bool isWithin =
           std::max(extent(part, Axis::X), extent(part, Axis::Y)) < 1 + snapSlack &&
           parts.size() > 1 && degree > 0;
-      for (const Axis axis : allAxes)
-        part[axis].degree = isWithin ? degree : std::max(degree, part[axis].degree);
+      for (const Axis axis : allAxes) {
+        const bool isNeedle = extent(part, axis) < thinBesideBox &&
+                              extent(part, other(axis)) > thinBesideBox &&
+                              degree <= part[axis].degree + needleBelowBox;
+        part[axis].degree = isWithin ? degree : std::max(isNeedle ? 0 : degree, part[axis].degree);
+      }
     }
   }
 }
