@@ -44,6 +44,8 @@ int landingOf(Outline& outline, const Waypoint& end, double reach) {
   const double sine = dot(end.direction, segment.arc.at(foot.share) - end.point) / foot.distance;
   if (foot.distance > reach || sine < steepSine) return none;
   const double share = segment.arc.footOf(end.point + foot.distance / sine * end.direction);
+  // It may only be passing the end of the segment.
+  if (std::abs(cross(end.direction, segment.arc.at(share) - end.point)) > end.width) return none;
   for (const int vertex : segment.ends) {
     // A cut beside a vertex would leave a tiny patch.
     const double gap = lengthOf(outline.points[vertex] - segment.arc.at(share));

@@ -15,6 +15,9 @@ constexpr int stepsAlongWall = 8;
 /// Below this sine of their angle, a flow runs along a wall.
 constexpr double tangentWithin = 1e-9;
 
+/// Values that differ by less than this share of those nearby differ by round-off.
+constexpr double leastJump = 1e-12;
+
 /// The steps along a streamline start at the first share of the domain, and grow by the second
 /// factor up to the third share.
 constexpr double firstStep = 1e-5;
@@ -77,22 +80,27 @@ class Tracer {
     const Material& material = field_.coefficients.materials[origin.region];
     Planar point = origin.point;
     Planar b = velocityAt(point, origin.region);
-    // In von Mises's variables the front spreads with ∫ν|b| ds, whatever the streamlines do.
-    double spread = valueOf(material.diffusion, point) * lengthOf(b) * origin.runUp;
+    // In von Mises's variables the front spreads with ∫ν|b|g² ds, for the girth g, whatever the
+    // streamlines do.
+    const auto flowAt = [&] {
+      return lengthOf(b) * field_.coefficients.domain->girthAt({point.real(), point.imag()});
+    };
+    const double first = std::sqrt(valueOf(material.diffusion, point) * origin.runUp / lengthOf(b));
+    double spread = std::pow(first * flowAt(), 2);
     double age = 0;
     double turn = 0;
     double length = 0;
-    Streamline line{{{point, b / lengthOf(b), std::sqrt(spread) / lengthOf(b)}}};
+    Streamline line{{{point, b / lengthOf(b), first}}};
     auto& [way, clear, isSteep] = line;
     for (double step = firstStep * outline_.size; way.size() < mostWaypoints;) {
       point = advanced(point, step, origin.region);
       length += step;
       if (!std::isfinite(lengthOf(point)) || (clear == 0 && !isIn(point, origin.region))) break;
       b = velocityAt(point, origin.region);
-      spread += step * valueOf(material.diffusion, point) * lengthOf(b);
+      spread += step * valueOf(material.diffusion, point) / lengthOf(b) * std::pow(flowAt(), 2);
       age += step * valueOf(material.reaction, point) / lengthOf(b);
       turn += std::abs(angleBetween(way.back().direction, b));
-      const double width = std::sqrt(spread) / lengthOf(b);
+      const double width = std::sqrt(spread) / flowAt();
       const double room = footOn(outline_, point).distance;
       if (!(room > onCurveWithin * outline_.size && leastSlenderness * width < outline_.size &&
             age < lifetimes && turn < widestTurn))
@@ -177,18 +185,23 @@ class Tracer {
     }
   }
 
+  /// Whether the condition does, from one wall to the next.
+  bool jumps(HalfEdge before, HalfEdge after) const {
+    const auto valueOn = [&](HalfEdge edge, double share) {
+      return valueOf(field_.loads.walls[boundaryOf(edge)].value, outline_.arcOf(edge).at(share));
+    };
+    const std::vector<Wall>& walls = field_.coefficients.walls;
+    return walls[boundaryOf(before)].kind != walls[boundaryOf(after)].kind ||
+           std::abs(valueOn(before, 1) - valueOn(after, 0)) >
+               leastJump * (std::abs(valueOn(before, 0.5)) + std::abs(valueOn(after, 0.5)));
+  }
+
   void addCorner(HalfEdge before, HalfEdge after, std::vector<Origin>& found) const {
     const auto [least, most] = std::minmax({inflowAt(before, 1), inflowAt(after, 0)});
-    const auto valueOn = [&](HalfEdge edge) {
-      return std::pair(field_.coefficients.walls[boundaryOf(edge)].kind,
-                       valueOf(field_.loads.walls[boundaryOf(edge)].value,
-                               outline_.points[outline_.startOf(after)]));
-    };
+
     if (!(most > -tangentWithin) || !(holds(before) || holds(after))) return;
     // Where the flow enters on both sides, only a jump of its value makes a front.
-    if (least > tangentWithin &&
-        (valueOn(before) == valueOn(after) || !holds(before) || !holds(after)))
-      return;
+    if (least > tangentWithin && !(holds(before) && holds(after) && jumps(before, after))) return;
     Origin origin{outline_.points[outline_.startOf(after)], outline_.startOf(after),
                   outline_.regionOf(after)};
     for (const HalfEdge edge : {before, after}) {

@@ -23,7 +23,7 @@ class Wakes {
 
   /// The sides of those patches that lie on a guide.
   std::vector<PatchLine> linesIn(const Patchwork& patchwork) const;
-  /// The same at a corner of a patch, if that is on a guide.
+  /// The layer of the wakes whose guides pass through a point.
   Layer layerAt(Planar point) const;
   /// On a side of one of those patches; nothing unless a wake runs along it.
   Layer layerAt(const Patchwork& patchwork, const PatchLine& line) const;
