@@ -54,7 +54,8 @@ double condensationFlops(const detail::Form& form) {
       const double n = element.size();
       const double m = matrix.rows - n;
       detail::eliminate(matrix, element.size());
-      flops += 4 * n * n * n / 3 + n * n * m + n * m * m;  // BᵀB, Cholesky, and the faces
+      flops += 9 * n * n * element.rows + n * n * n / 3 + n * n * m +
+               n * m * m;  // BᵀB, Cholesky, and the faces
     }
   });
   return flops / seconds;
