@@ -16,7 +16,7 @@ constexpr int quietTerms = 4;
 /// Points are in line if they leave their chord by less than this share of it, plus the second of
 /// their coordinates, which is what rounding does.
 constexpr double inLineWithin = 1e-12;
-constexpr double roundOffInPoints = 2e-15;
+constexpr double roundingOfNodes = 2e-15;
 /// The noise in a series, as a share of the bulge: at best, and after sums that cancel.
 constexpr double leastNoise = 4e-16;
 constexpr double usualNoise = 1e-13;
@@ -73,7 +73,7 @@ Arc Arc::through(const std::vector<Planar>& points) {
   }
   Arc arc;
   if (width >
-      lengthOf(chord) * (inLineWithin * lengthOf(chord) + roundOffInPoints * lengthOf(points[0]))) {
+      lengthOf(chord) * (inLineWithin * lengthOf(chord) + roundingOfNodes * lengthOf(points[0]))) {
     const Path path = [&](double s) {
       Planar sum;
       for (int k = 1; k < degree; ++k) {
