@@ -19,7 +19,7 @@ constexpr std::size_t mostOriginals = 24;
 /// The modes of a probe fall by this factor, so that the high ones do not drown the terms of low
 /// order. The second and third probes vary along one axis alone, for a thin element's sake.
 constexpr double decayOfProbe = 0.6;
-constexpr int probes = 3;
+constexpr int probeCount = 3;
 
 double rounded(double value) {
   int exponent = 0;
@@ -164,7 +164,7 @@ std::optional<Renumbering> Congruence::match(const Element& element, const Symme
     partners.push_back(&*partner);
   }
   // The first probe comes last, and so is set for the faces.
-  for (int probe = probes; probe-- > 0;) {
+  for (int probe = probeCount; probe-- > 0;) {
     if (!(std::abs(interiorValue(element, symmetry, probe) - original.interior[probe]) <=
           congruentWithin * original.interior[probe]))
       return std::nullopt;
@@ -212,7 +212,7 @@ std::optional<Congruence::Match> Congruence::find(const Element& element) {
   }
   if (family.unseen == 0 || family.originals.size() == mostOriginals) return std::nullopt;
   Original& original = family.originals.emplace_back(Original{&element, {}, {}});
-  for (int probe = probes; probe-- > 0;)
+  for (int probe = probeCount; probe-- > 0;)
     original.interior[probe] = interiorValue(element, Symmetry(0), probe);
   for (const Link& link : form_.layout().linksOf(element))
     original.faces.push_back(faceValues(element, link));
