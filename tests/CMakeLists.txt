@@ -59,12 +59,15 @@ add_suite(fields 2 3)
 add_suite(time 3)
 add_suite(release1)
 add_suite(release2)
-foreach(example simplest own_solver heat)
-  add_executable(release1_${example} release1/examples/${example}.cpp)
-  target_link_libraries(release1_${example} PRIVATE Stroma::Stroma)
-  target_compile_options(release1_${example} PRIVATE -O0) # Thyra takes long to optimise
-  add_test(NAME release1_${example} COMMAND release1_${example})
-  set_tests_properties(release1_${example} PROPERTIES ENVIRONMENT "${environment}" LABELS serial)
+add_suite(release3)
+foreach(example 1/simplest 1/own_solver 1/heat 3/heat)
+  string(REPLACE / _ name release${example})
+  string(REPLACE / /examples/ source release${example}.cpp)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE Stroma::Stroma)
+  target_compile_options(${name} PRIVATE -O0) # Thyra takes long to optimise
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" LABELS serial)
 endforeach()
 
 # The programs are tested from Python.
