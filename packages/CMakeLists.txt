@@ -19,6 +19,10 @@ target_link_libraries(stroma_system PRIVATE Stroma::optional ${CMAKE_DL_LIBS})
 target_link_libraries(stroma_precond PRIVATE Stroma::optional)
 target_link_libraries(stroma_deck PRIVATE pugixml::pugixml Stroma::yaml)
 
+# A program that links any part of an object loads all that the object needs, and Stratimikos needs
+# fifty libraries.
+set_source_files_properties(precond/Stroma_Stratimikos.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 # The contraction kernel is compiled once for each instruction set and picked at run time, so one
 # binary is fast on every node of a cluster.
 set(kernels spectral/detail/Stroma_Multiply)
