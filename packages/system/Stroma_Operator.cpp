@@ -56,7 +56,7 @@ const Mesh& Operator::mesh() const { return form_->layout().mesh(); }
 
 std::string Operator::description() const {
   return fmt::format("Stroma::Operator{{epsilon: {}, elements: {}, unknowns: {}}}",
-                     form_->coefficients().epsilon, mesh().cells().describeCount(),
+                     form_->coefficients(0).epsilon, mesh().cells().describeCount(),
                      form_->fields() * mesh().unknowns());
 }
 

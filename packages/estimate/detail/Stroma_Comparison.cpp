@@ -89,7 +89,7 @@ int richerOnProduct(int degree) {
 }  // namespace
 
 Cells::DegreeRule richerRuleFor(const Form& form) {
-  return form.terms().isWeighted() ? richerOnLocal : richerOnProduct;
+  return form.terms(0).isWeighted() ? richerOnLocal : richerOnProduct;
 }
 
 Comparison::Comparison(const Form& form, const Krylov& krylov, const std::vector<Loads>& loads,
@@ -115,7 +115,7 @@ std::vector<Estimate> Comparison::with(const std::vector<Field>& fields, bool is
     for (const Material& material : form_.coefficients(field).materials)
       estimate.hasFreeBorder = estimate.hasFreeBorder || material.mayKink();
     estimate.bendsAtRobinSteps =
-        !form_.terms().isWeighted() &&
+        !form_.terms(0).isWeighted() &&
         std::any_of(points.begin(), points.end(), [](const Singularity& s) {
           return s.cause == Singularity::Cause::RobinStep && s.smallest == 0;
         });
@@ -157,7 +157,7 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
   const std::vector<PerSide<double>> defects =
       defectsOf(form_, number, loads_[number], audits_, norm_, richer_.x);
   const std::map<long long, double> factors =
-      form_.terms().isWeighted()
+      form_.terms(0).isWeighted()
           ? tipFactors(*estimate.irregularities, field.layout().cells(), layout.cells())
           : std::map<long long, double>();
 

@@ -189,7 +189,7 @@ std::vector<PerSide<double>> defectsOf(const Form& form, int field, const Loads&
   std::vector<double> widths;
   for (const Element& element : layout.elements()) {
     for (const Link& link : layout.linksOf(element))
-      widths.push_back(form.terms()[element].scales.halfWidth[normalOf(link.side)]);
+      widths.push_back(form.terms(0)[element].scales.halfWidth[normalOf(link.side)]);
   }
   const std::vector<double> widthsAcross = swapAcross(layout, widths);
   const Traces& traces = form.tracesOf(x.data(), Laws::Exact);

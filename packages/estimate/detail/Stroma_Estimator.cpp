@@ -143,7 +143,7 @@ void Estimator::checkAmplification(std::vector<Estimate>& estimates) const {
     estimate.amplification = rich.amplification;
     estimate.isUnstable = isUnstable;
     if (rich.amplification > doubtfulAmplification && !isUnstable &&
-        krylov_->form().coefficients().flows())
+        krylov_->form().equations().flows())
       estimate.remainder = std::max(estimate.remainder, sharedByDegrees * rich.amplification);
     estimate.levelRoundOff = std::max(
         estimate.levelRoundOff,

@@ -32,7 +32,7 @@ double placementError(const Form& form, int field, const std::vector<double>& x,
       nearOrigin * std::numeric_limits<double>::epsilon() * patchwork.diameter();
   const Traces& traces = form.tracesOf(x.data(), Laws::Linearised);
   // Of each boundary, and last of all borders: its length, and ∫ shift·|∂u/∂n|.
-  std::vector<double> sums(2 * (form.coefficients().walls.size() + 1));
+  std::vector<double> sums(2 * (form.coefficients(0).walls.size() + 1));
   for (const Element& element : layout.elements()) {
     const Cell cell = layout.cellOf(element);
     const Patch& patch = patchwork.patches()[cell.patch];

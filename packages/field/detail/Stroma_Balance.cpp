@@ -90,13 +90,13 @@ double imbalance(const Form& form, const std::vector<Form::Audit>& audits) {
   double& evened = sums[partsInAll + 1];
   for (const Element& element : layout.elements()) {
     sums[partOf(layout, element)] += audits[element.number].leak[0];
-    const ElementScales& scales = form.terms()[element].scales;
+    const ElementScales& scales = form.terms(0)[element].scales;
     // A flow carries off a leak as a reaction would.
     held += scales.area * (scales.reaction + 2 * scales.speed() / layout.patchwork().diameter());
     evened += 2 * scales.area * scales.diffusion / std::pow(layout.patchwork().diameter(), 2);
   }
   for (const Link& link : layout.links()) {
-    const EdgeTerm& edge = form.terms()[link];
+    const EdgeTerm& edge = form.terms(0)[link];
     // A wall conducts no better than the domain behind it.
     const double behind = std::max(edge.layerRate, 2 / size);
     if (link.isWall())
@@ -105,7 +105,7 @@ double imbalance(const Form& form, const std::vector<Form::Audit>& audits) {
   }
   sumOverRanks(layout.comm(), sums);
   const auto leaks = entries(sums).head(partsInAll);
-  return std::max(!form.terms().pools().all().empty() ? 0 : std::abs(leaks.sum()) / held,
+  return std::max(!form.terms(0).pools().all().empty() ? 0 : std::abs(leaks.sum()) / held,
                   leaks.abs().sum() / std::max(held, evened));
 }
 
@@ -119,7 +119,7 @@ ProjectedLoads spreadLeaks(const Form& form, const std::vector<Form::Audit>& aud
   };
   for (const Element& element : layout.elements()) {
     entries(sumsOf(element), fields) += entries(audits[element.number].leak);
-    sumsOf(element)[fields] += form.terms()[element].scales.area;
+    sumsOf(element)[fields] += form.terms(0)[element].scales.area;
   }
   sumOverRanks(layout.comm(), sums);
   ProjectedLoads loads = form.noLoads();

@@ -11,11 +11,8 @@ namespace {
 
 /// A function of x and y that is finite, whatever the law makes of those values.
 Function frozen(const Law& law, const Equations& equations) {
-  std::vector<double> generic = equations.typical();
-  for (int i = 0; i < equations.size(); ++i)
-    generic[i] += equations.sizes()[i] * std::pow(genericValue, i + 1);
-  const Formula formula(
-      substituted(law.expression(), typicalBut({}, equations[0].given->fields, generic)));
+  const Formula formula(substituted(
+      law.expression(), typicalBut({}, equations[0].given->fields, equations.genericValues())));
   if (const std::optional<double> value = formula.constant())
     return std::isnormal(*value) ? *value : genericValue;
   return Function::onSites(

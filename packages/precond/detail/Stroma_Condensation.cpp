@@ -39,7 +39,7 @@ constexpr int pairs = orders * orders;
 
 /// The factors of a field in one direction of the equations, at a node.
 Factors factorsOf(const Form& form, const Element& element, int direction, int field, int node) {
-  if (form.fields() == 1) return form.terms()[element].factors.col(node).head<6>();
+  if (form.fields() == 1) return form.terms(0)[element].factors.col(node).head<6>();
   Factors sum = Factors::Zero();
   for (int i = 0; i < form.fields(); ++i) {
     const InteriorTerm& term = form.terms(i)[element];
@@ -56,8 +56,8 @@ Factors factorsOf(const Form& form, const Element& element, int direction, int f
 Matrix alongLines(const Form& form, const Element& element) {
   const int fields = form.fields();
   const int n = element.cols;
-  const ModeTables& y = *form.terms()[element].tables[Axis::Y];
-  const double root = std::sqrt(form.terms()[element].weight);
+  const ModeTables& y = *form.terms(0)[element].tables[Axis::Y];
+  const double root = std::sqrt(form.terms(0)[element].weight);
   Matrix z(element.rows * fields * orders * fields * n, n);
   for (int node = 0; node < element.size(); ++node) {
     const int q = node % n;
@@ -80,7 +80,7 @@ Matrix alongLines(const Form& form, const Element& element) {
 /// for each line and each pair of orders.
 void stackInterior(const Form& form, const Element& element, const Matrix& z, int row, int column,
                    PerAxis<Matrix>& stacked) {
-  const ModeTables& x = *form.terms()[element].tables[Axis::X];
+  const ModeTables& x = *form.terms(0)[element].tables[Axis::X];
   const int n = element.cols;
   const int height = form.fields() * n;
   const auto partOf = [&](int line, int field, int order) {
@@ -106,7 +106,7 @@ Matrix scaledTraces(const Form& form, const Link& link, Matrix mismatches) {
     mismatches.middleCols((2L * field + 1) * m, m) *= -1;
   if (const Matrix* root = form.joint().rootAt(link))
     return product(mismatches, Matrix(root->transpose()));
-  const EdgeTerm& edge = form.terms()[link];
+  const EdgeTerm& edge = form.terms(0)[link];
   Matrix traces(mismatches.rows(), 2 * m);
   const auto rows = static_cast<int>(traces.rows());
   for (const int half : {0, 1}) {
@@ -126,7 +126,7 @@ View Condenser::matrixOf(const Element& element) {
   for (const Link& link : form_.layout().linksOf(element))
     size += isCoupled_[link.number] ? 2 * fields * link.modes : 0;
   const View matrix = whole_.square(size);
-  const InteriorTerm& term = form_.terms()[element];
+  const InteriorTerm& term = form_.terms(0)[element];
   for (const Axis axis : allAxes)
     ends_[axis] = endsOf(element.modes(axis), term.scales.halfWidth[axis]);
   const PerSide<Matrix> grams = addFaces(element, matrix);
@@ -186,7 +186,7 @@ PerSide<Matrix> Condenser::addFaces(const Element& element, const View& matrix) 
     Matrix& gram = grams[link.side];
     if (gram.size() == 0) gram = Matrix::Zero(2L * fields * n, 2L * fields * n);
     multiply(isCoupled_[link.number] ? 2 : 1,
-             view(hasRoot ? traces : form_.terms()[link].weighed(mismatches)),
+             view(hasRoot ? traces : form_.terms(0)[link].weighed(mismatches)),
              view(Matrix((hasRoot ? traces : mismatches).transpose())), 1, writable(gram));
     if (!isCoupled_[link.number]) continue;
 
@@ -234,10 +234,10 @@ Condenser::Products Condenser::productsOf(const Element& element, const PerSide<
 
 /// block += weight·BᵀB, for a separable term whose reaction varies.
 void Condenser::addInterior(const Element& element, const View& block) {
-  const InteriorTerm& term = form_.terms()[element];
+  const InteriorTerm& term = form_.terms(0)[element];
   const int size = element.size();
   const View b = rows_.square(block.rows);
-  std::vector<double> scratch(form_.terms().scratchSize());
+  std::vector<double> scratch(form_.terms(0).scratchSize());
   Matrix unit = Matrix::Zero(element.rows, element.cols);
   Matrix image(element.rows, element.cols);
   for (int mode = 0; mode < size; ++mode) {

@@ -132,7 +132,7 @@ Matrix Congruence::faceValues(const Element& element, const Link& link) {
   const Axis normal = normalOf(link.side);
   const int n = element.modes(other(normal));
   const Matrix ends =
-      endsOf(element.modes(normal), form_.terms()[element].scales.halfWidth[normal], link.side);
+      endsOf(element.modes(normal), form_.terms(0)[element].scales.halfWidth[normal], link.side);
   Matrix traces(1, 2 * n * form_.fields());
   for (int field = 0; field < form_.fields(); ++field) {
     const ConstView u = element.in(std::as_const(probe_).data() + form_.offsetOf(field));

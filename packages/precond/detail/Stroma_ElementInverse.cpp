@@ -20,21 +20,21 @@ using Bases = PerAxis<const Eigenbasis*>;
 class ElementBlock {
  public:
   ElementBlock(const Form& form, const Element& element)
-      : form_(form), element_(element), term_(form.terms()[element]), scales_(term_.scales) {}
+      : form_(form), element_(element), term_(form.terms(0)[element]), scales_(term_.scales) {}
 
   /// Whether its block follows from its two line forms.
   bool isPlain() const {
     const auto links = form_.layout().linksOf(element_);
     return term_.isSeparable() && term_.reaction.empty() && term_.pin == 0 &&
            std::all_of(links.begin(), links.end(),
-                       [&](const Link& link) { return form_.terms()[link].traceMap == nullptr; });
+                       [&](const Link& link) { return form_.terms(0)[link].traceMap == nullptr; });
   }
 
   /// Equal for two plain blocks if their line forms are equal.
   auto lineKey(Axis axis, bool isMirrored = false) const {
     const auto keyOf = [&](Side side) {
       const EdgeTerm& edge =
-          form_.terms()[form_.layout().linksOf(element_)[static_cast<int>(side)]];
+          form_.terms(0)[form_.layout().linksOf(element_)[static_cast<int>(side)]];
       return std::tuple(edge.kind, edge.k, edge.robin, edge.valueWeight * scales_.mu,
                         edge.fluxWeight * scales_.mu);
     };
@@ -55,7 +55,7 @@ class ElementBlock {
     const Matrix ends = endsOf(element_.modes(axis), h);
     for (const Link& link : form_.layout().linksOf(element_)) {
       if (normalOf(link.side) != axis) continue;
-      const Matrix rows = pointTerm(form_.terms()[link], link.side, ends);
+      const Matrix rows = pointTerm(form_.terms(0)[link], link.side, ends);
       square += link.share * scales_.mu / scales_.girth * innerProducts(rows, rows);
     }
     return square;
@@ -171,7 +171,7 @@ class ElementBlock {
 
   /// With the modes across the face as rows.
   Matrix edgeDiagonal(const Link& link, const Bases& bases) const {
-    const EdgeTerm& edge = form_.terms()[link];
+    const EdgeTerm& edge = form_.terms(0)[link];
     const Axis normal = normalOf(link.side);
     const Matrix& along = bases[other(normal)]->columns;
     const Matrix traces =

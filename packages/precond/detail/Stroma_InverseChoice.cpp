@@ -88,16 +88,16 @@ InverseType quickestInverse(const Form& form) {
   const Layout& layout = form.layout();
   // The others are modelled on the Scaled functional.
   if (form.functional() == Functional::Published) return InverseType::ElementExact;
-  if (suitsTensor(form.coefficients(), layout.mesh()))
-    return quickestOnProduct(layout.mesh(),
-                             form.coefficients().epsilon / std::sqrt(form.terms().leastReaction()));
+  if (suitsTensor(form.coefficients(0), layout.mesh()))
+    return quickestOnProduct(
+        layout.mesh(), form.coefficients(0).epsilon / std::sqrt(form.terms(0).leastReaction()));
 
   if (form.equations().isInTime()) return InverseType::Skeleton;  // its factors serve many steps
   Workload workload;
   for (const Element& element : layout.elements())
-    workload.add(element.size(), isCrowded(form.terms()[element].scales));
+    workload.add(element.size(), isCrowded(form.terms(0)[element].scales));
   sumOverRanks(layout.comm(), workload.sums);
-  return workload.quickest(form.coefficients());
+  return workload.quickest(form.coefficients(0));
 }
 
 void Workload::add(double size, bool isCrowded) {

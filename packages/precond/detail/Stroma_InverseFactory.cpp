@@ -60,7 +60,7 @@ void InverseOptions::setType(const std::string& parameter, const std::string& na
 }
 
 void InverseOptions::resolve(const Form& form) {
-  requireFit(type, suitsTensor(form.coefficients(), form.layout().mesh()));
+  requireFit(type, suitsTensor(form.coefficients(0), form.layout().mesh()));
   if (form.fields() > 1 &&
       (type == InverseType::Published || type == InverseType::PublishedUnweighted))
     throw InputError("Solver/Preconditioner",
@@ -82,7 +82,7 @@ std::unique_ptr<Inverse> makeInverse(const Form& form, const InverseOptions& opt
     case InverseType::Tensor:
       return makeTensorInverse(form);
     case InverseType::Published:
-      return makePublishedInverse(form, std::pow(form.coefficients().epsilon, 2));
+      return makePublishedInverse(form, std::pow(form.coefficients(0).epsilon, 2));
     case InverseType::PublishedUnweighted:
       return makePublishedInverse(form, 1);
     case InverseType::None:

@@ -18,7 +18,7 @@ std::unique_ptr<Inverse> makePublishedInverse(const Form& form, double slopeWeig
       const Matrix first = firstDerivative(modes);
       const Matrix second = secondDerivative(modes);
       basis = inverse->addBasis(Eigenbasis(
-          std::pow(form.coefficients().epsilon, 4) * innerProducts(second, second) +
+          std::pow(form.coefficients(0).epsilon, 4) * innerProducts(second, second) +
           slopeWeight * innerProducts(first, first) + Matrix::Identity(modes, modes) / 2));
     }
     return basis;

@@ -22,7 +22,7 @@ constexpr double crowdedAlong = 30;
 
 /// Whether fast diagonalisation suits an element.
 bool isLikeRectangle(const Form& form, const Element& element) {
-  return !form.terms()[element].isCollocated && form.joint().isPlain(element);
+  return !form.terms(0)[element].isCollocated && form.joint().isPlain(element);
 }
 
 class CondensedInverse : public Inverse {
@@ -230,7 +230,7 @@ std::unique_ptr<Inverse> makeSkeletonInverse(const Form& form, bool sharesAllFac
 std::unique_ptr<Inverse> makeClusterInverse(const Form& form) {
   std::vector<bool> isChosen;
   for (const Element& element : form.layout().elements())
-    isChosen.push_back(!isLikeRectangle(form, element) || isCrowded(form.terms()[element].scales));
+    isChosen.push_back(!isLikeRectangle(form, element) || isCrowded(form.terms(0)[element].scales));
   return condensed(form, isChosen, true);
 }
 

@@ -87,6 +87,21 @@ Equations Equations::restated(const std::vector<Statement>& statements) const {
   return later;
 }
 
+double Equations::genericShare(int field) const {
+  const auto precedes = [&](const Coefficients& one) { return one.name() < fields_[field].name(); };
+  return std::pow(genericValue, 1 + std::count_if(begin(), end(), precedes));
+}
+
+std::vector<double> Equations::genericValues() const {
+  std::vector<double> values = typical_;
+  for (int field = 0; field < size(); ++field) values[field] += sizes_[field] * genericShare(field);
+  return values;
+}
+
+bool Equations::flows() const {
+  return std::any_of(begin(), end(), [](const Coefficients& field) { return field.flows(); });
+}
+
 bool Equations::hasLaws() const {
   return std::any_of(begin(), end(), [](const Coefficients& field) { return field.hasLaws(); });
 }

@@ -22,6 +22,8 @@ class Equations {
   auto end() const { return fields_.end(); }
   const Patchwork& domain() const { return *fields_[0].domain; }
 
+  /// Whether any field does, has, or is.
+  bool flows() const;
   bool hasLaws() const;
   bool isNonlinear() const;
   /// Whether this is one equation, in which only a reaction depends on u. A maximum principle then
@@ -36,6 +38,10 @@ class Equations {
   const std::vector<double>& typical() const { return typical_; }
   /// And a guess at its largest value, in its own unit.
   const std::vector<double>& sizes() const { return sizes_; }
+  /// A number below 1 that no other field has. It follows from the names, not from their order.
+  double genericShare(int field) const;
+  /// Values at which no likely term vanishes, and no two fields are equal.
+  std::vector<double> genericValues() const;
 
   /// However coarse the mesh, data are sampled at this many points across the domain.
   int fewestSamples = 41;

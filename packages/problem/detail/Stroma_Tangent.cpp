@@ -187,8 +187,7 @@ std::vector<double> likelySizes(const Equations& equations, const std::vector<do
 void requireFixedLevels(const Equations& equations) {
   const int count = equations.size();
   const Row sizes = entries(equations.sizes()).matrix().transpose();
-  std::vector<double> generic = equations.typical();
-  for (int i = 0; i < count; ++i) generic[i] += sizes[i] * std::pow(genericValue, i + 1);
+  const std::vector<double> generic = equations.genericValues();
 
   // What a level of the fields would change, and what a sum of their equations would contain.
   std::vector<Row> rows;

@@ -32,7 +32,7 @@ void checkData(const Case& job, const Comm& comm) {
   form.project(loads);
   if (job.options.time.end) return;
   const Level level(form, loads);
-  for (const Pool& pool : form.terms().pools().all()) {
+  for (const Pool& pool : form.terms(0).pools().all()) {
     if (pool.isSingular && !job.outputs.matrixMarket.empty())
       throw InputError("Output/Matrix Market",
                        "with a = 0 and no Dirichlet or Robin wall, the matrix is singular.");

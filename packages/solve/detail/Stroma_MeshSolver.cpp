@@ -192,7 +192,7 @@ Result MeshSolver::solve(const Data& data, const std::vector<Field>& guess) {
     makeConforming(layout, x.data() + form_->offsetOf(field));
   result.seconds = {std::exchange(setupSeconds_, 0), stopwatch.seconds()};
   adopt(*form_, loads, std::move(x), result);
-  warnOfMethod(equations_[0], options_, result);
+  warnOfMethod(equations_, options_, result);
   return result;
 }
 

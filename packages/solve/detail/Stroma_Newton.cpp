@@ -162,7 +162,7 @@ class Newton {
   /// Newton's own step would lead to an unstable solution as soon as to a stable one. So an
   /// unstable state takes a step in time, short enough that the reaction cannot outrun it.
   Values freshStep() {
-    if (!isStable(*krylov_, loads_)) setUp(2 * krylov_->form().terms().steepestFall());
+    if (!isStable(*krylov_, loads_)) setUp(2 * krylov_->form().terms(0).steepestFall());
     return stepAt(x_);
   }
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace Stroma::detail {
 
 std::string stoppedShort(double measure, const std::string& breakdown, const SolverOptions& options,
@@ -22,13 +24,15 @@ std::string stoppedShort(double measure, const std::string& breakdown, const Sol
                   : "");
 }
 
-void warnOfMethod(const Coefficients& coefficients, const SolverOptions& options, Result& result) {
+void warnOfMethod(const Equations& equations, const SolverOptions& options, Result& result) {
   if (result.method == "GMRES") {
     result.warnings.push_back(
         fmt::format("{} is not symmetric positive definite here, so GMRES replaces CG.",
                     result.preconditioner));
   }
-  if (options.functional == Functional::Published && coefficients.epsilon < 0.01) {
+  const auto isThin = [](const Coefficients& field) { return field.epsilon < 0.01; };
+  if (options.functional == Functional::Published &&
+      std::any_of(equations.begin(), equations.end(), isThin)) {
     result.warnings.emplace_back(
         "the Published functional is not robust below eps = 0.01 and its answer may be wrong. Use "
         "the Scaled one.");

@@ -13,6 +13,6 @@ std::string stoppedShort(double measure, const std::string& breakdown, const Sol
                          const Result& result);
 
 /// A change of method, or the paper's method outside its range.
-void warnOfMethod(const Coefficients& coefficients, const SolverOptions& options, Result& result);
+void warnOfMethod(const Equations& equations, const SolverOptions& options, Result& result);
 
 }  // namespace Stroma::detail

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Expression.hpp"
 #include "detail/Stroma_Level.hpp"
 
 namespace Stroma::detail {
@@ -26,9 +25,9 @@ Stability::Stability(const Krylov& krylov) {
   for (int field = 0; field < form.fields(); ++field) {
     // Unequal weights, as a difference of two fields may be what nothing holds.
     for (const Element& element : layout.elements())
-      load[form.offsetOf(field) + element.offset] = form.terms()[element].scales.area / 2 *
-                                                    std::pow(genericValue, field) /
-                                                    form.sizes()[field] * form.sizes()[0];
+      load[form.offsetOf(field) + element.offset] =
+          form.terms(field)[element].scales.area / 2 * form.equations().genericShare(field) /
+          form.sizes()[field] * largestMagnitude(form.sizes());
   }
   std::vector<double> z = load;
   krylov.correct(z, roughly);
@@ -52,9 +51,9 @@ Stability::Stability(const Krylov& krylov) {
 }
 
 bool Stability::isInDoubt(const Form& form) {
-  const std::vector<Material>& materials = form.coefficients().materials;
-  return !form.equations().isScalar() || form.coefficients().flows() ||
-         form.terms().steepestFall() > 0 ||
+  const std::vector<Material>& materials = form.coefficients(0).materials;
+  return !form.equations().isScalar() || form.equations().flows() ||
+         form.terms(0).steepestFall() > 0 ||
          std::any_of(materials.begin(), materials.end(), [](const Material& material) {
            return material.isOwn || !material.diffusion.constant();
          });
@@ -62,7 +61,7 @@ bool Stability::isInDoubt(const Form& form) {
 
 bool isStable(const Krylov& krylov, std::vector<Loads> loads) {
   const Form& form = krylov.form();
-  if (form.terms().steepestFall() == 0) return true;
+  if (form.terms(0).steepestFall() == 0) return true;
   for (Input& source : loads[0].sources) source = {1.0, source.parameter()};
   for (WallData& wall : loads[0].walls) wall = {{0.0, wall.value.parameter()}};
   std::vector<double> z(form.layout().localSize());

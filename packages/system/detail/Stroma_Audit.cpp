@@ -29,7 +29,7 @@ double Form::interiorTerm(const Element& element, const double* x, const Project
   return fields() > 1
              ? product(view(terms_.mixing(element)), {interior_.data(), fields(), element.size()})
                    .squaredNorm()
-             : terms()[element].weight * entries(interior_.data(), element.size()).square().sum();
+             : terms(0)[element].weight * entries(interior_.data(), element.size()).square().sum();
 }
 
 std::vector<Form::Audit> Form::audit(const double* x, const ProjectedLoads& loads) const {
@@ -60,7 +60,7 @@ std::vector<Form::Audit> Form::audit(const double* x, const ProjectedLoads& load
 
 std::vector<Form::Fluxes> Form::fluxes(const double* x, const ProjectedLoads& loads) const {
   traces_.update(x, Laws::Exact);
-  const std::vector<double> zeros(coefficients().walls.size());
+  const std::vector<double> zeros(coefficients(0).walls.size());
   std::vector<Fluxes> sums(fields(), {zeros, zeros});
   for (const Element& element : layout_->elements()) {
     for (const Link& link : layout_->linksOf(element)) {

@@ -27,7 +27,7 @@ Form::Form(Equations equations, std::shared_ptr<const Layout> layout, Functional
       state_(withSizes(std::move(state), equations_)),
       terms_(equations_, *layout_, functional, state_),
       traces_(*layout_, terms_),
-      scratch_(terms().scratchSize()) {
+      scratch_(terms(0).scratchSize()) {
   const std::size_t modes = layout_->mostModes();
   interior_.resize(fields() * modes * modes);
   mixed_.resize(interior_.size());

@@ -24,12 +24,12 @@ class Form {
 
   const Equations& equations() const { return equations_; }
   int fields() const { return equations_.size(); }
-  const Coefficients& coefficients(int field = 0) const { return equations_[field]; }
+  const Coefficients& coefficients(int field) const { return equations_[field]; }
   const Layout& layout() const { return *layout_; }
   const std::shared_ptr<const Layout>& sharedLayout() const { return layout_; }
   Functional functional() const { return functional_; }
   const JointTerms& joint() const { return terms_; }
-  const TermTable& terms(int field = 0) const { return terms_[field]; }
+  const TermTable& terms(int field) const { return terms_[field]; }
   bool hasPools() const;
 
   /// The length of an array, and where a field starts in it.

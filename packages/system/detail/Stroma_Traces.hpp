@@ -39,12 +39,15 @@ class Traces {
   /// Takes the traces of x and swaps them with the neighbouring ranks. Collective.
   void update(const double* x, Laws laws);
 
-  const double* own(const Link& link, int field = 0) const {
-    return own_[link.number] + 2L * field * link.modes;
+  /// Those of one field after another.
+  const double* own(const Link& link) const { return own_[link.number]; }
+  const double* own(const Link& link, int field) const {
+    return own(link) + 2L * field * link.modes;
   }
   /// The neighbour's trace; zeros at a wall.
-  const double* across(const Link& link, int field = 0) const {
-    return across_[link.number] + 2L * field * link.modes;
+  const double* across(const Link& link) const { return across_[link.number]; }
+  const double* across(const Link& link, int field) const {
+    return across(link) + 2L * field * link.modes;
   }
   const double* zeros() const { return values_.data(); }
 

@@ -97,7 +97,7 @@ bool March::attempt(const Moment& moment, int order) {
     }
     solution_.x = predicted;
     // A reaction that outruns the step would lead to an unstable state.
-    if (form_->terms().steepestFall() > 0) return false;
+    if (form_->terms(0).steepestFall() > 0) return false;
     if (iterate(moment, !isNonlinear && (factors || &krylov_->form() == form_.get()))) return true;
     if (factors) break;
 

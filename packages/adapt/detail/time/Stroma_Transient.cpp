@@ -222,7 +222,7 @@ void Transient::step() {
   if (!control_) {
     const double first = firstStepShare * std::sqrt(options_.mesh.tolerance) * horizon();
     // The formula of the highest order is stable only where nothing oscillates.
-    const bool mayOscillate = !analysis_->equations.isScalar() || analysis_->equations[0].flows();
+    const bool mayOscillate = !analysis_->equations.isScalar() || analysis_->equations.flows();
     control_.emplace(std::min(first, (stop.time - time_) / fewestStepsToSwitch),
                      highestOrder - (mayOscillate ? 2 : 1));
   }

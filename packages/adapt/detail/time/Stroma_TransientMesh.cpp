@@ -118,8 +118,8 @@ void Transient::plan(double target) {
   if (options_.mesh.type != MeshType::Automatic) obstacle_ = "Mesh/Type is not Automatic";
   epochs_ = {{}};
   // A flow leaves a wake that no plan knows of.
-  const Equations first = evolution_.at(time_);
-  if (!isSteered_ && obstacle_.empty() && !first[0].flows()) epochs_ = schedule_->epochs();
+  if (!isSteered_ && obstacle_.empty() && !evolution_.at(time_).flows())
+    epochs_ = schedule_->epochs();
   setMesh(planEpoch(0));
   returnToOrigin();
 }

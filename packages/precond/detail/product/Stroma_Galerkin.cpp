@@ -43,7 +43,7 @@ std::vector<Term> termsOf(const Form& form, Axis axis) {
     const Matrix ends = endsOf(n, h) / std::sqrt(h);
     for (const Side side : sidesAcross(axis)) {
       if (i != (isUpper(side) ? static_cast<int>(partition.size()) - 1 : 0)) continue;
-      const Wall& wall = form.coefficients().wall(side);
+      const Wall& wall = form.coefficients(0).wall(side);
       const int row = isUpper(side) ? 2 : 0;
       addFace(first, ends.row(row), (wall.isDirichlet() ? 1 : 0) * ends.row(row + 1),
               wall.isDirichlet() ? penaltyOf(partition[i]) : *wall.robin.constant());
@@ -116,9 +116,9 @@ LineSpectrum spectrumOf(const Form& form, Axis axis, double shift, bool isMirror
 }  // namespace
 
 std::unique_ptr<Galerkin> Galerkin::of(const Form& form) {
-  const Coefficients& coefficients = form.coefficients();
-  const bool fits = form.functional() == Functional::Scaled && !form.terms().isWeighted() &&
-                    form.terms().pools().all().empty() && coefficients.materials[0].isPlain() &&
+  const Coefficients& coefficients = form.coefficients(0);
+  const bool fits = form.functional() == Functional::Scaled && !form.terms(0).isWeighted() &&
+                    form.terms(0).pools().all().empty() && coefficients.materials[0].isPlain() &&
                     std::all_of(coefficients.walls.begin(), coefficients.walls.end(),
                                 [](const Wall& wall) { return wall.robin.constant().has_value(); });
   auto galerkin = fits ? std::make_unique<Galerkin>(form) : nullptr;
@@ -127,8 +127,8 @@ std::unique_ptr<Galerkin> Galerkin::of(const Form& form) {
 
 Galerkin::Galerkin(const Form& form) : form_(form) {
   const Layout& layout = form.layout();
-  const double diffusion = *form.coefficients().materials[0].diffusion.constant();
-  const double rate = *form.coefficients().materials[0].reaction.constant() / diffusion;
+  const double diffusion = *form.coefficients(0).materials[0].diffusion.constant();
+  const double rate = *form.coefficients(0).materials[0].reaction.constant() / diffusion;
   // Between two Neumann ends a line would be singular without a shift.
   const double shift = std::max(rate / 2, std::pow(layout.patchwork().diameter(), -2));
   const PerAxis<bool> mirrored{{isMirrored(form, Axis::X, {}), isMirrored(form, Axis::Y, {})}};
@@ -158,7 +158,7 @@ std::vector<double> Galerkin::solve(const ProjectedLoads& loads) const {
   const Layout& layout = form_.layout();
   std::vector<double> x = loads.source;
   for (const Element& element : layout.elements()) {
-    const ElementScales& scales = form_.terms()[element].scales;
+    const ElementScales& scales = form_.terms(0)[element].scales;
     auto load = matrixAt(element.in(x.data()));
     load *= scales.area / 4;
     for (const Link& link : layout.linksOf(element)) {
@@ -167,7 +167,7 @@ std::vector<double> Galerkin::solve(const ProjectedLoads& loads) const {
       const Axis normal = normalOf(link.side);
       const Matrix ends = endsOf(element.modes(normal), scales.halfWidth[normal], link.side);
       Matrix across = ends.row(0);
-      if (form_.coefficients().wall(link.side).isDirichlet())
+      if (form_.coefficients(0).wall(link.side).isDirichlet())
         across = penaltyOf(layout.cellOf(element)[normal]) * ends.row(0) - ends.row(1);
       across *= scales.diffusion * scales.halfWidth[other(normal)];
       const Matrix g = matrixAt(ConstView(&loads.walls[link.wallOffset], 1, link.modes));

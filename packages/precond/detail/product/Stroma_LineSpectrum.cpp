@@ -59,7 +59,7 @@ class LineForm {
       rows.block(2, n, 2, next) = -beyond;
       rows.bottomLeftCorner(modes, n) =
           kept(i, lineOperator(modes, partition_[i].halfWidth(),
-                               std::pow(form_.coefficients().epsilon, 2), reactions_[i]));
+                               std::pow(form_.coefficients(0).epsilon, 2), reactions_[i]));
       const Matrix r = triangle(rows, n);
 
       // The next block column of R⁻¹, from R⁻¹R = I.
@@ -94,15 +94,15 @@ class LineForm {
   Matrix endRows(int i, Side side) const {
     const bool isWall = i == (isUpper(side) ? static_cast<int>(partition_.size()) - 1 : 0);
     const int next = isWall ? i : i + outwardSign(side);
-    const double epsilon = form_.coefficients().epsilon;
+    const double epsilon = form_.coefficients(0).epsilon;
     const EdgeScales scales{epsilon * epsilon,
                             std::max(std::sqrt(std::max(reactions_[i], reactions_[next])) / epsilon,
                                      2 / std::min(partition_[i].width, partition_[next].width))};
     EdgeTerm edge;
     if (isWall)
-      edge.kind = form_.coefficients().wall(side).isDirichlet() ? EdgeTerm::Kind::Dirichlet
-                                                                : EdgeTerm::Kind::Flux;
-    edge.robin = form_.terms().leastRobin(static_cast<int>(side));
+      edge.kind = form_.coefficients(0).wall(side).isDirichlet() ? EdgeTerm::Kind::Dirichlet
+                                                                 : EdgeTerm::Kind::Flux;
+    edge.robin = form_.terms(0).leastRobin(static_cast<int>(side));
     edge.k = scales.k;
     edge.valueWeight = scales.valueWeight();
     edge.fluxWeight = scales.fluxWeight();
@@ -117,9 +117,9 @@ class LineForm {
 };
 
 bool areAlike(const Form& form, Side a, Side b) {
-  return form.coefficients().wall(a).isDirichlet() == form.coefficients().wall(b).isDirichlet() &&
-         form.terms().leastRobin(static_cast<int>(a)) ==
-             form.terms().leastRobin(static_cast<int>(b));
+  return form.coefficients(0).wall(a).isDirichlet() == form.coefficients(0).wall(b).isDirichlet() &&
+         form.terms(0).leastRobin(static_cast<int>(a)) ==
+             form.terms(0).leastRobin(static_cast<int>(b));
 }
 
 bool haveOneShape(const Interval& a, const Interval& b) {

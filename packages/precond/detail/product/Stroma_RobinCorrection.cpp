@@ -11,8 +11,8 @@ namespace Stroma::detail {
 namespace {
 
 bool varies(const Form& form, Side side) {
-  return form.terms().mostRobin(static_cast<int>(side)) >
-         form.terms().leastRobin(static_cast<int>(side));
+  return form.terms(0).mostRobin(static_cast<int>(side)) >
+         form.terms(0).leastRobin(static_cast<int>(side));
 }
 
 /// B₀v and v at a side, for each eigenvector v of the axis that crosses it.
@@ -23,7 +23,7 @@ Matrix endsAt(const Form& form, Side side, const Matrix& vectors) {
       endsOf(interval.modes(), interval.halfWidth(), side),
       vectors.middleRows(isUpper(side) ? vectors.rows() - interval.modes() : 0, interval.modes()));
   Matrix ends(2, vectors.cols());
-  ends << trace.row(1) + form.terms().leastRobin(static_cast<int>(side)) * trace.row(0),
+  ends << trace.row(1) + form.terms(0).leastRobin(static_cast<int>(side)) * trace.row(0),
       trace.row(0);
   return ends;
 }
@@ -33,7 +33,7 @@ Matrix endsAt(const Form& form, Side side, const Matrix& vectors) {
 Matrix departuresAlong(const Form& form, Side side) {
   const Layout& layout = form.layout();
   const Axis normal = normalOf(side);
-  const double least = form.terms().leastRobin(static_cast<int>(side));
+  const double least = form.terms(0).leastRobin(static_cast<int>(side));
   const int width = 1 + layout.mostModes();
   const auto modes = static_cast<int>(modesOf(layout.mesh()[other(normal)]));
   std::vector<double> values(static_cast<std::size_t>(modes) * width);
@@ -41,7 +41,7 @@ Matrix departuresAlong(const Form& form, Side side) {
   for (const Element& element : layout.elements()) {
     const Link& link = layout.linksOf(element)[static_cast<int>(side)];
     if (!link.isWall()) continue;
-    const EdgeTerm& edge = form.terms()[link];
+    const EdgeTerm& edge = form.terms(0)[link];
     const double omega = edge.k * element.modes(normal) / 2;
     const int first =
         layout.grid().firstMode(other(normal), layout.cells().indexOf(element.cell)[other(normal)]);

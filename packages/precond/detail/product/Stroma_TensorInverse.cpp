@@ -16,17 +16,18 @@ namespace {
 constexpr double mildVariation = 2;
 
 bool variesMildly(const Form& form) {
-  const Coefficients& c = form.coefficients();
+  const Coefficients& c = form.coefficients(0);
   const double length =
       std::min(lengthOf(Axis::X, c.domain->frame()), lengthOf(Axis::Y, c.domain->frame()));
   const double diffusion = std::pow(c.epsilon / length, 2);
-  return form.terms().mostReaction() <= mildVariation * (form.terms().leastReaction() + diffusion);
+  return form.terms(0).mostReaction() <=
+         mildVariation * (form.terms(0).leastReaction() + diffusion);
 }
 
 /// What stands for a on each interval: its peaks along the axis on which they vary more, and the
 /// least of those on the other. With a = 0, a line between two Neumann ends would be singular.
 PerAxis<std::vector<double>> modelReactions(const Form& form) {
-  const Coefficients& c = form.coefficients();
+  const Coefficients& c = form.coefficients(0);
   const double length =
       std::max(lengthOf(Axis::X, c.domain->frame()), lengthOf(Axis::Y, c.domain->frame()));
   PerAxis<std::vector<double>> model;
@@ -34,7 +35,7 @@ PerAxis<std::vector<double>> modelReactions(const Form& form) {
     model[axis].resize(form.layout().mesh()[axis].size());
     for (const Element& element : form.layout().elements()) {
       double& peak = model[axis][form.layout().cells().indexOf(element.cell)[axis]];
-      peak = std::max(peak, form.terms()[element].scales.mostReaction);
+      peak = std::max(peak, form.terms(0)[element].scales.mostReaction);
     }
     maxOverRanks(form.layout().comm(), model[axis]);
     // Well below what diffusion gives the smoothest mode, yet enough to keep the model definite.
