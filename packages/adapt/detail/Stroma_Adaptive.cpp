@@ -15,6 +15,7 @@
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Warnings.hpp"
+#include "detail/Stroma_Watch.hpp"
 #include "detail/product/Stroma_AxisRefinement.hpp"
 #include "detail/product/Stroma_FirstProductMesh.hpp"
 
@@ -24,8 +25,6 @@ namespace {
 /// Refinement aims, and stops, this far below the tolerance, since an estimate is not a bound.
 constexpr double aimedShare = 0.5;
 constexpr double acceptable = 0.75;
-
-struct OutOfTime {};
 
 /// An error below this, or within the second times what round-off leaves of a level, is round-off.
 constexpr double roundOffError = 1e-10;
@@ -116,13 +115,17 @@ class Refinement {
   }
 
   Result run() {
+    const std::function<std::string()> clock = timeLimit(options_.mesh, stopwatch_);
     try {
+      const Watch watch(clock);
       while (obstacle_.empty() && !step()) {
       }
-    } catch (const OutOfTime&) {
-      obstacle_ =
-          fmt::format("Mesh/Maximum Seconds = {:g} have passed", options_.mesh.maximumSeconds);
+    } catch (const Interrupted& interruption) {
+      // A caller's watch is the caller's to answer.
+      if (!clock || maxOverRanks(comm_, clock() == interruption.reason ? 1 : 0) == 0) throw;
+      obstacle_ = interruption.reason;
     }
+    if (!best_) return unfinished();
     const double tolerance = options_.mesh.tolerance;
     if (instability_ > 0) {
       warnOfInstability(instability_, *best_);
@@ -143,18 +146,29 @@ class Refinement {
   }
 
  private:
+  /// What there is, if the time was up before the first estimate.
+  Result unfinished() {
+    Result result = first_ ? std::move(*first_) : unsolved(analysis_->equations, *mesh_, comm_);
+    result.converged = false;
+    result.warnings.push_back(fmt::format(
+        "Mesh/Tolerance = {:g} was not reached: {}, and {}.", options_.mesh.tolerance, obstacle_,
+        first_ ? "the solution on the first mesh has no error estimate"
+               : "the first mesh is not solved yet. All values are given as 0"));
+    result.seconds = {0, stopwatch_.seconds()};
+    return result;
+  }
+
   /// Solves on the current mesh, and tells whether that was enough. If not, it makes the next mesh
   /// or names the obstacle.
   bool step() {
-    interrupt();
-    MeshSolver solver(
-        analysis_->equations, *mesh_, comm_, options_.solver, [this] { interrupt(); }, sizes_);
+    MeshSolver solver(analysis_->equations, *mesh_, comm_, options_.solver, sizes_);
     const double radius =
         std::max(goal_ / radiusBelowGoal, std::min(radius_, lastError_ / radiusBelowError));
     solver.relaxNewton({std::max(goal_ / newtonMargin, tightestNewton), radius,
                         guess_.empty() ? widestRadius : radius_,
                         options_.solver.maximumIterations});
     Result result = solver.solve({}, guess_);
+    if (!best_) first_ = result;
     if (result.converged) sizes_ = solver.form()->sizes();
     newtonSteps_ += result.newtonSteps;
     solver.release();
@@ -283,12 +297,6 @@ class Refinement {
     return analysis_->equations.size() * mesh.unknowns();
   }
 
-  void interrupt() const {
-    const double limit = options_.mesh.maximumSeconds;
-    if (best_ && std::isfinite(limit) && maxOverRanks(comm_, stopwatch_.seconds()) > limit)
-      throw OutOfTime();
-  }
-
   Stopwatch stopwatch_;
   Arena arena_;  ///< keeps the memory of the factors from one mesh to the next
 
@@ -302,6 +310,7 @@ class Refinement {
   std::optional<Mesh> mesh_;
   std::vector<Field> guess_;
   std::vector<double> sizes_;
+  std::optional<Result> first_;  ///< without its estimate
   std::optional<Result> best_;
   std::string obstacle_;
   std::string roughest_;
@@ -318,6 +327,15 @@ class Refinement {
 };
 
 }  // namespace
+
+std::function<std::string()> timeLimit(const MeshOptions& options, const Stopwatch& stopwatch) {
+  if (!std::isfinite(options.maximumSeconds)) return {};
+  return [limit = options.maximumSeconds, &stopwatch] {
+    return stopwatch.seconds() > limit
+               ? fmt::format("Mesh/Maximum Seconds = {:g} have passed", limit)
+               : "";
+  };
+}
 
 Mesh firstMesh(const Analysis& analysis, const Options& options) {
   return firstMesh(analysis, options.mesh, suitableKind(analysis, needsProduct(options.solver)));

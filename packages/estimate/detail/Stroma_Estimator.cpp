@@ -106,8 +106,7 @@ Richer Estimator::solveRicher(const std::vector<Loads>& loads, const std::vector
   const double tolerance = hasJumps ? std::clamp(atJumps * solver_.options().tolerance,
                                                  boundsAtJumps[0], boundsAtJumps[1])
                                     : correctionAccuracy;
-  const Stopping stopping{tolerance, roundOff / tolerance, mostIterations,
-                          [&](int, double) { solver_.interrupt(); }};
+  const Stopping stopping{tolerance, roundOff / tolerance, mostIterations};
   std::optional<Corrector> corrector(std::in_place, *krylov_, loads);
   std::vector<double> x = corrector->stepAt(start, stopping);
   if (!corrector->lastSolve().converged &&

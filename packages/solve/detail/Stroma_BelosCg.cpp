@@ -8,6 +8,7 @@
 
 #include "detail/Stroma_Belos.hpp"
 #include "detail/Stroma_CgVector.hpp"
+#include "detail/Stroma_Collective.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -59,6 +60,7 @@ class PointwiseTest : public Belos::StatusTest<double, CgVector, TpetraOperator>
         system_.form.localMagnitude(solution_.data())};
     maxOverRanks(system_.solution->getMap()->getComm(), largest);
 
+    stopIfAsked(system_.solution->getMap()->getComm());
     iteration_ = base->getNumIters();
     const double scale = std::max(stopping_.scale, largest[1]);
     measure_ = scale > 0 ? largest[0] / scale : 1;

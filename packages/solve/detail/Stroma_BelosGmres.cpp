@@ -3,12 +3,34 @@
 #include <algorithm>
 
 #include "detail/Stroma_Belos.hpp"
+#include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Validation.hpp"
 #include "detail/Stroma_Vectors.hpp"
 
 namespace Stroma::detail {
 
 using Gmres = Belos::PseudoBlockGmresSolMgr<double, MultiVector, TpetraOperator>;
+
+namespace {
+
+/// GMRES's manager has no place for a Watch, but asks its preconditioner at every step.
+class Watched : public TpetraOperator {
+ public:
+  explicit Watched(Teuchos::RCP<const TpetraOperator> inner) : inner_(std::move(inner)) {}
+
+  Teuchos::RCP<const Map> getDomainMap() const override { return inner_->getDomainMap(); }
+  Teuchos::RCP<const Map> getRangeMap() const override { return inner_->getRangeMap(); }
+  void apply(const MultiVector& x, MultiVector& y, Teuchos::ETransp mode, double alpha,
+             double beta) const override {
+    stopIfAsked(x.getMap()->getComm());
+    inner_->apply(x, y, mode, alpha, beta);
+  }
+
+ private:
+  Teuchos::RCP<const TpetraOperator> inner_;
+};
+
+}  // namespace
 
 Teuchos::ParameterList validBelosParameters() {
   Teuchos::ParameterList valid = *Gmres().getValidParameters();
@@ -22,7 +44,7 @@ IterationReport runGmres(const BelosSystem& system, const Stopping& stopping,
   system.solution->putScalar(0);
   const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MultiVector, TpetraOperator>(
       system.matrix, system.solution, b));
-  problem->setLeftPrec(system.preconditioner);
+  problem->setLeftPrec(Teuchos::rcp(new Watched(system.preconditioner)));
   problem->setProblem();
 
   // A restart needs to gain only the digits that are still missing.

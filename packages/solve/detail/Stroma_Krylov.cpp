@@ -61,6 +61,7 @@ IterationReport Krylov::approximate(std::vector<double>& r, int iterations) cons
   constexpr double roughly = 1e-5;
   if (!findName(preconditionerName(), {"Skeleton", "Direct"}))
     return correct(r, {roughly, 0, iterations});
+  stopIfAsked(form().layout().comm());
   const auto z = vectorOf(operator_->getDomainMap(), r);
   preconditioner_->apply(*z, *z);
   r = valuesOf(*z);

@@ -90,6 +90,17 @@ void adopt(const Form& form, const ProjectedLoads& loads, std::vector<double> x,
   result.influxes = result.fields[0].influxes;
 }
 
+Result unsolved(const Equations& equations, const Mesh& mesh, const Comm& comm) {
+  const auto layout = std::make_shared<const Layout>(fitted(mesh, equations.domain()), comm);
+  Result result{Field(layout, std::vector<double>(layout->localSize()))};
+  result.elementResiduals.resize(layout->elements().size());
+  for (const std::string& name : layout->patchwork().boundaries().names())
+    result.fluxes[name] = result.influxes[name] = 0;
+  for (const Coefficients& field : equations)
+    result.fields.push_back({field.name(), result.field, {}, result.fluxes, result.influxes});
+  return result;
+}
+
 std::vector<Field> fieldsOf(const Result& result) {
   std::vector<Field> fields;
   for (const FieldResult& entry : result.fields) fields.push_back(entry.field);
@@ -97,10 +108,8 @@ std::vector<Field> fieldsOf(const Result& result) {
 }
 
 MeshSolver::MeshSolver(Equations equations, const Mesh& mesh, const Comm& comm,
-                       const SolverOptions& options, std::function<void()> interrupt,
-                       const std::vector<double>& sizes)
+                       const SolverOptions& options, const std::vector<double>& sizes)
     : options_(validated(options)),
-      interrupt_(std::move(interrupt)),
       equations_(std::move(equations)),
       sizes_(sizes.empty() ? equations_.sizes() : sizes) {
   const Stopwatch stopwatch;
@@ -114,7 +123,6 @@ MeshSolver::MeshSolver(Equations equations, const Mesh& mesh, const Comm& comm,
 
 const Krylov& MeshSolver::setUp(const Linearisation& state) {
   const Timing timing("setup");
-  interrupt_();
   krylov_.reset();
   form_.reset();
   form_ = std::make_shared<const Form>(equations_, layout_, options_.functional, state);
@@ -292,7 +300,6 @@ void MeshSolver::iterateNonlinear(const std::vector<Loads>& loads, std::vector<d
 }
 
 void MeshSolver::report(Progress::Stage stage, int iteration, double value) const {
-  interrupt_();
   if (options_.monitor)
     options_.monitor({stage, equations_.size() * layout_->mesh().unknowns(), iteration, value});
 }

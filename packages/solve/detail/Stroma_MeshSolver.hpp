@@ -15,16 +15,17 @@ namespace Stroma::detail {
 /// Makes x the fields of a result, with its fluxes and residuals. Collective.
 void adopt(const Form& form, const ProjectedLoads& loads, std::vector<double> x, Result& result);
 
+/// A result whose fields and fluxes are all 0, for a run that was stopped before it had any.
+Result unsolved(const Equations& equations, const Mesh& mesh, const Comm& comm);
+
 std::vector<Field> fieldsOf(const Result& result);
 
 /// Minimises the functional on one mesh, for any data.
 class MeshSolver {
  public:
-  /// `interrupt` is called on all ranks at every step, and may throw on all.
   /// `sizes` are those of the fields, if they are known.
-  MeshSolver(
-      Equations equations, const Mesh& mesh, const Comm& comm, const SolverOptions& options,
-      std::function<void()> interrupt = [] {}, const std::vector<double>& sizes = {});
+  MeshSolver(Equations equations, const Mesh& mesh, const Comm& comm, const SolverOptions& options,
+             const std::vector<double>& sizes = {});
 
   const SolverOptions& options() const { return options_; }
 
@@ -43,7 +44,6 @@ class MeshSolver {
   void release() { krylov_.reset(); }
   const NewtonReport& newton() const { return newton_; }
 
-  void interrupt() const { interrupt_(); }
   void report(Progress::Stage stage, int iteration = 0, double value = 0) const;
 
  private:
@@ -63,7 +63,6 @@ class MeshSolver {
   Arena arena_;  ///< keeps the memory of the factors from one step of Newton's to the next
 
   SolverOptions options_;
-  std::function<void()> interrupt_;
   Equations equations_;
   std::vector<double> sizes_;
   std::shared_ptr<const Layout> layout_;

@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "Stroma_Error.hpp"
+#include "detail/Stroma_Watch.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -29,7 +30,7 @@ void collectively(const Comm& comm, const std::function<void()>& work) {
   if (comm->getSize() == 1) return work();
 
   std::exception_ptr failure;
-  enum Kind { Other, BadInput, NoMemory };
+  enum Kind { Other, BadInput, NoMemory, Stop };
   int kind = Other;
   std::string parameter;
   std::string reason;
@@ -40,6 +41,10 @@ void collectively(const Comm& comm, const std::function<void()>& work) {
     kind = BadInput;
     parameter = error.parameter();
     reason = error.reason();
+  } catch (const Interrupted& interruption) {
+    failure = std::current_exception();
+    kind = Stop;
+    reason = interruption.reason;
   } catch (const std::bad_alloc&) {
     failure = std::current_exception();
     kind = NoMemory;
@@ -60,8 +65,13 @@ void collectively(const Comm& comm, const std::function<void()>& work) {
   broadcast(comm, first, reason);
   if (first == comm->getRank()) std::rethrow_exception(failure);
   if (kind == NoMemory) throw std::bad_alloc();
+  if (kind == Stop) throw Interrupted{reason};
   if (kind == Other) throw std::runtime_error(reason);
   throw parameter.empty() ? InputError(reason) : InputError(parameter, reason);
+}
+
+void stopIfAsked(const Comm& comm) {
+  if (Watch::isKept()) collectively(comm, &Watch::check);
 }
 
 void broadcast(const Comm& comm, int root, std::string& text) {

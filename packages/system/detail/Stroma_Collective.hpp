@@ -15,6 +15,9 @@ void requireCommunicator(const Comm& comm);
 /// what the lowest of those met, so that none is left waiting.
 void collectively(const Comm& comm, const std::function<void()>& work);
 
+/// Throws Interrupted on all ranks, if a Watch of any has a reason.
+void stopIfAsked(const Comm& comm);
+
 void broadcast(const Comm& comm, int root, std::string& text);
 void broadcast(const Comm& comm, int root, double* values, std::size_t count);
 

@@ -10,6 +10,7 @@
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Equation.hpp"
 #include "detail/Stroma_Halo.hpp"
+#include "detail/Stroma_Watch.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -48,6 +49,7 @@ TermTable::TermTable(const Equations& equations, int field, const Layout& layout
     interiors_.reserve(layout.elements().size());
     own.reserve(edges_.size());
     for (const Element& element : layout.elements()) {
+      Watch::check();
       addInterior(element);
       for (const Link& link : layout.linksOf(element)) own.push_back(approachTo(element, link));
     }

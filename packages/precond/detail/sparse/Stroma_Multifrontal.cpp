@@ -5,6 +5,7 @@
 
 #include "detail/Stroma_Inverse.hpp"
 #include "detail/Stroma_Streams.hpp"
+#include "detail/Stroma_Watch.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -132,6 +133,7 @@ Multifrontal::Multifrontal(const BlockMatrix& matrix, std::vector<Rest>& rests)
   Assembler assembler(matrix, fronts_);
   factors_.reserve(fronts_.size());
   for (const Front& front : fronts_) {
+    Watch::check();
     const View dense = assembler.sum(front);
     const int leading = unknownsOf(matrix, front, front.pivots);
     if (!eliminate(dense, leading)) throw Indefinite("the sparse system");
