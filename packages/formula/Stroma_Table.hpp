@@ -13,8 +13,8 @@ class Lookup;
 /// beyond the ends. A Formula calls it by a name.
 class Table {
  public:
-  /// An argument, its value, the next argument, and so on. Throws an InputError unless the numbers
-  /// are finite, and the arguments all rise or all fall.
+  /// An argument, its value, the next argument, and so on. One that is given twice makes a jump.
+  /// Throws an InputError unless the numbers are finite, and the arguments all rise or all fall.
   explicit Table(const std::vector<double>& pairs);
 
   double operator()(double argument) const;

@@ -70,10 +70,14 @@ std::vector<Branch> branchesOf(const Expression& expression) {
   std::vector<Branch> branches;
   std::optional<Expression> graph;
   for (const Node& node : expression.nodes()) {
-    if (node.table) branches.push_back({expression.extract(node.operands[0]), node.table->kinks()});
+    if (node.table)
+      branches.push_back(
+          {expression.extract(node.operands[0]), node.table->kinks(), node.table->jumps()});
     if (!hasDiscriminant(node.operation)) continue;
     if (!graph) graph = expression;
-    branches.push_back({graph->extract(discriminant(*graph, node)), {0.0}});
+    const bool kinks = node.operation == Operation::Abs || node.operation == Operation::Min ||
+                       node.operation == Operation::Max;
+    branches.push_back({graph->extract(discriminant(*graph, node)), {0.0}, !kinks});
   }
   return branches;
 }
@@ -81,9 +85,8 @@ std::vector<Branch> branchesOf(const Expression& expression) {
 std::vector<double> branchPoints(const Expression& expression, const Path& path, double low,
                                  double high, int steps) {
   std::vector<double> points;
-  for (const auto& [decider, levels] : branchesOf(expression)) {
-    addCrossings(decider, levels, path, low, high, steps, points);
-  }
+  for (const Branch& branch : branchesOf(expression))
+    addCrossings(branch.decider, branch.levels, path, low, high, steps, points);
   return points;
 }
 
@@ -92,7 +95,7 @@ std::vector<double> branchPoints(const Expression& expression, Axis axis, double
     return axis == Axis::X ? Sites{along, {0.0}} : Sites{{0.0}, along};
   };
   std::vector<double> points;
-  for (const auto& [decider, levels] : branchesOf(expression)) {
+  for (const auto& [decider, levels, mayJump] : branchesOf(expression)) {
     const Node& root = decider.nodes().back();
     if (root.usesX == (axis == Axis::X) && root.usesY == (axis == Axis::Y))
       addCrossings(decider, levels, line, low, high, root.isAffine() ? 1 : 1000, points);

@@ -100,6 +100,7 @@ bool hasBranches(const Expression& expression);
 struct Branch {
   Expression decider;
   std::vector<double> levels;
+  bool mayJump;  ///< or else it only kinks there
 };
 std::vector<Branch> branchesOf(const Expression& expression);
 

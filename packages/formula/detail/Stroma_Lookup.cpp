@@ -25,6 +25,8 @@ constexpr double roundOffInTurn = 1e-14;
 }  // namespace
 
 std::optional<BadPair> firstBadPair(const std::vector<double>& pairs) {
+  double way = 0;  // of the first step between two arguments
+  bool hasJumped = false;
   for (std::size_t i = 0; i + 1 < pairs.size(); i += 2) {
     if (i / 2 == limits::tablePairs)
       return BadPair{
@@ -32,17 +34,28 @@ std::optional<BadPair> firstBadPair(const std::vector<double>& pairs) {
     if (!std::isfinite(pairs[i]) || !std::isfinite(pairs[i + 1]))
       return BadPair{i / 2, "its numbers must be finite."};
     if (i == 0) continue;
-    if (!std::isfinite((pairs[i + 1] - pairs[i - 1]) / (pairs[i] - pairs[i - 2])))
-      return BadPair{
-          i / 2,
-          fmt::format("the argument {} is given twice. For a jump, give two that differ a little.",
-                      pairs[i])};
-    if ((pairs[i] > pairs[i - 2]) != (pairs[2] > pairs[0]))
+    const double step = pairs[i] - pairs[i - 2];
+    const double rise = pairs[i + 1] - pairs[i - 1];
+    if (step == 0) {
+      if (rise != 0 && std::exchange(hasJumped, true))
+        return BadPair{i / 2,
+                       fmt::format("the argument {} has a third value. A jump has two.", pairs[i])};
+      continue;
+    }
+    hasJumped = false;
+    if (!std::isfinite(rise / step))
+      return BadPair{i / 2, fmt::format("the slope up to the argument {} is infinite. For a jump, "
+                                        "give one argument twice.",
+                                        pairs[i])};
+    if (way == 0) way = step;
+    if ((step > 0) != (way > 0))
       return BadPair{
           i / 2,
           fmt::format("the argument {} follows {}, but the arguments must all rise or all fall.",
                       pairs[i], pairs[i - 2])};
   }
+  if (way == 0 && !hasJumped && pairs.size() > 2)
+    return BadPair{1, "a table needs more than this one pair."};
   return std::nullopt;
 }
 
@@ -54,7 +67,8 @@ Lookup::Lookup(const std::vector<double>& pairs) {
   if (const std::optional<BadPair> bad = firstBadPair(pairs))
     throw InputError(fmt::format("in pair {}, {}", bad->index + 1, bad->reason));
   for (std::size_t i = 0; i < pairs.size(); i += 2) {
-    const std::size_t pair = pairs[2] > pairs[0] ? i : pairs.size() - 2 - i;
+    const std::size_t pair = pairs[pairs.size() - 2] >= pairs[0] ? i : pairs.size() - 2 - i;
+    if (i > 0 && pairs[pair] == arguments_.back() && pairs[pair + 1] == values_.back()) continue;
     arguments_.push_back(pairs[pair]);
     values_.push_back(pairs[pair + 1]);
   }
@@ -62,12 +76,12 @@ Lookup::Lookup(const std::vector<double>& pairs) {
   findKinks();
 }
 
-// A derivative has two pairs with one argument at each jump.
 void Lookup::findSlopes() {
   slopes_.resize(values_.size() + 1);
   for (std::size_t i = 1; i < values_.size(); ++i) {
     if (arguments_[i] > arguments_[i - 1])
       slopes_[i] = (values_[i] - values_[i - 1]) / (arguments_[i] - arguments_[i - 1]);
+    jumps_ = jumps_ || (arguments_[i] == arguments_[i - 1] && values_[i] != values_[i - 1]);
   }
 }
 
@@ -90,7 +104,8 @@ void Lookup::findKinks() {
     std::sort(near.begin(), near.end());
     // Rounded numbers leave many turns at 0, between others that are no kinks for that.
     const double usual = near[near.size() / 2] > 0 ? near[near.size() / 2] : sorted[count * 3 / 4];
-    if (turns[i] > (areFew ? 0 : sharpTurn * usual)) {
+    const bool isJump = i > 0 && arguments_[i] == arguments_[i - 1];
+    if (isJump || turns[i] > (areFew ? 0 : sharpTurn * usual)) {
       kinks_.push_back(arguments_[i]);
     } else if (turns[i] > 0) {
       const double width =
@@ -120,6 +135,32 @@ std::pair<double, double> Lookup::valuesBetween(double low, double high) const {
   for (std::size_t i = pieceOf(low), end = pieceOf(high); i < end; ++i)
     range = {std::min(range.first, values_[i]), std::max(range.second, values_[i])};
   return range;
+}
+
+Lookup::Peak Lookup::peakBetween(double low, double high, int sign) const {
+  const std::size_t first = pieceOf(low);
+  const std::size_t end = pieceOf(high);
+  if (first >= end) return {};
+  const auto heightAt = [&](std::size_t i) { return sign * values_[i]; };
+  std::vector<double> valleys(end - first + 1, sign * value(high));  // the lowest from each pair on
+  for (std::size_t i = end; i-- > first;)
+    valleys[i - first] = std::min(heightAt(i), valleys[i - first + 1]);
+  std::size_t summit = first;
+  double height = 0;
+  double valley = sign * value(low);
+  for (std::size_t i = first; i < end; ++i) {
+    valley = std::min(valley, heightAt(i));
+    if (const double own = heightAt(i) - std::max(valley, valleys[i - first]); own > height) {
+      summit = i;
+      height = own;
+    }
+  }
+  std::size_t left = summit;
+  std::size_t right = summit;
+  while (left > 0 && heightAt(left) > heightAt(summit) - height / 2) --left;
+  while (right + 1 < values_.size() && heightAt(right) > heightAt(summit) - height / 2) ++right;
+  return {arguments_[summit], std::min(high, arguments_[right]) - std::max(low, arguments_[left]),
+          height};
 }
 
 std::shared_ptr<const Lookup> Lookup::derivative() const {

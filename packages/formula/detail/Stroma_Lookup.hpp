@@ -25,6 +25,15 @@ class Lookup {
   /// The least and the largest value between two arguments.
   std::pair<double, double> valuesBetween(double low, double high) const;
 
+  /// The most prominent peak (1) or dip (−1) between two arguments. Its height is that above the
+  /// higher of the valleys on its two sides, and 0 if there is none.
+  struct Peak {
+    double argument;
+    double width;
+    double height;
+  };
+  Peak peakBetween(double low, double high, int sign) const;
+
   /// It jumps at the kinks. Between those it is the slope of the curve that was sampled, and not
   /// the polygon's staircase, which Gauss rules would take for noise.
   std::shared_ptr<const Lookup> derivative() const;
@@ -32,6 +41,8 @@ class Lookup {
   /// The arguments at which it turns sharply, in ascending order. The other turns are those of a
   /// smooth curve that was sampled, or of its noise, and are left to refinement.
   const std::vector<double>& kinks() const { return kinks_; }
+  /// Whether an argument has two values. It takes the one that holds above it.
+  bool jumps() const { return jumps_; }
 
   /// How far the polygon lies from that curve, over its largest value; and the mean gap between its
   /// arguments.
@@ -50,6 +61,7 @@ class Lookup {
   std::vector<double> values_;
   std::vector<double> slopes_;  ///< of the pieces, with the level ones beyond the ends
   std::vector<double> kinks_;
+  bool jumps_ = false;
   double ripple_ = 0;
   mutable std::shared_ptr<const Lookup> derivative_;
 };
