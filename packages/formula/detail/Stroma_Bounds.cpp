@@ -11,6 +11,8 @@
 #include <cmath>
 #include <limits>
 
+#include "detail/Stroma_Algebra.hpp"
+
 namespace Stroma::detail {
 namespace {
 
@@ -97,12 +99,16 @@ Range rangeOf(const Node& node, const Range& a, const Range& b, const Range& c) 
 
 NodeInspector::NodeInspector(const Expression& expression)
     : nodes_(expression.nodes()), values_(nodes_.size()), bounds_(nodes_.size()) {
+  const std::vector<Variable> variables = variablesOf(expression);
   for (const Node& node : nodes_) {
     const Affine& form = node.affine;
     forms_.push_back(node.isAffine()
                          ? Form{static_cast<double>(form.constant), static_cast<double>(form.x),
                                 static_cast<double>(form.y)}
                          : Form{});
+    if (node.operation == Operation::Unknown)
+      forms_.back().slot = static_cast<int>(
+          2 + (std::find(variables.begin(), variables.end(), node.variable) - variables.begin()));
   }
 }
 
@@ -122,6 +128,16 @@ const std::vector<double>& NodeInspector::valuesAt(double x, double y, NodeId la
 }
 
 const std::vector<Bounds>& NodeInspector::boundsOn(const Rectangle& box, NodeId last) {
+  const std::array<Bounds, 2> extent{{{box.x0, box.x1}, {box.y0, box.y1}}};
+  return boundsOn(extent.data(), last);
+}
+
+const std::vector<Bounds>& NodeInspector::boundsOn(const Extent& extent, NodeId last) {
+  return boundsOn(extent.data(), last);
+}
+
+const std::vector<Bounds>& NodeInspector::boundsOn(const Bounds* extent, NodeId last) {
+  const auto given = [&](int slot) { return Range(extent[slot].low, extent[slot].high); };
   for (NodeId id = 0; id <= last; ++id) {
     const Node& node = nodes_[id];
     const auto operand = [&](int i) {
@@ -129,9 +145,10 @@ const std::vector<Bounds>& NodeInspector::boundsOn(const Rectangle& box, NodeId 
       return Range(bounds.low, bounds.high);
     };
     const Form& form = forms_[id];
-    Range range = node.isAffine() ? form.constant + form.x * Range(box.x0, box.x1) +
-                                        form.y * Range(box.y0, box.y1)
-                                  : rangeOf(node, operand(0), operand(1), operand(2));
+    Range range = node.isAffine() ? form.constant + form.x * given(0) + form.y * given(1)
+                  : node.operation == Operation::Unknown
+                      ? given(form.slot)
+                      : rangeOf(node, operand(0), operand(1), operand(2));
     if (empty(range)) range = Range::whole();
     bounds_[id] = {range.lower(), range.upper()};
   }

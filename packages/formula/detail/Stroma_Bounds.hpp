@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "Stroma_Geometry.hpp"
@@ -8,11 +9,18 @@
 namespace Stroma::detail {
 
 struct Bounds {
+  double width() const { return high - low; }
+  double magnitude() const { return std::max(-low, high); }
+
   double low;
   double high;
 };
 
-/// An expression in plain doubles, which shows the value or the bounds of every node.
+/// Bounds on x, on y, and on each variable of an expression in the order of `variablesOf`.
+using Extent = std::vector<Bounds>;
+
+/// An expression in plain doubles, which shows the value or the bounds of every node. The
+/// expression must outlive it.
 class NodeInspector {
  public:
   explicit NodeInspector(const Expression& expression);
@@ -21,13 +29,17 @@ class NodeInspector {
   const std::vector<double>& valuesAt(double x, double y, NodeId last);
   /// By interval arithmetic, without directed rounding: they guide a search and prove nothing.
   const std::vector<Bounds>& boundsOn(const Rectangle& box, NodeId last);
+  const std::vector<Bounds>& boundsOn(const Extent& extent, NodeId last);
 
  private:
   struct Form {
     double constant;
     double x;
     double y;
+    int slot = 0;  ///< of a variable in an Extent
   };
+
+  const std::vector<Bounds>& boundsOn(const Bounds* extent, NodeId last);
 
   const std::vector<Node>& nodes_;
   std::vector<Form> forms_;
