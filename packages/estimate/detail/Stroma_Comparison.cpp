@@ -3,6 +3,7 @@
 #include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Defects.hpp"
+#include "detail/Stroma_HiddenPeaks.hpp"
 #include "detail/Stroma_NonlinearState.hpp"
 #include "detail/Stroma_Placement.hpp"
 #include "detail/Stroma_Resolution.hpp"
@@ -146,10 +147,12 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
   const double* const x = richer_.x.data() + form_.offsetOf(number);
   estimate.isReliable = richer_.isReliable;
   estimate.levelRoundOff = richer_.levelRoundOff.empty() ? 0 : richer_.levelRoundOff[number];
+  const std::vector<double> hidden = hiddenBetweenNodes(form_, number, richer_.x);
   std::vector<double> missampled;
   collectively(layout.comm(), [&] {
     for (const Element& element : layout.elements())
-      missampled.push_back(samplingError(terms, element, loads_[number], element.in(x)));
+      missampled.push_back(
+          samplingError(terms, element, loads_[number], element.in(x), hidden[element.number]));
   });
   std::vector<double> squares{entries(missampled).square().sum()};
   sumOverRanks(layout.comm(), squares);

@@ -59,7 +59,8 @@ double Estimate::largestMiss() const {
 
 double Estimate::relative() const {
   const double error =
-      std::max({measured(), largestMiss(), placement, std::min(newtonDoubt, scale)}) + cuspRadius;
+      std::max({measured(), largestMiss(), placement, unaccounted, std::min(newtonDoubt, scale)}) +
+      cuspRadius;
   return error == 0 || std::isinf(error) ? error : error / scale;
 }
 
@@ -90,7 +91,7 @@ Estimate merged(const std::vector<Estimate>& estimates) {
     const double share = one.scale > 0 ? 1 / one.scale : 0;
     for (const auto error : {&Estimate::difference, &Estimate::defect, &Estimate::tipError,
                              &Estimate::imbalance, &Estimate::levelRoundOff, &Estimate::placement,
-                             &Estimate::newtonDoubt, &Estimate::cuspRadius})
+                             &Estimate::newtonDoubt, &Estimate::unaccounted, &Estimate::cuspRadius})
       all.*error = std::max(all.*error, share * (one.*error));
     all.remainder = std::max(all.remainder, one.remainder * share * one.difference);
     all.hasFreeBorder = all.hasFreeBorder || one.hasFreeBorder;

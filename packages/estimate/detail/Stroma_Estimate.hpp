@@ -47,6 +47,7 @@ struct Estimate {
   double levelRoundOff = 0;             ///< if the problem is nearly singular
   double placement = 0;                 ///< see placementError
   double newtonDoubt = 0;               ///< if Newton's method did not finish
+  double unaccounted = 0;               ///< in time, of the data that the steps have missed
   double cuspRadius = 0;                ///< see Easing
   std::vector<Indicator> indicators{};  ///< of this rank's elements
   std::vector<Feature> missed{};

@@ -182,11 +182,11 @@ double doubtOf(const TermTable& terms, const Element& element, const Loads& load
 }
 
 double samplingError(const TermTable& terms, const Element& element, const Loads& loads,
-                     const ConstView& u) {
+                     const ConstView& u, double hidden) {
   const Layout& layout = terms.layout();
   const Input& source = loads.sources[layout.regionOf(element)];
   const double doubt = (source.isKnown() && source.mayJump() ? doubtOf(terms, element, loads) : 0) +
-                       doubtOfCoefficients(terms, element, u);
+                       doubtOfCoefficients(terms, element, u) + hidden;
   if (doubt == 0) return 0;
   const ElementScales& scales = terms[element].scales;
   const double reach =

@@ -32,8 +32,8 @@ double doubtOf(const TermTable& terms, const Element& element, const Loads& load
 
 /// The error in u that the Gauss rules leave on an element, as those of two degrees may miss alike.
 /// Other rules disagree with them on a source that jumps inside it, and on a coefficient that
-/// changes between the few nodes of a mapped element.
+/// changes between the few nodes of a mapped element. `hidden` is a source that no rule sees.
 double samplingError(const TermTable& terms, const Element& element, const Loads& loads,
-                     const ConstView& u);
+                     const ConstView& u, double hidden);
 
 }  // namespace Stroma::detail
