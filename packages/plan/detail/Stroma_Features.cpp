@@ -5,6 +5,7 @@
 #include <set>
 
 #include "detail/Stroma_Response.hpp"
+#include "detail/Stroma_Tangent.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -46,17 +47,11 @@ class FeatureSearch {
   }
 
   void searchWall(const Input& input, Role role, bool isCoefficient, int patch, Side side) {
-    const Rectangle& frame = patchwork_.frame();
-    const Axis tangent = tangentOf(side);
-    const auto placeAt = [&](double along) { return placeOn(patch, side, frame, along); };
-    const Chart chart{
-        {positionOf(lowerSide(tangent), frame), positionOf(upperSide(tangent), frame), 0, 0},
-        [&](double along, double /*t*/) {
-          const Planar point = planar(patchwork_.pointAt(placeAt(along)));
-          return std::array{point.real(), point.imag()};
-        }};
+    const Chart chart = chartOf(patchwork_, patch, side);
     record(input.spikes(chart), input, chart, role, isCoefficient,
-           [&](const PerAxis<double>& summit) { return std::optional(placeAt(summit[Axis::X])); });
+           [&](const PerAxis<double>& summit) {
+             return std::optional(placeOn(patch, side, patchwork_.frame(), summit[Axis::X]));
+           });
   }
 
   std::vector<Feature> features;

@@ -1,6 +1,7 @@
 #include "detail/Stroma_Tangent.hpp"
 
 #include "Stroma_Error.hpp"
+#include "detail/Stroma_Bounds.hpp"
 #include "detail/Stroma_Sides.hpp"
 
 #include <fmt/format.h>
@@ -19,6 +20,10 @@ constexpr int mostSpotted = 6;
 constexpr std::array spotShares{0.13, 0.47, 0.83};
 /// Diffusion to the walls acts like a reaction of so many times ν/diameter².
 constexpr double lossToWalls = 20;
+/// The spots tell the size of data if they see this share of its bound.
+constexpr double wellSampled = 0.1;
+/// Data that are not narrow, but that all spots miss, act over about this share of the domain.
+constexpr double shareOfLocalData = 0.2;
 /// Terms that cancel to this share of their size do so exactly.
 constexpr double exactCancellation = 1e-14;
 /// A field has a part in a level if it has this share of it.
@@ -27,6 +32,73 @@ constexpr double shareOfLevel = 1e-8;
 double sampled(const Input& input, const Point& point) {
   const double value = input.unchecked(siteAt(point))[0];
   return std::isfinite(value) ? value : 0;
+}
+
+/// Where the data of a region or a boundary are largest, and the length over which they act there.
+struct Summit {
+  Spot spot;
+  double extent;
+};
+
+/// Only if the usual spots have missed it by far, as they do a local heater.
+std::optional<Summit> summitOf(const Input& data, const Patchwork& domain, int region, int boundary,
+                               const std::vector<Spot>& spots) {
+  const std::optional<Formula> formula = data.function().formula();
+  if (!formula || data.constant()) return std::nullopt;
+  double largest = 0;
+  for (const Spot& spot : spots) {
+    if (spot.boundary == boundary && (boundary != none || spot.region == region))
+      largest = std::max(largest, std::abs(sampled(data, spot.point)));
+  }
+  const auto last = static_cast<NodeId>(formula->expression().nodes().size()) - 1;
+  if (largest >=
+      wellSampled *
+          NodeInspector(formula->expression()).boundsOn(domain.bounds(), last)[last].magnitude())
+    return std::nullopt;
+
+  std::optional<Summit> summit;
+  const auto search = [&](const Chart& chart, const auto& placeOf) {
+    const auto offer = [&](double s, double t, double value, double extent) {
+      const std::optional<Place> place =
+          std::abs(value) > largest && std::isfinite(value) ? placeOf(s, t) : std::nullopt;
+      const int own = place ? domain.patches()[place->patch].region : none;
+      if (!place || (boundary == none && own != region)) return;
+      largest = std::abs(value);
+      summit = {{domain.pointAt(*place), own, boundary}, extent};
+    };
+    NodeInspector inspector(formula->expression());
+    const auto valueAt = [&](double s, double t) {
+      const auto [x, y] = chart.place(s, t);
+      return inspector.valuesAt(x, y, last)[last];
+    };
+    for (const Spike& spike : data.spikes(chart)) {
+      const auto [x0, y0] = chart.place(spike.lower[Axis::X], spike.lower[Axis::Y]);
+      const auto [x1, y1] = chart.place(spike.upper[Axis::X], spike.upper[Axis::Y]);
+      const auto [s, t] = spike.summit.values;
+      offer(s, t, valueAt(s, t),
+            boundary == none ? std::sqrt((x1 - x0) * (y1 - y0)) : std::hypot(x1 - x0, y1 - y0));
+    }
+    // All else is wide enough for a grid, which has the edges too.
+    const int count = static_cast<int>(std::ceil(1 / widestSpike));
+    for (int i = 0; i <= count; ++i) {
+      for (int j = 0; j <= (boundary == none ? count : 0); ++j) {
+        const double s = chart.box.x0 + lengthOf(Axis::X, chart.box) * i / count;
+        const double t = chart.box.y0 + lengthOf(Axis::Y, chart.box) * j / count;
+        offer(s, t, valueAt(s, t) / 2, shareOfLocalData * domain.diameter());
+      }
+    }
+  };
+  if (boundary == none)
+    search({domain.bounds()}, [&](double x, double y) { return domain.locate({x, y}); });
+  for (int patch = 0; patch < static_cast<int>(domain.patches().size()); ++patch) {
+    for (const Side side : allSides) {
+      if (boundary == none || domain.patches()[patch].seams[side].boundary != boundary) continue;
+      search(chartOf(domain, patch, side), [&](double along, double /*t*/) {
+        return std::optional(placeOn(patch, side, domain.frame(), along));
+      });
+    }
+  }
+  return summit;
 }
 
 /// The largest mean factor along a cycle, or 1 if that is more.
@@ -73,6 +145,17 @@ bool mayHide(const Coefficients& field, const Spot& spot) {
 }
 
 }  // namespace
+
+Chart chartOf(const Patchwork& domain, int patch, Side side) {
+  const Rectangle& frame = domain.frame();
+  const Axis tangent = tangentOf(side);
+  return {{positionOf(lowerSide(tangent), frame), positionOf(upperSide(tangent), frame), 0, 0},
+          [&domain, patch, side](double along, double /*t*/) {
+            const Planar point =
+                planar(domain.pointAt(placeOn(patch, side, domain.frame(), along)));
+            return std::array{point.real(), point.imag()};
+          }};
+}
 
 std::vector<Spot> spotsOf(const Patchwork& domain) {
   const Rectangle& frame = domain.frame();
@@ -149,11 +232,26 @@ Tangent::Tangent(const Equations& equations, const Spot& spot, const std::vector
 // count.
 std::vector<double> likelySizes(const Equations& equations, const std::vector<double>& known) {
   const int count = equations.size();
-  const double diameter = equations.domain().diameter();
+  const Patchwork& domain = equations.domain();
   const std::vector<Loads> loads = equations.loads();
+  const std::vector<Spot> spots = spotsOf(domain);
+  std::vector<Summit> summits;
+  summits.reserve(spots.size());
+  for (const Spot& spot : spots) summits.push_back({spot, domain.diameter()});
+  for (int i = 0; i < count; ++i) {
+    const auto add = [&](const Input& data, int region, int boundary) {
+      if (known[i] > 0) return;
+      if (const std::optional<Summit> summit = summitOf(data, domain, region, boundary, spots))
+        summits.push_back(*summit);
+    };
+    for (std::size_t k = 0; k < loads[i].sources.size(); ++k)
+      add(loads[i].sources[k], static_cast<int>(k), none);
+    for (std::size_t k = 0; k < loads[i].walls.size(); ++k)
+      add(loads[i].walls[k].value, none, static_cast<int>(k));
+  }
   std::vector<double> driven(count);
   Matrix gains = Matrix::Zero(count, count);
-  for (const Spot& spot : spotsOf(equations.domain())) {
+  for (const auto& [spot, diameter] : summits) {
     const Tangent tangent(equations, spot, equations.typical());
     const Matrix rates =
         tangent.reaction.cwiseAbs() +

@@ -13,6 +13,9 @@ struct Spot {
   int boundary = none;
 };
 
+/// A side of a patch, by its parameter.
+Chart chartOf(const Patchwork& domain, int patch, Side side);
+
 /// A few in every region and on every boundary.
 std::vector<Spot> spotsOf(const Patchwork& domain);
 
