@@ -29,15 +29,17 @@ over the ranks.
 Exit status: 0 done; 2 bad input; 3 tolerance not reached; 1 anything else.
 )";
 
-volatile std::sig_atomic_t isInterrupted = 0;
+volatile std::sig_atomic_t caughtSignal = 0;
 
-/// An unsteady run ends after its next step, with what it has. A second signal ends it at once.
+/// An unsteady run ends within its step, with what it has. A second signal ends it at once.
 void catchInterruptions() {
   for (const int number : {SIGINT, SIGTERM}) {
-    std::signal(number, [](int caught) {
-      isInterrupted = 1;
-      std::signal(caught, SIG_DFL);
-    });
+    struct sigaction action {};
+    sigaction(number, nullptr, &action);
+    if (action.sa_handler == SIG_IGN) continue;  // as a shell leaves it for a job in the background
+    action.sa_handler = [](int caught) { caughtSignal = caught; };
+    action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+    sigaction(number, &action, nullptr);
   }
 }
 
@@ -84,9 +86,13 @@ ExitStatus solveDeck(const Invocation& invocation) {
 
   ProgressDisplay display(comm);
   job.options.solver.monitor = [&](const Progress& progress) { display.show(progress); };
-  if (job.options.time.end) catchInterruptions();
-  const detail::Json summary = entries.locatingErrors(
-      [&] { return detail::run(job, comm, [] { return isInterrupted != 0; }); });
+  std::function<std::string()> interruption;
+  if (job.options.time.end) {
+    catchInterruptions();
+    interruption = [] { return caughtSignal != 0 ? "it was interrupted" : ""; };
+  }
+  const detail::Json summary =
+      entries.locatingErrors([&] { return detail::run(job, comm, interruption); });
   display.clear();
   for (std::size_t i = job.warnings.size(); i < summary["warnings"].size(); ++i)
     invocation.warn(summary["warnings"][i]);
@@ -100,5 +106,9 @@ ExitStatus solveDeck(const Invocation& invocation) {
 
 int main(int argc, char** argv) {
   using namespace Stroma::drivers;
-  return runProgram({"stroma", usage, {"--json", "--check", "--patches"}, solveDeck}, argc, argv);
+  const int status =
+      runProgram({"stroma", usage, {"--json", "--check", "--patches"}, solveDeck}, argc, argv);
+  // A shell leaves its loop only if the program dies of the signal.
+  if (caughtSignal == SIGINT) std::raise(SIGINT);
+  return status;
 }

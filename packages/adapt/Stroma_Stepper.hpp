@@ -22,8 +22,8 @@ class Stepper {
   Stepper& operator=(Stepper&&) noexcept;
   ~Stepper();
 
-  /// The solution at a later time, to Mesh/Tolerance. Check `converged`: if the run could not get
-  /// there, `time` says how far it came.
+  /// The solution at a later time, or at the present one, to Mesh/Tolerance. Check `converged`: if
+  /// the run could not get there, `time` says how far it came.
   Result advance(double time);
 
   /// Replaces the source or the values on some walls from now on. They may depend on the time, and

@@ -39,7 +39,7 @@ inline constexpr double samples = 1e7;
 inline constexpr double smallestScale = 1e-30;
 inline constexpr double largestScale = 1e30;
 /// As a share of the time at which it starts: a shorter stretch leaves its first steps no digits.
-inline constexpr double shortestTime = 1e-9;
+inline constexpr double shortestTime = 1e-12;
 inline constexpr double smallestDiffusion = 1e-60;
 inline constexpr double largestDiffusion = 1e60;
 

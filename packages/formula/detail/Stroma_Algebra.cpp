@@ -48,23 +48,27 @@ Expression substituted(const Expression& expression, const Substitution& valueOf
   }));
 }
 
-Expression alongTime(const Expression& expression, double x, double y) {
-  Expression graph;
-  std::vector<NodeId> renamed;
-  const auto operand = [&](NodeId id) { return id == noNode ? noNode : renamed[id]; };
+Expression partFreeOfFields(const Expression& expression) {
+  Expression graph = expression;
+  const NodeId zero = graph.constant(0);
+  std::vector<NodeId> parts;
   for (const Node& node : expression.nodes()) {
+    const auto own = static_cast<NodeId>(parts.size());
     const auto [a, b, c] = node.operands;
+    const auto isFree = [&](NodeId id) { return id == noNode || parts[id] == id; };
+    NodeId part = zero;
     if (node.operation == Operation::Unknown) {
-      renamed.push_back(node.variable.kind == Variable::Kind::Time ? graph.affine({0, 1})
-                                                                   : graph.constant(genericValue));
-    } else {
-      renamed.push_back(
-          node.isAffine()
-              ? graph.constant(node.affine.constant + node.affine.x * x + node.affine.y * y)
-              : graph.apply(node.operation, operand(a), operand(b), operand(c), node.table));
+      if (node.variable.kind == Variable::Kind::Time) part = own;
+    } else if (isFree(a) && isFree(b) && isFree(c)) {
+      part = own;
+    } else if (node.operation == Operation::Add || node.operation == Operation::Subtract) {
+      part = graph.apply(node.operation, parts[a], parts[b]);
+    } else if (node.operation == Operation::Select && isFree(a)) {
+      part = graph.apply(Operation::Select, a, parts[b], parts[c]);
     }
+    parts.push_back(part);
   }
-  return graph.extract(renamed.back());
+  return graph.extract(parts.back());
 }
 
 bool isAffineInVariables(const Expression& expression) {

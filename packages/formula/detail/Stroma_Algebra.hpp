@@ -32,8 +32,8 @@ std::vector<Variable> variablesOf(const Expression& expression);
 using Substitution = std::function<std::optional<double>(const Variable&)>;
 Expression substituted(const Expression& expression, const Substitution& valueOf);
 
-/// At one point, with x in the place of the time, and a generic value for each other variable.
-Expression alongTime(const Expression& expression, double x, double y);
+/// The sum of those of its terms that use no field.
+Expression partFreeOfFields(const Expression& expression);
 
 /// Whether it is a sum of its variables, each times a function of x and y, and of another such.
 bool isAffineInVariables(const Expression& expression);

@@ -8,34 +8,16 @@
 #include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace Stroma::detail {
 
 namespace {
 
-/// Switches are searched for in so many steps, and then in more until no new ones turn up.
-constexpr int fewestSwitchSteps = 1021;
-constexpr int mostSwitchSteps = 1 << 21;
-
-/// Times that differ by less than this share of their size do so by round-off.
-constexpr double sameTime = 1e-14;
-
-/// Pulses are searched for at so many points of the domain.
-constexpr std::size_t pulseSpots = 3;
-
-bool areSameTime(double a, double b) { return std::abs(a - b) <= sameTime * std::abs(b); }
-
-std::vector<double> branchTimes(const Expression& ofTime, double from, double to) {
-  const auto path = [](const Coordinates& times) { return Sites{times, {0.0}}; };
-  std::vector<double> times = branchPoints(ofTime, path, from, to, fewestSwitchSteps);
-  for (int steps = 8 * fewestSwitchSteps + 1; steps < mostSwitchSteps; steps = 8 * steps + 1) {
-    std::vector<double> more = branchPoints(ofTime, path, from, to, steps);
-    if (more.size() <= times.size()) break;
-    times = std::move(more);
-  }
-  std::sort(times.begin(), times.end());
-  return times;
-}
+/// A time that is summed from a thousand steps is off by this share of the time since the start.
+constexpr double roundOffInElapsed = 1e-13;
+/// A clock time, and a formula in it, are off by this share of its size.
+constexpr double roundOffInClock = 4 * std::numeric_limits<double>::epsilon();
 
 Function initialValueOf(const Statement& statement, const GivenRegion& region, double start) {
   const std::optional<ExactSolution>& exact = statement.exact[statement.field];
@@ -109,67 +91,21 @@ bool Evolution::hidesEvents() const {
                      [](const Function& term) { return !Input(term, "").isKnown(); });
 }
 
-// An edge that moves passes two points at different times, and is no switch.
-std::vector<double> Evolution::switches(double from, double to) const {
-  const Rectangle& box = first_.domain().bounds();
-  std::vector<double> found;
-  for (const Function& term : terms_) {
-    for (const Formula& formula : term.formulas()) {
-      const auto timesAt = [&](double x, double y) {
-        return branchTimes(alongTime(formula.expression(), box.x0 + x * (box.x1 - box.x0),
-                                     box.y0 + y * (box.y1 - box.y0)),
-                           from, to);
-      };
-      const std::vector<double> there = timesAt(genericValue / 2, genericValue * genericValue / 2);
-      for (const double time : timesAt(genericValue, std::sqrt(genericValue))) {
-        const auto next =
-            std::lower_bound(there.begin(), there.end(), time - sameTime * std::abs(time));
-        if (next != there.end() && areSameTime(*next, time)) found.push_back(time);
-      }
+std::vector<Supply> Evolution::supplies() const {
+  std::vector<Supply> all;
+  for (const Statement& statement : statements_) {
+    const auto add = [&](int region, int boundary, Function amount) {
+      if (amount.usesFields()) amount = Formula(partFreeOfFields(amount.formula()->expression()));
+      if (amount.usesTime()) all.push_back({statement.field, region, boundary, amount});
+    };
+    for (std::size_t i = 0; i < statement.regions.size(); ++i)
+      add(static_cast<int>(i), none, statement.regions[i].source.function);
+    for (std::size_t i = 0; i < statement.walls.size(); ++i) {
+      if (statement.walls[i].kind != BoundaryCondition::Kind::Dirichlet)
+        add(none, static_cast<int>(i), statement.walls[i].value.function);
     }
   }
-  std::sort(found.begin(), found.end());
-  found.erase(std::unique(found.begin(), found.end(), areSameTime), found.end());
-  return found;
-}
-
-std::vector<Pulse> Evolution::pulses(double from, double to) const {
-  const std::vector<Spot> spots = spotsOf(first_.domain());
-  std::vector<Pulse> found;
-  for (std::size_t k = 0; k < pulseSpots; ++k) {
-    const Planar point = planar(spots[k * (spots.size() - 1) / (pulseSpots - 1)].point);
-    for (const Function& term : terms_) {
-      for (const Formula& formula : term.formulas()) {
-        for (const Spike& spike : findSpikes(
-                 alongTime(formula.expression(), point.real(), point.imag()), {{from, to, 0, 0}}))
-          found.push_back({spike.summit[Axis::X], spike.upper[Axis::X] - spike.lower[Axis::X]});
-      }
-    }
-  }
-  return found;
-}
-
-std::vector<Ripple> Evolution::ripples(double from, double to) const {
-  const Planar point = planar(middleOf(first_.domain(), 0));
-  Coordinates times;
-  for (int step = 0; step <= fewestSwitchSteps; ++step)
-    times.emplace_back(from + (to - from) * step / fewestSwitchSteps);
-  std::vector<Ripple> found;
-  for (const Function& term : terms_) {
-    for (const Formula& formula : term.formulas()) {
-      const Expression ofTime = alongTime(formula.expression(), point.real(), point.imag());
-      for (const Node& node : ofTime.nodes()) {
-        if (!node.table) continue;
-        std::vector<double> arguments(times.size());
-        evaluate(ofTime.extract(node.operands[0]), times, {0.0}, arguments.data());
-        double travel = 0;
-        for (std::size_t i = 1; i < arguments.size(); ++i)
-          travel += std::abs(arguments[i] - arguments[i - 1]);
-        found.push_back({node.table->ripple(), (to - from) * node.table->gap() / travel});
-      }
-    }
-  }
-  return found;
+  return all;
 }
 
 void Evolution::replace(const Data& data) {
@@ -187,6 +123,10 @@ void Evolution::replace(const Data& data) {
   listTerms();
 }
 
+double resolutionAt(double time, double start) {
+  return roundOffInElapsed * std::abs(time - start) + roundOffInClock * std::abs(time);
+}
+
 std::vector<double> outputTimes(const TimeOptions& options) {
   if (!std::isfinite(options.start)) throw InputError("Time/Start", "it must be finite.");
   const double end = options.end.value();
@@ -201,23 +141,27 @@ std::vector<double> outputTimes(const TimeOptions& options) {
                     options.start, limits::smallestScale, limits::largestScale,
                     limits::shortestTime));
   std::vector<double> times = options.outputs;
-  for (const double time : times) {
-    if (!follows(time) || time > end)
-      throw InputError(
-          "Time/Outputs",
-          fmt::format("{} must lie after Time/Start = {}, and not after Time/End = {}.", time,
-                      options.start, end));
+  const auto areSame = [&](double a, double b) {
+    return std::abs(a - b) <= resolutionAt(b, options.start);
+  };
+  for (double& time : times) {
+    time = areSame(time, end) ? end : areSame(time, options.start) ? options.start : time;
+    if (!(follows(time) || time == options.start) || time > end)
+      throw InputError("Time/Outputs", fmt::format("{} must be Time/Start = {} or lie after it, by "
+                                                   "{:g} of its size, and not after Time/End = {}.",
+                                                   time, options.start, limits::shortestTime, end));
   }
   times.push_back(end);
   std::sort(times.begin(), times.end());
-  times.erase(std::unique(times.begin(), times.end()), times.end());
+  times.erase(std::unique(times.begin(), times.end(), areSame), times.end());
   return times;
 }
 
 Equations equationsOf(const Problem& problem, const TimeOptions& options) {
   if (!options.end) return Equations(problem);
-  const double first = outputTimes(options).front();
-  return Evolution(problem, options.start).at(first);
+  const std::vector<double> times = outputTimes(options);
+  return Evolution(problem, options.start)
+      .at(*std::upper_bound(times.begin(), times.end(), options.start));
 }
 
 }  // namespace Stroma::detail

@@ -7,24 +7,21 @@
 
 namespace Stroma::detail {
 
-/// A stretch of time in which some data rise and fall again.
-struct Pulse {
-  double middle;
-  double width;  ///< at half its height
+/// The part of a source or of a wall's influx that depends on the time, and on no field.
+struct Supply {
+  int field;
+  int region;    ///< none for a wall
+  int boundary;  ///< none for a source
+  Function amount;
 };
 
-/// How far a table's polygon strays from a smooth curve, as a share of its values, and how often.
-struct Ripple {
-  double height;
-  double period;
-};
-
-/// An unsteady problem: its equations at any time, and what its formulas tell of the times to come.
+/// An unsteady problem: its equations at any time.
 class Evolution {
  public:
   /// They start from the initial values at this time.
   Evolution(const Problem& problem, double start);
 
+  const Equations& first() const { return first_; }
   Equations at(double time) const;
   /// The steady equations of one step of Euler's from the initial values, with the data of a time.
   Equations stepped(double length, double time) const;
@@ -37,10 +34,8 @@ class Evolution {
   /// Whether a callable does, whose switches and pulses are hidden.
   bool hidesEvents() const;
 
-  /// The times at which data jump or kink throughout the domain, in ascending order.
-  std::vector<double> switches(double from, double to) const;
-  std::vector<Pulse> pulses(double from, double to) const;
-  std::vector<Ripple> ripples(double from, double to) const;
+  const std::vector<Function>& termsInTime() const { return terms_; }
+  std::vector<Supply> supplies() const;
 
   void replace(const Data& data);
 
@@ -55,10 +50,14 @@ class Evolution {
   bool operatorUsesTime_ = false;
 };
 
-/// The outputs and the end, in ascending order. Throws an InputError unless they follow the start.
+/// Two times of a run that are nearer than this differ only by round-off.
+double resolutionAt(double time, double start);
+
+/// The outputs and the end, in ascending order. One within round-off of the start or of the end is
+/// taken for that. Throws an InputError for any outside those.
 std::vector<double> outputTimes(const TimeOptions& options);
 
-/// Those of a steady problem, or else those at the first output.
+/// Those of a steady problem, or else those at the first output after the start.
 Equations equationsOf(const Problem& problem, const TimeOptions& options);
 
 }  // namespace Stroma::detail

@@ -11,6 +11,7 @@
 #include "detail/Stroma_Level.hpp"
 #include "detail/Stroma_Memory.hpp"
 #include "detail/Stroma_Recorder.hpp"
+#include "detail/Stroma_Watch.hpp"
 #include "detail/Stroma_Writers.hpp"
 #include "detail/time/Stroma_Transient.hpp"
 
@@ -40,16 +41,13 @@ void checkData(const Case& job, const Comm& comm) {
 }
 
 /// Returns the last solution, after it has recorded the outputs.
-Result runInTime(const Case& job, const Comm& comm, const std::function<bool()>& isInterrupted,
-                 Recorder& recorder, Kept* kept) {
+Result runInTime(const Case& job, const Comm& comm,
+                 const std::function<std::string()>& interruption, Recorder& recorder, Kept* kept) {
   Transient transient(job.problem, comm, job.options, false);
   const Evolution evolution(job.problem, job.options.time.start);
   if (!job.outputs.history.empty())
     transient.follower = [&](const Result& result) { recorder.addStep(result); };
-  if (isInterrupted)
-    transient.interruption = [&] {
-      return maxOverRanks(comm, isInterrupted() ? 1 : 0) > 0 ? "it was interrupted" : "";
-    };
+  transient.interruption = interruption;
   return transient.run([&](Result result) {
     const Equations equations = evolution.at(result.time.value());
     recorder.addFields(equations, result);
@@ -93,11 +91,15 @@ Equations equationsAt(const Case& job, const Result& result) {
                      : Equations(job.problem);
 }
 
-Json run(const Case& job, const Comm& comm, const std::function<bool()>& isInterrupted,
+Json run(const Case& job, const Comm& comm, const std::function<std::string()>& interruption,
          Kept* kept) {
   Recorder recorder(job, comm);
-  const Result last = job.options.time.end ? runInTime(job, comm, isInterrupted, recorder, kept)
-                                           : solve(job.problem, comm, job.options);
+  const auto steady = [&] {
+    const Watch watch(interruption);
+    return solve(job.problem, comm, job.options);
+  };
+  const Result last =
+      job.options.time.end ? runInTime(job, comm, interruption, recorder, kept) : steady();
   const Equations equations = equationsAt(job, last);
   if (!last.time) recorder.addFields(equations, last);
   if (kept != nullptr) kept->last = last;

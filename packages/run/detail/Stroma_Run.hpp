@@ -17,9 +17,10 @@ struct Kept {
   std::optional<Result> last;  ///< which has the warnings, and may lie beyond those
 };
 
-/// Solves, writes the files and returns the summary. An unsteady run writes them at each output,
-/// and asks after each step whether this rank was told to stop. Collective.
-Json run(const Case& job, const Comm& comm, const std::function<bool()>& isInterrupted = {},
+/// Solves, writes the files and returns the summary. An unsteady run writes them at each output.
+/// `interruption` is as for a Watch: an unsteady run then ends with what it has, and a steady one
+/// throws Interrupted. Collective.
+Json run(const Case& job, const Comm& comm, const std::function<std::string()>& interruption = {},
          Kept* kept = nullptr);
 
 /// Writes the files of a case that has been run already. Collective.

@@ -1,5 +1,7 @@
 #include "detail/time/Stroma_History.hpp"
 
+#include <algorithm>
+
 #include "detail/Stroma_Streams.hpp"
 
 namespace Stroma::detail {
@@ -29,10 +31,24 @@ std::vector<double> History::extrapolated(int degree, double time, double alpha,
   return sum;
 }
 
-double leadingCoefficient(int order) {
+double History::inertiaOf(int order, double length) const {
   double sum = 0;
-  for (int k = 1; k <= order; ++k) sum += 1.0 / k;
-  return sum;
+  for (int k = 1; k <= std::min(order, size()); ++k) sum += 1.0 / k;
+  return sum / length;
+}
+
+std::vector<double> History::pastOf(int order, double time, double inertia) const {
+  return extrapolated(std::min(order, size() - 1), time, inertia, -1);
+}
+
+void History::startAfresh() {
+  values.resize(1);
+  times = {0};
+}
+
+void History::dropNewest() {
+  times.pop_front();
+  values.pop_front();
 }
 
 }  // namespace Stroma::detail

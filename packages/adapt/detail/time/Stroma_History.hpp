@@ -17,12 +17,18 @@ struct History {
   std::vector<double> extrapolated(int degree, double time, double alpha = 1,
                                    double beta = 0) const;
 
+  /// The formula of order k takes ∂u/∂t as P′ + (γₖ/h)·(u − P), with P of degree k, or lower if
+  /// there are too few solutions. On equal steps that is the classical one, and on others it keeps
+  /// its matrix. As inertia·u − past, these are its two parts.
+  double inertiaOf(int order, double length) const;
+  std::vector<double> pastOf(int order, double time, double inertia) const;
+
+  /// Forgets all but the newest, which gets the time 0.
+  void startAfresh();
+  void dropNewest();
+
   std::deque<double> times;
   std::deque<std::vector<double>> values;
 };
-
-/// The formula of order k takes ∂u/∂t as P′ + (γₖ/h)·(u − P), with P of degree k. On equal steps
-/// that is the classical one, and on others it keeps its matrix. This is γₖ.
-double leadingCoefficient(int order);
 
 }  // namespace Stroma::detail

@@ -1,6 +1,7 @@
 #include "detail/time/Stroma_March.hpp"
 
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_MeshSolver.hpp"
 #include "detail/Stroma_NonlinearState.hpp"
 #include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Transfer.hpp"
@@ -48,6 +49,24 @@ void March::moveTo(std::shared_ptr<const Layout> layout, int fields) {
   layout_ = std::move(layout);
 }
 
+March::Snapshot March::snapshot() const {
+  return {
+      form_, solution_, *past_, iterations, krylov_->preconditionerName(), krylov_->usesGmres()};
+}
+
+Result March::resultOf(const Snapshot& snapshot) {
+  *past_ = snapshot.past;
+  Result result{Field(snapshot.form->sharedLayout(), {})};
+  adopt(*snapshot.form, snapshot.solution.loads, snapshot.solution.x, result);
+  result.iterations = snapshot.iterations;
+  result.newtonSteps = newtonSteps;
+  result.method = options_.method == Method::Direct ? "Direct"
+                  : snapshot.usesGmres              ? "GMRES"
+                                                    : "CG";
+  result.preconditioner = snapshot.preconditioner;
+  return result;
+}
+
 double March::fastestOscillation() const {
   double frequency = 0;
   for (int field = 0; form_ && field < form_->fields(); ++field) {
@@ -68,9 +87,8 @@ double March::fastestOscillation() const {
 
 bool March::attempt(const Moment& moment, int order) {
   const Timing timing("step in time");
-  order = std::min(order, history.size());
   const int degree = std::min(order, history.size() - 1);
-  const double inertia = leadingCoefficient(order) / moment.length;
+  const double inertia = history.inertiaOf(order, moment.length);
   bool factors = !form_ || std::abs(inertia / state_.step.inertia - 1) > sameInertia;
   if (freshSteps_ > 0) {
     --freshSteps_;
@@ -81,7 +99,7 @@ bool March::attempt(const Moment& moment, int order) {
     factors = ratios.maxCoeff() > toleratedGrowth * ratios.minCoeff();
   }
   if (factors) state_.step.inertia = inertia;
-  *past_ = history.extrapolated(degree, moment.elapsed, state_.step.inertia, -1);
+  *past_ = history.pastOf(order, moment.elapsed, state_.step.inertia);
 
   // The first step may hold a jump, which a nonlinear term must not see extrapolated.
   const bool isNonlinear = moment.equations.isNonlinear();

@@ -32,11 +32,23 @@ class March {
   /// Solves for the next solution, and tells whether it could. The history is left as it is.
   bool attempt(const Moment& moment, int order);
   /// After that: its fields, and the form and the data of its equation.
-  Richer& solution() { return solution_; }
   const Richer& solution() const { return solution_; }
   bool hasForm() const { return form_ != nullptr; }
   const Form& form() const { return *form_; }
   const Krylov& krylov() const { return *krylov_; }
+
+  /// What is needed to report that solution, whatever becomes of later attempts.
+  struct Snapshot {
+    std::shared_ptr<const Form> form;
+    Richer solution;
+    std::vector<double> past;
+    int iterations;
+    std::string preconditioner;
+    bool usesGmres;
+  };
+  Snapshot snapshot() const;
+  /// Without an estimate.
+  Result resultOf(const Snapshot& snapshot);
 
   const std::shared_ptr<const Layout>& layout() const { return layout_; }
   /// That of the fastest mode which a flow carries before diffusion damps it.

@@ -7,28 +7,26 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <set>
 
 namespace Stroma::detail {
 
 namespace {
 
-/// From so many widths before a pulse to as many after it, steps are at most the second share of
-/// one.
-constexpr double reachOfPulse = 3;
-constexpr double stepInPulse = 0.5;
+/// A survey ends after so many steps, which take some milliseconds. What comes later is met all the
+/// same, but the first mesh does not know of it.
+constexpr int mostSurveySteps = 5000;
 
-/// Data that depend on the time are seen by at least so many steps, so that only a narrow pulse
-/// could fall between two; or by the second number, if a callable may hide one.
+/// Data that depend on the time are seen by at least so many steps.
 constexpr double fewestSteps = 50;
+/// A callable cannot be searched for pulses, so it gets more.
 constexpr double fewestBlindSteps = 200;
 
 /// Steps that pass over the pairs of a table may miss this share of its ripple. If that matters, so
 /// many must see each.
 constexpr double shareOfRipple = 0.5;
 constexpr double stepsInRipple = 2.5;
-
-/// A switch within this share of its time from an output falls on it.
-constexpr double onOutput = 1e-13;
 
 /// The stages of a mesh differ by this factor in time, and so by its root in width. A layer that
 /// has spread for some time falls off as that of a step of the second share of it.
@@ -44,108 +42,126 @@ constexpr double epochRatio = 40;
 /// The first lasts for at least so many of the first steps, by when the start is smoothed.
 constexpr double stepsOfFirstEpoch = 30;
 
-/// The data are looked at so many times for a mesh, and for the sizes.
+/// The data are looked at so many times for a mesh, or more if their pattern changes.
 constexpr std::size_t probesOfMesh = 4;
+/// The same for the sizes, which cost less.
 constexpr std::size_t probesOfSizes = 8;
+/// Each costs a search of the formulas, so there are no more patterns than this at first.
+constexpr std::size_t mostPatterns = 24;
 
 }  // namespace
 
 Schedule::Schedule(const Evolution& evolution, double from, std::vector<double> outputs,
                    double tolerance)
     : evolution_(evolution),
+      events_(evolution, from, outputs.back()),
       from_(from),
-      outputs_(std::move(outputs)),
-      tolerance_(tolerance),
-      switches_(evolution.switches(from, end())) {
+      outputs_(std::upper_bound(outputs.begin(), outputs.end(), from), outputs.end()),
+      tolerance_(tolerance) {
   if (evolution.usesTime())
     longestStep_ = (end() - from) / (evolution.hidesEvents() ? fewestBlindSteps : fewestSteps);
-  for (const auto& [height, period] : evolution.ripples(from, end())) {
+  for (const auto& [height, period] : events_.ripples()) {
     if (shareOfRipple * height > tolerance / 2) {
       longestStep_ = std::min(longestStep_, period / stepsInRipple);
     } else {
       skippedRipple_ = std::max(skippedRipple_, shareOfRipple * height);
     }
   }
-  // The edges of a narrow pulse fall between the samples of that search.
-  const std::vector<Pulse> pulses = evolution.pulses(from, end());
-  for (const auto& [middle, width] : pulses) {
-    const std::vector<double> edges =
-        evolution.switches(std::max(from, middle - reachOfPulse * width),
-                           std::min(end(), middle + reachOfPulse * width));
-    switches_.insert(switches_.end(), edges.begin(), edges.end());
+  if (evolution.usesTime()) survey();
+}
+
+void Schedule::survey() {
+  const double longest = (end() - from_) / fewestSteps;
+  double length = longest;
+  double time = from_;
+  double lastSwitch = from_;
+  std::optional<Pulse> pulse;  // as the shortest step has seen it
+  for (int count = 0; time < end() && count < mostSurveySteps; ++count) {
+    const Stop stop = after(time, length);
+    const double next = std::min(time + length, stop.time);
+    const double margin = resolutionAt(next);
+    if (const std::optional<Pulse> hidden =
+            events_.hiddenPulse(time + margin, next - margin, tolerance_)) {
+      pulse = hidden;
+      length = (next - time) / 2;
+      continue;
+    }
+    time = next;
+    length = std::min(2 * length, longest);
+    if (pulse && pulse->middle <= time) {
+      probes_.push_back({pulse->middle, pulse->width});
+      pulse.reset();
+    }
+    const bool switches = stop.isSwitch && time == stop.time;
+    if (switches) switches_.push_back(time);
+    if (switches || (time == end() && !switches_.empty()))
+      probes_.push_back({(lastSwitch + time) / 2, time - lastSwitch});
+    if (switches) lastSwitch = time;
   }
-  std::sort(switches_.begin(), switches_.end());
-  switches_.erase(std::unique(switches_.begin(), switches_.end(),
-                              [](double a, double b) { return b - a <= onOutput * std::abs(b); }),
-                  switches_.end());
-  // The search ends short of the end, and a switch that falls there belongs to what follows.
-  for (const double time :
-       evolution.switches(end() - (end() - from) / 2, end() + (end() - from) / 2)) {
-    if (std::abs(time - end()) <= onOutput * std::abs(time) &&
-        (switches_.empty() || switches_.back() < time - onOutput * std::abs(time)))
-      switches_.push_back(time);
-  }
-  for (double& time : switches_) {
-    const auto output =
-        std::lower_bound(outputs_.begin(), outputs_.end(), time - onOutput * std::abs(time));
-    if (output != outputs_.end() && *output <= time + onOutput * std::abs(time)) time = *output;
-  }
-  for (const Pulse& pulse : pulses) {
-    const auto next =
-        std::lower_bound(switches_.begin(), switches_.end(), pulse.middle - pulse.width);
-    if (next == switches_.end() || *next > pulse.middle + pulse.width) pulses_.push_back(pulse);
-  }
+  for (const Probe& probe : probes_) patterns_.push_back(events_.patternAt(probe.time));
 }
 
 double Schedule::outputAfter(double time) const {
   return *std::upper_bound(outputs_.begin(), outputs_.end() - 1, time);
 }
 
-Schedule::Stop Schedule::after(double time) const {
-  Stop stop{outputAfter(time), false, longestStep_};
-  for (const auto& [middle, width] : pulses_) {
-    const double first = middle - reachOfPulse * width;
-    if (first > time + stepInPulse * width) {
-      stop.time = std::min(stop.time, first);
-    } else if (time < middle + reachOfPulse * width) {
-      stop.longestStep = std::min(stop.longestStep, stepInPulse * width);
-    }
-  }
-  if (const auto next = std::upper_bound(switches_.begin(), switches_.end(), time);
-      next != switches_.end() && *next <= stop.time)
-    stop = {*next, true, stop.longestStep};
-  return stop;
+Schedule::Stop Schedule::after(double time, double reach) {
+  const double output = outputAfter(time);
+  const double margin = resolutionAt(output);
+  // At the start no time is too near, but data that leave a level there do not switch.
+  const double from =
+      time + std::max(resolutionAt(time), std::numeric_limits<double>::epsilon() * reach);
+  const double to = std::min(time + reach, output) + margin;
+  const std::optional<Switch> next = events_.firstSwitch(from, to);
+  if (!next) return {output, false, output};
+  const double end = next->time > output - margin ? output : next->time;
+  return {end, true, next->mayJump ? std::min(end, next->time) - resolutionAt(end) : end};
 }
 
-std::vector<double> Schedule::probesOf(double from, double to, std::size_t most) const {
-  std::vector<double> times;
-  if (!evolution_.usesTime()) return {to};
-  for (const Pulse& pulse : pulses_) times.push_back(pulse.middle);
-  for (const double time : switches_) times.push_back((time + after(time).time) / 2);
-  times.erase(std::remove_if(times.begin(), times.end(),
-                             [&](double time) { return time <= from || time > to; }),
-              times.end());
-  times.resize(std::min(times.size(), most - 2));
-  times.push_back((from + std::min(to, after(from).time)) / 2);
-  for (double share = genericValue; times.size() < most; share = std::fmod(share + genericValue, 1))
-    times.push_back(from + share * (to - from));
-  return times;
+bool Schedule::hidesPulse(double from, double to, double share) {
+  from += resolutionAt(from);
+  return from < to && events_.hiddenPulse(from, to, share);
+}
+
+std::vector<Schedule::Probe> Schedule::probesOf(double from, double to, std::size_t least) const {
+  if (!evolution_.usesTime()) return {{to, to - from}};
+  std::vector<Probe> probes;
+  std::set<std::vector<int>> seen;
+  for (std::size_t i = 0; i < probes_.size(); ++i) {
+    const auto [time, length] = probes_[i];
+    if (time + length / 2 <= from || time - length / 2 >= to) continue;
+    const bool isAdded = i >= patterns_.size();
+    const bool isNew = !isAdded && seen.size() < mostPatterns && seen.insert(patterns_[i]).second;
+    if (isAdded || isNew || probes.size() + 2 < least)
+      probes.push_back(
+          {from < time && time < to
+               ? time
+               : (std::max(from, time - length / 2) + std::min(to, time + length / 2)) / 2,
+           std::min(length, to - from)});
+  }
+  const double length = std::min(to - from, longestStep_);
+  const auto next = std::upper_bound(switches_.begin(), switches_.end(), from);
+  probes.push_back(
+      {(from + std::min({to, outputAfter(from), next == switches_.end() ? to : *next})) / 2,
+       length});
+  for (double share = genericValue; probes.size() < least;
+       share = std::fmod(share + genericValue, 1))
+    probes.push_back({from + share * (to - from), length});
+  return probes;
 }
 
 std::vector<double> Schedule::expectedSizes(double from, double to) const {
   std::vector<double> sizes(evolution_.fields());
-  for (const double time : probesOf(from, to, probesOfSizes)) {
-    const Stop stop = after(time);
-    const double length =
-        std::min({to - from, stop.longestStep, stop.isSwitch ? stop.time - time : HUGE_VAL});
+  for (const auto& [time, length] : probesOf(from, to, probesOfSizes)) {
     entries(sizes) = entries(sizes).max(
-        entries(likelySizes(evolution_.stepped(length, time), std::vector<double>(sizes.size()))));
+        entries(likelySizes(evolution_.stepped(std::min(length, longestStep_), time),
+                            std::vector<double>(sizes.size()))));
   }
   return sizes;
 }
 
 std::vector<Schedule::Epoch> Schedule::epochs() const {
-  if (!switches_.empty() || !pulses_.empty()) return {{}};
+  if (!probes_.empty()) return {{}};
   const double first =
       stepsOfFirstEpoch * firstStepShare * std::sqrt(tolerance_) * (outputs_[0] - from_);
   const double range = (end() - from_) / first;
@@ -175,9 +191,9 @@ Analysis Schedule::analysis(const Problem& problem, const MeshOptions& options, 
   };
   const double oldest = std::min(ages.back(), epoch.last);
   std::vector<Stage> stages;
-  for (const double time : probesOf(from_, std::min(end(), from_ + epoch.last), probesOfMesh))
-    stages.emplace_back(evolution_.stepped(shareOfAge * oldest, time));
-  const double early = probesOf(from_, outputs_[0], 2)[0];
+  for (const Probe& probe : probesOf(from_, std::min(end(), from_ + epoch.last), probesOfMesh))
+    stages.emplace_back(evolution_.stepped(shareOfAge * oldest, probe.time));
+  const double early = probesOf(from_, outputs_[0], 1).back().time;
   if (const double age = *std::lower_bound(ages.begin(), ages.end(), epoch.first); age <= oldest)
     stages.emplace_back(evolution_.stepped(shareOfAge * age, early));
   const std::size_t searched = stages.size();
@@ -187,7 +203,7 @@ Analysis Schedule::analysis(const Problem& problem, const MeshOptions& options, 
     stages.emplace_back(evolution_.stepped(shareOfAge * age, early),
                         std::min(1.0, depthOfNeedle * weightAt(age)));
   for (Stage& stage : stages) {
-    stage.isRestless = isSteered || !switches_.empty() || !pulses_.empty();
+    stage.isRestless = isSteered || !probes_.empty();
     stage.isSteered = isSteered;
   }
   return {problem, std::move(stages), options, searched};
@@ -195,9 +211,12 @@ Analysis Schedule::analysis(const Problem& problem, const MeshOptions& options, 
 
 Mesh firstMeshInTime(const Problem& problem, const Analysis& analysis, const MeshOptions& options) {
   if (options.type != MeshType::Automatic) return fixedMesh(problem, analysis.equations, options);
-  const std::vector<double> sizes =
-      likelySizes(analysis.equations, std::vector<double>(analysis.equations.size()));
   Mesh mesh = firstMesh(analysis, options, MeshKind::Local);
+  if (analysis.irregularities->features.empty()) return mesh;
+  std::vector<double> sizes(analysis.equations.size());
+  for (std::size_t stage = 0; stage < analysis.fields.size() / sizes.size(); ++stage)
+    entries(sizes) = entries(sizes).max(
+        entries(likelySizes(analysis.stages[stage].equations, std::vector<double>(sizes.size()))));
   // Narrow initial values are gone before an estimate could miss them.
   for (int field = 0; field < analysis.equations.size(); ++field) {
     std::vector<Feature> features = analysis.irregularities->features;

@@ -2,7 +2,7 @@
 
 #include "Stroma_Options.hpp"
 #include "detail/Stroma_Analysis.hpp"
-#include "detail/Stroma_Evolution.hpp"
+#include "detail/Stroma_Events.hpp"
 
 #include <vector>
 
@@ -15,14 +15,22 @@ inline constexpr double firstStepShare = 0.3;
 /// The times that the steps must meet, up to some time.
 class Schedule {
  public:
+  /// Outputs up to `from` are left out.
   Schedule(const Evolution& evolution, double from, std::vector<double> outputs, double tolerance);
 
   struct Stop {
     double time;
     bool isSwitch;
-    double longestStep;  ///< on the way there
+    double dataTime;  ///< of a step that ends on it: just before, if the data jump there
   };
-  Stop after(double time) const;
+  /// The next output, or a switch before it that lies within `reach`.
+  Stop after(double time, double reach);
+  /// Whether a step between two times would pass over a pulse of this share of its term, or more.
+  bool hidesPulse(double from, double to, double share);
+  double longestStep() const { return longestStep_; }
+  /// Times nearer than this to the given one differ from it by round-off.
+  double resolutionAt(double time) const { return detail::resolutionAt(time, from_); }
+  double firstOutput() const { return outputs_.front(); }
   double outputAfter(double time) const;
   double end() const { return outputs_.back(); }
 
@@ -43,21 +51,35 @@ class Schedule {
   Analysis analysis(const Problem& problem, const MeshOptions& options, const Epoch& epoch,
                     bool isSteered, bool isFollowed) const;
 
+  /// Has later analyses look at the data of this time too.
+  void addProbe(double time) { probes_.push_back({time, longestStep_}); }
+
   /// A guess at the size that the data give each field between two times; 0 if there is none.
   std::vector<double> expectedSizes(double from, double to) const;
 
  private:
-  /// A few times at which the data show what they do.
-  std::vector<double> probesOf(double from, double to, std::size_t most) const;
+  /// A time at which the data show what they do, and for how long they do it.
+  struct Probe {
+    double time;
+    double length;
+  };
+
+  /// Walks through the run as its steps would, and notes the switches and the pulses.
+  void survey();
+  /// Those of the events between two times that act on different parts of the domain, and generic
+  /// ones until there are so many.
+  std::vector<Probe> probesOf(double from, double to, std::size_t least) const;
 
   const Evolution& evolution_;
+  Events events_;
   double from_;
   std::vector<double> outputs_;
   double tolerance_;
   double longestStep_ = HUGE_VAL;
   double skippedRipple_ = 0;
   std::vector<double> switches_;
-  std::vector<Pulse> pulses_;
+  std::vector<Probe> probes_;               ///< one for each event
+  std::vector<std::vector<int>> patterns_;  ///< of those that the survey has found
 };
 
 /// The mesh that an unsteady problem starts from.

@@ -86,17 +86,25 @@ void StepControl::afterSuccess(const Errors& errors) {
 }
 
 void StepControl::afterError(const Errors& errors) {
-  if (std::exchange(hasGrown_, false))
-    patience_ = std::clamp(2 * patience_, firstPatience, mostPatience);
+  noteSetback();
   const auto [order, factor] = bestFor(errors);
   // Errors that come again are those of data that are not smooth.
   change(++failures_ > 2 ? 1 : order, std::clamp(factor, mostShrinking, leastShrinking));
 }
 
 void StepControl::afterFailure() {
+  noteSetback();
+  change(++failures_ > 2 ? 1 : order_, shrinkingAtFailure);
+}
+
+void StepControl::afterPeak() {
+  noteSetback();
+  change(order_, 0.5);
+}
+
+void StepControl::noteSetback() {
   if (std::exchange(hasGrown_, false))
     patience_ = std::clamp(2 * patience_, firstPatience, mostPatience);
-  change(++failures_ > 2 ? 1 : order_, shrinkingAtFailure);
 }
 
 void StepControl::change(int order, double factor) {

@@ -16,6 +16,7 @@ class StepControl {
   StepControl(double length, int mostOrder) : length_(length), mostOrder_(mostOrder) {}
 
   int order() const { return order_; }
+  double length() const { return length_; }
   /// The next step, when a time that must be met lies this far ahead. `frequency` is that of the
   /// fastest mode which oscillates with little damping.
   double lengthTowards(double distance, double longest, double frequency);
@@ -25,12 +26,16 @@ class StepControl {
   void afterError(const Errors& errors);
   /// When its equation was not solved.
   void afterFailure();
+  /// When it would pass over a peak of the data, or has passed over one of a term.
+  void afterPeak();
 
  private:
   /// The order with which the errors allow the longest step, and the factor by which that is
   /// longer.
   std::pair<int, double> bestFor(const Errors& errors) const;
   double longestStable(int order) const;
+  /// Growth that is taken back makes the next wait longer.
+  void noteSetback();
   void change(int order, double factor);
 
   double length_;

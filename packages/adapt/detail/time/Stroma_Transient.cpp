@@ -1,13 +1,16 @@
 #include "detail/time/Stroma_Transient.hpp"
 
 #include "Stroma_Error.hpp"
+#include "detail/Stroma_Adaptive.hpp"
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_HiddenPeaks.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
 #include "detail/Stroma_NonlinearState.hpp"
 #include "detail/Stroma_Tangent.hpp"
 #include "detail/Stroma_Transfer.hpp"
 #include "detail/Stroma_Validation.hpp"
+#include "detail/Stroma_Watch.hpp"
 
 #include <fmt/format.h>
 #include <algorithm>
@@ -51,8 +54,8 @@ constexpr double shortestStep = 1e-11;
 constexpr double shortestGrowingStep = 1e-7;
 constexpr double unboundedGrowth = 1e3;
 
-/// The data of a step that ends on a switch are taken this share of the time before it.
-constexpr double beforeSwitch = 2e-13;
+/// A switch is looked for so many steps ahead, which is early enough to fit them to it.
+constexpr double stepsAhead = 64;
 
 /// An error that has piled up to so many tolerances is not waited out.
 constexpr double hopelessPileUp = 3;
@@ -62,8 +65,26 @@ constexpr double furtherThanBefore = 1.1;
 /// as a front, and that the mesh of a new epoch knows nothing of.
 constexpr double lostWithEpoch = 300;
 
+/// The ledger tells the mean of an error, which is less than its largest value.
+constexpr double ledgerSafety = 1.5;
+
+/// The output at the start has a mesh of its own, which so many rounds take to ten digits.
+constexpr int mostRefinementsAtStart = 30;
+
 /// An output is accepted at this share of the tolerance.
 constexpr double acceptedShare = 0.9;
+
+Options withEnd(Options options) {
+  options.time.end = options.time.start + std::max(1.0, std::abs(options.time.start));
+  return options;
+}
+
+/// A length by which a clock at this time can advance exactly, so that the data have no noise.
+double onClock(double length, double time) {
+  const double tick = std::nextafter(std::abs(time), HUGE_VAL) - std::abs(time);
+  const double ticks = std::round(length / tick);
+  return ticks >= 1 && std::isfinite(ticks) ? ticks * tick : length;
+}
 
 }  // namespace
 
@@ -73,6 +94,7 @@ Transient::Transient(Problem problem, Comm comm, Options options, bool isSteered
       options_(std::move(options)),
       isSteered_(isSteered),
       evolution_(problem_, options_.time.start),
+      ledger_(evolution_),
       time_(options_.time.start),
       clock_(time_),
       origin_{time_},
@@ -87,18 +109,45 @@ Transient::Transient(Problem problem, Comm comm, Options options, bool isSteered
 Result Transient::advance(double target) {
   if (hasStopped())
     throw InputError(fmt::format("the run has stopped at t = {}, and cannot go on.", time_));
+  if (std::abs(target - time_) <= resolutionAt(time_, options_.time.start)) {
+    if (reported_) return *reported_;
+    // A Stepper without an end has no times yet to plan a mesh for.
+    if (!options_.time.end)
+      return Transient(problem_, comm_, withEnd(options_), false).advance(time_);
+    plan(*options_.time.end);
+    Result result = atStart(mostRefinementsAtStart);
+    if (follower) follower(result);
+    return result;
+  }
   outputTimes({time_, target});
   plan(target);
+  const std::function<std::string()> clock = timeLimit(options_.mesh, stopwatch_);
+  const std::function<std::string()> either = [&] {
+    const std::string reason = clock ? clock() : "";
+    return reason.empty() && interruption ? interruption() : reason;
+  };
+  std::optional<std::vector<Estimate>> found;
+  try {
+    const Watch watch(clock || interruption ? either : nullptr);
+    found = reach(target);
+  } catch (const Interrupted& stop) {
+    stop_ = stop.reason;
+  }
+  return reported_.emplace(found ? report(*found) : reportStop());
+}
+
+std::optional<std::vector<Estimate>> Transient::reach(double target) {
   lastExcess_ = HUGE_VAL;
   hopelessAfter_ = 0;
   for (;;) {
     while (time_ < target && !hasStopped()) {
       if (time_ - clock_ > epochs_[epoch_].last) nextEpoch();
       step();
-      const bool isHopeless = std::isfinite(hopelessAfter_) && !hasStopped() && time_ < target &&
-                              rich_->history.size() > roughSteps &&
-                              pileUp() > hopelessPileUp * options_.mesh.tolerance *
-                                             std::pow(relaxation(rich_->history.times[0]), 2);
+      const bool isHopeless =
+          std::isfinite(hopelessAfter_) && !hasStopped() && time_ < target &&
+          rich_->history.size() > roughSteps &&
+          reached_->pileUp > hopelessPileUp * options_.mesh.tolerance *
+                                 std::pow(relaxation(rich_->history.times[0]), 2);
       // One that comes no later than before is the problem's own, as where it blows up.
       if (!isHopeless) continue;
       const bool helps =
@@ -106,20 +155,24 @@ Result Transient::advance(double target) {
       hopelessAfter_ = helps ? time_ - origin_.time : HUGE_VAL;
       if (helps) returnToOrigin();
     }
+    if (hasStopped()) return std::nullopt;
     std::vector<double> leastScales = largest_;
     for (std::size_t i = 0; i < isShrunk_.size(); ++i)
       leastScales[i] = std::max(leastScales[i], isShrunk_[i] ? vanishingShare * sizes_[i] : 0);
-    if (hasStopped()) rich_->solution().x = rich_->history.values[0];
     std::vector<Estimate> found = estimates(
         split(coarse_->layout(), evolution_.fields(), coarse_->history.values[0]), leastScales);
+    for (int field = 0; field < evolution_.fields(); ++field)
+      found[field].unaccounted = ledgerSafety * ledger_.errorOf(field);
     const Estimate all = merged(found);
-    if (hasStopped() || all.relative() <= acceptedShare * options_.mesh.tolerance ||
-        !tightens(all.relative()))
-      return report(std::move(found));
+    if (all.relative() <= acceptedShare * options_.mesh.tolerance || !tightens(all.relative()))
+      return found;
 
     // What no tail shows would not ask for refinement on the way.
-    if (std::max({all.defect, all.tipError, all.imbalance, all.largestMiss()}) >
-        all.remainder * all.difference) {
+    if (all.unaccounted > all.measured()) {
+      schedule_->addProbe(ledger_.worstTime());
+      mergeEpochs();
+    } else if (std::max({all.defect, all.tipError, all.imbalance, all.largestMiss()}) >
+               all.remainder * all.difference) {
       if (epochs_.size() > 1) {
         mergeEpochs();
       } else {
@@ -134,7 +187,7 @@ Result Transient::run(const std::function<void(const Result&)>& use) {
   std::optional<Result> last;
   for (const double time : outputTimes(options_.time)) {
     Result result = advance(time);
-    if (result.time == time) use(result);
+    if (result.time == time && !(last && last->time == time)) use(result);
     Names warnings = last ? last->warnings : Names();
     for (const std::string& warning : result.warnings) {
       const bool isNews = !last || last->converged || warning.rfind("Mesh/Tolerance", 0) != 0;
@@ -153,6 +206,7 @@ Result Transient::run(const std::function<void(const Result&)>& use) {
 
 void Transient::replace(const Data& data) {
   collectively(comm_, [&] { evolution_.replace(data); });
+  ledger_.replace(evolution_);
   equations_.reset();
   if (!rich_) return;
   const auto fieldsOf = [&](const March& march) {
@@ -167,10 +221,11 @@ void Transient::startAfresh() {
   clock_ = time_;
   control_.reset();
   isRough_ = false;
-  for (March* march : {&*coarse_, &*rich_}) {
-    march->history.values.resize(1);
-    march->history.times = {0};
-  }
+  for (History* history : histories()) history->startAfresh();
+}
+
+std::array<History*, 3> Transient::histories() {
+  return {&coarse_->history, &rich_->history, &ledger_.history};
 }
 
 double Transient::horizon() const {
@@ -218,9 +273,10 @@ bool Transient::attempt(March& march, int order, double length, double time) {
 }
 
 void Transient::step() {
-  const Schedule::Stop stop = schedule_->after(time_);
+  const double first = firstStepShare * std::sqrt(options_.mesh.tolerance) * horizon();
+  const Schedule::Stop stop =
+      schedule_->after(time_, stepsAhead * (control_ ? control_->length() : first));
   if (!control_) {
-    const double first = firstStepShare * std::sqrt(options_.mesh.tolerance) * horizon();
     // The formula of the highest order is stable only where nothing oscillates.
     const bool mayOscillate = !analysis_->equations.isScalar() || analysis_->equations.flows();
     control_.emplace(std::min(first, (stop.time - time_) / fewestStepsToSwitch),
@@ -228,15 +284,25 @@ void Transient::step() {
   }
   const double elapsed = rich_->history.times[0];
   const double distance = (stop.time - clock_) - elapsed;
-  const double length =
-      control_->lengthTowards(distance, stop.longestStep, rich_->fastestOscillation());
-  const bool arrives = length == distance;
+  const double wanted =
+      control_->lengthTowards(distance, schedule_->longestStep(), rich_->fastestOscillation());
+  const bool arrives = wanted == distance;
+  const double length = arrives ? distance : onClock(wanted, clock_);
   const double time = arrives ? stop.time : clock_ + (elapsed + length);
   const double dataTime =
-      arrives && stop.isSwitch ? time - beforeSwitch * std::max(std::abs(time), length) : time;
+      arrives ? stop.dataTime : std::max(time, clock_ + schedule_->resolutionAt(clock_));
+  const int order = control_->order();
 
-  if (!attempt(*rich_, control_->order() + 1, length, dataTime)) {
+  if (schedule_->hidesPulse(time_, dataTime, options_.mesh.tolerance / strictness_)) {
+    control_->afterPeak();
+    return noteCollapse(length);
+  }
+  if (!attempt(*rich_, order + 1, length, dataTime)) {
     control_->afterFailure();
+    return noteCollapse(length);
+  }
+  if (passesPeak(length)) {
+    control_->afterPeak();
     return noteCollapse(length);
   }
   const std::vector<double> before = largest_;
@@ -259,11 +325,11 @@ void Transient::step() {
     if (rich_->history.size() == 2) undoFirstStep();
   } else if (!isFirst && refines(allowed, tails)) {
     if (steps_ == origin_.steps + 1 && clock_ == origin_.time) return returnToOrigin();
-  } else if (!attempt(*coarse_, control_->order(), length, dataTime)) {
+  } else if (!attempt(*coarse_, order, length, dataTime)) {
     control_->afterFailure();
   } else {
     if (!isFirst) control_->afterSuccess(errors);
-    accept(length, time, arrives && stop.isSwitch);
+    accept({time_, time, dataTime, length, order + 1}, arrives && stop.isSwitch);
     return noteCollapse(length);
   }
   largest_ = before;
@@ -271,12 +337,16 @@ void Transient::step() {
   noteCollapse(length);
 }
 
+bool Transient::passesPeak(double length) const {
+  std::vector<double> allowed = sizes_;
+  entries(allowed) *= shareOfStep * options_.mesh.tolerance / strictness_ *
+                      relaxation(rich_->history.times[0] + length);
+  return stepsOverPeak(rich_->form(), rich_->history.values[0], rich_->solution().x, allowed);
+}
+
 /// The first step has no error of its own to go by, so it falls with the second.
 void Transient::undoFirstStep() {
-  for (March* march : {&*coarse_, &*rich_}) {
-    march->history.times.pop_front();
-    march->history.values.pop_front();
-  }
+  for (History* history : histories()) history->dropNewest();
   time_ = clock_;
   --steps_;
 }
@@ -311,22 +381,22 @@ StepControl::Errors Transient::timeErrors(double length, double noise) const {
   return errors;
 }
 
-void Transient::accept(double length, double time, bool isSwitch) {
+void Transient::accept(const Ledger::Entry& step, bool isSwitch) {
+  std::vector<double> allowed = sizes_;
+  entries(allowed) *= shareOfStep * options_.mesh.tolerance / (schedule_->end() - origin_.time);
+  ledger_.enter(step, rich_->form(), rich_->solution().x, allowed);
   for (March* march : {&*coarse_, &*rich_})
-    march->history.push(march->history.times[0] + length, march->solution().x);
-  time_ = time;
+    march->history.push(march->history.times[0] + step.length, march->solution().x);
+  time_ = step.to;
   ++steps_;
   refinements_ = 0;
-  if (follower && time_ >= firstOutput_) follower(resultOf(rich_->solution().x));
+  reached_ = {time_, steps_, pileUp(), rich_->snapshot()};
+  if (follower && time_ >= followedFrom_) follower(lastResult());
   if (isSwitch) startAfresh();
   if (options_.solver.monitor)
     options_.solver.monitor({Progress::Stage::Step,
                              evolution_.fields() * rich_->layout()->mesh().unknowns(), steps_,
                              time_});
-  const double limit = options_.mesh.maximumSeconds;
-  if (std::isfinite(limit) && maxOverRanks(comm_, stopwatch_.seconds()) > limit)
-    stop_ = fmt::format("Mesh/Maximum Seconds = {:g} have passed", limit);
-  if (interruption && !hasStopped()) stop_ = interruption();
 }
 
 void Transient::noteCollapse(double length) {
@@ -337,10 +407,13 @@ void Transient::noteCollapse(double length) {
       (entries(largest_) / entries(expected_).max(limits::smallestScale)).maxCoeff();
   const bool blowsUp = growth > unboundedGrowth && length < shortestGrowingStep * span;
   const bool overflows = entries(largest_).maxCoeff() > std::pow(limits::largestScale, 4);
-  if (hasStopped() || !rich_->hasForm() ||
-      !(blowsUp || overflows ||
-        length < std::max(shortestStep * span, beforeSwitch * std::abs(time_))))
+  if (!(blowsUp || overflows ||
+        length < std::max(shortestStep * span, schedule_->resolutionAt(time_) / stepsAhead)))
     return;
+  if (!rich_->hasForm()) {
+    stop_ = "the data change too quickly for any step";
+    return;
+  }
   std::vector<double> change = rich_->history.values[0];
   entries(change) -=
       entries(rich_->history.size() > 1 ? rich_->history.values[1] : rich_->solution().x);

@@ -2,6 +2,7 @@
 
 #include "detail/Stroma_Arena.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
+#include "detail/time/Stroma_Ledger.hpp"
 #include "detail/time/Stroma_March.hpp"
 #include "detail/time/Stroma_Schedule.hpp"
 #include "detail/time/Stroma_StepControl.hpp"
@@ -30,7 +31,8 @@ class Transient {
   Transient(Problem problem, Comm comm, Options options, bool isSteered);
 
   double time() const { return time_; }
-  /// The solution then; or if it cannot get there, the last one, marked as not converged.
+  /// The solution then, which may be now; or if it cannot get there, the last one, marked as not
+  /// converged.
   Result advance(double target);
   /// The same through all outputs of the options, each of which `use` gets. The last result has the
   /// warnings of all, and has converged only if all have.
@@ -43,7 +45,7 @@ class Transient {
   /// Gets each step from the first output on, without an estimate. After a new start it gets the
   /// same times again.
   std::function<void(const Result&)> follower{};
-  /// Asked after each step, on all ranks: a reason to stop, or nothing.
+  /// As for a Watch.
   std::function<std::string()> interruption{};
 
  private:
@@ -55,6 +57,14 @@ class Transient {
     std::array<std::vector<Field>, 2> fields{};  ///< of both marches; none for the initial values
   };
 
+  /// The last step that was accepted.
+  struct Reached {
+    double time;
+    int steps;
+    double pileUp;
+    March::Snapshot snapshot;
+  };
+
   /// The upper modes of the last attempt, as shares of the sizes.
   struct Tails {
     double largest = 0;
@@ -63,14 +73,18 @@ class Transient {
   };
 
   // The steps.
+  /// Steps to the target, and starts again while that lowers the error. Nothing, if it has stopped.
+  std::optional<std::vector<Estimate>> reach(double target);
   void step();
   bool attempt(March& march, int order, double length, double time);
   StepControl::Errors timeErrors(double length, double noise) const;
-  void accept(double length, double time, bool isSwitch);
+  void accept(const Ledger::Entry& step, bool isSwitch);
+  bool passesPeak(double length) const;
   void noteCollapse(double length);
   void undoFirstStep();
   double distanceFrom(int degree, double length) const;
   void startAfresh();
+  std::array<History*, 3> histories();
   double horizon() const;
   double relaxation(double elapsed) const;
   void sizeUp();
@@ -92,9 +106,11 @@ class Transient {
   bool refine(const Estimate& estimate, double goal);
   std::vector<Estimate> estimates(const std::vector<Field>& coarser,
                                   const std::vector<double>& leastScales);
-  Result resultOf(const std::vector<double>& x);
+  Result lastResult();
+  Result atStart(int refinements);
   bool tightens(double error);
   Result report(std::vector<Estimate> estimates);
+  Result reportStop();
 
   Stopwatch stopwatch_;
   Arena arena_;  ///< keeps the memory of the factors from one length of step to the next
@@ -103,6 +119,7 @@ class Transient {
   Options options_;
   bool isSteered_;
   Evolution evolution_;
+  Ledger ledger_;
   std::optional<Schedule> schedule_;
   std::vector<Schedule::Epoch> epochs_;
   std::size_t epoch_ = 0;
@@ -116,8 +133,11 @@ class Transient {
   std::vector<Loads> loads_;
 
   double time_;
-  double clock_;  ///< the time of the last fresh start, from which the histories count
-  double firstOutput_ = 0;
+  double clock_;            ///< the time of the last fresh start, from which the histories count
+  double firstOutput_ = 0;  ///< after the start
+  double followedFrom_ = 0;
+  std::optional<Reached> reached_;
+  std::optional<Result> reported_;
   int steps_ = 0;
   bool isRough_ = false;  ///< whether the solution was not smooth at that start
   Origin origin_;

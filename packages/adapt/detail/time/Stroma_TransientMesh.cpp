@@ -14,6 +14,7 @@
 #include "detail/Stroma_NonlinearState.hpp"
 #include "detail/Stroma_Transfer.hpp"
 #include "detail/Stroma_Warnings.hpp"
+#include "detail/time/Stroma_InitialState.hpp"
 #include "detail/time/Stroma_Transient.hpp"
 
 namespace Stroma::detail {
@@ -100,8 +101,9 @@ void requireSuitsTime(const SolverOptions& options) {
 
 void Transient::plan(double target) {
   std::vector<double> outputs{target};
-  for (const double time : options_.time.end ? outputTimes(options_.time) : outputs) {
-    if (time > origin_.time) outputs.push_back(time);
+  if (options_.time.end) {
+    const std::vector<double> given = outputTimes(options_.time);
+    outputs.insert(outputs.end(), given.begin(), given.end());
   }
   std::sort(outputs.begin(), outputs.end());
   outputs.erase(std::unique(outputs.begin(), outputs.end()), outputs.end());
@@ -114,7 +116,8 @@ void Transient::plan(double target) {
       expected_[i] = isShrunk_[i] ? expected_[i] : sizes[i];
   });
   if (rich_) return sizeUp();
-  firstOutput_ = outputs[0];
+  firstOutput_ = schedule_->firstOutput();
+  followedFrom_ = outputs[0];
   if (options_.mesh.type != MeshType::Automatic) obstacle_ = "Mesh/Type is not Automatic";
   epochs_ = {{}};
   // A flow leaves a wake that no plan knows of.
@@ -171,22 +174,13 @@ void Transient::returnToOrigin() {
   time_ = origin_.time;
   steps_ = origin_.steps;
   largest_ = origin_.largest;
+  ledger_.reset();
   for (const int k : {0, 1}) {
     March& march = k == 0 ? *coarse_ : *rich_;
     const Layout& layout = *march.layout();
-    std::vector<double> x(evolution_.fields() * layout.localSize());
-    if (!origin_.fields[k].empty()) x = joined(origin_.fields[k], layout, transfer);
-    collectively(comm_, [&] {
-      for (int field = 0; origin_.fields[k].empty() && field < evolution_.fields(); ++field) {
-        const std::vector<Input> initial = evolution_.initialValues(field);
-        for (const Element& element : layout.elements())
-          interpolate(
-              layout, element,
-              [&](const Sites& sites) { return initial[layout.regionOf(element)].sample(sites); },
-              x.data() + field * layout.localSize());
-      }
-    });
-    march.history.values = {std::move(x)};
+    march.history.values = {origin_.fields[k].empty()
+                                ? initialState(evolution_, layout)
+                                : joined(origin_.fields[k], layout, transfer)};
   }
   includeInLargest(rich_->history.values[0]);
   sizeUp();
@@ -331,32 +325,47 @@ bool Transient::tightens(double error) {
   return true;
 }
 
-Result Transient::resultOf(const std::vector<double>& x) {
-  Result result{Field(rich_->layout(), {})};
-  adopt(rich_->form(), rich_->solution().loads, x, result);
-  result.time = time_;
-  result.timeSteps = steps_;
+Result Transient::lastResult() {
+  Result result = rich_->resultOf(reached_->snapshot);
+  result.time = reached_->time;
+  result.timeSteps = reached_->steps;
+  result.solves = meshes_;
+  result.seconds.solve = stopwatch_.seconds();
+  return result;
+}
+
+Result Transient::atStart(int refinements) {
+  const double start = options_.time.start;
+  const March& march = options_.mesh.type == MeshType::Automatic ? *coarse_ : *rich_;
+  Result result =
+      initialResult(evolution_, *analysis_, march.layout()->mesh(), comm_, options_.mesh,
+                    start + schedule_->resolutionAt(firstOutput_), refinements);
+  result.time = start;
+  result.seconds.solve = stopwatch_.seconds();
+  return result;
+}
+
+// There may be no time for a whole estimate, so the distance between the marches stands for it.
+Result Transient::reportStop() {
+  Result result = reached_ ? lastResult() : atStart(0);
+  for (int field = 0; reached_ && field < evolution_.fields(); ++field) {
+    const double error = 2 * reached_->pileUp + ledger_.errorOf(field) / sizes_[field];
+    result.fields[field].errorEstimate = error;
+    result.errorEstimate = std::max(result.errorEstimate.value_or(0), error);
+  }
+  time_ = result.time.value();
+  result.converged = false;
+  result.warnings = {fmt::format("the run stopped at t = {}, as {}.", time_, stop_)};
   return result;
 }
 
 Result Transient::report(std::vector<Estimate> estimates) {
   for (Estimate& estimate : estimates)
-    estimate.tipError = std::max(estimate.tipError, schedule_->skippedRipple() * estimate.scale);
-  Result result = resultOf(rich_->solution().x);
+    estimate.unaccounted =
+        std::max(estimate.unaccounted, schedule_->skippedRipple() * estimate.scale);
+  Result result = lastResult();
   setEstimates(estimates, result);
-  result.converged = !hasStopped();
-  result.iterations = rich_->iterations;
-  result.newtonSteps = rich_->newtonSteps;
-  result.solves = meshes_;
-  result.method = options_.solver.method == Method::Direct ? "Direct"
-                  : rich_->krylov().usesGmres()            ? "GMRES"
-                                                           : "CG";
-  result.preconditioner = rich_->krylov().preconditionerName();
-  result.seconds.solve = stopwatch_.seconds();
-  if (hasStopped()) {
-    result.warnings.push_back(fmt::format("the run stopped at t = {}, as {}.", time_, stop_));
-    return result;
-  }
+  result.converged = true;
   const Estimate all = merged(estimates);
   warnOfEstimate(all, result);
   const double tolerance = options_.mesh.tolerance;
@@ -369,6 +378,10 @@ Result Transient::report(std::vector<Estimate> estimates) {
         tolerance, time_, *result.errorEstimate,
         obstacle_.empty() ? "shorter steps and finer meshes no longer lower it" : obstacle_));
   }
+  if (all.unaccounted > std::max(tolerance * all.scale, all.measured()))
+    result.warnings.push_back(fmt::format(
+        "the steps have missed a part of a source or an influx, most of it near t = {:.6g}.",
+        ledger_.worstTime()));
   return result;
 }
 
