@@ -106,8 +106,7 @@ class LocalRefiner {
         std::fmax(aim_.amplification, indicator.tipError / indicator.tail());
     for (const Axis axis : allAxes) {
       const Smoothness& smoothness = indicator.along[axis];
-      if (pieces[axis].size() > 1 || smoothness.tail <= pollution || axis == analysis_.uniformAxis)
-        continue;
+      if (pieces[axis].size() > 1 || smoothness.tail <= pollution) continue;
       if (const Partition better =
               resolved(cell[axis], smoothness, amplification * smoothness.tail);
           better.size() == 1 || !getsNeedle)
@@ -211,9 +210,12 @@ class LocalRefiner {
 
 }  // namespace
 
-Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate,
-                    const std::vector<Indicator>& indicators, const Analysis& analysis,
-                    double goal) {
+Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate, std::vector<Indicator> indicators,
+                    const Analysis& analysis, double goal) {
+  // Modes along an axis on which nothing varies are only the pollution of errors across it.
+  for (Indicator& indicator : indicators) {
+    if (analysis.uniformAxis) indicator.along[*analysis.uniformAxis] = {};
+  }
   if (estimate.largestMiss() >
       std::max(goal * estimate.scale, featuresFirst * estimate.measured())) {
     Mesh finer = withFeatures(mesh, estimate.missed, estimate.scale, goal);
