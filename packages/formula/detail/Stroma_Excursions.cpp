@@ -12,6 +12,9 @@ namespace {
 /// own height. That holds for any single kink, for a Gaussian that is wider than the way, and for a
 /// wave with four samples in a period.
 constexpr double lookout = 2;
+/// A crest counts from this share of the change between the ends. A lower one is part of that
+/// change.
+constexpr double shareOfChange = 0.1;
 /// A sample that reaches this share of the highest bound has found the summit.
 constexpr double nearSummit = 0.7;
 /// So many pieces of the way lead to a feature as narrow as round-off, with some to spare for
@@ -139,6 +142,12 @@ std::optional<Excursion> ExcursionSearch::ofCrest(const Crest& crest, double neg
   const double excess = peak ? peak->height : upperOf(overall_[crest.node], crest.sign) - ground;
   const double roundOff = 8 * std::numeric_limits<double>::epsilon() * std::abs(ground);
   double least = std::max(negligible / influence, roundOff);
+  // Bounds overestimate in proportion to the change of the terms.
+  const bool isSum = node.operation == Operation::Add || node.operation == Operation::Subtract;
+  for (const NodeId id : {crest.node, isSum ? argument : crest.node}) {
+    const double change = upperOf(atEnd_[id], crest.sign) - upperOf(atStart_[id], crest.sign);
+    if (!peak) least = std::max(least, shareOfChange * std::abs(change));
+  }
   if (!(excess > least)) return std::nullopt;
 
   double beyond = -HUGE_VAL;

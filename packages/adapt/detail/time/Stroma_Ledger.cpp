@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <map>
 
 #include "detail/Stroma_Collective.hpp"
 
@@ -12,23 +10,9 @@ namespace {
 
 enum Column { Taken, Error, Uncertainty, Columns };
 
-/// A field as one lump: capacity·du/dt + drain·u is what it gets.
-struct Lump {
-  /// The change of u by an amount that arrives evenly over a step.
-  double responseOver(double length) const {
-    return drain * length > std::sqrt(std::numeric_limits<double>::epsilon()) * capacity
-               ? (1 - fadingOver(length)) / (drain * length)
-               : 1 / capacity;
-  }
-  double fadingOver(double length) const { return std::exp(-drain * length / capacity); }
+}  // namespace
 
-  double capacity;
-  double drain;
-  std::vector<double> shares;  ///< of each wall's data that gets in; a stiff one takes most back
-};
-
-/// Collective.
-Lump lumpOf(const Form& form, int field, const std::vector<double>& x) {
+Ledger::Lump::Lump(const Form& form, int field, const std::vector<double>& x) {
   const Layout& layout = form.layout();
   const TermTable& terms = form.terms(field);
   const Variable rate{terms.coefficients().name(), Variable::Kind::Rate};
@@ -39,15 +23,15 @@ Lump lumpOf(const Form& form, int field, const std::vector<double>& x) {
   for (const Element& element : layout.elements()) {
     const InteriorTerm& term = terms[element];
     const ElementScales& scales = term.scales;
-    double capacity = entries(term.capacity).mean();
+    double stores = entries(term.capacity).mean();
     if (const Law& law = terms.materialOf(element).kinetics.law; law.partial(rate) != nullptr) {
       const State state = term.laws->collocation.stateOf(layout, element, x.data());
-      capacity += entries(law.partial(rate, withState(term.laws->sites, state))).mean();
+      stores += entries(law.partial(rate, withState(term.laws->sites, state))).mean();
     }
-    sums[0] += scales.area * capacity;
+    sums[0] += scales.area * stores;
     // Among several fields a reaction may only pass the amount on, and take it back later.
     const double reaction =
-        form.fields() > 1 ? 0 : std::max(0.0, scales.reaction - terms.step().inertia * capacity);
+        form.fields() > 1 ? 0 : std::max(0.0, scales.reaction - terms.step().inertia * stores);
     sums[1] += scales.area * (reaction + scales.speed() / layout.patchwork().diameter());
     for (const Link& link : layout.linksOf(element)) {
       if (!link.isWall()) continue;
@@ -60,13 +44,22 @@ Lump lumpOf(const Form& form, int field, const std::vector<double>& x) {
     }
   }
   sumOverRanks(layout.comm(), sums);
-  Lump lump{sums[0], sums[1], {}};
+  capacity = sums[0];
+  drain = sums[1];
   for (std::size_t wall = 0; wall < walls; ++wall)
-    lump.shares.push_back(std::fmax(0, sums[3 + 2 * wall] / sums[2 + 2 * wall]));
-  return lump;
+    shares.push_back(std::fmax(0, sums[3 + 2 * wall] / sums[2 + 2 * wall]));
 }
 
-}  // namespace
+double Ledger::Lump::responseTo(const Supply& supply, double length) const {
+  const double response =
+      drain > 0 ? -std::expm1(-drain * length / capacity) / (drain * length) : 1 / capacity;
+  return (std::isfinite(response) ? response : 0) *
+         (supply.boundary == none ? 1 : shares[supply.boundary]);
+}
+
+double Ledger::Lump::fadingOver(double length) const {
+  return capacity > 0 ? std::exp(-drain * length / capacity) : 0;
+}
 
 Ledger::Ledger(const Evolution& evolution)
     : supplies_(evolution.supplies()), earlier_(evolution.fields()) {
@@ -85,23 +78,13 @@ void Ledger::replace(const Evolution& evolution) {
   reset();
 }
 
-void Ledger::enter(const Entry& step, const Form& form, const std::vector<double>& x,
-                   const std::vector<double>& allowed) {
-  const double elapsed = history.times[0] + step.length;
-  std::vector<double> now = history.values[0];
-  if (supplies_.empty()) return history.push(elapsed, now);
-  std::map<int, Lump> lumps;
-  for (const Supply& supply : supplies_) {
-    if (lumps.count(supply.field) == 0) lumps.emplace(supply.field, lumpOf(form, supply.field, x));
-  }
-  const auto responseOf = [&](const Supply& supply) {
-    const Lump& lump = lumps.at(supply.field);
-    const double response = lump.responseOver(step.length);
-    return (std::isfinite(response) ? response : 0) *
-           (supply.boundary == none ? 1 : lump.shares[supply.boundary]);
-  };
-
-  std::vector<double> sums;  // for each supply: the rate as sampled, the amount, its uncertainty
+void Ledger::draft(const Entry& step, const Form& form, const std::vector<double>& x) {
+  step_ = step;
+  draft_ = history.values[0];
+  if (supplies_.empty()) return;
+  lumps_.clear();
+  for (const Supply& supply : supplies_) lumps_.try_emplace(supply.field, form, supply.field, x);
+  std::vector<double> rates;
   collectively(form.layout().comm(), [&] {
     if (layout_ != form.sharedLayout()) {
       integrals_.clear();
@@ -109,36 +92,64 @@ void Ledger::enter(const Entry& step, const Form& form, const std::vector<double
         integrals_.emplace_back(supply, form.terms(supply.field));
       layout_ = form.sharedLayout();
     }
-    for (std::size_t i = 0; i < supplies_.size(); ++i) {
-      const auto [value, uncertainty] = integrals_[i].between(
-          step.from, step.to, allowed[supplies_[i].field] * step.length / responseOf(supplies_[i]));
-      // The ends of a step are rounded on a clock, and its length is not.
-      const double stretch = step.to > step.from ? step.length / (step.to - step.from) : 0;
-      sums.insert(sums.end(),
-                  {integrals_[i].asSampled(step.dataTime), stretch * value, stretch * uncertainty});
-    }
+    for (const SupplyIntegral& integral : integrals_)
+      rates.push_back(integral.asSampled(step.dataTime));
   });
-  sumOverRanks(form.layout().comm(), sums);
-
+  sumOverRanks(layout_->comm(), rates);
   const double inertia = history.inertiaOf(step.order, step.length);
-  const std::vector<double> past = history.pastOf(step.order, elapsed, inertia);
+  const std::vector<double> past =
+      history.pastOf(step.order, history.times[0] + step.length, inertia);
+  for (std::size_t i = 0; i < rates.size(); ++i)
+    draft_[Columns * i + Taken] = (rates[i] + past[Columns * i + Taken]) / inertia;
+}
+
+std::vector<double> Ledger::distancesFrom(int degree, double later) const {
+  const std::vector<double> expected =
+      history.extrapolated(degree, history.times[0] + step_.length);
+  std::vector<double> distances(earlier_.size());
   for (std::size_t i = 0; i < supplies_.size(); ++i) {
-    double* const row = &now[Columns * i];
-    const double* const sum = &sums[Columns * i];
-    const double taken = (sum[0] + past[Columns * i]) / inertia;
-    const double response = responseOf(supplies_[i]);
-    const double missed = response * (sum[1] - (taken - row[Taken]));
-    const double fading = std::fmax(0, lumps.at(supplies_[i].field).fadingOver(step.length));
-    row[Taken] = taken;
+    const Lump& lump = lumps_.at(supplies_[i].field);
+    distances[supplies_[i].field] += (draft_[Columns * i + Taken] - expected[Columns * i + Taken]) *
+                                     lump.responseTo(supplies_[i], step_.length) *
+                                     lump.fadingOver(later);
+  }
+  return distances;
+}
+
+void Ledger::enter(const std::vector<double>& allowed) {
+  const auto responseOf = [&](const Supply& supply) {
+    return lumps_.at(supply.field).responseTo(supply, step_.length);
+  };
+  std::vector<double> given;  // the amount of each supply, and its uncertainty
+  if (!supplies_.empty()) {
+    collectively(layout_->comm(), [&] {
+      for (std::size_t i = 0; i < supplies_.size(); ++i) {
+        const auto [value, uncertainty] = integrals_[i].between(
+            step_.from, step_.to,
+            allowed[supplies_[i].field] * step_.length / responseOf(supplies_[i]));
+        given.insert(given.end(), {value, uncertainty});
+      }
+    });
+    sumOverRanks(layout_->comm(), given);
+    // The ends of a step are rounded on a clock, and its length is not.
+    entries(given) *= step_.to > step_.from ? step_.length / (step_.to - step_.from) : 0;
+  }
+  for (std::size_t i = 0; i < supplies_.size(); ++i) {
+    double* const row = &draft_[Columns * i];
+    const int field = supplies_[i].field;
+    const double taken = row[Taken] - history.values[0][Columns * i + Taken];
+    const double missed = responseOf(supplies_[i]) * (given[2 * i] - taken);
+    const double uncertainty = responseOf(supplies_[i]) * given[2 * i + 1];
+    const double fading = lumps_.at(field).fadingOver(step_.length);
     row[Error] = fading * row[Error] + missed;
-    row[Uncertainty] = fading * row[Uncertainty] + response * sum[2];
-    if (const double share = (std::abs(missed) - response * sum[2]) / allowed[supplies_[i].field];
+    row[Uncertainty] = fading * row[Uncertainty] + uncertainty;
+    if (const double share = (std::abs(missed) - uncertainty) / allowed[field];
         share > worstShare_) {
       worstShare_ = share;
-      worstTime_ = (step.from + step.to) / 2;
+      worstTime_ = (step_.from + step_.to) / 2;
     }
   }
-  history.push(elapsed, std::move(now));
+  history.push(history.times[0] + step_.length, draft_);
 }
 
 double Ledger::errorOf(int field) const {

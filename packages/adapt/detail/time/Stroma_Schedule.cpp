@@ -98,7 +98,17 @@ void Schedule::survey() {
       probes_.push_back({(lastSwitch + time) / 2, time - lastSwitch});
     if (switches) lastSwitch = time;
   }
-  for (const Probe& probe : probes_) patterns_.push_back(events_.patternAt(probe.time));
+  for (Probe& probe : probes_) probe.pattern = events_.patternAt(probe.time);
+}
+
+bool Schedule::addProbe(double time) {
+  const std::vector<int> pattern = events_.patternAt(time);
+  const std::vector<Probe> known = probesOf(from_, end(), probesOfMesh);
+  if (std::any_of(known.begin(), known.end(),
+                  [&](const Probe& probe) { return events_.patternAt(probe.time) == pattern; }))
+    return false;
+  added_.push_back({time, longestStep_});
+  return true;
 }
 
 double Schedule::outputAfter(double time) const {
@@ -126,18 +136,15 @@ bool Schedule::hidesPulse(double from, double to, double share) {
 std::vector<Schedule::Probe> Schedule::probesOf(double from, double to, std::size_t least) const {
   if (!evolution_.usesTime()) return {{to, to - from}};
   std::vector<Probe> probes;
+  std::copy_if(added_.begin(), added_.end(), std::back_inserter(probes),
+               [=](const Probe& probe) { return from < probe.time && probe.time <= to; });
   std::set<std::vector<int>> seen;
-  for (std::size_t i = 0; i < probes_.size(); ++i) {
-    const auto [time, length] = probes_[i];
-    if (time + length / 2 <= from || time - length / 2 >= to) continue;
-    const bool isAdded = i >= patterns_.size();
-    const bool isNew = !isAdded && seen.size() < mostPatterns && seen.insert(patterns_[i]).second;
-    if (isAdded || isNew || probes.size() + 2 < least)
-      probes.push_back(
-          {from < time && time < to
-               ? time
-               : (std::max(from, time - length / 2) + std::min(to, time + length / 2)) / 2,
-           std::min(length, to - from)});
+  for (const auto& [time, length, pattern] : probes_) {
+    const double first = std::max(from, time - length / 2);
+    const double last = std::min(to, time + length / 2);
+    if (first >= last) continue;
+    if ((seen.size() < mostPatterns && seen.insert(pattern).second) || probes.size() + 2 < least)
+      probes.push_back({(first + last) / 2, last - first});
   }
   const double length = std::min(to - from, longestStep_);
   const auto next = std::upper_bound(switches_.begin(), switches_.end(), from);
@@ -152,9 +159,9 @@ std::vector<Schedule::Probe> Schedule::probesOf(double from, double to, std::siz
 
 std::vector<double> Schedule::expectedSizes(double from, double to) const {
   std::vector<double> sizes(evolution_.fields());
-  for (const auto& [time, length] : probesOf(from, to, probesOfSizes)) {
+  for (const Probe& probe : probesOf(from, to, probesOfSizes)) {
     entries(sizes) = entries(sizes).max(
-        entries(likelySizes(evolution_.stepped(std::min(length, longestStep_), time),
+        entries(likelySizes(evolution_.stepped(std::min(probe.length, longestStep_), probe.time),
                             std::vector<double>(sizes.size()))));
   }
   return sizes;

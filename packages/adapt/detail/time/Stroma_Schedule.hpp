@@ -51,8 +51,8 @@ class Schedule {
   Analysis analysis(const Problem& problem, const MeshOptions& options, const Epoch& epoch,
                     bool isSteered, bool isFollowed) const;
 
-  /// Has later analyses look at the data of this time too.
-  void addProbe(double time) { probes_.push_back({time, longestStep_}); }
+  /// Has later analyses look at the data of this time too, and tells whether that is news.
+  bool addProbe(double time);
 
   /// A guess at the size that the data give each field between two times; 0 if there is none.
   std::vector<double> expectedSizes(double from, double to) const;
@@ -62,6 +62,7 @@ class Schedule {
   struct Probe {
     double time;
     double length;
+    std::vector<int> pattern{};
   };
 
   /// Walks through the run as its steps would, and notes the switches and the pulses.
@@ -78,8 +79,8 @@ class Schedule {
   double longestStep_ = HUGE_VAL;
   double skippedRipple_ = 0;
   std::vector<double> switches_;
-  std::vector<Probe> probes_;               ///< one for each event
-  std::vector<std::vector<int>> patterns_;  ///< of those that the survey has found
+  std::vector<Probe> probes_;  ///< one for each event
+  std::vector<Probe> added_;
 };
 
 /// The mesh that an unsteady problem starts from.

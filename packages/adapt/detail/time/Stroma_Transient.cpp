@@ -168,8 +168,7 @@ std::optional<std::vector<Estimate>> Transient::reach(double target) {
       return found;
 
     // What no tail shows would not ask for refinement on the way.
-    if (all.unaccounted > all.measured()) {
-      schedule_->addProbe(ledger_.worstTime());
+    if (all.unaccounted > all.measured() && schedule_->addProbe(ledger_.worstTime())) {
       mergeEpochs();
     } else if (std::max({all.defect, all.tipError, all.imbalance, all.largestMiss()}) >
                all.remainder * all.difference) {
@@ -305,6 +304,7 @@ void Transient::step() {
     control_->afterPeak();
     return noteCollapse(length);
   }
+  ledger_.draft({time_, time, dataTime, length, order + 1}, rich_->form(), rich_->solution().x);
   const std::vector<double> before = largest_;
   includeInLargest(rich_->solution().x);
   sizeUp();
@@ -329,7 +329,7 @@ void Transient::step() {
     control_->afterFailure();
   } else {
     if (!isFirst) control_->afterSuccess(errors);
-    accept({time_, time, dataTime, length, order + 1}, arrives && stop.isSwitch);
+    accept(length, time, arrives && stop.isSwitch);
     return noteCollapse(length);
   }
   largest_ = before;
@@ -365,29 +365,34 @@ StepControl::Errors Transient::timeErrors(double length, double noise) const {
   StepControl::Errors errors{};
   for (int i = 0; i < 3; ++i) {
     const int order = control_->order() + i - 1;
-    double allowed = (isRough_ ? shareOfFadingStep : shareOfStep) * options_.mesh.tolerance /
-                     strictness_ *
+    errors[i] = HUGE_VAL;
+    if (order < 1 || order >= history.size()) continue;
+    const double tolerance = options_.mesh.tolerance / strictness_;
+    double allowed = (isRough_ ? shareOfFadingStep : shareOfStep) * tolerance *
                      std::pow(relaxation(elapsed), order < orderOfQuickFading ? 1 : quickFading);
     if (equations_->isNonlinear() && history.size() > roughSteps)
       allowed = std::min(allowed, largestNonlinearError);
-    allowed = std::max(allowed, roundOffInStep);
-    errors[i] = order < 1 || order >= history.size()
-                    ? HUGE_VAL
-                    : std::max(0.0, distanceFrom(order, length) * length /
-                                            (elapsed - history.times[order]) -
-                                        noise) /
-                          allowed;
+    const double share = length / (elapsed - history.times[order]);
+    // Diffusion fades no error in the amount that the data put in.
+    const double ofAmount =
+        (entries(ledger_.distancesFrom(order, std::max(0.0, horizon() - elapsed))).abs() /
+         entries(sizes_))
+            .maxCoeff();
+    errors[i] = std::max(std::max(0.0, share * distanceFrom(order, length) - noise) /
+                             std::max(allowed, roundOffInStep),
+                         std::max(0.0, share * ofAmount - noise) /
+                             std::max(shareOfFadingStep * tolerance, roundOffInStep));
   }
   return errors;
 }
 
-void Transient::accept(const Ledger::Entry& step, bool isSwitch) {
+void Transient::accept(double length, double time, bool isSwitch) {
   std::vector<double> allowed = sizes_;
   entries(allowed) *= shareOfStep * options_.mesh.tolerance / (schedule_->end() - origin_.time);
-  ledger_.enter(step, rich_->form(), rich_->solution().x, allowed);
+  ledger_.enter(allowed);
   for (March* march : {&*coarse_, &*rich_})
-    march->history.push(march->history.times[0] + step.length, march->solution().x);
-  time_ = step.to;
+    march->history.push(march->history.times[0] + length, march->solution().x);
+  time_ = time;
   ++steps_;
   refinements_ = 0;
   reached_ = {time_, steps_, pileUp(), rich_->snapshot()};

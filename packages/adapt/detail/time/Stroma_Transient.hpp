@@ -78,7 +78,7 @@ class Transient {
   void step();
   bool attempt(March& march, int order, double length, double time);
   StepControl::Errors timeErrors(double length, double noise) const;
-  void accept(const Ledger::Entry& step, bool isSwitch);
+  void accept(double length, double time, bool isSwitch);
   bool passesPeak(double length) const;
   void noteCollapse(double length);
   void undoFirstStep();
