@@ -94,10 +94,14 @@ bool suitsFirmFaces(const SolverOptions& options) {
 
 class Refinement {
  public:
-  Refinement(const Problem& problem, const Comm& comm, const Options& options)
-      : comm_(comm), options_(options), goal_(aimedShare * options.mesh.tolerance) {
+  Refinement(const Problem& problem, const Equations& equations, const Comm& comm,
+             const Options& options, const Stopwatch& stopwatch)
+      : stopwatch_(stopwatch),
+        comm_(comm),
+        options_(options),
+        goal_(aimedShare * options.mesh.tolerance) {
     collectively(comm, [&] {
-      analysis_.emplace(problem, std::vector{Stage(Equations(problem))}, options.mesh);
+      analysis_.emplace(problem, std::vector{Stage(equations)}, options.mesh);
       analysis_->equations.hasFirmFaces = suitsFirmFaces(options.solver);
       kind_ = suitableKind(*analysis_, needsProduct(options.solver));
       mesh_ = firstMesh(*analysis_, options.mesh, kind_);
@@ -297,7 +301,7 @@ class Refinement {
     return analysis_->equations.size() * mesh.unknowns();
   }
 
-  Stopwatch stopwatch_;
+  const Stopwatch& stopwatch_;
   Arena arena_;  ///< keeps the memory of the factors from one mesh to the next
 
   const Comm& comm_;
@@ -341,8 +345,18 @@ Mesh firstMesh(const Analysis& analysis, const Options& options) {
   return firstMesh(analysis, options.mesh, suitableKind(analysis, needsProduct(options.solver)));
 }
 
+Result refineUntilMet(const Problem& problem, const Equations& equations, const Comm& comm,
+                      const Options& options, const Stopwatch& stopwatch) {
+  return Refinement(problem, equations, comm, options, stopwatch).run();
+}
+
 Result solveAdaptively(const Problem& problem, const Comm& comm, const Options& options) {
-  return Refinement(problem, comm, options).run();
+  const Stopwatch stopwatch;
+  std::optional<Equations> equations;
+  collectively(comm, [&] { equations.emplace(problem); });
+  std::optional<Result> result = solveInPotential(problem, *equations, comm, options, stopwatch);
+  return result ? std::move(*result)
+                : refineUntilMet(problem, *equations, comm, options, stopwatch);
 }
 
 }  // namespace Stroma::detail

@@ -12,6 +12,15 @@ namespace Stroma::detail {
 /// the best one found, marked as not converged.
 Result solveAdaptively(const Problem& problem, const Comm& comm, const Options& options);
 
+/// The loop of that, for any equations on the problem's domain. The stopwatch runs from the start
+/// of the whole solve.
+Result refineUntilMet(const Problem& problem, const Equations& equations, const Comm& comm,
+                      const Options& options, const Stopwatch& stopwatch);
+/// The same by way of Kirchhoff's potential, if that suits the equations.
+std::optional<Result> solveInPotential(const Problem& problem, const Equations& equations,
+                                       const Comm& comm, const Options& options,
+                                       const Stopwatch& stopwatch);
+
 /// For a Watch over Mesh/Maximum Seconds; empty if there is no such limit.
 std::function<std::string()> timeLimit(const MeshOptions& options, const Stopwatch& stopwatch);
 

@@ -76,6 +76,12 @@ Lookup::Lookup(const std::vector<double>& pairs) {
   findKinks();
 }
 
+Lookup::Lookup(std::vector<double> arguments, std::vector<double> values,
+               std::vector<double> tangents)
+    : arguments_(std::move(arguments)), values_(std::move(values)), tangents_(std::move(tangents)) {
+  findSlopes();
+}
+
 void Lookup::findSlopes() {
   slopes_.resize(values_.size() + 1);
   for (std::size_t i = 1; i < values_.size(); ++i) {
@@ -123,7 +129,13 @@ double Lookup::value(double argument) const {
   if (std::isnan(argument)) return argument;
   const std::size_t piece = pieceOf(argument);
   if (piece == 0 || piece == values_.size()) return piece == 0 ? values_.front() : values_.back();
-  return values_[piece - 1] + slopes_[piece] * (argument - arguments_[piece - 1]);
+  const double past = argument - arguments_[piece - 1];
+  double slope = slopes_[piece];
+  if (!tangents_.empty()) {
+    const double t = past / (arguments_[piece] - arguments_[piece - 1]);
+    slope += (1 - t) * ((1 - t) * (tangents_[piece - 1] - slope) - t * (tangents_[piece] - slope));
+  }
+  return values_[piece - 1] + slope * past;
 }
 
 double Lookup::gap() const {
@@ -174,7 +186,8 @@ std::shared_ptr<const Lookup> Lookup::derivative() const {
     return std::binary_search(kinks_.begin(), kinks_.end(), argument);
   };
   add(arguments_.front(), 0);
-  for (std::size_t i = 1; i < arguments_.size(); ++i) {
+  for (std::size_t i = 0; i < tangents_.size(); ++i) add(arguments_[i], tangents_[i]);
+  for (std::size_t i = 1; i < arguments_.size() && tangents_.empty(); ++i) {
     const double from = arguments_[i - 1];
     const double to = arguments_[i];
     if (from == to) continue;

@@ -19,6 +19,9 @@ std::optional<BadPair> firstBadPair(const std::vector<double>& pairs);
 class Lookup {
  public:
   explicit Lookup(const std::vector<double>& pairs);
+  /// Not a polygon, but Hermite's cubics with these slopes. The arguments rise, and so do the
+  /// values.
+  Lookup(std::vector<double> arguments, std::vector<double> values, std::vector<double> tangents);
 
   double value(double argument) const;
 
@@ -59,7 +62,8 @@ class Lookup {
 
   std::vector<double> arguments_;
   std::vector<double> values_;
-  std::vector<double> slopes_;  ///< of the pieces, with the level ones beyond the ends
+  std::vector<double> slopes_;    ///< of the pieces, with the level ones beyond the ends
+  std::vector<double> tangents_;  ///< of the cubics, at the arguments
   std::vector<double> kinks_;
   bool jumps_ = false;
   double ripple_ = 0;

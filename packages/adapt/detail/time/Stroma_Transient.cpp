@@ -68,9 +68,6 @@ constexpr double lostWithEpoch = 300;
 /// The ledger tells the mean of an error, which is less than its largest value.
 constexpr double ledgerSafety = 1.5;
 
-/// The output at the start has a mesh of its own, which so many rounds take to ten digits.
-constexpr int mostRefinementsAtStart = 30;
-
 /// An output is accepted at this share of the tolerance.
 constexpr double acceptedShare = 0.9;
 
@@ -115,7 +112,7 @@ Result Transient::advance(double target) {
     if (!options_.time.end)
       return Transient(problem_, comm_, withEnd(options_), false).advance(time_);
     plan(*options_.time.end);
-    Result result = atStart(mostRefinementsAtStart);
+    Result result = atStart(true);
     if (follower) follower(result);
     return result;
   }

@@ -107,7 +107,7 @@ class Transient {
   std::vector<Estimate> estimates(const std::vector<Field>& coarser,
                                   const std::vector<double>& leastScales);
   Result lastResult();
-  Result atStart(int refinements);
+  Result atStart(bool refines);
   bool tightens(double error);
   Result report(std::vector<Estimate> estimates);
   Result reportStop();

@@ -8,13 +8,13 @@
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_FirstMesh.hpp"
+#include "detail/Stroma_Interpolant.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_LocalRefinement.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
 #include "detail/Stroma_NonlinearState.hpp"
 #include "detail/Stroma_Transfer.hpp"
 #include "detail/Stroma_Warnings.hpp"
-#include "detail/time/Stroma_InitialState.hpp"
 #include "detail/time/Stroma_Transient.hpp"
 
 namespace Stroma::detail {
@@ -78,6 +78,18 @@ void weigh(const double* weights, const Comm& comm, Estimate& estimate) {
   if (largest[0] > 0) estimate.difference *= largest[1] / largest[0];
   estimate.defect = largest[2];
   estimate.tipError = largest[3];
+}
+
+Sampler initialValuesOn(const Evolution& evolution, const Layout& layout) {
+  std::vector<std::vector<Input>> values;
+  values.reserve(evolution.fields());
+  for (int field = 0; field < evolution.fields(); ++field)
+    values.push_back(evolution.initialValues(field));
+  return [values, &layout](int field, const Element& element, const ModeTables& xi,
+                           const ModeTables& eta) {
+    return values[field][layout.regionOf(element)].sample(
+        CellMap(layout.patchwork(), layout.cellOf(element), xi.points, eta.points).sites());
+  };
 }
 
 /// A bound on the modes above the coarse degrees.
@@ -178,9 +190,10 @@ void Transient::returnToOrigin() {
   for (const int k : {0, 1}) {
     March& march = k == 0 ? *coarse_ : *rich_;
     const Layout& layout = *march.layout();
-    march.history.values = {origin_.fields[k].empty()
-                                ? initialState(evolution_, layout)
-                                : joined(origin_.fields[k], layout, transfer)};
+    march.history.values = {
+        origin_.fields[k].empty()
+            ? interpolated(initialValuesOn(evolution_, layout), evolution_.fields(), layout)
+            : joined(origin_.fields[k], layout, transfer)};
   }
   includeInLargest(rich_->history.values[0]);
   sizeUp();
@@ -334,12 +347,28 @@ Result Transient::lastResult() {
   return result;
 }
 
-Result Transient::atStart(int refinements) {
+Result Transient::atStart(bool refines) {
   const double start = options_.time.start;
   const March& march = options_.mesh.type == MeshType::Automatic ? *coarse_ : *rich_;
+  MeshOptions options = options_.mesh;
+  if (!refines) options.tolerance = HUGE_VAL;
+  const Interpolant initial(
+      [&](const Layout& layout) { return initialValuesOn(evolution_, layout); }, *analysis_,
+      march.layout()->mesh(), comm_, options);
+  // The fluxes are those of a step in which the fields stand still. Data need not be finite at the
+  // very start.
+  std::optional<Equations> equations;
+  collectively(comm_,
+               [&] { equations = evolution_.at(start + schedule_->resolutionAt(firstOutput_)); });
   Result result =
-      initialResult(evolution_, *analysis_, march.layout()->mesh(), comm_, options_.mesh,
-                    start + schedule_->resolutionAt(firstOutput_), refinements);
+      initial.asResult(*equations, {1, std::make_shared<const std::vector<double>>(initial.x)});
+  result.converged = true;
+  if (!initial.roughest.empty())
+    result.warnings.push_back(
+        fmt::format("the output at Time/Start misses the Initial Value by {:.1e} of its largest, "
+                    "as it would at "
+                    "a jump. Later outputs have their own estimates. {}",
+                    *result.errorEstimate, initial.roughest));
   result.time = start;
   result.seconds.solve = stopwatch_.seconds();
   return result;
@@ -347,7 +376,7 @@ Result Transient::atStart(int refinements) {
 
 // There may be no time for a whole estimate, so the distance between the marches stands for it.
 Result Transient::reportStop() {
-  Result result = reached_ ? lastResult() : atStart(0);
+  Result result = reached_ ? lastResult() : atStart(false);
   for (int field = 0; reached_ && field < evolution_.fields(); ++field) {
     const double error = 2 * reached_->pileUp + ledger_.errorOf(field) / sizes_[field];
     result.fields[field].errorEstimate = error;

@@ -1,0 +1,107 @@
+// A steady solve in Kirchhoff's potential, and the way back to u.
+
+#include <fmt/format.h>
+
+#include "detail/Stroma_Adaptive.hpp"
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Interpolant.hpp"
+#include "detail/Stroma_Kirchhoff.hpp"
+#include "detail/Stroma_Transfer.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// The tolerance is shared evenly between the solve and the polynomials of u.
+constexpr double shareOfEach = 0.5;
+/// The errors of a table's pieces add up, so each may have only this share of it.
+constexpr double shareOfTable = 1e-5;
+/// A piece of the table cannot be more exact than this.
+constexpr double roundOffInTable = 1e-14;
+/// How far an error of K moves u is known only after a solve, so there may be another. A third
+/// rarely finds a wider range of u.
+constexpr int mostPasses = 3;
+
+/// The least and the largest value. Collective.
+std::pair<double, double> rangeOf(const Field& field) {
+  std::vector<double> extremes{-HUGE_VAL, -HUGE_VAL};
+  for (const Element& element : field.layout().elements()) {
+    const Matrix values =
+        transformed(atChebyshevPoints(element.rows)[0], element.in(field.coefficients().data()),
+                    atChebyshevPoints(element.cols)[0]);
+    extremes = {std::max(extremes[0], -values.minCoeff()),
+                std::max(extremes[1], values.maxCoeff())};
+  }
+  maxOverRanks(field.layout().comm(), extremes);
+  return {-extremes[0], extremes[1]};
+}
+
+}  // namespace
+
+std::optional<Result> solveInPotential(const Problem& problem, const Equations& equations,
+                                       const Comm& comm, const Options& options,
+                                       const Stopwatch& stopwatch) {
+  const double tolerance = options.mesh.tolerance;
+  std::optional<Kirchhoff> transform;
+  collectively(comm, [&] {
+    transform = Kirchhoff::of(equations, std::max(shareOfTable * tolerance, roundOffInTable));
+  });
+  if (!transform) return std::nullopt;
+
+  Options inner = options;
+  inner.mesh.tolerance *= shareOfEach;
+  std::optional<Result> solved;
+  double error = 0;  // that the solve leaves in u
+  for (int pass = 0; pass < mostPasses; ++pass) {
+    Result next = refineUntilMet(problem, transform->equations(), comm, inner, stopwatch);
+    const auto [low, high] = rangeOf(next.field);
+    const double steepest = transform->steepestBetween(low, high);
+    if (std::isinf(steepest) || !next.errorEstimate) break;
+    const double amplification = steepest * std::max(-low, high) /
+                                 std::max(-transform->valueOf(low), transform->valueOf(high));
+    error = std::fmax(0, amplification * *next.errorEstimate);
+    solved = std::move(next);
+    if (!solved->converged || error <= shareOfEach * tolerance) break;
+    inner.mesh.tolerance = shareOfEach * tolerance / amplification;
+  }
+  if (!solved) return std::nullopt;
+
+  std::optional<Analysis> analysis;
+  collectively(comm,
+               [&] { analysis.emplace(problem, std::vector{Stage(equations)}, options.mesh); });
+  inner.mesh.tolerance = std::max(shareOfEach * tolerance, solved->converged ? 0 : error);
+  const Interpolant u(
+      [&](const Layout& layout) -> Sampler {
+        return
+            [&, x = transfer(solved->field, layout)](int /*field*/, const Element& element,
+                                                     const ModeTables& xi, const ModeTables& eta) {
+              const Matrix potentials = transformed(xi[0], element.in(x.data()), eta[0]);
+              std::vector<double> values(potentials.data(), potentials.data() + potentials.size());
+              for (double& value : values) value = transform->valueOf(value);
+              return values;
+            };
+      },
+      *analysis, solved->field.mesh(), comm, inner.mesh);
+
+  // All that concerns the solve stays, and so do the influxes, which are the potential's own.
+  const Result values = u.asResult(equations);
+  Result result = std::move(*solved);
+  result.field = values.field;
+  result.flux = values.flux;
+  result.fluxes = values.fluxes;
+  result.elementResiduals = values.elementResiduals;
+  result.residual = values.residual;
+  result.errorEstimate = error + *values.errorEstimate;
+  result.fields = {
+      {equations[0].name(), result.field, result.errorEstimate, result.fluxes, result.influxes}};
+  if (!(*result.errorEstimate <= tolerance) && result.converged) {
+    result.converged = false;
+    result.warnings.push_back(fmt::format(
+        "Mesh/Tolerance = {:g} was not reached: the estimated error is {:.1e}, as u has a kink "
+        "wherever its Diffusion has one. The influxes are more accurate. {}",
+        tolerance, *result.errorEstimate, u.roughest));
+  }
+  result.seconds.solve = stopwatch.seconds() - result.seconds.setup;
+  return result;
+}
+
+}  // namespace Stroma::detail
