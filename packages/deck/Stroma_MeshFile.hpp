@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "Stroma_Shape.hpp"
 #include "Stroma_Table.hpp"
@@ -15,8 +16,13 @@ Shape readMeshFile(const std::string& file, const Comm& comm, const ShapeOptions
 
 /// Straight lines through the points in two columns of a text file, read as a mesh file is.
 Curve readCurveFile(const std::string& name, const std::string& file, const Comm& comm);
+/// From a file with more columns: `columns` names x and y by their headers, or by numbers from 1.
+Curve readCurveFile(const std::string& name, const std::string& file, const Comm& comm,
+                    const std::vector<std::string>& columns);
 
 /// The arguments and the values in two columns of a text file, read in the same way.
 Table readTableFile(const std::string& file, const Comm& comm);
+Table readTableFile(const std::string& file, const Comm& comm,
+                    const std::vector<std::string>& columns);
 
 }  // namespace Stroma

@@ -35,6 +35,8 @@ constexpr int stepsOfCurve = 61;
 constexpr double noLength = 1e-14;
 /// Kinks within this share of the range are one.
 constexpr double sameKink = 1e-12;
+/// Ends within this share of a curve's length join by themselves.
+constexpr double joinedGap = 1e-9;
 /// A notch gets cuts at its summit, and so many widths to either side.
 constexpr double widthsOfNotch = 8;
 
@@ -232,6 +234,17 @@ Curve Curve::parametric(const std::string& name, const std::function<double(doub
                         const std::function<double(double)>& y, double from, double to) {
   return curveOf(
       name, [&](double t) { return Planar(x(t), y(t)); }, from, to);
+}
+
+Curve Curve::closed(bool isClosed) const {
+  CurveParts parts = *parts_;
+  parts.ends = CurveParts::Ends::Open;
+  const Planar first = parts.arcs.front().from;
+  const Planar last = parts.arcs.back().to;
+  double length = 0;
+  for (const Arc& arc : parts.arcs) length += arc.chord();
+  if (isClosed && lengthOf(last - first) > joinedGap * length) parts.arcs.emplace_back(last, first);
+  return Curve(parts);
 }
 
 Curve Curve::asRegion() const {

@@ -24,6 +24,7 @@ void requireAngle(const ShapeOptions& options) {
 Shape::Shape(const std::vector<Curve>& curves, const ShapeOptions& options) {
   requireAngle(options);
   detail::Outline outline = detail::outlineOf(curves, options.insides);
+  warnings_ = outline.warnings;
   if (options.smoothBelow > 0) outline = detail::smoothed(outline, options.smoothBelow);
   if (const std::string warning = detail::slightCorners(outline); !warning.empty())
     warnings_.push_back(warning);

@@ -37,6 +37,9 @@ class Curve {
   static Curve parametric(const std::string& name, const std::function<double(double)>& x,
                           const std::function<double(double)>& y, double from = 0, double to = 1);
 
+  /// With a straight line from its last point to its first, as for a blunt trailing edge. Or with
+  /// false, as it is, and meant to be open however near its ends are.
+  Curve closed(bool isClosed = true) const;
   /// The same closed curve as the border of a region of its name, not of a hole.
   Curve asRegion() const;
   /// The same curve, open or closed, as one that only parts regions.

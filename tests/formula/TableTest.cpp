@@ -49,9 +49,9 @@ TEST(Table, RefusesWhatIsNoFunction) {
   EXPECT_TRUE(refuses([] { Table({0, 1, 2}); }, "pairs"));
   EXPECT_TRUE(refuses(
       [] {
-        Table({0, 1, 1, 2, 1, 3});
+        Table({0, 1, 1, 2, 1, 3, 1, 4});
       },
-      "in pair 3, the argument 1 is given twice"));
+      "in pair 4, the argument 1 has a third value"));
   EXPECT_TRUE(refuses([] { Table({0, 1, 2, 2, 1, 3}); }, "all rise or all fall"));
   EXPECT_TRUE(refuses([] { Table({0, 1, 2, NAN}); }, "finite"));
   EXPECT_TRUE(refuses([] { Formula("f(x, y)", {}, {}, tent); }, "takes 1 argument"));

@@ -11,8 +11,8 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace Stroma::detail;
   try {
-    if (aerofoilOrder(parseColumns(std::string(data, data + size), "points").pairs).size() % 2 != 0)
-      std::abort();
+    const Names chosen = size % 3 == 0 ? Names() : Names{"1", size % 3 == 1 ? "3" : "k"};
+    if (parsePoints(std::string(data, data + size), "points", chosen).size() % 2 != 0) std::abort();
   } catch (const Stroma::InputError&) {
   }
   return 0;

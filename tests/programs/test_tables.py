@@ -33,7 +33,7 @@ def test_each_reads_like_the_clean_one(table, ranks):
 
 
 @pytest.mark.parametrize("table, message, ranks", [
-    (b"x,f\n0,1\n\n1,2\n1,3\n", "f.csv:5: the argument 1 is given twice", 2),
+    (b"x,f\n0,1\n\n1,2\n1,3\n1,4\n", "f.csv:6: the argument 1 has a third value", 2),
     (b"0,1\n2,2\n1,3\n", "f.csv:3: the argument 1 follows 2", 1),
     (b"0,1\n1,n/a\n", "f.csv:2:", 1),
     (b"0;1\n1;\n2;3\n", "f.csv:2:", 1),
@@ -48,3 +48,21 @@ def test_each_reads_like_the_clean_one(table, ranks):
 def test_a_bad_one_is_refused_with_its_line(table, message, ranks):
     done = run("stroma", deck_with(table), ranks=ranks)
     assert done.returncode == 2 and message in done.stderr and "Problem/Tables/f/File" in done.stderr
+
+
+def test_columns_are_chosen_and_an_argument_may_repeat():
+    deck = deck_with(b"x (m),mass,f (K)\n0,5,1.5\n0.25,4,1.5\n0.25,3,2\n1,2,2\n")
+    assert "Choose two with Columns" in run("stroma", deck).stderr
+    summary = solve(deck, "Problem/Tables/f/Columns={x (m), 3}")
+    assert [probe["u"] for probe in summary["probes"]] == pytest.approx([1.5, 2, 2], abs=3e-4)
+
+
+@pytest.mark.parametrize("edge", [0.00126, 0.02, 0.08])
+def test_a_blunt_aerofoil_is_closed_only_when_asked(edge):
+    Path("foil.dat").write_text(f"flatback\n1 {edge}\n0.3 0.15\n0 0\n0.3 -0.15\n1 {-edge}\n")
+    Path("deck.yaml").write_text("Stroma:\n  Problem:\n    Epsilon: 1\n    Curves:\n      foil: {File: foil.dat}\n"
+                                 "      far: {Polygon: [-1, -1, 2, -1, 2, 1, -1, 1]}\n  Mesh: {Tolerance: 1e-2}\n")
+    done = run("stroma", "deck.yaml")
+    assert done.returncode == 2 and "Set Closed to true" in done.stderr
+    assert solve("deck.yaml", "Problem/Curves/foil/Closed=true")["area"] == pytest.approx(5.85 - 0.7 * edge)
+    assert solve("deck.yaml", "Problem/Curves/foil/Closed=false")["area"] == pytest.approx(6)

@@ -80,6 +80,19 @@ ShapeOptions shapeOptionsOf(const Entries& entries, bool hasCurves) {
   return options;
 }
 
+/// Those of the File in a list.
+Names columnsOf(const Entries& entries, const std::string& list) {
+  const Entry* columns = entries.find(list + "Columns");
+  if (columns == nullptr) return {};
+  if (entries.find(list + "File") == nullptr)
+    throw InputError(columns->path, "only a File has columns.");
+  Names names = valueOf<Names>(*columns);
+  if (names.size() < 2)
+    throw InputError(columns->path,
+                     fmt::format("give two headers or numbers, not {}.", names.size()));
+  return names;
+}
+
 Curve curveOf(const Entries& entries, const std::string& name, const Comm& comm) {
   const std::string list = curveParameter(name) + '/';
   const Entry* kind =
@@ -92,12 +105,14 @@ Curve curveOf(const Entries& entries, const std::string& name, const Comm& comm)
     throw InputError(
         curveParameter(name),
         "give Points, Polygon, Spline, File, Circle or Arc; or X and Y, with a Range if need be.");
+  const Names columns = columnsOf(entries, list);
   if (is("Points")) return Curve::points(name, valueOf<std::vector<double>>(*kind));
   if (is("Polygon")) return Curve::polygon(name, valueOf<std::vector<double>>(*kind));
   if (is("Spline")) return Curve::spline(name, valueOf<std::vector<double>>(*kind));
   if (is("File"))
-    return readBeside(entries, *kind,
-                      [&](const std::string& file) { return readCurveFile(name, file, comm); });
+    return readBeside(entries, *kind, [&](const std::string& file) {
+      return readCurveFile(name, file, comm, columns);
+    });
   if (is("X")) {
     const std::vector<double> ends =
         range != nullptr ? tupleOf<double>(*range, 2) : std::vector{0.0, 1.0};
@@ -119,7 +134,10 @@ Formula::Tables tablesOf(const Entries& entries, const Comm& comm) {
     const Entry* entry =
         oneOf(entries, list + '/', {"File", "Values"}, "a table has a File or Values");
     if (entry == nullptr) throw InputError(list, "give a File or Values.");
-    const auto fromFile = [&](const std::string& file) { return readTableFile(file, comm); };
+    const Names columns = columnsOf(entries, list + '/');
+    const auto fromFile = [&](const std::string& file) {
+      return readTableFile(file, comm, columns);
+    };
     try {
       requireTableName(name);
       tables.emplace(name, entry->path == list + "/File"
@@ -152,7 +170,8 @@ void readShape(const Entries& entries, const Comm& comm, Problem& problem) {
     };
     if (isSet("Region") && isSet("Border"))
       throw InputError(list + name + "/Border", "a curve is either a Region or a Border.");
-    const Curve curve = curveOf(entries, name, comm);
+    Curve curve = curveOf(entries, name, comm);
+    if (entries.find(list + name + "/Closed") != nullptr) curve = curve.closed(isSet("Closed"));
     curves.push_back(isSet("Region")   ? curve.asRegion()
                      : isSet("Border") ? curve.asBorder()
                                        : curve);

@@ -66,6 +66,9 @@ void addCurves(Rows& table) {
         "x, y pairs: a smooth curve through them, closed if the last is the first."},
        {list + "File", "string", "",
         "Points from two columns of text; a relative path starts at the deck's folder."},
+       {list + "Columns", "Array(string)", "",
+        "The File's x and y, by their headers or by numbers from 1."},
+       {list + "Closed", "bool", "", "Whether a straight line joins the last point to the first."},
        {list + "Circle", "Array(double)", "", "The centre's x and y, and the radius."},
        {list + "Arc", "Array(double)", "",
         "The centre's x and y, the radius, and from and to in degrees."},
@@ -119,7 +122,9 @@ void addTables(Rows& table) {
       {{"Problem/Tables/NAME/Values", "Array(double)", "",
         "Pairs of an argument and a value, joined by straight lines. Formulas call NAME(...)."},
        {"Problem/Tables/NAME/File", "string", "",
-        "The same from two columns of text; a relative path starts at the deck's folder."}});
+        "The same from two columns of text; a relative path starts at the deck's folder."},
+       {"Problem/Tables/NAME/Columns", "Array(string)", "",
+        "The File's argument and value, by their headers or by numbers from 1."}});
 }
 
 void addTime(Rows& table) {

@@ -10,6 +10,7 @@
 #include <cerrno>
 #include <cstring>
 #include <fstream>
+#include <map>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
@@ -111,6 +112,21 @@ std::string csvText(const std::string& text) {
   std::string cell = (looksLikeFormula ? "'" : "") + text;
   if (cell.find_first_of(",\"\n\r;") == std::string::npos) return cell;
   return '"' + boost::replace_all_copy(cell, "\"", "\"\"") + '"';
+}
+
+std::string csvHeader(const std::vector<Heading>& headings) {
+  std::map<std::string, const Heading*> owners;
+  for (const Heading& heading : headings) {
+    const Heading*& owner = owners[heading.name];
+    if (owner == nullptr || heading.rank < owner->rank) owner = &heading;
+  }
+  std::string header;
+  for (const Heading& heading : headings) {
+    std::string name = heading.name;
+    while (owners.try_emplace(name, &heading).first->second != &heading) name += '_';
+    header += (header.empty() ? "" : ",") + csvText(name);
+  }
+  return header + '\n';
 }
 
 std::string xmlText(const std::string& text) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "Stroma_Types.hpp"
 
@@ -23,6 +24,14 @@ std::string printable(std::string text);
 
 /// A CSV cell that a spreadsheet reads as text, never as a formula.
 std::string csvText(const std::string& text);
+
+/// The header of a CSV file. Where names clash, the first of the lowest rank keeps its own, and the
+/// others get underscores until they differ from all.
+struct Heading {
+  std::string name;
+  int rank;
+};
+std::string csvHeader(const std::vector<Heading>& headings);
 
 /// The value of an XML attribute.
 std::string xmlText(const std::string& text);

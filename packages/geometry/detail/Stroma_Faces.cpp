@@ -18,6 +18,10 @@ using Role = CurveParts::Role;
 
 /// An open wall whose ends are nearer than this share of its length was meant to be closed.
 constexpr double nearlyClosed = 0.01;
+/// So may one be within this share, as the bluntest aerofoils are.
+constexpr double bluntlyClosed = 0.15;
+constexpr const char* adviceOnClosing =
+    " Set Closed to true to join its ends, or to false for an open wall with two faces.";
 /// A point that names a region must be this far from every curve, as a share of the domain's size.
 constexpr double clearOfCurves = 1e-12;
 
@@ -91,6 +95,7 @@ class Faces {
       for (const int side : {0, 1})
         result.segments[i].regions[side] = regionOf_[faceOf(2 * static_cast<int>(i) + side)];
     }
+    result.warnings = warnings_;
     result.boundaries = Grouping(boundaries);
     result.regions = Grouping(regions_);
     return result;
@@ -269,10 +274,11 @@ class Faces {
     network_.refuse(
         curve,
         fmt::format(
-            R"(it leaves a gap at its end {}. The nearest loose end is that of "{}" at {}, {:.2g} away.)",
+            R"(it leaves a gap at its end {}. The nearest loose end is that of "{}" at {}, {:.2g} away.{})",
             describe(outline_.points[point]), nameOf(otherCurve),
             describe(outline_.points[otherPoint]),
-            lengthOf(outline_.points[point] - outline_.points[otherPoint])));
+            lengthOf(outline_.points[point] - outline_.points[otherPoint]),
+            curve == otherCurve ? adviceOnClosing : ""));
   }
 
   /// The outline is not closed. Its gap is taken to be between the two loose ends that are nearest.
@@ -296,7 +302,7 @@ class Faces {
   }
 
   /// Walls with two faces, and borders.
-  void requireTheRestInside() const {
+  void requireTheRestInside() {
     std::vector<bool> isOpenWall(segmentCount());
     for (int segment = 0; segment < segmentCount(); ++segment) {
       isOpenWall[segment] = loopsAlong_[segment].empty() && isWall(curveOf(segment));
@@ -317,17 +323,26 @@ class Faces {
         length += outline_.segments[walk[i] / 2].arc.chord() / 2;
         if (walk[(i + 1) % walk.size()] == (walk[i] ^ 1)) tips.push_back(walk[i]);
       }
-      if (tips.size() == 2 &&
-          lengthOf(outline_.points[outline_.endOf(tips[0])] -
-                   outline_.points[outline_.endOf(tips[1])]) < nearlyClosed * length)
-        refuseGap(curveOf(tips[0] / 2), outline_.endOf(tips[0]), curveOf(tips[1] / 2),
-                  outline_.endOf(tips[1]));
+      if (tips.size() != 2) continue;
+      const std::array curves{curveOf(tips[0] / 2), curveOf(tips[1] / 2)};
+      const std::array points{outline_.endOf(tips[0]), outline_.endOf(tips[1])};
+      const double gap = lengthOf(outline_.points[points[0]] - outline_.points[points[1]]) / length;
+      const CurveParts::Ends ends = network_.parts[curves[0]]->ends;
+      const bool isBlunt = curves[0] == curves[1] && gap < bluntlyClosed;
+      if (ends == CurveParts::Ends::Open) continue;
+      if (gap < nearlyClosed || (isBlunt && ends == CurveParts::Ends::Measured))
+        refuseGap(curves[0], points[0], curves[1], points[1]);
+      if (isBlunt)
+        warnings_.push_back(
+            fmt::format(R"("{}" nearly closes, but is taken as a slit, not a hole.{})",
+                        curveParameter(nameOf(curves[0])), adviceOnClosing));
     }
   }
 
   Network network_;
   const Outline& outline_;
   std::vector<Loop> loops_;
+  Names warnings_;
   std::vector<std::vector<int>> loopsAlong_;  ///< each segment
   Cycles cycles_;
   int unbounded_;

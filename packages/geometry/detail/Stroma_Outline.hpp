@@ -12,10 +12,14 @@ namespace Stroma::detail {
 
 struct CurveParts {
   enum class Role { Wall, Region, Border };
+  /// What is known of a gap between the ends: nothing; that the points are from a file, whose
+  /// outlines often leave one; or that it is meant.
+  enum class Ends { Given, Measured, Open };
 
   std::string name;
   std::vector<Arc> arcs{};
   Role role = Role::Wall;
+  Ends ends = Ends::Given;
 };
 
 inline std::string curveParameter(const std::string& name) { return "Problem/Curves/" + name; }
@@ -58,6 +62,7 @@ struct Outline {
   Grouping boundaries;
   Grouping regions;
   double size = 0;
+  std::vector<std::string> warnings{};
 };
 
 /// Throws an InputError that names the curves and the point at fault. `insides` are x, y pairs in
