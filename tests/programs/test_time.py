@@ -9,12 +9,13 @@ import time
 from pathlib import Path
 from xml.etree import ElementTree
 
+import meshio
 import numpy as np
 import pytest
 from PIL import Image
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from harness import command, read_grid, run, solve
+from harness import INPUTS, command, read_grid, run, solve
 
 # A = exp(-t) sin x and B = t exp(-t) sin x.
 DECK = """Stroma:
@@ -87,8 +88,58 @@ def test_a_signal_keeps_the_outputs(number):
         while child.poll() is None and not (Path("u.pvd").exists() and len(listed()) == 2):
             time.sleep(0.05)
         child.send_signal(number)
-        assert child.wait(60) == 3
+        # A shell leaves its loop only if the program dies of Ctrl-C.
+        assert child.wait(60) == (3 if number == signal.SIGTERM else -signal.SIGINT)
     assert_ended_early("interrupted")
+
+
+def test_an_ignored_signal_stays_ignored():
+    with subprocess.Popen(command("stroma", "deck.yaml", settings=ENDLESS), stdout=subprocess.DEVNULL,
+                          preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN)) as child:
+        while child.poll() is None and not Path("u.pvd").exists():
+            time.sleep(0.05)
+        child.send_signal(signal.SIGINT)
+        with pytest.raises(subprocess.TimeoutExpired):
+            child.wait(1)
+        child.terminate()
+        assert child.wait(60) == 3
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_run_stops_within_its_first_step(ranks):
+    summary = solve("deck.yaml", "Mesh/Maximum Seconds=1e-9", ranks=ranks, status=3)
+    assert (summary["t"], summary["time_steps"], summary["times"]) == (0, 0, [])
+    assert summary["probes"][0]["u"] == pytest.approx(math.sin(1), abs=1e-3)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_maximum_seconds_hold_on_the_first_mesh(ranks):
+    summary = solve(INPUTS / "bracket.yaml", "Mesh/Maximum Seconds=1e-9", "Output/VTK=u.vtu", ranks=ranks, status=3)
+    assert summary["error_estimate"] is None and "the first mesh is not solved yet" in summary["warnings"][-1]
+
+
+def test_an_output_at_the_start_opens_every_file():
+    summary = solve("deck.yaml", "Time/Outputs={0, 0.5, 0.9999999999999999}")
+    assert list(listed()) == [output["t"] for output in summary["times"]] == [0, 0.5, 1]
+    steps, line = table("steps.csv"), table("line.csv")
+    assert steps["t"][0] == line["t"][0] == 0 and steps["t"][1] < 0.1
+    assert steps["A_probe_1"] == pytest.approx(np.exp(-steps["t"]) * math.sin(1), abs=1e-5)
+    assert line["A"] == pytest.approx(np.exp(-line["t"]) * np.sin(line["x"]), abs=1e-6)
+
+
+def test_no_two_columns_share_a_name():
+    Path("deck.yaml").write_text(DECK.replace(" B: {Source: A,", " s: {Source: 1}\n      A_x: {Source: A,"))
+    solve("deck.yaml", "Mesh/Tolerance=1e-2")
+    assert Path("line.csv").read_text().startswith("t,x,y,A,A_x_,A_y,s,s_x,s_y,A_x,A_x_x,A_x_y\n")
+    assert Path("walls.csv").read_text().startswith("t,boundary,s,x,y,A,A_dudn,A_influx,s_,s_dudn,")
+
+
+def test_an_idle_rank_has_no_piece():
+    Path("u_2.vtu").write_text("of an earlier run")
+    solve("deck.yaml", "Mesh/Type=p", "Mesh/Degree=8", ranks=3)
+    pieces = [node.get("Source") for node in ElementTree.parse("u.pvtu").iter("Piece")]
+    assert pieces == [path.name for path in Path().glob("u_?.vtu")] and len(meshio.read(pieces[0]).points) > 0
+    assert read_grid("u.pvtu").GetNumberOfCells() == 1
 
 
 def test_maximum_seconds_ends_all_ranks_with_a_summary():

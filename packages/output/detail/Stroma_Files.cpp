@@ -8,6 +8,7 @@
 #include <fstream>
 #include <random>
 #include <set>
+#include <utility>
 
 #include "Stroma_Error.hpp"
 
@@ -32,6 +33,10 @@ bool isStream(const std::string& path) {
 fs::path draftOf(const fs::path& target) {
   return target.parent_path() /
          fmt::format(".stroma-{}-{:x}.part", getpid(), std::random_device()());
+}
+
+std::runtime_error cannotWrite(const std::string& path) {
+  return std::runtime_error(fmt::format(R"(cannot write "{}": {}.)", path, std::strerror(errno)));
 }
 
 void requireWritable(const std::string& parameter, const std::string& path) {
@@ -79,15 +84,36 @@ void StagedFiles::write(const std::string& path,
       std::ios::binary);
   if (out) contents(out);
   out.close();
-  if (!out)
-    throw std::runtime_error(fmt::format(R"(cannot write "{}": {}.)", path, std::strerror(errno)));
+  if (!out) throw cannotWrite(path);
 }
 
 void StagedFiles::write(const std::string& path, const std::string& contents) {
   write(path, [&](std::ostream& out) { out << contents; });
 }
 
+void StagedFiles::append(const std::string& path, std::string contents) {
+  additions_.emplace_back(path, std::move(contents));
+}
+
+void StagedFiles::remove(const std::string& path) { removals_.push_back(path); }
+
 void StagedFiles::commit() {
+  for (const auto& [path, contents] : std::exchange(additions_, {})) {
+    std::error_code error;
+    const std::uintmax_t size = fs::file_size(path, error);
+    errno = 0;
+    std::ofstream out(path, std::ios::binary | std::ios::app);
+    out << contents;
+    out.close();
+    if (out) continue;
+    const std::runtime_error failure = cannotWrite(path);
+    if (!error) fs::resize_file(path, size, error);
+    throw std::runtime_error(failure);
+  }
+  for (const std::string& path : std::exchange(removals_, {})) {
+    std::error_code ignored;
+    if (fs::is_regular_file(path, ignored)) fs::remove(path, ignored);
+  }
   for (const Move& move : moves_) {
     std::error_code error;
     const fs::file_status earlier = fs::status(move.to, error);

@@ -28,6 +28,11 @@ class StagedFiles {
 
   void write(const std::string& path, const std::function<void(std::ostream&)>& contents);
   void write(const std::string& path, const std::string& contents);
+  /// Adds to the end of a file that an earlier `commit` has put in place. If that fails, the file
+  /// is cut back to what it was.
+  void append(const std::string& path, std::string contents);
+  /// Takes away what an earlier run has left under this name.
+  void remove(const std::string& path);
   void commit();
 
  private:
@@ -36,6 +41,8 @@ class StagedFiles {
     std::filesystem::path to;
   };
   std::vector<Move> moves_;
+  std::vector<std::pair<std::string, std::string>> additions_;
+  std::vector<std::string> removals_;
 };
 
 }  // namespace Stroma::detail

@@ -15,11 +15,11 @@ HistoryTable::HistoryTable(const Case& job) : hasNamedFields_(!job.problem.field
 
 void HistoryTable::add(const Result& result) {
   const double time = result.time.value();
-  heading_ = "t";
+  std::vector<Heading> headings{{"t", 0}};
   std::string row = fmt::format("{}", time);
   for (const FieldResult& entry : result.fields) {
     const auto addColumn = [&](const std::string& name, double value) {
-      heading_ += ',' + csvText(hasNamedFields_ ? entry.name + '_' + name : name);
+      headings.push_back({hasNamedFields_ ? entry.name + '_' + name : name, 0});
       row += fmt::format(",{}", value);
     };
     const std::vector<Sample> samples = entry.field.sample(probes_);
@@ -29,6 +29,7 @@ void HistoryTable::add(const Result& result) {
     for (const std::string& name : entry.field.layout().patchwork().boundaries().names())
       addColumn("influx_" + name, entry.influxes.at(name));
   }
+  if (heading_.empty()) heading_ = csvHeader(headings);
   // After a new start, the old rows stay until it has passed them.
   rows_.erase(time > previous_ ? rows_.upper_bound(previous_) : rows_.lower_bound(time),
               rows_.upper_bound(time));
@@ -36,7 +37,7 @@ void HistoryTable::add(const Result& result) {
 }
 
 std::string HistoryTable::text(double until) const {
-  std::string all = (heading_.empty() ? "t" : heading_) + '\n';
+  std::string all = heading_.empty() ? "t\n" : heading_;
   for (auto row = rows_.begin(); row != rows_.upper_bound(until); ++row) all += row->second + '\n';
   return all;
 }

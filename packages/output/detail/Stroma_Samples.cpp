@@ -20,13 +20,18 @@ double spaced(double a, double b, int i, int count) {
   return 2 * i <= last ? a + (b - a) * i / last : b - (b - a) * (last - i) / last;
 }
 
-/// In time, each output adds its rows to the same table.
-void writeHeading(std::ostream& out, const char* first, const char* ofField, const Result& result) {
-  if (out.tellp() > 0) return;
-  out << (result.time ? "t," : "") << first;
-  for (const FieldResult& entry : result.fields)
-    out << fmt::format(fmt::runtime(ofField), entry.name);
-  out << '\n';
+/// The columns of the place come first, and then those of each field: its value and two more.
+std::string headerOf(const Names& ofPlace, const Names& ofU, const Names& suffixes,
+                     const Equations& equations) {
+  std::vector<Heading> headings;
+  if (equations.isInTime()) headings.push_back({"t", 0});
+  for (const std::string& name : ofPlace) headings.push_back({name, 0});
+  for (const Coefficients& field : equations) {
+    headings.push_back({field.name(), 1});
+    for (std::size_t i = 0; i < suffixes.size(); ++i)
+      headings.push_back({hasNamedFields(equations) ? field.name() + suffixes[i] : ofU[i], 2});
+  }
+  return csvHeader(headings);
 }
 
 std::string timeOf(const Result& result) {
@@ -134,8 +139,15 @@ void sampleWall(const Equations& equations, const Result& result, const WallPiec
 
 }  // namespace
 
-long long writeSamples(std::ostream& out, const Outputs& outputs, const Equations& equations,
-                       const Result& result) {
+std::string headerOfSamples(const Equations& equations) {
+  return headerOf({"x", "y"}, {"ux", "uy"}, {"_x", "_y"}, equations);
+}
+
+std::string headerOfWallSamples(const Equations& equations) {
+  return headerOf({"boundary", "s", "x", "y"}, {"dudn", "influx"}, {"_dudn", "_influx"}, equations);
+}
+
+long long writeSamples(std::ostream& out, const Outputs& outputs, const Result& result) {
   const Field& field = result.field;
   const Rectangle domain = field.mesh().domain();
   const std::vector<double>& line = outputs.sampleLine;
@@ -153,7 +165,6 @@ long long writeSamples(std::ostream& out, const Outputs& outputs, const Equation
 
   constexpr int batch = 10000;
   long long skipped = 0;
-  writeHeading(out, "x,y", hasNamedFields(equations) ? ",{0},{0}_x,{0}_y" : ",u,ux,uy", result);
   for (int start = 0; start < first * second; start += batch) {
     std::vector<Point> points;
     for (int i = start; i < std::min(start + batch, first * second); ++i) {
@@ -175,8 +186,6 @@ long long writeSamples(std::ostream& out, const Outputs& outputs, const Equation
 void writeWallSamples(std::ostream& out, const Equations& equations, const Result& result) {
   const Layout& layout = result.field.layout();
   const std::vector<std::vector<WallPiece>> walks = walksAlong(layout.cells());
-  writeHeading(out, "boundary,s,x,y",
-               hasNamedFields(equations) ? ",{0},{0}_dudn,{0}_influx" : ",u,dudn,influx", result);
   const std::size_t width = widthOf(result);
   for (std::size_t boundary = 0; boundary < walks.size(); ++boundary) {
     if (layout.patchwork().isAxial(static_cast<int>(boundary))) continue;

@@ -26,10 +26,13 @@ void writePvtu(std::ostream& out, const Equations& equations,
 /// The list of the files of an unsteady run, each with its time.
 void writePvd(std::ostream& out, const std::vector<std::pair<double, std::string>>& files);
 
+/// Their rows follow, in time those of one output after another.
+std::string headerOfSamples(const Equations& equations);
+std::string headerOfWallSamples(const Equations& equations);
+
 /// Collective; only the streams of rank 0 are written to.
 /// Returns the number of points that were skipped, as they lie outside the domain.
-long long writeSamples(std::ostream& out, const Outputs& outputs, const Equations& equations,
-                       const Result& result);
+long long writeSamples(std::ostream& out, const Outputs& outputs, const Result& result);
 void writeWallSamples(std::ostream& out, const Equations& equations, const Result& result);
 void writeMatrixMarket(std::ostream& matrix, std::ostream& rightHandSide, const Case& job,
                        const Field& field);

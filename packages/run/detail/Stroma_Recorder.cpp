@@ -3,6 +3,7 @@
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Evolution.hpp"
+#include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Writers.hpp"
 
 #include <fmt/format.h>
@@ -76,7 +77,7 @@ void checkPaths(const Case& job, const std::string& deck, const Comm& comm) {
 void Recorder::addFields(const Equations& equations, const Result& result) {
   const Outputs& outputs = job_.outputs;
   if (!outputs.vtk.empty()) addVtk(equations, result);
-  if (!outputs.samples.empty()) skipped_ = writeSamples(samples_, outputs, equations, result);
+  if (!outputs.samples.empty()) skipped_ = writeSamples(samples_, outputs, result);
   if (!outputs.wallSamples.empty()) writeWallSamples(wallSamples_, equations, result);
   if (!outputs.matrixMarket.empty()) {
     std::ostringstream matrix;
@@ -95,14 +96,30 @@ void Recorder::addVtk(const Equations& equations, const Result& result) {
       job_.outputs.vtk, comm_->getSize(),
       result.time == job_.options.time.end ? std::nullopt : std::optional(series_.size()));
   if (result.time) series_.emplace_back(*result.time, std::filesystem::path(names.main).filename());
+  // An idle rank has no piece, as some readers refuse an empty one.
+  std::vector<double> elements(comm_->getSize());
+  elements[comm_->getRank()] = static_cast<double>(result.field.layout().elements().size());
+  sumOverRanks(comm_, elements);
   collectively(comm_, [&] {
-    files_.write(names.pieces.empty() ? names.main : names.pieces[comm_->getRank()],
-                 [&](std::ostream& out) { writeVtu(out, equations, result); });
+    const std::string& own = names.pieces.empty() ? names.main : names.pieces[comm_->getRank()];
+    elements[comm_->getRank()] > 0
+        ? files_.write(own, [&](std::ostream& out) { writeVtu(out, equations, result); })
+        : files_.remove(own);
     if (names.pieces.empty() || comm_->getRank() != 0) return;
     std::vector<std::string> sources;
-    for (const std::filesystem::path piece : names.pieces) sources.push_back(piece.filename());
+    for (std::size_t rank = 0; rank < elements.size(); ++rank) {
+      if (elements[rank] > 0)
+        sources.push_back(std::filesystem::path(names.pieces[rank]).filename());
+    }
     files_.write(names.main, [&](std::ostream& out) { writePvtu(out, equations, sources); });
   });
+}
+
+void Recorder::stageRows(const std::string& path, const std::string& header,
+                         std::ostringstream& rows) {
+  const std::string text = std::exchange(rows, {}).str();
+  if (!hasCommitted_) return stageOnRoot(path, header + text);
+  if (comm_->getRank() == 0 && !path.empty()) files_.append(path, text);
 }
 
 void Recorder::stageOnRoot(const std::string& path, const std::string& contents) {
@@ -120,8 +137,9 @@ Json Recorder::commit(const Equations& equations, const Result& result) {
         fmt::format("Output/Samples skips {} points that lie outside the domain.", skipped_));
   if (!warnings_.empty() && std::count(warnings.begin(), warnings.end(), warnings_[0]) == 0)
     warnings.push_back(warnings_[0]);
-  stageOnRoot(outputs.samples, samples_.str());
-  stageOnRoot(outputs.wallSamples, wallSamples_.str());
+  stageRows(outputs.samples, headerOfSamples(equations), samples_);
+  stageRows(outputs.wallSamples, headerOfWallSamples(equations), wallSamples_);
+  hasCommitted_ = true;
   if (result.time) {
     summary["times"] = times_;
     stageOnRoot(outputs.history, history_.text(*result.time));

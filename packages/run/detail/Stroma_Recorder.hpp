@@ -26,6 +26,8 @@ class Recorder {
 
  private:
   void addVtk(const Equations& equations, const Result& result);
+  /// Stages the rows since the last commit, under their header if they are the first.
+  void stageRows(const std::string& path, const std::string& header, std::ostringstream& rows);
   void stageOnRoot(const std::string& path, const std::string& contents);
 
   const Case& job_;
@@ -34,6 +36,7 @@ class Recorder {
   StagedFiles files_;
   std::ostringstream samples_;
   std::ostringstream wallSamples_;
+  bool hasCommitted_ = false;
   long long skipped_ = 0;  ///< samples
   HistoryTable history_;
   std::vector<std::pair<double, std::string>> series_;  ///< the VTK files so far
