@@ -4,7 +4,8 @@
 trilinos_packages=(trilinos-all-dev libptscotch-dev libscotch-dev libmumps-dev libopenmpi-dev openmpi-bin libopenblas-dev)
 build_packages=(g++ make cmake libboost-dev libeigen3-dev libfmt-dev nlohmann-json3-dev
   libpugixml-dev libyaml-cpp-dev python3-matplotlib python3-dev pybind11-dev)
-test_packages=(libgtest-dev python3-pytest python3-mpi4py python3-scipy python3-vtk9 python3-meshio gmsh locales)
+test_packages=(libgtest-dev python3-pytest python3-mpi4py python3-scipy python3-pandas python3-vtk9 python3-meshio
+  gmsh locales)
 ci_packages=(clang-format clang-tidy flake8 mypy shellcheck git dpkg-dev file)
 
 install_missing() {

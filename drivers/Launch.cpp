@@ -35,6 +35,11 @@ long numberIn(const char* name) {
   return text == nullptr ? 0 : std::strtol(text, nullptr, 10);
 }
 
+void setBlasThreads(int count) {
+  if (void* const setter = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
+    reinterpret_cast<void (*)(int)>(setter)(count);
+}
+
 bool isIndependent() { return numberIn("STROMA_INDEPENDENT") != 0; }
 
 /// How many processes the innermost launcher says that it has started.
@@ -163,10 +168,15 @@ void startHeapInHugePages() {
 #endif
 }
 
-void useOneBlasThread() {
-  void* const setter = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
-  if (setter != nullptr && std::getenv("OPENBLAS_NUM_THREADS") == nullptr)
-    reinterpret_cast<void (*)(int)>(setter)(1);
+OneBlasThread::OneBlasThread() {
+  void* const getter = dlsym(RTLD_DEFAULT, "openblas_get_num_threads");
+  if (getter == nullptr || isSet("OPENBLAS_NUM_THREADS")) return;
+  before_ = reinterpret_cast<int (*)()>(getter)();
+  setBlasThreads(1);
+}
+
+OneBlasThread::~OneBlasThread() {
+  if (before_ > 1) setBlasThreads(before_);
 }
 
 void requireOneJob(const Comm& comm) {

@@ -19,8 +19,18 @@ void prepareMpi();
 /// pages, unless the user has tuned malloc or limited the address space.
 void startHeapInHugePages();
 
-/// OpenBLAS starts a thread a core in every rank, and those fight the ranks.
-void useOneBlasThread();
+/// OpenBLAS starts a thread a core in every rank, and those fight the ranks. It has only one while
+/// this lives, unless the user has set their number.
+class OneBlasThread {
+ public:
+  OneBlasThread();
+  OneBlasThread(const OneBlasThread&) = delete;
+  OneBlasThread& operator=(const OneBlasThread&) = delete;
+  ~OneBlasThread();
+
+ private:
+  int before_ = 0;
+};
 
 /// It starts those as it is loaded, and each waits for ever if its buffer does not fit. So under a
 /// limit on memory this starts the program again, told to have none. It is for glibc to call before

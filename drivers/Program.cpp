@@ -123,7 +123,7 @@ int runProgram(const Program& program, int argc, char** argv) {
   }
   argc = 1;  // or Kokkos would answer --help
   const Tpetra::ScopeGuard guard(&argc, &argv);
-  useOneBlasThread();
+  const OneBlasThread blas;
   std::signal(SIGXFSZ, SIG_IGN);  // past a limit on file sizes, let the write fail and be reported
   MPI_Comm failed = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &failed);

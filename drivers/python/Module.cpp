@@ -11,7 +11,9 @@
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Evolution.hpp"
 #include "detail/Stroma_Run.hpp"
+#include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Text.hpp"
+#include "detail/Stroma_Watch.hpp"
 #include "detail/Stroma_Writers.hpp"
 
 namespace py = pybind11;
@@ -30,48 +32,75 @@ detail::Entries entriesOf(const Flattened& flattened) {
   return entries;
 }
 
-/// It is no std::exception, so that Belos lets it pass in silence.
-struct Interruption {};
+/// Python's signals are asked for this often, as that needs its lock.
+constexpr double secondsBetweenSignals = 0.02;
 
 class Run {
  public:
   Run(const std::string& file, const Flattened& flattened, const std::vector<std::string>& settings,
       std::optional<int> handle)
-      : comm_(communicatorOf(handle)), file_(file) {
-    detail::Entries entries =
-        file.empty() ? entriesOf(flattened) : detail::readEntries(file, {}, comm_);
-    for (const std::string& setting : settings) entries.applySetting(setting);
-    job_ = detail::interpret(entries, comm_);
-    job_.options.solver.monitor = [comm = comm_](const Progress&) {
-      if (detail::maxOverRanks(comm, PyErr_CheckSignals() != 0 ? 1 : 0) > 0) throw Interruption();
-    };
-    try {
-      entries.locatingErrors([&] {
-        detail::check(job_, file, comm_);
-        summary = detail::toText(detail::run(job_, comm_, {}, &kept_));
-      });
-    } catch (const Interruption&) {
-      if (PyErr_Occurred() == nullptr) PyErr_SetNone(PyExc_KeyboardInterrupt);
-      throw py::error_already_set();
+      : file_(file) {
+    std::optional<py::error_already_set> raised;  // by the handler of a signal
+    bool wasStopped = false;
+    {
+      const Turn turn;
+      auto state = std::make_unique<State>();
+      state->comm = communicatorOf(handle);
+      detail::Entries entries =
+          file.empty() ? entriesOf(flattened) : detail::readEntries(file, {}, state->comm);
+      for (const std::string& setting : settings) entries.applySetting(setting);
+      state->job = detail::interpret(entries, state->comm);
+      detail::Stopwatch sinceAsked;
+      const auto interruption = [&] {
+        if (!raised && sinceAsked.seconds() > secondsBetweenSignals) {
+          const py::gil_scoped_acquire python;
+          if (PyErr_CheckSignals() != 0) raised.emplace();
+          sinceAsked = {};
+        }
+        return raised ? "it was interrupted" : "";
+      };
+      try {
+        entries.locatingErrors([&] {
+          detail::check(state->job, file, state->comm);
+          summary =
+              detail::toText(detail::run(state->job, state->comm, interruption, &state->kept));
+        });
+      } catch (const detail::Interrupted&) {
+        // An unsteady run has written its files and returned; a steady one has nothing to write.
+      }
+      wasStopped = detail::maxOverRanks(state->comm, raised ? 1 : 0) > 0;
+      rank = state->comm->getRank();
+      if (!wasStopped) state_ = std::move(state);
     }
+    if (!wasStopped) return;
+    raised ? raised->restore() : PyErr_SetNone(PyExc_KeyboardInterrupt);
+    throw py::error_already_set();
   }
-
-  int rank() const { return comm_->getRank(); }
+  Run(const Run&) = delete;
+  Run& operator=(const Run&) = delete;
+  ~Run() {
+    const Turn turn;
+    state_.reset();
+  }
 
   /// The values and the two derivatives, in three rows.
   Array sample(int output, const std::string& name, const Array& coordinates) const {
-    const Field& field = resultAt(output)[name].field;
     const auto pairs = coordinates.unchecked<2>();
-    std::vector<Point> points;
     std::vector<py::ssize_t> places;
-    for (py::ssize_t i = 0; i < pairs.shape(0); ++i) {
-      if (!std::isfinite(pairs(i, 0) + pairs(i, 1)) || !field.contains(pairs(i, 0), pairs(i, 1)))
-        continue;
-      points.push_back({pairs(i, 0), pairs(i, 1)});
-      places.push_back(i);
+    std::vector<Sample> samples;
+    {
+      const Turn turn;
+      const Field& field = resultAt(output)[name].field;
+      std::vector<Point> points;
+      for (py::ssize_t i = 0; i < pairs.shape(0); ++i) {
+        if (!std::isfinite(pairs(i, 0) + pairs(i, 1)) || !field.contains(pairs(i, 0), pairs(i, 1)))
+          continue;
+        points.push_back({pairs(i, 0), pairs(i, 1)});
+        places.push_back(i);
+      }
+      requireSameEverywhere(points);
+      samples = field.sample(points);
     }
-    requireSameEverywhere(points);
-    const std::vector<Sample> samples = field.sample(points);
     Array rows({py::ssize_t{3}, pairs.shape(0)});
     std::fill_n(rows.mutable_data(), rows.size(), std::nan(""));
     auto entry = rows.mutable_unchecked<2>();
@@ -83,31 +112,55 @@ class Run {
     return rows;
   }
 
-  /// The .vtu files of all ranks.
+  /// The .vtu files of the ranks that have elements.
   std::vector<py::bytes> pieces(int output) const {
-    const Result& result = resultAt(output);
-    std::ostringstream own;
-    detail::collectively(comm_,
-                         [&] { detail::writeVtu(own, detail::equationsAt(job_, result), result); });
-    std::vector<py::bytes> all;
-    for (int owner = 0; owner < comm_->getSize(); ++owner) {
-      std::string text = owner == rank() ? own.str() : "";
-      detail::broadcast(comm_, owner, text);
-      all.emplace_back(text);
+    std::vector<std::string> texts;
+    {
+      const Turn turn;
+      const Result& result = resultAt(output);
+      std::ostringstream own;
+      detail::collectively(state_->comm, [&] {
+        if (!result.field.coefficients().empty())
+          detail::writeVtu(own, detail::equationsAt(state_->job, result), result);
+      });
+      for (int owner = 0; owner < state_->comm->getSize(); ++owner) {
+        std::string text = owner == rank ? own.str() : "";
+        detail::broadcast(state_->comm, owner, text);
+        if (!text.empty()) texts.push_back(text);
+      }
     }
-    return all;
+    return {texts.begin(), texts.end()};
   }
 
   std::string write(const Flattened& outputs) const {
-    return detail::toText(
-        detail::rewrite(detail::withOutputs(job_, entriesOf(outputs)), file_, comm_, kept_));
+    const Turn turn;
+    requireMpi();
+    return detail::toText(detail::rewrite(detail::withOutputs(state_->job, entriesOf(outputs)),
+                                          file_, state_->comm, state_->kept));
+  }
+
+  /// Rank 0's text, on all.
+  std::string share(std::string text) const {
+    const Turn turn;
+    requireMpi();
+    detail::broadcast(state_->comm, 0, text);
+    return text;
   }
 
   std::string summary;
+  int rank = 0;
 
  private:
+  /// What only the holder of a Turn may touch, or destroy.
+  struct State {
+    Comm comm;
+    detail::Case job;
+    detail::Kept kept;
+  };
+
   const Result& resultAt(int output) const {
-    return output < 0 ? kept_.last.value() : kept_.outputs.at(output);
+    requireMpi();
+    return output < 0 ? state_->kept.last.value() : state_->kept.outputs.at(output);
   }
 
   void requireSameEverywhere(const std::vector<Point>& points) const {
@@ -115,14 +168,12 @@ class Run {
     for (const Point& point : points)
       digest = std::sin(digest + point.x.value()) + point.y.value() + 1;
     std::vector range{digest, -digest};
-    detail::maxOverRanks(comm_, range);
+    detail::maxOverRanks(state_->comm, range);
     if (range[0] != -range[1]) throw InputError("all ranks must ask for the same points.");
   }
 
-  Comm comm_;
   std::string file_;
-  detail::Case job_;
-  detail::Kept kept_;
+  std::unique_ptr<State> state_;
 };
 
 void translate(std::exception_ptr thrown) {
@@ -144,8 +195,11 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init<const std::string&, const Stroma::drivers::Flattened&,
                     const std::vector<std::string>&, std::optional<int>>())
       .def_readonly("summary", &Run::summary)
-      .def_property_readonly("rank", &Run::rank)
+      .def_readonly("rank", &Run::rank)
       .def("sample", &Run::sample)
       .def("pieces", &Run::pieces)
+      .def("share", &Run::share)
       .def("write", &Run::write);
+  module.def("mpi_library", &Stroma::drivers::mpiLibrary);
+  module.def("abort_job", &Stroma::drivers::abortJob);
 }

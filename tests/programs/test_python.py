@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas
 import pytest
 import stroma
 from PIL import Image
@@ -22,10 +23,14 @@ DECAY = {"Problem": {"Domain": [0, math.pi, 0, 1], "Diffusion": 1, "Fields": {
     "Time": {"End": 1, "Outputs": np.array([0.3])}}
 
 
-def script(text, ranks=1):
+def started(text, ranks=1, environment=None):
     launcher = [os.environ.get("MPIEXEC", "mpiexec"), "-n", str(ranks)] if ranks > 1 else []
-    done = subprocess.run([*launcher, sys.executable, "-B", "-c", f"import stroma\nDISK = {DISK}\n{text}"],
-                          stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=120)
+    return subprocess.run([*launcher, sys.executable, "-B", "-c", f"import stroma\nDISK = {DISK}\n{text}"],
+                          stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=120, env=environment)
+
+
+def script(text, **options):
+    done = started(text, **options)
     assert (done.returncode, done.stderr) == (0, "")
     return done.stdout
 
@@ -137,3 +142,95 @@ for call in (lambda: stroma.solve({"Problem": {"Epsilon": -1}}), lambda: stroma.
     raise SystemExit(1)
 """, ranks=3)
     assert np.asarray(Image.open("p.png").convert("L")).std() > 20
+
+
+def test_frames_and_series_are_arrays():
+    frame = pandas.DataFrame({"x": [0, 2], "f": [1, 5.0]})
+    for values in (frame, frame.set_index("x")["f"], frame.set_index("x"), pandas.Series([0, 1, 2, 5])):
+        result = stroma.solve({"Problem": {"Epsilon": 1e-3, "Source": "f(x)", "Tables": {"f": {"Values": values}}}})
+        assert result(frame["x"] / 8 + 0.25, 0.5) == pytest.approx([1.5, 2], abs=1e-5)
+    times = pandas.Series(np.arange(0, 0.85, 0.1)[::4], index=[7, 8, 9])
+    assert stroma.solve(DECAY, {"Time": {"End": 0.7 + 0.1, "Outputs": times}}).times == [0, 0.4, 0.7 + 0.1]
+    with pytest.raises(stroma.InputError, match="dates"):
+        stroma.solve(DECAY, {"Time/Outputs": pandas.to_datetime(["2024-01-01"])})
+
+
+def test_a_failure_on_one_rank_ends_the_job():
+    script("""
+try:
+    stroma.solve(DISK).plot("absent/p.png", view="true")
+except stroma.InputError as error:
+    assert "absent/p.png" in str(error)
+else:
+    raise SystemExit(1)
+""", ranks=2)
+    done = started("""
+import os
+result = stroma.solve(DISK)
+assert os.environ["OMPI_COMM_WORLD_RANK"] == "0", "only here"
+result(0, 0)
+""", ranks=2)
+    assert done.returncode != 0 and "only here" in done.stderr
+
+
+@pytest.mark.parametrize("imports", ["from mpi4py import MPI\nresult = stroma.solve(DISK)",
+                                     "result = stroma.solve(DISK)\nfrom mpi4py import MPI"])
+def test_the_script_may_end_mpi(imports):
+    assert script(f"""
+{imports}
+MPI.Finalize()
+for call in (lambda: result(0, 0), lambda: stroma.solve(DISK), lambda: stroma.solve(DISK, comm=MPI.COMM_SELF)):
+    try:
+        call()
+    except stroma.InputError as error:
+        print("finalized" in str(error) and result.converged)
+""") == 3 * "True\n"
+
+
+@pytest.mark.parametrize("before", ["", "stroma.solve(DISK)"])
+def test_a_communicator_of_another_mpi_is_refused(before):
+    assert "another MPI" in script(f"""
+import types
+{before}
+try:
+    stroma.solve(DISK, comm=types.SimpleNamespace(py2f=lambda: 0x44000000))  # MPICH's world
+except stroma.InputError as error:
+    print(error)
+""")
+
+
+def test_other_threads_run_during_a_solve_and_may_solve_too():
+    assert script("""
+import os, signal, threading, time
+answers = []
+
+def meanwhile():
+    while not os.path.exists("first.json"):
+        time.sleep(0.01)
+    os.kill(os.getpid(), signal.SIGINT)
+    answers.append(stroma.solve(DISK).converged)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+thread = threading.Thread(target=meanwhile)
+thread.start()
+try:
+    stroma.solve(DISK, {"Problem/Source": "sin(t)", "Time": {"End": 1e7, "Outputs": [1]}, "Mesh/Tolerance": 1e-3,
+                        "Output": {"Summary": "first.json", "History": "steps.csv"}})
+except KeyboardInterrupt:
+    thread.join()
+    print(answers)
+""") == "[True]\n"
+    summary = json.loads(Path("first.json").read_text())
+    assert "interrupted" in summary["warnings"][-1]
+    assert float(Path("steps.csv").read_text().splitlines()[-1].split(",")[0]) == summary["t"]
+
+
+def test_numpy_keeps_its_threads_under_slurm():
+    environment = {name: value for name, value in os.environ.items() if name != "OPENBLAS_NUM_THREADS"}
+    assert script("""
+import ctypes, stroma._core
+blas = ctypes.CDLL("libopenblas.so.0", ctypes.RTLD_GLOBAL)
+blas.openblas_set_num_threads(2)
+stroma.solve(DISK)
+print(blas.openblas_get_num_threads())
+""", environment={**environment, "SLURM_PROCID": "0"}) == "2\n"

@@ -19,6 +19,18 @@ class Entry(NamedTuple):
     is_list: bool = False
 
 
+def array_of_pandas(path: str, value: Any) -> Any:
+    """A frame's or a series' values. Where pairs are due, one column pairs with an index that is not the count."""
+    array = value.to_numpy()
+    index = getattr(value, "index", None)
+    lacks_arguments = path.split("/")[-1] in PAIRS and array.shape[1:] in ((), (1,))
+    is_indexed = lacks_arguments and type(index).__name__ not in ("RangeIndex", "NoneType")
+    parts = [np.asarray(index), array] if is_indexed else [array]
+    if any(part.dtype.kind in "mM" for part in parts):
+        raise InputError(f'"{path}": the array holds dates or durations. Give them as numbers, such as seconds.')
+    return np.column_stack(parts) if is_indexed else array
+
+
 def text_of(path: str, value: Any) -> str:
     if isinstance(value, (str, os.PathLike)):
         return os.fsdecode(value)
@@ -28,6 +40,8 @@ def text_of(path: str, value: Any) -> str:
         return str(int(value))
     if isinstance(value, numbers.Real):
         return repr(float(value))
+    if hasattr(value, "to_numpy"):
+        value = array_of_pandas(path, value)
     if not isinstance(value, (list, tuple, range, np.ndarray)):
         advice = ' Write a formula as text, such as "1 + x*y".' if callable(value) else ""
         raise InputError(f'"{path}": a {type(value).__name__} is no number, text, array or dict.{advice}')

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .deck import entries_of
 from .errors import InputError, StromaWarning, ToleranceWarning
+from .ranks import handle_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -84,10 +85,17 @@ class Result:
         if picture is None:
             from matplotlib import pyplot
         figure = pyplot.figure() if picture is None else Figure()
-        if picture is not None and self._run.rank == 0:
-            save(figure, results, [], Path(picture))
-        else:
-            compose(figure, results, [], None)
+        failure = ""
+        try:
+            if picture is not None and self._run.rank == 0:
+                save(figure, results, [], Path(picture))
+            else:
+                compose(figure, results, [], None)
+        except InputError as error:
+            failure = str(error)
+        # Only rank 0 meets the file, and the others must not go on without it.
+        if failure := self._run.share(failure) or failure:
+            raise InputError(failure)
         return figure
 
     def write(self, files: Union[FileName, Mapping[str, Any]]) -> list[str]:
@@ -119,10 +127,9 @@ class Result:
         if "t" not in self.summary:
             raise InputError("the problem is steady, so it takes no t.")
         near = [(abs(time - t), output) for output, time in enumerate(self.times)
-                if math.isclose(time, t, rel_tol=1e-12)]
+                if math.isclose(time, t, rel_tol=1e-12, abs_tol=1e-15 * (self.times[-1] - self.times[0]))]
         if not near:
-            raise InputError(f"t = {t} is none of the outputs {self.times}. "
-                             "Add it to Time/Outputs, if it is after the start.")
+            raise InputError(f"t = {t} is none of the outputs {self.times}. Add it to Time/Outputs.")
         return min(near)[1]
 
     def _sample(self, x: ArrayLike, y: ArrayLike, field: Optional[str], t: Optional[float]) -> list[Array]:
@@ -143,8 +150,8 @@ def solve(deck: Union[FileName, Mapping[str, Any]], settings: Optional[Mapping[s
           comm: Any = None) -> Result:
     """Solves a deck, and writes the files that its Output list names.
 
-    deck: an XML or YAML file, or a dict with the same lists and parameters. Points and tables may be arrays with
-        one pair a row.
+    deck: an XML or YAML file, or a dict with the same lists and parameters. Points and tables may be arrays or
+        frames of pandas, with one pair a row.
     settings: parameters that override those, such as {"Mesh/Tolerance": 1e-8}.
     comm: an mpi4py communicator, all of whose ranks make this call. By default all processes do.
 
@@ -155,13 +162,11 @@ def solve(deck: Union[FileName, Mapping[str, Any]], settings: Optional[Mapping[s
         from ._core import Run
     except ModuleNotFoundError as error:
         raise ImportError("Stroma was built without pybind11, or for another Python.") from error
-    if comm is not None and not hasattr(comm, "py2f"):
-        raise InputError(f"comm must be a communicator of mpi4py, not a {type(comm).__name__}.")
     if not isinstance(deck, (Mapping, str, os.PathLike)) or deck == "":
         raise InputError(f"a deck is a dict or the name of a file, not {deck!r}.")
     file, entries = (b"", list(entries_of(deck))) if isinstance(deck, Mapping) else (os.fsencode(deck), [])
     changes = [f"{entry.path}={entry.text}" for entry in entries_of(settings or {}) if not entry.is_list]
-    result = Result(Run(file, entries, changes, None if comm is None else comm.py2f()))
+    result = Result(Run(file, entries, changes, handle_of(comm)))
     if result.converged:
         for text in result.summary["warnings"]:
             warnings.warn(text, StromaWarning, stacklevel=2)
