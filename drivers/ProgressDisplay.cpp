@@ -19,7 +19,7 @@ std::string describe(const Progress& progress) {
     case Progress::Stage::Estimate:
       return fmt::format("error estimate {:.1e}", progress.value);
     case Progress::Stage::Step:
-      return fmt::format("step {}, t = {:.6g}", progress.iteration, progress.value);
+      return fmt::format("step {}, t = {:.12g}", progress.iteration, progress.value);
     default:
       return "set up";
   }

@@ -13,6 +13,15 @@ namespace {
 
 /// Stands for the side of an element, where a coefficient may already be the neighbour's.
 constexpr double besideSide = 1 - 1e-6;
+/// A peak may lie across several elements, so each looks this many of its own spans further.
+constexpr double spansBeyond = 2;
+
+/// The points at which a field is least and largest.
+struct Extremes {
+  Variable variable;
+  std::size_t least;
+  std::size_t largest;
+};
 
 /// The variables of a law at some points.
 struct Samples {
@@ -23,14 +32,14 @@ struct Samples {
       extent.push_back({state.at(variable)[i], state.at(variable)[i]});
     return extent;
   }
-  /// The points at which each field of a law is least and largest.
-  std::vector<std::pair<std::size_t, std::size_t>> extremes(const Law& law) const {
-    std::vector<std::pair<std::size_t, std::size_t>> found;
+  std::vector<Extremes> extremes(const Law& law) const {
+    std::vector<Extremes> found;
     for (const Variable& variable : law.variables()) {
       if (variable.kind != Variable::Kind::Value) continue;
       const std::vector<double>& values = state.at(variable);
       const auto [least, largest] = std::minmax_element(values.begin(), values.end());
-      found.emplace_back(least - values.begin(), largest - values.begin());
+      found.push_back({variable, static_cast<std::size_t>(least - values.begin()),
+                       static_cast<std::size_t>(largest - values.begin())});
     }
     return found;
   }
@@ -103,6 +112,30 @@ class Searches {
     });
   }
 
+  double narrowest(const Element& element, const double* x, const std::vector<Bounds>& ranges,
+                   const std::vector<double>& sizes) {
+    double share = HUGE_VAL;
+    for (const Law* law : lawsIn(element)) {
+      const ElementLaws& laws = *terms_[element].laws;
+      Samples samples{laws.sites, laws.collocation.stateOf(form_.layout(), element, x)};
+      ExcursionSearch& search = searches_.at(law);
+      for (const auto& [variable, least, largest] : samples.extremes(*law)) {
+        const int field = terms_.coefficients().fieldOf(variable);
+        double& low = samples.state.at(variable)[least];
+        double& high = samples.state.at(variable)[largest];
+        const double reach = spansBeyond * (high - low);
+        low = std::max(low - reach, std::min(low, ranges[field].low));
+        high = std::min(high + reach, std::max(high, ranges[field].high));
+        const std::array ends{samples.at(*law, least), samples.at(*law, largest)};
+        double ground = 0;
+        for (const Extent& end : ends) ground += search.boundsOn(end).back().magnitude();
+        const std::optional<Excursion> peak = search.between(ends[0], ends[1], ground);
+        if (peak && high > low) share = std::min(share, peak->width * (high - low) / sizes[field]);
+      }
+    }
+    return share;
+  }
+
  private:
   std::vector<const Law*> lawsIn(const Element& element) const {
     const Material& material = terms_.materialOf(element);
@@ -153,7 +186,7 @@ class Searches {
     };
     const auto extremes = samples.extremes(law);
     if (std::none_of(extremes.begin(), extremes.end(),
-                     [&](const auto& pair) { return between(pair.first, pair.second); }))
+                     [&](const Extremes& at) { return between(at.least, at.largest); }))
       return 0;
     const std::size_t size = samples.sites.size();
     double sum = 0;
@@ -175,7 +208,7 @@ class Searches {
     for (auto& [variable, values] : before.state) {
       if (variable.kind != Variable::Kind::Value) values = after.state.at(variable);
     }
-    for (const auto& [least, largest] : after.extremes(law)) {
+    for (const auto& [variable, least, largest] : after.extremes(law)) {
       for (const std::size_t i : {least, largest}) {
         const std::optional<Excursion> found =
             searches_.at(&law).between(before.at(law, i), after.at(law, i), allowed);
@@ -217,6 +250,30 @@ bool stepsOverPeak(const Form& form, const std::vector<double>& before,
     }
   });
   return maxOverRanks(form.layout().comm(), passes ? 1 : 0) > 0;
+}
+
+double narrowestPeak(const Form& form, const std::vector<double>& x,
+                     const std::vector<double>& sizes) {
+  if (!form.equations().isNonlinear()) return HUGE_VAL;
+  std::vector<Bounds> ranges;  // of the means on the elements
+  for (int field = 0; field < form.fields(); ++field) {
+    std::vector<double> extremes{-HUGE_VAL, -HUGE_VAL};
+    for (const Element& element : form.layout().elements()) {
+      const double mean = x[form.offsetOf(field) + element.offset] / 2;
+      extremes = {std::max(extremes[0], -mean), std::max(extremes[1], mean)};
+    }
+    maxOverRanks(form.layout().comm(), extremes);
+    ranges.push_back({-extremes[0], extremes[1]});
+  }
+  double share = HUGE_VAL;
+  collectively(form.layout().comm(), [&] {
+    for (int field = 0; field < form.fields(); ++field) {
+      Searches searches(form, field);
+      for (const Element& element : form.layout().elements())
+        share = std::min(share, searches.narrowest(element, x.data(), ranges, sizes));
+    }
+  });
+  return -maxOverRanks(form.layout().comm(), -share);
 }
 
 }  // namespace Stroma::detail

@@ -17,4 +17,9 @@ std::vector<double> hiddenBetweenNodes(const Form& form, int field, const std::v
 bool stepsOverPeak(const Form& form, const std::vector<double>& before,
                    const std::vector<double>& after, const std::vector<double>& allowed);
 
+/// The width of the narrowest tall peak that the values in and around an element span, as at a
+/// melting front, as a share of the size of its field. It is infinite if there is none. Collective.
+double narrowestPeak(const Form& form, const std::vector<double>& x,
+                     const std::vector<double>& sizes);
+
 }  // namespace Stroma::detail

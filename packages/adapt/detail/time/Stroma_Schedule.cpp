@@ -77,11 +77,13 @@ void Schedule::survey() {
   double lastSwitch = from_;
   std::optional<Pulse> pulse;  // as the shortest step has seen it
   for (int count = 0; time < end() && count < mostSurveySteps; ++count) {
-    const Stop stop = after(time, length);
+    const Stop stop = after(time, 2 * length);
     const double next = std::min(time + length, stop.time);
     const double margin = resolutionAt(next);
+    // The views overlap, or a crest at the end of one would lie inside neither.
+    const double seen = std::min(next + genericValue * length, stop.time);
     if (const std::optional<Pulse> hidden =
-            events_.hiddenPulse(time + margin, next - margin, tolerance_)) {
+            events_.hiddenPulse(time + margin, seen - margin, tolerance_)) {
       pulse = hidden;
       length = (next - time) / 2;
       continue;

@@ -14,6 +14,10 @@ constexpr std::array pointsInTime{3, 2};
 /// Halving ends once the uncertainty is this share of the amount. It is there to find what is lost
 /// outright; the estimate has sharper checks for the rest.
 constexpr double uncertainShare = 0.05;
+/// While a halving cuts the uncertainty of its piece by the first factor, the data are smooth, and
+/// it is cheap to go on to the second share, below which those checks hold.
+constexpr double gainIfSmooth = 4;
+constexpr double uncertainShareIfSmooth = 5e-4;
 /// So many halvings lead to a spot a millionth of its element wide, at about the cost of a step.
 constexpr int mostHalvings = 40;
 /// Bounds are taken this far inside a box, as a jump on its border is its neighbour's.
@@ -206,16 +210,20 @@ SupplyIntegral::Amount SupplyIntegral::between(double from, double to, double ne
     if (sign > 0 && piece.uncertainty > 0) pieces.push(piece);
   };
   for (const auto& root : roots_) count(pieceOf(root, from, to), 1);
+  double share = uncertainShareIfSmooth;
   for (int halvings = 0; halvings < mostHalvings && !pieces.empty() &&
-                         amount.uncertainty > std::max(negligible, uncertainShare * size);
+                         amount.uncertainty > std::max(negligible, share * size);
        ++halvings) {
     const Piece worst = pieces.top();
     pieces.pop();
     count(worst, -1);
+    const double ofOthers = amount.uncertainty;
     for (const auto& half : halvesOf(worst.where)) {
       for (const Bounds& times : halved(worst.times))
         count(pieceOf(half, times.low, times.high), 1);
     }
+    const bool isSmooth = gainIfSmooth * (amount.uncertainty - ofOthers) < worst.uncertainty;
+    share = isSmooth ? uncertainShareIfSmooth : uncertainShare;
   }
   amount.uncertainty = std::abs(amount.uncertainty);
   return amount;

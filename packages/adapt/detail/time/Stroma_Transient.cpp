@@ -65,6 +65,11 @@ constexpr double furtherThanBefore = 1.1;
 /// as a front, and that the mesh of a new epoch knows nothing of.
 constexpr double lostWithEpoch = 300;
 
+/// Both marches may lose the same part of a peak in a field's value, unless their errors are below
+/// this share of its width. The rules are made stricter than that by the factor, so that they last.
+constexpr double shareOfPeak = 0.02;
+constexpr double reserveForPeak = 2;
+
 /// The ledger tells the mean of an error, which is less than its largest value.
 constexpr double ledgerSafety = 1.5;
 
@@ -135,6 +140,7 @@ Result Transient::advance(double target) {
 
 std::optional<std::vector<Estimate>> Transient::reach(double target) {
   lastExcess_ = HUGE_VAL;
+  hasStalled_ = false;
   hopelessAfter_ = 0;
   for (;;) {
     while (time_ < target && !hasStopped()) {
@@ -322,6 +328,8 @@ void Transient::step() {
     if (rich_->history.size() == 2) undoFirstStep();
   } else if (!isFirst && refines(allowed, tails)) {
     if (steps_ == origin_.steps + 1 && clock_ == origin_.time) return returnToOrigin();
+  } else if (!isFirst && tightensForPeak()) {
+    return returnToOrigin();
   } else if (!attempt(*coarse_, order, length, dataTime)) {
     control_->afterFailure();
   } else {
@@ -339,6 +347,15 @@ bool Transient::passesPeak(double length) const {
   entries(allowed) *= shareOfStep * options_.mesh.tolerance / strictness_ *
                       relaxation(rich_->history.times[0] + length);
   return stepsOverPeak(rich_->form(), rich_->history.values[0], rich_->solution().x, allowed);
+}
+
+bool Transient::tightensForPeak() {
+  const double width = narrowestPeak(rich_->form(), rich_->solution().x, sizes_);
+  hasMetPeak_ = hasMetPeak_ || std::isfinite(width);
+  const double needed = options_.mesh.tolerance / (shareOfPeak * width);
+  if (needed <= strictness_ || !obstacle_.empty()) return false;
+  strictness_ = reserveForPeak * needed;
+  return true;
 }
 
 /// The first step has no error of its own to go by, so it falls with the second.

@@ -80,6 +80,8 @@ class Transient {
   StepControl::Errors timeErrors(double length, double noise) const;
   void accept(double length, double time, bool isSwitch);
   bool passesPeak(double length) const;
+  /// Makes the rules strict enough for the peaks of the attempt, and says whether it had to.
+  bool tightensForPeak();
   void noteCollapse(double length);
   void undoFirstStep();
   double distanceFrom(int degree, double length) const;
@@ -151,6 +153,8 @@ class Transient {
   double errorOverTail_ = 1;
   double hopelessAfter_ = 0;  ///< how long the last start lasted
   double lastExcess_ = HUGE_VAL;
+  bool hasMetPeak_ = false;
+  bool hasStalled_ = false;  ///< whether a new start has failed to lower it
   int restarts_ = 0;
   int refinements_ = 0;  ///< for the step in hand
   int meshes_ = 0;

@@ -22,6 +22,8 @@ namespace {
 
 /// One order more is credited with no more than this share of the difference.
 constexpr double remainderInTime = 0.5;
+/// What a front loses of a peak in a field's value never fades, and the richer march may lose more.
+constexpr double remainderAtPeak = 2;
 
 /// A first mesh is planned for this share of the tolerance, as each refinement costs a
 /// factorisation.
@@ -43,6 +45,8 @@ constexpr double lostPileUp = 0.05;
 /// factor.
 constexpr int mostNewStarts = 5;
 constexpr double leastGain = 1.3;
+/// Below this, an error that has not fallen is taken for round-off.
+constexpr double nearRoundOff = 1e-9;
 
 /// Its rules then tighten by twice the excess, within these bounds. An error that piles up evenly
 /// is followed to the end, up to the third factor.
@@ -266,7 +270,8 @@ std::vector<Estimate> Transient::estimates(const std::vector<Field>& coarser,
                                            rich_->solution(), analysis_->irregularities)
                                     .with(coarser, true, leastScales);
   for (Estimate& estimate : found)
-    estimate.remainder = std::max(estimate.remainder, remainderInTime);
+    estimate.remainder =
+        std::max(estimate.remainder, hasMetPeak_ ? remainderAtPeak : remainderInTime);
   return found;
 }
 
@@ -298,7 +303,7 @@ bool Transient::refine(const Estimate& estimate, double goal) {
   if (mesh->unknowns() == last.unknowns() && mesh->elements() == last.elements()) return false;
   if (evolution_.fields() * mesh->cells().withDegrees(richerOnLocal).unknowns() > mostUnknowns_) {
     obstacle_ =
-        fmt::format("at t = {:.6g} the mesh would have exceeded Mesh/Maximum Unknowns = {}; {}",
+        fmt::format("at t = {:.12g} the mesh would have exceeded Mesh/Maximum Unknowns = {}; {}",
                     time_, mostUnknowns_, describeRoughest(last.cells(), indicators));
     obstacle_.pop_back();
     return false;
@@ -319,8 +324,10 @@ bool Transient::tightens(double error) {
     isShrunk_[i] = isOverrated = true;
   }
   const double excess = error / options_.mesh.tolerance;
+  // Stricter rules need not have reached the mesh yet, so they get a second chance.
+  const bool gains = isOverrated || leastGain * excess < lastExcess_;
   if (!obstacle_.empty() || restarts_ == mostNewStarts ||
-      !(isOverrated || leastGain * excess < lastExcess_))
+      (!gains && (std::exchange(hasStalled_, true) || !(error > nearRoundOff))))
     return false;
   ++restarts_;
   if (isOverrated) return true;
@@ -409,7 +416,7 @@ Result Transient::report(std::vector<Estimate> estimates) {
   }
   if (all.unaccounted > std::max(tolerance * all.scale, all.measured()))
     result.warnings.push_back(fmt::format(
-        "the steps have missed a part of a source or an influx, most of it near t = {:.6g}.",
+        "the steps have missed a part of a source or an influx, most of it near t = {:.12g}.",
         ledger_.worstTime()));
   return result;
 }
