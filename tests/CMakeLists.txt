@@ -71,7 +71,7 @@ foreach(example 1/simplest 1/own_solver 1/heat 3/heat)
 endforeach()
 
 # The programs are tested from Python.
-execute_process(COMMAND ${STROMA_PYTHON} -c "import pytest, mpi4py, vtkmodules, meshio, scipy, matplotlib"
+execute_process(COMMAND ${STROMA_PYTHON} -c "import pytest, mpi4py, vtkmodules, meshio, scipy, pandas, matplotlib"
                 RESULT_VARIABLE lacks_modules OUTPUT_QUIET ERROR_QUIET)
 find_program(STROMA_GMSH gmsh)
 if(lacks_modules OR NOT STROMA_GMSH)
@@ -80,7 +80,7 @@ if(lacks_modules OR NOT STROMA_GMSH)
     set(severity FATAL_ERROR)
   endif()
   message(${severity} "The tests of the programs are left out: gmsh is missing, or ${STROMA_PYTHON} lacks "
-                  "pytest, mpi4py, VTK, meshio, SciPy or matplotlib. Set STROMA_PYTHON to an interpreter that has them.")
+                  "pytest, mpi4py, VTK, meshio, SciPy, pandas or matplotlib. Set STROMA_PYTHON to an interpreter that has them.")
 else()
   file(GLOB pages CONFIGURE_DEPENDS ../README.md ../doc/*.md)
   add_custom_command(OUTPUT Snippets.cpp DEPENDS programs/manual.py ${pages}

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import INPUTS, command, run, solve
+from harness import BIN, INPUTS, command, run, solve
 
 FOUR_LAYERS = INPUTS / "four_layers.xml"
 
@@ -151,3 +151,8 @@ def test_each_ifpack2_type_runs_at_its_defaults(kind, ranks):
 
 def test_exact_solution_that_contradicts_the_estimate_draws_a_warning():
     assert "far above the estimate" in solve(FOUR_LAYERS, "Problem/Source=2")["warnings"][-1]
+
+
+def test_the_programs_load_no_library_of_stratimikos():
+    libraries = subprocess.check_output(["ldd", BIN / "stroma", BIN / "stroma-study"], text=True)
+    assert "tpetra" in libraries and not [name for name in ("stratimikos", "curl", "hdf5") if name in libraries]
