@@ -201,7 +201,6 @@ TEST(AutomaticMesh, OwnsUpToTheErrorAtAJumpOfTheRobinCoefficient) {
 }
 
 TEST(AutomaticMesh, DoesNotTrustAFieldWhoseFluxesDoNotBalance) {
-  // Tensor holds it to a product mesh, which cannot succeed.
   Problem problem(1);
   problem.reaction = 0.0;
   problem.boundary.values.fill(BoundaryCondition::neumann());
@@ -211,10 +210,16 @@ TEST(AutomaticMesh, DoesNotTrustAFieldWhoseFluxesDoNotBalance) {
   Options options;
   options.mesh.tolerance = 1e-2;
   options.mesh.maximumUnknowns = 30000;
+  const Result free = solve(problem, world(), options);
+  EXPECT_TRUE(free.converged);
+  EXPECT_NEAR(free.field.value(1, 0), 0.629411, 1e-2);
+
+  // Tensor holds it to a product mesh, which cannot succeed.
   options.solver.preconditioner = "Tensor";
   options.mesh.breakpoints[Axis::X] = {0, 0.5, 1};
-  const Result result = solve(problem, world(), options);
-  EXPECT_TRUE(!result.converged || std::abs(result.field.value(1, 0) - 0.629411) < 1e-2);
+  const Result held = solve(problem, world(), options);
+  EXPECT_FALSE(held.converged);
+  EXPECT_GT(held.errorEstimate.value(), std::abs(held.field.value(1, 0) - 0.629411));
 }
 
 TEST(AutomaticMesh, FindsTheLevelOfANearlySingularProblem) {

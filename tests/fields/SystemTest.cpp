@@ -156,10 +156,32 @@ TEST(SerialIons, AreRightOrSayNotInThinLayersAndAtLooseTolerances) {
                                          "Mesh/Maximum Unknowns=8000"});
         job.options.mesh.tolerance = tolerance;
         const Result result = solve(job.problem, world(), job.options);
+        // The deck in logarithms has to converge, but for the thinnest layer.
+        EXPECT_TRUE(result.converged || deck == concentrations || lambda < 1e-5) << lambda;
         if (!result.converged) continue;
         EXPECT_NEAR(currentOf(result, deck), 2 - 2 * std::exp(-2) + 5.9 * lambda, 7 * tolerance)
             << lambda << deck;
       }
+    }
+  }
+}
+
+TEST(SerialFields, GiveTheSameInAnyOrder) {
+  const std::string still = "A: {Diffusion: 1, Source: 1 + B, Initial Value: 0}";
+  const std::string carried =
+      "B: {Diffusion: 0.02, Velocity X: 1, Reaction: A, Boundary: {Influx: 0, Left: {Dirichlet: "
+      "1}}}";
+  for (const auto& settings :
+       {std::vector<std::string>(), std::vector<std::string>{"Time/End=0.3"}}) {
+    const Result one =
+        solved(fmt::format("{{Fields: {{{}, {}}}}}", still, carried), 1e-3, settings);
+    const Result other =
+        solved(fmt::format("{{Fields: {{{}, {}}}}}", carried, still), 1e-3, settings);
+    EXPECT_EQ(one.field.mesh().unknowns(), other.field.mesh().unknowns());
+    EXPECT_EQ(std::pair(one.solves, one.timeSteps), std::pair(other.solves, other.timeSteps));
+    for (const char* name : {"A", "B"}) {
+      EXPECT_NEAR(one[name].field.value(0.2, 0.4), other[name].field.value(0.2, 0.4), 1e-9);
+      EXPECT_NEAR(one[name].errorEstimate.value() / other[name].errorEstimate.value(), 1, 1e-3);
     }
   }
 }

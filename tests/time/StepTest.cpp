@@ -43,13 +43,13 @@ TEST(SerialInsulatedBody, KeepsItsHeatWithCapacitiesAMillionApart) {
   const auto results = outputsOf(
       R"({Diffusion: 1, Reaction: 0, Boundary: {Influx: 0}, Capacity: 1e-6, Initial Value: 2,
       Curves: {wall: {Circle: [0, 0, 1]}, core: {Circle: [0.2, 0, 0.5], Region: true}}, Regions: {core: {Capacity: 1, Initial Value: 1 + x}}})",
-      1e-5, {"Time/Outputs={1e-7, 1e-2}", "Time/End=1e3"});
+      1e-6, {"Time/Outputs={1e-7, 1e-2}", "Time/End=1e3"});
   const double heat = M_PI * (0.25 * 1.2 + 0.75 * 2e-6);
   for (const Result& result : results) {
     const double core = result.field.integral("core");
-    EXPECT_NEAR((core + 1e-6 * (result.field.integral() - core)) / heat, 1, 1e-5);
+    EXPECT_NEAR((core + 1e-6 * (result.field.integral() - core)) / heat, 1, 1e-6);
   }
-  EXPECT_NEAR(results.at(2).field.value(-0.9, 0), heat / (M_PI * (0.25 + 0.75e-6)), 1e-5);
+  EXPECT_NEAR(results.at(2).field.value(-0.9, 0), heat / (M_PI * (0.25 + 0.75e-6)), 1e-6);
 }
 
 // Equal diffusivities, so the contact is at once at the mean by the conductivities.
@@ -196,14 +196,14 @@ Problem randomEvolution(unsigned seed, std::string& description) {
 }
 
 TEST(SerialTimeProperty, MeetsItsToleranceOrSaysThatItDoesNot) {
-  const unsigned trials = trialsOr(6);
+  const unsigned trials = trialsOr(16);
   unsigned met = 0;
   for (unsigned seed = 0; seed < trials; ++seed) {
     std::string description;
     const Problem problem = randomEvolution(seed, description);
     SCOPED_TRACE(description);
     Options options;
-    options.mesh.tolerance = std::pow(10, -3.0 - seed % 3);
+    options.mesh.tolerance = std::pow(10, -3.0 - seed % 4);
     options.mesh.maximumUnknowns = 15000;
     options.time = {0, 1, {0.2}};
     double scale = 0.25;  // no solution starts below that
