@@ -59,6 +59,7 @@ TEST(Columns, LoseNoRowAndGuessNoNumber) {
            {"T (C)\tk (W/mK)\nRT\t54\n400\t42\n800\t27\n",
             R"(f:2: "RT 54" has "RT" where a number should be)"},
            {"RT,54\n400,42\n800,27\n", "f:1:"},
+           {"T,k\n0,about 54\n400,42\n800,27\n", R"(f:2: "0,about 54" has "about 54")"},
            {"2O 54\n400 42\n800 27\n", "f:1:"},
            {"T k\ncold 54\n400 42\n800 27\n", "f:2:"},
            {"T;k\n0;54\n#NV;10\n800;27\n", R"(f:3: "#NV;10" has "#NV")"},

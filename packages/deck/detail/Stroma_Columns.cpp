@@ -227,7 +227,8 @@ class Reader {
       return line.number > rows_[0]->number ||
              (!hasBlanks() && line.text.find(sheet_.separator) != std::string::npos);
     if (hasBlanks() && !hasWidth) return line.numbers() == line.cells.size();
-    return standsForNumber(other) ||
+    const bool endsInNumber = parseNumber(other.substr(other.rfind(' ') + 1)).has_value();
+    return standsForNumber(other) || (isAdjacent && endsInNumber) ||
            (isAdjacent && !boost::contains(other, " ") && (!hasBlanks() || followsHeaderOrRow));
   }
 
@@ -238,9 +239,8 @@ class Reader {
             ? fmt::format("has {} {}, not {}", line.cells.size(),
                           line.numbers() == line.cells.size() ? "numbers" : "cells",
                           typical_.cells.size())
-        : other.empty()
-            ? "lacks a number"
-            : fmt::format(R"(has "{}" where a number should be)", other.substr(0, other.find(' ')));
+        : other.empty() ? "lacks a number"
+                        : fmt::format(R"(has "{}" where a number should be)", other);
     sheet_.refuse(line, fmt::format("{}, {}. Mend it, or put \"# \" before it.{}", cause, where,
                                     numbersOf(line) == 2 ? adviceOnCommas() : ""));
   }
