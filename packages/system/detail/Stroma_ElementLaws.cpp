@@ -36,10 +36,9 @@ std::vector<double> reachesOf(const std::vector<double>& u, int rows, int cols) 
 std::optional<Eigen::ArrayXd> kinkCorrectionOf(const ElementLaws& laws, const State& state) {
   const Law& nu = laws.material->diffusionLaw;
   const Variable& own = laws.material->kinetics.own;
+  if (!nu || nu.partial(own) == nullptr || !branchesInUnknown(nu.expression())) return std::nullopt;
   // One that only jumps has no slope to correct.
-  if (!laws.material->spreading || !nu || nu.partial(own) == nullptr ||
-      !branchesInUnknown(nu.expression()))
-    return std::nullopt;
+  if (state.count({own.field, Variable::Kind::SlopeX}) == 0) return std::nullopt;
   const std::vector<double> reaches =
       reachesOf(state.at(own), laws.collocation.points(Axis::X), laws.collocation.points(Axis::Y));
   std::array states{state, state};
