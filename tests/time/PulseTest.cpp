@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <complex>
 #include <random>
 
 #include "Outputs.hpp"
@@ -82,6 +83,9 @@ TEST(LocalHeater, StartsFromZero) {
       atEnd(insulated("Source: 'x > 0.2 && x < 0.4 && y > 0.2 && y < 0.4 ? 1 : 0'"), 1e-3, 10)
           .field.integral(),
       0.4, 4e-4);
+  EXPECT_NEAR(atEnd(insulated("Source: '(x - 0.4)^2 + (y - 0.6)^2 < 0.01 ? 100 : 0'"), 1e-3, 1)
+                  .field.integral(),
+              M_PI, 4e-3);
   EXPECT_NEAR(atEnd(insulated("Source: 1e3*exp(-x/1e-3)"), 1e-4, 1).field.integral(), 1, 1e-4);
   EXPECT_NEAR(atEnd(insulated("Source: 200*exp(-(x/0.01)^2)"), 1e-4, 1).field.integral(),
               std::sqrt(M_PI), 2e-4);
@@ -114,17 +118,18 @@ TEST(Ledger, ShowsWhatACallableHides) {
   EXPECT_NEAR(result.field.integral(), 1 + 35.0 / 128, 1.3e-3);
 }
 
-// The nodes are too few for the waves, and by the end u is level again.
+// The spot lies between the nodes, and by the end u is level again.
 TEST(Ledger, ShowsWhatAFixedMeshTakesInWrongly) {
   Problem problem = caseOf(insulated("Initial Value: 1")).problem;
-  problem.source = [](double x, double, double t) {
-    return t < 0.1 ? 50 * std::pow(std::sin(10 * M_PI * t), 2) * std::pow(std::sin(7 * M_PI * x), 2)
-                   : 0;
+  problem.source = [](double x, double y, double t) {
+    const double area = 0.015 * 0.015;
+    return t * std::exp(-t - std::norm(std::complex(x - 0.5, y - 0.5)) / area) / (M_PI * area);
   };
   Options options =
-      caseOf(insulated("Initial Value: 1"), {"Time/End=5", "Mesh/Type=p", "Mesh/Degree=4"}).options;
+      caseOf(insulated("Initial Value: 1"), {"Time/End=30", "Mesh/Type=p", "Mesh/Degree=4"})
+          .options;
   const Result result = solve(problem, world(), options);
-  const double error = std::abs(result.field.integral() - 2.25);
+  const double error = std::abs(result.field.integral() - 2);
   EXPECT_GT(error, 0.05);
   EXPECT_GT(result.errorEstimate.value() * detail::largestValue(result.field), error / 2);
   EXPECT_TRUE(warnsOf(result, "the steps have missed")) << testing::PrintToString(result.warnings);

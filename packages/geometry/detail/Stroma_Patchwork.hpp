@@ -235,6 +235,16 @@ class Patchwork {
 };
 
 inline Planar planar(const Point& point) { return {point.x.value(), point.y.value()}; }
+/// The smallest rectangle that holds them.
+inline Rectangle hullOf(const Sites& sites) {
+  Rectangle hull{HUGE_VAL, -HUGE_VAL, HUGE_VAL, -HUGE_VAL};
+  for (std::size_t i = 0; i < sites.size(); ++i) {
+    const Planar point = planar(sites[i]);
+    hull = {std::min(hull.x0, point.real()), std::max(hull.x1, point.real()),
+            std::min(hull.y0, point.imag()), std::max(hull.y1, point.imag())};
+  }
+  return hull;
+}
 /// a − b, with all its digits.
 inline Planar between(const Point& b, const Point& a) { return {a.x - b.x, a.y - b.y}; }
 

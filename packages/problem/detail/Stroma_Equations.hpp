@@ -1,5 +1,6 @@
 #pragma once
 
+#include "detail/Stroma_Jumps.hpp"
 #include "detail/Stroma_Loads.hpp"
 #include "detail/Stroma_Matrix.hpp"
 
@@ -45,6 +46,9 @@ class Equations {
 
   /// However coarse the mesh, data are sampled at this many points across the domain.
   int fewestSamples = 41;
+  /// Sources are sampled more closely in the elements that these cross. Only steps in time have
+  /// them, as what a step takes in wrongly stays in the body.
+  Jumps jumpsOfSources;
   /// Whether a nearly singular operator gets a term that holds the level of u; see Pool.
   bool pinsLevel = false;
   /// Whether jumps across faces weigh more; see EdgeScales. Only Skeleton and Cluster take no more

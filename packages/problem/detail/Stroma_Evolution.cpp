@@ -38,7 +38,9 @@ Evolution::Evolution(const Problem& problem, double start)
 
 void Evolution::listTerms() {
   terms_.clear();
+  jumpsOfSources_ = {};
   for (const Statement& statement : statements_) {
+    for (const GivenRegion& region : statement.regions) jumpsOfSources_.add(region.source.function);
     for (const Function& term : statement.termsInTime(operatorUsesTime_)) terms_.push_back(term);
   }
 }
@@ -51,7 +53,9 @@ std::vector<Statement> Evolution::statementsAt(double time) const {
 }
 
 Equations Evolution::at(double time) const {
-  return usesTime() ? first_.restated(statementsAt(time)) : first_;
+  Equations equations = usesTime() ? first_.restated(statementsAt(time)) : first_;
+  equations.jumpsOfSources = jumpsOfSources_;
+  return equations;
 }
 
 Equations Evolution::stepped(double length, double time) const {

@@ -47,6 +47,7 @@ class Evolution {
   double start_;
   Equations first_;
   std::vector<Function> terms_;  ///< that depend on the time
+  Jumps jumpsOfSources_;
   bool operatorUsesTime_ = false;
 };
 

@@ -15,6 +15,18 @@
 namespace Stroma::detail {
 namespace {
 
+/// A rule's error at a jump falls only as its points to the power 3/2, so it gets this many for
+/// each mode. They still cost less than the elements that they save.
+constexpr int pointsAtJump = 12;
+
+bool isCrossed(const Jumps& jumps, const Patchwork& patchwork, const Cell& cell) {
+  if (jumps.areNone()) return false;
+  // A jump on a side is none inside.
+  constexpr double inside = 1 - 1e-6;
+  const std::vector<double> points{-inside, 0, inside};
+  return jumps.mayCross(hullOf(CellMap(patchwork, cell, points, points).sites()));
+}
+
 /// With this factor, a pin costs about what the smoothest other mode does.
 constexpr double pinStiffness = 100;
 
@@ -75,6 +87,8 @@ void TermTable::addInterior(const Element& element) {
   // Towards the apex of a fan f may grow without bound, and no projection would do.
   term.isCollocated = patchwork.fanOf(cell.patch) != nullptr;
   if (!lengths) scales.halfWidth = halfWidthsOf(patchwork, cell);
+  const int pointsPerMode =
+      isCrossed(equations_.jumpsOfSources, patchwork, cell) ? pointsAtJump : 0;
   for (const Axis axis : allAxes) {
     if (lengths) scales.halfWidth[axis] = (*lengths)[axis] * cell[axis].halfWidth();
 
@@ -83,8 +97,10 @@ void TermTable::addInterior(const Element& element) {
     // The mapped term takes a and the geometry at W + 1 points, so f needs no more than a margin
     // over that.
     const int least = isWeighted_ && !lengths ? cell[axis].degree + 4 : 2 * cell[axis].degree + 1;
-    term.rules[axis] = &gaussRule(term.isCollocated ? element.modes(axis) : std::max(least, wanted),
-                                  element.modes(axis));
+    term.rules[axis] = &gaussRule(
+        term.isCollocated ? element.modes(axis)
+                          : std::max({least, wanted, pointsPerMode * element.modes(axis)}),
+        element.modes(axis));
     scratchSize_ = std::max<std::size_t>({scratchSize_,
                                           2UL * term.rules[axis]->size() * term.rules[axis]->size(),
                                           9UL * element.size()});

@@ -102,20 +102,14 @@ SupplyIntegral::Nodes SupplyIntegral::nodesOf(const Part& part,
 }
 
 std::shared_ptr<const SupplyIntegral::Sampled> SupplyIntegral::sampled(const Part& part) const {
-  Sampled result{part, {}, {HUGE_VAL, -HUGE_VAL, HUGE_VAL, -HUGE_VAL}};
+  Sampled result{part, {}, {}};
   for (const int k : {0, 1}) {
     const Quadrature* rule = &gaussRule(pointsInSpace[k], 0);
     result.nodes[k] = nodesOf(part, {{rule, rule}});
   }
   Quadrature frame = gaussRule(3, 0);
   frame.nodes = {-inside, 0, inside};
-  const Sites corners = nodesOf(part, {{&frame, &frame}}).sites;
-  for (std::size_t i = 0; i < corners.size(); ++i) {
-    const Planar point = planar(corners[i]);
-    Rectangle& hull = result.hull;
-    hull = {std::min(hull.x0, point.real()), std::max(hull.x1, point.real()),
-            std::min(hull.y0, point.imag()), std::max(hull.y1, point.imag())};
-  }
+  result.hull = hullOf(nodesOf(part, {{&frame, &frame}}).sites);
   return std::make_shared<const Sampled>(std::move(result));
 }
 

@@ -328,6 +328,7 @@ void Transient::step() {
     if (rich_->history.size() == 2) undoFirstStep();
   } else if (!isFirst && refines(allowed, tails)) {
     if (steps_ == origin_.steps + 1 && clock_ == origin_.time) return returnToOrigin();
+    if (rich_->history.size() == 2) undoFirstStep();
   } else if (!isFirst && tightensForPeak()) {
     return returnToOrigin();
   } else if (!attempt(*coarse_, order, length, dataTime)) {
