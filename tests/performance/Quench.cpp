@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "Race.hpp"
-#include "detail/time/Stroma_Transient.hpp"
+#include "detail/Stroma_Transient.hpp"
 
 namespace Stroma::benchmark {
 namespace {

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "Support.hpp"
-#include "detail/time/Stroma_Transient.hpp"
+#include "detail/Stroma_Transient.hpp"
 
 namespace Stroma::test {
 

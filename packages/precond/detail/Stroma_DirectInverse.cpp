@@ -3,7 +3,7 @@
 
 #include "detail/Stroma_Assembly.hpp"
 #include "detail/Stroma_Inverse.hpp"
-#include "detail/sparse/Stroma_SparseSolver.hpp"
+#include "detail/Stroma_SparseSolver.hpp"
 
 namespace Stroma::detail {
 namespace {

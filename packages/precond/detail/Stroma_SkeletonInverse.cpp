@@ -10,7 +10,7 @@
 #include "detail/Stroma_Congruence.hpp"
 #include "detail/Stroma_Halo.hpp"
 #include "detail/Stroma_Inverse.hpp"
-#include "detail/sparse/Stroma_SparseSolver.hpp"
+#include "detail/Stroma_SparseSolver.hpp"
 
 namespace Stroma::detail {
 namespace {

@@ -11,9 +11,9 @@
 #include "detail/Stroma_Level.hpp"
 #include "detail/Stroma_Memory.hpp"
 #include "detail/Stroma_Recorder.hpp"
+#include "detail/Stroma_Transient.hpp"
 #include "detail/Stroma_Watch.hpp"
 #include "detail/Stroma_Writers.hpp"
-#include "detail/time/Stroma_Transient.hpp"
 
 namespace Stroma::detail {
 namespace {

@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "detail/sparse/Stroma_Multifrontal.hpp"
-#include "detail/sparse/Stroma_SharedSolver.hpp"
+#include "detail/Stroma_Multifrontal.hpp"
+#include "detail/Stroma_SharedSolver.hpp"
 
 namespace Stroma::detail {
 

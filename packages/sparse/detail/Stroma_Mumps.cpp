@@ -1,4 +1,4 @@
-#include "detail/sparse/Stroma_SharedSolver.hpp"
+#include "detail/Stroma_SharedSolver.hpp"
 
 #ifdef STROMA_HAS_MUMPS
 #include <dmumps_c.h>
@@ -10,7 +10,7 @@
 
 #include "detail/Stroma_Blas.hpp"
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Inverse.hpp"
+#include "detail/Stroma_Indefinite.hpp"
 #endif
 
 namespace Stroma::detail {

@@ -9,8 +9,8 @@
 #include "detail/Stroma_FixedMesh.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
+#include "detail/Stroma_Transient.hpp"
 #include "detail/Stroma_Warnings.hpp"
-#include "detail/time/Stroma_Transient.hpp"
 
 namespace Stroma {
 

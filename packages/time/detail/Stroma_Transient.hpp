@@ -1,11 +1,11 @@
 #pragma once
 
 #include "detail/Stroma_Arena.hpp"
+#include "detail/Stroma_Ledger.hpp"
+#include "detail/Stroma_March.hpp"
+#include "detail/Stroma_Schedule.hpp"
+#include "detail/Stroma_StepControl.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
-#include "detail/time/Stroma_Ledger.hpp"
-#include "detail/time/Stroma_March.hpp"
-#include "detail/time/Stroma_Schedule.hpp"
-#include "detail/time/Stroma_StepControl.hpp"
 
 #include <array>
 #include <functional>

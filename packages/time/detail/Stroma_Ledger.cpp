@@ -1,4 +1,4 @@
-#include "detail/time/Stroma_Ledger.hpp"
+#include "detail/Stroma_Ledger.hpp"
 
 #include <algorithm>
 #include <cmath>

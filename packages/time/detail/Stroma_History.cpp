@@ -1,4 +1,4 @@
-#include "detail/time/Stroma_History.hpp"
+#include "detail/Stroma_History.hpp"
 
 #include <algorithm>
 

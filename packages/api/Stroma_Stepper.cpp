@@ -1,6 +1,6 @@
 #include "Stroma_Stepper.hpp"
 
-#include "detail/time/Stroma_Transient.hpp"
+#include "detail/Stroma_Transient.hpp"
 
 namespace Stroma {
 

@@ -1,9 +1,9 @@
-#include "detail/sparse/Stroma_Multifrontal.hpp"
+#include "detail/Stroma_Multifrontal.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "detail/Stroma_Inverse.hpp"
+#include "detail/Stroma_Indefinite.hpp"
 #include "detail/Stroma_Streams.hpp"
 #include "detail/Stroma_Watch.hpp"
 

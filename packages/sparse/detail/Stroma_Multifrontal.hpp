@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "detail/Stroma_Cholesky.hpp"
-#include "detail/sparse/Stroma_FrontTree.hpp"
+#include "detail/Stroma_FrontTree.hpp"
 
 namespace Stroma::detail {
 

@@ -18,9 +18,9 @@
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_TermTable.hpp"
+#include "detail/Stroma_Transient.hpp"
 #include "detail/Stroma_Validation.hpp"
 #include "detail/product/Stroma_RankGrid.hpp"
-#include "detail/time/Stroma_Transient.hpp"
 
 namespace Stroma::detail {
 namespace {

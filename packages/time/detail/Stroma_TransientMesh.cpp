@@ -14,8 +14,8 @@
 #include "detail/Stroma_MeshSolver.hpp"
 #include "detail/Stroma_NonlinearState.hpp"
 #include "detail/Stroma_Transfer.hpp"
+#include "detail/Stroma_Transient.hpp"
 #include "detail/Stroma_Warnings.hpp"
-#include "detail/time/Stroma_Transient.hpp"
 
 namespace Stroma::detail {
 namespace {

@@ -1,4 +1,4 @@
-#include "detail/time/Stroma_SupplyIntegral.hpp"
+#include "detail/Stroma_SupplyIntegral.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "detail/time/Stroma_StepControl.hpp"
+#include "detail/Stroma_StepControl.hpp"
 
 #include <algorithm>
 #include <cmath>

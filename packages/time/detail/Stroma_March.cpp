@@ -1,4 +1,4 @@
-#include "detail/time/Stroma_March.hpp"
+#include "detail/Stroma_March.hpp"
 
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_MeshSolver.hpp"

@@ -1,4 +1,4 @@
-#include "detail/sparse/Stroma_SharedSolver.hpp"
+#include "detail/Stroma_SharedSolver.hpp"
 
 #include <Eigen/SparseCholesky>
 #include <Teuchos_DefaultMpiComm.hpp>
@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Inverse.hpp"
+#include "detail/Stroma_Indefinite.hpp"
 
 namespace Stroma::detail {
 namespace {

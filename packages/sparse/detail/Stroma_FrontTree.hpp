@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "detail/sparse/Stroma_BlockMatrix.hpp"
+#include "detail/Stroma_BlockMatrix.hpp"
 
 namespace Stroma::detail {
 

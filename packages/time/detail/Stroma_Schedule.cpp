@@ -1,4 +1,4 @@
-#include "detail/time/Stroma_Schedule.hpp"
+#include "detail/Stroma_Schedule.hpp"
 
 #include "detail/Stroma_FirstMesh.hpp"
 #include "detail/Stroma_FixedMesh.hpp"

@@ -1,4 +1,4 @@
-#include "detail/sparse/Stroma_FrontTree.hpp"
+#include "detail/Stroma_FrontTree.hpp"
 
 #include <algorithm>
 #include <numeric>

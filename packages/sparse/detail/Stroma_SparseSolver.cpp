@@ -1,4 +1,4 @@
-#include "detail/sparse/Stroma_SparseSolver.hpp"
+#include "detail/Stroma_SparseSolver.hpp"
 
 #include <Teuchos_DefaultMpiComm.hpp>
 #include <limits>
@@ -7,7 +7,7 @@
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Inverse.hpp"
+#include "detail/Stroma_Indefinite.hpp"
 
 namespace Stroma::detail {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "detail/Stroma_Comparison.hpp"
 #include "detail/Stroma_Corrector.hpp"
+#include "detail/Stroma_History.hpp"
 #include "detail/Stroma_Level.hpp"
-#include "detail/time/Stroma_History.hpp"
 
 #include <memory>
 #include <optional>

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "detail/Stroma_Form.hpp"
-#include "detail/time/Stroma_History.hpp"
-#include "detail/time/Stroma_SupplyIntegral.hpp"
+#include "detail/Stroma_History.hpp"
+#include "detail/Stroma_SupplyIntegral.hpp"
 
 namespace Stroma::detail {
 

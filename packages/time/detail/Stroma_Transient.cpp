@@ -1,4 +1,4 @@
-#include "detail/time/Stroma_Transient.hpp"
+#include "detail/Stroma_Transient.hpp"
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Adaptive.hpp"
