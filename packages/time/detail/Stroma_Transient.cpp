@@ -170,11 +170,12 @@ std::optional<std::vector<Estimate>> Transient::reach(double target) {
     if (all.relative() <= acceptedShare * options_.mesh.tolerance || !tightens(all.relative()))
       return found;
 
-    // What no tail shows would not ask for refinement on the way.
+    // What no tail shows would not ask for refinement on the way, nor would what shorter steps have
+    // failed to lower.
     if (all.unaccounted > all.measured() && schedule_->addProbe(ledger_.worstTime())) {
       mergeEpochs();
-    } else if (std::max({all.defect, all.tipError, all.imbalance, all.largestMiss()}) >
-               all.remainder * all.difference) {
+    } else if (hasStalled_ || std::max({all.defect, all.tipError, all.imbalance,
+                                        all.largestMiss()}) > all.remainder * all.difference) {
       if (epochs_.size() > 1) {
         mergeEpochs();
       } else {
