@@ -61,6 +61,7 @@ def test_its_links_lead_somewhere(page):
 
 
 def test_the_messages_that_it_explains_are_those_of_the_program():
-    sources = re.sub(r'"\s+"', "", "".join(path.read_text() for path in (ROOT / "packages").rglob("*.cpp")))
+    paths = [*(ROOT / "packages").rglob("*.cpp"), ROOT / "drivers/stroma.cpp"]
+    sources = re.sub(r'"\s+"', "", "".join(path.read_text() for path in paths))
     for message in re.findall(r"^\| `([^`]+)` \|", (ROOT / "doc/troubleshooting.md").read_text(), re.M):
         assert message in sources
