@@ -12,6 +12,7 @@ namespace Stroma {
 
 namespace detail {
 class Inverse;
+class Krylov;
 struct InverseOptions;
 }  // namespace detail
 
@@ -66,6 +67,8 @@ class Preconditioner : public Ifpack2::Preconditioner<double> {
                 Teuchos::EVerbosityLevel level = verbLevel_default) const override;
 
  private:
+  friend class detail::Krylov;
+
   /// This object's calls of one step, and the Teuchos timer that all objects share.
   struct Counter {
     explicit Counter(const std::string& step);

@@ -87,7 +87,7 @@ bool mayJumpInDiffusion(const Equations& equations) {
   });
 }
 
-bool suitsFirmFaces(const SolverOptions& options) {
+bool canConserve(const SolverOptions& options) {
   return options.method == Method::Direct ||
          findName(options.preconditioner, {"Automatic", "Skeleton", "Cluster"});
 }
@@ -102,7 +102,7 @@ class Refinement {
         goal_(aimedShare * options.mesh.tolerance) {
     collectively(comm, [&] {
       analysis_.emplace(problem, std::vector{Stage(equations)}, options.mesh);
-      analysis_->equations.hasFirmFaces = suitsFirmFaces(options.solver);
+      analysis_->equations.isConservative = canConserve(options.solver);
       kind_ = suitableKind(*analysis_, needsProduct(options.solver));
       mesh_ = firstMesh(*analysis_, options.mesh, kind_);
       mostUnknowns_ = mostUnknowns(*mesh_, analysis_->equations.size(), options.mesh);

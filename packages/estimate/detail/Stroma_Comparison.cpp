@@ -1,9 +1,9 @@
 #include "detail/Stroma_Comparison.hpp"
 
-#include "detail/Stroma_Balance.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Defects.hpp"
 #include "detail/Stroma_HiddenPeaks.hpp"
+#include "detail/Stroma_Leaks.hpp"
 #include "detail/Stroma_NonlinearState.hpp"
 #include "detail/Stroma_Placement.hpp"
 #include "detail/Stroma_Resolution.hpp"
@@ -133,12 +133,14 @@ std::vector<Estimate> Comparison::with(const std::vector<Field>& fields, bool is
 }
 
 std::vector<double> Comparison::imbalances(const Krylov& krylov) const {
+  if (krylov.holdsBalances()) return std::vector<double>(form_.fields());
   if (form_.fields() == 1) return {imbalance(form_, audits_)};
-  std::vector<double> z(form_.size());
-  form_.residual(z.data(), spreadLeaks(form_, audits_), z.data(), Laws::Linearised);
-  krylov.correct(z, forLeaks);
-  entries(z) *= unevenLeaks;
-  return form_.layout().largestMeans(z, form_.fields());
+  const std::vector<double> zeros(form_.size());
+  Residual r =
+      krylov.residualOf(form_, zeros.data(), spreadLeaks(form_, audits_), Laws::Linearised);
+  krylov.correct(r, forLeaks);
+  entries(r.values) *= unevenLeaks;
+  return form_.layout().largestMeans(r.values, form_.fields());
 }
 
 void Comparison::compare(int number, const Field& field, bool isAdopted, Estimate& estimate) const {

@@ -118,6 +118,8 @@ Richer Estimator::solveRicher(const std::vector<Loads>& loads, const std::vector
   const bool mayBeNoise =
       form->hasPools() && form->magnitude(x) < noisyLevel * form->magnitude(start);
   entries(x) += entries(start);
+  if (form->equations().isNonlinear() && isReliable && solver_.newton().doubt == 0)
+    corrector->stopLeaks(x);
   std::vector<double> levelRoundOff = corrector->level().roundOff(x);
   if (mayBeNoise)
     entries(levelRoundOff) = entries(levelRoundOff)

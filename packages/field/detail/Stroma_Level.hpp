@@ -12,16 +12,16 @@ namespace Stroma::detail {
 class Level {
  public:
   /// Turns a residual into its correction.
-  using Correct = std::function<void(std::vector<double>&)>;
+  using Correct = std::function<void(Residual&)>;
 
   /// Throws an InputError if the data of a singular pool do not balance. Without `correct` it does
   /// no more.
   Level(const Form& form, const std::vector<Loads>& loads, const Correct& correct = {});
 
-  /// Raises each pool until it balances.
-  /// The laws are taken at `state`, and from there by the form's slopes; without it, by those
-  /// alone.
-  void settle(std::vector<double>& x, const std::vector<double>* state = nullptr) const;
+  /// Adds to a step from x what makes each pool balance after it. The laws are taken at x, and from
+  /// there by the form's slopes.
+  void settle(const std::vector<double>& x, std::vector<double>& step,
+              Laws laws = Laws::Exact) const;
   /// Adds a constant in each pool that is a whole part, until its true reaction balances, if any
   /// constant does that. This needs no slope. Tells whether there was such a pool.
   bool lift(std::vector<double>& x) const;
@@ -38,18 +38,17 @@ class Level {
   bool holds(int k, const Element& element) const;
   std::vector<double> constantOn(int k) const;
   std::vector<double> riseOf(int k, const Correct& correct) const;
-  /// What each pool loses, and what it gains over that.
-  Eigen::VectorXd losses(const double* x, const std::vector<double>* state) const;
-  Eigen::VectorXd surpluses(const std::vector<double>& x, const std::vector<double>* state) const;
+  /// What each pool loses more for a change of the fields, and what it gains over its losses at x.
+  Eigen::VectorXd losses(const double* x) const;
+  Eigen::VectorXd surpluses(const std::vector<double>& x, Laws laws) const;
 
   const Form& form_;
   std::vector<Member> members_;
-  Matrix
-      sinks_;  ///< a row takes x to what leaves a pool but for the laws, or to ∫u in a singular one
+  ProjectedLoads loads_;
+  Matrix sinks_;     ///< a row takes x to what leaves a pool, or to ∫u in a singular one
   Matrix rises_;     ///< a row is the field that has its size in a pool and needs no other data
   Matrix response_;  ///< the inverse of the product of the two
-  std::vector<double> supplies_;
-  std::vector<double> turnovers_;  ///< the supplies, without their signs
+  std::vector<double> turnovers_;  ///< the supplies to each pool, without their signs
 };
 
 }  // namespace Stroma::detail

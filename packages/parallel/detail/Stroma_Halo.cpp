@@ -50,4 +50,19 @@ void Halo::exchange(const std::vector<const double*>& own) {
   MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
 }
 
+std::vector<Matrix> swapAcross(const Layout& layout, const std::vector<Matrix>& own) {
+  Halo halo(layout, [&](const Link& link) { return static_cast<int>(own[link.number].size()); });
+  std::vector<const double*> sources;
+  sources.reserve(own.size());
+  for (const Matrix& matrix : own) sources.push_back(matrix.data());
+  halo.exchange(sources);
+  std::vector<Matrix> across = own;
+  for (const Link& link : layout.links()) {
+    if (!link.isWall())
+      std::copy_n(link.partner != none ? sources[link.partner] : halo.received(link),
+                  own[link.number].size(), across[link.number].data());
+  }
+  return across;
+}
+
 }  // namespace Stroma::detail

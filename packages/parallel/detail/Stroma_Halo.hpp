@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "detail/Stroma_Layout.hpp"
+#include "detail/Stroma_Matrix.hpp"
 
 namespace Stroma::detail {
 
@@ -60,5 +61,8 @@ std::vector<Value> swapAcross(const Layout& layout, const std::vector<Value>& ow
   }
   return across;
 }
+
+/// The same for matrices, which have one size on both sides.
+std::vector<Matrix> swapAcross(const Layout& layout, const std::vector<Matrix>& own);
 
 }  // namespace Stroma::detail

@@ -18,6 +18,11 @@ class Inverse {
   virtual ~Inverse() = default;
   virtual void apply(const double* r, double* z) const = 0;
   virtual bool isSymmetric() const { return true; }
+
+  /// Whether it has the Balances as constraints. `apply` then gives a z that changes no leak.
+  virtual bool holdsBalances() const { return false; }
+  /// If so: solves Mz + Cᵀλ = r and Cz = −leaks, and replaces the leaks by λ.
+  virtual void applyBalanced(const double* r, double* z, double* /*leaks*/) const { apply(r, z); }
 };
 
 /// Each element's block of A, by fast diagonalisation. If only some are chosen, z keeps the rest.

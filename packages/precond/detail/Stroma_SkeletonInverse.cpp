@@ -10,6 +10,7 @@
 #include "detail/Stroma_Congruence.hpp"
 #include "detail/Stroma_Halo.hpp"
 #include "detail/Stroma_Inverse.hpp"
+#include "detail/Stroma_Multipliers.hpp"
 #include "detail/Stroma_SparseSolver.hpp"
 
 namespace Stroma::detail {
@@ -29,7 +30,7 @@ class CondensedInverse : public Inverse {
  public:
   /// The elements that are not chosen get the Element preconditioner.
   CondensedInverse(const Form& form, const std::vector<bool>& isChosen, std::vector<bool> isCoupled,
-                   bool sharesAllFaces, double boost)
+                   bool sharesAllFaces, bool holdsBalances, double boost)
       : layout_(form.layout()),
         fields_(form.fields()),
         isCoupled_(std::move(isCoupled)),
@@ -45,15 +46,31 @@ class CondensedInverse : public Inverse {
       if (isChosen[element.number]) chosen.push_back(&element);
     }
     BlockMatrix matrix = faceSystem(chosen, sharesAllFaces);
+    std::vector<Matrix> ofRest;
+    if (holdsBalances) {
+      multipliers_.emplace(form, matrix);
+      for (std::size_t piece = 0; piece < chosen.size(); ++piece) {
+        const std::vector<int>& blocks = multipliers_->blocksOf(*chosen[piece]);
+        matrix.pieces[piece].insert(matrix.pieces[piece].end(), blocks.begin(), blocks.end());
+      }
+      ofRest = constrainRest(form, isLeft, boost, matrix);
+    }
     onFaces_.resize(matrix.starts.back());
 
     Elimination elimination{{form, isCoupled_}, {form, isCoupled_, chosen}, boost};
-    matrix.matrixOf = [&](int piece) { return condense(*chosen[piece], elimination); };
+    matrix.matrixOf = [&](std::size_t piece) {
+      if (piece >= chosen.size()) return view(ofRest[piece - chosen.size()]);
+      const ConstView onFaces = condense(*chosen[piece], elimination);
+      return holdsBalances ? constrain(form, *chosen[piece], onFaces, elimination) : onFaces;
+    };
     solver_ = std::make_unique<SparseSolver>(layout_.comm(), matrix);
-    scratch_.resize(work_.size());
   }
 
-  void apply(const double* r, double* z) const override {
+  bool holdsBalances() const override { return multipliers_.has_value(); }
+
+  void apply(const double* r, double* z) const override { applyBalanced(r, z, nullptr); }
+
+  void applyBalanced(const double* r, double* z, double* leaks) const override {
     entries(onFaces_) = 0;
     sweep(r, z, [&](const Element& element, const Trapezoid& factor) {
       std::fill(work_.begin() + factor.leading(), work_.begin() + factor.size(), 0.0);
@@ -62,14 +79,16 @@ class CondensedInverse : public Inverse {
         entries(&onFaces_[first], size) += entries(&work_[factor.leading() + local], size);
       });
     });
+    rest_->apply(r, z);
+    if (multipliers_) multipliers_->gather(z, leaks, onFaces_.data());
     solver_->solve(onFaces_.data());
+    if (multipliers_) multipliers_->scatter(onFaces_.data(), z, leaks);
     sweep(z, z, [&](const Element& element, const Trapezoid& factor) {
       forEachFace(element, [&](int local, int first, int size) {
         std::copy_n(&onFaces_[first], size, &work_[factor.leading() + local]);
       });
       substitute(element, &Trapezoid::backward);
     });
-    rest_->apply(r, z);
   }
 
  private:
@@ -80,6 +99,7 @@ class CondensedInverse : public Inverse {
     double boost;
     std::map<int, Matrix> complements{};  ///< of the originals, whole
     Matrix renumbered{};
+    Workspace constrained{};
   };
 
   /// On `work_`, with a factor that may be another element's.
@@ -162,12 +182,68 @@ class CondensedInverse : public Inverse {
     if (!eliminate(matrix, n)) throw Indefinite("an element's block");
     factorOf_[element.number] = &factors_.emplace_back(matrix, n, arena_);
     work_.resize(std::max<std::size_t>(work_.size(), matrix.cols));
+    scratch_.resize(work_.size());
     const ConstView complement(matrix.data + n * (matrix.rowStride + 1), matrix.rows - n,
                                matrix.cols - n, matrix.rowStride);
     if (elimination.congruence.isOriginal(element))
       elimination.complements[element.number] =
           Matrix(matrixAt(complement).selfadjointView<Eigen::Upper>());
     return complement;
+  }
+
+  /// Borders what a factored element leaves on its faces with the columns of its multipliers.
+  ConstView constrain(const Form& form, const Element& element, const ConstView& onFaces,
+                      Elimination& elimination) {
+    Matrix rows = form.balances().constraintsOn(element);
+    const auto count = static_cast<int>(rows.rows());
+    const View whole = elimination.constrained.square(onFaces.rows + count);
+    for (int i = 0; i < onFaces.rows; ++i)
+      std::copy_n(onFaces.data + i * (onFaces.rowStride + 1), onFaces.rows - i,
+                  whole.data + i * (whole.rowStride + 1));
+    for (int k = 0; k < count; ++k) {
+      std::fill_n(std::copy_n(&rows(k, 0), rows.cols(), work_.begin()), onFaces.rows, 0.0);
+      substitute(element, &Trapezoid::forward);
+      std::copy_n(work_.begin(), rows.cols(), &rows(k, 0));
+      matrixAt(whole).col(onFaces.rows + k).head(onFaces.rows) =
+          entries(work_.data() + rows.cols(), onFaces.rows);
+    }
+    auto corner = matrixAt(whole).bottomRightCorner(count, count);
+    corner = multipliers_->eliminate(element, std::move(rows), {});
+    corner.diagonal() *= 1 + elimination.boost;
+    return {whole.data, whole.rows, whole.cols, whole.rowStride};
+  }
+
+  /// Adds a piece for each element that is not condensed, and returns their matrices. One sweep
+  /// serves a row of each. There is only one field.
+  std::vector<Matrix> constrainRest(const Form& form, const std::vector<bool>& isLeft, double boost,
+                                    BlockMatrix& matrix) {
+    std::vector<const Element*> left;
+    std::vector<Matrix> rows;
+    Eigen::Index most = 0;
+    for (const Element& element : layout_.elements()) {
+      if (!isLeft[element.number]) continue;
+      left.push_back(&element);
+      most = std::max(most, rows.emplace_back(form.balances().constraintsOn(element)).rows());
+    }
+    std::vector<Matrix> solved = rows;
+    std::vector<double> x(left.empty() ? 0 : form.size());
+    for (int k = 0; k < most; ++k) {
+      for (std::size_t i = 0; i < left.size(); ++i) {
+        auto own = entries(&x[left[i]->offset], left[i]->size());
+        k < rows[i].rows() ? own = rows[i].row(k) : own = 0;
+      }
+      rest_->apply(x.data(), x.data());
+      for (std::size_t i = 0; i < left.size(); ++i) {
+        if (k < rows[i].rows()) solved[i].row(k) = entries(&x[left[i]->offset], left[i]->size());
+      }
+    }
+    std::vector<Matrix> pieces;
+    for (std::size_t i = 0; i < left.size(); ++i) {
+      matrix.pieces.push_back(multipliers_->blocksOf(*left[i]));
+      pieces.push_back(multipliers_->eliminate(*left[i], std::move(rows[i]), std::move(solved[i])));
+      pieces.back().diagonal() *= 1 + boost;
+    }
+    return pieces;
   }
 
   const Layout& layout_;
@@ -179,6 +255,7 @@ class CondensedInverse : public Inverse {
   std::vector<const Trapezoid*> factorOf_;
   std::vector<Renumbering> renumberings_;
   std::unique_ptr<Inverse> rest_;
+  std::optional<Multipliers> multipliers_;
   std::unique_ptr<SparseSolver> solver_;
   mutable std::vector<double> onFaces_;
   mutable std::vector<double> work_;
@@ -195,9 +272,18 @@ std::unique_ptr<Inverse> condensed(const Form& form, const std::vector<bool>& is
   std::vector<bool> isCoupled;
   for (const Link& link : layout.links())
     isCoupled.push_back(couples && !link.isWall() && own[link.number] * across[link.number] == 1);
-  return withHeavierDiagonals([&](double boost) {
-    return std::make_unique<CondensedInverse>(form, isChosen, isCoupled, sharesAllFaces, boost);
-  });
+  const auto factored = [&](bool holdsBalances) {
+    return withHeavierDiagonals([&](double boost) {
+      return std::make_unique<CondensedInverse>(form, isChosen, isCoupled, sharesAllFaces,
+                                                holdsBalances, boost);
+    });
+  };
+  try {
+    if (couples && form.isConservative()) return factored(true);
+  } catch (const Indefinite&) {
+    // The error estimate then looks for the leaks.
+  }
+  return factored(false);
 }
 
 }  // namespace

@@ -51,6 +51,10 @@ struct Material {
 struct Wall {
   bool isDirichlet() const { return kind == BoundaryCondition::Kind::Dirichlet; }
   bool isInflux() const { return kind == BoundaryCondition::Kind::Influx; }
+  /// Whether its own condition lets nothing pass.
+  bool isShut() const {
+    return !isDirichlet() && !law && robin.constant() == 0.0 && data.constant() == 0.0;
+  }
 
   BoundaryCondition::Kind kind;
   Input robin;       ///< α

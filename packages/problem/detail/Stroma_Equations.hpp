@@ -51,9 +51,9 @@ class Equations {
   Jumps jumpsOfSources;
   /// Whether a nearly singular operator gets a term that holds the level of u; see Pool.
   bool pinsLevel = false;
-  /// Whether jumps across faces weigh more; see EdgeScales. Only Skeleton and Cluster take no more
-  /// steps for that.
-  bool hasFirmFaces = false;
+  /// Whether jumps across faces weigh more, and each element balances; see EdgeScales and Balances.
+  /// Only Skeleton and Cluster can solve for that.
+  bool isConservative = false;
 
  private:
   std::vector<Coefficients> fields_;

@@ -15,6 +15,8 @@ class Corrector {
   /// What to add to x, so that it solves the equation as linearised by the form's slopes, and its
   /// pools balance.
   std::vector<double> stepAt(const std::vector<double>& x, const Stopping& stopping);
+  /// Such a step leaves nonlinear balances a leak like its square. This takes that away.
+  void stopLeaks(std::vector<double>& x) const;
 
   const IterationReport& lastSolve() const { return lastSolve_; }
   const ProjectedLoads& loads() const { return loads_; }

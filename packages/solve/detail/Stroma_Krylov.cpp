@@ -4,11 +4,23 @@
 #include <utility>
 
 #include "Stroma_Preconditioner.hpp"
+#include "detail/Stroma_Balances.hpp"
 #include "detail/Stroma_Belos.hpp"
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Inverse.hpp"
+#include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Vectors.hpp"
 
 namespace Stroma::detail {
+namespace {
+
+/// With constraints, CG squares the round-off of a residual that the multipliers no longer match.
+/// So it starts again after it has gained this factor.
+constexpr double gainOfProjectedCg = 1e-5;
+/// Factors whose steps fall by this factor need no CG.
+constexpr double quickContraction = 1e-2;
+
+}  // namespace
 
 bool weighsElementsAlike(const std::string& type) {
   return findName(type, {"Element", "Element Exact", "Two-Level", "Tensor", "Direct", "Skeleton",
@@ -39,7 +51,78 @@ std::string Krylov::preconditionerName() const { return preconditioner_->type();
 
 bool Krylov::usesGmres() const { return !preconditioner_->isSymmetric(); }
 
-IterationReport Krylov::correct(std::vector<double>& r, Stopping stopping) const {
+bool Krylov::holdsBalances() const { return preconditioner_->inverse_->holdsBalances(); }
+
+bool Krylov::isFactorisation() const {
+  return findName(preconditionerName(), {"Skeleton", "Direct"}).has_value();
+}
+
+Residual Krylov::residualOf(const Form& form, const double* x, const ProjectedLoads& loads,
+                            Laws laws) const {
+  Residual r{std::vector<double>(form.size())};
+  form.residual(x, loads, r.values.data(), laws);
+  if (holdsBalances()) r.leaks = form.balances().leaks(x, &loads, laws);
+  return r;
+}
+
+IterationReport Krylov::correct(Residual& r, const Stopping& stopping) const {
+  return holdsBalances() ? correctAndBalance(r, stopping) : runBelos(r.values, stopping);
+}
+
+std::vector<double> Krylov::project(Residual& r) const {
+  stopIfAsked(form().layout().comm());
+  std::vector<double> z(r.values.size());
+  std::vector<double> multipliers = r.leaks;
+  {
+    const Timing timing(*preconditioner_->apply_.timer);
+    preconditioner_->inverse_->applyBalanced(r.values.data(), z.data(), multipliers.data());
+  }
+  form().balances().addTransposed(-1, multipliers, r.values.data());
+  return z;
+}
+
+// A projection stops the leaks, and CG keeps them stopped. The last word is a projection's.
+IterationReport Krylov::correctAndBalance(Residual& r, const Stopping& stopping) const {
+  std::vector<double> z(r.values.size());
+  const auto take = [&](const std::vector<double>& step) {
+    form().apply(step.data(), r.values.data(), -1, 1);
+    const std::vector<double> change =
+        form().balances().leaks(step.data(), nullptr, Laws::Linearised);
+    entries(r.leaks) += entries(change);
+  };
+  IterationReport report;
+  double previous = HUGE_VAL;
+  for (bool followsCg = false;;) {
+    std::vector<double> step = project(r);
+    entries(z) += entries(step);
+    const double size = form().magnitude(step);
+    const double scale = std::max(stopping.scale, form().magnitude(z));
+    if (stopping.observer) stopping.observer(report.iterations, size > 0 ? size / scale : 0);
+    report.converged = std::isfinite(size) && size <= stopping.tolerance * scale;
+    if (report.converged || !std::isfinite(size) || report.iterations >= stopping.iterations ||
+        (followsCg && size > previous / 2))
+      break;
+    take(step);
+    ++report.iterations;
+    followsCg = !isFactorisation() || size > quickContraction * previous;
+    previous = size;
+    if (!followsCg) continue;
+
+    step = r.values;
+    const double goal = std::max(stopping.tolerance * scale / 2, gainOfProjectedCg * size);
+    const IterationReport cg =
+        runBelos(step, {goal / scale, scale, stopping.iterations - report.iterations});
+    report.iterations += cg.iterations;
+    report.condition = std::max(report.condition, cg.condition);
+    report.breakdown = cg.breakdown;
+    entries(z) += entries(step);
+    take(step);
+  }
+  r.values = std::move(z);
+  return report;
+}
+
+IterationReport Krylov::runBelos(std::vector<double>& r, Stopping stopping) const {
   // A power of two brings the residual near 1, so that no size of the data overflows a dot product.
   const double size = maxOverRanks(form().layout().comm(), largestMagnitude(r));
   if (size == 0 || !std::isfinite(size)) return {0, size == 0};
@@ -57,21 +140,22 @@ IterationReport Krylov::correct(std::vector<double>& r, Stopping stopping) const
   return report;
 }
 
-IterationReport Krylov::approximate(std::vector<double>& r, int iterations) const {
+IterationReport Krylov::approximate(Residual& r, int iterations) const {
   constexpr double roughly = 1e-5;
-  if (!findName(preconditionerName(), {"Skeleton", "Direct"}))
-    return correct(r, {roughly, 0, iterations});
+  if (!isFactorisation()) return correct(r, {roughly, 0, iterations});
   stopIfAsked(form().layout().comm());
-  const auto z = vectorOf(operator_->getDomainMap(), r);
-  preconditioner_->apply(*z, *z);
-  r = valuesOf(*z);
+  r.values = holdsBalances() ? project(r) : preconditioned({std::move(r.values)});
   return {1, true};
 }
 
-double Krylov::measure(const std::vector<double>& r) const {
-  const auto z = vectorOf(operator_->getDomainMap(), r);
+std::vector<double> Krylov::preconditioned(Residual r) const {
+  if (holdsBalances()) {
+    project(r);  // or the multipliers would leave their round-off
+    return project(r);
+  }
+  const auto z = vectorOf(operator_->getDomainMap(), r.values);
   yardstick_->apply(*z, *z);
-  return form().magnitude(valuesOf(*z));
+  return valuesOf(*z);
 }
 
 }  // namespace Stroma::detail

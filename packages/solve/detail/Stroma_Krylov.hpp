@@ -48,17 +48,31 @@ class Krylov {
   std::string preconditionerName() const;
   bool usesGmres() const;
 
-  /// Replaces a residual r by the correction A⁻¹r.
-  IterationReport correct(std::vector<double>& r, Stopping stopping) const;
+  /// Whether the balances are constraints.
+  bool holdsBalances() const;
+
+  /// That of x in a form on the same mesh, with the leaks if they are needed.
+  Residual residualOf(const Form& form, const double* x, const ProjectedLoads& loads,
+                      Laws laws = Laws::Exact) const;
+
+  /// Replaces a residual r by the correction A⁻¹r; or by the nearest one that stops its leaks.
+  IterationReport correct(Residual& r, const Stopping& stopping) const;
 
   /// The same by the preconditioner alone, if that is a factorisation of all of A; otherwise
   /// roughly.
-  IterationReport approximate(std::vector<double>& r, int iterations) const;
+  IterationReport approximate(Residual& r, int iterations) const;
 
-  /// The largest coefficient of the preconditioned residual.
-  double measure(const std::vector<double>& r) const;
+  /// By the preconditioner of the stopping test.
+  std::vector<double> preconditioned(Residual r) const;
 
  private:
+  bool isFactorisation() const;
+  IterationReport runBelos(std::vector<double>& r, Stopping stopping) const;
+  IterationReport correctAndBalance(Residual& r, const Stopping& stopping) const;
+  /// One step by the preconditioner that holds the balances. It takes from r what their
+  /// multipliers answer for.
+  std::vector<double> project(Residual& r) const;
+
   Teuchos::RCP<const Operator> operator_;
   Teuchos::RCP<Preconditioner> preconditioner_;
 

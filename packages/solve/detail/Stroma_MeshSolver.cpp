@@ -170,10 +170,9 @@ int MeshSolver::smooth(const ProjectedLoads& loads, std::vector<double>& x) {
     options.preconditioner = "Element";
     smoother_.emplace(krylov_->sharedForm(), options);
   }
-  std::vector<double> r(x.size());
-  krylov_->form().residual(x.data(), loads, r.data());
+  Residual r = krylov_->residualOf(*form_, x.data(), loads);
   const IterationReport taken = (hasElement ? krylov_ : smoother_)->correct(r, {0, 1, steps});
-  entries(x) += entries(r);
+  entries(x) += entries(r.values);
   return taken.iterations;
 }
 
@@ -221,7 +220,7 @@ ProjectedLoads MeshSolver::solveLinear(const std::vector<Loads>& given,
     describeMethod(result);
     ProjectedLoads loads = form_->project(given);
     if (pass == 0) x = startFor(loads, guess, result);
-    const Level level(*form_, given, [&](std::vector<double>& r) {
+    const Level level(*form_, given, [&](Residual& r) {
       krylov_->correct(r, {options_.tolerance, 1, options_.maximumIterations});
     });
     iterate(loads, level, x, result);
@@ -244,20 +243,29 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
   const auto observer = [&](int iteration, double measure) {
     report(Progress::Stage::Iteration, result.iterations + iteration, measure);
   };
-  std::vector<double> r(x.size());
+  // Constraints push on a pool's pin, and only its level shows that this is in order.
+  const auto measured = [&](const Residual& r) {
+    std::vector<double> z = krylov_->preconditioned(r);
+    if (krylov_->holdsBalances()) level.settle(x, z);
+    return form.magnitude(z);
+  };
   double previous = std::numeric_limits<double>::infinity();
   IterationReport last;
   for (bool isFirst = true;; isFirst = false) {
-    level.settle(x, &x);
-    form.residual(x.data(), loads, r.data());
+    if (form.hasPools()) {
+      std::vector<double> rise(x.size());
+      level.settle(x, rise);
+      entries(x) += entries(rise);
+    }
+    Residual r = krylov_->residualOf(form, x.data(), loads);
     const double scale = form.magnitude(x);
     // On a small mesh, starting Belos costs far more than asking whether the guess will do.
     if (isFirst && galerkin_ && result.preconditioner == "Element") {
-      result.converged = krylov_->measure(r) <= options_.tolerance * scale;
+      result.converged = measured(r) <= options_.tolerance * scale;
       if (result.converged) return;
     }
     if (!isFirst) {
-      const double size = krylov_->measure(r);
+      const double size = measured(r);
       const double measure = size == 0 ? 0 : size / scale;
       result.converged = measure <= (last.converged ? drift : 1) * options_.tolerance;
       if (result.converged) return;
@@ -276,7 +284,7 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
     // A start that needs no step was judged by its true residual.
     result.converged = isFirst && last.converged && last.iterations == 0;
     if (result.converged) return;
-    entries(x) += entries(r);
+    entries(x) += entries(r.values);
     result.iterations += last.iterations;
     if (last.condition > result.conditionEstimate) result.conditionEstimate = last.condition;
     // One step has no drift to speak of, and the richer solve starts from the true residual anyway.

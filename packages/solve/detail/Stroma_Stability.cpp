@@ -29,8 +29,9 @@ Stability::Stability(const Krylov& krylov) {
           form.terms(field)[element].scales.area / 2 * form.equations().genericShare(field) /
           form.sizes()[field] * largestMagnitude(form.sizes());
   }
-  std::vector<double> z = load;
-  krylov.correct(z, roughly);
+  Residual r{load, std::vector<double>(form.fields() * layout.elements().size())};
+  krylov.correct(r, roughly);
+  const std::vector<double>& z = r.values;
 
   const double diameter = layout.patchwork().diameter();
   std::vector<double> sums{dot(load.data(), z.data(), z.size()),
@@ -64,11 +65,12 @@ bool isStable(const Krylov& krylov, std::vector<Loads> loads) {
   if (form.terms(0).steepestFall() == 0) return true;
   for (Input& source : loads[0].sources) source = {1.0, source.parameter()};
   for (WallData& wall : loads[0].walls) wall = {{0.0, wall.value.parameter()}};
-  std::vector<double> z(form.layout().localSize());
-  const auto correct = [&](std::vector<double>& r) { krylov.correct(r, roughly); };
-  form.residual(z.data(), form.project(loads), z.data(), Laws::Linearised);
-  correct(z);
-  Level(form, loads, correct).settle(z);
+  const std::vector<double> zeros(form.size());
+  const auto correct = [&](Residual& r) { krylov.correct(r, roughly); };
+  Residual r = krylov.residualOf(form, zeros.data(), form.project(loads), Laws::Linearised);
+  correct(r);
+  std::vector<double>& z = r.values;
+  Level(form, loads, correct).settle(zeros, z, Laws::Linearised);
   std::vector<double> extremes(2);  // of −z and of z
   for (const Element& element : form.layout().elements()) {
     extremes[0] = std::max(extremes[0], -z[element.offset]);

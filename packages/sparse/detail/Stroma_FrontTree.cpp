@@ -31,18 +31,10 @@ class Planner {
       for (const int block : blocks) cliquesOf_[block].push_back(static_cast<int>(cliques_.size()));
       cliques_.push_back({blocks, matrix.sizeOf(blocks)});
     }
-    for (int block = 0; block < matrix.count(); ++block) enqueue(block);
-    while (!queue_.empty()) {
-      const auto [degree, block, version] = queue_.top();
-      queue_.pop();
-      if (version != versions_[block]) continue;
-      // Degrees mostly grow, so they are brought up to date only at the head of the queue.
-      if (const int now = degreeOf(block); now > degree) {
-        queue_.emplace(now, block, version);
-      } else {
-        eliminate(block);
-      }
-    }
+    // Most multipliers go with the last of the other blocks that they couple to.
+    eliminateAll();
+    takesMultipliers_ = true;
+    eliminateAll();
   }
 
   std::vector<Front> fronts() const {
@@ -79,9 +71,17 @@ class Planner {
  private:
   bool isPiece(int clique) const { return clique < static_cast<int>(matrix_.pieces.size()); }
   bool isFree(int block) const { return matrix_.keys[block] == BlockMatrix::unshared; }
+  bool isCandidate(int block) const {
+    return isFree(block) && matrix_.areMultipliers[block] == takesMultipliers_ &&
+           !cliquesOf_[block].empty();
+  }
 
   Front frontOf(const Clique& clique) const {
     Front front{clique.pivots, static_cast<int>(clique.pivots.size())};
+    front.multipliers = static_cast<int>(
+        front.blocks.end() -
+        std::stable_partition(front.blocks.begin(), front.blocks.end(),
+                              [&](int block) { return !matrix_.areMultipliers[block]; }));
     front.blocks.insert(front.blocks.end(), clique.blocks.begin(), clique.blocks.end());
     for (const int source : clique.sources) {
       if (isPiece(source)) front.pieces.push_back(source);
@@ -112,7 +112,22 @@ class Planner {
   }
 
   void enqueue(int block) {
-    if (isFree(block)) queue_.emplace(degreeOf(block), block, ++versions_[block]);
+    if (isCandidate(block)) queue_.emplace(degreeOf(block), block, ++versions_[block]);
+  }
+
+  void eliminateAll() {
+    for (int block = 0; block < matrix_.count(); ++block) enqueue(block);
+    while (!queue_.empty()) {
+      const auto [degree, block, version] = queue_.top();
+      queue_.pop();
+      if (version != versions_[block]) continue;
+      // Degrees mostly grow, so they are brought up to date only at the head of the queue.
+      if (const int now = degreeOf(block); now > degree) {
+        queue_.emplace(now, block, version);
+      } else {
+        eliminate(block);
+      }
+    }
   }
 
   void eliminate(int block) {
@@ -122,7 +137,10 @@ class Planner {
     });
     merged.size = matrix_.sizeOf(merged.blocks);
     for (const int source : merged.sources) cliques_[source].isMerged = true;
-    for (const int pivot : merged.pivots) ++versions_[pivot];
+    for (const int pivot : merged.pivots) {
+      ++versions_[pivot];
+      cliquesOf_[pivot].clear();
+    }
     for (const int other : merged.blocks) {
       std::vector<int>& own = cliquesOf_[other];
       own.erase(std::remove_if(own.begin(), own.end(),
@@ -136,7 +154,7 @@ class Planner {
     std::vector<int> seen;
     for (const int other : cliques_.back().blocks) {
       const int neighbour = cliquesOf_[other].front();
-      if (!isFree(other) || std::count(seen.begin(), seen.end(), neighbour) != 0) continue;
+      if (!isCandidate(other) || std::count(seen.begin(), seen.end(), neighbour) != 0) continue;
       seen.push_back(neighbour);
       enqueue(other);
     }
@@ -165,6 +183,7 @@ class Planner {
   std::vector<int> versions_;
   std::vector<std::size_t> marks_;
   std::vector<int> touched_;
+  bool takesMultipliers_ = false;
   std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> queue_;
 };
 

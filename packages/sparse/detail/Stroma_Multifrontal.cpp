@@ -136,8 +136,21 @@ Multifrontal::Multifrontal(const BlockMatrix& matrix, std::vector<Rest>& rests)
     Watch::check();
     const View dense = assembler.sum(front);
     const int leading = unknownsOf(matrix, front, front.pivots);
-    if (!eliminate(dense, leading)) throw Indefinite("the sparse system");
-    factors_.emplace_back(dense, leading, arena_);
+    const int positive = unknownsOf(matrix, front, front.pivots - front.multipliers);
+    const int negative = leading - positive;
+    const auto from = [&](int first, int rows) {
+      return View{dense.data + first * (dense.rowStride + 1), rows, dense.cols - first,
+                  dense.rowStride};
+    };
+    if (!eliminate(dense, positive)) throw Indefinite("the sparse system");
+    const View rows = from(positive, negative);
+    if (negative > 0) {
+      matrixAt(rows).triangularView<Eigen::Upper>() *= -1;
+      if (!eliminate(rows, negative)) throw Indefinite("the system of the balances");
+      addSquare(1, {rows.data + negative, negative, dense.cols - leading, dense.rowStride},
+                from(leading, dense.rows - leading));
+    }
+    factors_.push_back({{dense, positive, arena_}, {rows, negative, arena_}});
     assembler.pushRest(front, dense, leading);
     work_.resize(std::max<std::size_t>(work_.size(), dense.rows));
   }
@@ -149,7 +162,7 @@ void Multifrontal::visit(std::size_t front, double* x, Step step) const {
   double* next = work_.data();
   for (const int block : fronts_[front].blocks)
     next = std::copy(x + starts_[block], x + starts_[block + 1], next);
-  (factors_[front].*step)(work_.data());
+  step(factors_[front], work_.data());
   next = work_.data();
   for (const int block : fronts_[front].blocks) {
     const int size = starts_[block + 1] - starts_[block];
@@ -158,11 +171,23 @@ void Multifrontal::visit(std::size_t front, double* x, Step step) const {
 }
 
 void Multifrontal::forward(double* x) const {
-  for (std::size_t front = 0; front < fronts_.size(); ++front) visit(front, x, &Trapezoid::forward);
+  for (std::size_t front = 0; front < fronts_.size(); ++front) {
+    visit(front, x, [](const Factor& factor, double* values) {
+      factor.positive.forward(values);
+      values += factor.positive.leading();
+      factor.negative.forward(values);
+      entries(values, factor.negative.leading()) *= -1;
+    });
+  }
 }
 
 void Multifrontal::backward(double* x) const {
-  for (std::size_t front = fronts_.size(); front-- > 0;) visit(front, x, &Trapezoid::backward);
+  for (std::size_t front = fronts_.size(); front-- > 0;) {
+    visit(front, x, [](const Factor& factor, double* values) {
+      factor.negative.backward(values + factor.positive.leading());
+      factor.positive.backward(values);
+    });
+  }
 }
 
 }  // namespace Stroma::detail

@@ -19,7 +19,7 @@ class Multifrontal {
     std::vector<double> values;
   };
 
-  /// Throws Indefinite if the matrix is not positive definite.
+  /// Throws Indefinite if a pivot has the wrong sign.
   Multifrontal(const BlockMatrix& matrix, std::vector<Rest>& rests);
 
   /// Leaves in the shared blocks of x the right-hand side for the rests.
@@ -34,7 +34,12 @@ class Multifrontal {
   std::vector<int> starts_;
   std::vector<Front> fronts_;
   Arena arena_;
-  std::vector<Trapezoid> factors_;
+  /// Of a front: its positive pivots, and then its multipliers with their sign turned.
+  struct Factor {
+    Trapezoid positive;
+    Trapezoid negative;
+  };
+  std::vector<Factor> factors_;
   mutable std::vector<double> work_;
 };
 

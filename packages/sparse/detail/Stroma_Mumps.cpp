@@ -47,9 +47,10 @@ class Mumps : public SharedSolver::Factor {
     for (std::vector<int>* indices : {&entries.rows, &entries.columns, &blockStarts}) {
       for (int& index : *indices) ++index;
     }
-    control(7) = 2;   // approximate minimum fill
-    control(8) = 0;   // no scaling
-    control(18) = 3;  // entries on all ranks
+    control(7) = 2;                                   // approximate minimum fill
+    control(8) = 0;                                   // no scaling
+    if (entries.negativePivots > 0) control(13) = 1;  // ScaLAPACK would refuse them
+    control(18) = 3;                                  // entries on all ranks
     id_.n = size;
     id_.nnz_loc = static_cast<MUMPS_INT8>(entries.values.size());
     id_.irn_loc = entries.rows.data();
@@ -67,7 +68,7 @@ class Mumps : public SharedSolver::Factor {
       control(14) = 2 * control(14) + 20;  // more room than the analysis foresaw
       status = run(Job::Factor);
     }
-    if (status == -10 || status == -40 || (status >= 0 && id_.infog[11] > 0))
+    if (status == -10 || status == -40 || (status >= 0 && id_.infog[11] != entries.negativePivots))
       throw Indefinite("the sparse system");
     require(status);
     id_.irn_loc = id_.jcn_loc = id_.blkptr = nullptr;

@@ -46,6 +46,7 @@ struct SerialFactor : SharedSolver::Factor {
     const std::vector<int> columns = gatherOnRoot(comm, own.columns);
     const std::vector<double> values =
         gather(comm, own.values.data(), count, countsOf(comm, count));
+    bool fails = false;
     collectively(comm, [&] {
       if (comm->getRank() != 0) return;
       std::vector<Eigen::Triplet<double>> triplets;
@@ -55,9 +56,10 @@ struct SerialFactor : SharedSolver::Factor {
       Eigen::SparseMatrix<double> matrix(size, size);
       matrix.setFromTriplets(triplets.begin(), triplets.end());
       factor.compute(matrix);
+      fails = factor.info() != Eigen::Success ||
+              (factor.vectorD().array() > 0).count() != size - own.negativePivots;
     });
-    if (maxOverRanks(comm, comm->getRank() == 0 && factor.info() != Eigen::Success ? 1 : 0) > 0)
-      throw Indefinite("the sparse system");
+    if (maxOverRanks(comm, fails ? 1 : 0) > 0) throw Indefinite("the sparse system");
   }
 
   void solve(std::vector<double>& whole) override {
@@ -66,7 +68,7 @@ struct SerialFactor : SharedSolver::Factor {
     x = factor.solve(Eigen::VectorXd(x));
   }
 
-  Eigen::SimplicialLLT<Eigen::SparseMatrix<double>> factor;
+  Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factor;
 };
 
 }  // namespace

@@ -12,6 +12,7 @@ struct SparseEntries {
   std::vector<int> rows;
   std::vector<int> columns;
   std::vector<double> values;
+  int negativePivots = 0;  ///< that the whole matrix should have
 };
 
 /// Factors the system of the unknowns that ranks share: with MUMPS on all ranks, or in a build

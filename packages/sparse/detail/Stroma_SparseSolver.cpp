@@ -12,12 +12,18 @@
 namespace Stroma::detail {
 namespace {
 
-/// The first number of each shared block of any rank, by its key.
-std::map<long long, int> numberSharedBlocks(const Comm& comm, const BlockMatrix& matrix) {
-  std::vector<long long> own;  // keys and sizes
+/// The shared blocks of all ranks.
+struct Numbering {
+  std::map<long long, int> firsts;  ///< the first number of each, by its key
+  int multipliers = 0;              ///< among their unknowns
+};
+
+Numbering numberSharedBlocks(const Comm& comm, const BlockMatrix& matrix) {
+  std::vector<long long> own;  // keys and sizes, which are negated for multipliers
   for (int block = 0; block < matrix.count(); ++block) {
     if (matrix.keys[block] != BlockMatrix::unshared)
-      own.insert(own.end(), {matrix.keys[block], matrix.sizeOf(block)});
+      own.insert(own.end(), {matrix.keys[block],
+                             (matrix.areMultipliers[block] ? -1LL : 1LL) * matrix.sizeOf(block)});
   }
   MPI_Comm raw = Teuchos::getRawMpiComm(*comm);
   const auto count = static_cast<int>(own.size());
@@ -32,11 +38,14 @@ std::map<long long, int> numberSharedBlocks(const Comm& comm, const BlockMatrix&
   std::map<long long, int> firsts;
   for (std::size_t i = 0; i < all.size(); i += 2) firsts[all[i]] = static_cast<int>(all[i + 1]);
   long long total = 0;
-  for (auto& [key, number] : firsts)
-    number = static_cast<int>(std::exchange(total, total + number));
+  int multipliers = 0;
+  for (auto& [key, number] : firsts) {
+    multipliers -= std::min(number, 0);
+    number = static_cast<int>(std::exchange(total, total + std::abs(number)));
+  }
   if (total > std::numeric_limits<int>::max())
     throw InputError("Mesh", "its ranks share too many unknowns for a direct solver.");
-  return firsts;
+  return {firsts, multipliers};
 }
 
 }  // namespace
@@ -52,7 +61,8 @@ SparseSolver::SparseSolver(const Comm& comm, const BlockMatrix& matrix) {
   });
   if (maxOverRanks(comm, own_ ? 0 : 1) > 0) throw Indefinite("the sparse system");
 
-  const std::map<long long, int> firsts = numberSharedBlocks(comm, matrix);
+  const Numbering numbering = numberSharedBlocks(comm, matrix);
+  const std::map<long long, int>& firsts = numbering.firsts;
   if (firsts.empty()) return;
   const auto addNumbers = [&](int block, std::vector<int>& numbers) {
     for (int i = 0; i < matrix.sizeOf(block); ++i)
@@ -66,6 +76,7 @@ SparseSolver::SparseSolver(const Comm& comm, const BlockMatrix& matrix) {
       sharedUnknowns_.push_back(i);
   }
   SparseEntries entries;
+  entries.negativePivots = numbering.multipliers;
   for (const Multifrontal::Rest& rest : rests) {
     std::vector<int> numbers;
     for (const int block : rest.blocks) addNumbers(block, numbers);

@@ -9,11 +9,12 @@
 
 namespace Stroma::detail {
 
-/// Factors a sparse, symmetric, positive definite matrix. Each rank eliminates the unknowns that
+/// Factors a BlockMatrix without pivoting. Each rank eliminates the unknowns that
 /// are its own, and a SharedSolver takes the rest. Everything is collective.
 class SparseSolver {
  public:
-  /// Throws Indefinite on all ranks if the matrix is, or if `matrixOf` throws that on any.
+  /// Throws Indefinite on all ranks if a pivot has the wrong sign, or if `matrixOf` throws that on
+  /// any.
   SparseSolver(const Comm& comm, const BlockMatrix& matrix);
 
   /// Replaces this rank's share of the right-hand side by the solution, for its blocks.

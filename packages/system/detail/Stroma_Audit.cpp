@@ -6,22 +6,6 @@
 #include "detail/Stroma_Form.hpp"
 
 namespace Stroma::detail {
-namespace {
-
-/// The share of a flux's mismatch that the face's flux does not have. The layer at a Neumann wall
-/// is only ε high, so a mesh may ignore it and still meet its tolerance.
-double excessShare(const EdgeTerm& edge) {
-  return edge.kind == EdgeTerm::Kind::Inner ? 0.5 : edge.robin <= edge.k ? 1 : 0;
-}
-
-/// ∫v·factor, given the coefficients of v and the factor at the nodes.
-double integralOf(const EdgeTerm& edge, const Row& v, const Row& factor) {
-  const Quadrature& rule = gaussRule(edge.modes, edge.modes);
-  const Row values = product({v.data(), 1, edge.modes}, view(rule.evaluation)).cwiseProduct(factor);
-  return edge.integral(product({values.data(), 1, edge.modes}, view(rule.projection)).data());
-}
-
-}  // namespace
 
 double Form::interiorTerm(const Element& element, const double* x, const ProjectedLoads* loads,
                           Laws laws) const {
@@ -47,10 +31,12 @@ std::vector<Form::Audit> Form::audit(const double* x, const ProjectedLoads& load
       terms_.weigh(link, mismatch_.data(), weighted_.data());
       sum += (link.isWall() ? 1 : 0.5) *
              dot(mismatch_.data(), weighted_.data(), 2L * fields() * link.modes);
+      const Matrix blame = terms_.blameAt(link);
+      multiply(view(blame), {mismatch_.data(), static_cast<int>(blame.cols()), 1},
+               {weighted_.data(), static_cast<int>(blame.rows()), 1});
       for (int field = 0; field < fields(); ++field) {
         const EdgeTerm& edge = terms(field)[link];
-        audit.leak[field] -= edge.diffusion * excessShare(edge) *
-                             edge.integral(&mismatch_[(2L * field + 1) * link.modes]);
+        audit.leak[field] -= edge.diffusion * edge.integral(&weighted_[1L * field * link.modes]);
       }
     }
     audit.residual = std::sqrt(std::abs(sum));
@@ -66,27 +52,10 @@ std::vector<Form::Fluxes> Form::fluxes(const double* x, const ProjectedLoads& lo
     for (const Link& link : layout_->linksOf(element)) {
       const int boundary = layout_->boundaryAt(element, link);
       if (boundary == none) continue;
-      terms_.mismatch(link, traces_.own(link), acrossOrData(link, loads), mismatch_.data());
-      const FaceLaw* law = terms_.lawAt(link);
-      const std::vector<double> side = law != nullptr ? law->sideOf(x) : std::vector<double>();
+      const Fluxes own = fluxesAt(element, link, x, loads);
       for (int field = 0; field < fields(); ++field) {
-        const EdgeTerm& edge = terms(field)[link];
-        Row flux =
-            entries(traces_.own(link, field) + link.modes, link.modes) -
-            excessShare(edge) * entries(&mismatch_[(2L * field + 1) * link.modes], link.modes);
-        if (law != nullptr && edge.kind == EdgeTerm::Kind::Flux)
-          flux += law->supplyAt(field, side.data());
-        double slope = edge.integral(flux.data());
-        double influx = edge.diffusion * slope;
-        if (edge.nodalDiffusion != nullptr) {
-          const Row nu = terms(field).materialOf(element).diffusionLaw
-                             ? Row(entries(law->diffusionAt(field, side.data())))
-                             : Row(*edge.nodalDiffusion);
-          if (edge.conducts) slope = edge.diffusion * integralOf(edge, flux, nu.cwiseInverse());
-          if (!edge.conducts) influx = integralOf(edge, flux, nu);
-        }
-        sums[field].slopes[boundary] += slope;
-        sums[field].influxes[boundary] += influx;
+        sums[field].slopes[boundary] += own.slopes[field];
+        sums[field].influxes[boundary] += own.influxes[field];
       }
     }
   }
@@ -97,42 +66,33 @@ std::vector<Form::Fluxes> Form::fluxes(const double* x, const ProjectedLoads& lo
   return sums;
 }
 
-double Form::lawLoss(int field, const Element& element, const double* x, Laws laws) const {
-  const InteriorTerm& term = terms(field)[element];
-  double loss = 0;
-  if (const Step& step = state_.step; step.inertia > 0) {
-    std::vector<double> stored(element.size());
-    term.addStorage(step.inertia, element.in(x + offsetOf(field)), stored.data(), scratch_.data());
-    if (laws == Laws::Exact && step.past)
-      term.addStorage(-1, element.in(step.past->data() + offsetOf(field)), stored.data(),
-                      scratch_.data());
-    loss = term.integral(stored.data());
-  }
-  if (const ElementLaws* own = term.laws.get()) {
-    std::vector<double> g(element.size());
-    if (laws == Laws::Exact) {
-      const State state = own->collocation.stateOf(*layout_, element, x);
-      g = own->ratesAt(state, state.at(own->material->kinetics.own)).g;
-    }
-    for (int j = 0; laws == Laws::Linearised && j < fields(); ++j) {
-      if (own->slopes[j].size() > 0)
-        entries(g) += entries(applied(own->slopes[j], element.in(x + offsetOf(j)), term.tables));
-    }
-    multiplyEntries(&term.factors(6, 0), g.data(), g.data(), g.size());
-    loss += term.integral(g.data());
-  }
-  for (const Link& link : layout_->linksOf(element)) {
-    if (!link.isWall() || !coefficients(field).walls[link.boundary].law) continue;
-    const FaceLaw& law = *terms_.lawAt(link);
+Form::Fluxes Form::fluxesAt(const Element& element, const Link& link, const double* x,
+                            const ProjectedLoads& loads) const {
+  const int m = link.modes;
+  terms_.mismatch(link, traces_.own(link), acrossOrData(link, loads), mismatch_.data());
+  const Matrix blamed =
+      product(view(terms_.blameAt(link)), {mismatch_.data(), 2 * m * fields(), 1});
+  const FaceLaw* law = terms_.lawAt(link);
+  const std::vector<double> side = law != nullptr ? law->sideOf(x) : std::vector<double>();
+  Fluxes fluxes;
+  for (int field = 0; field < fields(); ++field) {
     const EdgeTerm& edge = terms(field)[link];
-    const std::vector<double> side = law.sideOf(x);
-    const Row supply = laws == Laws::Exact ? law.supplyAt(field, side.data())
-                                           : law.linearSupplyAt(field, side.data());
-    loss -= edge.conducts || edge.nodalDiffusion == nullptr
-                ? edge.diffusion * edge.integral(supply.data())
-                : integralOf(edge, supply, *edge.nodalDiffusion);
+    Row flux = entries(traces_.own(link, field) + m, m) - entries(&blamed(1L * field * m, 0), m);
+    if (law != nullptr && edge.kind == EdgeTerm::Kind::Flux)
+      flux += law->supplyAt(field, side.data());
+    double& slope = fluxes.slopes.emplace_back(edge.integral(flux.data()));
+    double& influx = fluxes.influxes.emplace_back(edge.diffusion * slope);
+    if (edge.nodalDiffusion == nullptr) continue;
+    const Row nu = law != nullptr && terms(field).materialOf(element).diffusionLaw
+                       ? Row(entries(law->diffusionAt(field, side.data())))
+                       : Row(*edge.nodalDiffusion);
+    if (edge.conducts) {
+      slope = edge.diffusion * edge.integralWith(nu.cwiseInverse()).dot(flux);
+    } else {
+      influx = edge.integralWith(nu).dot(flux);
+    }
   }
-  return loss;
+  return fluxes;
 }
 
 }  // namespace Stroma::detail

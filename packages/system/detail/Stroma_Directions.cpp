@@ -133,14 +133,13 @@ void JointTerms::weighElements() {
 
 void JointTerms::weighFaces(const std::vector<double>& sizes, const Equations& equations) {
   std::vector<Matrix> own;
-  std::vector<const double*> sources;
   for (const Element& element : layout_.elements()) {
     for (const Link& link : layout_.linksOf(element))
-      sources.push_back(own.emplace_back(scaledTerms(tables_, element, &link)).data());
+      own.push_back(scaledTerms(tables_, element, &link));
   }
-  Halo halo(layout_, [&](const Link&) { return Parts * fields_ * fields_; });
-  halo.exchange(sources);
+  const std::vector<Matrix> across = swapAcross(layout_, own);
 
+  blames_.resize(own.size());
   roots_.resize(own.size());
   for (const Element& element : layout_.elements()) {
     for (const Link& link : layout_.linksOf(element)) {
@@ -149,12 +148,8 @@ void JointTerms::weighFaces(const std::vector<double>& sizes, const Equations& e
         roots_[link.number] = roots_[link.partner];
         continue;
       }
-      const double* across = link.isWall()          ? sources[link.number]
-                             : link.partner != none ? sources[link.partner]
-                                                    : halo.received(link);
       auto [root, inverse] =
-          rootsOf(tables_, link, own[link.number],
-                  matrixAt(ConstView(across, Parts * fields_, fields_)), equations);
+          rootsOf(tables_, link, own[link.number], across[link.number], equations);
       roots_[link.number] = std::move(root);
       if (link.isWall()) weighWall(link, inverse, sizes);
     }
@@ -190,6 +185,17 @@ void JointTerms::weighWall(const Link& link, const Matrix& inverseRoot,
   for (int i = 0; i < fields_; ++i)
     root.middleCols(2 * n * i + (tables_[i][link].kind == EdgeTerm::Kind::Flux ? n : 0), n) =
         weights.middleCols(i * n, n);
+
+  const Matrix traces = product(inverseRoot, product(Matrix(spread), innerProducts(weights, root)));
+  Matrix& blame = blames_[link.number] = Matrix::Zero(n * fields_, 2 * n * fields_);
+  for (int i = 0; i < fields_; ++i) {
+    // A flux that is given must come out without round-off.
+    if (alpha.row(i).isZero(0) && beta.row(i) == Row::Unit(fields_, i)) {
+      blame.block(i * n, 2 * n * i + n, n, n).setIdentity();
+    } else {
+      blame.middleRows(i * n, n) = traces.middleRows(2 * n * i + n, n);
+    }
+  }
 }
 
 }  // namespace Stroma::detail

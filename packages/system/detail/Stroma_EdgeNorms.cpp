@@ -18,7 +18,7 @@ FaceScales::FaceScales(const Link& link, const Approach& own, const Approach& ac
     return a.reaction / (a.rate + a.diffusion / (a.size * a.size));
   };
   const double firmness = equations.isInTime() ? 1
-                          : equations.hasFirmFaces
+                          : equations.isConservative
                               ? std::max(0.0, 1 - (absorbed(own) + absorbed(across)) / 2)
                               : 0;
   const auto scalesOf = [&](const Approach& a) -> EdgeScales {

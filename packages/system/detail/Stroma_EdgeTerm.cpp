@@ -6,6 +6,7 @@
 #include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Streams.hpp"
+#include "detail/Stroma_Tables.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -77,6 +78,24 @@ void EdgeTerm::weigh(const double* mismatch, double* result) const {
 
 void EdgeTerm::pullBack(double* weighted) const {
   if (robinProduct != nullptr) applySymmetric(*robinProduct, weighted + modes, 0, weighted);
+}
+
+void EdgeTerm::addLifted(const double* face, double* side) const {
+  traceMap != nullptr ? traceMap->addLifted(face, side) : addEntries(face, side, 2L * modes);
+}
+
+Row EdgeTerm::integralWith(const Row& factor) const {
+  const Quadrature& rule = gaussRule(modes, modes);
+  Row weights(modes);
+  for (int i = 0; i < modes; ++i) weights[i] = factor[i] * integral(&rule.projection(i, 0));
+  return weights.lazyProduct(rule.evaluation.transpose());
+}
+
+Row EdgeTerm::conductance() const {
+  if (!conducts && nodalDiffusion != nullptr) return integralWith(*nodalDiffusion);
+  return diffusion * (measure != nullptr
+                          ? Row(*measure)
+                          : Row(constantModeIntegral * halfLength * Row::Unit(modes, 0)));
 }
 
 double EdgeTerm::integral(const double* v) const {

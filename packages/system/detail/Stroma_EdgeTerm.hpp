@@ -35,8 +35,14 @@ struct EdgeTerm {
   void weigh(const double* mismatch, double* result) const;
   /// Turns a weighted mismatch into the gradient with respect to the element's trace on the face.
   void pullBack(double* weighted) const;
+  /// side += what a function of the trace on the face is, as one of the trace on the side.
+  void addLifted(const double* face, double* side) const;
   /// ∫v ds, with the girth about an axis, given the coefficients of v.
   double integral(const double* v) const;
+  /// The row that takes v to ∫v·factor ds, for a factor at the nodes.
+  Row integralWith(const Row& factor) const;
+  /// The row that takes the second half of a trace to ∫ν∂u/∂n ds.
+  Row conductance() const;
 
   /// For each entry of the trace on a side of so many modes, a row with the mismatch that it makes.
   Matrix mismatches(int sideModes) const;
@@ -49,12 +55,17 @@ struct EdgeTerm {
   const Matrix* valueGram = nullptr;
   const Matrix* fluxGram = nullptr;
   const Matrix* robinProduct = nullptr;  ///< v ↦ αv, projected; null if α = 0
-  const Matrix* measure = nullptr;       ///< the coefficients of ds/dt; null if that is constant
+  const Matrix* robinBlame = nullptr;    ///< see JointTerms::blameAt; null if α = 0
+  const Matrix* outflow = nullptr;  ///< b·n at the nodes, times their weights; null without a flow
+  const Matrix* measure = nullptr;  ///< the coefficients of ds/dt; null if that is constant
 
   /// ν at the nodes, if it varies. It is a factor of the flux, unless a wall prescribes ∂u/∂n or u.
   const Matrix* nodalDiffusion = nullptr;
   bool conducts = true;  ///< whether it is
   double dataScale = 1;  ///< what α and g are multiplied by, at a wall with an Influx
+  /// The share of this side's flux in that of the face. Of two sides, the poorer conductor tells
+  /// the flux better.
+  double trust = 0;
   double halfLength = 0;
   double area = 0;         ///< the length, times the girth about an axis
   double diffusion = 0;    ///< the ν that fluxes are measured in

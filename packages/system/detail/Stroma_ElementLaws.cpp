@@ -80,10 +80,15 @@ Kinetics::Rates ElementLaws::ratesAt(const State& state, const std::vector<doubl
                         : kinetics.rising(sites, reaction, source, u, easing);
 }
 
-std::vector<double> ElementLaws::at(const State& state) const {
+std::vector<double> ElementLaws::reactionAt(const State& state) const {
   const std::vector<double>& u = state.at(material->kinetics.own);
   std::vector<double> sum = ratesAt(state, u).g;
   entries(sum) += entries(reaction) * entries(u);
+  return sum;
+}
+
+std::vector<double> ElementLaws::at(const State& state) const {
+  std::vector<double> sum = reactionAt(state);
   if (material->spreading) entries(sum) += entries(material->spreading.at(withState(sites, state)));
   if (const auto kink = kinkCorrectionOf(*this, state))
     entries(sum) -= *kink * squaredSlope(state, material->kinetics.own.field);

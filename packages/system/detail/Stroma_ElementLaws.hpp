@@ -24,7 +24,9 @@ struct Linearisation {
 struct ElementLaws {
   /// g and ∂g/∂u, with the other variables from the state.
   Kinetics::Rates ratesAt(const State& state, const std::vector<double>& u) const;
-  /// a·u + g, and −∇·(ν∇u) if ν depends on the fields. They are summed apart from the other terms,
+  /// a·u + g.
+  std::vector<double> reactionAt(const State& state) const;
+  /// That, and −∇·(ν∇u) if ν depends on the fields. They are summed apart from the other terms,
   /// which a fast reaction would drown in its round-off.
   std::vector<double> at(const State& state) const;
 

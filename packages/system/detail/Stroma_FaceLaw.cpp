@@ -57,9 +57,15 @@ FaceLaw::FaceLaw(const std::deque<TermTable>& tables, const Element& element, co
     dataScales_.row(field) = entries(scales);
     lineariseWall(field, withState(inside_, state), map);
   }
-  if (link.isWall()) wallSlopes_ = slopes_;
+  conduction_.setZero(slopes_.rows(), slopes_.cols());
   for (int field = 0; field < fields; ++field) {
-    if (conducts(field)) lineariseDiffusion(field, withState(inside_, state), side.data());
+    // Nothing passes an insulated wall, whatever ν is.
+    const bool isShut = link.isWall() && tables[field].coefficients().walls[link.boundary].isShut();
+    if (conducts(field) || (tables[field].materialOf(element).diffusionLaw && !isShut))
+      lineariseDiffusion(field, withState(inside_, state), side.data());
+    const std::ptrdiff_t first = (2L * field + 1) * link.modes;
+    if (conducts(field))
+      slopes_.middleCols(first, link.modes) += conduction_.middleCols(first, link.modes);
   }
 }
 
@@ -134,8 +140,8 @@ void FaceLaw::lineariseDiffusion(int field, const Sites& sites, const double* si
   const Row slope = slopeOf(field, side);
   for (const Variable& variable : law.variables()) {
     const Row partial = entries(law.partial(variable, sites)).transpose() * slope.array();
-    slopes_.block(1L * tables_[field].coefficients().fieldOf(variable) * sideSize_,
-                  (2L * field + 1) * link_.modes, sideSize_, link_.modes) +=
+    conduction_.block(1L * tables_[field].coefficients().fieldOf(variable) * sideSize_,
+                      (2L * field + 1) * link_.modes, sideSize_, link_.modes) +=
         product(atNodes_.at(variable.kind) * partial.asDiagonal(), rule_.projection);
   }
 }
@@ -151,12 +157,6 @@ Row FaceLaw::supplyAt(int field, const double* side) const {
   const Row q = entries(wallLaw(field).at(withState(inside_, state))).transpose() *
                 dataScales_.row(field).array();
   return product({q.data(), 1, link_.modes}, view(rule_.projection));
-}
-
-Row FaceLaw::linearSupplyAt(int field, const double* side) const {
-  const auto size = static_cast<int>(wallSlopes_.rows());
-  return -product({side, 1, size}, {&wallSlopes_(0, (2L * field + 1) * link_.modes), size,
-                                    link_.modes, wallSlopes_.cols()});
 }
 
 void FaceLaw::addExact(const double* side, double* face) const {

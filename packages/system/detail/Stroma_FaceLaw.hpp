@@ -25,11 +25,12 @@ class FaceLaw {
   void addExact(const double* side, double* face) const;
   /// For each entry of the side's traces, a row with what it adds.
   const Matrix& slopes() const { return slopes_; }
+  /// The same for what ν(u) adds to each flux, also where a wall's condition leaves ν out.
+  const Matrix& conduction() const { return conduction_; }
 
   /// ν at the nodes, and the coefficients of what q adds to a wall's data.
   std::vector<double> diffusionAt(int field, const double* side) const;
   Row supplyAt(int field, const double* side) const;
-  Row linearSupplyAt(int field, const double* side) const;
 
   /// The means of what the linearised q adds to the conditions, for a unit of each field's value
   /// and of its flux.
@@ -54,7 +55,7 @@ class FaceLaw {
   std::map<Variable::Kind, Matrix> atNodes_;  ///< each takes a side's trace to a variable
   Matrix dataScales_;                         ///< of each field, at the nodes
   Matrix slopes_;
-  Matrix wallSlopes_;  ///< those of q alone
+  Matrix conduction_;
   Matrix ofValues_;
   Matrix ofFluxes_;
 };

@@ -12,6 +12,10 @@
 namespace Stroma::detail {
 namespace {
 
+/// Where Dirichlet data jump, the flux along a ray grows like 1/r. Its integral is then taken from
+/// this share of the domain on, which is the same for all rays, so that their balances hold.
+constexpr double shortestRay = 1e-16;
+
 double meanOf(const std::vector<double>& values, const Quadrature& rule) {
   return (entries(values) * entries(rule.weights)).sum() / 2;
 }
@@ -23,6 +27,16 @@ Matrix robinGram(const Matrix& n0, const Matrix& n1, const Matrix& alpha) {
   const Matrix inverse = n1.llt().solve(identity) + product(alpha, n0.llt().solve(alpha));
   const Matrix gram = inverse.llt().solve(identity);
   return (gram + gram.transpose()) / 2;
+}
+
+/// What the Gauss rule on a ray from the apex lacks of such an integral, for each mode of r·flux.
+/// `speed` is that of the node next to the apex, over its shrinking.
+Row apexCorrection(const Link& link, int power, double speed, double diameter) {
+  const Quadrature& rule = gaussRule(link.modes, link.modes);
+  const double length = speed * (1 + rule.nodes[0]) / power;
+  const double byRule = power * (entries(rule.weights) / (1 + entries(rule.nodes))).sum();
+  return length * (std::log(length / (shortestRay * diameter)) - byRule) *
+         legendreTable(link.modes, {link.runsBackwards() ? 1.0 : -1.0}).transpose();
 }
 
 }  // namespace
@@ -93,12 +107,21 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
   approach.halfLength = meanOf(speeds, rule);
   std::vector<double> girths(link.modes);
   for (int i = 0; i < link.modes; ++i) girths[i] = patchwork.girthAt(map.sites()[i]);
-  edge.area = (entries(girths) * entries(speeds) * entries(rule.weights)).sum();
+  const Eigen::ArrayXd areas = entries(girths) * entries(speeds) * entries(rule.weights);
+  edge.area = areas.sum();
+  Row ofApex = Row::Zero(link.modes);
   if ((*this)[element].isCollocated && normalOf(link.side) == Axis::Y) {
     std::vector<double> shares = shrinkingAt(patchwork, cell, along);
     entries(shares) /= shrinkingAt(patchwork, cell, {link.start + 2 * link.share})[0];
     traceMap.factors *= entries(shares).matrix().asDiagonal();
     entries(speeds) /= entries(shares);
+    if (cell[Axis::X].lower.value() == 0 && link.start == -1 &&
+        (!link.isWall() || coefficients_.walls[link.boundary].isDirichlet())) {
+      const int first = link.runsBackwards() ? link.modes - 1 : 0;
+      ofApex = apexCorrection(link, patchwork.fanOf(cell.patch)->power, speeds[first],
+                              patchwork.diameter()) *
+               patchwork.girthAt(patchwork.pointAt(patchwork.fanOf(cell.patch)->apex));
+    }
   }
   approach.normLength = meanOf(speeds, rule);
   approach.halfWidthAcross = 1 / meanOf(slopes, rule);
@@ -111,7 +134,9 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
     std::vector<double> outflow = material.velocity[Axis::X].sample(inside);
     const std::vector<double> y = material.velocity[Axis::Y].sample(inside);
     for (int i = 0; i < link.modes; ++i)
-      outflow[i] = std::abs(dot(map.normal(i, link.side), {outflow[i], y[i]}));
+      outflow[i] = dot(map.normal(i, link.side), {outflow[i], y[i]});
+    edge.outflow = &unshared_.emplace_back((entries(outflow) * areas).transpose());
+    entries(outflow) = entries(outflow).abs();
     approach.outflow = meanOf(outflow, rule);
   }
   if (const Dependence* dependence = (*this)[element].dependence.get())
@@ -122,8 +147,8 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
   edge.traceMap = &traceMap;
   if (patchwork.patches()[cell.patch].seams[link.side].arc != none || !link.isWall() ||
       (*this)[element].isCollocated || patchwork.symmetryAxis())
-    edge.measure =
-        &unshared_.emplace_back(product({speeds.data(), 1, link.modes}, view(rule.projection)));
+    edge.measure = &unshared_.emplace_back(
+        product({speeds.data(), 1, link.modes}, view(rule.projection)) + ofApex);
 }
 
 void TermTable::weighFace(const Element& element, const Link& link, const Approach& own,
@@ -136,6 +161,9 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
   edge.halfLength = (own.halfLength + across.halfLength) / 2;
 
   edge.diffusion = std::max(own.diffusion, across.diffusion);
+  edge.trust = edge.kind == Kind::Inner ? across.diffusion / (own.diffusion + across.diffusion)
+               : edge.kind == Kind::Dirichlet ? 1
+                                              : 0;
   if (edge.traceMap == nullptr) edge.area = 2 * edge.halfLength;
   if (link.isWall() && edge.conducts)
     edge.dataScale = coefficients_.walls[link.boundary].diffusion / edge.diffusion;
@@ -195,9 +223,9 @@ void TermTable::addRobin(const Element& element, const Link& link, const Matrix&
   scaleAsFlux(element, link, rule.nodes, alpha);
   edge.robinProduct = &unshared_.emplace_back(
       product(rule.evaluation * entries(alpha).matrix().asDiagonal(), rule.projection));
-  if (functional_ == Functional::Scaled)
-    edge.fluxGram =
-        &unshared_.emplace_back(robinGram(valueGram, *edge.fluxGram, *edge.robinProduct));
+  Matrix gram = robinGram(valueGram, *edge.fluxGram, *edge.robinProduct);
+  edge.robinBlame = &unshared_.emplace_back(edge.fluxGram->llt().solve(gram));
+  if (functional_ == Functional::Scaled) edge.fluxGram = &unshared_.emplace_back(std::move(gram));
 }
 
 const Matrix* TermTable::gramOf(const SobolevNorm& norm, int modes) {

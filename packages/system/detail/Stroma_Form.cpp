@@ -1,5 +1,6 @@
 #include "detail/Stroma_Form.hpp"
 
+#include "detail/Stroma_Balances.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Limits.hpp"
@@ -36,6 +37,28 @@ Form::Form(Equations equations, std::shared_ptr<const Layout> layout, Functional
   sides_.resize(8 * modes * fields());
 }
 
+Form::~Form() = default;
+
+const Balances& Form::balances() const {
+  if (!balances_) balances_ = std::make_unique<const Balances>(*this);
+  return *balances_;
+}
+
+// A flow that the fields themselves drive has no flux that a face could pass on.
+bool Form::isConservative() const {
+  const auto drifts = [](const Material& material) {
+    const Law& law = material.kinetics.law;
+    return !law.isAffine() &&
+           std::any_of(law.variables().begin(), law.variables().end(), [](const Variable& v) {
+             return v.kind == Variable::Kind::SlopeX || v.kind == Variable::Kind::SlopeY;
+           });
+  };
+  return equations_.isConservative && terms(0).isWeighted() &&
+         std::none_of(equations_.begin(), equations_.end(), [&](const Coefficients& field) {
+           return std::any_of(field.materials.begin(), field.materials.end(), drifts);
+         });
+}
+
 bool Form::hasPools() const {
   for (int field = 0; field < fields(); ++field) {
     if (!terms(field).pools().all().empty()) return true;
@@ -62,6 +85,22 @@ ProjectedLoads Form::project(const std::vector<Loads>& loads) const {
     for (int field = 0; field < fields(); ++field) projectField(field, loads[field], projected);
   });
   return projected;
+}
+
+ProjectedLoads Form::uniformLoads(const std::function<double(const Element&, int)>& source) const {
+  ProjectedLoads loads = noLoads();
+  for (int field = 0; field < fields(); ++field) {
+    for (const Element& element : layout_->elements()) {
+      const InteriorTerm& term = terms(field)[element];
+      double* const d = &loads.source[offsetOf(field) + element.offset];
+      if (term.isSeparable()) {
+        d[0] = 2 * source(element, field);
+      } else {
+        entries(d, element.size()) = source(element, field) * term.factors.row(6);
+      }
+    }
+  }
+  return loads;
 }
 
 void Form::projectField(int field, const Loads& loads, ProjectedLoads& projected) const {
@@ -147,8 +186,7 @@ void Form::liftFace(const Element& element, const Link& link) const {
     double* const weighted = &weighted_[2L * field * link.modes];
     double* const side = first + field * Traces::sizeOf(element);
     edge.pullBack(weighted);
-    edge.traceMap != nullptr ? edge.traceMap->addLifted(weighted, side)
-                             : addEntries(weighted, side, size);
+    edge.addLifted(weighted, side);
   }
 }
 

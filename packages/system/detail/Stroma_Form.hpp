@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -14,6 +15,14 @@ struct ProjectedLoads {
   std::vector<double> walls;
 };
 
+/// What a solution leaves of its equations. A solver replaces `values` by the correction.
+struct Residual {
+  std::vector<double> values;
+  std::vector<double> leaks{};  ///< see Balances; needed only where they are constraints
+};
+
+class Balances;
+
 /// The functional J(x) = ‖Bx − d‖²_G as the sum of its terms, on plain arrays of this rank's
 /// coefficients, of one field after another. A = BᵀGB and b = BᵀGd. B holds the slopes of the laws.
 /// Calls that take such an array are collective.
@@ -21,6 +30,7 @@ class Form {
  public:
   Form(Equations equations, std::shared_ptr<const Layout> layout, Functional functional,
        Linearisation state = {});
+  ~Form();
 
   const Equations& equations() const { return equations_; }
   int fields() const { return equations_.size(); }
@@ -31,6 +41,10 @@ class Form {
   const JointTerms& joint() const { return terms_; }
   const TermTable& terms(int field) const { return terms_[field]; }
   bool hasPools() const;
+  /// Whether the balances are constraints, if the preconditioner can hold them.
+  bool isConservative() const;
+  /// The first call makes them, and is collective.
+  const Balances& balances() const;
 
   /// The length of an array, and where a field starts in it.
   std::size_t size() const { return offsetOf(fields()); }
@@ -44,6 +58,8 @@ class Form {
 
   /// Collective.
   ProjectedLoads project(const std::vector<Loads>& loads) const;
+  /// Those of a source that is constant on each element, given for each field.
+  ProjectedLoads uniformLoads(const std::function<double(const Element&, int)>& source) const;
   ProjectedLoads noLoads() const {
     return {std::vector<double>(size()), std::vector<double>(fields() * layout_->wallSize())};
   }
@@ -70,16 +86,16 @@ class Form {
   double interiorTerm(const Element& element, const double* x, const ProjectedLoads* loads,
                       Laws laws) const;
 
-  /// Along each boundary, from its condition where that tells them better than x does.
+  /// What the terms of the faces accept.
   struct Fluxes {
     std::vector<double> slopes;    ///< ∫∂u/∂n
     std::vector<double> influxes;  ///< ∫ν∂u/∂n
   };
+  /// Of each field, along each boundary.
   std::vector<Fluxes> fluxes(const double* x, const ProjectedLoads& loads) const;
-
-  /// What the laws and a step in time take from a field on an element, ∫(c·∂u/∂t + g) − ∮νq. It
-  /// does not communicate.
-  double lawLoss(int field, const Element& element, const double* x, Laws laws) const;
+  /// After tracesOf(x): on one face, of each field. It does not communicate.
+  Fluxes fluxesAt(const Element& element, const Link& link, const double* x,
+                  const ProjectedLoads& loads) const;
 
   /// The traces of x, valid until the next call of any method.
   const Traces& tracesOf(const double* x, Laws laws) const;
@@ -114,6 +130,7 @@ class Form {
   Linearisation state_;  ///< its pointers hold only during the set-up
   JointTerms terms_;
   mutable Traces traces_;
+  mutable std::unique_ptr<const Balances> balances_;
 
   // Work space for one element.
   mutable std::vector<double> interior_;

@@ -104,6 +104,7 @@ struct InteriorTerm {
   /// The rows of Equation::factors and a row of ones, all times the roots; then the weights of an
   /// integral, over the roots.
   Matrix factors;
+  Matrix sink;                ///< a with the inertia of a step, b·∇ξ and b·∇η, at the nodes
   bool isCollocated = false;  ///< whether `rules` are the Gauss nodes, and f is given there and not
                               ///< by its coefficients
   std::vector<double> capacity;  ///< in time: c, or on a mapped element its values at the nodes

@@ -67,4 +67,20 @@ Matrix JointTerms::mismatches(const Link& link, int sideModes) const {
   return all;
 }
 
+Matrix JointTerms::blameAt(const Link& link) const {
+  if (link.isWall() && rootAt(link) != nullptr) return blames_[link.number];
+  const std::ptrdiff_t n = link.modes;
+  Matrix blame = Matrix::Zero(fields_ * n, 2 * n * fields_);
+  for (int field = 0; field < fields_; ++field) {
+    const EdgeTerm& edge = tables_[field][link];
+    auto block = blame.block(field * n, (2 * field + 1) * n, n, n);
+    if (edge.robinBlame != nullptr) {
+      block = *edge.robinBlame;
+    } else {
+      block.diagonal().setConstant(1 - edge.trust);
+    }
+  }
+  return blame;
+}
+
 }  // namespace Stroma::detail

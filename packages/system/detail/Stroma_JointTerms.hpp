@@ -43,6 +43,11 @@ class JointTerms {
     return roots_.empty() || roots_[link.number].size() == 0 ? nullptr : &roots_[link.number];
   }
 
+  /// Takes the mismatches to the part of each field's flux that is blamed for them. The face's term
+  /// accepts the rest of the flux. So a Neumann wall has what it is given, a Dirichlet wall keeps
+  /// the trace, and a Robin wall lies between, as in the least norm that defines its term.
+  Matrix blameAt(const Link& link) const;
+
  private:
   void weighElements();
   void weighFaces(const std::vector<double>& sizes, const Equations& equations);
@@ -54,6 +59,7 @@ class JointTerms {
   std::vector<Matrix> mixings_;
   std::vector<std::unique_ptr<const FaceLaw>> laws_;
   std::vector<Matrix> roots_;
+  std::vector<Matrix> blames_;  ///< at the walls that have a root
 };
 
 }  // namespace Stroma::detail

@@ -74,8 +74,7 @@ std::vector<Hold> holdsOf(const std::vector<int>& islands, std::size_t count,
 /// A ν that depends on the fields must not be a factor of what enters a pool.
 bool hasKnownBalance(const Coefficients& coefficients, std::size_t islands) {
   const auto isKnown = [](const Wall& wall) {
-    return wall.isInflux() || wall.isDirichlet() ||
-           (!wall.law && wall.robin.constant() == 0.0 && wall.data.constant() == 0.0);
+    return wall.isInflux() || wall.isDirichlet() || wall.isShut();
   };
   return !coefficients.hasDiffusionLaw() ||
          (islands == 1 &&

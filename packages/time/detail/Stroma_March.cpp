@@ -151,28 +151,24 @@ void March::takeData(const Moment& moment) {
                              : 0;
   if (!state_.cusps.empty() || moment.equations.isNonlinear())
     solution_.cuspRadius = maxOverRanks(layout_->comm(), solution_.cuspRadius);
-  level_.emplace(*form_, moment.loads, [&](std::vector<double>& r) {
-    krylov_->approximate(r, options_.maximumIterations);
-  });
+  level_.emplace(*form_, moment.loads,
+                 [&](Residual& r) { krylov_->approximate(r, options_.maximumIterations); });
 }
 
 bool March::iterate(const Moment& moment, bool isExact) {
   std::vector<double>& x = solution_.x;
-  std::vector<double> step(x.size());
   // The form keeps the sizes that it was weighed with.
   const double tolerance =
       moment.tolerance * (entries(moment.sizes) / entries(form_->sizes())).minCoeff();
   double previous = 0;
   for (int k = 0; k < mostCorrections; ++k) {
-    form_->residual(x.data(), solution_.loads, step.data());
-    const IterationReport report = krylov_->approximate(step, options_.maximumIterations);
+    Residual r = krylov_->residualOf(*form_, x.data(), solution_.loads);
+    const IterationReport report = krylov_->approximate(r, options_.maximumIterations);
     iterations += report.iterations;
     newtonSteps += moment.equations.isNonlinear() ? 1 : 0;
-    entries(step) += entries(x);
-    level_->settle(step, &x);
-    std::swap(x, step);
-    entries(step) -= entries(x);
-    const double size = form_->magnitude(step);
+    level_->settle(x, r.values);
+    entries(x) += entries(r.values);
+    const double size = form_->magnitude(r.values);
     if (!std::isfinite(size) || !report.converged) return false;
     const double rate = k > 0                           ? size / previous
                         : isExact && !form_->hasPools() ? roundOffInFactors

@@ -1,4 +1,4 @@
-#include "detail/Stroma_Balance.hpp"
+#include "detail/Stroma_Leaks.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -49,32 +49,64 @@ double doubtOfCoefficients(const TermTable& terms, const Element& element, const
                    rules[k][Axis::Y]->nodes);
   };
   const std::array maps{mapOn(0), mapOn(1)};
-  // Between the two means of a coefficient, beyond round-off.
+  const auto valuesOn = [&](int k) {
+    const Matrix values =
+        transformed(rules[k][Axis::X]->evaluation, u, rules[k][Axis::Y]->evaluation);
+    return std::vector<double>(values.data(), values.data() + values.size());
+  };
+  // Between the two means of a term, beyond round-off. `sample` is given the number of a rule.
   const auto gapOf = [&](const auto& sample) {
     std::array<double, 2> means{};
     double largest = 0;
     for (const int k : {0, 1}) {
-      const std::vector<double> values = sample(maps[k].sites());
+      std::vector<double> values = sample(k);
+      for (std::size_t i = 0; layout.patchwork().symmetryAxis() && i < values.size(); ++i)
+        values[i] *= layout.patchwork().girthAt(maps[k].sites()[i]) / term.scales.girth;
       means[k] = meanOf(values, *rules[k][Axis::X], *rules[k][Axis::Y]);
       largest = std::max(largest, largestMagnitude(values));
     }
     return std::fmax(0, std::abs(means[0] - means[1]) - roundOffInMean * largest);
   };
   const auto gapIn = [&](const Input& input) {
-    return varies(&input) ? gapOf([&](const Sites& sites) { return input.unchecked(sites); }) : 0;
+    return varies(&input) ? gapOf([&](int k) { return input.unchecked(maps[k].sites()); }) : 0;
   };
   const double mean = u.data[0] / 2;
   const double swing = largestMagnitude(u.data + 1, element.size() - 1);
   const double size = term.scales.size();
-  double rate = gapIn(material.reaction) * (std::abs(mean) + swing) +
-                (gapIn(material.velocity[Axis::X]) + gapIn(material.velocity[Axis::Y]) +
+  double rate = (gapIn(material.velocity[Axis::X]) + gapIn(material.velocity[Axis::Y]) +
                  gapIn(material.diffusion) / size) *
-                    swing / size;
+                swing / size;
+  // With u, as a may be infinite where that vanishes.
+  if (varies(&material.reaction))
+    rate += gapOf([&](int k) {
+      std::vector<double> sink = material.reaction.unchecked(maps[k].sites());
+      const std::vector<double> values = valuesOn(k);
+      entries(sink) *= entries(values);
+      return sink;
+    });
   if (material.kinetics && term.laws)
-    rate += gapOf([&](const Sites& sites) {
-      return material.kinetics.eased(sites, std::vector(sites.size(), mean), term.laws->easing).g;
+    rate += gapOf([&](int k) {
+      const bool isLinear = !material.kinetics.callables && material.kinetics.law.isAffine();
+      return material.kinetics
+          .eased(maps[k].sites(), isLinear ? valuesOn(k) : std::vector(maps[k].size(), mean),
+                 term.laws->easing)
+          .g;
     });
   return term.scales.area * rate;
+}
+
+/// What a wall's data are multiplied by in the balance: ν, the speed and the girth.
+std::vector<double> conductanceAt(const TermTable& terms, const Element& element, const Link& link,
+                                  const std::vector<double>& along, const CellMap& map) {
+  const Patchwork& patchwork = terms.layout().patchwork();
+  const Wall& wall = terms.coefficients().walls[link.boundary];
+  std::vector<double> factors =
+      wall.isInflux() ? std::vector(along.size(), wall.diffusion)
+                      : terms.materialOf(element).diffusion.sample(justInside(
+                            patchwork, terms.layout().cellOf(element), link.side, along));
+  for (std::size_t i = 0; i < along.size(); ++i)
+    factors[i] *= map.speed(i, link.side) * patchwork.girthAt(map.sites()[i]);
+  return factors;
 }
 
 }  // namespace
@@ -122,27 +154,9 @@ ProjectedLoads spreadLeaks(const Form& form, const std::vector<Form::Audit>& aud
     sumsOf(element)[fields] += form.terms(0)[element].scales.area;
   }
   sumOverRanks(layout.comm(), sums);
-  ProjectedLoads loads = form.noLoads();
-  for (const Element& element : layout.elements()) {
-    const double* const sum = sumsOf(element);
-    for (int field = 0; field < fields; ++field)
-      entries(&loads.source[form.offsetOf(field) + element.offset], element.size()) =
-          sum[field] / sum[fields] * form.terms(field)[element].factors.row(6);
-  }
-  return loads;
-}
-
-std::vector<double> conductanceAt(const TermTable& terms, const Element& element, const Link& link,
-                                  const std::vector<double>& along, const CellMap& map) {
-  const Patchwork& patchwork = terms.layout().patchwork();
-  const Wall& wall = terms.coefficients().walls[link.boundary];
-  std::vector<double> factors =
-      wall.isInflux() ? std::vector(along.size(), wall.diffusion)
-                      : terms.materialOf(element).diffusion.sample(justInside(
-                            patchwork, terms.layout().cellOf(element), link.side, along));
-  for (std::size_t i = 0; i < along.size(); ++i)
-    factors[i] *= map.speed(i, link.side) * patchwork.girthAt(map.sites()[i]);
-  return factors;
+  return form.uniformLoads([&](const Element& element, int field) {
+    return sumsOf(element)[field] / sumsOf(element)[fields];
+  });
 }
 
 std::array<double, 2> supplyOf(const TermTable& terms, const Element& element, const Loads& loads,

@@ -17,11 +17,6 @@ double imbalance(const Form& form, const std::vector<Form::Audit>& audits);
 /// several fields. Collective.
 ProjectedLoads spreadLeaks(const Form& form, const std::vector<Form::Audit>& audits);
 
-/// What ∂u/∂n + αu is multiplied by in the balance, at points of a wall: ν, the speed and the
-/// girth.
-std::vector<double> conductanceAt(const TermTable& terms, const Element& element, const Link& link,
-                                  const std::vector<double>& along, const CellMap& map);
-
 /// ∫f + ∮νg on an element, and the same of their sizes, by rules of `extra` more points than its
 /// own.
 std::array<double, 2> supplyOf(const TermTable& terms, const Element& element, const Loads& loads,
