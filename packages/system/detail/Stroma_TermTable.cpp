@@ -199,6 +199,12 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
         equations_.size() > 1
             ? shrinking[i]
             : std::sqrt(scales.stiffness() / scales.shrunk(shrinking[i]).stiffness());
+  // Nor may its girth vanish towards an apex on the axis.
+  for (int i = 0; term.isCollocated && i < element.size(); ++i) {
+    const auto girthAt = [&](int node) { return layout_.patchwork().girthAt(map.sites()[node]); };
+    term.factors(6, i) *=
+        std::sqrt(girthAt(element.size() - element.cols + i % element.cols) / girthAt(i));
+  }
   term.factors.row(7) = weights.cwiseQuotient(term.factors.row(6));
   term.factors.topRows(6) = equation.factors * term.factors.row(6).asDiagonal();
   for (Matrix& coupling : term.couplings) {
