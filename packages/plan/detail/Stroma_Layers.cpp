@@ -171,12 +171,15 @@ double thinnestOf(const Layer& layer) {
 Layer layerAt(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
               const PatchLine& line) {
   const Material& material = coefficients.materialOf(patchwork, line.patch);
-  Layer layer =
-      (material.kinetics ? nonlinearLayer : linearLayer)(coefficients, loads, patchwork, line);
-  // Nothing flows through an insulated wall, however little it conducts there.
   const int boundary = line.position - positionOf(line.side, patchwork.frame()) == 0
                            ? patchwork.patches()[line.patch].seams[line.side].boundary
                            : none;
+  // A reaction like 1/r² makes u a power of r, which has no width.
+  if (boundary != none && patchwork.isAxial(boundary) && coefficients.walls[boundary].isDirichlet())
+    return {};
+  Layer layer =
+      (material.kinetics ? nonlinearLayer : linearLayer)(coefficients, loads, patchwork, line);
+  // Nothing flows through an insulated wall, however little it conducts there.
   if (boundary != none && isInsulated(coefficients, loads, boundary)) return layer;
   const Layer more = layerOfDiffusion(material.diffusion, patchwork, line);
   layer.insert(layer.end(), more.begin(), more.end());

@@ -128,6 +128,20 @@ Wall wallFor(const GivenWall& given, const Statement& statement, double diffusio
   return wall;
 }
 
+/// Whether the reaction grows like 1/r² towards a point of the axis, as that of an azimuthal
+/// component does. No bounded u can then differ from 0 there.
+bool vanishesOnAxis(const Material& material, const Patchwork& domain, Point point) {
+  constexpr double nearAxis = 1e-20;  // of the domain, and so within any layer
+  const auto reactionAt = [&](double radius) {
+    (domain.symmetryAxis() == Axis::X ? point.y : point.x) = radius * domain.diameter();
+    const Sites site = siteAt(point);
+    return material.reaction.unchecked(site)[0] +
+           (material.kinetics ? material.kinetics.at(site, {0}).slope[0] : 0);
+  };
+  const double outer = reactionAt(2 * nearAxis);
+  return outer > 0 && reactionAt(nearAxis) > 3 * outer;
+}
+
 template <class Items, class Test>
 bool anyOf(const Items& items, Test test) {
   return std::any_of(items.begin(), items.end(), test);
@@ -157,6 +171,11 @@ Coefficients::Coefficients(const Statement& statement, const std::vector<double>
     walls.push_back(wallFor(
         wall, statement,
         wall.kind == BoundaryCondition::Kind::Influx ? diffusionIn(behind[walls.size()]) : 1));
+  for (int part = 0; part < static_cast<int>(walls.size()); ++part) {
+    if (domain->isAxial(part) &&
+        vanishesOnAxis(materialOf(*domain, behind[part]), *domain, middleOf(*domain, behind[part])))
+      walls[part].kind = BoundaryCondition::Kind::Dirichlet;
+  }
 
   isClassic = materialOf(*domain, 0).diffusion.constant() && !flows() && !hasLaws() && !isInTime &&
               !domain->symmetryAxis() && !domain->periodic()[Axis::X] &&
