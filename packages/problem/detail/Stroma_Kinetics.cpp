@@ -216,6 +216,16 @@ std::vector<std::optional<Cusp>> Kinetics::cusps(const Sites& sites, double rang
       }
     }
   }
+  // The least undershoot of a polynomial would pass a pole just below 0, as that of u/(K + u).
+  Values halfway = steepest;
+  for (double& value : halfway) value /= 2;
+  const Values before = at(sites, halfway).g;
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    const double least = std::min(std::abs(brackets[i].gLow), std::abs(brackets[i].gHigh));
+    if (steepest[i] < 0 && -steepest[i] < strayShare * range && !brackets[i].isEdge() &&
+        wideSecant * least > std::abs(before[i]))
+      found[i] = Cusp{halfway[i], 1};
+  }
   return found;
 }
 

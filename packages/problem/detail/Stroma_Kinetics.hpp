@@ -11,7 +11,7 @@
 namespace Stroma::detail {
 
 /// A value of u at which g jumps or has an infinite slope, as √u has at 0, or beyond which it is
-/// not defined.
+/// not defined or soon has a pole.
 struct Cusp {
   double at;
   int definedSide = 0;  ///< 1 if g is defined only above it, and −1 if only below

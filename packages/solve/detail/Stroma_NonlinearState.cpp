@@ -315,8 +315,11 @@ std::string whereItStrays(const Form& form, int field, const std::vector<double>
       const std::vector<double> given = part.material->kinetics.at(sites, v).g;
       const std::vector<double> eased = part.material->kinetics.eased(sites, v, part.easing).g;
       const std::vector<double> used = part.ratesAt(state, v).g;
-      for (std::size_t i = 0; i < u.size(); ++i)
-        isMirrored[i] *= std::isnan(given[i]) || used[i] != eased[i] ? 1 : 0;
+      const Cusp cusp = part.easing.cusp.value_or(Cusp{});
+      for (std::size_t i = 0; i < u.size(); ++i) {
+        const bool isBeyond = (v[i] - cusp.at) * cusp.definedSide < 0;
+        isMirrored[i] *= isBeyond || std::isnan(given[i]) || used[i] != eased[i] ? 1 : 0;
+      }
     }
     return isMirrored;
   };
@@ -329,7 +332,7 @@ std::string whereItStrays(const Form& form, int field, const std::vector<double>
       form, field, x, strays,
       [&](const Material& material, double /*weight*/, const std::string& place, double u) {
         return fmt::format(
-            R"(no solution was found: at {}, {} = {:.6g} lies where "{}" is not defined, or past a double root, where it is unstable.)",
+            R"(no solution was found: at {}, {} = {:.6g} lies where "{}" is not defined, or past a pole or a double root, where it is unstable.)",
             place, name, u, material.kinetics.parameter);
       });
   if (!stray.empty() || !form.coefficients(field).hasDiffusionLaw()) return stray;
