@@ -19,8 +19,6 @@ using Values = std::vector<double>;
 
 /// For each radius. Coming down an exponential from its overflow would take more.
 constexpr int mostSteps = 100;
-/// Steps in time to leave an unstable state. Each about doubles a disturbance.
-constexpr int mostShiftedSteps = 40;
 /// So many steps may fail to halve a correction that is below this share of u. A mesh that leaves a
 /// residual has such cycles, of the size of its own error.
 constexpr int idleSteps = 8;
@@ -95,7 +93,6 @@ class Newton {
         !std::isfinite(sizeOf(step)))
       refuseGuess(step);
     double milestone = HUGE_VAL;
-    int shiftedSteps = 0;
     for (int steps = 0, idle = 0;; ++steps, ++idle) {
       const double size = sizeOf(step);
       const double share = size == 0 ? 0 : size / std::max(sizeOf(x_), size);
@@ -106,7 +103,7 @@ class Newton {
       if (isShifted()) {
         report_.doubt = HUGE_VAL;
         if (share <= tolerance) return fails("it came to a state that is unstable", x_);
-        if (++shiftedSteps == mostShiftedSteps) return fails("u runs away from every state", step);
+        if (steps == mostSteps) return fails("u runs away from every state", step);
         entries(x_) += entries(step);
         ++report_.steps;
         setUp(0);
@@ -119,7 +116,7 @@ class Newton {
         milestone = share;
         idle = 0;
       }
-      if (idle == idleSteps || steps == mostSteps) return fails("it does not settle", step);
+      if (idle == idleSteps || steps >= mostSteps) return fails("it does not settle", step);
 
       const std::optional<Values> next = advance(step);
       if (!next && isFresh_) return fails("no part of its step helps", step);
