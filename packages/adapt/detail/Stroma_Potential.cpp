@@ -63,7 +63,8 @@ std::optional<Result> solveInPotential(const Problem& problem, const Equations& 
     if (!solved->converged || error <= shareOfEach * tolerance) break;
     inner.mesh.tolerance = shareOfEach * tolerance / amplification;
   }
-  if (!solved) return std::nullopt;
+  if (!solved || (!transform->isNeeded && !(solved->converged && error <= shareOfEach * tolerance)))
+    return std::nullopt;
 
   std::optional<Analysis> analysis;
   collectively(comm,

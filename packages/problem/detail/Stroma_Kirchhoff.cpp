@@ -14,6 +14,9 @@ using WallKind = BoundaryCondition::Kind;
 constexpr double reachOfTable = 1e9;
 /// A smooth ν is searched for a peak up to this many times that size.
 constexpr double reachOfSearch = 4;
+/// One that changes by this factor between the values at the walls gives u a layer like a
+/// logarithm.
+constexpr double steepRatio = 1e3;
 /// No table has more pairs than this on one side. Only a ν that never stops turning needs them.
 constexpr std::size_t mostPairs = 1000000;
 
@@ -46,6 +49,12 @@ class Tabulation {
         .between(at(start_ - reachOfSearch * size_), at(start_ + reachOfSearch * size_),
                  accuracy_ * unit_)
         .has_value();
+  }
+
+  bool isSteep() {
+    const double reach = std::max(0.0, size_ - std::abs(start_));
+    return std::abs(std::log(diffusionAt(start_ + reach) / diffusionAt(start_ - reach))) >
+           std::log(steepRatio);
   }
 
  private:
@@ -133,11 +142,14 @@ std::optional<Kirchhoff> Kirchhoff::of(const Equations& equations, double accura
       return std::nullopt;
   }
   if (std::any_of(nu.nodes().begin(), nu.nodes().end(),
-                  [](const Node& node) { return node.isAffine() && !node.isConstant(); }) ||
-      !(branchesInUnknown(nu) ||
-        Tabulation(nu, equations.typical()[0], equations.sizes()[0], accuracy).hasPeak()))
+                  [](const Node& node) { return node.isAffine() && !node.isConstant(); }))
     return std::nullopt;
-  return Kirchhoff(equations, accuracy);
+  Tabulation tabulation(nu, equations.typical()[0], equations.sizes()[0], accuracy);
+  const bool isNeeded = branchesInUnknown(nu) || tabulation.hasPeak();
+  if (!isNeeded && !tabulation.isSteep()) return std::nullopt;
+  Kirchhoff transform(equations, accuracy);
+  transform.isNeeded = isNeeded;
+  return transform;
 }
 
 Kirchhoff::Kirchhoff(const Equations& equations, double accuracy) {

@@ -13,8 +13,8 @@ namespace Stroma::detail {
 /// constant.
 class Kirchhoff {
  public:
-  /// Nothing, unless this is one steady equation whose ν has such a feature, and whose other terms
-  /// can be restated. The transform is exact to this share of u.
+  /// Nothing, unless this is one steady equation whose ν has such a feature or is steep, and whose
+  /// other terms can be restated. The transform is exact to this share of u.
   static std::optional<Kirchhoff> of(const Equations& equations, double accuracy);
 
   /// Those of K.
@@ -23,6 +23,9 @@ class Kirchhoff {
   double valueOf(double potential) const { return inverse_->value(potential); }
   /// The largest du/dK between two values of K; infinite if ν ends before one of them.
   double steepestBetween(double low, double high) const;
+
+  /// False if ν is only steep, so that a solve for u itself may do better.
+  bool isNeeded = true;
 
  private:
   Kirchhoff(const Equations& equations, double accuracy);
