@@ -74,7 +74,7 @@ class CondensedInverse : public Inverse {
     entries(onFaces_) = 0;
     sweep(r, z, [&](const Element& element, const Trapezoid& factor) {
       std::fill(work_.begin() + factor.leading(), work_.begin() + factor.size(), 0.0);
-      substitute(element, &Trapezoid::forward);
+      forward(element, work_.data(), 1);
       forEachFace(element, [&](int local, int first, int size) {
         entries(&onFaces_[first], size) += entries(&work_[factor.leading() + local], size);
       });
@@ -87,7 +87,7 @@ class CondensedInverse : public Inverse {
       forEachFace(element, [&](int local, int first, int size) {
         std::copy_n(&onFaces_[first], size, &work_[factor.leading() + local]);
       });
-      substitute(element, &Trapezoid::backward);
+      backward(element, work_.data());
     });
   }
 
@@ -102,11 +102,20 @@ class CondensedInverse : public Inverse {
     Workspace constrained{};
   };
 
-  /// On `work_`, with a factor that may be another element's.
-  void substitute(const Element& element, void (Trapezoid::*step)(double*) const) const {
-    renumberings_[element.number].forward(work_.data(), scratch_.data());
-    (factorOf_[element.number]->*step)(work_.data());
-    renumberings_[element.number].backward(work_.data(), scratch_.data());
+  /// On some vectors in a row, with a factor that may be another element's.
+  template <class Step>
+  void substitute(const Element& element, double* x, int vectors, Step step) const {
+    const Renumbering& renumbering = renumberings_[element.number];
+    const std::ptrdiff_t size = factorOf_[element.number]->size();
+    for (int k = 0; k < vectors; ++k) renumbering.forward(x + k * size, scratch_.data());
+    step(*factorOf_[element.number]);
+    for (int k = 0; k < vectors; ++k) renumbering.backward(x + k * size, scratch_.data());
+  }
+  void forward(const Element& element, double* x, int vectors) const {
+    substitute(element, x, vectors, [=](const Trapezoid& factor) { factor.forward(x, vectors); });
+  }
+  void backward(const Element& element, double* x) const {
+    substitute(element, x, 1, [=](const Trapezoid& factor) { factor.backward(x); });
   }
 
   int sizeOf(const Link& link) const { return 2 * fields_ * link.modes; }
@@ -200,13 +209,12 @@ class CondensedInverse : public Inverse {
     for (int i = 0; i < onFaces.rows; ++i)
       std::copy_n(onFaces.data + i * (onFaces.rowStride + 1), onFaces.rows - i,
                   whole.data + i * (whole.rowStride + 1));
-    for (int k = 0; k < count; ++k) {
-      std::fill_n(std::copy_n(&rows(k, 0), rows.cols(), work_.begin()), onFaces.rows, 0.0);
-      substitute(element, &Trapezoid::forward);
-      std::copy_n(work_.begin(), rows.cols(), &rows(k, 0));
-      matrixAt(whole).col(onFaces.rows + k).head(onFaces.rows) =
-          entries(work_.data() + rows.cols(), onFaces.rows);
-    }
+    Matrix padded(count, rows.cols() + onFaces.rows);
+    padded << rows, Matrix::Zero(count, onFaces.rows);
+    forward(element, padded.data(), count);
+    rows = padded.leftCols(rows.cols());
+    matrixAt(whole).topRightCorner(onFaces.rows, count) =
+        padded.rightCols(onFaces.rows).transpose();
     auto corner = matrixAt(whole).bottomRightCorner(count, count);
     corner = multipliers_->eliminate(element, std::move(rows), {});
     corner.diagonal() *= 1 + elimination.boost;

@@ -123,7 +123,9 @@ Trapezoid::Trapezoid(const ConstView& matrix, int leading, Arena& arena)
   }
 }
 
-void Trapezoid::forward(double* x) const { substituteForward(values_, leading_, size_, x); }
+void Trapezoid::forward(double* x, int vectors) const {
+  substituteForward(values_, leading_, size_, x, vectors);
+}
 
 void Trapezoid::backward(double* x) const {
   substituteBackward(values_ + entries(), leading_, size_, x);

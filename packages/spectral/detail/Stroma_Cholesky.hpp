@@ -38,8 +38,8 @@ class Trapezoid {
   int leading() const { return leading_; }
   int size() const { return size_; }
 
-  /// (r, g) becomes (U⁻ᵀr, g − YᵀU⁻ᵀr).
-  void forward(double* x) const;
+  /// (r, g) becomes (U⁻ᵀr, g − YᵀU⁻ᵀr), for each of some vectors in a row.
+  void forward(double* x, int vectors = 1) const;
   /// (y, λ) becomes (U⁻¹(y − Yλ), λ).
   void backward(double* x) const;
 

@@ -59,10 +59,12 @@ STROMA_VECTORIZED void addEntries(const double* __restrict from, double* __restr
 }
 
 STROMA_VECTORIZED void substituteForward(const double* __restrict rows, int count, int size,
-                                         double* __restrict x) {
+                                         double* __restrict x, int vectors) {
   for (int i = 0; i < count; rows += size - i, ++i) {
-    const double value = x[i] *= rows[0];
-    for (int j = 1; j < size - i; ++j) x[i + j] -= value * rows[j];
+    for (double* own = x + i; own < x + 1L * vectors * size; own += size) {
+      const double value = own[0] *= rows[0];
+      for (int j = 1; j < size - i; ++j) own[j] -= value * rows[j];
+    }
   }
 }
 

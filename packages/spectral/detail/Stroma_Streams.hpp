@@ -19,8 +19,9 @@ void multiplyEntries(const double* x, const double* y, double* out, std::size_t 
 void sumOfSixProducts(const double* x, const double* y, double* out, std::size_t size);
 
 /// The two sweeps of a Trapezoid. Row i holds the reciprocal of its pivot, then its entries i + 1
-/// to size − 1. The first sweep is given the start of the rows, and the second their end.
-void substituteForward(const double* rows, int count, int size, double* x);
+/// to size − 1. The first sweep is given the start of the rows, and the second their end. The
+/// first takes several vectors in a row.
+void substituteForward(const double* rows, int count, int size, double* x, int vectors);
 void substituteBackward(const double* end, int count, int size, double* x);
 
 /// The largest absolute value; infinity if there is a NaN.
