@@ -190,19 +190,20 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
     if (!transport.empty()) scales.transport[axis] = meanOf(transport, x, y);
   }
 
-  // In a fan each node is weighed as an element of its own scale would be. Several fields must
-  // share those weights, so diffusion alone decides.
   term.factors.resize(8, element.size());
   term.factors.row(6) = weights.cwiseSqrt();
-  for (int i = 0; term.isCollocated && i < element.rows; ++i)
-    term.factors.row(6).segment(i * element.cols, element.cols) *=
-        equations_.size() > 1
-            ? shrinking[i]
-            : std::sqrt(scales.stiffness() / scales.shrunk(shrinking[i]).stiffness());
-  // Nor may its girth vanish towards an apex on the axis.
-  for (int i = 0; term.isCollocated && i < element.size(); ++i) {
+  // Each node is weighed as an element of its own ν would be, and in a fan of its own scale.
+  // Several fields must share the weights of a fan, so there diffusion alone decides.
+  const bool varies = !material.diffusion.constant() || material.diffusionLaw;
+  for (int i = 0; (term.isCollocated || varies) && i < element.size(); ++i) {
+    ElementScales own = equations_.size() > 1 ? scales : scales.shrunk(shrinking[i / element.cols]);
+    own.diffusion = equation.diffusion[i];
+    term.factors(6, i) *= std::sqrt(scales.stiffness() / own.stiffness());
+    if (!term.isCollocated) continue;
+    // Nor may the girth vanish towards an apex on the axis.
     const auto girthAt = [&](int node) { return layout_.patchwork().girthAt(map.sites()[node]); };
     term.factors(6, i) *=
+        (equations_.size() > 1 ? shrinking[i / element.cols] : 1) *
         std::sqrt(girthAt(element.size() - element.cols + i % element.cols) / girthAt(i));
   }
   term.factors.row(7) = weights.cwiseQuotient(term.factors.row(6));
