@@ -71,16 +71,6 @@ std::vector<Hold> holdsOf(const std::vector<int>& islands, std::size_t count,
   return holds;
 }
 
-/// A ν that depends on the fields must not be a factor of what enters a pool.
-bool hasKnownBalance(const Coefficients& coefficients, std::size_t islands) {
-  const auto isKnown = [](const Wall& wall) {
-    return wall.isInflux() || wall.isDirichlet() || wall.isShut();
-  };
-  return !coefficients.hasDiffusionLaw() ||
-         (islands == 1 &&
-          std::all_of(coefficients.walls.begin(), coefficients.walls.end(), isKnown));
-}
-
 /// The largest cell of each island.
 std::vector<double> largestCells(const std::vector<int>& islands, std::size_t count,
                                  const Layout& layout, const TermTable& terms) {
@@ -136,7 +126,7 @@ Pools::Pools(const Equations& equations, const TermTable& terms) {
                                 : "operator is singular") +
                            ". Give one side such a condition, or make the Reaction positive.");
     }
-    if (!mayPin || !hasKnownBalance(coefficients, islands.size())) continue;
+    if (!mayPin) continue;
     const bool floats = sum.walls == 0 && sum.sink < weakHold * sum.area * poorest / square;
     if (floats)
       wholes.push_back({true, part, isSingular, islands.size() == 1 && equations.size() == 1, best,
