@@ -87,11 +87,6 @@ bool mayJumpInDiffusion(const Equations& equations) {
   });
 }
 
-bool canConserve(const SolverOptions& options) {
-  return options.method == Method::Direct ||
-         findName(options.preconditioner, {"Automatic", "Skeleton", "Cluster"});
-}
-
 class Refinement {
  public:
   Refinement(const Problem& problem, const Equations& equations, const Comm& comm,
@@ -339,6 +334,11 @@ std::function<std::string()> timeLimit(const MeshOptions& options, const Stopwat
                ? fmt::format("Mesh/Maximum Seconds = {:g} have passed", limit)
                : "";
   };
+}
+
+bool canConserve(const SolverOptions& options) {
+  return options.method == Method::Direct ||
+         findName(options.preconditioner, {"Automatic", "Skeleton", "Cluster"});
 }
 
 Mesh firstMesh(const Analysis& analysis, const Options& options) {

@@ -27,4 +27,7 @@ std::function<std::string()> timeLimit(const MeshOptions& options, const Stopwat
 /// The mesh that this starts from.
 Mesh firstMesh(const Analysis& analysis, const Options& options);
 
+/// Whether the options let an Automatic mesh be conservative; see Equations.
+bool canConserve(const SolverOptions& options);
+
 }  // namespace Stroma::detail

@@ -69,14 +69,18 @@ IterationReport Krylov::correct(Residual& r, const Stopping& stopping) const {
   return holdsBalances() ? correctAndBalance(r, stopping) : runBelos(r.values, stopping);
 }
 
+std::vector<double> Krylov::balancedStep(const std::vector<double>& r,
+                                         std::vector<double>& leaks) const {
+  const Timing timing(*preconditioner_->apply_.timer);
+  std::vector<double> z(r.size());
+  preconditioner_->inverse_->applyBalanced(r.data(), z.data(), leaks.data());
+  return z;
+}
+
 std::vector<double> Krylov::project(Residual& r) const {
   stopIfAsked(form().layout().comm());
-  std::vector<double> z(r.values.size());
   std::vector<double> multipliers = r.leaks;
-  {
-    const Timing timing(*preconditioner_->apply_.timer);
-    preconditioner_->inverse_->applyBalanced(r.values.data(), z.data(), multipliers.data());
-  }
+  std::vector<double> z = balancedStep(r.values, multipliers);
   form().balances().addTransposed(-1, multipliers, r.values.data());
   return z;
 }
@@ -144,14 +148,15 @@ IterationReport Krylov::approximate(Residual& r, int iterations) const {
   constexpr double roughly = 1e-5;
   if (!isFactorisation()) return correct(r, {roughly, 0, iterations});
   stopIfAsked(form().layout().comm());
-  r.values = holdsBalances() ? project(r) : preconditioned({std::move(r.values)});
+  r.values =
+      holdsBalances() ? balancedStep(r.values, r.leaks) : preconditioned({std::move(r.values)});
   return {1, true};
 }
 
 std::vector<double> Krylov::preconditioned(Residual r) const {
   if (holdsBalances()) {
     project(r);  // or the multipliers would leave their round-off
-    return project(r);
+    return balancedStep(r.values, r.leaks);
   }
   const auto z = vectorOf(operator_->getDomainMap(), r.values);
   yardstick_->apply(*z, *z);

@@ -69,8 +69,9 @@ class Krylov {
   bool isFactorisation() const;
   IterationReport runBelos(std::vector<double>& r, Stopping stopping) const;
   IterationReport correctAndBalance(Residual& r, const Stopping& stopping) const;
-  /// One step by the preconditioner that holds the balances. It takes from r what their
-  /// multipliers answer for.
+  /// One step by the preconditioner that holds the balances. The leaks become their multipliers.
+  std::vector<double> balancedStep(const std::vector<double>& r, std::vector<double>& leaks) const;
+  /// The same, which takes from r what the multipliers answer for.
   std::vector<double> project(Residual& r) const;
 
   Teuchos::RCP<const Operator> operator_;

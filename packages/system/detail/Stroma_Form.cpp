@@ -44,14 +44,13 @@ const Balances& Form::balances() const {
   return *balances_;
 }
 
-// A flow that the fields themselves drive has no flux that a face could pass on.
+// Nonlinear terms in a slope or a rate, such as u·∂u/∂x, are not in the form of a conservation law.
 bool Form::isConservative() const {
   const auto drifts = [](const Material& material) {
     const Law& law = material.kinetics.law;
     return !law.isAffine() &&
-           std::any_of(law.variables().begin(), law.variables().end(), [](const Variable& v) {
-             return v.kind == Variable::Kind::SlopeX || v.kind == Variable::Kind::SlopeY;
-           });
+           std::any_of(law.variables().begin(), law.variables().end(),
+                       [](const Variable& v) { return v.kind != Variable::Kind::Value; });
   };
   return equations_.isConservative && terms(0).isWeighted() &&
          std::none_of(equations_.begin(), equations_.end(), [&](const Coefficients& field) {

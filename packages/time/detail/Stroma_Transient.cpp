@@ -263,6 +263,8 @@ bool Transient::attempt(March& march, int order, double length, double time) {
       }
       equations_ = evolution_.at(time);
       equations_->pinsLevel = true;
+      equations_->isConservative =
+          options_.mesh.type == MeshType::Automatic && canConserve(options_.solver);
       loads_ = equations_->loads();
     });
   }
