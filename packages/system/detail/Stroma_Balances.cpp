@@ -114,10 +114,9 @@ void Balances::addInnerFace(const Element& element, const Link& link, const Matr
     const EdgeTerm& edge = form_.terms(field)[link];
     onFace.row(field).segment((2 * field + 1) * m, m) = edge.trust * edge.conductance();
     if (outflows.size() == 0) continue;
-    onFace.row(field).segment(2 * m * field, m) =
-        -outflows.row(field).cwiseMax(0).lazyProduct(atNodes.transpose());
     carried.row(field).segment(2 * m * field, m) =
         -outflows.row(field).lazyProduct(atNodes.transpose());
+    onFace.row(field) += edge.trust * carried.row(field);
   }
   const FaceLaw* law = form_.joint().lawAt(link);
   lift(element, link, onFace,

@@ -11,8 +11,8 @@ namespace Stroma::detail {
 ///     ∫(c·∂u/∂t + b·∇u + a·u + g − f) = ∮F.
 ///
 /// F is the influx that the face's term accepts; see JointTerms::blameAt. It is one number for both
-/// sides of a face, so the balances of any set of elements add up to that of the set. Where u jumps
-/// in a flow, the jump counts for the element downstream.
+/// sides of a face, so the balances of any set of elements add up to that of the set. What a flow
+/// carries across a face is shared in the same way: in the tail of a layer the two fluxes cancel.
 ///
 /// What is left of a balance is its leak, and C is the derivative of the leaks by the coefficients.
 /// Leaks and their multipliers hold the fields of one element after another. Calls that take an
