@@ -146,9 +146,10 @@ class FaceInspection {
   double stiffness(double depth) const {
     const double reach =
         edge_.kind == EdgeTerm::Kind::Dirichlet ? 1 / depth : fluxDecay() + edge_.robin;
-    return edge_.diffusion * (reach / depth + std::pow(rateAlong(), 2)) +
-           scales_.transport[normal_] * scales_.halfWidth[normal_] / depth +
-           scales_.transport[other(normal_)];
+    // A flow collects all of the load, which is e times its largest product with the depth.
+    const double speed = scales_.transport[normal_] * scales_.halfWidth[normal_];
+    return (std::max(0.0, edge_.diffusion * reach - speed) + speed / M_E) / depth +
+           edge_.diffusion * std::pow(rateAlong(), 2) + scales_.transport[other(normal_)];
   }
 
   const TermTable& terms_;

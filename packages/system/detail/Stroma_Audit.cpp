@@ -7,6 +7,23 @@
 
 namespace Stroma::detail {
 
+namespace {
+
+/// In a flow, a residual moves u by its running integral, even if its mean is 0. This is the
+/// integral of a uniform one that would do as much as its first moments.
+double tiltOf(const InteriorTerm& term, const Element& element, const double* mismatch) {
+  if (term.scales.speed() == 0) return 0;
+  PerAxis<double> moments{};
+  for (int i = 0; i < element.size(); ++i) {
+    const double part = term.factors(7, i) * mismatch[i];
+    moments[Axis::X] += part * term.tables[Axis::X]->points[i / element.cols];
+    moments[Axis::Y] += part * term.tables[Axis::Y]->points[i % element.cols];
+  }
+  return 1.5 * std::max(std::abs(moments[Axis::X]), std::abs(moments[Axis::Y]));
+}
+
+}  // namespace
+
 double Form::interiorTerm(const Element& element, const double* x, const ProjectedLoads* loads,
                           Laws laws) const {
   takeInterior(element, x, loads, laws);
@@ -23,9 +40,12 @@ std::vector<Form::Audit> Form::audit(const double* x, const ProjectedLoads& load
     const int size = element.size();
     double sum = interiorTerm(element, x, &loads, Laws::Exact);
     Audit& audit = audits.emplace_back();
-    for (int field = 0; field < fields(); ++field)
-      audit.unmet.push_back(-terms(field)[element].integral(&interior_[1L * field * size]));
-    audit.leak = audit.unmet;
+    for (int field = 0; field < fields(); ++field) {
+      const InteriorTerm& term = terms(field)[element];
+      const double* const mismatch = &interior_[1L * field * size];
+      audit.leak.push_back(-term.integral(mismatch));
+      audit.unmet.push_back(std::max(std::abs(audit.leak.back()), tiltOf(term, element, mismatch)));
+    }
     for (const Link& link : layout_->linksOf(element)) {
       terms_.mismatch(link, traces_.own(link), acrossOrData(link, loads), mismatch_.data());
       terms_.weigh(link, mismatch_.data(), weighted_.data());

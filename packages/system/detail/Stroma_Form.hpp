@@ -77,8 +77,8 @@ class Form {
   struct Audit {
     double residual =
         0;  ///< the root of its share of J. An inner face counts half for either side.
-    std::vector<double> unmet;  ///< ∫(f − Lu) of each field
-    std::vector<double> leak;   ///< that, plus what its fluxes lack of those in `fluxes`
+    std::vector<double> unmet;  ///< of each field: |∫(f − Lu)|, or in a flow its first moments
+    std::vector<double> leak;   ///< ∫(f − Lu), plus what its fluxes lack of those in `fluxes`
   };
   std::vector<Audit> audit(const double* x, const ProjectedLoads& loads) const;
 
