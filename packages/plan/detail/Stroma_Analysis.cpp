@@ -42,7 +42,7 @@ Analysis::Analysis(const Problem& problem, std::vector<Stage> all, const MeshOpt
 
   const std::vector<Singularity>& points = irregularities->singularities;
   layersEndAtBranches = !equations[0].isClassic;
-  suitsProduct = equations[0].isClassic &&
+  suitsProduct = equations[0].isClassic && equations[0].materials[0].reaction.constant() != 0.0 &&
                  std::all_of(points.begin(), points.end(), [](const Singularity& point) {
                    return point.cause == Singularity::Cause::Shape;
                  });

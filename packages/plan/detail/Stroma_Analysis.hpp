@@ -39,7 +39,8 @@ struct Analysis {
   /// Whether a layer on a rectangle may end where a coefficient changes branch.
   bool layersEndAtBranches = false;
   /// Whether a product mesh is likely to be the quickest: for the classic equation on a rectangle,
-  /// if only its shape makes singular points.
+  /// if only its shape makes singular points. A field without a reaction needs the exact balances
+  /// of a local one.
   bool suitsProduct = false;
 };
 
