@@ -7,12 +7,15 @@
 #include <optional>
 #include <utility>
 
+#include "Stroma_Error.hpp"
 #include "detail/Stroma_Arena.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Estimator.hpp"
+#include "detail/Stroma_Indefinite.hpp"
 #include "detail/Stroma_LocalRefinement.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
 #include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_Stages.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Warnings.hpp"
 #include "detail/Stroma_Watch.hpp"
@@ -91,7 +94,9 @@ class Refinement {
  public:
   Refinement(const Problem& problem, const Equations& equations, const Comm& comm,
              const Options& options, const Stopwatch& stopwatch)
-      : stopwatch_(stopwatch),
+      : problem_(problem),
+        stopwatch_(stopwatch),
+        given_(options),
         comm_(comm),
         options_(options),
         goal_(aimedShare * options.mesh.tolerance) {
@@ -117,7 +122,7 @@ class Refinement {
     const std::function<std::string()> clock = timeLimit(options_.mesh, stopwatch_);
     try {
       const Watch watch(clock);
-      while (obstacle_.empty() && !step()) {
+      while (obstacle_.empty() && !stepOrEase()) {
       }
     } catch (const Interrupted& interruption) {
       // A caller's watch is the caller's to answer.
@@ -133,6 +138,9 @@ class Refinement {
       best_->warnings.push_back(fmt::format(
           "Mesh/Tolerance = {:g} was not reached: the estimated error is {:.1e}, and {}.",
           tolerance, *best_->errorEstimate, obstacle_));
+      if (!failure_.empty() && obstacle_.find(failure_) == std::string::npos &&
+          std::count(best_->warnings.begin(), best_->warnings.end(), failure_) == 0)
+        best_->warnings.push_back("on an earlier mesh, " + failure_);
       if (!roughest_.empty()) best_->warnings.push_back(roughest_);
       if (mayJumpInDiffusion(analysis_->equations))
         best_->warnings.emplace_back(
@@ -144,7 +152,59 @@ class Refinement {
     return std::move(*best_);
   }
 
+  /// As one stage on the way to a problem: from the last stage, and with no second try. Nothing if
+  /// that fails.
+  std::optional<Foothold> climb(const std::optional<Foothold>& from, int& newtonSteps) {
+    isStage_ = true;
+    if (from) standOn(*from);
+    try {
+      while (obstacle_.empty() && !step()) {
+      }
+    } catch (const Indefinite&) {
+      obstacle_ = "singular";
+    }
+    newtonSteps += newtonSteps_;
+    if (!obstacle_.empty() || instability_ > 0) return std::nullopt;
+    return Foothold{*mesh_, guess_, sizes_};
+  }
+
  private:
+  void standOn(const Foothold& foothold) {
+    mesh_ = foothold.mesh;
+    guess_ = foothold.fields;
+    sizes_ = foothold.sizes;
+    milestone_ = HUGE_VAL;
+  }
+
+  bool stepOrEase() {
+    try {
+      return step();
+    } catch (const Indefinite&) {
+      if (!easesIn()) throw;
+      return false;
+    }
+  }
+
+  /// Raises the Dirichlet data in stages, each on a mesh of its own, and tells whether that led to
+  /// a start for the problem itself.
+  bool easesIn() {
+    const Equations& whole = analysis_->equations;
+    if (isStage_ || whole.isScalar() || !whole.isNonlinear() || std::exchange(hasEased_, true))
+      return false;
+    Options options = given_;
+    options.mesh.tolerance = toleranceOfStage;
+    const std::optional<Foothold> top = inStages([&](double share,
+                                                     const std::optional<Foothold>& from) {
+      std::optional<Equations> equations;
+      collectively(comm_, [&] { equations = withShareOfWalls(whole, share); });
+      return Refinement(problem_, *equations, comm_, options, stopwatch_).climb(from, newtonSteps_);
+    });
+    if (!top) return false;
+    standOn(*top);
+    failure_.clear();
+    return true;
+  }
+
   /// What there is, if the time was up before the first estimate.
   Result unfinished() {
     Result result = first_ ? std::move(*first_) : unsolved(analysis_->equations, *mesh_, comm_);
@@ -170,6 +230,7 @@ class Refinement {
     if (!best_) first_ = result;
     if (result.converged) sizes_ = solver.form()->sizes();
     newtonSteps_ += result.newtonSteps;
+    if (!result.converged) failure_ = solver.newton().failure;
     solver.release();
     Estimator estimator(solver);
     const Estimate estimate = estimator({}, result, analysis_->irregularities,
@@ -212,8 +273,9 @@ class Refinement {
 
   /// Newton's method may fail only because the mesh is too coarse for the steepest part of g.
   bool startsAgain(const Result& result) {
-    if (result.converged || !analysis_->equations.isNonlinear() || restarts_ == mostRestarts)
-      return false;
+    if (result.converged || !analysis_->equations.isNonlinear()) return false;
+    if (easesIn()) return true;
+    if (restarts_ == mostRestarts || (isStage_ && !guess_.empty())) return false;
     planAgain(std::pow(stricterPlan, ++restarts_));
     guess_.clear();
     return true;
@@ -296,7 +358,9 @@ class Refinement {
     return analysis_->equations.size() * mesh.unknowns();
   }
 
+  const Problem& problem_;
   const Stopwatch& stopwatch_;
+  const Options& given_;
   Arena arena_;  ///< keeps the memory of the factors from one mesh to the next
 
   const Comm& comm_;
@@ -313,6 +377,7 @@ class Refinement {
   std::optional<Result> best_;
   std::string obstacle_;
   std::string roughest_;
+  std::string failure_;            ///< of Newton's method, on the last mesh that had one
   std::optional<double> doubted_;  ///< an amplification that is being checked
   double instability_ = 0;         ///< the amplification, if it spoils the best result
   double setupSeconds_ = 0;
@@ -320,6 +385,8 @@ class Refinement {
   int sinceMilestone_ = 0;
   double lastError_ = widestRadius;
   double radius_ = widestRadius;  ///< of cusps
+  bool isStage_ = false;
+  bool hasEased_ = false;
   int restarts_ = 0;
   int solves_ = 0;
   int newtonSteps_ = 0;
