@@ -1,5 +1,6 @@
 #include "Stroma_FieldVector.hpp"
 
+#include "Stroma_Error.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Transfer.hpp"
 #include "detail/Stroma_Vectors.hpp"

@@ -27,7 +27,8 @@ Estimate errorOf(const Sampler& sampler, int field, const Layout& coarse, const 
       const ModeTables& eta = atChebyshevPoints(u.cols);
       const std::vector<double> exact = sampler(field, element, xi, eta);
       const Matrix values = transformed(xi[0], u, eta[0]);
-      const double error = (entries(values.data(), exact.size()) - entries(exact)).abs().maxCoeff();
+      const double error =
+          (entries(values.data(), values.size()) - entries(exact)).abs().maxCoeff();
       largest = {std::max(largest[0], largestMagnitude(exact)), std::max(largest[1], error)};
       Indicator& indicator = estimate.indicators.emplace_back();
       for (const Axis axis : allAxes)

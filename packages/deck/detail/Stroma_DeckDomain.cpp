@@ -86,7 +86,7 @@ Names columnsOf(const Entries& entries, const std::string& list) {
   if (columns == nullptr) return {};
   if (entries.find(list + "File") == nullptr)
     throw InputError(columns->path, "only a File has columns.");
-  Names names = valueOf<Names>(*columns);
+  auto names = valueOf<Names>(*columns);
   if (names.size() < 2)
     throw InputError(columns->path,
                      fmt::format("give two headers or numbers, not {}.", names.size()));

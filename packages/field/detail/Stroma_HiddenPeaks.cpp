@@ -205,8 +205,8 @@ class Searches {
   /// Only the extremes can reach a peak that no node has seen. Both ends take the step's own slopes
   /// and rates.
   bool passesPeak(const Law& law, Samples before, const Samples& after, double allowed) {
-    for (auto& [variable, values] : before.state) {
-      if (variable.kind != Variable::Kind::Value) values = after.state.at(variable);
+    for (const auto& [variable, values] : after.state) {
+      if (variable.kind != Variable::Kind::Value) before.state[variable] = values;
     }
     for (const auto& [variable, least, largest] : after.extremes(law)) {
       for (const std::size_t i : {least, largest}) {

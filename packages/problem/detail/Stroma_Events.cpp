@@ -22,8 +22,8 @@ bool isTimeVariable(const Variable& variable) { return variable.kind == Variable
 
 }  // namespace
 
-Events::Term::Term(const Expression& given, const Equations& equations)
-    : expression(given), search(expression) {
+Events::Term::Term(Expression given, const Equations& equations)
+    : expression(std::move(given)), search(expression) {
   const Rectangle& box = equations.domain().bounds();
   extent = {{box.x0, box.x1}, {box.y0, box.y1}};
   const std::vector<double> generic = equations.genericValues();

@@ -47,7 +47,7 @@ class Events {
  private:
   /// A formula that uses t.
   struct Term {
-    Term(const Expression& given, const Equations& equations);
+    Term(Expression given, const Equations& equations);
     Term(const Term&) = delete;
 
     /// Over the whole domain, or at one generic point. The fields have generic values.

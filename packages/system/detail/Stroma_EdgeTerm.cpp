@@ -81,7 +81,7 @@ void EdgeTerm::pullBack(double* weighted) const {
 }
 
 void EdgeTerm::addLifted(const double* face, double* side) const {
-  traceMap != nullptr ? traceMap->addLifted(face, side) : addEntries(face, side, 2L * modes);
+  traceMap != nullptr ? traceMap->addLifted(face, side) : addEntries(face, side, 2 * modes);
 }
 
 Row EdgeTerm::integralWith(const Row& factor) const {
