@@ -9,6 +9,7 @@
 #include "detail/Stroma_Equations.hpp"
 #include "detail/Stroma_Evolution.hpp"
 #include "detail/Stroma_Schema.hpp"
+#include "detail/Stroma_Terms.hpp"
 #include "detail/Stroma_Values.hpp"
 
 namespace Stroma::detail {
@@ -52,36 +53,24 @@ Function dataOf(Case& c, const Entry& entry) {
 /// The terms that a field and its Regions both have. `of(c, e)` is the one that an entry is for.
 template <class Of>
 void addTerms(std::vector<Parameter>& table, const std::string& list, Of of) {
-  const bool isRegion = list != problemList;
-  table.insert(
-      table.end(),
-      {{list + "Diffusion", "formula", "", "nu > 0; eps^2 if not given.",
-        [=](Case& c, const Entry& e) { of(c, e).diffusion = formulaOf(c, e); }},
-       {list + "Reaction", "formula", isRegion ? "" : "1",
-        isRegion ? "a, in this region." : "a >= 0. In one of Fields it is 0 by default.",
+  forEachTerm([&](const EquationTerm& term, auto in) {
+    const bool isData = term.role == EquationTerm::Role::Data;
+    const bool isReaction = list + term.name == "Problem/Reaction";
+    Parameter& row = table.emplace_back(Parameter{
+        list + term.name, "formula", isReaction ? "1" : "", term.help,
         [=](Case& c, const Entry& e) {
-          of(c, e).reaction = formulaOf(c, e);
+          const Function& function = in(of(c, e)) = isData ? dataOf(c, e) : formulaOf(c, e);
           // Later, a 1 that was given could not be told from the default.
           if (e.path == "Problem/Reaction" && !c.problem.fields.empty() &&
-              of(c, e).reaction.constant() == 1.0)
+              function.constant() == 1.0)
             throw InputError(e.path, "the problem has Fields, so give this to each of those.");
-        }},
-       {list + "Source", "formula", "",
-        isRegion ? "f, in this region." : "f; from the Exact Solution if not given, or else 0.",
-        [=](Case& c, const Entry& e) { of(c, e).source = dataOf(c, e); }},
-       {list + "Nonlinear Reaction", "formula", "", "g, in u, x and y. It adds to a u.",
-        [=](Case& c, const Entry& e) {
-          of(c, e).nonlinearReaction = NonlinearReaction(formulaOf(c, e));
-        }},
-       {list + "Capacity", "formula", "", "c >= 0, the factor of du/dt; 1 if not given.",
-        [=](Case& c, const Entry& e) { of(c, e).capacity = formulaOf(c, e); }, unlessInTime},
-       {list + "Initial Value", "formula", "",
-        "u at the start; from the Exact Solution if not given, or else 0.",
-        [=](Case& c, const Entry& e) { of(c, e).initialValue = dataOf(c, e); }, unlessInTime}});
-  for (const Axis axis : allAxes)
-    table.push_back({list + "Velocity " + nameOf(axis), "formula", "",
-                     "A component of b; 0 if not given.",
-                     [=](Case& c, const Entry& e) { of(c, e).velocity[axis] = formulaOf(c, e); }});
+        }});
+    if (term.needsTime) row.whyIgnored = unlessInTime;
+  });
+  table.push_back({list + "Nonlinear Reaction", "formula", "", "g, in u, x and y. It adds to a u.",
+                   [=](Case& c, const Entry& e) {
+                     of(c, e).nonlinearReaction = NonlinearReaction(formulaOf(c, e));
+                   }});
 }
 
 std::string whyNoDefault(const Case& c, const Entries& entries, const Entry& entry) {

@@ -2,6 +2,7 @@
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Tangent.hpp"
+#include "detail/Stroma_Terms.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -36,7 +37,8 @@ std::array<double, 2> rangeOf(const Statement& statement, bool isInTime) {
   };
   for (const Spot& spot : spotsOf(*statement.domain)) {
     if (spot.boundary == none) {
-      widen(isInTime ? orDefault(statement.regions[spot.region].initial) : statement.guess.function,
+      widen(isInTime ? orDefault(statement.regions[spot.region].initialValue)
+                     : statement.guess.function,
             spot.point);
     } else if (const GivenWall& wall = statement.walls[spot.boundary];
                wall.kind == BoundaryCondition::Kind::Dirichlet &&
@@ -49,10 +51,13 @@ std::array<double, 2> rangeOf(const Statement& statement, bool isInTime) {
 
 /// Whether anything but a Nonlinear Reaction of one field may depend on the fields.
 bool needsTypicalValues(const std::vector<Statement>& statements) {
-  const auto inRegion = [](const GivenRegion& r) {
-    return r.diffusion.function.usesFields() || r.velocity[Axis::X].function.usesFields() ||
-           r.velocity[Axis::Y].function.usesFields() || r.source.function.usesFields() ||
-           r.capacity.function.usesFields();
+  const auto inRegion = [](const GivenRegion& region) {
+    bool usesFields = false;
+    forEachTerm([&](const EquationTerm& term, auto in) {
+      if (term.role != EquationTerm::Role::Reaction)
+        usesFields = usesFields || in(region).function.usesFields();
+    });
+    return usesFields;
   };
   const auto onWall = [](const GivenWall& wall) {
     return wall.value.function.usesFields() || wall.coefficient.function.usesFields();

@@ -21,7 +21,10 @@ constexpr double roundOffInClock = 4 * std::numeric_limits<double>::epsilon();
 
 Function initialValueOf(const Statement& statement, const GivenRegion& region, double start) {
   const std::optional<ExactSolution>& exact = statement.exact[statement.field];
-  return (region.initial.function ? region.initial.function : exact ? exact->u : 0.0).at(start);
+  return (region.initialValue.function ? region.initialValue.function
+          : exact                      ? exact->u
+                                       : 0.0)
+      .at(start);
 }
 
 }  // namespace
@@ -67,7 +70,7 @@ Equations Evolution::stepped(double length, double time) const {
       if (capacity.usesFields())
         capacity = Formula(substituted(capacity.formula()->expression(),
                                        typicalBut({}, statement.fields, first_.typical())));
-      const Function initial = region.initial.function =
+      const Function initial = region.initialValue.function =
           initialValueOf(statement, statements_[statement.field].regions[i], start_);
       // A callable cannot join a formula in the fields, and is then left to refinement.
       const auto add = [](Function& term, const Function& more) {
@@ -75,7 +78,7 @@ Equations Evolution::stepped(double length, double time) const {
       };
       add(region.reaction.function, capacity * (1 / length));
       if (!region.source.function && statement.exact[statement.field]) continue;
-      if (!region.source.function) region.source = {0.0, region.initial.parameter};
+      if (!region.source.function) region.source = {0.0, region.initialValue.parameter};
       add(region.source.function, capacity * initial * (1 / length));
     }
   }
@@ -86,7 +89,7 @@ std::vector<Input> Evolution::initialValues(int field) const {
   std::vector<Input> values;
   for (const GivenRegion& region : statements_[field].regions)
     values.emplace_back(initialValueOf(statements_[field], region, start_),
-                        region.initial.parameter);
+                        region.initialValue.parameter);
   return values;
 }
 

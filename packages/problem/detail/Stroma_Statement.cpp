@@ -7,6 +7,7 @@
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Require.hpp"
 #include "detail/Stroma_Sides.hpp"
+#include "detail/Stroma_Terms.hpp"
 
 #include <fmt/format.h>
 #include <algorithm>
@@ -104,10 +105,9 @@ class Sources {
            const std::pair<const std::string, Region>* region) {
     if (region != nullptr)
       lists_.push_back({region->second, list + "Regions/" + region->first + '/'});
-    lists_.push_back({{terms.diffusion, terms.velocity, terms.reaction, terms.nonlinearReaction,
-                       terms.source, terms.capacity, terms.initialValue},
-                      list,
-                      terms.epsilon});
+    List& whole = lists_.emplace_back(List{{}, list, terms.epsilon});
+    forEachTerm([&](const EquationTerm&, auto in) { in(whole.terms) = in(terms); });
+    whole.terms.nonlinearReaction = terms.nonlinearReaction;
     isOwn_ = isOwn_ || region != nullptr;
     if (own_ == 0) own_ = lists_.size();
   }
@@ -115,15 +115,8 @@ class Sources {
   GivenRegion region(bool isInUse) const {
     GivenRegion given;
     given.isOwn = isOwn_;
+    forEachTerm([&](const EquationTerm& term, auto in) { in(given) = find(term, in); });
     given.diffusion = isInUse ? diffusion() : Given{1.0, ""};
-    for (const Axis axis : allAxes)
-      given.velocity[axis] = find([=](const Region& r) { return r.velocity[axis]; },
-                                  "Velocity " + nameOf(axis), lists_.size(), 0.0);
-    given.capacity =
-        find([](const Region& r) { return r.capacity; }, "Capacity", lists_.size(), 1.0);
-    given.reaction = find([](const Region& r) { return r.reaction; }, "Reaction", own_, 0.0);
-    given.source = find([](const Region& r) { return r.source; }, "Source", own_, {});
-    given.initial = find([](const Region& r) { return r.initialValue; }, "Initial Value", own_, {});
     const List& list = lists_[0].terms.nonlinearReaction ? lists_[0] : lists_[own_ - 1];
     const NonlinearReaction& g = list.terms.nonlinearReaction.value();
     given.nonlinear = {g.formula() ? Function(*g.formula()) : 0.0,
@@ -145,14 +138,14 @@ class Sources {
     double epsilon = std::nan("");
   };
 
-  /// In the first so many lists.
-  template <class Pick>
-  Given find(Pick pick, const std::string& name, std::size_t count,
-             const Function& fallback) const {
+  template <class In>
+  Given find(const EquationTerm& term, In in) const {
+    const std::size_t count = term.role == EquationTerm::Role::Transport ? lists_.size() : own_;
     for (std::size_t i = 0; i < count; ++i) {
-      if (const Function function = pick(lists_[i].terms)) return {function, lists_[i].name + name};
+      if (const Function& function = in(lists_[i].terms))
+        return {function, lists_[i].name + term.name};
     }
-    return {fallback, lists_[own_ - 1].name + name};
+    return {term.fallback ? *term.fallback : Function(), lists_[own_ - 1].name + term.name};
   }
 
   const List* listOfDiffusion() const {
@@ -191,29 +184,31 @@ void requireNoOwnTerms(const Problem& problem) {
     if (isGiven)
       throw InputError("Problem/" + name, "the problem has Fields, so give this to each of those.");
   };
-  refuseIf(
-      problem.reaction && problem.reaction.constant() != 1.0 && problem.reaction.constant() != 0.0,
-      "Reaction");
-  refuseIf(static_cast<bool>(problem.source), "Source");
+  forEachTerm([&](const EquationTerm& term, auto in) {
+    if (term.role == EquationTerm::Role::Transport) return;
+    const Function& own = in(problem);
+    const bool isDefault =
+        &own == &problem.reaction && (own.constant() == 1.0 || own.constant() == 0.0);
+    refuseIf(own && !isDefault, term.name);
+    for (const auto& [name, region] : problem.regions)
+      refuseIf(static_cast<bool>(in(region)), "Regions/" + name);
+  });
   refuseIf(static_cast<bool>(problem.nonlinearReaction), "Nonlinear Reaction");
   refuseIf(static_cast<bool>(problem.initialGuess), "Initial Guess");
-  refuseIf(static_cast<bool>(problem.initialValue), "Initial Value");
+
   refuseIf(problem.exact.has_value(), "Exact Solution");
   refuseIf(!problem.walls.empty() || isStated(problem.otherWalls) || statesSides(problem),
            "Boundary");
   for (const auto& [name, region] : problem.regions)
-    refuseIf(region.reaction || region.source || region.nonlinearReaction || region.initialValue,
-             "Regions/" + name);
+    refuseIf(region.nonlinearReaction.has_value(), "Regions/" + name);
 }
 
 /// Calls `use` with each term.
 template <class Stated, class Use>
 void forEachGiven(Stated& statement, Use use) {
   for (auto& region : statement.regions) {
-    for (auto* given :
-         {&region.diffusion, &region.velocity[Axis::X], &region.velocity[Axis::Y], &region.reaction,
-          &region.nonlinear, &region.source, &region.capacity, &region.initial})
-      use(*given);
+    forEachTerm([&](const EquationTerm&, auto in) { use(in(region)); });
+    use(region.nonlinear);
   }
   for (auto& wall : statement.walls) {
     use(wall.value);
@@ -245,7 +240,7 @@ void checkVariables(const Statement& statement) {
   const auto isAny = [](const Variable&) { return true; };
   refuseIf(statement.guess, isAny, "may depend on no field.");
   for (const GivenRegion& region : statement.regions) {
-    refuseIf(region.initial, isAny, "may depend on no field.");
+    refuseIf(region.initialValue, isAny, "may depend on no field.");
     refuseIf(
         region.diffusion, [](const Variable& v) { return v.kind != Variable::Kind::Value; },
         "may depend on no slope.");
@@ -302,7 +297,10 @@ const Given* Statement::findTime() const {
 
 std::vector<Function> Statement::termsInTime(bool& isOperator) const {
   std::set<const Given*> data;
-  for (const GivenRegion& region : regions) data.insert({&region.source, &region.initial});
+  forEachTerm([&](const EquationTerm& term, auto in) {
+    if (term.role != EquationTerm::Role::Data) return;
+    for (const GivenRegion& region : regions) data.insert(&in(region));
+  });
   for (const GivenWall& wall : walls) data.insert(&wall.value);
   std::vector<Function> terms;
   forEachGiven(*this, [&](const Given& given) {

@@ -14,6 +14,7 @@ struct Given {
   std::string parameter;
 };
 
+/// See forEachTerm.
 struct GivenRegion {
   Given diffusion{};
   PerAxis<Given> velocity{};
@@ -22,7 +23,7 @@ struct GivenRegion {
   NonlinearReaction callables{};  ///< and if not
   Given source{};                 ///< empty if it is left to the default
   Given capacity{};
-  Given initial{};
+  Given initialValue{};
   bool isOwn = false;  ///< whether it is given anything of its own
 };
 
