@@ -92,16 +92,16 @@ class FaceInspection {
     const ModeTables& xi = normal_ == Axis::X ? across : along;
     const ModeTables& eta = normal_ == Axis::X ? along : across;
 
-    const CellMap map(patchwork_, cell_, grid);
-    Equation equation(material, patchwork_, cell_, map, xi.points, eta.points);
+    const ChainRule chain(patchwork_, {patchwork_, cell_, grid});
+    const CellMap& map = chain.map();
+    Equation equation(material, patchwork_, cell_, chain, xi.points, eta.points);
     Row effect = entries(loads_.sources[region].sample(map.sites()));
-    effect -= entries(applied(equation.factors,
-                              element_.in(x + terms_.field() * terms_.layout().localSize()),
+    effect -= entries(applied(equation.factors, terms_.space().in(x, element_, terms_.field()),
                               {{&xi, &eta}}))
                   .matrix()
                   .transpose();
     if (const Step& step = terms_.step(); step.past) {
-      const std::size_t offset = terms_.field() * terms_.layout().localSize();
+      const std::size_t offset = terms_.space().offsetOf(terms_.field());
       const Matrix rate = step.inertia * matrixAt(element_.in(x + offset)) -
                           matrixAt(element_.in(step.past->data() + offset));
       const std::vector<double> capacity = material.capacity.sample(map.sites());
@@ -111,9 +111,9 @@ class FaceInspection {
       entries(equation.reaction) += step.inertia * entries(capacity);
     }
     if (const ElementLaws* laws = terms_[element_].laws.get()) {
-      const State state = Collocation(terms_.coefficients(), material, patchwork_, map,
-                                      {{&xi, &eta}}, terms_.step())
-                              .stateOf(terms_.layout(), element_, x);
+      const State state =
+          Collocation(terms_.coefficients(), material, chain, {{&xi, &eta}}, terms_.step())
+              .stateOf(terms_.space(), element_, x);
       const Sites sites = withState(map.sites(), state);
       const Kinetics::Rates rates =
           material.kinetics.eased(sites, state.at(material.kinetics.own), laws->easing);

@@ -75,13 +75,14 @@ class Searches {
     double amount = 0;
     for (const Law* law : lawsIn(element)) {
       const PerAxis<const ModeTables*> tables{{&along(Axis::X), &along(Axis::Y)}};
-      const CellMap map(layout.patchwork(), layout.cellOf(element), tables[Axis::X]->points,
-                        tables[Axis::Y]->points);
-      const Collocation collocation(terms_.coefficients(), terms_.materialOf(element),
-                                    layout.patchwork(), map, tables, terms_.step());
-      amount += term.scales.area *
-                meanHidden(*law, {map.sites(), collocation.stateOf(layout, element, x)},
-                           tables[Axis::Y]->points.size());
+      const ChainRule chain(layout.patchwork(), {layout.patchwork(), layout.cellOf(element),
+                                                 tables[Axis::X]->points, tables[Axis::Y]->points});
+      const Collocation collocation(terms_.coefficients(), terms_.materialOf(element), chain,
+                                    tables, terms_.step());
+      amount +=
+          term.scales.area *
+          meanHidden(*law, {chain.map().sites(), collocation.stateOf(form_.space(), element, x)},
+                     tables[Axis::Y]->points.size());
     }
     for (const Link& link : layout.linksOf(element)) {
       const Law* law = lawAt(link);
@@ -98,7 +99,7 @@ class Searches {
     const Layout& layout = form_.layout();
     for (const Law* law : lawsIn(element)) {
       const auto samplesOf = [&](const double* x) {
-        return Samples{term.laws->sites, term.laws->collocation.stateOf(layout, element, x)};
+        return Samples{term.laws->sites, term.laws->collocation.stateOf(form_.space(), element, x)};
       };
       if (passesPeak(*law, samplesOf(before), samplesOf(after), allowed * term.scales.stiffness()))
         return true;
@@ -117,7 +118,7 @@ class Searches {
     double share = HUGE_VAL;
     for (const Law* law : lawsIn(element)) {
       const ElementLaws& laws = *terms_[element].laws;
-      Samples samples{laws.sites, laws.collocation.stateOf(form_.layout(), element, x)};
+      Samples samples{laws.sites, laws.collocation.stateOf(form_.space(), element, x)};
       ExcursionSearch& search = searches_.at(law);
       for (const auto& [variable, least, largest] : samples.extremes(*law)) {
         const int field = terms_.coefficients().fieldOf(variable);

@@ -36,7 +36,7 @@ void forEachState(const Form& form, int field, const std::vector<double>& x, Use
   collectively(form.layout().comm(), [&] {
     for (const Element& element : form.layout().elements()) {
       if (const ElementLaws* laws = form.terms(field)[element].laws.get())
-        use(*laws, laws->collocation.stateOf(form.layout(), element, x.data()), element);
+        use(*laws, laws->collocation.stateOf(form.space(), element, x.data()), element);
     }
   });
 }
@@ -242,7 +242,7 @@ bool crossesPole(const Form& form, const std::vector<double>& x, const std::vect
     if (!form.equations().isScalar() && !form.coefficients(field).hasDiffusionLaw()) continue;
     forEachState(form, field, x,
                  [&](const ElementLaws& laws, const State& before, const Element& element) {
-                   const State after = laws.collocation.stateOf(form.layout(), element, y.data());
+                   const State after = laws.collocation.stateOf(form.space(), element, y.data());
                    const Variable& own = laws.material->kinetics.own;
                    crosses = crosses || (form.equations().isScalar()
                                              ? runsAgainstU(laws, before.at(own), after.at(own))

@@ -213,7 +213,7 @@ Matrix Balances::constraintsOn(const Element& element) const {
 double Balances::sinkOfLaws(const Element& element, int field, const double* x) const {
   const InteriorTerm& term = form_.terms(field)[element];
   const std::vector<double> rates =
-      term.laws->reactionAt(term.laws->collocation.stateOf(layout_, element, x));
+      term.laws->reactionAt(term.laws->collocation.stateOf(form_.space(), element, x));
   return weightsOf(term).dot(entries(rates).matrix());
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "detail/Stroma_Equation.hpp"
-#include "detail/Stroma_Layout.hpp"
+#include "detail/Stroma_Space.hpp"
 #include "detail/Stroma_Tables.hpp"
 
 #include <map>
@@ -20,25 +20,24 @@ struct Step {
 /// The variables of a material's laws at the points of a cell's map, each as Σ cₖ·∂ₖ of a field.
 class Collocation {
  public:
-  /// The map is on the points of the tables, which must outlive this object.
-  Collocation(const Coefficients& coefficients, const Material& material,
-              const Patchwork& patchwork, const CellMap& map,
+  /// The map is on the points of the tables. Those and the chain rule must outlive this object.
+  Collocation(const Coefficients& coefficients, const Material& material, const ChainRule& chain,
               const PerAxis<const ModeTables*>& tables, Step step);
 
-  /// With a row for each of derivativeOrders.
-  const Matrix& factorsOf(const Variable& variable) const { return factors_.at(variable.kind); }
+  /// The factors of a variable, times a number at each point.
+  Matrix factorsOf(const Variable& variable, const std::vector<double>& times) const;
 
   /// The number of points along an axis.
   int points(Axis axis) const { return static_cast<int>((*tables_[axis])[0].cols()); }
 
   /// The variables on an element. x holds all fields, or is null for 0.
-  State stateOf(const Layout& layout, const Element& element, const double* x) const;
+  State stateOf(const Space& space, const Element& element, const double* x) const;
 
  private:
+  const ChainRule* chain_;
   PerAxis<const ModeTables*> tables_;
   Step step_;
   std::map<Variable, int> fields_;
-  std::map<Variable::Kind, Matrix> factors_;
 };
 
 inline Sites withState(Sites sites, const State& state) {

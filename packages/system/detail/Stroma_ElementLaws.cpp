@@ -106,7 +106,7 @@ ElementLaws::Slopes ElementLaws::slopesAt(const Coefficients& coefficients,
                        const std::vector<double>& partial) {
     Matrix& sum = sums[coefficients.fieldOf(variable)];
     if (sum.size() == 0) sum.setZero(6, size);
-    sum += collocation.factorsOf(variable) * entries(partial).matrix().asDiagonal();
+    sum += collocation.factorsOf(variable, partial);
   };
   const Kinetics& kinetics = material->kinetics;
   add(result.ofKinetics, kinetics.own, ratesAt(state, state.at(kinetics.own)).slope);

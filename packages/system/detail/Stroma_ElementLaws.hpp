@@ -41,7 +41,8 @@ struct ElementLaws {
   Slopes slopesAt(const Coefficients& coefficients, const State& state) const;
 
   const Material* material;
-  Sites sites;
+  std::shared_ptr<const ElementGeometry> geometry;
+  const Sites& sites;
   Collocation collocation;
   std::vector<double> reaction;  ///< a
   Easing easing{};

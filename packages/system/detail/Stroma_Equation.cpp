@@ -25,26 +25,13 @@ PerAxis<Matrix> slopesOf(const Input& diffusion, const Patchwork& patchwork, con
 
 }  // namespace
 
-// Δu = Σ gᵃᵇ(∂ₐ∂ᵦu − z_ab·∇u), where gᵃᵇ = ∇ξₐ·∇ξᵦ and z is the map.
-Factors laplacianAt(const Patchwork& patchwork, const CellMap& map, int point) {
-  const Derivatives& z = map[point];
-  const PerAxis<Planar> gradient{{z.gradient(Axis::X), z.gradient(Axis::Y)}};
-  const double xx = dot(gradient[Axis::X], gradient[Axis::X]);
-  const double xy = dot(gradient[Axis::X], gradient[Axis::Y]);
-  const double yy = dot(gradient[Axis::Y], gradient[Axis::Y]);
-  Planar drift = -(xx * z.second[Axis::X] + 2 * xy * z.mixed + yy * z.second[Axis::Y]);
-  if (const std::optional<Axis> axis = patchwork.symmetryAxis())
-    drift +=
-        (axis == Axis::X ? Planar(0, 1) : Planar(1, 0)) / patchwork.radiusAt(map.sites()[point]);
-  return {0, dot(drift, gradient[Axis::X]), xx, dot(drift, gradient[Axis::Y]), 2 * xy, yy};
-}
-
 Equation::Equation(const Material& material, const Patchwork& patchwork, const Cell& cell,
-                   const CellMap& map, const std::vector<double>& xi,
+                   const ChainRule& chain, const std::vector<double>& xi,
                    const std::vector<double>& eta)
-    : diffusion(material.diffusion.sample(map.sites())),
-      reaction(material.reaction.sample(map.sites())),
-      factors(6, map.size()) {
+    : diffusion(material.diffusion.sample(chain.map().sites())),
+      reaction(material.reaction.sample(chain.map().sites())),
+      factors(chain[Variable::Kind::Laplacian]) {
+  const CellMap& map = chain.map();
   PerAxis<std::vector<double>> velocity;
   for (const Axis axis : allAxes) {
     if (material.flows())
@@ -54,7 +41,8 @@ Equation::Equation(const Material& material, const Patchwork& patchwork, const C
   const PerAxis<Matrix> slopes =
       varies ? slopesOf(material.diffusion, patchwork, cell, xi, eta) : PerAxis<Matrix>{};
   for (int i = 0; i < factors.cols(); ++i) {
-    Factors c = (material.diffusionLaw ? 0 : -diffusion[i]) * laplacianAt(patchwork, map, i);
+    auto c = factors.col(i);
+    c *= material.diffusionLaw ? 0 : -diffusion[i];
     c[0] = reaction[i];
     if (varies || !velocity[Axis::X].empty()) {
       const PerAxis<Planar> gradient{{map[i].gradient(Axis::X), map[i].gradient(Axis::Y)}};
@@ -70,21 +58,7 @@ Equation::Equation(const Material& material, const Patchwork& patchwork, const C
       c[1] += dot(drift, gradient[Axis::X]);
       c[3] += dot(drift, gradient[Axis::Y]);
     }
-    factors.col(i) = c;
   }
-}
-
-Sites justInside(const Patchwork& patchwork, const Cell& cell, Side side,
-                 const std::vector<double>& along) {
-  const Coordinate end = cell.positionOf(side);
-  const double width = cell[normalOf(side)].width;
-  constexpr double pastRoundOff = 1e-14;
-  const double inset =
-      std::clamp(pastRoundOff * std::abs(end.anchor), pastRoundOff * width, width / 2);
-  return patchwork
-      .image(cell.patch, gridAcross(normalOf(side), {shifted(end, -outwardSign(side) * inset)},
-                                    pointsOf(cell[tangentOf(side)], along)))
-      .sites;
 }
 
 }  // namespace Stroma::detail

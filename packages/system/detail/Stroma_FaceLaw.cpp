@@ -21,15 +21,15 @@ FaceLaw::FaceLaw(const std::deque<TermTable>& tables, const Element& element, co
       element_(element),
       link_(link),
       rule_(gaussRule(link.modes, link.modes)),
+      face_(tables[0].space().geometry().of(element, link)),
       sideSize_(2 * element.modes(tangentOf(link.side))) {
   using Kind = Variable::Kind;
-  const Layout& layout = tables[0].layout();
+
   const auto fields = static_cast<int>(tables.size());
-  const Cell cell = layout.cellOf(element);
+
   const Axis normal = normalOf(link.side);
-  const std::vector<double> along = onSide(link, rule_.nodes);
-  const CellMap map(layout.patchwork(), cell, link.side, along);
-  inside_ = justInside(layout.patchwork(), cell, link.side, along);
+  const std::vector<double>& along = face_->along;
+  const CellMap& map = face_->map;
 
   const int n = sideSize_ / 2;
   const Matrix values = legendreTable(n, along);
@@ -55,14 +55,14 @@ FaceLaw::FaceLaw(const std::deque<TermTable>& tables, const Element& element, co
     if (tables[field][link].kind == EdgeTerm::Kind::Flux)
       tables[field].scaleAsFlux(element, link, along, scales);
     dataScales_.row(field) = entries(scales);
-    lineariseWall(field, withState(inside_, state), map);
+    lineariseWall(field, withState(face_->inside(), state), map);
   }
   conduction_.setZero(slopes_.rows(), slopes_.cols());
   for (int field = 0; field < fields; ++field) {
     // Nothing passes an insulated wall, whatever ν is.
     const bool isShut = link.isWall() && tables[field].coefficients().walls[link.boundary].isShut();
     if (conducts(field) || (tables[field].materialOf(element).diffusionLaw && !isShut))
-      lineariseDiffusion(field, withState(inside_, state), side.data());
+      lineariseDiffusion(field, withState(face_->inside(), state), side.data());
     const std::ptrdiff_t first = (2L * field + 1) * link.modes;
     if (conducts(field))
       slopes_.middleCols(first, link.modes) += conduction_.middleCols(first, link.modes);
@@ -83,10 +83,10 @@ std::vector<double> FaceLaw::sideOf(const double* x) const {
   const Axis normal = normalOf(link_.side);
   const Matrix ends =
       endsOf(element_.modes(normal), tables_[0][element_].scales.halfWidth[normal], link_.side);
-  for (std::size_t field = 0; x != nullptr && field < tables_.size(); ++field) {
-    const Matrix u = matrixAt(element_.in(x + field * tables_[0].layout().localSize()));
+  for (int field = 0; x != nullptr && field < static_cast<int>(tables_.size()); ++field) {
+    const Matrix u = matrixAt(tables_[0].space().in(x, element_, field));
     multiply(view(ends), view(normal == Axis::X ? u : Matrix(u.transpose())),
-             {&side[field * sideSize_], 2, sideSize_ / 2});
+             {&side[1L * field * sideSize_], 2, sideSize_ / 2});
   }
   return side;
 }
@@ -148,13 +148,13 @@ void FaceLaw::lineariseDiffusion(int field, const Sites& sites, const double* si
 
 std::vector<double> FaceLaw::diffusionAt(int field, const double* side) const {
   const State state = stateOf(side);
-  return tables_[field].materialOf(element_).diffusionLaw.at(withState(inside_, state));
+  return tables_[field].materialOf(element_).diffusionLaw.at(withState(face_->inside(), state));
 }
 
 Row FaceLaw::supplyAt(int field, const double* side) const {
   if (!wallLaw(field)) return Row::Zero(link_.modes);
   const State state = stateOf(side);
-  const Row q = entries(wallLaw(field).at(withState(inside_, state))).transpose() *
+  const Row q = entries(wallLaw(field).at(withState(face_->inside(), state))).transpose() *
                 dataScales_.row(field).array();
   return product({q.data(), 1, link_.modes}, view(rule_.projection));
 }

@@ -50,8 +50,9 @@ class FaceLaw {
   const Element& element_;
   const Link& link_;
   const Quadrature& rule_;
+  std::shared_ptr<const FaceGeometry> face_;
   int sideSize_;  ///< of one field's trace
-  Sites inside_;
+
   std::map<Variable::Kind, Matrix> atNodes_;  ///< each takes a side's trace to a variable
   Matrix dataScales_;                         ///< of each field, at the nodes
   Matrix slopes_;

@@ -4,17 +4,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "detail/Stroma_EdgeNorms.hpp"
 #include "detail/Stroma_Equation.hpp"
 #include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_TermTable.hpp"
+#include "detail/Stroma_Weights.hpp"
 
 namespace Stroma::detail {
 namespace {
-
-/// Where Dirichlet data jump, the flux along a ray grows like 1/r. Its integral is then taken from
-/// this share of the domain on, which is the same for all rays, so that their balances hold.
-constexpr double shortestRay = 1e-16;
 
 double meanOf(const std::vector<double>& values, const Quadrature& rule) {
   return (entries(values) * entries(rule.weights)).sum() / 2;
@@ -29,24 +25,7 @@ Matrix robinGram(const Matrix& n0, const Matrix& n1, const Matrix& alpha) {
   return (gram + gram.transpose()) / 2;
 }
 
-/// What the Gauss rule on a ray from the apex lacks of such an integral, for each mode of r·flux.
-/// `speed` is that of the node next to the apex, over its shrinking.
-Row apexCorrection(const Link& link, int power, double speed, double diameter) {
-  const Quadrature& rule = gaussRule(link.modes, link.modes);
-  const double length = speed * (1 + rule.nodes[0]) / power;
-  const double byRule = power * (entries(rule.weights) / (1 + entries(rule.nodes))).sum();
-  return length * (std::log(length / (shortestRay * diameter)) - byRule) *
-         legendreTable(link.modes, {link.runsBackwards() ? 1.0 : -1.0}).transpose();
-}
-
 }  // namespace
-
-std::vector<double> onSide(const Link& link, const std::vector<double>& points) {
-  std::vector<double> reference = points;
-  if (link.runsBackwards()) entries(reference) *= -1;
-  if (!link.isWhole()) entries(reference) = link.start + link.share * (1 + entries(reference));
-  return reference;
-}
 
 Approach TermTable::approachTo(const Element& element, const Link& link) {
   const InteriorTerm& term = (*this)[element];
@@ -74,15 +53,15 @@ Approach TermTable::approachTo(const Element& element, const Link& link) {
 /// Of a mapped element. Its factors still lack the ν that fluxes are measured in.
 void TermTable::addTraceMap(const Element& element, const Link& link, Approach& approach) {
   const Patchwork& patchwork = layout_.patchwork();
-  const Cell cell = layout_.cellOf(element);
-  const Material& material = coefficients_.materialOf(patchwork, cell.patch);
+  const Material& material = materialOf(element);
   const Quadrature& rule = gaussRule(link.modes, link.modes);
-  const std::vector<double> along = onSide(link, rule.nodes);
-  const CellMap map(patchwork, cell, link.side, along);
+  const std::shared_ptr<const FaceGeometry> face = space_.geometry().of(element, link);
   const bool varies = !material.diffusion.constant() || material.diffusionLaw;
-  const Sites inside =
-      varies || material.flows() ? justInside(patchwork, cell, link.side, along) : map.sites();
-  std::vector<double> diffusion = diffusionOn(element, link, map, inside);
+  const Sites& inside = varies || material.flows() ? face->inside() : face->map.sites();
+  std::vector<double> diffusion =
+      material.diffusionLaw && hasState()
+          ? usableDiffusion(material, withState(inside, stateOn(element, link, *face)))
+          : material.diffusion.sample(inside);
   EdgeTerm& edge = edges_[link.number];
   approach.diffusion = varies ? meanOf(diffusion, rule) : diffusion[0];
   if (varies) edge.nodalDiffusion = &unshared_.emplace_back(entries(diffusion).transpose());
@@ -93,62 +72,40 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
     entries(diffusion) = approach.diffusion;
   }
 
-  TraceMap& traceMap = traceMaps_.emplace_back(TraceMap{&rule, nullptr, Matrix(2, link.modes)});
-  std::vector<double> speeds(link.modes);
-  std::vector<double> slopes(link.modes);
-  for (int i = 0; i < link.modes; ++i) {
-    speeds[i] = link.share * map.speed(i, link.side);
-    slopes[i] = map.speed(i, link.side) / map[i].jacobian();
-    // The side's trace is per unit of the mean half-width.
-    traceMap.factors(0, i) = diffusion[i] * slopes[i] * approach.halfWidthAcross;
-    traceMap.factors(1, i) =
-        diffusion[i] * dot(map.normal(i, link.side), map[i].gradient(tangentOf(link.side)));
+  TraceMap& traceMap = traceMaps_.emplace_back(TraceMap{&rule, nullptr, face->normalSlopes});
+  traceMap.factors *=
+      face->shares.transpose().cwiseProduct(entries(diffusion).matrix()).asDiagonal();
+  // The side's trace is per unit of the mean half-width.
+  traceMap.factors.row(0) *= approach.halfWidthAcross;
+  edge.traceMap = &traceMap;
+  edge.area = face->areas.sum();
+  if (patchwork.patches()[layout_.cellOf(element).patch].seams[link.side].arc != none ||
+      !link.isWall() || (*this)[element].isCollocated || patchwork.symmetryAxis()) {
+    const bool mayGrow = face->ofApex.size() > 0 &&
+                         (!link.isWall() || coefficients_.walls[link.boundary].isDirichlet());
+    edge.measure = &unshared_.emplace_back(mayGrow ? face->measure + face->ofApex : face->measure);
   }
-  approach.halfLength = meanOf(speeds, rule);
-  std::vector<double> girths(link.modes);
-  for (int i = 0; i < link.modes; ++i) girths[i] = patchwork.girthAt(map.sites()[i]);
-  const Eigen::ArrayXd areas = entries(girths) * entries(speeds) * entries(rule.weights);
-  edge.area = areas.sum();
-  Row ofApex = Row::Zero(link.modes);
-  if ((*this)[element].isCollocated && normalOf(link.side) == Axis::Y) {
-    std::vector<double> shares = shrinkingAt(patchwork, cell, along);
-    entries(shares) /= shrinkingAt(patchwork, cell, {link.start + 2 * link.share})[0];
-    traceMap.factors *= entries(shares).matrix().asDiagonal();
-    entries(speeds) /= entries(shares);
-    if (cell[Axis::X].lower.value() == 0 && link.start == -1 &&
-        (!link.isWall() || coefficients_.walls[link.boundary].isDirichlet())) {
-      const int first = link.runsBackwards() ? link.modes - 1 : 0;
-      ofApex = apexCorrection(link, patchwork.fanOf(cell.patch)->power, speeds[first],
-                              patchwork.diameter()) *
-               patchwork.girthAt(patchwork.pointAt(patchwork.fanOf(cell.patch)->apex));
-    }
-  }
-  approach.normLength = meanOf(speeds, rule);
-  approach.halfWidthAcross = 1 / meanOf(slopes, rule);
+
+  approach.halfLength = face->halfLength;
+  approach.normLength = face->normLength;
+  approach.halfWidthAcross = face->halfWidthAcross;
   // A face on the axis has no girth of its own.
   if (patchwork.symmetryAxis())
-    approach.girth = std::max(meanOf(girths, rule),
-                              2 * M_PI * std::min(approach.halfWidthAcross, approach.size));
-  approach.normal = map.normal(link.modes / 2, link.side);
+    approach.girth =
+        std::max(face->girth, 2 * M_PI * std::min(approach.halfWidthAcross, approach.size));
+  approach.normal = face->map.normal(link.modes / 2, link.side);
   if (material.flows()) {
     std::vector<double> outflow = material.velocity[Axis::X].sample(inside);
     const std::vector<double> y = material.velocity[Axis::Y].sample(inside);
     for (int i = 0; i < link.modes; ++i)
-      outflow[i] = dot(map.normal(i, link.side), {outflow[i], y[i]});
-    edge.outflow = &unshared_.emplace_back((entries(outflow) * areas).transpose());
+      outflow[i] = dot(face->map.normal(i, link.side), {outflow[i], y[i]});
+    edge.outflow = &unshared_.emplace_back(entries(outflow).transpose() * face->areas.array());
     entries(outflow) = entries(outflow).abs();
     approach.outflow = meanOf(outflow, rule);
   }
   if (const Dependence* dependence = (*this)[element].dependence.get())
     approach.outflow += std::abs(dot(approach.normal, {dependence->velocity[Axis::X][field_],
                                                        dependence->velocity[Axis::Y][field_]}));
-
-  entries(speeds) *= entries(girths);
-  edge.traceMap = &traceMap;
-  if (patchwork.patches()[cell.patch].seams[link.side].arc != none || !link.isWall() ||
-      (*this)[element].isCollocated || patchwork.symmetryAxis())
-    edge.measure = &unshared_.emplace_back(
-        product({speeds.data(), 1, link.modes}, view(rule.projection)) + ofApex);
 }
 
 void TermTable::weighFace(const Element& element, const Link& link, const Approach& own,

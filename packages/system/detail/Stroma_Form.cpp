@@ -20,13 +20,19 @@ Linearisation withSizes(Linearisation state, const Equations& equations) {
 
 }  // namespace
 
-Form::Form(Equations equations, std::shared_ptr<const Layout> layout, Functional functional,
+Form::Form(const Equations& equations, std::shared_ptr<const Layout> layout, Functional functional,
+           Linearisation state)
+    : Form(equations, std::make_shared<const Space>(std::move(layout), equations), functional,
+           std::move(state)) {}
+
+Form::Form(Equations equations, std::shared_ptr<const Space> space, Functional functional,
            Linearisation state)
     : equations_(std::move(equations)),
-      layout_(std::move(layout)),
+      space_(std::move(space)),
+      layout_(&space_->layout()),
       functional_(functional),
       state_(withSizes(std::move(state), equations_)),
-      terms_(equations_, *layout_, functional, state_),
+      terms_(equations_, *space_, functional, state_),
       traces_(*layout_, terms_),
       scratch_(terms(0).scratchSize()) {
   const std::size_t modes = layout_->mostModes();
@@ -153,20 +159,18 @@ void Form::takeInterior(const Element& element, const double* x, const Projected
       std::fill_n(r, size, 0.0);
     } else if (laws == Laws::Exact && term.laws) {
       entries(r, size) =
-          entries(term.laws->at(term.laws->collocation.stateOf(*layout_, element, x)));
-      term.addApplied(term.laws->derivatives, element.in(x + offsetOf(field)), r, scratch_.data());
+          entries(term.laws->at(term.laws->collocation.stateOf(*space_, element, x)));
+      term.addApplied(term.laws->derivatives, space_->in(x, element, field), r, scratch_.data());
       multiplyEntries(&term.factors(6, 0), r, r, size);
     } else {
-      term.apply(element.in(x + offsetOf(field)), {r, element.rows, element.cols}, scratch_.data());
-      for (std::size_t j = 0; j < term.couplings.size(); ++j) {
+      term.apply(space_->in(x, element, field), {r, element.rows, element.cols}, scratch_.data());
+      for (int j = 0; j < static_cast<int>(term.couplings.size()); ++j) {
         if (term.couplings[j].size() > 0)
-          term.addApplied(term.couplings[j], element.in(x + j * layout_->localSize()), r,
-                          scratch_.data());
+          term.addApplied(term.couplings[j], space_->in(x, element, j), r, scratch_.data());
       }
     }
     if (laws == Laws::Exact && state_.step.past)
-      term.addStorage(-1, element.in(state_.step.past->data() + offsetOf(field)), r,
-                      scratch_.data());
+      term.addStorage(-1, space_->in(state_.step.past->data(), element, field), r, scratch_.data());
     if (loads != nullptr)
       entries(r, size) -= entries(&loads->source[offsetOf(field) + element.offset], size);
   }

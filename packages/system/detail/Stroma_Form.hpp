@@ -28,15 +28,18 @@ class Balances;
 /// Calls that take such an array are collective.
 class Form {
  public:
-  Form(Equations equations, std::shared_ptr<const Layout> layout, Functional functional,
+  Form(const Equations& equations, std::shared_ptr<const Layout> layout, Functional functional,
        Linearisation state = {});
+  Form(Equations equations, std::shared_ptr<const Space> space, Functional functional,
+       Linearisation state);
   ~Form();
 
   const Equations& equations() const { return equations_; }
   int fields() const { return equations_.size(); }
   const Coefficients& coefficients(int field) const { return equations_[field]; }
+  const Space& space() const { return *space_; }
   const Layout& layout() const { return *layout_; }
-  const std::shared_ptr<const Layout>& sharedLayout() const { return layout_; }
+  const std::shared_ptr<const Layout>& sharedLayout() const { return space_->sharedLayout(); }
   Functional functional() const { return functional_; }
   const JointTerms& joint() const { return terms_; }
   const TermTable& terms(int field) const { return terms_[field]; }
@@ -46,9 +49,9 @@ class Form {
   /// The first call makes them, and is collective.
   const Balances& balances() const;
 
-  /// The length of an array, and where a field starts in it.
-  std::size_t size() const { return offsetOf(fields()); }
-  std::size_t offsetOf(int field) const { return field * layout_->localSize(); }
+  /// As those of its Space.
+  std::size_t size() const { return space_->size(); }
+  std::size_t offsetOf(int field) const { return space_->offsetOf(field); }
 
   /// What each field is measured in.
   const std::vector<double>& sizes() const { return state_.sizes; }
@@ -125,7 +128,8 @@ class Form {
   const double* acrossOrData(const Link& link, const ProjectedLoads& loads) const;
 
   Equations equations_;
-  std::shared_ptr<const Layout> layout_;
+  std::shared_ptr<const Space> space_;
+  const Layout* layout_;
   Functional functional_;
   Linearisation state_;  ///< its pointers hold only during the set-up
   JointTerms terms_;

@@ -11,6 +11,7 @@
 #include "detail/Stroma_Kinetics.hpp"
 #include "detail/Stroma_Matrix.hpp"
 #include "detail/Stroma_Tables.hpp"
+#include "detail/Stroma_Weights.hpp"
 
 // The terms of the functional are weighted squares ‖Bu − d‖²_G, defined here and in EdgeTerm and
 // only there: the operator, the right-hand side, the matrices and the residuals come from them.
@@ -18,45 +19,6 @@ namespace Stroma::detail {
 
 /// −ν·d²/dx² + shift on an interval of this half-width.
 Matrix lineOperator(int modes, double halfWidth, double diffusion, double shift);
-
-/// The sizes on an element that its weights depend on, mostly means.
-struct ElementScales {
-  double size() const { return std::max(halfWidth[Axis::X], halfWidth[Axis::Y]); }
-
-  double rate() const { return reaction + transport[Axis::X] + transport[Axis::Y]; }
-  /// With all lengths times a share.
-  ElementScales shrunk(double share) const {
-    ElementScales scales = *this;
-    for (const Axis axis : allAxes) {
-      scales.halfWidth[axis] *= share;
-      scales.transport[axis] /= share;
-    }
-    return scales;
-  }
-  /// The size of L.
-  double stiffness() const { return rate() + diffusion / (size() * size()); }
-  /// Below 1 if the element is thinner than its own layer. It is then weighed as the line that it
-  /// nearly is, or its derivatives across would drown those along it in round-off.
-  double thinness() const {
-    return std::min(
-        1.0, std::min(halfWidth[Axis::X], halfWidth[Axis::Y]) * std::sqrt(stiffness() / diffusion));
-  }
-  double speed() const {
-    return std::hypot(transport[Axis::X] * halfWidth[Axis::X],
-                      transport[Axis::Y] * halfWidth[Axis::Y]);
-  }
-
-  PerAxis<double> halfWidth;  ///< of the distance between opposite sides
-  double area = 0;            ///< about an axis, the volume
-  double diffusion = 0;
-  double reaction =
-      0;  ///< |a + ∂g/∂u|, and the same for the other fields in proportion to their sizes
-  double leastReaction = 0;
-  double mostReaction = 0;
-  PerAxis<double> transport{};  ///< |b·∇ξ| and |b·∇η|
-  double mu = 1;                ///< what the term is divided by
-  double girth = 1;             ///< the volume over the area
-};
 
 /// How one field's equation depends on each field, in the mean on an element. Each has the mean
 /// size of its term, with the sign of the mean.

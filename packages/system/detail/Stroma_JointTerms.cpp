@@ -7,15 +7,16 @@
 
 namespace Stroma::detail {
 
-JointTerms::JointTerms(const Equations& equations, const Layout& layout, Functional functional,
+JointTerms::JointTerms(const Equations& equations, const Space& space, Functional functional,
                        const Linearisation& state)
-    : layout_(layout), fields_(equations.size()) {
+    : layout_(space.layout()), fields_(equations.size()) {
+  const Layout& layout = layout_;
   if (functional == Functional::Published && !equations.isScalar())
     throw InputError(
         "Discretization/Functional",
         "the Published functional is for one field, in which only a reaction depends on u.");
   for (int field = 0; field < fields_; ++field)
-    tables_.emplace_back(equations, field, layout, functional, state);
+    tables_.emplace_back(equations, field, space, functional, state);
   if (!equations.isScalar()) {
     laws_.resize(layout.links().size());
     collectively(layout.comm(), [&] {

@@ -19,7 +19,7 @@ namespace Stroma::detail {
 class JointTerms {
  public:
   /// Collective.
-  JointTerms(const Equations& equations, const Layout& layout, Functional functional,
+  JointTerms(const Equations& equations, const Space& space, Functional functional,
              const Linearisation& state);
 
   int fields() const { return fields_; }

@@ -20,16 +20,16 @@ double signedMean(const Row& values, const Element& element) {
 
 }  // namespace
 
-ElementLaws TermTable::lawsOf(const Element& element, const CellMap& map,
+ElementLaws TermTable::lawsOf(const Element& element, const SharedGeometry& geometry,
                               const Equation& equation) const {
   const Material& material = materialOf(element);
   const double diameter = layout_.patchwork().diameter();
   const double size = state_.sizes[field_];
-  ElementLaws laws{
-      &material,
-      map.sites(),
-      {coefficients_, material, layout_.patchwork(), map, (*this)[element].tables, step()},
-      equation.reaction};
+  ElementLaws laws{&material,
+                   geometry,
+                   geometry->chain.map().sites(),
+                   {coefficients_, material, geometry->chain, (*this)[element].tables, step()},
+                   equation.reaction};
   if (!state_.cusps.empty())
     laws.easing = {state_.cusps[field_ * layout_.elements().size() + element.number],
                    state_.radius * size, size, equation.diffusion[0] / (diameter * diameter)};
@@ -41,16 +41,16 @@ ElementLaws TermTable::lawsOf(const Element& element, const CellMap& map,
 }
 
 /// Adds the slopes of the laws to the equation, whose reaction and transport then give their sizes.
-void TermTable::linearise(const Element& element, const CellMap& map, Equation& equation,
-                          InteriorTerm& term) {
+void TermTable::linearise(const Element& element, const SharedGeometry& geometry,
+                          Equation& equation, InteriorTerm& term) {
   const int fields = equations_.size();
   const int size = element.size();
   const Material& material = materialOf(element);
   ElementLaws::Slopes slopes{std::vector<Matrix>(fields), std::vector<Matrix>(fields),
                              Matrix::Zero(2L * fields, size)};
   if (material.hasLaws() && hasState()) {
-    ElementLaws laws = lawsOf(element, map, equation);
-    const State state = laws.collocation.stateOf(layout_, element, state_.u);
+    ElementLaws laws = lawsOf(element, geometry, equation);
+    const State state = laws.collocation.stateOf(space_, element, state_.u);
     slopes = laws.slopesAt(coefficients_, state);
     slopes.ofKinetics[field_].row(0).array() += state_.shift;
     laws.slopes = slopes.ofKinetics;
@@ -59,8 +59,6 @@ void TermTable::linearise(const Element& element, const CellMap& map, Equation& 
     term.laws = std::make_unique<const ElementLaws>(std::move(laws));
   }
 
-  const std::vector<double> shrinking =
-      shrinkingAt(layout_.patchwork(), layout_.cellOf(element), term.tables[Axis::X]->points);
   const Row zeros = Row::Zero(fields);
   Dependence dependence{zeros, {{zeros, zeros}}, {{zeros, zeros}}};
   Matrix sums = Matrix::Zero(6, size);  // of the sizes of all terms below the second order
@@ -84,7 +82,7 @@ void TermTable::linearise(const Element& element, const CellMap& map, Equation& 
     dependence.reaction[j] = signedMean(terms.row(0), element);
     for (const Axis axis : allAxes) {
       Row transport = terms.row(axis == Axis::X ? 1 : 3);
-      for (int i = 0; i < size; ++i) transport[i] *= shrinking[i / element.cols];
+      for (int i = 0; i < size; ++i) transport[i] *= geometry->shrinking[i / element.cols];
       dependence.transport[axis][j] = signedMean(transport, element);
       dependence.velocity[axis][j] =
           signedMean(slopes.velocities.row(2 * j + (axis == Axis::X ? 0 : 1)), element);
@@ -97,20 +95,16 @@ void TermTable::linearise(const Element& element, const CellMap& map, Equation& 
     term.dependence = std::make_unique<const Dependence>(std::move(dependence));
 }
 
-/// ν at the nodes of a face, which `inside` has moved off the side.
-std::vector<double> TermTable::diffusionOn(const Element& element, const Link& link,
-                                           const CellMap& map, const Sites& inside) const {
-  const Material& material = materialOf(element);
-  if (!material.diffusionLaw || !hasState()) return material.diffusion.sample(inside);
+/// The variables of an element's laws, at the nodes of one of its faces.
+State TermTable::stateOn(const Element& element, const Link& link, const FaceGeometry& face) const {
   const Axis normal = normalOf(link.side);
   const ModeTables across(element.modes(normal), {1.0 * outwardSign(link.side)});
-  const ModeTables along(element.modes(other(normal)),
-                         onSide(link, atGaussNodes(link.modes).points));
+  const ModeTables along(element.modes(other(normal)), face.along);
   PerAxis<const ModeTables*> tables{{&along, &along}};
   tables[normal] = &across;
-  const State state = Collocation(coefficients_, material, layout_.patchwork(), map, tables, step())
-                          .stateOf(layout_, element, state_.u);
-  return usableDiffusion(material, withState(inside, state));
+  const ChainRule chain(layout_.patchwork(), face.map);
+  return Collocation(coefficients_, materialOf(element), chain, tables, step())
+      .stateOf(space_, element, state_.u);
 }
 
 }  // namespace Stroma::detail

@@ -39,19 +39,21 @@ void setReaction(const std::vector<double>& values, const Quadrature& x, const Q
 
 }  // namespace
 
-TermTable::TermTable(const Equations& equations, int field, const Layout& layout,
+TermTable::TermTable(const Equations& equations, int field, const Space& space,
                      Functional functional, const Linearisation& state)
     : equations_(equations),
       field_(field),
       coefficients_(equations[field]),
-      layout_(layout),
+      space_(space),
+      layout_(space.layout()),
       functional_(functional),
-      isWeighted_(functional == Functional::Scaled && !suitsTensor(coefficients_, layout.mesh())),
+      isWeighted_(functional == Functional::Scaled && !suitsTensor(coefficients_, layout_.mesh())),
       state_(state),
       unit_(equations.size() > 1 ? state.sizes[field] * coefficients_.epsilon : 1),
-      edges_(layout.links().size()),
+      edges_(layout_.links().size()),
       leastRobin_(coefficients_.walls.size(), HUGE_VAL),
       mostRobin_(coefficients_.walls.size()) {
+  const Layout& layout = layout_;
   requireCover(layout.cells(), *coefficients_.domain);
   if (functional == Functional::Published)
     requireEdgeToEdge("Discretization/Functional", "the Published functional", layout.cells());
@@ -140,15 +142,15 @@ void TermTable::makeSeparable(const Element& element, const Material& material,
 }
 
 void TermTable::makeMapped(const Element& element, const Material& material, InteriorTerm& term) {
-  const Cell cell = layout_.cellOf(element);
   const Quadrature& x = gaussRule(element.rows, element.rows);
   const Quadrature& y = gaussRule(element.cols, element.cols);
   term.tables = {{&atGaussNodes(element.rows), &atGaussNodes(element.cols)}};
-  const CellMap map(layout_.patchwork(), cell, x.nodes, y.nodes);
-  Equation equation(material, layout_.patchwork(), cell, map, x.nodes, y.nodes);
+  const SharedGeometry geometry = space_.geometry().of(element);
+  Equation equation(material, layout_.patchwork(), layout_.cellOf(element), geometry->chain,
+                    x.nodes, y.nodes);
 
   if (step().inertia > 0) {
-    term.capacity = material.capacity.sample(map.sites());
+    term.capacity = material.capacity.sample(geometry->chain.map().sites());
     entries(equation.reaction) += step().inertia * entries(term.capacity);
     equation.factors.row(0) = entries(equation.reaction);
   }
@@ -159,57 +161,47 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
     term.sink.row(2) = entries(equation.transport[Axis::Y]);
   }
   ElementScales& scales = term.scales;
-  Row weights(element.size());
-  PerAxis<double> slopes;
-  for (int i = 0; i < element.size(); ++i) {
-    const double weight = x.weights[i / element.cols] * y.weights[i % element.cols];
-    weights[i] = weight * map[i].jacobian();
-    for (const Axis axis : allAxes)
-      slopes[axis] += weight * lengthOf(map[i].first[other(axis)]) / map[i].jacobian();
-  }
-  if (!(weights.minCoeff() > 0))
-    throw InputError("Mesh", "a patch folds over near " + describe(planar(map.sites()[0])) + '.');
-  for (const Axis axis : allAxes) {
-    if (!term.isCollocated) scales.halfWidth[axis] = 4 / slopes[axis];
-  }
+  scales.halfWidth = geometry->halfWidth;
   if ((material.hasLaws() && hasState()) || equations_.size() > 1)
-    linearise(element, map, equation, term);
-
-  const double plane = weights.sum();
-  for (int i = 0; layout_.patchwork().symmetryAxis() && i < element.size(); ++i)
-    weights[i] *= layout_.patchwork().girthAt(map.sites()[i]);
-  scales.area = weights.sum();
-  scales.girth = scales.area / plane;
+    linearise(element, geometry, equation, term);
+  scales.area = geometry->weights.sum();
+  scales.girth = scales.area / geometry->planeArea;
   scales.diffusion = meanOf(equation.diffusion, x, y);
   setReaction(equation.reaction, x, y, scales);
-  const std::vector<double> shrinking = shrinkingAt(layout_.patchwork(), cell, x.nodes);
+
   for (const Axis axis : allAxes) {
     std::vector<double>& transport = equation.transport[axis];
     for (std::size_t i = 0; i < transport.size(); ++i)
-      transport[i] = std::abs(transport[i]) * shrinking[i / element.cols];
+      transport[i] = std::abs(transport[i]) * geometry->shrinking[i / element.cols];
     if (!transport.empty()) scales.transport[axis] = meanOf(transport, x, y);
   }
 
   term.factors.resize(8, element.size());
-  term.factors.row(6) = weights.cwiseSqrt();
-  // Each node is weighed as an element of its own ν would be, and in a fan of its own scale.
-  // Several fields must share the weights of a fan, so there diffusion alone decides.
-  const bool varies = !material.diffusion.constant() || material.diffusionLaw;
-  for (int i = 0; (term.isCollocated || varies) && i < element.size(); ++i) {
-    ElementScales own = equations_.size() > 1 ? scales : scales.shrunk(shrinking[i / element.cols]);
-    own.diffusion = equation.diffusion[i];
-    term.factors(6, i) *= std::sqrt(scales.stiffness() / own.stiffness());
-    if (!term.isCollocated) continue;
-    // Nor may the girth vanish towards an apex on the axis.
-    const auto girthAt = [&](int node) { return layout_.patchwork().girthAt(map.sites()[node]); };
-    term.factors(6, i) *=
-        (equations_.size() > 1 ? shrinking[i / element.cols] : 1) *
-        std::sqrt(girthAt(element.size() - element.cols + i % element.cols) / girthAt(i));
-  }
-  term.factors.row(7) = weights.cwiseQuotient(term.factors.row(6));
+  weighNodes(*geometry, equation, !material.diffusion.constant() || material.diffusionLaw, term);
+  term.factors.row(7) = geometry->weights.cwiseQuotient(term.factors.row(6));
   term.factors.topRows(6) = equation.factors * term.factors.row(6).asDiagonal();
   for (Matrix& coupling : term.couplings) {
     if (coupling.size() > 0) coupling *= term.factors.row(6).asDiagonal();
+  }
+}
+
+/// Each node is weighed as an element of its own ν would be, and in a fan of its own scale. Several
+/// fields must share the weights of a fan, so there diffusion alone decides.
+void TermTable::weighNodes(const ElementGeometry& geometry, const Equation& equation, bool varies,
+                           InteriorTerm& term) const {
+  const ElementScales& scales = term.scales;
+  auto roots = term.factors.row(6);
+  roots = geometry.weights.cwiseSqrt();
+  const Eigen::Index cols = roots.size() / static_cast<Eigen::Index>(geometry.shrinking.size());
+  for (int i = 0; (term.isCollocated || varies) && i < roots.size(); ++i) {
+    const double shrinking = geometry.shrinking[i / cols];
+    ElementScales own = equations_.size() > 1 ? scales : scales.shrunk(shrinking);
+    own.diffusion = equation.diffusion[i];
+    roots[i] *= std::sqrt(scales.stiffness() / own.stiffness());
+    // Nor may the girth vanish towards an apex on the axis.
+    if (term.isCollocated)
+      roots[i] *= (equations_.size() > 1 ? shrinking : 1) *
+                  std::sqrt(geometry.girths.tail(cols)[i % cols] / geometry.girths[i]);
   }
 }
 

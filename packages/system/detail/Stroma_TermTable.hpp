@@ -6,13 +6,13 @@
 #include <vector>
 
 #include "detail/Stroma_CellMap.hpp"
-#include "detail/Stroma_EdgeNorms.hpp"
 #include "detail/Stroma_EdgeTerm.hpp"
 #include "detail/Stroma_Equation.hpp"
 #include "detail/Stroma_Equations.hpp"
 #include "detail/Stroma_InteriorTerm.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Pools.hpp"
+#include "detail/Stroma_Weights.hpp"
 
 namespace Stroma::detail {
 
@@ -27,7 +27,7 @@ inline bool suitsTensor(const Coefficients& coefficients, const Mesh& mesh) {
 class TermTable {
  public:
   /// Collective. Refuses coefficients out of range, and a singular problem.
-  TermTable(const Equations& equations, int field, const Layout& layout, Functional functional,
+  TermTable(const Equations& equations, int field, const Space& space, Functional functional,
             const Linearisation& state);
   TermTable(const TermTable&) = delete;
   TermTable& operator=(const TermTable&) = delete;
@@ -38,6 +38,7 @@ class TermTable {
   const EdgeTerm& operator[](const Link& link) const { return edges_[link.number]; }
 
   const Coefficients& coefficients() const { return coefficients_; }
+  const Space& space() const { return space_; }
   const Layout& layout() const { return layout_; }
   int field() const { return field_; }
   const Step& step() const { return state_.step; }
@@ -84,12 +85,15 @@ class TermTable {
   void addInterior(const Element& element);
   void makeSeparable(const Element& element, const Material& material, InteriorTerm& term);
   void makeMapped(const Element& element, const Material& material, InteriorTerm& term);
-  void linearise(const Element& element, const CellMap& map, Equation& equation,
+  using SharedGeometry = std::shared_ptr<const ElementGeometry>;
+  void linearise(const Element& element, const SharedGeometry& geometry, Equation& equation,
                  InteriorTerm& term);
-  ElementLaws lawsOf(const Element& element, const CellMap& map, const Equation& equation) const;
+  ElementLaws lawsOf(const Element& element, const SharedGeometry& geometry,
+                     const Equation& equation) const;
+  void weighNodes(const ElementGeometry& geometry, const Equation& equation, bool varies,
+                  InteriorTerm& term) const;
   bool hasState() const { return state_.u != nullptr || !equations_.isNonlinear(); }
-  std::vector<double> diffusionOn(const Element& element, const Link& link, const CellMap& map,
-                                  const Sites& inside) const;
+  State stateOn(const Element& element, const Link& link, const FaceGeometry& face) const;
   Approach approachTo(const Element& element, const Link& link);
   void addTraceMap(const Element& element, const Link& link, Approach& approach);
   void weighFace(const Element& element, const Link& link, const Approach& own,
@@ -103,6 +107,7 @@ class TermTable {
   const Equations& equations_;
   int field_;
   const Coefficients& coefficients_;
+  const Space& space_;
   const Layout& layout_;
   Functional functional_;
   bool isWeighted_;
@@ -128,8 +133,5 @@ class TermTable {
   std::vector<double> mostRobin_;
   std::size_t scratchSize_ = 0;
 };
-
-/// The reference coordinates, on an element's side, of points of one of its faces.
-std::vector<double> onSide(const Link& link, const std::vector<double>& points);
 
 }  // namespace Stroma::detail

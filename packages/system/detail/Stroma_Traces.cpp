@@ -54,7 +54,7 @@ void Traces::update(const double* x, Laws laws) {
     const PerAxis<const Ends*>& ends = ends_[element.number];
     const double* const first = next;
     for (int field = 0; field < terms_.fields(); ++field) {
-      const ConstView u = element.in(x + field * layout_.localSize());
+      const ConstView u = terms_[field].space().in(x, element, field);
       double* const sides = std::exchange(next, next + sizeOf(element));
       multiply(u, view(ends[Axis::Y]->columns), {scratch_.data(), u.rows, 4});
       multiply(view(ends[Axis::X]->rows), u, {sides, 4, u.cols});

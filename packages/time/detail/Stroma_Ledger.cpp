@@ -25,7 +25,7 @@ Ledger::Lump::Lump(const Form& form, int field, const std::vector<double>& x) {
     const ElementScales& scales = term.scales;
     double stores = entries(term.capacity).mean();
     if (const Law& law = terms.materialOf(element).kinetics.law; law.partial(rate) != nullptr) {
-      const State state = term.laws->collocation.stateOf(layout, element, x.data());
+      const State state = term.laws->collocation.stateOf(terms.space(), element, x.data());
       stores += entries(law.partial(rate, withState(term.laws->sites, state))).mean();
     }
     sums[0] += scales.area * stores;

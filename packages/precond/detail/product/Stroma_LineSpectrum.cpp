@@ -7,10 +7,10 @@
 #include <optional>
 #include <vector>
 
-#include "detail/Stroma_EdgeNorms.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_LineForm.hpp"
 #include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_Weights.hpp"
 #include "detail/product/Stroma_Dense.hpp"
 #include "detail/product/Stroma_Mirror.hpp"
 

@@ -1,4 +1,4 @@
-#include "detail/Stroma_EdgeNorms.hpp"
+#include "detail/Stroma_Weights.hpp"
 
 #include <algorithm>
 #include <array>
