@@ -21,21 +21,14 @@ struct Root {
     const auto layout = std::make_shared<const Layout>(unevenMesh(), alone());
     std::vector<double> x(layout->localSize());
     for (const Element& element : layout->elements()) x[element.offset] = 2 * start;
-    std::optional<Krylov> krylov;
-    report = runNewton(
-        [&](const Linearisation& state) -> const Krylov& {
-          ++matrices;
-          return krylov.emplace(
-              std::make_shared<const Form>(equations, layout, Functional::Scaled, state),
-              SolverOptions());
-        },
-        equations, *layout, equations.loads(), equations.sizes(), {1e-10, 1e-8, widestRadius, 100},
-        x);
+    Corrector corrector(layout, {});
+    report = runNewton(corrector, equations, equations.loads(),
+                       {nullptr, nullptr, equations.sizes()}, {1e-10, 1e-8, widestRadius, 100}, x);
     value = x[0] / 2;
   }
 
   NewtonReport report;
-  int matrices = 0;
+
   double value;
 };
 
@@ -44,7 +37,7 @@ TEST(SerialNewton, KeepsItsMatrixNearTheRoot) {
   EXPECT_NEAR(root.value, 2, 1e-10);
   EXPECT_EQ(root.report.doubt, 0);
   EXPECT_LE(root.report.steps, 6);
-  EXPECT_EQ(root.matrices, 1);
+  EXPECT_EQ(root.report.factorisations, 1);
 }
 
 // Whole steps on an arctangent diverge from a distance of 1.39.

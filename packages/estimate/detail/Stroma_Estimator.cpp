@@ -42,17 +42,19 @@ constexpr double growingCompliance = 4;
 /// amplification, as measured behind a heated cylinder.
 constexpr double sharedByDegrees = 0.03;
 
-std::shared_ptr<const Form> enrichedForm(const Form& form, const std::vector<Field>& fields,
-                                         const std::vector<Loads>& loads, Linearisation state) {
+/// Sets a corrector on the richer layout up as a form is.
+void enrich(Corrector& corrector, const Form& form, const std::vector<Field>& fields,
+            const std::vector<Loads>& loads, Linearisation state) {
   Equations equations = form.equations();
   equations.fewestSamples = equations.domain().isCartesian(0) ? samplesOnRectangle : samplesOnShape;
-  const auto layout = std::make_shared<const Layout>(form.layout(), richerRuleFor(form));
-  const std::vector<double> u =
-      equations.isNonlinear() ? joined(fields, *layout, changeDegrees) : std::vector<double>();
+
+  const std::vector<double> u = equations.isNonlinear()
+                                    ? joined(fields, corrector.layout(), changeDegrees)
+                                    : std::vector<double>();
   state.u = equations.isNonlinear() ? u.data() : nullptr;
   state.loads = &loads;
   state.sizes = form.sizes();
-  return std::make_shared<const Form>(equations, layout, Functional::Scaled, state);
+  corrector.linearise(equations, state);
 }
 
 }  // namespace
@@ -76,18 +78,23 @@ Estimate Estimator::operator()(const Data& data, Result& result,
       irregularities = std::make_shared<const Irregularities>(
           sketchesOf(plain.equations(), data), Patchwork(plain.layout().patchwork(), {}));
   });
-  if (!krylov_ || plain.equations().isNonlinear() || plain.sizes() != krylov_->form().sizes())
-    krylov_.emplace(enrichedForm(plain, fields, loads, solver_.newton().state), options_);
+  if (!corrector_)
+    corrector_.emplace(std::make_shared<const Layout>(plain.layout(), richerRuleFor(plain)),
+                       options_);
+  if (!corrector_->form() || plain.equations().isNonlinear() ||
+      plain.sizes() != corrector_->form()->sizes())
+    enrich(*corrector_, plain, fields, loads, solver_.newton().state);
 
   const WeightedNorm norm(plain.layout().patchwork(), *irregularities);
   Richer richer = solveRicher(loads, fields, !norm.isUniform());
-  const Form& form = krylov_->form();
+  const Form& form = *corrector_->form();
   const bool isAdopted =
       richer.isReliable && form.fields() * form.layout().mesh().unknowns() <= mostAdopted;
   std::vector<double> leastScales = form.sizes();
   entries(leastScales) *= form.fields() > 1 ? vanishingShare * form.magnitude(richer.x) : 0;
-  std::vector<Estimate> estimates = Comparison(form, *krylov_, loads, richer, irregularities)
-                                        .with(fields, isAdopted, leastScales);
+  std::vector<Estimate> estimates =
+      Comparison(form, corrector_->krylov(), loads, richer, irregularities)
+          .with(fields, isAdopted, leastScales);
   checkAmplification(estimates);
 
   if (isAdopted) adopt(form, richer.loads, richer.x, result);
@@ -99,7 +106,8 @@ Estimate Estimator::operator()(const Data& data, Result& result,
 
 Richer Estimator::solveRicher(const std::vector<Loads>& loads, const std::vector<Field>& fields,
                               bool hasJumps) {
-  const std::shared_ptr<const Form> form = krylov_->sharedForm();
+  Corrector& corrector = *corrector_;
+  const std::shared_ptr<const Form> form = corrector.form();
   richer_.clear();
   const std::vector<double> start = joined(fields, form->layout(), changeDegrees);
   const double roundOff = roundOffInField * form->magnitude(start);
@@ -107,32 +115,36 @@ Richer Estimator::solveRicher(const std::vector<Loads>& loads, const std::vector
                                                  boundsAtJumps[0], boundsAtJumps[1])
                                     : correctionAccuracy;
   const Stopping stopping{tolerance, roundOff / tolerance, mostIterations};
-  std::optional<Corrector> corrector(std::in_place, *krylov_, loads);
-  std::vector<double> x = corrector->stepAt(start, stopping);
-  if (!corrector->lastSolve().converged &&
+  corrector.takeData(loads);
+  std::vector<double> x = corrector.stepAt(start, stopping);
+  if (!corrector.lastSolve().converged &&
       options_.preconditioner != SolverOptions().preconditioner) {
-    krylov_.emplace(form, options_ = {});
-    x = corrector.emplace(*krylov_, loads).stepAt(start, stopping);
+    corrector.release(options_ = {});
+    corrector.takeData(loads);
+    x = corrector.stepAt(start, stopping);
   }
-  const bool isReliable = corrector->lastSolve().converged;
+  const bool isReliable = corrector.lastSolve().converged;
   const bool mayBeNoise =
       form->hasPools() && form->magnitude(x) < noisyLevel * form->magnitude(start);
   entries(x) += entries(start);
   if (form->equations().isNonlinear() && isReliable && solver_.newton().doubt == 0)
-    corrector->stopLeaks(x);
-  std::vector<double> levelRoundOff = corrector->level().roundOff(x);
+    corrector.stopLeaks(x);
+  std::vector<double> levelRoundOff = corrector.level().roundOff(x);
   if (mayBeNoise)
     entries(levelRoundOff) = entries(levelRoundOff)
                                  .max(entries(form->layout().largestMeans(
-                                     corrector->stepAt(x, stopping), form->fields())));
-  return {
-      std::move(x),           corrector->loads(),           isReliable, std::move(levelRoundOff),
-      solver_.newton().doubt, solver_.newton().state.radius};
+                                     corrector.stepAt(x, stopping), form->fields())));
+  return {std::move(x),
+          corrector.loads(),
+          isReliable,
+          std::move(levelRoundOff),
+          solver_.newton().doubt,
+          solver_.newton().state.radius};
 }
 
 void Estimator::checkAmplification(std::vector<Estimate>& estimates) const {
-  if (!Stability::isInDoubt(krylov_->form())) return;
-  const Stability rich(*krylov_);
+  if (!Stability::isInDoubt(*corrector_->form())) return;
+  const Stability rich(corrector_->krylov());
 
   // Either round-off or the mesh is all that keeps z from growing.
   const bool isUnstable =
@@ -144,7 +156,7 @@ void Estimator::checkAmplification(std::vector<Estimate>& estimates) const {
     estimate.amplification = rich.amplification;
     estimate.isUnstable = isUnstable;
     if (rich.amplification > doubtfulAmplification && !isUnstable &&
-        krylov_->form().equations().flows())
+        corrector_->form()->equations().flows())
       estimate.remainder = std::max(estimate.remainder, sharedByDegrees * rich.amplification);
     estimate.levelRoundOff = std::max(
         estimate.levelRoundOff,

@@ -35,7 +35,7 @@ class Estimator {
 
   const MeshSolver& solver_;
   SolverOptions options_;
-  std::optional<Krylov> krylov_;
+  std::optional<Corrector> corrector_;
   std::vector<Field> richer_;
 };
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+#include <optional>
 #include <vector>
 
 #include "detail/Stroma_Krylov.hpp"
@@ -7,25 +9,44 @@
 
 namespace Stroma::detail {
 
-/// One step towards the minimiser for some data: Newton's, if the problem is nonlinear. Collective.
+/// The equations on one mesh, linearised about a state, with the factors that solve them. It takes
+/// one step towards the minimiser: Newton's, if the problem is nonlinear. Collective.
 class Corrector {
  public:
-  Corrector(const Krylov& krylov, const std::vector<Loads>& loads);
+  Corrector(std::shared_ptr<const Layout> layout, SolverOptions options);
 
-  /// What to add to x, so that it solves the equation as linearised by the form's slopes, and its
-  /// pools balance.
+  /// Makes the terms anew. The factors of earlier ones may be kept, and then only lead towards the
+  /// solution.
+  void linearise(const Equations& equations, const Linearisation& state, bool keepsFactors = false);
+  /// After that, and before a step.
+  void takeData(const std::vector<Loads>& loads);
+  /// Gives up the factors until they are next needed, and may choose another preconditioner.
+  void release(std::optional<SolverOptions> options = std::nullopt);
+
+  /// What to add to x, so that it solves the linearised equations and its pools balance.
   std::vector<double> stepAt(const std::vector<double>& x, const Stopping& stopping);
+  /// The same as Krylov::approximate finds it.
+  std::vector<double> roughStepAt(const std::vector<double>& x);
   /// Such a step leaves nonlinear balances a leak like its square. This takes that away.
   void stopLeaks(std::vector<double>& x) const;
 
+  const Layout& layout() const { return *layout_; }
+  /// Null until it is linearised.
+  const std::shared_ptr<const Form>& form() const { return form_; }
+  const Krylov& krylov() const;
+  bool hasOwnFactors() const { return &krylov().form() == form_.get(); }
   const IterationReport& lastSolve() const { return lastSolve_; }
   const ProjectedLoads& loads() const { return loads_; }
-  const Level& level() const { return level_; }
+  const Level& level() const { return *level_; }
 
  private:
-  const Krylov& krylov_;
+  std::shared_ptr<const Layout> layout_;
+  SolverOptions options_;
+  std::shared_ptr<const Space> space_;
+  std::shared_ptr<const Form> form_;
+  mutable std::optional<Krylov> krylov_;
   ProjectedLoads loads_;
-  Level level_;
+  std::optional<Level> level_;
   IterationReport lastSolve_;
 };
 

@@ -111,26 +111,14 @@ MeshSolver::MeshSolver(Equations equations, const Mesh& mesh, const Comm& comm,
                        const SolverOptions& options, const std::vector<double>& sizes)
     : options_(validated(options)),
       equations_(std::move(equations)),
-      sizes_(sizes.empty() ? equations_.sizes() : sizes) {
-  const Stopwatch stopwatch;
+      sizes_(sizes.empty() ? equations_.sizes() : sizes),
+      layout_(std::make_shared<const Layout>(fitted(mesh, equations_.domain()), comm)),
+      corrector_(layout_, options_) {
   equations_.pinsLevel = true;
-  layout_ = std::make_shared<const Layout>(fitted(mesh, equations_.domain()), comm);
   if (options_.conforming) requireConformable(layout_->cells());
-  if (!equations_.isNonlinear()) setUp({nullptr, nullptr, sizes_});
-  setupSeconds_ = stopwatch.seconds();
+  if (!equations_.isNonlinear()) corrector_.linearise(equations_, {nullptr, nullptr, sizes_});
+  setupSeconds_ = sinceStart_.seconds();
   report(Progress::Stage::SetUp);
-}
-
-const Krylov& MeshSolver::setUp(const Linearisation& state) {
-  const Timing timing("setup");
-  krylov_.reset();
-  form_.reset();
-  form_ = std::make_shared<const Form>(equations_, layout_, options_.functional, state);
-  return krylov();
-}
-
-const Krylov& MeshSolver::krylov() const {
-  return krylov_ ? *krylov_ : krylov_.emplace(form_, options_);
 }
 
 std::vector<double> MeshSolver::withGuess(std::vector<double> x,
@@ -144,18 +132,18 @@ std::vector<double> MeshSolver::withGuess(std::vector<double> x,
 
 std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads,
                                          const std::vector<Field>& guess, Result& result) {
-  if (!guess.empty() && !isZero(*form_, loads))
-    return withGuess(std::vector<double>(form_->size()), guess);
+  if (!guess.empty() && !isZero(*form(), loads))
+    return withGuess(std::vector<double>(form()->size()), guess);
   // Whoever names a preconditioner wants to see it work.
   const Mesh& mesh = layout_->mesh();
   const bool repays =
       suitsTensor(equations_[0], mesh) && options_.method == Method::CG &&
       findName(options_.preconditioner, {"Automatic"}) &&
-      (krylov_->preconditionerName() == "Tensor" ||
+      (krylov().preconditionerName() == "Tensor" ||
        (static_cast<double>(std::max(modesOf(mesh[Axis::X]), modesOf(mesh[Axis::Y]))) <
         std::min(longestGuessedAxis, guessedAspect * std::sqrt(mesh.unknowns()))));
-  if (repays && !galerkin_) galerkin_ = Galerkin::of(krylov_->form());
-  if (!galerkin_) return std::vector<double>(form_->size());
+  if (repays && !galerkin_) galerkin_ = Galerkin::of(krylov().form());
+  if (!galerkin_) return std::vector<double>(form()->size());
   std::vector<double> x = galerkin_->solve(loads);
   if (options_.tolerance < roundOffInGuess) result.iterations += smooth(loads, x);
   return x;
@@ -164,14 +152,14 @@ std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads,
 // Transforms of whole axes leave round-off in the upper modes, and derivatives amplify it.
 int MeshSolver::smooth(const ProjectedLoads& loads, std::vector<double>& x) {
   const int steps = std::min(smoothingSteps, options_.maximumIterations);
-  const bool hasElement = krylov_->preconditionerName() == "Element";
+  const bool hasElement = krylov().preconditionerName() == "Element";
   if (!hasElement && !smoother_) {
     SolverOptions options;
     options.preconditioner = "Element";
-    smoother_.emplace(krylov_->sharedForm(), options);
+    smoother_.emplace(krylov().sharedForm(), options);
   }
-  Residual r = krylov_->residualOf(*form_, x.data(), loads);
-  const IterationReport taken = (hasElement ? krylov_ : smoother_)->correct(r, {0, 1, steps});
+  Residual r = krylov().residualOf(*form(), x.data(), loads);
+  const IterationReport taken = (hasElement ? krylov() : *smoother_).correct(r, {0, 1, steps});
   entries(x) += entries(r.values);
   return taken.iterations;
 }
@@ -191,24 +179,24 @@ Result MeshSolver::solve(const Data& data, const std::vector<Field>& guess) {
     if (!guess.empty()) x = withGuess(std::move(x), guess);
     iterateNonlinear(given, x, result);
     describeMethod(result);
-    loads = form_->project(given);
+    loads = corrector_.loads();
   } else {
     loads = solveLinear(given, guess, x, result);
   }
   for (int field = 0; options_.conforming && field < equations_.size(); ++field)
-    makeConforming(layout, x.data() + form_->offsetOf(field));
+    makeConforming(layout, x.data() + form()->offsetOf(field));
   result.seconds = {std::exchange(setupSeconds_, 0), stopwatch.seconds()};
-  adopt(*form_, loads, std::move(x), result);
+  adopt(*form(), loads, std::move(x), result);
   warnOfMethod(equations_, options_, result);
   return result;
 }
 
 void MeshSolver::describeMethod(Result& result) const {
   result.method = options_.method == Method::Direct ? "Direct"
-                  : krylov_->usesGmres()            ? "GMRES"
+                  : krylov().usesGmres()            ? "GMRES"
                                                     : "CG";
-  result.preconditioner = krylov_->preconditionerName();
-  for (const std::string& warning : unreadBelosParameters(options_.belos, krylov_->usesGmres()))
+  result.preconditioner = krylov().preconditionerName();
+  for (const std::string& warning : unreadBelosParameters(options_.belos, krylov().usesGmres()))
     result.warnings.push_back(warning);
 }
 
@@ -218,10 +206,10 @@ ProjectedLoads MeshSolver::solveLinear(const std::vector<Loads>& given,
   for (int pass = 0;; ++pass) {
     result.warnings.clear();
     describeMethod(result);
-    ProjectedLoads loads = form_->project(given);
+    ProjectedLoads loads = form()->project(given);
     if (pass == 0) x = startFor(loads, guess, result);
-    const Level level(*form_, given, [&](Residual& r) {
-      krylov_->correct(r, {options_.tolerance, 1, options_.maximumIterations});
+    const Level level(*form(), given, [&](Residual& r) {
+      krylov().correct(r, {options_.tolerance, 1, options_.maximumIterations});
     });
     iterate(loads, level, x, result);
     if (equations_.size() == 1 || pass == mostRescalings) return loads;
@@ -230,7 +218,7 @@ ProjectedLoads MeshSolver::solveLinear(const std::vector<Loads>& given,
     const std::vector<double> found = sizesOf(equations_, *layout_, x, sizes_);
     const Eigen::ArrayXd ratios = entries(found) / entries(sizes_);
     if (ratios.maxCoeff() < toleratedSize * ratios.minCoeff()) return loads;
-    setUp({nullptr, nullptr, sizes_ = found});
+    corrector_.linearise(equations_, {nullptr, nullptr, sizes_ = found});
     result.iterations = 0;
   }
 }
@@ -239,14 +227,14 @@ ProjectedLoads MeshSolver::solveLinear(const std::vector<Loads>& given,
 // last word, and the iteration restarts from it for as long as that helps.
 void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::vector<double>& x,
                          Result& result) const {
-  const Form& form = krylov_->form();
+  const Form& form = krylov().form();
   const auto observer = [&](int iteration, double measure) {
     report(Progress::Stage::Iteration, result.iterations + iteration, measure);
   };
   // Constraints push on a pool's pin, and only its level shows that this is in order.
   const auto measured = [&](const Residual& r) {
-    std::vector<double> z = krylov_->preconditioned(r);
-    if (krylov_->holdsBalances()) level.settle(x, z);
+    std::vector<double> z = krylov().preconditioned(r);
+    if (krylov().holdsBalances()) level.settle(x, z);
     return form.magnitude(z);
   };
   double previous = std::numeric_limits<double>::infinity();
@@ -257,7 +245,7 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
       level.settle(x, rise);
       entries(x) += entries(rise);
     }
-    Residual r = krylov_->residualOf(form, x.data(), loads);
+    Residual r = krylov().residualOf(form, x.data(), loads);
     const double scale = form.magnitude(x);
     // On a small mesh, starting Belos costs far more than asking whether the guess will do.
     if (isFirst && galerkin_ && result.preconditioner == "Element") {
@@ -279,7 +267,7 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
     }
     const bool stopsEarly = isFirst && scale == 0 && result.preconditioner == "Tensor" &&
                             options_.tolerance < driftingTolerance;
-    last = krylov_->correct(r, {stopsEarly ? earlyTolerance : options_.tolerance, scale,
+    last = krylov().correct(r, {stopsEarly ? earlyTolerance : options_.tolerance, scale,
                                 options_.maximumIterations - result.iterations, observer});
     // A start that needs no step was judged by its true residual.
     result.converged = isFirst && last.converged && last.iterations == 0;
@@ -296,8 +284,7 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
 void MeshSolver::iterateNonlinear(const std::vector<Loads>& loads, std::vector<double>& x,
                                   Result& result) {
   const double tolerance = std::max(options_.tolerance, tightestNewton);
-  newton_ = runNewton([this](const Linearisation& state) -> const Krylov& { return setUp(state); },
-                      equations_, *layout_, loads, sizes_,
+  newton_ = runNewton(corrector_, equations_, loads, {nullptr, nullptr, sizes_},
                       relaxedGoal_.value_or(NewtonGoal{tolerance, narrowestRadius, widestRadius,
                                                        options_.maximumIterations}),
                       x);

@@ -8,6 +8,7 @@
 #include "detail/Stroma_Krylov.hpp"
 #include "detail/Stroma_Level.hpp"
 #include "detail/Stroma_Newton.hpp"
+#include "detail/Stroma_Stopwatch.hpp"
 #include "detail/product/Stroma_Galerkin.hpp"
 
 namespace Stroma::detail {
@@ -38,10 +39,10 @@ class MeshSolver {
   Result solve(const Data& data, const std::vector<Field>& guess);
 
   /// Of the last solve, if the problem is nonlinear or has several fields.
-  const std::shared_ptr<const Form>& form() const { return form_; }
-  const Krylov& krylov() const;
+  const std::shared_ptr<const Form>& form() const { return corrector_.form(); }
+  const Krylov& krylov() const { return corrector_.krylov(); }
   /// Gives up the preconditioner until `krylov` is called, to make room for another.
-  void release() { krylov_.reset(); }
+  void release() { corrector_.release(); }
   const NewtonReport& newton() const { return newton_; }
 
   void report(Progress::Stage stage, int iteration = 0, double value = 0) const;
@@ -57,7 +58,7 @@ class MeshSolver {
   void describeMethod(Result& result) const;
   /// Takes a few steps with Element, and returns their number.
   int smooth(const ProjectedLoads& loads, std::vector<double>& x);
-  const Krylov& setUp(const Linearisation& state);
+
   void iterateNonlinear(const std::vector<Loads>& loads, std::vector<double>& x, Result& result);
 
   Arena arena_;  ///< keeps the memory of the factors from one step of Newton's to the next
@@ -65,11 +66,11 @@ class MeshSolver {
   SolverOptions options_;
   Equations equations_;
   std::vector<double> sizes_;
+  Stopwatch sinceStart_;
   std::shared_ptr<const Layout> layout_;
   std::optional<NewtonGoal> relaxedGoal_;
   NewtonReport newton_;
-  std::shared_ptr<const Form> form_;
-  mutable std::optional<Krylov> krylov_;
+  Corrector corrector_;
   std::optional<Krylov> smoother_;
   std::unique_ptr<Galerkin> galerkin_;
 

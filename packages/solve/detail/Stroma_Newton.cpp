@@ -27,6 +27,12 @@ constexpr double shortestStep = 1e-40;
 
 /// If the next step by the same matrix is this much shorter, the linearisation holds over the step.
 constexpr double contraction = 0.1;
+/// From a near start, factors serve while each step is at most this share of the last,
+constexpr double slowestContraction = 0.35;
+/// and for so many steps.
+constexpr int mostNearSteps = 7;
+/// Exact factors of a linear problem leave about this share of a step as their round-off.
+constexpr double roundOffInFactors = 1e-5;
 /// A step this far below the tolerance needs no such proof: an exponential would overflow before
 /// so many of its steps added up to the tolerance.
 constexpr double negligible = 1e-3;
@@ -43,34 +49,46 @@ constexpr double shareOfRadius = 0.3;
 
 class Newton {
  public:
-  Newton(const std::function<const Krylov&(const Linearisation&)>& linearise,
-         const Equations& equations, const Layout& layout, const std::vector<Loads>& loads,
-         const std::vector<double>& sizes, int iterations, Values& x)
-      : linearise_(linearise),
+  Newton(Corrector& corrector, const Equations& equations, const std::vector<Loads>& loads,
+         Linearisation state, const NewtonGoal& goal, Values& x)
+      : corrector_(corrector),
         equations_(equations),
-        layout_(layout),
+        layout_(corrector.layout()),
         loads_(loads),
-        iterations_(iterations),
-        x_(x) {
-    report_.state = survey(equations, loads, layout, x, sizes);
+        goal_(goal),
+        x_(x),
+        isFresh_(goal.start != NewtonGoal::Start::NearWithOldFactors) {
+    report_.state = std::move(state);
   }
 
-  NewtonReport run(const NewtonGoal& goal) {
-    const auto& cusps = report_.state.cusps;
+  NewtonReport run() {
+    isNear() ? static_cast<void>(converge(goal_.tolerance)) : narrowCusps();
+    report_.state.u = nullptr;
+    report_.state.loads = nullptr;
+    report_.state.shift = 0;
+    return std::move(report_);
+  }
+
+ private:
+  /// Converges for ever smaller radii of the cusps, or once if there is none.
+  void narrowCusps() {
+    Linearisation& state = report_.state;
+    state.sizes = sizesAtStart(equations_, loads_, layout_, x_, state.sizes);
+    const auto& cusps = state.cusps = cuspsOf(equations_, layout_, state.sizes);
     const bool hasCusp =
         maxOverRanks(layout_.comm(), std::any_of(cusps.begin(), cusps.end(),
                                                  [](const auto& cusp) { return cusp.has_value(); })
                                          ? 1
                                          : 0) > 0;
-    radius_ = hasCusp ? std::max(goal.firstRadius, goal.radius) : 0;
+    radius_ = hasCusp ? std::max(goal_.firstRadius, goal_.radius) : 0;
     setUp(0);
-    if (corrector_->level().lift(x_)) setUp(0);
+    if (corrector_.level().lift(x_)) setUp(0);
     // A solution with a wider radius is kept, if the mesh cannot hold a narrower one.
     std::optional<std::pair<Values, double>> wider;
-    while (converge(radius_ > goal.radius ? shareOfRadius * radius_ : goal.tolerance) &&
-           radius_ > goal.radius) {
+    while (converge(radius_ > goal_.radius ? shareOfRadius * radius_ : goal_.tolerance) &&
+           radius_ > goal_.radius) {
       wider = {x_, radius_};
-      radius_ = std::max(radius_ / radiusRatio, goal.radius);
+      radius_ = std::max(radius_ / radiusRatio, goal_.radius);
       setUp(0);
     }
     if (wider && !(report_.doubt < wider->second)) {
@@ -79,26 +97,20 @@ class Newton {
       report_.doubt = 0;
       setUp(0);
     }
-    report_.state.u = nullptr;
-    report_.state.loads = nullptr;
-    report_.state.shift = 0;
-    return report_;
   }
 
- private:
-  /// From a matrix that was set up at x.
   bool converge(double tolerance) {
     Values step = freshStep();
-    if (report_.steps == 0 && corrector_->lastSolve().iterations == 0 &&
+    if (!isNear() && report_.steps == 0 && corrector_.lastSolve().iterations == 0 &&
         !std::isfinite(sizeOf(step)))
       refuseGuess(step);
     double milestone = HUGE_VAL;
     for (int steps = 0, idle = 0;; ++steps, ++idle) {
-      const double size = sizeOf(step);
-      const double share = size == 0 ? 0 : size / std::max(sizeOf(x_), size);
-      report_.doubt = std::isfinite(size) ? unprovenSteps * share : HUGE_VAL;
-      if (!std::isfinite(size)) return fails("u grows without bound", x_);
-      if (!corrector_->lastSolve().converged && share <= std::max(tolerance, smallStep))
+      const double share = shareOf(step);
+      report_.doubt = std::isfinite(share) ? unprovenSteps * share : HUGE_VAL;
+      if (!std::isfinite(share)) return fails("u grows without bound", x_);
+      if (!corrector_.lastSolve().converged &&
+          (isNear() || share <= std::max(tolerance, smallStep)))
         return isUnsolved();
       if (isShifted()) {
         report_.doubt = HUGE_VAL;
@@ -110,26 +122,50 @@ class Newton {
         step = freshStep();
         continue;
       }
-      if (share <= std::max(negligible * tolerance, roundOff) || (share <= tolerance && !isFresh_))
-        return ends(step);
+      if (isLast(share, tolerance)) return ends(step);
       if (share < milestone / 2 || share > smallStep) {
         milestone = share;
         idle = 0;
       }
       if (idle == idleSteps || steps >= mostSteps) return fails("it does not settle", step);
-
-      const std::optional<Values> next = advance(step);
+      const std::optional<Values> next = advance(step, tolerance);
       if (!next && isFresh_) return fails("no part of its step helps", step);
       if (next) ++report_.steps;
-      isFresh_ = !next || share_ < 1 || sizeOf(*next) > contraction * size;
-      if (isFresh_) setUp(0);
-      step = isFresh_ ? freshStep() : *next;
+      isFresh_ = false;
+      rate_ = next && share_ == 1 ? std::min(sizeOf(*next) / sizeOf(step), 1.0) : 1;
+      const bool keepsFactors =
+          isNear() ? next && ((rate_ <= slowestContraction && ++stepsOfFactors_ < mostNearSteps) ||
+                              isLast(shareOf(*next), tolerance))
+                   : rate_ <= contraction;
+      if (!keepsFactors && !mayFactor()) return fails("it does not settle", step);
+      if (!keepsFactors) setUp(0);
+      step = keepsFactors ? *next : freshStep();
     }
+  }
+
+  bool isNear() const { return goal_.start != NewtonGoal::Start::Far; }
+  bool mayFactor() const {
+    return !isNear() ||
+           (goal_.start == NewtonGoal::Start::NearWithOldFactors && report_.factorisations == 0);
+  }
+
+  /// Whether a step of this share leaves an error within the tolerance.
+  bool isLast(double share, double tolerance) const {
+    if (isNear()) return rate_ * share <= tolerance;
+    return share <= std::max(negligible * tolerance, roundOff) || (share <= tolerance && !isFresh_);
+  }
+
+  double shareOf(const Values& step) const {
+    const double size = sizeOf(step);
+    if (size == 0 || !std::isfinite(size)) return size;
+    // A form keeps the sizes that it was weighed with.
+    return size / (isNear() ? (entries(report_.state.sizes) / entries(form().sizes())).minCoeff()
+                            : std::max(sizeOf(x_), size));
   }
 
   [[noreturn]] void refuseGuess(const Values& step) const {
     const std::string place =
-        whereLargest(krylov_->form(), step) + ". Give an Initial Guess at which it is.";
+        whereLargest(form(), step) + ". Give an Initial Guess at which it is.";
     for (const Material& material : equations_[0].materials) {
       if (equations_.isScalar() && material.kinetics)
         throw InputError(material.kinetics.parameter,
@@ -140,49 +176,63 @@ class Newton {
         "a term that depends on the fields is not finite at their first guess, near " + place);
   }
 
-  double sizeOf(const Values& x) const { return krylov_->form().magnitude(x); }
+  const Form& form() const { return *corrector_.form(); }
+  double sizeOf(const Values& x) const { return form().magnitude(x); }
   bool isShifted() const { return report_.state.shift > 0; }
 
   void setUp(double shift) {
     Linearisation& state = report_.state;
-    state.u = x_.data();
+    state.u = equations_.isNonlinear() ? x_.data() : nullptr;
     state.loads = &loads_;
-    if (report_.steps > 0) state.sizes = sizesOf(equations_, layout_, x_, state.sizes);
-    state.radius = radius_;
     state.shift = shift;
-    corrector_.reset();
-    krylov_ = &linearise_(state);
-    corrector_.emplace(*krylov_, loads_);
+    if (!isNear()) {
+      if (report_.steps > 0) state.sizes = sizesOf(equations_, layout_, x_, state.sizes);
+      state.radius = radius_;
+    } else if (equations_.isNonlinear()) {
+      state.cusps = cuspsOf(equations_, layout_, state.sizes);
+    }
+    corrector_.linearise(equations_, state);
+    corrector_.takeData(loads_);
+    ++report_.factorisations;
+    stepsOfFactors_ = 0;
     isFresh_ = true;
   }
 
   /// Newton's own step would lead to an unstable solution as soon as to a stable one. So an
   /// unstable state takes a step in time, short enough that the reaction cannot outrun it.
   Values freshStep() {
-    if (!isStable(*krylov_, loads_)) setUp(2 * krylov_->form().terms(0).steepestFall());
+    if (!isNear() && !isStable(corrector_.krylov(), loads_))
+      setUp(2 * form().terms(0).steepestFall());
+    const bool isExact =
+        !equations_.isNonlinear() && corrector_.hasOwnFactors() && !form().hasPools();
+    rate_ = isExact ? roundOffInFactors : 1;
     return stepAt(x_);
   }
 
   Values stepAt(const Values& x) {
-    Values step = corrector_->stepAt(x, {stepAccuracy, roundOff * sizeOf(x), iterations_});
-    report_.iterations += corrector_->lastSolve().iterations;
+    Values step =
+        isNear() ? corrector_.roughStepAt(x)
+                 : corrector_.stepAt(x, {stepAccuracy, roundOff * sizeOf(x), goal_.iterations});
+    report_.iterations += corrector_.lastSolve().iterations;
     return step;
   }
 
   /// Moves x by a share of the step, and returns the next step; or nothing, if no share will do.
-  std::optional<Values> advance(const Values& step) {
+  std::optional<Values> advance(const Values& step, double tolerance) {
     const double size = sizeOf(step);
+    const double least = isNear() ? 0 : roundOff * sizeOf(x_);
     for (share_ = 1;
-         share_ > (isFresh_ ? shortestStep : 0.5) && share_ * size > roundOff * sizeOf(x_);) {
+         share_ > (isFresh_ && !isNear() ? shortestStep : 0.5) && share_ * size > least;) {
       Values trial = x_;
       entries(trial) += share_ * entries(step);
       std::optional<Values> next;
-      if (!crossesPole(krylov_->form(), x_, trial) && !plunges(krylov_->form(), x_, trial))
+      if (isNear() || !(crossesPole(form(), x_, trial) || plunges(form(), x_, trial)))
         next = stepAt(trial);
       const double growth = next ? sizeOf(*next) / size : 1;
       // Of a step that is far too long, a tiny share changes the next by less than its own
       // accuracy.
-      if (growth <= 1 - share_ / 4 || (share_ < stepAccuracy && growth <= 1 + stepAccuracy)) {
+      if (growth <= 1 - share_ / 4 || (share_ < stepAccuracy && growth <= 1 + stepAccuracy) ||
+          (isNear() && next && shareOf(*next) <= tolerance)) {
         x_ = std::move(trial);
         return next;
       }
@@ -205,46 +255,47 @@ class Newton {
 
   /// A step that was not solved for says nothing by being small.
   bool isUnsolved() {
-    const std::string& breakdown = corrector_->lastSolve().breakdown;
+    const std::string& breakdown = corrector_.lastSolve().breakdown;
     report_.doubt = HUGE_VAL;
     report_.failure = fmt::format(
         "Newton's method stopped after {} steps, as {}.", report_.steps,
         breakdown.empty()
-            ? fmt::format("a linear solve reached Solver/Maximum Iterations = {}", iterations_)
+            ? fmt::format("a linear solve reached Solver/Maximum Iterations = {}", goal_.iterations)
             : breakdown);
     return false;
   }
 
   bool fails(const std::string& reason, const Values& culprit) {
+    if (isNear()) report_.doubt = HUGE_VAL;
     report_.failure = fmt::format(
         "no solution was found: Newton's method stopped after {} steps, as {}. That is largest "
         "near {}. The problem may have none, as past the point of ignition; or try an Initial "
         "Guess.",
-        report_.steps, reason, whereLargest(krylov_->form(), culprit));
+        report_.steps, reason, whereLargest(form(), culprit));
     return false;
   }
 
-  const std::function<const Krylov&(const Linearisation&)>& linearise_;
+  Corrector& corrector_;
   const Equations& equations_;
   const Layout& layout_;
   const std::vector<Loads>& loads_;
-  int iterations_;
+  const NewtonGoal& goal_;
   Values& x_;
-  const Krylov* krylov_ = nullptr;
-  std::optional<Corrector> corrector_;
+
   NewtonReport report_;
   double radius_ = 0;
-  double share_ = 1;     ///< of the last step that was taken
-  bool isFresh_ = true;  ///< whether the matrix is that of x
+  double share_ = 1;  ///< of the last step that was taken
+  double rate_ = 1;   ///< the share of a step that the next one has
+  int stepsOfFactors_ = 0;
+  bool isFresh_;  ///< whether the matrix is that of x
 };
 
 }  // namespace
 
-NewtonReport runNewton(const std::function<const Krylov&(const Linearisation&)>& linearise,
-                       const Equations& equations, const Layout& layout,
-                       const std::vector<Loads>& loads, const std::vector<double>& sizes,
-                       const NewtonGoal& goal, std::vector<double>& x) {
-  return Newton(linearise, equations, layout, loads, sizes, goal.iterations, x).run(goal);
+NewtonReport runNewton(Corrector& corrector, const Equations& equations,
+                       const std::vector<Loads>& loads, Linearisation state, const NewtonGoal& goal,
+                       std::vector<double>& x) {
+  return Newton(corrector, equations, loads, std::move(state), goal, x).run();
 }
 
 }  // namespace Stroma::detail

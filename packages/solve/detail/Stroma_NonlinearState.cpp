@@ -200,15 +200,15 @@ std::vector<double> firstGuess(const Equations& equations, const std::vector<Loa
   return x;
 }
 
-Linearisation survey(const Equations& equations, const std::vector<Loads>& loads,
-                     const Layout& layout, const std::vector<double>& x,
-                     std::vector<double> sizes) {
+std::vector<double> sizesAtStart(const Equations& equations, const std::vector<Loads>& loads,
+                                 const Layout& layout, const std::vector<double>& x,
+                                 std::vector<double> sizes) {
   if (equations.size() == 1) {
     const double size = std::max(maxOverRanks(layout.comm(), largestMagnitude(x)) / 2,
                                  largestMagnitude(wallExtremes(equations[0], loads[0], layout)));
     sizes = {size > 0 ? size : 1};
   }
-  return {nullptr, nullptr, sizes, cuspsOf(equations, layout, sizes)};
+  return sizes;
 }
 
 std::vector<std::optional<Cusp>> cuspsOf(const Equations& equations, const Layout& layout,

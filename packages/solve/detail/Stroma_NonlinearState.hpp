@@ -18,11 +18,12 @@ std::vector<double> firstGuess(const Equations& equations, const std::vector<Loa
 void interpolate(const Layout& layout, const Element& element,
                  const std::function<std::vector<double>(const Sites&)>& valuesAt, double* x);
 
-/// The cusps of g for a start at x, and the sizes if those are not known.
-Linearisation survey(const Equations& equations, const std::vector<Loads>& loads,
-                     const Layout& layout, const std::vector<double>& x, std::vector<double> sizes);
+/// The sizes for a start at x: those that are given, unless there is only one field.
+std::vector<double> sizesAtStart(const Equations& equations, const std::vector<Loads>& loads,
+                                 const Layout& layout, const std::vector<double>& x,
+                                 std::vector<double> sizes);
 
-/// Those alone, for fields of these sizes.
+/// The cusps of g, for fields of these sizes.
 std::vector<std::optional<Cusp>> cuspsOf(const Equations& equations, const Layout& layout,
                                          const std::vector<double>& sizes);
 

@@ -4,6 +4,7 @@
 #include "detail/Stroma_Corrector.hpp"
 #include "detail/Stroma_History.hpp"
 #include "detail/Stroma_Level.hpp"
+#include "detail/Stroma_Newton.hpp"
 
 #include <memory>
 #include <optional>
@@ -33,9 +34,9 @@ class March {
   bool attempt(const Moment& moment, int order);
   /// After that: its fields, and the form and the data of its equation.
   const Richer& solution() const { return solution_; }
-  bool hasForm() const { return form_ != nullptr; }
-  const Form& form() const { return *form_; }
-  const Krylov& krylov() const { return *krylov_; }
+  bool hasForm() const { return corrector_->form() != nullptr; }
+  const Form& form() const { return *corrector_->form(); }
+  const Krylov& krylov() const { return corrector_->krylov(); }
 
   /// What is needed to report that solution, whatever becomes of later attempts.
   struct Snapshot {
@@ -57,7 +58,7 @@ class March {
   /// Gives up the factors, and moves the history to another mesh.
   void moveTo(std::shared_ptr<const Layout> layout, int fields);
   /// Has the next step set its equation up afresh.
-  void forget() { form_.reset(); }
+  void forget() { corrector_.emplace(layout_, options_); }
 
   History history;
   int iterations = 0;  ///< of the last step
@@ -65,17 +66,13 @@ class March {
 
  private:
   void setUp(const Moment& moment, const std::vector<double>& x, bool factors);
-  void takeData(const Moment& moment);
-  bool iterate(const Moment& moment, bool isExact);
-  bool dampedNewton(const Moment& moment);
+  bool converge(const Moment& moment, NewtonGoal::Start start);
 
   std::shared_ptr<const Layout> layout_;
   SolverOptions options_;
   Linearisation state_;
   std::shared_ptr<std::vector<double>> past_;
-  std::shared_ptr<const Form> form_;
-  std::optional<Krylov> krylov_;  ///< perhaps of an earlier form
-  std::optional<Level> level_;
+  std::optional<Corrector> corrector_;
   Richer solution_{};
   bool hasNewFactors_ = false;
   int freshSteps_ = 0;  ///< that are still to get factors of their own
