@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "Stroma_Error.hpp"
 #include "detail/Stroma_Algebra.hpp"
 #include "detail/Stroma_Expression.hpp"
 #include "detail/Stroma_FormulaParser.hpp"
@@ -31,6 +32,11 @@ void Formula::evaluate(const Coordinates& xs, const Coordinates& ys, double* val
 }
 
 Formula Formula::derivative(Axis axis) const {
+  for (const detail::Variable& variable : detail::variablesOf(*expression_)) {
+    if (variable.kind != detail::Variable::Kind::Value &&
+        variable.kind != detail::Variable::Kind::Time)
+      throw InputError("the slope of a field cannot be differentiated.");
+  }
   return Formula(detail::differentiate(*expression_, axis));
 }
 

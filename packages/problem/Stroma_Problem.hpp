@@ -14,7 +14,7 @@
 
 namespace Stroma {
 
-/// u = g, ∂u/∂n = g, ∂u/∂n + αu = g or ν∂u/∂n = g on one side, with n the outward normal.
+/// u = g, ∂u/∂n = g, ∂u/∂n + αu = g or ν∂u/∂n − flux·n = g on one side, with n the outward normal.
 /// If g is not given it comes from the exact solution, or else is zero.
 struct BoundaryCondition {
   enum class Kind { Dirichlet, Neumann, Robin, Influx };
@@ -51,10 +51,11 @@ struct Region {
   Function source{};
   Function capacity{};
   Function initialValue{};
+  PerAxis<Function> flux{};
 };
 
-/// The equation c·∂u/∂t − ∇·(ν∇u) + b·∇u + a·u + g = f of one field, with its walls. Each term may
-/// be a Formula in the fields.
+/// The equation c·∂u/∂t + ∇·(flux − ν∇u) + b·∇u + a·u + g = f of one field, with its walls. Each
+/// term may be a Formula in the fields.
 struct FieldTerms {
   double epsilon = std::numeric_limits<double>::quiet_NaN();  ///< ν = ε², unless that is given
   Function diffusion{};                                       ///< ν > 0
@@ -71,6 +72,10 @@ struct FieldTerms {
   PerSide<BoundaryCondition> boundary{};             ///< of a rectangle
   std::map<std::string, BoundaryCondition> walls{};  ///< by the names of the boundaries
   BoundaryCondition otherWalls{};                    ///< of a Shape
+
+  /// What is carried besides diffusion, as Formulas: the whole flux is −ν∇u plus this. They may use
+  /// the fields, and the slopes of the other fields.
+  PerAxis<Function> flux{};
 };
 
 /// One of several fields. It takes ν, b and c from the Problem, unless it gives its own.

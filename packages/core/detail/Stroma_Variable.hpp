@@ -9,7 +9,7 @@ namespace Stroma::detail {
 
 /// What a formula may depend on besides x and y: a field, one of its derivatives, or the time.
 struct Variable {
-  enum class Kind { Value, SlopeX, SlopeY, Laplacian, Rate, Time };
+  enum class Kind { Value, SlopeX, SlopeY, SecondXX, SecondXY, SecondYY, Laplacian, Rate, Time };
 
   bool operator==(const Variable& other) const {
     return kind == other.kind && field == other.field;

@@ -44,6 +44,8 @@ SideValues::SideValues(const Patchwork& patchwork, const Cell& cell, const Const
                                                 {u.cols, isAcrossX ? along : across}, 1);
   for (std::size_t i = 0; i < along.size(); ++i) {
     values.push_back(d[0].data()[i]);
+    slopes[Axis::X].push_back(d[1].data()[i]);
+    slopes[Axis::Y].push_back(d[2].data()[i]);
     normalDerivatives.push_back(dot(map.normal(i, side), {d[1].data()[i], d[2].data()[i]}));
   }
 }

@@ -17,13 +17,14 @@ std::array<Matrix, 6> derivativesOf(const ConstView& u, const CellMap& map, cons
 /// At the apex of a fan a polynomial has no gradient. The one at this ξ stands for it.
 inline constexpr double besideApex = -0.8;
 
-/// u and ∂u/∂n at points of an element's side.
+/// u, ∇u and ∂u/∂n at points of an element's side.
 struct SideValues {
   SideValues(const Patchwork& patchwork, const Cell& cell, const ConstView& u, Side side,
              const std::vector<double>& along);
 
   CellMap map;
   std::vector<double> values;
+  PerAxis<std::vector<double>> slopes;
   std::vector<double> normalDerivatives;
 };
 

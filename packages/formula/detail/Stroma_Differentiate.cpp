@@ -123,11 +123,15 @@ Expression differentiate(const Expression& expression, Axis axis) {
       expression, [=](const Node& node) { return isX ? node.usesX : node.usesY; },
       [=](Expression& graph, const Node& node) {
         if (node.isAffine()) return graph.constant(isX ? node.affine.x : node.affine.y);
-        if (node.variable.kind == Variable::Kind::Time) return graph.constant(0);
-        if (node.variable.kind != Variable::Kind::Value)
-          throw InputError("the slope of a field cannot be differentiated.");
-        return graph.unknown(
-            {node.variable.field, isX ? Variable::Kind::SlopeX : Variable::Kind::SlopeY});
+        using Kind = Variable::Kind;
+        const auto& [field, kind] = node.variable;
+        if (kind == Kind::Time) return graph.constant(0);
+        if (kind == Kind::Value) return graph.unknown({field, isX ? Kind::SlopeX : Kind::SlopeY});
+        if (kind == Kind::SlopeX)
+          return graph.unknown({field, isX ? Kind::SecondXX : Kind::SecondXY});
+        if (kind == Kind::SlopeY)
+          return graph.unknown({field, isX ? Kind::SecondXY : Kind::SecondYY});
+        throw InputError("this derivative of a field cannot be differentiated.");
       });
 }
 

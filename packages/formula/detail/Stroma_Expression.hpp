@@ -75,7 +75,7 @@ class Expression {
   std::map<std::tuple<Operation, std::array<NodeId, 3>, const Lookup*>, NodeId> knownOperations_;
 };
 
-/// Along an axis, a field gives its slope.
+/// Along an axis, a field gives its slope, and a slope a second derivative.
 Expression differentiate(const Expression& expression, Axis axis);
 Expression differentiate(const Expression& expression, const Variable& variable);
 

@@ -95,7 +95,7 @@ std::vector<std::vector<WallPiece>> walksAlong(const Cells& cells) {
 /// The numbers in a row of wall samples.
 std::size_t widthOf(const Result& result) { return 3 + 3 * result.fields.size(); }
 
-/// For each point along a piece: the length so far, x and y; and u, ∂u/∂n and ν∂u/∂n of each field.
+/// For each point along a piece: the length so far, x and y; and u, ∂u/∂n and −J·n of each field.
 /// A last row has its whole length.
 void sampleWall(const Equations& equations, const Result& result, const WallPiece& piece, int count,
                 double* rows) {
@@ -106,19 +106,27 @@ void sampleWall(const Equations& equations, const Result& result, const WallPiec
   for (int i = 0; i < count; ++i) along[i] = sign * ((2.0 * i + 1) / count - 1);
   std::vector<SideValues> sides;
   State state;
-  for (const FieldResult& entry : result.fields)
-    state[{entry.name}] =
-        sides
-            .emplace_back(layout.patchwork(), cell,
-                          layout.find(piece.cell)->in(entry.field.coefficients().data()),
-                          piece.side, along)
-            .values;
+  for (const FieldResult& entry : result.fields) {
+    const SideValues& side = sides.emplace_back(
+        layout.patchwork(), cell, layout.find(piece.cell)->in(entry.field.coefficients().data()),
+        piece.side, along);
+    state[{entry.name}] = side.values;
+    state[{entry.name, Variable::Kind::SlopeX}] = side.slopes[Axis::X];
+    state[{entry.name, Variable::Kind::SlopeY}] = side.slopes[Axis::Y];
+  }
   const Sites inside = withState(justInside(layout.patchwork(), cell, piece.side, along), state);
-  std::vector<std::vector<double>> diffusions;
+  std::vector<std::vector<double>> influxes;
   for (const Coefficients& field : equations) {
     const Material& material = field.materialOf(layout.patchwork(), cell.patch);
-    diffusions.push_back(material.diffusionLaw ? material.diffusionLaw.at(inside)
-                                               : material.diffusion.unchecked(inside));
+    const SideValues& side = sides[influxes.size()];
+    std::vector<double>& influx =
+        influxes.emplace_back(material.diffusionLaw ? material.diffusionLaw.at(inside)
+                                                    : material.diffusion.unchecked(inside));
+    const std::vector<double> x = material.flux[Axis::X].at(inside);
+    const std::vector<double> y = material.flux[Axis::Y].at(inside);
+    for (int i = 0; i < count; ++i)
+      influx[i] =
+          influx[i] * side.normalDerivatives[i] - dot(side.map.normal(i, piece.side), {x[i], y[i]});
   }
   const Quadrature& rule = gaussRule(12, 0);
   for (int i = 0; i <= count; ++i, rows += widthOf(result)) {
@@ -133,7 +141,7 @@ void sampleWall(const Equations& equations, const Result& result, const WallPiec
     entries(rows + 1, 2) << point.real(), point.imag();
     for (std::size_t k = 0; k < sides.size(); ++k)
       entries(rows + 3 + 3 * k, 3) << sides[k].values[i], sides[k].normalDerivatives[i],
-          diffusions[k][i] * sides[k].normalDerivatives[i];
+          influxes[k][i];
   }
 }
 

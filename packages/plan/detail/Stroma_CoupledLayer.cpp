@@ -1,9 +1,11 @@
 #include "detail/Stroma_CoupledLayer.hpp"
 
 #include "detail/Stroma_LineSamples.hpp"
+#include "detail/Stroma_Multiply.hpp"
 #include "detail/Stroma_Tangent.hpp"
 
 #include <Eigen/Eigenvalues>
+#include <Eigen/LU>
 #include <algorithm>
 #include <complex>
 
@@ -24,16 +26,21 @@ std::vector<std::complex<double>> decayRates(const Tangent& tangent,
                                              const std::vector<double>& sizes, Planar normal,
                                              double diameter) {
   const auto m = tangent.diffusion.size();
+  const auto perDiffusion = [&](const Matrix& terms) -> Matrix {
+    return (entries(sizes) * tangent.diffusion.transpose().array())
+               .inverse()
+               .matrix()
+               .asDiagonal() *
+           terms * entries(sizes).matrix().asDiagonal();
+  };
+  const Matrix uncoupling =
+      Eigen::MatrixXd(Matrix::Identity(m, m) + perDiffusion(tangent.crossDiffusion)).inverse();
   const auto scaled = [&](const Matrix& terms) -> ComplexMatrix {
-    return ((entries(sizes) * tangent.diffusion.transpose().array())
-                .inverse()
-                .matrix()
-                .asDiagonal() *
-            terms * entries(sizes).matrix().asDiagonal())
-        .cast<Complex>();
+    return product(uncoupling, perDiffusion(terms)).cast<Complex>();
   };
   const auto along = [&](Planar way) {
-    return scaled(way.real() * tangent.velocity[Axis::X] + way.imag() * tangent.velocity[Axis::Y]);
+    return scaled(way.real() * (tangent.velocity[Axis::X] + tangent.drift[Axis::X]) +
+                  way.imag() * (tangent.velocity[Axis::Y] + tangent.drift[Axis::Y]));
   };
   const ComplexMatrix sink =
       scaled(tangent.reaction) + Complex(0, sinkOfFlow / diameter) * along(normal * Planar(0, 1));
@@ -67,7 +74,7 @@ void addDecay(std::complex<double> rate, Layer& layer) {
 bool isCoupledIn(const Equations& equations, const Patchwork& patchwork, int patch) {
   return std::any_of(equations.begin(), equations.end(), [&](const Coefficients& field) {
     const Material& material = field.materialOf(patchwork, patch);
-    return material.diffusionLaw || !material.kinetics.isLocal();
+    return material.hasFluxLaw() || !material.kinetics.isLocal();
   });
 }
 

@@ -40,6 +40,14 @@ Expression spreadingOf(const Expression& nu, const std::string& field) {
                differentiate(nu, Axis::Y) * expressionOf({field, Kind::SlopeY}));
 }
 
+/// ∇·flux, which about an axis includes its radial part over r.
+Expression divergenceOf(const PerAxis<Expression>& flux, std::optional<Axis> symmetryAxis) {
+  Expression plane = differentiate(flux[Axis::X], Axis::X) + differentiate(flux[Axis::Y], Axis::Y);
+  if (!symmetryAxis) return plane;
+  return plane +
+         flux[other(*symmetryAxis)] * Formula(symmetryAxis == Axis::X ? "1/y" : "1/x").expression();
+}
+
 Material materialFor(const GivenRegion& region, const Statement& statement,
                      const std::vector<double>& typical, bool isInTime) {
   using Kind = Variable::Kind;
@@ -84,11 +92,23 @@ Material materialFor(const GivenRegion& region, const Statement& statement,
       material.patterns.emplace_back(Formula(std::move(pattern)), kinetics.parameter);
   }
 
+  PerAxis<Expression> flux;
+  for (const Axis axis : allAxes) {
+    const Given& given = region.flux[axis];
+    if (!given.function.formula())
+      throw InputError(given.parameter, "this must be a number or a Formula.");
+    material.flux[axis] = Law(flux[axis] = expressionIn(given));
+    for (Expression& pattern : patternsOf(flux[axis]))
+      material.patterns.emplace_back(Formula(std::move(pattern)), given.parameter);
+  }
+  Expression spreading =
+      material.hasFlux() ? divergenceOf(flux, statement.domain->symmetryAxis()) : expressionOf(0);
+
   Function nu = region.diffusion.function;
   if (nu.usesFields()) {
     const Expression law = expressionIn(region.diffusion);
     material.diffusionLaw = Law(law);
-    material.spreading = Law(spreadingOf(law, name));
+    spreading = spreading + spreadingOf(law, name);
     nu = Formula(substituted(law, typicalBut({}, statement.fields, typical)));
     if (nu.constant() && !(*nu.constant() > 0 && std::isfinite(*nu.constant())))
       throw InputError(region.diffusion.parameter,
@@ -96,6 +116,7 @@ Material materialFor(const GivenRegion& region, const Statement& statement,
                                    "Initial Guess at which it is.",
                                    *nu.constant()));
   }
+  material.spreading = Law(spreading);
   material.diffusion = {nu, region.diffusion.parameter, Input::Range::Positive};
   return material;
 }
@@ -198,20 +219,25 @@ bool Coefficients::hasLaws() const {
 
 bool Coefficients::isLocal() const {
   return !anyOf(materials, [](const Material& m) {
-    return m.diffusionLaw || !m.kinetics.isLocal();
+    return m.hasFluxLaw() || !m.kinetics.isLocal();
   }) && !anyOf(walls, [](const Wall& wall) { return static_cast<bool>(wall.law); });
 }
 
 bool Coefficients::isNonlinear() const {
   return anyOf(materials,
                [](const Material& m) {
-                 return m.diffusionLaw || m.kinetics.callables || !m.kinetics.law.isAffine();
+                 return m.diffusionLaw || m.kinetics.callables || !m.kinetics.law.isAffine() ||
+                        !m.flux[Axis::X].isAffine() || !m.flux[Axis::Y].isAffine();
                }) ||
          anyOf(walls, [](const Wall& wall) { return !wall.law.isAffine(); });
 }
 
 bool Coefficients::hasDiffusionLaw() const {
   return anyOf(materials, [](const Material& m) { return static_cast<bool>(m.diffusionLaw); });
+}
+
+bool Coefficients::hasFlux() const {
+  return anyOf(materials, [](const Material& m) { return m.hasFlux(); });
 }
 
 Substitution typicalBut(const Variable& kept, const Names& fields,

@@ -8,17 +8,24 @@
 
 namespace Stroma::detail {
 
-/// The coefficients of c·∂u/∂t − ∇·(ν∇u) + b·∇u + a·u + g in one region. Any part of b, a, c or f
-/// that depends on the fields is in g.
+/// The coefficients of c·∂u/∂t + ∇·J + b·∇u + a·u + g in one region, with J = flux − ν∇u. Any part
+/// of b, a, c or f that depends on the fields is in g.
 struct Material {
   bool flows() const {
     return velocity[Axis::X].constant() != 0.0 || velocity[Axis::Y].constant() != 0.0;
   }
-  bool hasLaws() const { return kinetics || diffusionLaw; }
+  bool hasFlux() const { return flux[Axis::X] || flux[Axis::Y]; }
+  /// Whether J is more than a given function of x and y times ∇u.
+  bool hasFluxLaw() const { return diffusionLaw || hasFlux(); }
+  bool hasLaws() const { return kinetics || hasFluxLaw(); }
+  /// All that the equation and its faces evaluate.
+  std::array<const Law*, 4> laws() const {
+    return {&kinetics.law, &spreading, &flux[Axis::X], &flux[Axis::Y]};
+  }
 
   /// Whether a term changes branch along a curve that the fields decide.
   bool mayKink() const {
-    return kinetics.mayKink() || (diffusionLaw && branchesInUnknown(diffusionLaw.expression()));
+    return kinetics.mayKink() || (spreading && branchesInUnknown(spreading.expression()));
   }
   /// Whether the operator is a sum of one along x and one along y, each with a parity.
   bool isPlain() const {
@@ -37,8 +44,9 @@ struct Material {
   Input reaction{};
   Input capacity{};
   Kinetics kinetics{};
-  Law diffusionLaw{};             ///< ν, if it depends on the fields,
-  Law spreading{};                ///< and then −∇·(ν∇u)
+  Law diffusionLaw{};  ///< ν, if it depends on the fields
+  PerAxis<Law> flux{};
+  Law spreading{};                ///< the divergence of what those two add to J
   Function supply = 0.0;          ///< what adds to the source, from a g that was found to be linear
   bool isOwn = false;             ///< whether its region is given anything of its own
   bool isCoupled = false;         ///< whether there is more to the problem than these terms show
@@ -51,7 +59,7 @@ struct Material {
 struct Wall {
   bool isDirichlet() const { return kind == BoundaryCondition::Kind::Dirichlet; }
   bool isInflux() const { return kind == BoundaryCondition::Kind::Influx; }
-  /// Whether its own condition lets nothing pass.
+  /// Whether its own condition lets nothing diffuse through it.
   bool isShut() const {
     return !isDirichlet() && !law && robin.constant() == 0.0 && data.constant() == 0.0;
   }
@@ -85,6 +93,7 @@ struct Coefficients {
   bool isLocal() const;
   bool isNonlinear() const;
   bool hasDiffusionLaw() const;
+  bool hasFlux() const;
 
   std::shared_ptr<const Statement> given;
   double epsilon;                           ///< or else √ν, somewhere

@@ -53,9 +53,9 @@ std::array<double, 2> rangeOf(const Statement& statement, bool isInTime) {
 bool needsTypicalValues(const std::vector<Statement>& statements) {
   const auto inRegion = [](const GivenRegion& region) {
     bool usesFields = false;
-    forEachTerm([&](const EquationTerm& term, auto in) {
-      if (term.role != EquationTerm::Role::Reaction)
-        usesFields = usesFields || in(region).function.usesFields();
+    forEachTerm([&](const EquationTerm&, auto in) {
+      usesFields =
+          usesFields || (&in(region) != &region.reaction && in(region).function.usesFields());
     });
     return usesFields;
   };

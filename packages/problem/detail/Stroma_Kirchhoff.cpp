@@ -132,7 +132,7 @@ bool canBeRestated(const Statement& statement) {
 std::optional<Kirchhoff> Kirchhoff::of(const Equations& equations, double accuracy) {
   const Coefficients& field = equations[0];
   const Material& first = field.materialOf(equations.domain(), 0);
-  if (equations.size() > 1 || equations.isInTime() || !first.diffusionLaw ||
+  if (equations.size() > 1 || equations.isInTime() || !first.diffusionLaw || field.hasFlux() ||
       !canBeRestated(*field.given))
     return std::nullopt;
   const Expression& nu = first.diffusionLaw.expression();

@@ -61,9 +61,8 @@ class Manufactured {
     if (variable.kind == Kind::Rate)
       return exact->ut || exact->u.usesTime() ? part(exact->ut) : 0.0;
     if (variable.kind != Kind::Laplacian)
-      return part(variable.kind == Kind::Value    ? exact->u
-                  : variable.kind == Kind::SlopeX ? exact->ux
-                                                  : exact->uy);
+      return part(*std::array{&exact->u, &exact->ux, &exact->uy, &exact->uxx, &exact->uxy,
+                              &exact->uyy}[static_cast<int>(variable.kind)]);
     Function plane = part(exact->uxx) + part(exact->uyy);
     const std::optional<Axis> axis = given_.domain->symmetryAxis();
     if (!axis) return plane;

@@ -25,8 +25,8 @@ struct Loads {
 
 inline bool isInsulated(const Coefficients& coefficients, const Loads& loads, int boundary) {
   const Wall& wall = coefficients.walls[boundary];
-  return !wall.isDirichlet() && !wall.law && wall.robin.constant() == 0.0 &&
-         loads.walls[boundary].constant() == 0.0;
+  return !wall.isDirichlet() && !wall.law && !coefficients.hasFlux() &&
+         wall.robin.constant() == 0.0 && loads.walls[boundary].constant() == 0.0;
 }
 
 /// A number for each region, the same for two between which nothing can jump.

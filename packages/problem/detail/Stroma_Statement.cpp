@@ -86,7 +86,7 @@ std::vector<GivenWall> wallsOf(const FieldTerms& terms, const std::string& field
       throw InputError(list, "this wall lies on the Symmetry Axis, and takes no condition.");
     // The influx of an exact solution is that of its slope.
     if (condition.kind == ConditionType::Influx && !condition.value)
-      condition.kind = ConditionType::Neumann;
+      condition = terms.exact ? BoundaryCondition::neumann() : BoundaryCondition::influx(0.0);
     if (isPeriodic || domain.isAxial(part)) condition = BoundaryCondition::neumann(0.0);
     walls.push_back(
         {condition.kind,
@@ -244,6 +244,13 @@ void checkVariables(const Statement& statement) {
     refuseIf(
         region.diffusion, [](const Variable& v) { return v.kind != Variable::Kind::Value; },
         "may depend on no slope.");
+    for (const Given& flux : region.flux.values)
+      refuseIf(
+          flux,
+          [&](const Variable& v) {
+            return v.field == statement.name() && v.kind != Variable::Kind::Value;
+          },
+          "may depend on no slope of its own field. Give that part as the Diffusion.");
   }
   for (const GivenWall& wall : statement.walls) {
     if (wall.kind == ConditionType::Dirichlet)

@@ -18,6 +18,7 @@ struct Given {
 struct GivenRegion {
   Given diffusion{};
   PerAxis<Given> velocity{};
+  PerAxis<Given> flux{};
   Given reaction{};
   Given nonlinear{};              ///< g, if it is a formula,
   NonlinearReaction callables{};  ///< and if not

@@ -190,6 +190,8 @@ Tangent::Tangent(const Equations& equations, const Spot& spot, const std::vector
     : diffusion(equations.size()),
       reaction(Matrix::Zero(equations.size(), equations.size())),
       velocity{{reaction, reaction}},
+      drift(velocity),
+      crossDiffusion(reaction),
       supply(Row::Zero(equations.size())) {
   using Kind = Variable::Kind;
   State state;
@@ -205,6 +207,15 @@ Tangent::Tangent(const Equations& equations, const Spot& spot, const std::vector
     const Material& material = equations[i].materials[spot.region];
     const double nu = material.diffusionLaw.at(site)[0];
     diffusion[i] = nu > 0 && std::isfinite(nu) ? nu : sampled(material.diffusion, spot.point);
+    for (const Axis axis : allAxes) {
+      for (const Variable& variable : material.flux[axis].variables()) {
+        const double slope = material.flux[axis].partial(variable, site)[0];
+        const int j = equations[i].fieldOf(variable);
+        if (variable.kind == Kind::Value) drift[axis](i, j) = slope;
+        if (variable.kind == (axis == Axis::X ? Kind::SlopeX : Kind::SlopeY))
+          crossDiffusion(i, j) -= slope / 2;
+      }
+    }
     const Wall* wall = spot.boundary == none ? nullptr : &equations[i].walls[spot.boundary];
     const Law& law = wall != nullptr ? wall->law : material.kinetics.law;
     const double sign = wall != nullptr ? -1 : 1;
@@ -255,7 +266,9 @@ std::vector<double> likelySizes(const Equations& equations, const std::vector<do
     const Tangent tangent(equations, spot, equations.typical());
     const Matrix rates =
         tangent.reaction.cwiseAbs() +
-        (tangent.velocity[Axis::X].cwiseAbs() + tangent.velocity[Axis::Y].cwiseAbs()) / diameter;
+        (tangent.velocity[Axis::X].cwiseAbs() + tangent.velocity[Axis::Y].cwiseAbs()) / diameter +
+        (spot.boundary == none ? lossToWalls : 0) * tangent.crossDiffusion.cwiseAbs() /
+            (diameter * diameter);
     const bool isInside = spot.boundary == none;
     for (int i = 0; i < count; ++i) {
       const double loss = isInside ? lossToWalls * tangent.diffusion[i] / diameter

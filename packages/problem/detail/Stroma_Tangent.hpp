@@ -29,6 +29,10 @@ struct Tangent {
   Row diffusion;
   Matrix reaction;
   PerAxis<Matrix> velocity;
+  /// Each flux gains Σⱼ (driftᵢⱼ·uⱼ − crossDiffusionᵢⱼ∇uⱼ), where the second is a mean over the
+  /// directions.
+  PerAxis<Matrix> drift;
+  Matrix crossDiffusion;
   Row supply;  ///< what the laws add to the data, at the state
 };
 

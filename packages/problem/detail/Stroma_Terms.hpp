@@ -10,8 +10,8 @@ namespace Stroma::detail {
 struct EquationTerm {
   enum class Role {
     Transport,  ///< Several fields take it from the Problem, unless they give their own.
-    Reaction,
-    Data  ///< It is no part of the operator, and may follow from an exact solution.
+    Own,        ///< Each field gives it for itself.
+    Data        ///< It is no part of the operator, and may follow from an exact solution.
   };
 
   const char* name;  ///< in a deck
@@ -30,7 +30,7 @@ void forEachTerm(Use use) {
   // clang-format off
   use(Term{"Diffusion", Role::Transport, {}, "nu > 0; eps^2 if not given."},
       [](auto& terms) -> auto& { return terms.diffusion; });
-  use(Term{"Reaction", Role::Reaction, 0, "a >= 0. In one of Fields it is 0 by default."},
+  use(Term{"Reaction", Role::Own, 0, "a >= 0. In one of Fields it is 0 by default."},
       [](auto& terms) -> auto& { return terms.reaction; });
   use(Term{"Source", Role::Data, {}, "f; from the Exact Solution if not given, or else 0."},
       [](auto& terms) -> auto& { return terms.source; });
@@ -43,6 +43,9 @@ void forEachTerm(Use use) {
     use(Term{axis == Axis::X ? "Velocity X" : "Velocity Y", Role::Transport, 0,
              "A component of b; 0 if not given."},
         [=](auto& terms) -> auto& { return terms.velocity[axis]; });
+    use(Term{axis == Axis::X ? "Flux X" : "Flux Y", Role::Own, 0,
+             "A component of what is carried besides diffusion; 0 if not given."},
+        [=](auto& terms) -> auto& { return terms.flux[axis]; });
   }
   // clang-format on
 }

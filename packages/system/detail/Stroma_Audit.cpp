@@ -100,17 +100,21 @@ Form::Fluxes Form::fluxesAt(const Element& element, const Link& link, const doub
     Row flux = entries(traces_.own(link, field) + m, m) - entries(&blamed(1L * field * m, 0), m);
     if (law != nullptr && edge.kind == EdgeTerm::Kind::Flux)
       flux += law->supplyAt(field, side.data());
+    const Row carried = law != nullptr ? law->carriedIn(field, side.data()) : Row::Zero(m);
+    if (edge.conducts) flux -= carried;
     double& slope = fluxes.slopes.emplace_back(edge.integral(flux.data()));
     double& influx = fluxes.influxes.emplace_back(edge.diffusion * slope);
-    if (edge.nodalDiffusion == nullptr) continue;
-    const Row nu = law != nullptr && terms(field).materialOf(element).diffusionLaw
-                       ? Row(entries(law->diffusionAt(field, side.data())))
-                       : Row(*edge.nodalDiffusion);
-    if (edge.conducts) {
-      slope = edge.diffusion * edge.integralWith(nu.cwiseInverse()).dot(flux);
-    } else {
-      influx = edge.integralWith(nu).dot(flux);
+    if (edge.nodalDiffusion != nullptr) {
+      const Row nu = law != nullptr && terms(field).materialOf(element).diffusionLaw
+                         ? Row(entries(law->diffusionAt(field, side.data())))
+                         : Row(*edge.nodalDiffusion);
+      if (edge.conducts) {
+        slope = edge.diffusion * edge.integralWith(nu.cwiseInverse()).dot(flux);
+      } else {
+        influx = edge.integralWith(nu).dot(flux);
+      }
     }
+    if (terms(field).materialOf(element).hasFlux()) influx += edge.conductance().dot(carried);
   }
   return fluxes;
 }

@@ -15,11 +15,22 @@ Factors factorsOf(Variable::Kind kind, const Patchwork& patchwork, const CellMap
   const Planar eta = z.gradient(Axis::Y);
   const Planar x(1, 0);
   const Planar y(0, 1);
+  const auto second = [&](Planar a, Planar b) {
+    return factorsOf(z, dot(a, xi) * dot(b, xi),
+                     (dot(a, xi) * dot(b, eta) + dot(b, xi) * dot(a, eta)) / 2,
+                     dot(a, eta) * dot(b, eta), 0);
+  };
   switch (kind) {
     case Variable::Kind::SlopeX:
       return factorsOf(z, 0, 0, 0, x);
     case Variable::Kind::SlopeY:
       return factorsOf(z, 0, 0, 0, y);
+    case Variable::Kind::SecondXX:
+      return second(x, x);
+    case Variable::Kind::SecondXY:
+      return second(x, y);
+    case Variable::Kind::SecondYY:
+      return second(y, y);
     case Variable::Kind::Laplacian: {
       const std::optional<Axis> axis = patchwork.symmetryAxis();
       return factorsOf(

@@ -39,7 +39,7 @@ Collocation::Collocation(const Coefficients& coefficients, const Material& mater
                          Step step)
     : chain_(&chain), tables_(tables), step_(std::move(step)) {
   fields_[material.kinetics.own] = coefficients.fieldOf(material.kinetics.own);
-  for (const Law* law : {&material.kinetics.law, &material.spreading}) {
+  for (const Law* law : material.laws()) {
     for (const Variable& variable : law->variables())
       fields_[variable] = coefficients.fieldOf(variable);
   }

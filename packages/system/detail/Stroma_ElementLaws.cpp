@@ -101,6 +101,7 @@ ElementLaws::Slopes ElementLaws::slopesAt(const Coefficients& coefficients,
   const auto size = static_cast<Eigen::Index>(reaction.size());
   const Sites known = withState(sites, state);
   Slopes result{std::vector<Matrix>(fields), std::vector<Matrix>(fields),
+                std::vector<Matrix>(fields),
                 Matrix::Zero(2 * static_cast<Eigen::Index>(fields), size)};
   const auto add = [&](std::vector<Matrix>& sums, const Variable& variable,
                        const std::vector<double>& partial) {
@@ -117,6 +118,17 @@ ElementLaws::Slopes ElementLaws::slopesAt(const Coefficients& coefficients,
     if (variable.kind == Variable::Kind::SlopeX || variable.kind == Variable::Kind::SlopeY)
       result.velocities.row(2 * coefficients.fieldOf(variable) +
                             (variable.kind == Variable::Kind::SlopeY ? 1 : 0)) = entries(partial);
+  }
+  for (const Axis axis : allAxes) {
+    for (const Variable& variable : material->flux[axis].variables()) {
+      if (variable.kind != Variable::Kind::Value) continue;
+      const std::vector<double> partial = material->flux[axis].partial(variable, known);
+      add(result.ofDrift,
+          {variable.field, axis == Axis::X ? Variable::Kind::SlopeX : Variable::Kind::SlopeY},
+          partial);
+      result.velocities.row(2 * coefficients.fieldOf(variable) + static_cast<int>(axis)) +=
+          entries(partial).matrix().transpose();
+    }
   }
   for (const Variable& variable : material->spreading.variables())
     add(result.ofSpreading, variable, material->spreading.partial(variable, known));

@@ -26,16 +26,18 @@ struct ElementLaws {
   Kinetics::Rates ratesAt(const State& state, const std::vector<double>& u) const;
   /// a·u + g.
   std::vector<double> reactionAt(const State& state) const;
-  /// That, and −∇·(ν∇u) if ν depends on the fields. They are summed apart from the other terms,
+  /// That, and the material's spreading. They are summed apart from the other terms,
   /// which a fast reaction would drown in its round-off.
   std::vector<double> at(const State& state) const;
 
   /// Their derivative with respect to each field, without a, as the factors of an Equation. It is
   /// empty for a field that they do not depend on. The rows of `velocities` are ∂g/∂ux and ∂g/∂uy,
-  /// of one field after another.
+  /// of one field after another, plus ∂flux/∂u. That is a flow too, and `ofDrift` has its part of
+  /// the spreading.
   struct Slopes {
     std::vector<Matrix> ofKinetics;
     std::vector<Matrix> ofSpreading;
+    std::vector<Matrix> ofDrift;
     Matrix velocities;
   };
   Slopes slopesAt(const Coefficients& coefficients, const State& state) const;

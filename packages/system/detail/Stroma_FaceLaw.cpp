@@ -10,7 +10,7 @@ namespace Stroma::detail {
 bool FaceLaw::isNeeded(const std::deque<TermTable>& tables, const Element& element,
                        const Link& link) {
   return std::any_of(tables.begin(), tables.end(), [&](const TermTable& table) {
-    return table.materialOf(element).diffusionLaw ||
+    return table.materialOf(element).hasFluxLaw() ||
            (link.isWall() && table.coefficients().walls[link.boundary].law);
   });
 }
@@ -59,12 +59,9 @@ FaceLaw::FaceLaw(const std::deque<TermTable>& tables, const Element& element, co
   }
   conduction_.setZero(slopes_.rows(), slopes_.cols());
   for (int field = 0; field < fields; ++field) {
-    // Nothing passes an insulated wall, whatever ν is.
-    const bool isShut = link.isWall() && tables[field].coefficients().walls[link.boundary].isShut();
-    if (conducts(field) || (tables[field].materialOf(element).diffusionLaw && !isShut))
-      lineariseDiffusion(field, withState(face_->inside(), state), side.data());
+    lineariseFlux(field, withState(face_->inside(), state), side.data());
     const std::ptrdiff_t first = (2L * field + 1) * link.modes;
-    if (conducts(field))
+    if (tables[field][link].conducts)
       slopes_.middleCols(first, link.modes) += conduction_.middleCols(first, link.modes);
   }
 }
@@ -74,8 +71,23 @@ const Law& FaceLaw::wallLaw(int field) const {
   return link_.isWall() ? tables_[field].coefficients().walls[link_.boundary].law : absent;
 }
 
-bool FaceLaw::conducts(int field) const {
-  return tables_[field].materialOf(element_).diffusionLaw && tables_[field][link_].conducts;
+Row FaceLaw::inwardFactors(int field, Axis axis) const {
+  const EdgeTerm& edge = tables_[field][link_];
+  Row factors = -face_->shares;
+  for (int i = 0; i < link_.modes; ++i) {
+    const Planar normal = face_->map.normal(i, link_.side);
+    factors[i] *= (axis == Axis::X ? normal.real() : normal.imag()) /
+                  (edge.conducts || edge.nodalDiffusion == nullptr ? edge.diffusion
+                                                                   : (*edge.nodalDiffusion)(0, i));
+  }
+  return factors;
+}
+
+void FaceLaw::addSlopes(Matrix& rows, int field, int half, const Variable& variable,
+                        const Row& slopes) const {
+  rows.block(1L * tables_[field].coefficients().fieldOf(variable) * sideSize_,
+             (2L * field + half) * link_.modes, sideSize_, link_.modes) +=
+      product(atNodes_.at(variable.kind) * slopes.asDiagonal(), rule_.projection);
 }
 
 std::vector<double> FaceLaw::sideOf(const double* x) const {
@@ -94,8 +106,11 @@ std::vector<double> FaceLaw::sideOf(const double* x) const {
 State FaceLaw::stateOf(const double* side) const {
   State state;
   for (const TermTable& table : tables_) {
-    for (const Law* law : {&wallLaw(table.field()), &table.materialOf(element_).diffusionLaw}) {
+    const Material& material = table.materialOf(element_);
+    for (const Law* law : {&wallLaw(table.field()), &material.diffusionLaw, &material.flux[Axis::X],
+                           &material.flux[Axis::Y]}) {
       for (const Variable& variable : law->variables()) {
+        if (state.count(variable) != 0) continue;
         std::vector<double>& values = state[variable] = std::vector<double>(link_.modes);
         multiply({side + 1L * table.coefficients().fieldOf(variable) * sideSize_, 1, sideSize_},
                  view(atNodes_.at(variable.kind)), {values.data(), 1, link_.modes});
@@ -121,9 +136,7 @@ void FaceLaw::lineariseWall(int field, const Sites& sites, const CellMap& map) {
     const int j = tables_[field].coefficients().fieldOf(variable);
     Row partial =
         -entries(law.partial(variable, sites)).transpose() * dataScales_.row(field).array();
-    slopes_.block(1L * j * sideSize_, (2L * field + (isFlux ? 1 : 0)) * link_.modes, sideSize_,
-                  link_.modes) +=
-        product(atNodes_.at(variable.kind) * partial.asDiagonal(), rule_.projection);
+    addSlopes(slopes_, field, isFlux ? 1 : 0, variable, partial);
     if (variable.kind == Variable::Kind::Value) {
       ofValues_(field, j) += partial.dot(weights);
       continue;
@@ -135,15 +148,31 @@ void FaceLaw::lineariseWall(int field, const Sites& sites, const CellMap& map) {
   }
 }
 
-void FaceLaw::lineariseDiffusion(int field, const Sites& sites, const double* side) {
-  const Law& law = tables_[field].materialOf(element_).diffusionLaw;
-  const Row slope = slopeOf(field, side);
-  for (const Variable& variable : law.variables()) {
-    const Row partial = entries(law.partial(variable, sites)).transpose() * slope.array();
-    conduction_.block(1L * tables_[field].coefficients().fieldOf(variable) * sideSize_,
-                      (2L * field + 1) * link_.modes, sideSize_, link_.modes) +=
-        product(atNodes_.at(variable.kind) * partial.asDiagonal(), rule_.projection);
+void FaceLaw::lineariseFlux(int field, const Sites& sites, const double* side) {
+  const auto add = [&](const Law& law, const Row& factors) {
+    for (const Variable& variable : law.variables())
+      addSlopes(conduction_, field, 1, variable,
+                entries(law.partial(variable, sites)).transpose() * factors.array());
+  };
+  const Material& material = materialOf(field);
+  // Nothing diffuses through an insulated wall, whatever ν is.
+  const bool isShut = !tables_[field][link_].conducts &&
+                      tables_[field].coefficients().walls[link_.boundary].isShut();
+  if (material.diffusionLaw && !isShut) add(material.diffusionLaw, slopeOf(field, side));
+  for (const Axis axis : allAxes) {
+    if (material.flux[axis]) add(material.flux[axis], inwardFactors(field, axis));
   }
+}
+
+Row FaceLaw::carriedIn(int field, const double* side) const {
+  Row sum = Row::Zero(link_.modes);
+  if (!materialOf(field).hasFlux()) return sum;
+  const State state = stateOf(side);
+  for (const Axis axis : allAxes)
+    sum.array() +=
+        entries(materialOf(field).flux[axis].at(withState(face_->inside(), state))).transpose() *
+        inwardFactors(field, axis).array();
+  return product({sum.data(), 1, link_.modes}, view(rule_.projection));
 }
 
 std::vector<double> FaceLaw::diffusionAt(int field, const double* side) const {
@@ -166,7 +195,10 @@ void FaceLaw::addExact(const double* side, double* face) const {
     if (wallLaw(field))
       entries(face + (edge.kind == EdgeTerm::Kind::Flux ? modes : 0), modes) -=
           supplyAt(field, side).transpose().array();
-    if (!conducts(field)) continue;
+    if (!edge.conducts) continue;
+    if (materialOf(field).hasFlux())
+      entries(face + modes, modes) += carriedIn(field, side).transpose().array();
+    if (!materialOf(field).diffusionLaw) continue;
     const Row flux = slopeOf(field, side).array() *
                      (entries(diffusionAt(field, side)).transpose() - edge.nodalDiffusion->array());
     multiply(1, {flux.data(), 1, modes}, view(rule_.projection), 1, {face + modes, 1, modes});

@@ -8,9 +8,9 @@
 
 namespace Stroma::detail {
 
-/// What depends on the fields at a face, as one element sees it: the factor ν(u) of a flux, and the
-/// q of a wall. It adds to the traces on the face, given those on the element's side. Both hold one
-/// field after another.
+/// What depends on the fields at a face, as one element sees it: the factor ν(u) of diffusion, the
+/// material's flux, and the q of a wall. It adds to the traces on the face, given those on the
+/// element's side. Both hold one field after another.
 class FaceLaw {
  public:
   static bool isNeeded(const std::deque<TermTable>& tables, const Element& element,
@@ -25,12 +25,15 @@ class FaceLaw {
   void addExact(const double* side, double* face) const;
   /// For each entry of the side's traces, a row with what it adds.
   const Matrix& slopes() const { return slopes_; }
-  /// The same for what ν(u) adds to each flux, also where a wall's condition leaves ν out.
+  /// The same for what the first two add to each influx, also where a wall's condition leaves them
+  /// out.
   const Matrix& conduction() const { return conduction_; }
 
   /// ν at the nodes, and the coefficients of what q adds to a wall's data.
   std::vector<double> diffusionAt(int field, const double* side) const;
   Row supplyAt(int field, const double* side) const;
+  /// The coefficients of −flux·n, in the unit of the second half of a trace.
+  Row carriedIn(int field, const double* side) const;
 
   /// The means of what the linearised q adds to the conditions, for a unit of each field's value
   /// and of its flux.
@@ -40,11 +43,16 @@ class FaceLaw {
  private:
   State stateOf(const double* side) const;
   const Law& wallLaw(int field) const;
-  bool conducts(int field) const;
+  const Material& materialOf(int field) const { return tables_[field].materialOf(element_); }
+  /// What a component of the flux is multiplied by at the nodes, in carriedIn.
+  Row inwardFactors(int field, Axis axis) const;
+  /// Adds what a variable does to one half of a field's trace, for these slopes at the nodes.
+  void addSlopes(Matrix& rows, int field, int half, const Variable& variable,
+                 const Row& slopes) const;
   /// The flux at the nodes, over the ν that its trace was made with.
   Row slopeOf(int field, const double* side) const;
   void lineariseWall(int field, const Sites& sites, const CellMap& map);
-  void lineariseDiffusion(int field, const Sites& sites, const double* side);
+  void lineariseFlux(int field, const Sites& sites, const double* side);
 
   const std::deque<TermTable>& tables_;
   const Element& element_;

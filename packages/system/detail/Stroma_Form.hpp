@@ -92,7 +92,7 @@ class Form {
   /// What the terms of the faces accept.
   struct Fluxes {
     std::vector<double> slopes;    ///< ∫∂u/∂n
-    std::vector<double> influxes;  ///< ∫ν∂u/∂n
+    std::vector<double> influxes;  ///< −∫J·n
   };
   /// Of each field, along each boundary.
   std::vector<Fluxes> fluxes(const double* x, const ProjectedLoads& loads) const;

@@ -47,7 +47,7 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
   const int size = element.size();
   const Material& material = materialOf(element);
   ElementLaws::Slopes slopes{std::vector<Matrix>(fields), std::vector<Matrix>(fields),
-                             Matrix::Zero(2L * fields, size)};
+                             std::vector<Matrix>(fields), Matrix::Zero(2L * fields, size)};
   if (material.hasLaws() && hasState()) {
     ElementLaws laws = lawsOf(element, geometry, equation);
     const State state = laws.collocation.stateOf(space_, element, state_.u);
@@ -69,6 +69,7 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
     for (const Matrix* part : {&slopes.ofKinetics[j], &slopes.ofSpreading[j]}) {
       if (part->size() > 0) block = block.size() > 0 ? Matrix(block + *part) : *part;
     }
+    if (slopes.ofDrift[j].size() > 0) terms += slopes.ofDrift[j];
     if (j == field_) terms.row(0) += entries(equation.reaction).matrix().transpose();
     if (j == field_ && material.flows()) {
       terms.row(1) += entries(equation.transport[Axis::X]).matrix().transpose();
