@@ -60,7 +60,25 @@ STROMA_VECTORIZED void addEntries(const double* __restrict from, double* __restr
 
 STROMA_VECTORIZED void substituteForward(const double* __restrict rows, int count, int size,
                                          double* __restrict x, int vectors) {
-  for (int i = 0; i < count; rows += size - i, ++i) {
+  int i = 0;
+  // Four rows at a time, so that x passes through the registers a quarter as often.
+  for (; i + 4 <= count; rows += 4L * (size - i) - 6, i += 4) {
+    const int width = size - i;
+    const double* const a = rows;
+    const double* const b = a + width - 1;  // each is indexed by the column, from i on
+    const double* const c = b + width - 2;
+    const double* const d = c + width - 3;
+    for (double* own = x + i; own < x + 1L * vectors * size; own += size) {
+      const double p = own[0] = own[0] * a[0];
+      const double q = own[1] = (own[1] - p * a[1]) * b[1];
+      const double r = own[2] = (own[2] - p * a[2] - q * b[2]) * c[2];
+      const double s = own[3] = (own[3] - p * a[3] - q * b[3] - r * c[3]) * d[3];
+
+#pragma omp simd
+      for (int j = 4; j < width; ++j) own[j] = own[j] - p * a[j] - q * b[j] - r * c[j] - s * d[j];
+    }
+  }
+  for (; i < count; rows += size - i, ++i) {
     for (double* own = x + i; own < x + 1L * vectors * size; own += size) {
       const double value = own[0] *= rows[0];
       for (int j = 1; j < size - i; ++j) own[j] -= value * rows[j];
