@@ -58,6 +58,13 @@ Matrix rightSingularVectors(const Matrix& matrix) {
       .matrixV();
 }
 
+/// With equations and fields exchanged in each part.
+Matrix transposedParts(Matrix terms) {
+  for (int part = 0; part < Parts; ++part)
+    terms.middleRows(part * terms.cols(), terms.cols()).transposeInPlace();
+  return terms;
+}
+
 /// The approach of the field that is one direction of the scaled ones.
 Approach alongDirection(Approach approach, const Matrix& terms, const Eigen::VectorXd& direction) {
   const auto sizeOf = [&](int part) { return partOf(terms, part).lazyProduct(direction).norm(); };
@@ -69,24 +76,28 @@ Approach alongDirection(Approach approach, const Matrix& terms, const Eigen::Vec
 }
 
 /// R, and for a wall its inverse, of the norm that all traces on a face have.
+///
+/// A jump of values is stiff along what the terms depend on. A jump of fluxes is a source, and is
+/// harmless only along what they produce: a sum that they conserve must not leak.
 std::array<Matrix, 2> rootsOf(const std::deque<TermTable>& tables, const Link& link,
                               const Matrix& own, const Matrix& across, const Equations& equations) {
   const auto m = static_cast<int>(tables.size());
   const std::ptrdiff_t n = link.modes;
-  Matrix both(2 * own.rows(), m);  // in the same order on either side
-  both << (link.isFirst ? own : across), (link.isFirst ? across : own);
-  for (const int part : {1 * Outflow, Parts + Outflow})
-    both.middleRows(1L * part * m, m) = innerProducts(partOf(both, part), partOf(both, part));
-  const Matrix directions = rightSingularVectors(both);
-
   std::array<Matrix, 2> roots{Matrix::Zero(2 * n * m, 2 * n * m)};
   if (link.isWall()) roots[1] = roots[0];
-  for (int d = 0; d < m; ++d) {
-    const FaceScales scales(
-        link, alongDirection(tables[0].approachTo(link, false), own, directions.col(d)),
-        alongDirection(tables[0].approachTo(link, true), across, directions.col(d)), true,
-        equations);
-    for (const int half : {0, 1}) {
+  for (const int half : {0, 1}) {
+    const Matrix here = half == 0 ? own : transposedParts(own);
+    const Matrix there = half == 0 ? across : transposedParts(across);
+    Matrix both(2 * own.rows(), m);  // in the same order on either side
+    both << (link.isFirst ? here : there), (link.isFirst ? there : here);
+    for (const int part : {1 * Outflow, Parts + Outflow})
+      both.middleRows(1L * part * m, m) = innerProducts(partOf(both, part), partOf(both, part));
+    const Matrix directions = rightSingularVectors(both);
+    for (int d = 0; d < m; ++d) {
+      const FaceScales scales(
+          link, alongDirection(tables[0].approachTo(link, false), here, directions.col(d)),
+          alongDirection(tables[0].approachTo(link, true), there, directions.col(d)), true,
+          equations);
       const Matrix root =
           sobolevGrams(link.modes)(half == 0 ? scales.valueNorm() : scales.fluxNorm(), link.modes)
               .llt()
@@ -114,9 +125,7 @@ std::array<Matrix, 2> rootsOf(const std::deque<TermTable>& tables, const Link& l
 
 void JointTerms::weighElements() {
   for (const Element& element : layout_.elements()) {
-    Matrix terms = scaledTerms(tables_, element, nullptr);
-    for (int part = 0; part < Parts; ++part)
-      terms.middleRows(1L * part * fields_, fields_).transposeInPlace();
+    const Matrix terms = transposedParts(scaledTerms(tables_, element, nullptr));
     Matrix& mixing = mixings_.emplace_back(rightSingularVectors(terms).transpose());
     for (int d = 0; d < fields_; ++d) {
       const auto sizeOf = [&](int part) {
