@@ -120,14 +120,22 @@ ElementLaws::Slopes ElementLaws::slopesAt(const Coefficients& coefficients,
                             (variable.kind == Variable::Kind::SlopeY ? 1 : 0)) = entries(partial);
   }
   for (const Axis axis : allAxes) {
-    for (const Variable& variable : material->flux[axis].variables()) {
-      if (variable.kind != Variable::Kind::Value) continue;
-      const std::vector<double> partial = material->flux[axis].partial(variable, known);
-      add(result.ofDrift,
-          {variable.field, axis == Axis::X ? Variable::Kind::SlopeX : Variable::Kind::SlopeY},
-          partial);
+    const Variable::Kind kind = axis == Axis::X ? Variable::Kind::SlopeX : Variable::Kind::SlopeY;
+    const auto addDrift = [&](const Variable& variable, const std::vector<double>& velocity) {
+      add(result.ofDrift, {variable.field, kind}, velocity);
       result.velocities.row(2 * coefficients.fieldOf(variable) + static_cast<int>(axis)) +=
-          entries(partial).matrix().transpose();
+          entries(velocity).matrix().transpose();
+    };
+    for (const Variable& variable : material->flux[axis].variables()) {
+      if (variable.kind == Variable::Kind::Value)
+        addDrift(variable, material->flux[axis].partial(variable, known));
+    }
+    for (const Variable& variable : material->diffusionLaw.variables()) {
+      if (state.count({kinetics.own.field, kind}) == 0) continue;
+
+      std::vector<double> velocity = material->diffusionLaw.partial(variable, known);
+      entries(velocity) *= -entries(state.at({kinetics.own.field, kind}));
+      addDrift(variable, velocity);
     }
   }
   for (const Variable& variable : material->spreading.variables())

@@ -32,7 +32,7 @@ struct ElementLaws {
 
   /// Their derivative with respect to each field, without a, as the factors of an Equation. It is
   /// empty for a field that they do not depend on. The rows of `velocities` are ∂g/∂ux and ∂g/∂uy,
-  /// of one field after another, plus ∂flux/∂u. That is a flow too, and `ofDrift` has its part of
+  /// of one field after another, plus ∂J/∂u. That is a flow too, and `ofDrift` has its part of
   /// the spreading.
   struct Slopes {
     std::vector<Matrix> ofKinetics;
