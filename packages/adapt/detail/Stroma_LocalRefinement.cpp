@@ -232,9 +232,12 @@ class LocalRefiner {
 
 Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate, std::vector<Indicator> indicators,
                     const Analysis& analysis, double goal) {
-  // Modes along an axis on which nothing varies are only the pollution of errors across it.
+  // Modes and defects along an axis on which nothing varies are only the pollution of errors across
+  // it.
   for (Indicator& indicator : indicators) {
-    if (analysis.uniformAxis) indicator.along[*analysis.uniformAxis] = {};
+    if (!analysis.uniformAxis) break;
+    indicator.along[*analysis.uniformAxis] = {};
+    for (const Side side : sidesAcross(*analysis.uniformAxis)) indicator.defects[side] = 0;
   }
   if (estimate.largestMiss() >
       std::max(goal * estimate.scale, featuresFirst * estimate.measured())) {

@@ -1,11 +1,23 @@
 #include "detail/Stroma_Analysis.hpp"
 
 #include <algorithm>
+#include "detail/Stroma_Algebra.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
 
 namespace Stroma::detail {
 
 namespace {
+
+/// Whether the flux along an axis vanishes, if nothing varies along it.
+bool carriesNothingAlong(Axis axis, const Coefficients& field) {
+  const Law& flux = field.materials[0].flux[axis];
+  const auto isAlong = [=](const Variable& variable) {
+    return variable.kind == (axis == Axis::X ? Variable::Kind::SlopeX : Variable::Kind::SlopeY)
+               ? std::optional(0.0)
+               : std::nullopt;
+  };
+  return !flux || constantOf(substituted(flux.expression(), isAlong)) == 0.0;
+}
 
 /// On a rectangle.
 bool isUniformAlong(Axis axis, const Stage& stage) {
@@ -13,11 +25,12 @@ bool isUniformAlong(Axis axis, const Stage& stage) {
   return domain.symmetryAxis() != other(axis) && !stage.isSteered &&
          std::all_of(stage.fields.begin(), stage.fields.end(), [&](const Sketch& field) {
            const auto holdsNothing = [&](Side side) {
-             return isInsulated(field.coefficients, field.loads, static_cast<int>(side)) &&
+             return hasNoInflux(field.coefficients, field.loads, static_cast<int>(side)) &&
                     !field.coefficients.given->walls[static_cast<int>(side)].isInTime;
            };
            return holdsNothing(lowerSide(axis)) && holdsNothing(upperSide(axis)) &&
-                  field.coefficients.given->isUniformAlong(axis);
+                  field.coefficients.given->isUniformAlong(axis) &&
+                  carriesNothingAlong(axis, field.coefficients);
          });
 }
 

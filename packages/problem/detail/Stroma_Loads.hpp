@@ -23,10 +23,15 @@ struct Loads {
   std::optional<Input> exact;   ///< u, if the source is derived from it
 };
 
-inline bool isInsulated(const Coefficients& coefficients, const Loads& loads, int boundary) {
+inline bool hasNoInflux(const Coefficients& coefficients, const Loads& loads, int boundary) {
   const Wall& wall = coefficients.walls[boundary];
-  return !wall.isDirichlet() && !wall.law && !coefficients.hasFlux() &&
-         wall.robin.constant() == 0.0 && loads.walls[boundary].constant() == 0.0;
+  return !wall.isDirichlet() && !wall.law && wall.robin.constant() == 0.0 &&
+         loads.walls[boundary].constant() == 0.0;
+}
+
+/// Whether ∂u/∂n = 0 there.
+inline bool isInsulated(const Coefficients& coefficients, const Loads& loads, int boundary) {
+  return hasNoInflux(coefficients, loads, boundary) && !coefficients.hasFlux();
 }
 
 /// A number for each region, the same for two between which nothing can jump.
