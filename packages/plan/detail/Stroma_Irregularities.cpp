@@ -226,8 +226,10 @@ class Inspection : WallSurvey {
     const auto sourceAt = [&](double share) {
       return loads_.sources[region].unchecked(siteAt(patchwork_.pointAt(ray.at(share, frame_))))[0];
     };
+    // Along an axis, the reaction may be infinite where u is 0.
+    const double value = *dataOf(ray).constant();
     const double sink =
-        valueAt(material.reaction, ray.at(besideCorner, frame_)) * *dataOf(ray).constant();
+        value == 0 ? 0 : value * valueAt(material.reaction, ray.at(besideCorner, frame_));
     return !(std::abs(sourceAt(besideCorner) - sink) <= roundOffShare * std::abs(sourceAt(0.5)));
   }
 };

@@ -9,6 +9,7 @@ namespace Stroma::detail {
 
 bool FaceLaw::isNeeded(const std::deque<TermTable>& tables, const Element& element,
                        const Link& link) {
+  if (link.isWall() && tables[0].layout().patchwork().isAxial(link.boundary)) return false;
   return std::any_of(tables.begin(), tables.end(), [&](const TermTable& table) {
     return table.materialOf(element).hasFluxLaw() ||
            (link.isWall() && table.coefficients().walls[link.boundary].law);

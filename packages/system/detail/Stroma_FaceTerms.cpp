@@ -62,6 +62,9 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
       material.diffusionLaw && hasState()
           ? usableDiffusion(material, withState(inside, stateOn(element, link, *face)))
           : material.diffusion.sample(inside);
+  // It may be infinite on an axis.
+  if (link.isWall() && patchwork.isAxial(link.boundary))
+    entries(diffusion) = entries(diffusion).min((*this)[element].scales.diffusion);
   EdgeTerm& edge = edges_[link.number];
   approach.diffusion = varies ? meanOf(diffusion, rule) : diffusion[0];
   if (varies) edge.nodalDiffusion = &unshared_.emplace_back(entries(diffusion).transpose());

@@ -2,6 +2,7 @@
 
 #include "detail/Stroma_Balances.hpp"
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Conservation.hpp"
 #include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Limits.hpp"
 
@@ -50,18 +51,8 @@ const Balances& Form::balances() const {
   return *balances_;
 }
 
-// Nonlinear terms in a slope or a rate, such as u·∂u/∂x, are not in the form of a conservation law.
 bool Form::isConservative() const {
-  const auto drifts = [](const Material& material) {
-    const Law& law = material.kinetics.law;
-    return !law.isAffine() &&
-           std::any_of(law.variables().begin(), law.variables().end(),
-                       [](const Variable& v) { return v.kind != Variable::Kind::Value; });
-  };
-  return equations_.isConservative && terms(0).isWeighted() &&
-         std::none_of(equations_.begin(), equations_.end(), [&](const Coefficients& field) {
-           return std::any_of(field.materials.begin(), field.materials.end(), drifts);
-         });
+  return equations_.isConservative && terms(0).isWeighted() && isConservationLaw(equations_);
 }
 
 bool Form::hasPools() const {
