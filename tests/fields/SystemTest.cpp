@@ -129,14 +129,33 @@ const std::string concentrations = R"({Constants: {lambda: 1}, Diffusion: 1, Fie
     N: {Velocity X: dx(phi), Velocity Y: dy(phi), Source: N*(P - N)/(2*lambda^2), Boundary: {Influx: 0, Left: {Influx: -N*dx(phi)}, Right: {Dirichlet: 1}}},
     phi: {Diffusion: 2*lambda^2, Source: P - N, Boundary: {Influx: 0, Left: {Dirichlet: -4}, Right: {Dirichlet: 0}}}}})";
 
+const std::string migration = R"({Constants: {lambda: 1}, Diffusion: 1, Fields: {
+    P: {Flux X: -P*dx(phi), Flux Y: -P*dy(phi), Boundary: {Influx: 0, Left: {Dirichlet: 1}, Right: {Dirichlet: 1}}},
+    N: {Flux X: N*dx(phi), Flux Y: N*dy(phi), Boundary: {Influx: 0, Right: {Dirichlet: 1}}},
+    phi: {Diffusion: 2*lambda^2, Source: P - N, Boundary: {Influx: 0, Left: {Dirichlet: -4}, Right: {Dirichlet: 0}}}}})";
+
 /// From the potentials of the ions, or from their concentrations.
 double currentOf(const Result& result, const std::string& deck) {
   return result["P"].influxes.at("Right") +
          (deck == concentrations ? result["phi"].fluxes.at("Right") : 0);
 }
 
+TEST(SerialIons, ConvergeInTheirConcentrationsInThinLayers) {
+  for (const std::string& deck : {concentrations, migration}) {
+    for (const double lambda : {1e-4, 1e-5}) {
+      const Result result =
+          solved(deck, 1e-4, {fmt::format("Problem/Constants/lambda={}", lambda)});
+      EXPECT_NEAR(currentOf(result, deck) / (2 - 2 * std::exp(-2) + 5.9 * lambda), 1, 1e-4)
+          << lambda << deck;
+      if (deck != migration) continue;
+      EXPECT_NEAR(result["P"].influxes.at("Left") / result["P"].influxes.at("Right"), -1, 1e-9)
+          << lambda;
+    }
+  }
+}
+
 TEST(SerialIons, CarryTheirCurrent) {
-  for (const std::string& deck : {std::string("double_layer.yaml"), concentrations}) {
+  for (const std::string& deck : {std::string("double_layer.yaml"), concentrations, migration}) {
     for (const auto& [lambda, current] : {std::pair(1e-2, 1.78778858), std::pair(1e-3, 1.73525799)})
       EXPECT_NEAR(
           currentOf(solved(deck, 1e-6, {fmt::format("Problem/Constants/lambda={}", lambda)}),

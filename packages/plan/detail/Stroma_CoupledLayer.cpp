@@ -1,13 +1,16 @@
 #include "detail/Stroma_CoupledLayer.hpp"
 
+#include "detail/Stroma_Conservation.hpp"
 #include "detail/Stroma_LineSamples.hpp"
 #include "detail/Stroma_Multiply.hpp"
+#include "detail/Stroma_NonlinearLayer.hpp"
 #include "detail/Stroma_Tangent.hpp"
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 #include <algorithm>
 #include <complex>
+#include <limits>
 
 namespace Stroma::detail {
 
@@ -69,6 +72,25 @@ void addDecay(std::complex<double> rate, Layer& layer) {
   if (known == layer.end()) layer.push_back({width, 1, turn});
 }
 
+/// A ν may be far smaller at a wall's value of its own field than at the other end of its range. It
+/// then doubles within that share of the domain, and each doubling holds a like part of the range.
+Layer layerOfDiffusions(const Equations& equations, const Spot& spot,
+                        const std::vector<double>& onWall) {
+  Layer layer;
+  for (int field = 0; field < equations.size(); ++field) {
+    if (!equations[field].materials[spot.region].diffusionLaw) continue;
+    std::vector<double> farEnd = onWall;
+    farEnd[field] = 2 * equations.typical()[field] - onWall[field];
+    const double ratio = std::max(Tangent(equations, spot, onWall).diffusion[field] /
+                                      Tangent(equations, spot, farEnd).diffusion[field],
+                                  std::numeric_limits<double>::epsilon());
+    const double diameter = equations.domain().diameter();
+    const Layer own = logarithmicLayer(ratio * diameter, -1 / std::log2(ratio), diameter);
+    layer.insert(layer.end(), own.begin(), own.end());
+  }
+  return layer;
+}
+
 }  // namespace
 
 bool isCoupledIn(const Equations& equations, const Patchwork& patchwork, int patch) {
@@ -95,6 +117,7 @@ Layer coupledLayer(const Equations& equations, const std::vector<Sketch>& fields
                            : none;
   const Image points = pointsBehind(patchwork, line, samplesOfCoupling);
   Layer layer;
+  Layer logarithms;
   for (std::size_t i = 0; i < points.sites.size(); ++i) {
     std::vector<double> onWall = equations.typical();
     for (int field = 0; boundary != none && field < equations.size(); ++field) {
@@ -105,14 +128,26 @@ Layer coupledLayer(const Equations& equations, const std::vector<Sketch>& fields
     }
     // Linear terms are the same about any values.
     std::vector<std::vector<double>> states{onWall};
+    const Spot spot{points.sites[i], patch.region};
     if (equations.isNonlinear()) states.push_back(equations.typical());
+    if (equations.isNonlinear() && !equations.isInTime()) {
+      states.push_back(outerState(equations, fields, spot));
+      const Layer more = layerOfDiffusions(equations, spot, onWall);
+      logarithms.insert(logarithms.end(), more.begin(), more.end());
+    }
     for (const std::vector<double>& values : states) {
       for (const std::complex<double> rate :
-           decayRates(Tangent(equations, {points.sites[i], patch.region}, values),
-                      equations.sizes(), normalAt(points[i], line), patchwork.diameter()))
+           decayRates(Tangent(equations, spot, values), equations.sizes(),
+                      normalAt(points[i], line), patchwork.diameter()))
         addDecay(rate, layer);
     }
   }
+  // The error of a thin layer weighs more, by the root of its thinness. Without balances, the
+  // minimiser would rather leak than have the layer at all.
+  if (equations.size() > 1 && !equations.isInTime() && !isConservationLaw(equations)) {
+    for (Decay& decay : layer) decay.height *= std::sqrt(patchwork.diameter() / decay.width);
+  }
+  layer.insert(layer.end(), logarithms.begin(), logarithms.end());
   return layer;
 }
 

@@ -28,10 +28,11 @@ constexpr double roomForSource = 300;
 constexpr double widerSource = 1.15;
 constexpr double thinnerSource = 0.2;
 
-/// The slope of ν is taken over this share of a patch. The widths that it gives count from so many
-/// such steps, up to the third share of the domain.
+/// The slope of ν is taken over this share of a patch.
 constexpr double diffusionStep = 1e-10;
+/// A width that it gives must hold so many such steps.
 constexpr double fewestDiffusionSteps = 10;
+/// Beyond this share of the domain, a logarithm is left to the bulk.
 constexpr double widestOfDiffusion = 0.005;
 
 /// The coefficients at a point, with b split about a line.
@@ -124,7 +125,7 @@ double widthOfSource(const Input& source, const Patchwork& patchwork, const Patc
   return ratio > 0 && ratio < widestInSource ? ratio * width : 0;
 }
 
-/// Where ν nearly vanishes at a line, u is like a logarithm: a sum of layers of all widths.
+/// That of a given ν which nearly vanishes at a line.
 Layer layerOfDiffusion(const Input& diffusion, const Patchwork& patchwork, const PatchLine& line) {
   if (diffusion.constant() || !diffusion.isKnown()) return {};
   const Image points = pointsBehind(patchwork, line, 1, diffusionStep);
@@ -132,12 +133,9 @@ Layer layerOfDiffusion(const Input& diffusion, const Patchwork& patchwork, const
   const double nu = diffusion.at(points.sites[0]);
   const double step = lengthOf(between(points.sites[0], deeper.sites[0]));
   const double doubling = step * nu / (diffusion.at(deeper.sites[0]) - nu);
-  Layer layer;
-  for (double width = doubling;
-       width > fewestDiffusionSteps * step && width < widestOfDiffusion * patchwork.diameter();
-       width *= 2)
-    layer.push_back({width});
-  return layer;
+  return doubling > fewestDiffusionSteps * step
+             ? logarithmicLayer(doubling, 1, patchwork.diameter())
+             : Layer();
 }
 
 Layer linearLayer(const Coefficients& coefficients, const Loads& loads, const Patchwork& patchwork,
@@ -161,6 +159,13 @@ Layer linearLayer(const Coefficients& coefficients, const Loads& loads, const Pa
 }
 
 }  // namespace
+
+Layer logarithmicLayer(double thinnest, double height, double diameter) {
+  Layer layer;
+  for (double width = thinnest; width < widestOfDiffusion * diameter; width *= 2)
+    layer.push_back({width, height});
+  return layer;
+}
 
 double thinnestOf(const Layer& layer) {
   double thinnest = HUGE_VAL;

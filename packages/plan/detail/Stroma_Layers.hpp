@@ -26,6 +26,9 @@ struct Decay {
 /// There are several widths where the flow turns, or where a nonlinear reaction slows down.
 using Layer = std::vector<Decay>;
 
+/// Where ν nearly vanishes at a line, u is like a logarithm: a sum of layers of all widths.
+Layer logarithmicLayer(double thinnest, double height, double diameter);
+
 /// Infinite if there is none.
 double thinnestOf(const Layer& layer);
 

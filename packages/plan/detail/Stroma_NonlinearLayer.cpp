@@ -111,14 +111,32 @@ Layer nonlinearLayer(const Coefficients& coefficients, const Loads& loads,
 }
 
 std::vector<double> outerSolution(const Material& material, const Input& source, const Sites& sites,
-                                  double diameter, int direction) {
+                                  double diameter, int direction, double rest) {
   std::vector<double> a = material.reaction.sample(sites);
+  std::vector<double> f = source.sample(sites);
   const std::vector<double> nu = material.diffusion.sample(sites);
   const std::vector<double> bx = material.velocity[Axis::X].sample(sites);
   const std::vector<double> by = material.velocity[Axis::Y].sample(sites);
-  for (std::size_t i = 0; i < a.size(); ++i)
-    a[i] += (lossByDiffusion * nu[i] / diameter + lossByFlow * std::hypot(bx[i], by[i])) / diameter;
-  return material.kinetics.root(sites, a, source.sample(sites), direction);
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    const double loss =
+        (lossByDiffusion * nu[i] / diameter + lossByFlow * std::hypot(bx[i], by[i])) / diameter;
+    a[i] += loss;
+    f[i] += loss * rest;
+  }
+  return material.kinetics.root(sites, a, f, direction);
+}
+
+std::vector<double> outerState(const Equations& equations, const std::vector<Sketch>& fields,
+                               const Spot& spot) {
+  std::vector<double> values = equations.typical();
+  for (int field = 0; field < equations.size(); ++field) {
+    const Material& material = equations[field].materials[spot.region];
+    if (material.kinetics)
+      values[field] =
+          outerSolution(material, fields[field].loads.sources[spot.region], siteAt(spot.point),
+                        equations.domain().diameter(), 1, values[field])[0];
+  }
+  return values;
 }
 
 }  // namespace Stroma::detail

@@ -3,6 +3,8 @@
 #include <vector>
 
 #include "detail/Stroma_Layers.hpp"
+#include "detail/Stroma_Sketch.hpp"
+#include "detail/Stroma_Tangent.hpp"
 
 namespace Stroma::detail {
 
@@ -13,6 +15,10 @@ Layer nonlinearLayer(const Coefficients& coefficients, const Loads& loads,
 /// The u of a nonlinear problem away from its layers, where diffusion hardly counts. See
 /// Kinetics::root for the direction.
 std::vector<double> outerSolution(const Material& material, const Input& source, const Sites& sites,
-                                  double diameter, int direction = 1);
+                                  double diameter, int direction = 1, double rest = 0);
+
+/// That of each field at a spot, while the others have their typical values.
+std::vector<double> outerState(const Equations& equations, const std::vector<Sketch>& fields,
+                               const Spot& spot);
 
 }  // namespace Stroma::detail
