@@ -1,6 +1,6 @@
 # A silicon p-n diode, with its potential and its two quasi-Fermi levels in units of kT/q.
 # The carriers, and so the diffusions, span twelve powers of ten.
-# The influxes of Fn and Fp at the left add up to the current: 10.35753 at 0.4 volts, and -0.00424077 at -1.
+# The influxes of Fn and Fp at the left add up to the current: 10.35753 at 0.4 volts, 17911.75 at 0.6 and -0.00424077 at -1.
 Stroma:
   Problem:
     Constants: {volts: 0.4, bias: volts/0.025852, doping: 1e6, screening: 1672, lifetime: 30}

@@ -114,7 +114,8 @@ TEST(SerialAzimuthalPotential, HasTheEddyCurrentsOfASphere) {
 
 // Scharfetter and Gummel's scheme, extrapolated from 2,000 and 4,000 cells.
 TEST(SerialDiode, HasItsCurrentWithoutAGuess) {
-  for (const auto& [volts, current] : {std::pair(-1.0, -4.240766e-3), std::pair(0.4, 10.357531)}) {
+  for (const auto& [volts, current] :
+       {std::pair(-1.0, -4.240766e-3), std::pair(0.4, 10.357531), std::pair(0.6, 17911.75)}) {
     const Result result =
         solved("diode.yaml", 1e-4, {fmt::format("Problem/Constants/volts={}", volts)});
     const auto through = [&](const char* wall) {

@@ -154,9 +154,9 @@ class Refinement {
 
   /// As one stage on the way to a problem: from the last stage, and with no second try. Nothing if
   /// that fails.
-  std::optional<Foothold> climb(const std::optional<Foothold>& from, int& newtonSteps) {
+  std::optional<Foothold> climb(const Foothold& from, int& newtonSteps) {
     isStage_ = true;
-    if (from) standOn(*from);
+    standOn(from);
     try {
       while (obstacle_.empty() && !step()) {
       }
@@ -185,20 +185,30 @@ class Refinement {
     }
   }
 
+  bool mayEaseIn() const {
+    return !isStage_ && !hasEased_ && !analysis_->equations.isScalar() &&
+           analysis_->equations.isNonlinear();
+  }
+
   /// Raises the Dirichlet data in stages, each on a mesh of its own, and tells whether that led to
   /// a start for the problem itself.
   bool easesIn() {
     const Equations& whole = analysis_->equations;
-    if (isStage_ || whole.isScalar() || !whole.isNonlinear() || std::exchange(hasEased_, true))
-      return false;
+    if (!mayEaseIn()) return false;
+    hasEased_ = true;
     Options options = given_;
     options.mesh.tolerance = toleranceOfStage;
-    const std::optional<Foothold> top = inStages([&](double share,
-                                                     const std::optional<Foothold>& from) {
-      std::optional<Equations> equations;
-      collectively(comm_, [&] { equations = withShareOfWalls(whole, share); });
-      return Refinement(problem_, *equations, comm_, options, stopwatch_).climb(from, newtonSteps_);
-    });
+    // The last stage has the thinnest layers, and a stage whose mesh lacks them is slow to
+    // converge.
+    std::optional<Foothold> ground;
+    collectively(comm_, [&] { ground = {firstMesh(*analysis_, options.mesh, kind_), {}, {}}; });
+    const std::optional<Foothold> top =
+        inStages([&](double share, const std::optional<Foothold>& from) {
+          std::optional<Equations> equations;
+          collectively(comm_, [&] { equations = withShareOfWalls(whole, share); });
+          return Refinement(problem_, *equations, comm_, options, stopwatch_)
+              .climb(from.value_or(*ground), newtonSteps_);
+        });
     if (!top) return false;
     standOn(*top);
     failure_.clear();
@@ -224,8 +234,8 @@ class Refinement {
     const double radius =
         std::max(goal_ / radiusBelowGoal, std::min(radius_, lastError_ / radiusBelowError));
     solver.relaxNewton({std::max(goal_ / newtonMargin, tightestNewton), radius,
-                        guess_.empty() ? widestRadius : radius_,
-                        options_.solver.maximumIterations});
+                        guess_.empty() ? widestRadius : radius_, options_.solver.maximumIterations,
+                        NewtonGoal::Start::Far, mayEaseIn()});
     Result result = solver.solve({}, guess_);
     if (!best_) first_ = result;
     if (result.converged) sizes_ = solver.form()->sizes();

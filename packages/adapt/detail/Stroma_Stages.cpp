@@ -1,6 +1,8 @@
 #include "detail/Stroma_Stages.hpp"
+#include "detail/Stroma_NonlinearLayer.hpp"
 
 #include <algorithm>
+#include <map>
 
 namespace Stroma::detail {
 namespace {
@@ -13,18 +15,29 @@ constexpr double shortestStride = 1.0 / 256;
 }  // namespace
 
 Equations withShareOfWalls(const Equations& equations, double share) {
+  const std::vector<Sketch> sketches = sketchesOf(equations);
+  std::map<int, std::vector<double>> behindWalls;
+  for (const Spot& spot : spotsOf(equations.domain())) {
+    if (spot.boundary != none && behindWalls.count(spot.boundary) == 0)
+      behindWalls[spot.boundary] = outerState(equations, sketches, spot);
+  }
   std::vector<Statement> statements;
   for (const Coefficients& field : equations) {
-    const double middle = equations.typical()[statements.size()];
     Statement& statement = statements.emplace_back(*field.given);
     const std::optional<ExactSolution>& exact = statement.exact[statement.field];
-    for (GivenWall& wall : statement.walls) {
+    for (const auto& [boundary, outer] : behindWalls) {
+      GivenWall& wall = statement.walls[boundary];
       Function& value = wall.value.function;
       if (wall.kind != BoundaryCondition::Kind::Dirichlet || value.usesFields()) continue;
-      value = Function(share) * (value ? value : exact ? exact->u : 0.0) + (1 - share) * middle;
+      value = Function(share) * (value   ? value
+                                 : exact ? exact->u
+                                         : 0.0) +
+              (1 - share) * outer[statement.field];
     }
   }
-  return equations.restated(statements);
+  Equations eased = equations.restated(statements);
+  eased.startsAtRoots = true;
+  return eased;
 }
 
 std::optional<Foothold> inStages(

@@ -20,7 +20,8 @@ struct Foothold {
   std::vector<double> sizes;
 };
 
-/// The equations whose Dirichlet data lie only a share of the way from their middle value.
+/// The equations whose Dirichlet data lie only a share of the way from the outerState behind them.
+/// With a share of 0 the walls make no layers.
 Equations withShareOfWalls(const Equations& equations, double share);
 
 /// Takes the share from 0 to 1, in strides that follow what `solve` can do. That is given the last

@@ -49,6 +49,9 @@ class Equations {
   /// Sources are sampled more closely in the elements that these cross. Only steps in time have
   /// them, as what a step takes in wrongly stays in the body.
   Jumps jumpsOfSources;
+  /// Whether Newton's method starts from the root of each field's reaction, as it does for a scalar
+  /// equation.
+  bool startsAtRoots = false;
   /// Whether a nearly singular operator gets a term that holds the level of u; see Pool.
   bool pinsLevel = false;
   /// Whether jumps across faces weigh more, and each element balances; see EdgeScales and Balances.

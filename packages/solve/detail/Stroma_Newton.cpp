@@ -19,6 +19,8 @@ using Values = std::vector<double>;
 
 /// For each radius. Coming down an exponential from its overflow would take more.
 constexpr int mostSteps = 100;
+/// Stages cost about as much as so many shortened steps, with all their trials.
+constexpr int mostShortenedSteps = 20;
 /// So many steps may fail to halve a correction that is below this share of u. A mesh that leaves a
 /// residual has such cycles, of the size of its own error.
 constexpr int idleSteps = 8;
@@ -127,10 +129,13 @@ class Newton {
         milestone = share;
         idle = 0;
       }
-      if (idle == idleSteps || steps >= mostSteps) return fails("it does not settle", step);
+      if (idle == idleSteps || steps >= mostSteps ||
+          (goal_.hasFallback && shortened_ == mostShortenedSteps))
+        return fails("it does not settle", step);
       const std::optional<Values> next = advance(step, tolerance);
       if (!next && isFresh_) return fails("no part of its step helps", step);
       if (next) ++report_.steps;
+      if (next && share_ < 1) ++shortened_;
       isFresh_ = false;
       rate_ = next && share_ == 1 ? std::min(sizeOf(*next) / sizeOf(step), 1.0) : 1;
       const bool keepsFactors =
@@ -287,6 +292,7 @@ class Newton {
   double share_ = 1;  ///< of the last step that was taken
   double rate_ = 1;   ///< the share of a step that the next one has
   int stepsOfFactors_ = 0;
+  int shortened_ = 0;
   bool isFresh_;  ///< whether the matrix is that of x
 };
 

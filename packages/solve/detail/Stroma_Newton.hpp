@@ -24,6 +24,8 @@ struct NewtonGoal {
   double firstRadius;  ///< one for which the start is a good guess
   int iterations;      ///< of each linear solve
   Start start = Start::Far;
+  bool hasFallback =
+      false;  ///< whether stages can take over, so that a long search is not worth it
 };
 
 struct NewtonReport {

@@ -94,14 +94,17 @@ void guessField(const Equations& equations, int field, const Loads& loads, const
       const int region = layout.regionOf(element);
       const Material& material = coefficients.materials[region];
       element.in(x).data[0] = 2 * equations.typical()[field];
-      if (!given.function && !(material.kinetics && equations.isScalar())) continue;
+      if (!given.function &&
+          !(material.kinetics && (equations.isScalar() || equations.startsAtRoots)))
+        continue;
       interpolate(
           layout, element,
           [&](const Sites& sites) {
             return given.function
                        ? Input(given.function, given.parameter).sample(sites)
                        : outerSolution(material, loads.sources[region], sites,
-                                       layout.patchwork().diameter(), walls[0] > walls[1] ? -1 : 1);
+                                       layout.patchwork().diameter(), walls[0] > walls[1] ? -1 : 1,
+                                       equations.typical()[field]);
           },
           x);
     }
