@@ -145,9 +145,10 @@ void warnOfEstimate(const Estimate& estimate, Result& result) {
     if (singularity.cause != Singularity::Cause::Shape || singularity.exponent > steepExponent)
       continue;
     result.warnings.push_back(
-        fmt::format("materials meet at {} so that u behaves like r^{:.2g} at a distance r. Its "
+        fmt::format("{} {} so that u behaves like r^{:.2g} at a distance r. Its "
                     "gradient is infinite there, and u still differs from its value at that point "
                     "by {:.1g} of its range at 1e-16 of the domain's size.",
+                    singularity.corner.borders.empty() ? "walls meet at" : "materials meet at",
                     describe(singularity.corner.point), singularity.exponent,
                     std::pow(leastDistance, singularity.exponent)));
     break;
