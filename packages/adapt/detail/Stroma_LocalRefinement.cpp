@@ -107,27 +107,12 @@ class LocalRefiner {
     for (const Axis axis : allAxes) {
       const Smoothness& smoothness = indicator.along[axis];
       if (pieces[axis].size() > 1 || smoothness.tail <= pollution) continue;
-      if (const Partition better = resolved(cell[axis], smoothness, amplification * smoothness.tail,
-                                            wallOfLogarithm(number, axis));
+      if (const Partition better =
+              resolved(cell[axis], smoothness, amplification * smoothness.tail);
           better.size() == 1 || !getsNeedle)
         pieces[axis] = better;
     }
     return pieces;
-  }
-
-  /// A diffusion that depends on the fields may nearly vanish at the values of a wall. u is then
-  /// like the logarithm of the distance. This is the one such side of a cell across an axis.
-  std::optional<Side> wallOfLogarithm(long long number, Axis axis) const {
-    std::set<Side> sides;
-    for (const Contact& contact : cells_.contactsOf(number)) {
-      if (!contact.isWall() || normalOf(contact.side) != axis) continue;
-      for (const Coefficients& field : analysis_.equations) {
-        if (field.walls[contact.boundary].isDirichlet() &&
-            field.materialOf(cells_.patchwork(), cells_[number].patch).diffusionLaw)
-          sides.insert(contact.side);
-      }
-    }
-    return sides.size() == 1 ? std::optional(*sides.begin()) : std::nullopt;
   }
 
   double layerWidthIn(const Cell& cell, Side side, const Indicator& indicator) const {
@@ -198,8 +183,7 @@ class LocalRefiner {
     return {cell[axis]};
   }
 
-  Partition resolved(Interval interval, const Smoothness& smoothness, double error,
-                     std::optional<Side> wall) const {
+  Partition resolved(Interval interval, const Smoothness& smoothness, double error) const {
     if (error <= aim_.threshold) return {interval};
     const double decay = smoothness.decay(interval.degree);
     const double needed = std::ceil((aim_.excess(error) + spareGain) /
@@ -212,10 +196,7 @@ class LocalRefiner {
     }
     if (decay > flatDecay || interval.degree > highDegree)
       interval.degree = std::max(fewestToJudge, interval.degree - 1);
-    if (wall) {
-      const double width = boxGrading * interval.width;
-      return splitFromEnd(interval, isUpper(*wall), {boxGrading * width, width});
-    }
+
     const auto [less, more] = std::minmax(smoothness.lower, smoothness.upper);
     if (more <= pileUp * less) return splitEvenly(interval, 2);
     return splitFromEnd(interval, smoothness.upper > smoothness.lower,
