@@ -112,6 +112,16 @@ TEST(SerialAzimuthalPotential, HasTheEddyCurrentsOfASphere) {
   }
 }
 
+// A ball of permeability m in a uniform field has A = 3m·r/(m + 2), where A = r far away.
+TEST(MagneticBall, KeepsItsFieldContinuousByAFlux) {
+  const Result result = solved(
+      R"({Symmetry Axis: Y, Curves: {far: {Arc: [0, 0, 2, -90, 90]}, axis: {Points: [0, 2, 0, -2]}, skin: {Arc: [0, 0, 1, -90, 90], Border: true}},
+      Diffusion: 1, Flux X: -u/x, Velocity X: 1/x, Reaction: 1/x^2, Boundary: {far: {Dirichlet: x*(1 + 2*97/100/8)}},
+      Regions: {ball: {Inside: [0.5, 0], Diffusion: 1/98, Flux X: -u/x/98, Velocity X: 1/x/98, Reaction: 1/x^2/98}}})",
+      1e-6);
+  EXPECT_NEAR(result.field.value(0.5, 0.2), 0.5 * 3 * 98 / 100, 3e-6);
+}
+
 // Scharfetter and Gummel's scheme, extrapolated from 2,000 and 4,000 cells.
 TEST(SerialDiode, HasItsCurrentWithoutAGuess) {
   for (const auto& [volts, current] :

@@ -103,7 +103,7 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
     for (int i = 0; i < link.modes; ++i)
       outflow[i] = dot(face->map.normal(i, link.side), {outflow[i], y[i]});
     edge.outflow = &unshared_.emplace_back(entries(outflow).transpose() * face->areas.array());
-    entries(outflow) = entries(outflow).abs();
+    entries(outflow) = entries(outflow).abs() * face->shares.transpose().array();
     approach.outflow = meanOf(outflow, rule);
   }
   if (const Dependence* dependence = (*this)[element].dependence.get())

@@ -59,6 +59,11 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
     term.laws = std::make_unique<const ElementLaws>(std::move(laws));
   }
 
+  // Towards the apex of a fan, a flow may grow as the lengths shrink.
+  const auto shrunkMean = [&](Row values) {
+    for (int i = 0; i < size; ++i) values[i] *= geometry->shrinking[i / element.cols];
+    return signedMean(values, element);
+  };
   const Row zeros = Row::Zero(fields);
   Dependence dependence{zeros, {{zeros, zeros}}, {{zeros, zeros}}};
   Matrix sums = Matrix::Zero(6, size);  // of the sizes of all terms below the second order
@@ -82,11 +87,9 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
     }
     dependence.reaction[j] = signedMean(terms.row(0), element);
     for (const Axis axis : allAxes) {
-      Row transport = terms.row(axis == Axis::X ? 1 : 3);
-      for (int i = 0; i < size; ++i) transport[i] *= geometry->shrinking[i / element.cols];
-      dependence.transport[axis][j] = signedMean(transport, element);
+      dependence.transport[axis][j] = shrunkMean(terms.row(axis == Axis::X ? 1 : 3));
       dependence.velocity[axis][j] =
-          signedMean(slopes.velocities.row(2 * j + (axis == Axis::X ? 0 : 1)), element);
+          shrunkMean(slopes.velocities.row(2 * j + static_cast<int>(axis)));
     }
   }
   const auto rowOf = [&](int k) { return std::vector<double>(&sums(k, 0), &sums(k, 0) + size); };
