@@ -55,6 +55,9 @@ constexpr double radiusBelowError = 30;
 /// A fresh start is planned for a tolerance this much smaller, and Newton's method gets so many.
 constexpr double stricterPlan = 1e3;
 constexpr int mostRestarts = 2;
+/// A stage that needs more meshes than this after the last has taken too long a stride.
+constexpr int mostMeshesOfStage = 4;
+
 /// An amplification is checked with such a start if it exceeds the first, and would blow the
 /// tolerance up to the second. It is the mesh's doing if it then grows by the third.
 constexpr double notableAmplification = 10;
@@ -159,6 +162,8 @@ class Refinement {
     standOn(from);
     try {
       while (obstacle_.empty() && !step()) {
+        if (solves_ == (from.fields.empty() ? usualPatience : mostMeshesOfStage))
+          obstacle_ = "too far";
       }
     } catch (const Indefinite&) {
       obstacle_ = "singular";
@@ -180,7 +185,11 @@ class Refinement {
     try {
       return step();
     } catch (const Indefinite&) {
-      if (!easesIn()) throw;
+      if (!analysis_->equations.isNonlinear()) throw;
+      if (!easesIn())
+        obstacle_ =
+            "Newton's method came to a state about which the equations are singular, where an "
+            "Initial Guess may help";
       return false;
     }
   }
@@ -235,7 +244,8 @@ class Refinement {
         std::max(goal_ / radiusBelowGoal, std::min(radius_, lastError_ / radiusBelowError));
     solver.relaxNewton({std::max(goal_ / newtonMargin, tightestNewton), radius,
                         guess_.empty() ? widestRadius : radius_, options_.solver.maximumIterations,
-                        NewtonGoal::Start::Far, mayEaseIn()});
+                        guess_.empty() ? NewtonGoal::Start::FirstGuess : NewtonGoal::Start::Far,
+                        mayEaseIn()});
     Result result = solver.solve({}, guess_);
     if (!best_) first_ = result;
     if (result.converged) sizes_ = solver.form()->sizes();
@@ -254,7 +264,7 @@ class Refinement {
     setupSeconds_ += result.seconds.setup;
     if (++solves_ == 1 || error < milestone_ / 2) {
       milestone_ = error;
-      sinceMilestone_ = 0;
+      usedPatience_ = 0;
     }
 
     const bool isBest =
@@ -293,7 +303,7 @@ class Refinement {
 
   /// The needles' own depth may be what limits the amplification. Deeper ones will tell.
   bool checksStability(const Estimate& estimate) {
-    if (doubted_ || estimate.amplification * options_.mesh.tolerance < amplifiedError ||
+    if (isStage_ || doubted_ || estimate.amplification * options_.mesh.tolerance < amplifiedError ||
         estimate.amplification < notableAmplification)
       return false;
     doubted_ = estimate.amplification;
@@ -318,7 +328,7 @@ class Refinement {
     if (!result.converged) {
       obstacle_ = fmt::format("the solver failed on a mesh of {} unknowns ({})", unknownsOf(last),
                               fmt::join(result.warnings, " "));
-    } else if (++sinceMilestone_ > patience(estimate) ||
+    } else if ((usedPatience_ += 1.0 / patience(estimate)) > 1 ||
                (mesh_->unknowns() == last.unknowns() && mesh_->elements() == last.elements())) {
       obstacle_ = "refinement no longer lowers the error";
     }
@@ -392,7 +402,7 @@ class Refinement {
   double instability_ = 0;         ///< the amplification, if it spoils the best result
   double setupSeconds_ = 0;
   double milestone_ = 0;
-  int sinceMilestone_ = 0;
+  double usedPatience_ = 0;  ///< since the milestone, as a share
   double lastError_ = widestRadius;
   double radius_ = widestRadius;  ///< of cusps
   bool isStage_ = false;

@@ -103,8 +103,8 @@ class Newton {
 
   bool converge(double tolerance) {
     Values step = freshStep();
-    if (!isNear() && report_.steps == 0 && corrector_.lastSolve().iterations == 0 &&
-        !std::isfinite(sizeOf(step)))
+    if (goal_.start == NewtonGoal::Start::FirstGuess && report_.steps == 0 &&
+        corrector_.lastSolve().iterations == 0 && !std::isfinite(sizeOf(step)))
       refuseGuess(step);
     double milestone = HUGE_VAL;
     for (int steps = 0, idle = 0;; ++steps, ++idle) {
@@ -148,7 +148,7 @@ class Newton {
     }
   }
 
-  bool isNear() const { return goal_.start != NewtonGoal::Start::Far; }
+  bool isNear() const { return goal_.start >= NewtonGoal::Start::Near; }
   bool mayFactor() const {
     return !isNear() ||
            (goal_.start == NewtonGoal::Start::NearWithOldFactors && report_.factorisations == 0);

@@ -15,15 +15,17 @@ inline constexpr double widestRadius = 0.1;
 
 /// As shares of the largest |u|; from a near start, of the sizes of the fields.
 struct NewtonGoal {
-  /// A step in time starts near its solution, and is better shortened than searched for. So from
-  /// there the method takes only whole steps, and has factors made for it at most once.
-  enum class Start { Far, Near, NearWithOldFactors };
+  /// A first guess at which a term is not finite is the user's to mend, unlike the solution on
+  /// another mesh. A step in time starts near its solution, and is better shortened than searched
+  /// for. So from there the method takes only whole steps, and has factors made for it at most
+  /// once.
+  enum class Start { FirstGuess, Far, Near, NearWithOldFactors };
 
   double tolerance;
   double radius;       ///< to which cusps are rounded; see Easing
   double firstRadius;  ///< one for which the start is a good guess
   int iterations;      ///< of each linear solve
-  Start start = Start::Far;
+  Start start = Start::FirstGuess;
   bool hasFallback =
       false;  ///< whether stages can take over, so that a long search is not worth it
 };

@@ -115,7 +115,7 @@ bool March::attempt(const Moment& moment, int order) {
   if (isSolved || isOutrun()) return !isOutrun();
   // A field without capacity starts anywhere, however short the step.
   solution_.x = predicted;
-  return isNonlinear && history.size() == 1 && converge(moment, Start::Far);
+  return isNonlinear && history.size() == 1 && converge(moment, Start::FirstGuess);
 }
 
 void March::setUp(const Moment& moment, const std::vector<double>& x, bool factors) {
