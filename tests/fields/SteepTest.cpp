@@ -122,6 +122,15 @@ TEST(MagneticBall, KeepsItsFieldContinuousByAFlux) {
   EXPECT_NEAR(result.field.value(0.5, 0.2), 0.5 * 3 * 98 / 100, 3e-6);
 }
 
+TEST(MagneticBall, HasItsFluxFunctionCountedFromTheAxis) {
+  const Result result = solved(
+      R"({Symmetry Axis: Y, Curves: {far: {Arc: [0, 0, 2, -90, 90]}, axis: {Points: [0, 2, 0, -2]}, skin: {Arc: [0, 0, 1, -90, 90], Border: true}},
+      Diffusion: 1/x^2, Reaction: 0, Boundary: {far: {Dirichlet: x^2*(1 + 2*97/100/8)}},
+      Regions: {ball: {Inside: [0.5, 0], Diffusion: 1/98/x^2}}})",
+      1e-3);
+  EXPECT_NEAR(result.field.value(0.5, 0.2), 0.25 * 3 * 98 / 100, 5e-3);
+}
+
 // Scharfetter and Gummel's scheme, extrapolated from 2,000 and 4,000 cells.
 TEST(SerialDiode, HasItsCurrentWithoutAGuess) {
   for (const auto& [volts, current] :

@@ -150,17 +150,19 @@ Wall wallFor(const GivenWall& given, const Statement& statement, double diffusio
 }
 
 /// Whether the reaction grows like 1/r² towards a point of the axis, as that of an azimuthal
-/// component does. No bounded u can then differ from 0 there.
+/// component does: no bounded u can then differ from 0 there. Or whether ν does, as that of a
+/// stream function does, which is counted from the axis.
 bool vanishesOnAxis(const Material& material, const Patchwork& domain, Point point) {
   constexpr double nearAxis = 1e-20;  // of the domain, and so within any layer
-  const auto reactionAt = [&](double radius) {
+  const auto termsAt = [&](double radius) {
     (domain.symmetryAxis() == Axis::X ? point.y : point.x) = radius * domain.diameter();
     const Sites site = siteAt(point);
-    return material.reaction.unchecked(site)[0] +
-           (material.kinetics ? material.kinetics.at(site, {0}).slope[0] : 0);
+    return std::array{material.diffusion.unchecked(site)[0],
+                      material.reaction.unchecked(site)[0] +
+                          (material.kinetics ? material.kinetics.at(site, {0}).slope[0] : 0)};
   };
-  const double outer = reactionAt(2 * nearAxis);
-  return outer > 0 && reactionAt(nearAxis) > 3 * outer;
+  const auto [inner, outer] = std::pair(termsAt(nearAxis), termsAt(2 * nearAxis));
+  return inner[0] > 3 * outer[0] || (outer[1] > 0 && inner[1] > 3 * outer[1]);
 }
 
 template <class Items, class Test>

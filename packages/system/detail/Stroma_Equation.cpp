@@ -3,15 +3,32 @@
 #include <algorithm>
 #include <cmath>
 
+#include "detail/Stroma_Expression.hpp"
 #include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_Streams.hpp"
 #include "detail/Stroma_Tables.hpp"
 
 namespace Stroma::detail {
 namespace {
 
-/// ∂ν/∂ξ and ∂ν/∂η, from the polynomial through ν on the cell. So ν may be any callable.
-PerAxis<Matrix> slopesOf(const Input& diffusion, const Patchwork& patchwork, const Cell& cell,
-                         const std::vector<double>& xi, const std::vector<double>& eta) {
+/// ∇ν at the points of a map. Unless ν is a smooth formula, it is that of the polynomial through ν
+/// on the cell.
+std::vector<Planar> gradientOf(const Input& diffusion, const Patchwork& patchwork, const Cell& cell,
+                               const CellMap& map, const std::vector<double>& xi,
+                               const std::vector<double>& eta) {
+  std::vector<Planar> gradient(map.size());
+  if (const std::optional<Formula> nu = diffusion.function().formula();
+      nu && !hasBranches(nu->expression())) {
+    PerAxis<std::vector<double>> slopes;
+    for (const Axis axis : allAxes) {
+      slopes[axis].resize(map.size());
+      evaluate(differentiate(nu->expression(), axis), map.sites(), slopes[axis].data());
+    }
+    for (std::size_t i = 0; i < map.size(); ++i)
+      gradient[i] = {slopes[Axis::X][i], slopes[Axis::Y][i]};
+    if (std::isfinite(largestMagnitude(slopes[Axis::X]) + largestMagnitude(slopes[Axis::Y])))
+      return gradient;
+  }
   const Quadrature& x = gaussRule(cell[Axis::X].modes() + 2, cell[Axis::X].modes() + 2);
   const Quadrature& y = gaussRule(cell[Axis::Y].modes() + 2, cell[Axis::Y].modes() + 2);
   std::vector<double> values = diffusion.sample(CellMap(patchwork, cell, x.nodes, y.nodes).sites());
@@ -19,8 +36,12 @@ PerAxis<Matrix> slopesOf(const Input& diffusion, const Patchwork& patchwork, con
   const Matrix modes = transformed(x.projection, {values.data(), x.size(), y.size()}, y.projection);
   const ModeTables alongX(x.size(), xi);
   const ModeTables alongY(y.size(), eta);
-  return {{transformed(alongX[1], view(modes), alongY[0]),
-           transformed(alongX[0], view(modes), alongY[1])}};
+  const Matrix byXi = transformed(alongX[1], view(modes), alongY[0]);
+  const Matrix byEta = transformed(alongX[0], view(modes), alongY[1]);
+  for (std::size_t i = 0; i < map.size(); ++i)
+    gradient[i] =
+        byXi.data()[i] * map[i].gradient(Axis::X) + byEta.data()[i] * map[i].gradient(Axis::Y);
+  return gradient;
 }
 
 }  // namespace
@@ -38,18 +59,16 @@ Equation::Equation(const Material& material, const Patchwork& patchwork, const C
       transport[axis] = velocity[axis] = material.velocity[axis].sample(map.sites());
   }
   const bool varies = !material.diffusion.constant() && !material.diffusionLaw;
-  const PerAxis<Matrix> slopes =
-      varies ? slopesOf(material.diffusion, patchwork, cell, xi, eta) : PerAxis<Matrix>{};
+  const std::vector<Planar> slopes =
+      varies ? gradientOf(material.diffusion, patchwork, cell, map, xi, eta)
+             : std::vector<Planar>();
   for (int i = 0; i < factors.cols(); ++i) {
     auto c = factors.col(i);
     c *= material.diffusionLaw ? 0 : -diffusion[i];
     c[0] = reaction[i];
     if (varies || !velocity[Axis::X].empty()) {
       const PerAxis<Planar> gradient{{map[i].gradient(Axis::X), map[i].gradient(Axis::Y)}};
-      Planar drift;
-      if (varies)
-        drift -= slopes[Axis::X].data()[i] * gradient[Axis::X] +
-                 slopes[Axis::Y].data()[i] * gradient[Axis::Y];
+      Planar drift = varies ? -slopes[i] : 0;
       if (!velocity[Axis::X].empty()) {
         const Planar b(velocity[Axis::X][i], velocity[Axis::Y][i]);
         drift += b;
