@@ -270,6 +270,8 @@ class Refinement {
     const bool isBest =
         !best_ || (result.converged && (!best_->converged || error <= *best_->errorEstimate));
     if (isBest) best_ = result;
+    // What the estimate says of a state that Newton's method has left says nothing of the problem.
+    if (!result.converged && easesIn()) return false;
     const bool isMet = result.converged && error <= acceptable * options_.mesh.tolerance;
     const bool hasGrown = doubted_ && estimate.amplification > growingAmplification * *doubted_;
     if (isBest || hasGrown)
@@ -294,7 +296,7 @@ class Refinement {
   /// Newton's method may fail only because the mesh is too coarse for the steepest part of g.
   bool startsAgain(const Result& result) {
     if (result.converged || !analysis_->equations.isNonlinear()) return false;
-    if (easesIn()) return true;
+
     if (restarts_ == mostRestarts || (isStage_ && !guess_.empty())) return false;
     planAgain(std::pow(stricterPlan, ++restarts_));
     guess_.clear();
