@@ -4,6 +4,14 @@
 
 namespace Stroma {
 
+Result::Work& Result::Work::operator+=(const Work& more) {
+  setUps += more.setUps;
+  factorisations += more.factorisations;
+  rejectedSteps += more.rejectedSteps;
+  returns += more.returns;
+  return *this;
+}
+
 const FieldResult& Result::operator[](const std::string& name) const {
   detail::Names names;
   for (const FieldResult& each : fields) names.push_back(each.name);

@@ -27,6 +27,16 @@ struct Result {
     double estimate = 0;  ///< after the final coefficients
   };
 
+  /// What a run has done, on all its meshes and with its estimates.
+  struct Work {
+    Work& operator+=(const Work& more);
+
+    int setUps = 0;          ///< of the terms of the equations
+    int factorisations = 0;  ///< or set-ups of another preconditioner
+    int rejectedSteps = 0;   ///< in time
+    int returns = 0;         ///< to an earlier time, to follow it again more strictly
+  };
+
   /// Throws an InputError if no field has the name.
   const FieldResult& operator[](const std::string& name) const;
 
@@ -60,7 +70,7 @@ struct Result {
   std::map<std::string, double> fluxes{};
   int newtonSteps = 0;  ///< on all meshes; 0 for a linear problem
 
-  /// ∫ ν∂u/∂n along each boundary: what diffuses in.
+  /// What comes in through each boundary: ∫ ν∂u/∂n, less what a flux carries out.
   std::map<std::string, double> influxes{};
   /// All fields, in the order of the Problem's; or else the one field u.
   std::vector<FieldResult> fields{};
@@ -68,6 +78,8 @@ struct Result {
   /// In an unsteady problem: the time of the fields, and the steps that led there.
   std::optional<double> time{};
   int timeSteps = 0;
+
+  Work work{};
 };
 
 }  // namespace Stroma

@@ -153,3 +153,18 @@ def test_a_study_reports_any_field():
           program="stroma-study")
     rows = csv.DictReader(Path("study.csv").read_text().splitlines())
     assert [float(row["fields/B/integral"]) for row in rows] == pytest.approx([2 / math.e, 4 / math.e**2], abs=3e-6)
+
+
+def test_the_work_is_counted():
+    steady = solve(INPUTS / "l_shape.yaml")
+    # A linear problem is set up and factored once on each mesh, and once more for its estimate.
+    assert steady["work"] == {"setups": 2 * steady["solves"], "factorisations": 2 * steady["solves"],
+                              "rejected_steps": 0, "returns": 0}
+    # A rate that changes needs new terms in each step, in both marches, but seldom new factors.
+    summary = solve("deck.yaml", "Problem/Fields/B/Reaction=t/100")
+    assert summary["work"]["setups"] >= 2 * summary["time_steps"]
+    assert 2 <= summary["work"]["factorisations"] < summary["work"]["setups"] / 2
+    # A step cannot foresee the time at which a field passes a level.
+    assert solve("deck.yaml", "Problem/Fields/B/Source=max(0.5 - A, 0)", "Mesh/Tolerance=1e-3",
+                 "Problem/Fields/A/Initial Value=1", "Problem/Fields/A/Reaction=1",
+                 "Problem/Fields/A/Boundary/Influx=0", "Time/End=3")["work"]["rejected_steps"] > 0

@@ -151,13 +151,14 @@ class Refinement {
     }
     best_->solves = solves_;
     best_->newtonSteps = newtonSteps_;
+    best_->work = work_;
     best_->seconds = {setupSeconds_, stopwatch_.seconds() - setupSeconds_};
     return std::move(*best_);
   }
 
   /// As one stage on the way to a problem: from the last stage, and with no second try. Nothing if
   /// that fails.
-  std::optional<Foothold> climb(const Foothold& from, int& newtonSteps) {
+  std::optional<Foothold> climb(const Foothold& from, Refinement& whole) {
     isStage_ = true;
     standOn(from);
     try {
@@ -168,7 +169,8 @@ class Refinement {
     } catch (const Indefinite&) {
       obstacle_ = "singular";
     }
-    newtonSteps += newtonSteps_;
+    whole.newtonSteps_ += newtonSteps_;
+    whole.work_ += work_;
     if (!obstacle_.empty() || instability_ > 0) return std::nullopt;
     return Foothold{*mesh_, guess_, sizes_};
   }
@@ -216,7 +218,7 @@ class Refinement {
           std::optional<Equations> equations;
           collectively(comm_, [&] { equations = withShareOfWalls(whole, share); });
           return Refinement(problem_, *equations, comm_, options, stopwatch_)
-              .climb(from.value_or(*ground), newtonSteps_);
+              .climb(from.value_or(*ground), *this);
         });
     if (!top) return false;
     standOn(*top);
@@ -256,6 +258,7 @@ class Refinement {
     const Estimate estimate = estimator({}, result, analysis_->irregularities,
                                         kind_ == MeshKind::Local ? mostUnknowns_ : 0);
     guess_ = estimator.richer();
+    work_ += result.work;
     const double error = result.errorEstimate.value();
     lastError_ = std::min(lastError_, error);
     if (estimate.cuspRadius > 0) radius_ = estimate.cuspRadius / estimate.scale;
@@ -412,6 +415,7 @@ class Refinement {
   int restarts_ = 0;
   int solves_ = 0;
   int newtonSteps_ = 0;
+  Result::Work work_;
 };
 
 }  // namespace

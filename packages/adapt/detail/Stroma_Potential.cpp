@@ -53,6 +53,7 @@ std::optional<Result> solveInPotential(const Problem& problem, const Equations& 
   double error = 0;  // that the solve leaves in u
   for (int pass = 0; pass < mostPasses; ++pass) {
     Result next = refineUntilMet(problem, transform->equations(), comm, inner, stopwatch);
+    if (solved) next.work += solved->work;
     const auto [low, high] = rangeOf(next.field);
     const double steepest = transform->steepestBetween(low, high);
     if (std::isinf(steepest) || !next.errorEstimate) break;

@@ -100,6 +100,7 @@ Estimate Estimator::operator()(const Data& data, Result& result,
   if (isAdopted) adopt(form, richer.loads, richer.x, result);
   richer_ = split(form.sharedLayout(), form.fields(), std::move(richer.x));
   setEstimates(estimates, result);
+  result.work += corrector_->takeWork();
   solver_.report(Progress::Stage::Estimate, 0, *result.errorEstimate);
   return merged(estimates);
 }

@@ -187,6 +187,10 @@ Json summarise(const Case& job, const Equations& equations, const Result& result
   summary["seconds"] = {{"setup", result.seconds.setup},
                         {"solve", result.seconds.solve},
                         {"estimate", result.seconds.estimate}};
+  summary["work"] = {{"setups", result.work.setUps},
+                     {"factorisations", result.work.factorisations},
+                     {"rejected_steps", result.work.rejectedSteps},
+                     {"returns", result.work.returns}};
   summary["warnings"] = warnings;
   summary["mesh"] = describeMesh(field.mesh());
   if (field.mesh().elements() <= mostListedElements)

@@ -23,6 +23,7 @@ void Corrector::linearise(const Equations& equations, const Linearisation& state
   level_.reset();
   if (!keepsFactors) krylov_.reset();
   form_.reset();
+  ++work_.setUps;
   if (!space_) space_ = std::make_shared<const Space>(layout_, equations);
   form_ = std::make_shared<const Form>(equations, space_, options_.functional, state);
   krylov();
@@ -42,7 +43,9 @@ void Corrector::release(std::optional<SolverOptions> options) {
 }
 
 const Krylov& Corrector::krylov() const {
-  return krylov_ ? *krylov_ : krylov_.emplace(form_, options_);
+  if (krylov_) return *krylov_;
+  ++work_.factorisations;
+  return krylov_.emplace(form_, options_);
 }
 
 std::vector<double> Corrector::stepAt(const std::vector<double>& x, const Stopping& stopping) {

@@ -2,8 +2,10 @@
 
 #include <memory>
 #include <optional>
+#include <utility>
 #include <vector>
 
+#include "Stroma_Result.hpp"
 #include "detail/Stroma_Krylov.hpp"
 #include "detail/Stroma_Level.hpp"
 
@@ -30,6 +32,9 @@ class Corrector {
   /// Such a step leaves nonlinear balances a leak like its square. This takes that away.
   void stopLeaks(std::vector<double>& x) const;
 
+  /// What it has done since this was last called.
+  Result::Work takeWork() { return std::exchange(work_, {}); }
+
   const Layout& layout() const { return *layout_; }
   /// Null until it is linearised.
   const std::shared_ptr<const Form>& form() const { return form_; }
@@ -48,6 +53,7 @@ class Corrector {
   ProjectedLoads loads_;
   std::optional<Level> level_;
   IterationReport lastSolve_;
+  mutable Result::Work work_;
 };
 
 }  // namespace Stroma::detail

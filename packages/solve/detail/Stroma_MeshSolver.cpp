@@ -187,6 +187,7 @@ Result MeshSolver::solve(const Data& data, const std::vector<Field>& guess) {
     makeConforming(layout, x.data() + form()->offsetOf(field));
   result.seconds = {std::exchange(setupSeconds_, 0), stopwatch.seconds()};
   adopt(*form(), loads, std::move(x), result);
+  result.work = corrector_.takeWork();
   warnOfMethod(equations_, options_, result);
   return result;
 }

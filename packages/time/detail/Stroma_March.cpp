@@ -34,13 +34,20 @@ March::March(std::shared_ptr<const Layout> layout, SolverOptions options, double
 }
 
 void March::moveTo(std::shared_ptr<const Layout> layout, int fields) {
-  corrector_.reset();
+  forget();
   state_.cusps.clear();
   for (std::vector<double>& x : history.values)
     x = joined(split(layout_, fields, std::move(x)), *layout, transfer);
   layout_ = std::move(layout);
   forget();
 }
+
+void March::forget() {
+  if (corrector_) work_ += corrector_->takeWork();
+  corrector_.emplace(layout_, options_);
+}
+
+Result::Work March::takeWork() { return std::exchange(work_, {}) += corrector_->takeWork(); }
 
 March::Snapshot March::snapshot() const {
   return {corrector_->form(),  solution_, *past_, iterations, krylov().preconditionerName(),

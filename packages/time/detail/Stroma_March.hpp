@@ -58,7 +58,10 @@ class March {
   /// Gives up the factors, and moves the history to another mesh.
   void moveTo(std::shared_ptr<const Layout> layout, int fields);
   /// Has the next step set its equation up afresh.
-  void forget() { corrector_.emplace(layout_, options_); }
+  void forget();
+
+  /// What it has done since this was last called.
+  Result::Work takeWork();
 
   History history;
   int iterations = 0;  ///< of the last step
@@ -73,6 +76,7 @@ class March {
   Linearisation state_;
   std::shared_ptr<std::vector<double>> past_;
   std::optional<Corrector> corrector_;
+  Result::Work work_;  ///< of earlier correctors
   Richer solution_{};
   bool hasNewFactors_ = false;
   int freshSteps_ = 0;  ///< that are still to get factors of their own

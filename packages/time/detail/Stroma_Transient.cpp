@@ -302,6 +302,7 @@ void Transient::step() {
     control_->afterPeak();
     return noteCollapse(length);
   }
+  ++work_.rejectedSteps;  // until it is accepted
   if (!attempt(*rich_, order + 1, length, dataTime)) {
     control_->afterFailure();
     return noteCollapse(length);
@@ -367,6 +368,7 @@ void Transient::undoFirstStep() {
   for (History* history : histories()) history->dropNewest();
   time_ = clock_;
   --steps_;
+  ++work_.rejectedSteps;
 }
 
 /// Of the attempt from the polynomial of this degree, as a share of the sizes.
@@ -412,6 +414,7 @@ void Transient::accept(double length, double time, bool isSwitch) {
     march->history.push(march->history.times[0] + length, march->solution().x);
   time_ = time;
   ++steps_;
+  --work_.rejectedSteps;
   refinements_ = 0;
   reached_ = {time_, steps_, pileUp(), rich_->snapshot()};
   if (follower && time_ >= followedFrom_) follower(lastResult());

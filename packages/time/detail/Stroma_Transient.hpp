@@ -158,6 +158,7 @@ class Transient {
   int restarts_ = 0;
   int refinements_ = 0;  ///< for the step in hand
   int meshes_ = 0;
+  Result::Work work_;
   long long mostUnknowns_ = 0;
   std::string obstacle_;  ///< to more accuracy
   std::string stop_;      ///< to going on at all

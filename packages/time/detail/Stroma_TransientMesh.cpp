@@ -186,6 +186,7 @@ void Transient::setMesh(const Mesh& mesh) {
 }
 
 void Transient::returnToOrigin() {
+  if (time_ > origin_.time) ++work_.returns;
   if (epoch_ > 0) setMesh(planEpoch(0));
   time_ = origin_.time;
   steps_ = origin_.steps;
@@ -350,6 +351,8 @@ Result Transient::lastResult() {
   result.time = reached_->time;
   result.timeSteps = reached_->steps;
   result.solves = meshes_;
+  for (March* march : {&*coarse_, &*rich_}) work_ += march->takeWork();
+  result.work = work_;
   result.seconds.solve = stopwatch_.seconds();
   return result;
 }
