@@ -76,6 +76,9 @@ struct FieldTerms {
   /// What is carried besides diffusion, as Formulas: the whole flux is −ν∇u plus this. They may use
   /// the fields, and the slopes of the other fields.
   PerAxis<Function> flux{};
+
+  /// The tolerance and the estimate are of this size, if that exceeds the largest |u|.
+  double scale = 0;
 };
 
 /// One of several fields. It takes ν, b and c from the Problem, unless it gives its own.

@@ -57,8 +57,9 @@ std::optional<Result> solveInPotential(const Problem& problem, const Equations& 
     const auto [low, high] = rangeOf(next.field);
     const double steepest = transform->steepestBetween(low, high);
     if (std::isinf(steepest) || !next.errorEstimate) break;
-    const double amplification = steepest * std::max(-low, high) /
-                                 std::max(-transform->valueOf(low), transform->valueOf(high));
+    const double amplification =
+        steepest * std::max(-low, high) /
+        std::max({-transform->valueOf(low), transform->valueOf(high), problem.scale});
     error = std::fmax(0, amplification * *next.errorEstimate);
     solved = std::move(next);
     if (!solved->converged || error <= shareOfEach * tolerance) break;

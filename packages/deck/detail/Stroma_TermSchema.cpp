@@ -144,6 +144,9 @@ void addTermRows(std::vector<Parameter>& table) {
         "eps, with nu = eps^2 in -div(nu grad u) + b.grad u + a u + g(u) = f. Required, unless "
         "Diffusion is given.",
         [](Case& c, const Entry& e) { read(e, termsFor(c, e).epsilon); }},
+       {"Problem/Scale", "double", "",
+        "Mesh/Tolerance is of this size, if that exceeds the largest |u|.",
+        [](Case& c, const Entry& e) { read(e, termsFor(c, e).scale); }},
        {"Problem/Exact Solution", "formula", "",
         "Errors are reported, and missing data derived from it.",
         [](Case& c, const Entry& e) { termsFor(c, e).exact = formulaOf(c, e); }},

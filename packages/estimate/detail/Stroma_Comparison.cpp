@@ -125,7 +125,8 @@ std::vector<Estimate> Comparison::with(const std::vector<Field>& fields, bool is
       if (feature.field == field && !isResolved(feature, form_.layout().cells()))
         estimate.missed.push_back(feature);
     }
-    estimate.scale = std::max({estimate.scale, estimate.largestMiss(), leastScales[field]});
+    estimate.scale = std::max({estimate.scale, estimate.largestMiss(), leastScales[field],
+                               form_.coefficients(field).given->scale});
     estimate.placement = placementError(form_, field, richer_.x, estimate.scale);
     if (form_.equations().isNonlinear()) addNonlinearDoubts(field, estimate);
   }

@@ -54,11 +54,13 @@ Json probesOf(const std::vector<double>& pairs, const Field& field) {
   return probes;
 }
 
-std::optional<std::string> doubtOfExactSolution(const FieldResult& entry, double error) {
+std::optional<std::string> doubtOfExactSolution(const FieldResult& entry, double scale,
+                                                double error) {
   // An estimate may be low by this factor, and the norms have this much round-off.
   constexpr double lowEstimate = 10;
   constexpr double roundOffInNorm = 1e-11;
-  const double size = std::max(largestValue(entry.field), std::numeric_limits<double>::min());
+  const double size =
+      std::max({largestValue(entry.field), scale, std::numeric_limits<double>::min()});
   if (!entry.errorEstimate ||
       !(error > std::max(lowEstimate * *entry.errorEstimate, roundOffInNorm) * size))
     return std::nullopt;
@@ -82,9 +84,11 @@ Json describeField(const FieldResult& entry, const Coefficients& coefficients,
                       {"balanced", errors.balanced},
                       {"l2", errors.l2},
                       {"max", errors.max}};
-    if (const std::optional<std::string> doubt = doubtOfExactSolution(entry, errors.max))
+    if (const std::optional<std::string> doubt =
+            doubtOfExactSolution(entry, coefficients.given->scale, errors.max))
       warnings.push_back(*doubt);
   }
+  if (coefficients.given->scale > 0) json["scale"] = coefficients.given->scale;
   json["regions"] = Json::object();
   for (const Group& region : patchwork.regions().groups) {
     json["regions"][region.name] = {{"area", region.sum(regions.areas)},
@@ -110,8 +114,10 @@ std::string lineOf(const std::string& label, const std::string& value) {
 }
 
 std::string linesOfField(const std::string& name, const Json& field) {
-  std::string text = lineOf("error estimate", fmt::format("{:.1e} of the largest |{}|",
-                                                          numberIn(field["error_estimate"]), name));
+  std::string text =
+      lineOf("error estimate",
+             fmt::format("{:.1e} of the largest |{}|{}", numberIn(field["error_estimate"]), name,
+                         field.contains("scale") ? " or its Scale" : ""));
   if (field.contains("errors")) {
     const Json& errors = field["errors"];
     text += lineOf(

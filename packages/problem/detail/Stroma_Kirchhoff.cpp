@@ -208,6 +208,7 @@ Statement Kirchhoff::restated(Statement statement) const {
   };
 
   statement.fields = {potential.field};
+  statement.scale = 0;
   for (GivenRegion& region : statement.regions) {
     region.diffusion.function = typicalDiffusion_;
     for (Given& velocity : region.velocity.values)

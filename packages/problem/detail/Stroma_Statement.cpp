@@ -197,6 +197,7 @@ void requireNoOwnTerms(const Problem& problem) {
   refuseIf(static_cast<bool>(problem.initialGuess), "Initial Guess");
 
   refuseIf(problem.exact.has_value(), "Exact Solution");
+  refuseIf(problem.scale != 0, "Scale");
   refuseIf(!problem.walls.empty() || isStated(problem.otherWalls) || statesSides(problem),
            "Boundary");
   for (const auto& [name, region] : problem.regions)
@@ -352,6 +353,10 @@ std::vector<Statement> statementsOf(const Problem& problem) {
     }
     statement.walls = wallsOf(terms, statement.list, domain);
     statement.guess = {terms.initialGuess, statement.list + "Initial Guess"};
+    if (terms.scale != 0)
+      requireRange(statement.list + "Scale", terms.scale, limits::smallestScale,
+                   limits::largestScale);
+    statement.scale = terms.scale;
     checkVariables(statement);
   }
   return statements;

@@ -58,6 +58,7 @@ struct Statement {
   std::vector<GivenWall> walls{};
   Given guess{};
   std::vector<std::optional<ExactSolution>> exact{};  ///< of all fields
+  double scale = 0;
 };
 
 /// One for each field. Throws an InputError if the problem contradicts itself.

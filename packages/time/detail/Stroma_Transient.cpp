@@ -105,7 +105,8 @@ Transient::Transient(Problem problem, Comm comm, Options options, bool isSteered
   options_.solver = validated(options_.solver);
   requireSuitsTime(options_.solver);
   if (options_.time.end) outputTimes(options_.time);
-  origin_.largest.resize(evolution_.fields());
+  for (int field = 0; field < evolution_.fields(); ++field)
+    origin_.largest.push_back(termsOf(problem_, field).scale);
 }
 
 Result Transient::advance(double target) {

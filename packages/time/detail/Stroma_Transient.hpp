@@ -143,7 +143,7 @@ class Transient {
   int steps_ = 0;
   bool isRough_ = false;  ///< whether the solution was not smooth at that start
   Origin origin_;
-  std::vector<double> largest_;   ///< of each field so far
+  std::vector<double> largest_;   ///< of each field so far, or its Scale
   std::vector<double> expected_;  ///< by the next output
   std::vector<double> sizes_;     ///< that steps measure errors against
   std::vector<bool> isShrunk_;    ///< whether a field was found far smaller than expected

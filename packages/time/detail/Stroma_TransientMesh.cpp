@@ -129,7 +129,9 @@ void Transient::plan(double target) {
     const std::vector<double> sizes = schedule_->expectedSizes(time_, target);
     expected_.resize(sizes.size());
     for (std::size_t i = 0; i < sizes.size(); ++i)
-      expected_[i] = isShrunk_[i] ? expected_[i] : sizes[i];
+      expected_[i] = isShrunk_[i]
+                         ? expected_[i]
+                         : std::max(sizes[i], termsOf(problem_, static_cast<int>(i)).scale);
   });
   if (rich_) return sizeUp();
   firstOutput_ = schedule_->firstOutput();

@@ -1,0 +1,37 @@
+// A tolerance that is of a given size.
+
+#include <cmath>
+
+#include "Support.hpp"
+
+namespace Stroma::test {
+namespace {
+
+TEST(Scale, MakesTheToleranceOfASmallFieldAbsolute) {
+  const std::string deck = "{Epsilon: 0.2, Exact Solution: 1e-4*sin(9*x + 7*y^2)}";
+  const Result strict = solved(deck, 1e-7);
+  const Result scaled = solved(deck, 1e-7, {"Problem/Scale=10"});
+  EXPECT_NEAR(scaled.field.value(0.3, 0.5), 1e-4 * std::sin(4.45), 1e-6);
+  EXPECT_LT(scaled.field.mesh().unknowns(), strict.field.mesh().unknowns());
+  EXPECT_EQ(solved(deck, 1e-7, {"Problem/Scale=1e-6"}).errorEstimate, strict.errorEstimate);
+}
+
+// B = 1e-5·sin(20t)/20, while A stays 1.
+TEST(SerialScale, SparesTheStepsThatATraceWouldNeed) {
+  const std::string deck =
+      "{Diffusion: 1, Fields: {A: {Initial Value: 1, Boundary: {Influx: 0}}, B: {Source: "
+      "1e-5*A*cos(20*t), Boundary: {Influx: 0}}}}";
+  const Result strict = solved(deck, 1e-7, {"Time/End=1"});
+  const Result scaled = solved(deck, 1e-7, {"Time/End=1", "Problem/Fields/B/Scale=1"});
+  EXPECT_NEAR(scaled["B"].field.value(0.5, 0.5), 5e-7 * std::sin(20), 1e-7);
+  EXPECT_LT(2 * scaled.timeSteps, strict.timeSteps);
+}
+
+TEST(Scale, IsRefusedIfItIsNegativeOrBelongsToNoField) {
+  EXPECT_TRUE(refuses([] { caseOf("{Epsilon: 1, Scale: -1}"); }, "Problem/Scale"));
+  EXPECT_TRUE(refuses([] { caseOf("{Diffusion: 1, Scale: 1, Fields: {A: {Source: 1}}}"); },
+                      "give this to each"));
+}
+
+}  // namespace
+}  // namespace Stroma::test
