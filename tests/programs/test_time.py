@@ -168,3 +168,17 @@ def test_the_work_is_counted():
     assert solve("deck.yaml", "Problem/Fields/B/Source=max(0.5 - A, 0)", "Mesh/Tolerance=1e-3",
                  "Problem/Fields/A/Initial Value=1", "Problem/Fields/A/Reaction=1",
                  "Problem/Fields/A/Boundary/Influx=0", "Time/End=3")["work"]["rejected_steps"] > 0
+
+
+def test_a_history_starts_where_it_is_asked_to():
+    for first in (0, 0.03, 0.1, 0.7):
+        summary = solve("deck.yaml", f"Output/History From={first}")
+        steps = table("steps.csv")
+        assert (steps["t"][0], steps["t"][-1]) == (first, 1)
+        assert steps["B_probe_1"] == pytest.approx(steps["t"] * np.exp(-steps["t"]) * math.sin(1), abs=2e-6)
+        assert [output["t"] for output in summary["times"]] == [0.1, 0.5, 1]
+    late = run("stroma", "deck.yaml", settings=["Output/History From=2"])
+    assert late.returncode == 2 and "History From" in late.stderr
+    Path("deck.yaml").write_text(DECK.replace(", Outputs: [0.1, 0.5]", ""))
+    assert [output["t"] for output in solve("deck.yaml")["times"]] == [1]
+    assert table("steps.csv")["t"][0] == 0

@@ -119,6 +119,8 @@ Case interpret(const Entries& written, const Comm& comm) {
     validate(result.options.mesh, equations.domain());
     validated(result.options.solver);
     checkOutputs(result.outputs, equations.domain());
+    if (const TimeOptions& time = result.options.time; time.end && result.outputs.historyFrom)
+      requireRange("Output/History From", *result.outputs.historyFrom, time.start, *time.end);
 
     const Parameter* previous = nullptr;
     for (const auto& [parameter, entry] : given) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,7 @@ struct Outputs {
   std::vector<double> sampleLine;
   std::vector<double> sampleGrid;
   std::vector<int> sampleCounts{101, 101};
+  std::optional<double> historyFrom{};
 };
 
 /// What a deck asks for.

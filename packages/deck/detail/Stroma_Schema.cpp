@@ -280,6 +280,14 @@ void addOutput(Rows& table) {
              "A CSV file of u and du/dn along the walls."),
        plain("Output/History", MEMBER(outputs.history),
              "A CSV file with the probes, integrals and influxes of each step.", unlessInTime),
+       {"Output/History From", "double", "",
+        "The first time in the History; the first of Time/Outputs if not given, or else "
+        "Time/Start.",
+        [](Case& c, const Entry& e) { c.outputs.historyFrom = valueOf<double>(e); },
+        [](const Case& c, const Entries& entries, const Entry& e) {
+          return c.outputs.history.empty() ? "Output/History is not given"
+                                           : unlessInTime(c, entries, e);
+        }},
        {"Output/Sample Line", "Array(double)", "",
         "x0, y0, x1, y1: sample from one point to the other.",
         [](Case& c, const Entry& e) { c.outputs.sampleLine = tupleOf<double>(e, 4); }, sampling},

@@ -45,8 +45,11 @@ Result runInTime(const Case& job, const Comm& comm,
                  const std::function<std::string()>& interruption, Recorder& recorder, Kept* kept) {
   Transient transient(job.problem, comm, job.options, false);
   const Evolution evolution(job.problem, job.options.time.start);
-  if (!job.outputs.history.empty())
+  if (const TimeOptions& time = job.options.time; !job.outputs.history.empty()) {
     transient.follower = [&](const Result& result) { recorder.addStep(result); };
+    transient.followedFrom =
+        job.outputs.historyFrom.value_or(time.outputs.empty() ? time.start : outputTimes(time)[0]);
+  }
   transient.interruption = interruption;
   return transient.run([&](Result result) {
     const Equations equations = evolution.at(result.time.value());

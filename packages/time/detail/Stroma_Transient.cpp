@@ -119,7 +119,7 @@ Result Transient::advance(double target) {
       return Transient(problem_, comm_, withEnd(options_), false).advance(time_);
     plan(*options_.time.end);
     Result result = atStart(true);
-    if (follower) follower(result);
+    if (follower && followedFrom <= time_) follower(result);
     return result;
   }
   outputTimes({time_, target});
@@ -189,7 +189,9 @@ std::optional<std::vector<Estimate>> Transient::reach(double target) {
 
 Result Transient::run(const std::function<void(const Result&)>& use) {
   std::optional<Result> last;
-  for (const double time : outputTimes(options_.time)) {
+  const std::vector<double> outputs = outputTimes(options_.time);
+  if (follower && followedFrom <= time_ && outputs[0] > time_) advance(time_);
+  for (const double time : outputs) {
     Result result = advance(time);
     if (result.time == time && !(last && last->time == time)) use(result);
     Names warnings = last ? last->warnings : Names();
@@ -418,7 +420,8 @@ void Transient::accept(double length, double time, bool isSwitch) {
   --work_.rejectedSteps;
   refinements_ = 0;
   reached_ = {time_, steps_, pileUp(), rich_->snapshot()};
-  if (follower && time_ >= followedFrom_) follower(lastResult());
+  if (follower && time_ >= followedFrom - resolutionAt(followedFrom, options_.time.start))
+    follower(lastResult());
   if (isSwitch) startAfresh();
   if (options_.solver.monitor)
     options_.solver.monitor({Progress::Stage::Step,

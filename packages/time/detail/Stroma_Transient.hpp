@@ -42,9 +42,10 @@ class Transient {
   void replace(const Data& data);
   const Equations& equations() const { return equations_.value(); }
 
-  /// Gets each step from the first output on, without an estimate. After a new start it gets the
+  /// Gets each step from `followedFrom` on, without an estimate. After a new start it gets the
   /// same times again.
   std::function<void(const Result&)> follower{};
+  double followedFrom = 0;
   /// As for a Watch.
   std::function<std::string()> interruption{};
 
@@ -137,7 +138,7 @@ class Transient {
   double time_;
   double clock_;            ///< the time of the last fresh start, from which the histories count
   double firstOutput_ = 0;  ///< after the start
-  double followedFrom_ = 0;
+
   std::optional<Reached> reached_;
   std::optional<Result> reported_;
   int steps_ = 0;

@@ -118,7 +118,14 @@ void requireSuitsTime(const SolverOptions& options) {
 void Transient::plan(double target) {
   std::vector<double> outputs{target};
   if (options_.time.end) {
-    const std::vector<double> given = outputTimes(options_.time);
+    // The steps land on the first time that is followed, and are accurate from there on.
+    TimeOptions time = options_.time;
+    const auto isThere = [&](double output) {
+      return std::abs(output - followedFrom) <= resolutionAt(output, time.start);
+    };
+    if (follower && std::none_of(time.outputs.begin(), time.outputs.end(), isThere))
+      time.outputs.push_back(followedFrom);
+    const std::vector<double> given = outputTimes(time);
     outputs.insert(outputs.end(), given.begin(), given.end());
   }
   std::sort(outputs.begin(), outputs.end());
@@ -135,7 +142,7 @@ void Transient::plan(double target) {
   });
   if (rich_) return sizeUp();
   firstOutput_ = schedule_->firstOutput();
-  followedFrom_ = outputs[0];
+
   if (options_.mesh.type != MeshType::Automatic) obstacle_ = "Mesh/Type is not Automatic";
   epochs_ = {{}};
   // A flow leaves a wake that no plan knows of.
