@@ -68,6 +68,15 @@ constexpr double growingAmplification = 30;
 constexpr double settledError = 1e-3;
 constexpr double hopelessAmplification = 1e6;
 
+/// A factorisation leaves CG a few steps. If each of Newton's needs more than this, the factors
+/// have no digit left, and nor have the tests of convergence and the estimate, which rest on them.
+constexpr int iterationsOfLostFactors = 100;
+
+bool hasLostFactors(const Result& result) {
+  return result.converged && result.newtonSteps > 0 && result.preconditioner == "Skeleton" &&
+         result.iterations > iterationsOfLostFactors * result.newtonSteps;
+}
+
 bool isRoundOff(const Estimate& estimate) {
   return estimate.relative() <
          std::max(roundOffError,
@@ -250,6 +259,12 @@ class Refinement {
                         mayEaseIn()});
     Result result = solver.solve({}, guess_);
     if (!best_) first_ = result;
+    if (hasLostFactors(result)) {
+      obstacle_ =
+          "the equations are singular to round-off. Other unknowns may help, such as the "
+          "logarithms of concentrations";
+      result.converged = false;
+    }
     if (result.converged) sizes_ = solver.form()->sizes();
     newtonSteps_ += result.newtonSteps;
     if (!result.converged) failure_ = solver.newton().failure;
@@ -273,6 +288,10 @@ class Refinement {
     const bool isBest =
         !best_ || (result.converged && (!best_->converged || error <= *best_->errorEstimate));
     if (isBest) best_ = result;
+    if (!obstacle_.empty()) {
+      best_->errorEstimate = std::max(*best_->errorEstimate, 1.0);
+      return false;
+    }
     // What the estimate says of a state that Newton's method has left says nothing of the problem.
     if (!result.converged && easesIn()) return false;
     const bool isMet = result.converged && error <= acceptable * options_.mesh.tolerance;
