@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 #include <Eigen/Eigenvalues>
+#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -270,16 +271,35 @@ std::vector<double> likelySizes(const Equations& equations, const std::vector<do
         (spot.boundary == none ? lossToWalls : 0) * tangent.crossDiffusion.cwiseAbs() /
             (diameter * diameter);
     const bool isInside = spot.boundary == none;
+    Eigen::VectorXd losses(count);
+    Eigen::VectorXd drives(count);
     for (int i = 0; i < count; ++i) {
-      const double loss = isInside ? lossToWalls * tangent.diffusion[i] / diameter
-                          : equations[i].walls[spot.boundary].isDirichlet() ? 0
-                                                                            : 1;
-      const double hold = rates(i, i) + loss / diameter;
-      const Input& data =
-          isInside ? loads[i].sources[spot.region] : loads[i].walls[spot.boundary].value;
-      driven[i] =
-          std::fmax(driven[i], std::abs(sampled(data, spot.point) + tangent.supply[i]) / hold);
-      if (hold > 0) gains.row(i) = gains.row(i).cwiseMax(rates.row(i) / hold);
+      losses[i] = isInside ? lossToWalls * tangent.diffusion[i] / (diameter * diameter)
+                  : equations[i].walls[spot.boundary].isDirichlet() ? 0
+                                                                    : 1 / diameter;
+      drives[i] =
+          sampled(isInside ? loads[i].sources[spot.region] : loads[i].walls[spot.boundary].value,
+                  spot.point) +
+          tangent.supply[i];
+    }
+    const Eigen::VectorXd holds = rates.diagonal() + losses;
+    Eigen::VectorXd levels = drives.cwiseQuotient(holds);
+    Matrix shares = holds.cwiseInverse().asDiagonal() * rates;
+    // However fast a wall turns one field into another, it gets only what diffusion brings.
+    if (!isInside && losses.minCoeff() > 0 && tangent.reaction.diagonal().minCoeff() >= 0 &&
+        rates == tangent.reaction.cwiseAbs()) {
+      const Eigen::PartialPivLU<Eigen::MatrixXd> wall(tangent.reaction +
+                                                      Matrix(losses.asDiagonal()));
+      const Eigen::VectorXd met = wall.solve(drives);
+      const Matrix passed = wall.solve(Eigen::MatrixXd(losses.asDiagonal()));
+      if (met.allFinite() && passed.allFinite()) {
+        levels = met;
+        shares = passed;
+      }
+    }
+    for (int i = 0; i < count; ++i) {
+      driven[i] = std::fmax(driven[i], std::abs(levels[i]));
+      if (holds[i] > 0) gains.row(i) = gains.row(i).cwiseMax(shares.row(i).cwiseAbs());
     }
   }
   gains.diagonal().setZero();
