@@ -186,7 +186,16 @@ std::shared_ptr<const Lookup> Lookup::derivative() const {
     return std::binary_search(kinks_.begin(), kinks_.end(), argument);
   };
   add(arguments_.front(), 0);
-  for (std::size_t i = 0; i < tangents_.size(); ++i) add(arguments_[i], tangents_[i]);
+  for (std::size_t i = 1; i < tangents_.size(); ++i) {
+    const double gap = arguments_[i] - arguments_[i - 1];
+    const double before = tangents_[i - 1] - slopes_[i];
+    const double after = tangents_[i] - slopes_[i];
+    add(arguments_[i - 1], tangents_[i - 1]);
+    add(arguments_[i], tangents_[i]);
+    result.tangents_.resize(result.values_.size() - 2);
+    result.tangents_.insert(result.tangents_.end(),
+                            {-(4 * before + 2 * after) / gap, (2 * before + 4 * after) / gap});
+  }
   for (std::size_t i = 1; i < arguments_.size() && tangents_.empty(); ++i) {
     const double from = arguments_[i - 1];
     const double to = arguments_[i];
@@ -196,6 +205,7 @@ std::shared_ptr<const Lookup> Lookup::derivative() const {
     if (isKink(to)) add(to, slopes_[i]);
   }
   add(arguments_.back(), 0);
+  if (!tangents_.empty()) result.tangents_.resize(result.values_.size());
   result.findSlopes();
   result.kinks_ = kinks_;
   return derivative_ = std::make_shared<const Lookup>(std::move(result));

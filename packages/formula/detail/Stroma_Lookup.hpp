@@ -19,8 +19,8 @@ std::optional<BadPair> firstBadPair(const std::vector<double>& pairs);
 class Lookup {
  public:
   explicit Lookup(const std::vector<double>& pairs);
-  /// Not a polygon, but Hermite's cubics with these slopes. The arguments rise, and so do the
-  /// values.
+  /// Not a polygon, but Hermite's cubics with these slopes. The arguments rise, and no cubic may
+  /// turn by more than it errs.
   Lookup(std::vector<double> arguments, std::vector<double> values, std::vector<double> tangents);
 
   double value(double argument) const;
