@@ -52,6 +52,7 @@ struct Region {
   Function capacity{};
   Function initialValue{};
   PerAxis<Function> flux{};
+  Function storage{};
 };
 
 /// The equation c·∂u/∂t + ∇·(flux − ν∇u) + b·∇u + a·u + g = f of one field, with its walls. Each
@@ -79,6 +80,10 @@ struct FieldTerms {
 
   /// The tolerance and the estimate are of this size, if that exceeds the largest |u|.
   double scale = 0;
+
+  /// What a unit of volume stores, as a Formula s in the fields. If it is given, ∂s/∂t takes the
+  /// place of c·∂u/∂t.
+  Function storage{};
 };
 
 /// One of several fields. It takes ν, b and c from the Problem, unless it gives its own.

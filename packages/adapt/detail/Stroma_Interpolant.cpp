@@ -102,6 +102,13 @@ Interpolant::Interpolant(const std::function<Sampler(const Layout&)>& samplerOn,
 }
 
 Result Interpolant::asResult(Equations equations, const Step& step) const {
+  Result result = resultOf(std::move(equations), layout, x, step);
+  setEstimates(errors, result);
+  return result;
+}
+
+Result resultOf(Equations equations, const std::shared_ptr<const Layout>& layout,
+                const std::vector<double>& x, const Step& step) {
   std::vector<Loads> loads;
   collectively(layout->comm(), [&] { loads = equations.loads(); });
   equations.pinsLevel = true;
@@ -110,7 +117,6 @@ Result Interpolant::asResult(Equations equations, const Step& step) const {
   const Form form(equations, layout, Functional::Scaled, state);
   Result result{Field(layout, {})};
   adopt(form, form.project(loads), x, result);
-  setEstimates(errors, result);
   return result;
 }
 

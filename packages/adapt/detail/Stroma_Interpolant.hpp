@@ -19,6 +19,10 @@ using Sampler = std::function<std::vector<double>(int field, const Element& elem
 /// The polynomials through those at the Gauss nodes, of so many fields. Collective.
 std::vector<double> interpolated(const Sampler& sampler, int fields, const Layout& layout);
 
+/// Any fields, with the fluxes and the residuals that these equations give them.
+Result resultOf(Equations equations, const std::shared_ptr<const Layout>& layout,
+                const std::vector<double>& x, const Step& step = {});
+
 /// Known fields as polynomials, on a mesh that is refined until they meet a tolerance. All is
 /// collective.
 struct Interpolant {

@@ -13,10 +13,6 @@ namespace {
 
 /// The tolerance is shared evenly between the solve and the polynomials of u.
 constexpr double shareOfEach = 0.5;
-/// The errors of a table's pieces add up, so each may have only this share of it.
-constexpr double shareOfTable = 1e-5;
-/// A piece of the table cannot be more exact than this.
-constexpr double roundOffInTable = 1e-14;
 /// How far an error of K moves u is known only after a solve, so there may be another. A third
 /// rarely finds a wider range of u.
 constexpr int mostPasses = 3;
@@ -42,8 +38,10 @@ std::optional<Result> solveInPotential(const Problem& problem, const Equations& 
                                        const Stopwatch& stopwatch) {
   const double tolerance = options.mesh.tolerance;
   std::optional<Kirchhoff> transform;
+  std::optional<Equations> restated;
   collectively(comm, [&] {
-    transform = Kirchhoff::of(equations, std::max(shareOfTable * tolerance, roundOffInTable));
+    transform = Kirchhoff::of(equations, *equations[0].given, tolerance);
+    if (transform) restated.emplace(std::vector{transform->restated(*equations[0].given)}, false);
   });
   if (!transform) return std::nullopt;
 
@@ -52,7 +50,7 @@ std::optional<Result> solveInPotential(const Problem& problem, const Equations& 
   std::optional<Result> solved;
   double error = 0;  // that the solve leaves in u
   for (int pass = 0; pass < mostPasses; ++pass) {
-    Result next = refineUntilMet(problem, transform->equations(), comm, inner, stopwatch);
+    Result next = refineUntilMet(problem, *restated, comm, inner, stopwatch);
     if (solved) next.work += solved->work;
     const auto [low, high] = rangeOf(next.field);
     const double steepest = transform->steepestBetween(low, high);

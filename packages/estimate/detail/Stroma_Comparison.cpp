@@ -157,11 +157,15 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
       missampled.push_back(
           samplingError(terms, element, loads_[number], element.in(x), hidden[element.number]));
   });
+  if (!richer_.slopes.empty()) entries(missampled) *= entries(richer_.slopes);
   std::vector<double> squares{entries(missampled).square().sum()};
   sumOverRanks(layout.comm(), squares);
   estimate.imbalance = std::max(imbalances_[number], std::sqrt(squares[0]));
-  const std::vector<PerSide<double>> defects =
+  std::vector<PerSide<double>> defects =
       defectsOf(form_, number, loads_[number], audits_, norm_, richer_.x);
+  for (std::size_t i = 0; i < richer_.slopes.size(); ++i) {
+    for (double& defect : defects[i].values) defect *= richer_.slopes[i];
+  }
   const std::map<long long, double> factors =
       form_.terms(0).isWeighted()
           ? tipFactors(*estimate.irregularities, field.layout().cells(), layout.cells())
@@ -174,7 +178,7 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
       return WeightedNorm::of(
           weights, transformed(atChebyshevPoints(u.rows)[0], u, atChebyshevPoints(u.cols)[0]));
     };
-    const ConstView rich = element.in(x);
+    const ConstView rich = element.in(richer_.fields().data() + form_.offsetOf(number));
     const ConstView coarse =
         field.layout().elements()[element.number].in(field.coefficients().data());
     Matrix difference = matrixAt(rich);
@@ -192,6 +196,15 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
     if (factor != factors.end())
       indicator.tipError =
           (factor->second - (isAdopted ? 1 : 0)) * std::min(distance, ownShare * indicator.tail());
+    for (const Axis axis : allAxes) {
+      if (richer_.fronts.empty()) break;
+      const Smoothness front =
+          smoothnessOf(element.in(richer_.fronts.data() + form_.offsetOf(number)), weights, axis,
+                       (axis == Axis::X ? coarse.rows : coarse.cols) - 1);
+      if (front.tail <= indicator.along[axis].tail) continue;
+      indicator.along[axis] = front;
+      indicator.tipError = std::max(indicator.tipError, front.tail);
+    }
     // What no node has seen leaves u smooth, so the element must be called rough.
     if (const double error = missampled[element.number]; error > unseen * indicator.tail())
       indicator.along.values.fill({error, error});

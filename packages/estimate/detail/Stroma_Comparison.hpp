@@ -23,6 +23,12 @@ struct Richer {
   std::vector<double> levelRoundOff{};  ///< of each field
   double newtonDoubt = 0;               ///< as shares of the sizes
   double cuspRadius = 0;
+  /// If x is a potential: the field itself, and its largest slope by that on each element.
+  std::vector<double> values{};
+  std::vector<double> slopes{};
+  std::vector<double> fronts{};  ///< if a field has a storage; see frontsIn
+
+  const std::vector<double>& fields() const { return values.empty() ? x : values; }
 };
 
 /// What a richer solution shows of the errors in the same fields on lower degrees. All is

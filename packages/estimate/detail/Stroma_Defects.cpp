@@ -104,6 +104,8 @@ class FaceInspection {
       const std::size_t offset = terms_.space().offsetOf(terms_.field());
       const Matrix rate = step.inertia * matrixAt(element_.in(x + offset)) -
                           matrixAt(element_.in(step.past->data() + offset));
+      // What was stored before is known only at the nodes.
+      if (material.storage) return 0;
       const std::vector<double> capacity = material.capacity.sample(map.sites());
       effect.array() -= (entries(capacity) *
                          entries(transformed(xi[0], view(rate), eta[0]).data(), effect.size()))

@@ -74,9 +74,11 @@ Material materialFor(const GivenRegion& region, const Statement& statement,
   for (const Axis axis : allAxes)
     material.velocity[axis] = sorted(
         region.velocity[axis], expressionOf({name, axis == Axis::X ? Kind::SlopeX : Kind::SlopeY}));
-  material.capacity = isInTime ? sorted(region.capacity, expressionOf({name, Kind::Rate}),
-                                        Input::Range::NonNegative)
-                               : Input(0.0, region.capacity.parameter);
+  if (isInTime && region.storage.function) material.storage = Law(expressionIn(region.storage));
+  material.capacity =
+      isInTime && !region.storage.function
+          ? sorted(region.capacity, expressionOf({name, Kind::Rate}), Input::Range::NonNegative)
+          : Input(0.0, region.capacity.parameter);
 
   if (const std::optional<Loss> loss = asLoss(-1 * g, kinetics.own, *statement.domain)) {
     material.supply = loss->supply;
@@ -220,18 +222,26 @@ bool Coefficients::hasLaws() const {
 }
 
 bool Coefficients::isLocal() const {
-  return !anyOf(materials, [](const Material& m) {
-    return m.hasFluxLaw() || !m.kinetics.isLocal();
-  }) && !anyOf(walls, [](const Wall& wall) { return static_cast<bool>(wall.law); });
+  const auto reachesFurther = [](const Material& m) {
+    return m.hasFluxLaw() || !m.kinetics.isLocal() ||
+           anyOf(m.storage.variables(), [&](const Variable& v) { return !(v == m.kinetics.own); });
+  };
+  return !anyOf(materials, reachesFurther) &&
+         !anyOf(walls, [](const Wall& wall) { return static_cast<bool>(wall.law); });
 }
 
 bool Coefficients::isNonlinear() const {
-  return anyOf(materials,
-               [](const Material& m) {
-                 return m.diffusionLaw || m.kinetics.callables || !m.kinetics.law.isAffine() ||
-                        !m.flux[Axis::X].isAffine() || !m.flux[Axis::Y].isAffine();
-               }) ||
+  return isNonlinearBesidesStorage() ||
+         anyOf(materials, [](const Material& m) { return !m.storage.isAffine(); });
+}
+
+bool Coefficients::isNonlinearBesidesStorage() const {
+  return anyOf(materials, [](const Material& m) { return m.reactsOrSpreadsNonlinearly(); }) ||
          anyOf(walls, [](const Wall& wall) { return !wall.law.isAffine(); });
+}
+
+bool Coefficients::hasStorage() const {
+  return anyOf(materials, [](const Material& m) { return static_cast<bool>(m.storage); });
 }
 
 bool Coefficients::hasDiffusionLaw() const {

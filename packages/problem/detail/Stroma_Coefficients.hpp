@@ -9,7 +9,8 @@
 namespace Stroma::detail {
 
 /// The coefficients of c·∂u/∂t + ∇·J + b·∇u + a·u + g in one region, with J = flux − ν∇u. Any part
-/// of b, a, c or f that depends on the fields is in g.
+/// of b, a, c or f that depends on the fields is in g. With a storage s, ∂s/∂t takes the place of
+/// the first term, and c is 0.
 struct Material {
   bool flows() const {
     return velocity[Axis::X].constant() != 0.0 || velocity[Axis::Y].constant() != 0.0;
@@ -17,12 +18,17 @@ struct Material {
   bool hasFlux() const { return flux[Axis::X] || flux[Axis::Y]; }
   /// Whether J is more than a given function of x and y times ∇u.
   bool hasFluxLaw() const { return diffusionLaw || hasFlux(); }
-  bool hasLaws() const { return kinetics || hasFluxLaw(); }
+  bool hasLaws() const { return kinetics || hasFluxLaw() || storage; }
   /// All that the equation and its faces evaluate.
-  std::array<const Law*, 4> laws() const {
-    return {&kinetics.law, &spreading, &flux[Axis::X], &flux[Axis::Y]};
+  std::array<const Law*, 5> laws() const {
+    return {&kinetics.law, &spreading, &flux[Axis::X], &flux[Axis::Y], &storage};
   }
 
+  /// Whether a term other than the storage is not linear in the fields.
+  bool reactsOrSpreadsNonlinearly() const {
+    return diffusionLaw || kinetics.callables || !kinetics.law.isAffine() ||
+           !flux[Axis::X].isAffine() || !flux[Axis::Y].isAffine();
+  }
   /// Whether a term changes branch along a curve that the fields decide.
   bool mayKink() const {
     return kinetics.mayKink() || (spreading && branchesInUnknown(spreading.expression()));
@@ -43,6 +49,7 @@ struct Material {
   PerAxis<Input> velocity{};
   Input reaction{};
   Input capacity{};
+  Law storage{};
   Kinetics kinetics{};
   Law diffusionLaw{};  ///< ν, if it depends on the fields
   PerAxis<Law> flux{};
@@ -92,6 +99,8 @@ struct Coefficients {
   bool hasLaws() const;
   bool isLocal() const;
   bool isNonlinear() const;
+  bool isNonlinearBesidesStorage() const;
+  bool hasStorage() const;
   bool hasDiffusionLaw() const;
   bool hasFlux() const;
 

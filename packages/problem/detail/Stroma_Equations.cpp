@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 namespace Stroma::detail {
 
@@ -113,6 +114,14 @@ bool Equations::hasLaws() const {
 
 bool Equations::isNonlinear() const {
   return std::any_of(begin(), end(), [](const Coefficients& field) { return field.isNonlinear(); });
+}
+
+bool Equations::isNonlinearBesidesStorage() const {
+  return std::any_of(begin(), end(), std::mem_fn(&Coefficients::isNonlinearBesidesStorage));
+}
+
+bool Equations::hasStorage() const {
+  return std::any_of(begin(), end(), std::mem_fn(&Coefficients::hasStorage));
 }
 
 std::vector<Loads> Equations::loads(const Data& data) const {

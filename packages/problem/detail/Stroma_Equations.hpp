@@ -27,6 +27,8 @@ class Equations {
   bool flows() const;
   bool hasLaws() const;
   bool isNonlinear() const;
+  bool isNonlinearBesidesStorage() const;
+  bool hasStorage() const;
   /// Whether this is one equation, in which only a reaction depends on u. A maximum principle then
   /// holds.
   bool isScalar() const { return size() == 1 && fields_[0].isLocal(); }

@@ -2,6 +2,7 @@
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Algebra.hpp"
+#include "detail/Stroma_Antiderivative.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Tangent.hpp"
 
@@ -27,16 +28,63 @@ Function initialValueOf(const Statement& statement, const GivenRegion& region, d
       .at(start);
 }
 
+/// ∂s/∂t, by the chain rule.
+Function rateOf(const Function& storage) {
+  const Expression s = storage.formula()->expression();
+  Expression rate = expressionOf(0);
+  for (const Variable& variable : variablesOf(s))
+    rate = rate + differentiate(s, variable) *
+                      (variable.kind == Variable::Kind::Time
+                           ? expressionOf(1)
+                           : expressionOf({variable.field, Variable::Kind::Rate}));
+  return Formula(rate);
+}
+
+std::vector<Statement> withStorageRates(std::vector<Statement> statements) {
+  for (Statement& statement : statements) {
+    for (GivenRegion& region : statement.regions) {
+      if (region.storage.function && statement.exact[statement.field])
+        region.storageRate.function = rateOf(region.storage.function);
+    }
+  }
+  return statements;
+}
+
 }  // namespace
 
-Evolution::Evolution(const Problem& problem, double start)
-    : statements_(statementsOf(problem)), start_(start), first_(statementsAt(start), true) {
+Evolution::Evolution(const Problem& problem, double start, double tolerance)
+    : statements_(withStorageRates(statementsOf(problem))),
+      start_(start),
+      first_(statementsAt(start), true) {
   for (const Statement& statement : statements_) {
     if (const std::optional<ExactSolution>& exact = statement.exact[statement.field];
         exact && exact->u.usesTime())
       exactInput(exact->ut, statement.list);
   }
+  integrateCapacities(tolerance);
+  first_ = first_.restated(statementsAt(start_));
+  potential_ = Kirchhoff::of(first_, statements_[0], tolerance);
+  if (potential_)
+    firstOfPotential_.emplace(std::vector{potential_->restated(*first_[0].given)}, true);
   listTerms();
+}
+
+void Evolution::integrateCapacities(double tolerance) {
+  for (Statement& statement : statements_) {
+    const Variable own{statement.name()};
+    for (GivenRegion& region : statement.regions) {
+      if (region.storage.function || !region.capacity.function.usesFields()) continue;
+      const Expression capacity = region.capacity.function.formula()->expression();
+      if (!dependsOnlyOn(capacity, own)) continue;
+      const Antiderivative integral(capacity, {first_.typical()[statement.field],
+                                               first_.sizes()[statement.field], tolerance, false});
+      if (!integral.isComplete()) continue;
+      region.storage = {Formula(through(integral.table(), expressionOf(own))),
+                        region.capacity.parameter};
+      region.storageRate.function =
+          Formula(capacity * expressionOf({own.field, Variable::Kind::Rate}));
+    }
+  }
 }
 
 void Evolution::listTerms() {
@@ -46,6 +94,8 @@ void Evolution::listTerms() {
     for (const GivenRegion& region : statement.regions) jumpsOfSources_.add(region.source.function);
     for (const Function& term : statement.termsInTime(operatorUsesTime_)) terms_.push_back(term);
   }
+  // The data of a wall may become a law of the potential.
+  operatorUsesTime_ = operatorUsesTime_ || (potential_ && usesTime());
 }
 
 std::vector<Statement> Evolution::statementsAt(double time) const {
@@ -61,12 +111,23 @@ Equations Evolution::at(double time) const {
   return equations;
 }
 
+Equations Evolution::solvedAt(double time) const {
+  if (!potential_) return at(time);
+  Equations equations =
+      firstOfPotential_->restated({potential_->restated(statements_[0].at(time))});
+  equations.jumpsOfSources = jumpsOfSources_;
+  return equations;
+}
+
 Equations Evolution::stepped(double length, double time) const {
   std::vector<Statement> statements = statementsAt(time);
   for (Statement& statement : statements) {
     for (std::size_t i = 0; i < statement.regions.size(); ++i) {
       GivenRegion& region = statement.regions[i];
       Function capacity = std::exchange(region.capacity.function, 0.0);
+      if (const Function storage = std::exchange(region.storage.function, {}))
+        capacity =
+            Formula(differentiate(storage.formula()->expression(), Variable{statement.name()}));
       if (capacity.usesFields())
         capacity = Formula(substituted(capacity.formula()->expression(),
                                        typicalBut({}, statement.fields, first_.typical())));

@@ -2,6 +2,7 @@
 
 #include "Stroma_TimeOptions.hpp"
 #include "detail/Stroma_Equations.hpp"
+#include "detail/Stroma_Kirchhoff.hpp"
 
 #include <vector>
 
@@ -18,11 +19,15 @@ struct Supply {
 /// An unsteady problem: its equations at any time.
 class Evolution {
  public:
-  /// They start from the initial values at this time.
-  Evolution(const Problem& problem, double start);
+  /// They start from the initial values at this time. A capacity that depends on its own field
+  /// alone is integrated into a storage, to well within the tolerance.
+  Evolution(const Problem& problem, double start, double tolerance = 1);
 
   const Equations& first() const { return first_; }
   Equations at(double time) const;
+  /// The potential that the steps should solve for, if any; and their equations at a time.
+  const Kirchhoff* potential() const { return potential_ ? &*potential_ : nullptr; }
+  Equations solvedAt(double time) const;
   /// The steady equations of one step of Euler's from the initial values, with the data of a time.
   Equations stepped(double length, double time) const;
   /// In each region.
@@ -42,10 +47,13 @@ class Evolution {
  private:
   std::vector<Statement> statementsAt(double time) const;
   void listTerms();
+  void integrateCapacities(double tolerance);
 
   std::vector<Statement> statements_;
   double start_;
   Equations first_;
+  std::optional<Kirchhoff> potential_;
+  std::optional<Equations> firstOfPotential_;
   std::vector<Function> terms_;  ///< that depend on the time
   Jumps jumpsOfSources_;
   bool operatorUsesTime_ = false;

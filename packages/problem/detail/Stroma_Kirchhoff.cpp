@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "detail/Stroma_Antiderivative.hpp"
 #include "detail/Stroma_Excursions.hpp"
 
 namespace Stroma::detail {
@@ -10,113 +11,33 @@ namespace {
 
 using WallKind = BoundaryCondition::Kind;
 
-/// K is tabulated up to this many times the size of the data, which a source may take u far beyond.
-constexpr double reachOfTable = 1e9;
 /// A smooth ν is searched for a peak up to this many times that size.
 constexpr double reachOfSearch = 4;
 /// One that changes by this factor between the values at the walls gives u a layer like a
 /// logarithm.
 constexpr double steepRatio = 1e3;
-/// No table has more pairs than this on one side. Only a ν that never stops turning needs them.
-constexpr std::size_t mostPairs = 1000000;
+/// In time, a smaller factor already makes a front.
+constexpr double frontRatio = 10;
+/// A peak counts from this share of the tolerance.
+constexpr double negligiblePeak = 1e-5;
 
 /// The name of the new field, as messages show it.
 const Variable potential{"K(u)"};
 
-/// Integrates ν/ν(u₀) from u₀ in one direction, in pieces on which cubics hold K and its inverse.
-class Tabulation {
- public:
-  struct Entry {
-    double u;
-    double slope;
-    double potential = 0;
-  };
-
-  Tabulation(const Expression& nu, double start, double size, double accuracy)
-      : search_(nu), start_(start), size_(size), accuracy_(accuracy), unit_(diffusionAt(start)) {}
-
-  /// They end where ν is no longer positive, or too small to change K.
-  std::vector<Entry> towards(double direction) {
-    entries_ = {{start_, 1, start_}};
-    for (double reach = size_;
-         reach < reachOfTable * size_ && extendTo(start_ + direction * reach);)
-      reach *= 2;
-    return entries_;
-  }
-
-  bool hasPeak() {
-    return search_
-        .between(at(start_ - reachOfSearch * size_), at(start_ + reachOfSearch * size_),
-                 accuracy_ * unit_)
-        .has_value();
-  }
-
-  bool isSteep() {
-    const double reach = std::max(0.0, size_ - std::abs(start_));
-    return std::abs(std::log(diffusionAt(start_ + reach) / diffusionAt(start_ - reach))) >
-           std::log(steepRatio);
-  }
-
- private:
-  static Extent at(double u) { return {{}, {}, {u, u}}; }
-  double diffusionAt(double u) { return search_.boundsOn(at(u)).back().low; }
-
-  bool extendTo(double end) {
-    const Entry last = entries_.back();
-    const double step = end - last.u;
-    std::array<double, 5> slopes{last.slope};
-    for (int i = 1; i < 5; ++i)
-      slopes[i] = diffusionAt(i == 4 ? end : last.u + step * i / 4) / unit_;
-    const auto simpson = [&](int i) {
-      return step / 12 * (slopes[i] + 4 * slopes[i + 1] + slopes[i + 2]);
-    };
-    const double half = simpson(0);
-    const double rise = half + simpson(2);
-    // How far the cubic of K and that of u miss the middle, both in the unit of u.
-    const double t = half / rise;
-    const double ofPotential = (rise / 2 + step * (slopes[0] - slopes[4]) / 8 - half) / slopes[2];
-    const double ofInverse = t * t * (3 - 2 * t) * step - step / 2 +
-                             t * (1 - t) * rise * ((1 - t) / slopes[0] - t / slopes[4]);
-    const double ofSum = (step / 6 * (slopes[0] + 4 * slopes[2] + slopes[4]) - rise) / slopes[2];
-    const double allowed = accuracy_ * std::max(size_, std::abs(end));
-    const bool isValid = std::all_of(slopes.begin(), slopes.end(), [](double slope) {
-      return slope > 0 && std::isfinite(slope);
-    });
-    const bool isTiny =
-        std::abs(step) * (isValid ? std::max(1.0, slopes[4] / slopes[0]) : 1) < allowed ||
-        last.u + step / 4 == last.u;
-    if (isTiny ||
-        (isValid && std::abs(ofPotential) + std::abs(ofInverse) + std::abs(ofSum) < allowed &&
-         !search_.between(at(last.u), at(end), unit_ * slopes[2] * allowed / std::abs(step)))) {
-      if (!isValid || last.potential + rise == last.potential) return false;
-      entries_.push_back({end, slopes[4], last.potential + rise});
-      return entries_.size() < mostPairs;
-    }
-    return extendTo(last.u + step / 2) && extendTo(end);
-  }
-
-  ExcursionSearch search_;
-  double start_;
-  double size_;
-  double accuracy_;
-  double unit_;
-  std::vector<Entry> entries_;
-};
-
-Expression through(const std::shared_ptr<const Lookup>& table, const Expression& argument) {
-  Expression graph;
-  return graph.extract(
-      graph.apply(Operation::Table, graph.include(argument), noNode, noNode, table));
-}
+Extent at(double u) { return {{}, {}, {u, u}}; }
 
 /// A callable cannot join a formula in the field.
-bool canBeRestated(const Statement& statement) {
+bool canBeRestated(const Statement& statement, bool isInTime) {
   const auto isFormula = [](const Given& given) {
     return !given.function || given.function.formula();
   };
   const auto inRegion = [&](const GivenRegion& region) {
-    return !region.callables && isFormula(region.reaction) && isFormula(region.velocity[Axis::X]) &&
-           isFormula(region.velocity[Axis::Y]);
+    const bool canStore = !region.diffusion.function.usesTime() &&
+                          (region.storage.function ||
+                           (isFormula(region.capacity) && !region.capacity.function.usesFields() &&
+                            !region.capacity.function.usesTime()));
+    return (canStore || !isInTime) && !region.callables && isFormula(region.reaction) &&
+           isFormula(region.velocity[Axis::X]) && isFormula(region.velocity[Axis::Y]);
   };
   const auto onWall = [&](const GivenWall& wall) {
     return wall.kind == WallKind::Dirichlet || wall.kind == WallKind::Influx ||
@@ -129,11 +50,12 @@ bool canBeRestated(const Statement& statement) {
 
 }  // namespace
 
-std::optional<Kirchhoff> Kirchhoff::of(const Equations& equations, double accuracy) {
+std::optional<Kirchhoff> Kirchhoff::of(const Equations& equations, const Statement& statement,
+                                       double tolerance) {
   const Coefficients& field = equations[0];
   const Material& first = field.materialOf(equations.domain(), 0);
-  if (equations.size() > 1 || equations.isInTime() || !first.diffusionLaw || field.hasFlux() ||
-      !canBeRestated(*field.given))
+  if (equations.size() > 1 || !first.diffusionLaw || field.hasFlux() ||
+      !canBeRestated(statement, equations.isInTime()))
     return std::nullopt;
   const Expression& nu = first.diffusionLaw.expression();
   for (int patch = 0; patch < static_cast<int>(equations.domain().patches().size()); ++patch) {
@@ -141,38 +63,33 @@ std::optional<Kirchhoff> Kirchhoff::of(const Equations& equations, double accura
         first.diffusion.parameter())
       return std::nullopt;
   }
-  if (std::any_of(nu.nodes().begin(), nu.nodes().end(),
-                  [](const Node& node) { return node.isAffine() && !node.isConstant(); }))
-    return std::nullopt;
-  Tabulation tabulation(nu, equations.typical()[0], equations.sizes()[0], accuracy);
-  const bool isNeeded = branchesInUnknown(nu) || tabulation.hasPeak();
-  if (!isNeeded && !tabulation.isSteep()) return std::nullopt;
-  Kirchhoff transform(equations, accuracy);
+  if (!dependsOnlyOn(nu, first.kinetics.own)) return std::nullopt;
+  ExcursionSearch search(nu);
+  const auto diffusionAt = [&](double u) { return search.boundsOn(at(u)).back().low; };
+  const double start = equations.typical()[0];
+  const double size = equations.sizes()[0];
+  const bool isNeeded =
+      branchesInUnknown(nu) ||
+      search.between(at(start - reachOfSearch * size), at(start + reachOfSearch * size),
+                     negligiblePeak * tolerance * diffusionAt(start));
+  const double reach = std::max(0.0, size - std::abs(start));
+  const bool isSteep = std::abs(std::log(diffusionAt(start + reach) / diffusionAt(start - reach))) >
+                       std::log(equations.isInTime() ? frontRatio : steepRatio);
+  if (!isNeeded && !isSteep) return std::nullopt;
+  Kirchhoff transform(equations, tolerance);
   transform.isNeeded = isNeeded;
   return transform;
 }
 
-Kirchhoff::Kirchhoff(const Equations& equations, double accuracy) {
+Kirchhoff::Kirchhoff(const Equations& equations, double tolerance)
+    : isInTime_(equations.isInTime()) {
   const Material& material = equations[0].materialOf(equations.domain(), 0);
   diffusion_ = material.diffusionLaw.expression();
   typicalDiffusion_ = material.diffusion.constant().value();
-  Tabulation tabulation(diffusion_, equations.typical()[0], equations.sizes()[0], accuracy);
-  std::vector<Tabulation::Entry> all = tabulation.towards(-1);
-  std::reverse(all.begin(), all.end());
-  const std::vector<Tabulation::Entry> above = tabulation.towards(1);
-  all.insert(all.end(), above.begin() + 1, above.end());
-  std::vector<double> values;
-  std::vector<double> potentials;
-  std::vector<double> slopes;
-  for (const Tabulation::Entry& entry : all) {
-    values.push_back(entry.u);
-    potentials.push_back(entry.potential);
-    slopes.push_back(entry.slope);
-  }
-  potential_ = std::make_shared<const Lookup>(values, potentials, slopes);
-  entries(slopes) = 1 / entries(slopes);
-  inverse_ = std::make_shared<const Lookup>(potentials, values, slopes);
-  equations_.emplace(std::vector{restated(*equations[0].given)}, false);
+  const Antiderivative integral((1 / typicalDiffusion_) * diffusion_,
+                                {equations.typical()[0], equations.sizes()[0], tolerance, true});
+  potential_ = integral.table();
+  inverse_ = integral.inverse();
 }
 
 double Kirchhoff::steepestBetween(double low, double high) const {
@@ -197,7 +114,7 @@ Statement Kirchhoff::restated(Statement statement) const {
                                     : slope * expressionOf({potential.field, v.kind}));
         })));
   };
-  const auto potentialOf = [&](const Function& value) -> Function {
+  const auto transformed = [&](const Function& value) -> Function {
     if (value.formula()) return Formula(through(potential_, value.formula()->expression()));
     return Function::onSites(
         [value, table = potential_](const Sites& sites, double* values) {
@@ -217,12 +134,18 @@ Statement Kirchhoff::restated(Statement statement) const {
         inPotential(region.nonlinear.function) +
         inPotential(std::exchange(region.reaction.function, 0.0)) * Formula(u);
     region.source.function = inPotential(region.source.function);
+    if (!isInTime_) continue;
+    region.storage.function = region.storage.function ? inPotential(region.storage.function)
+                                                      : region.capacity.function * Formula(u);
+    region.capacity.function = 0.0;
+    Function& initial = region.initialValue.function;
+    initial = transformed(initial ? initial : 0.0);
   }
   for (GivenWall& wall : statement.walls) {
     const Function given = wall.value.function ? inPotential(wall.value.function) : 0.0;
     const Function alpha = inPotential(std::exchange(wall.coefficient.function, 0.0));
     if (wall.kind == WallKind::Dirichlet) {
-      wall.value.function = potentialOf(given);
+      wall.value.function = transformed(given);
     } else if (wall.kind == WallKind::Influx) {
       wall.value.function = given;
     } else {
@@ -230,7 +153,7 @@ Statement Kirchhoff::restated(Statement statement) const {
       wall.value.function = Function(Formula(nu)) * (given - alpha * Formula(u));
     }
   }
-  if (statement.guess.function) statement.guess.function = potentialOf(statement.guess.function);
+  if (statement.guess.function) statement.guess.function = transformed(statement.guess.function);
   return statement;
 }
 

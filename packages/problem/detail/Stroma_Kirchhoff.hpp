@@ -10,17 +10,20 @@ namespace Stroma::detail {
 
 /// Kirchhoff's potential K(u) = u₀ + ∫ν(u)/ν(u₀) du of a field whose diffusion depends on its own
 /// value alone. As ν∇u = ν(u₀)∇K, it is smooth where ν has a kink or a peak, and its diffusion is
-/// constant.
+/// constant. In time, what is left of the nonlinearity is in the storage.
 class Kirchhoff {
  public:
-  /// Nothing, unless this is one steady equation whose ν has such a feature or is steep, and whose
-  /// other terms can be restated. The transform is exact to this share of u.
-  static std::optional<Kirchhoff> of(const Equations& equations, double accuracy);
+  /// Nothing, unless this is one equation whose ν has such a feature or is steep, and whose other
+  /// terms can be restated. `statement` is the equation's, at all times. The transform is exact to
+  /// well within the tolerance.
+  static std::optional<Kirchhoff> of(const Equations& equations, const Statement& statement,
+                                     double tolerance);
 
-  /// Those of K.
-  const Equations& equations() const { return equations_.value(); }
-  /// u for a value of K.
+  /// That of K.
+  Statement restated(Statement statement) const;
+  /// u for a value of K, and the reverse.
   double valueOf(double potential) const { return inverse_->value(potential); }
+  double potentialOf(double value) const { return potential_->value(value); }
   /// The largest du/dK between two values of K; infinite if ν ends before one of them.
   double steepestBetween(double low, double high) const;
 
@@ -28,14 +31,13 @@ class Kirchhoff {
   bool isNeeded = true;
 
  private:
-  Kirchhoff(const Equations& equations, double accuracy);
-  Statement restated(Statement statement) const;
+  Kirchhoff(const Equations& equations, double tolerance);
 
   Expression diffusion_;
   double typicalDiffusion_;
+  bool isInTime_;
   std::shared_ptr<const Lookup> potential_;
   std::shared_ptr<const Lookup> inverse_;
-  std::optional<Equations> equations_;
 };
 
 }  // namespace Stroma::detail

@@ -17,7 +17,7 @@ class Manufactured {
       : coefficients_(coefficients), given_(*coefficients.given) {}
 
   /// The whole equation, applied to them.
-  Input source(const Material& material) const {
+  Input source(const Material& material, const GivenRegion& region) const {
     const std::string& name = given_.name();
     Function f = material.reaction.function() * of({name});
     if (material.capacity.constant() != 0.0)
@@ -34,7 +34,7 @@ class Manufactured {
       if (drift.constant() != 0.0)
         f = f + drift * of({name, axis == Axis::X ? Kind::SlopeX : Kind::SlopeY});
     }
-    return input(material.hasLaws() ? f + laws(material) : f);
+    return input(material.hasLaws() ? f + laws(material, region) : f);
   }
 
   WallData dataOn(const Wall& wall) const {
@@ -70,20 +70,24 @@ class Manufactured {
                        part(axis == Axis::X ? exact->uy : exact->ux);
   }
 
-  Function laws(const Material& material) const {
+  Function laws(const Material& material, const GivenRegion& region) const {
+    const Law stores =
+        material.storage ? Law(region.storageRate.function.formula()->expression()) : Law();
     std::map<Variable, Function> functions{{material.kinetics.own, of(material.kinetics.own)}};
-    for (const Law* law : {&material.kinetics.law, &material.spreading}) {
+    for (const Law* law : {&material.kinetics.law, &material.spreading, &stores}) {
       for (const Variable& variable : law->variables()) functions[variable] = of(variable);
     }
     return Function::onSites(
-        [functions, kinetics = material.kinetics, spreading = material.spreading](Sites sites,
-                                                                                  double* values) {
+        [functions, stores, kinetics = material.kinetics, spreading = material.spreading](
+            Sites sites, double* values) {
           State state;
           for (const auto& [variable, function] : functions)
             function.evaluate(sites, (state[variable] = std::vector<double>(sites.size())).data());
           sites.state = &state;
           const std::vector<double> g = kinetics.at(sites, state[kinetics.own]).g;
           std::transform(g.begin(), g.end(), spreading.at(sites).begin(), values, std::plus<>());
+          std::transform(values, values + g.size(), stores.at(sites).begin(), values,
+                         std::plus<>());
         },
         functions[material.kinetics.own].formulas());
   }
@@ -130,7 +134,7 @@ Loads::Loads(const Coefficients& coefficients, const Data& data) {
       sources.emplace_back(plus(source && !source.usesFields() ? source : 0.0, material.supply),
                            region.source.parameter);
     } else {
-      sources.push_back(manufactured.source(material));
+      sources.push_back(manufactured.source(material, region));
       exact = manufactured.input(given.exact[given.field]->u);
     }
   }

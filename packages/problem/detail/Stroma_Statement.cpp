@@ -116,6 +116,7 @@ class Sources {
     GivenRegion given;
     given.isOwn = isOwn_;
     forEachTerm([&](const EquationTerm& term, auto in) { in(given) = find(term, in); });
+    if (capacityComesFirst()) given.storage.function = {};
     given.diffusion = isInUse ? diffusion() : Given{1.0, ""};
     const List& list = lists_[0].terms.nonlinearReaction ? lists_[0] : lists_[own_ - 1];
     const NonlinearReaction& g = list.terms.nonlinearReaction.value();
@@ -146,6 +147,16 @@ class Sources {
         return {function, lists_[i].name + term.name};
     }
     return {term.fallback ? *term.fallback : Function(), lists_[own_ - 1].name + term.name};
+  }
+
+  bool capacityComesFirst() const {
+    for (const List& list : lists_) {
+      if (list.terms.capacity && list.terms.storage)
+        throw InputError(list.name + "Storage",
+                         "the Capacity is its slope, and is given too. Give only one of them.");
+      if (list.terms.capacity || list.terms.storage) return !list.terms.storage;
+    }
+    return true;
   }
 
   const List* listOfDiffusion() const {
@@ -242,9 +253,12 @@ void checkVariables(const Statement& statement) {
   refuseIf(statement.guess, isAny, "may depend on no field.");
   for (const GivenRegion& region : statement.regions) {
     refuseIf(region.initialValue, isAny, "may depend on no field.");
-    refuseIf(
-        region.diffusion, [](const Variable& v) { return v.kind != Variable::Kind::Value; },
-        "may depend on no slope.");
+    for (const Given* given : {&region.diffusion, &region.storage})
+      refuseIf(
+          *given, [](const Variable& v) { return v.kind != Variable::Kind::Value; },
+          "may depend on no slope.");
+    if (region.storage.function && !region.storage.function.formula())
+      throw InputError(region.storage.parameter, "this must be a number or a Formula.");
     for (const Given& flux : region.flux.values)
       refuseIf(
           flux,
@@ -268,6 +282,8 @@ Statement Statement::at(double time) const {
   for (GivenWall& wall : later.walls)
     wall.isInTime = wall.value.function.usesTime() || wall.coefficient.function.usesTime();
   forEachGiven(later, [=](Given& given) { given.function = given.function.at(time); });
+  for (GivenRegion& region : later.regions)
+    region.storageRate.function = region.storageRate.function.at(time);
   for (std::optional<ExactSolution>& u : later.exact) {
     if (!u) continue;
     for (Function* part : {&u->u, &u->ux, &u->uy, &u->uxx, &u->uxy, &u->uyy, &u->ut})
@@ -310,11 +326,22 @@ std::vector<Function> Statement::termsInTime(bool& isOperator) const {
     for (const GivenRegion& region : regions) data.insert(&in(region));
   });
   for (const GivenWall& wall : walls) data.insert(&wall.value);
+  // In h·(g(t) − u), only the supply changes.
+  const auto changesSink = [&](const Function& gain) {
+    const Expression& expression = gain.formulas()[0].expression();
+    const Variable own{name()};
+    const Expression sink = -1 * differentiate(expression, own);
+    const std::vector<Variable> variables = variablesOf(expression);
+    return variables.size() > 2 || std::count(variables.begin(), variables.end(), own) == 0 ||
+           !isAffineInVariables(gain.at(genericValue).formulas()[0].expression()) ||
+           !variablesOf(sink).empty() || !isNonNegative(sink, domain->bounds());
+  };
   std::vector<Function> terms;
   forEachGiven(*this, [&](const Given& given) {
     if (!given.function.usesTime()) return;
     terms.push_back(given.function);
-    isOperator = isOperator || data.count(&given) == 0 || given.function.usesFields();
+    isOperator = isOperator || data.count(&given) == 0 ||
+                 (given.function.usesFields() && changesSink(given.function));
   });
   if (exact[field] && exact[field]->u.usesTime()) terms.push_back(exact[field]->u);
   return terms;

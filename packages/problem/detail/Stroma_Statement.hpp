@@ -24,6 +24,8 @@ struct GivenRegion {
   NonlinearReaction callables{};  ///< and if not
   Given source{};                 ///< empty if it is left to the default
   Given capacity{};
+  Given storage{};      ///< empty if the capacity holds
+  Given storageRate{};  ///< ∂s/∂t in the fields and their rates, for an exact solution
   Given initialValue{};
   bool isOwn = false;  ///< whether it is given anything of its own
 };

@@ -36,6 +36,9 @@ void forEachTerm(Use use) {
       [](auto& terms) -> auto& { return terms.source; });
   use(Term{"Capacity", Role::Transport, 1, "c >= 0, the factor of du/dt; 1 if not given.", true},
       [](auto& terms) -> auto& { return terms.capacity; });
+  use(Term{"Storage", Role::Own, {},
+           "s, a formula in the fields. ds/dt then takes the place of c du/dt.", true},
+      [](auto& terms) -> auto& { return terms.storage; });
   use(Term{"Initial Value", Role::Data, {},
            "u at the start; from the Exact Solution if not given, or else 0.", true},
       [](auto& terms) -> auto& { return terms.initialValue; });

@@ -11,6 +11,7 @@
 #include "detail/Stroma_Corrector.hpp"
 #include "detail/Stroma_NonlinearState.hpp"
 #include "detail/Stroma_Stability.hpp"
+#include "detail/Stroma_Storage.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -33,6 +34,13 @@ constexpr double contraction = 0.1;
 constexpr double slowestContraction = 0.35;
 /// and for so many steps.
 constexpr int mostNearSteps = 7;
+/// A front may take a step for each node that it passes.
+constexpr int mostStoringSteps = 16;
+/// At a kink of a storage the steps may cycle, by as much as the mesh errs there. That is no fault
+/// while it is below the gap between two nodes, on elements that miss by the first share of that;
+/// and below the second share of the field.
+constexpr double missOfFront = 0.01;
+constexpr double widestCycle = 0.3;
 /// Exact factors of a linear problem leave about this share of a step as their round-off.
 constexpr double roundOffInFactors = 1e-5;
 /// A step this far below the tolerance needs no such proof: an exponential would overflow before
@@ -64,7 +72,11 @@ class Newton {
   }
 
   NewtonReport run() {
-    isNear() ? static_cast<void>(converge(goal_.tolerance)) : narrowCusps();
+    if (!isNear()) {
+      narrowCusps();
+    } else {
+      equations_.hasStorage() ? convergeInStorage() : converge(goal_.tolerance);
+    }
     report_.state.u = nullptr;
     report_.state.loads = nullptr;
     report_.state.shift = 0;
@@ -148,6 +160,49 @@ class Newton {
     }
   }
 
+  bool convergeInStorage() {
+    double last = 0;  // the share of the step before
+    double least = HUGE_VAL;
+    for (int steps = 0; steps < mostStoringSteps; ++steps) {
+      const Values step = stepAt(x_);
+      const double share = shareOf(step);
+      if (!corrector_.lastSolve().converged) return isUnsolved();
+      if (!std::isfinite(share)) break;
+      StoringStep storing(form(), corrector_.krylov().form(), x_, step);
+      const double miss = weighted(storing.misses);
+      const bool isExact = !equations_.isNonlinearBesidesStorage() && corrector_.hasOwnFactors();
+      const double rate = isExact ? roundOffInFactors : last > share ? share / last : 1;
+      const double error = std::max(miss, rate * share);
+      const bool cycles = steps > 1 && error > least / 2;
+      entries(storing.gaps) = entries(storing.gaps).min(entries(storing.misses) / missOfFront);
+      if (error <= goal_.tolerance ||
+          (cycles && error <= std::min(weighted(storing.gaps), widestCycle))) {
+        report_.stored = std::move(storing.stored);
+        return ends(step);
+      }
+      least = std::min(least, error);
+      x_ = std::move(storing.next);
+      ++report_.steps;
+      const bool isSlow =
+          miss > slowestContraction * share || (last > 0 && share > slowestContraction * last);
+      isFresh_ = false;
+      if (isSlow || ++stepsOfFactors_ == mostNearSteps) setUp(0);
+      last = isFresh_ ? 0 : share;
+    }
+    return fails("it does not settle", x_);
+  }
+
+  /// The largest of some errors on the elements, as a share of the size of its field.
+  double weighted(Values errors) const {
+    if (!goal_.weights.empty()) entries(errors) *= entries(goal_.weights);
+    const std::size_t count = layout_.elements().size();
+    double largest = 0;
+    for (int field = 0; field < equations_.size(); ++field)
+      largest = std::max(largest, largestMagnitude(errors.data() + field * count, count) /
+                                      report_.state.sizes[field]);
+    return maxOverRanks(layout_.comm(), largest);
+  }
+
   bool isNear() const { return goal_.start >= NewtonGoal::Start::Near; }
   bool mayFactor() const {
     return !isNear() ||
@@ -163,9 +218,14 @@ class Newton {
   double shareOf(const Values& step) const {
     const double size = sizeOf(step);
     if (size == 0 || !std::isfinite(size)) return size;
-    // A form keeps the sizes that it was weighed with.
-    return size / (isNear() ? (entries(report_.state.sizes) / entries(form().sizes())).minCoeff()
-                            : std::max(sizeOf(x_), size));
+    if (!isNear()) return size / std::max(sizeOf(x_), size);
+    Values sizes;
+    for (int field = 0; field < equations_.size(); ++field) {
+      for (const Element& element : layout_.elements())
+        sizes.push_back(
+            largestMagnitude(&step[form().offsetOf(field) + element.offset], element.size()));
+    }
+    return weighted(std::move(sizes));
   }
 
   [[noreturn]] void refuseGuess(const Values& step) const {

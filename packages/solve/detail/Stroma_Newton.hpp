@@ -18,7 +18,7 @@ struct NewtonGoal {
   /// A first guess at which a term is not finite is the user's to mend, unlike the solution on
   /// another mesh. A step in time starts near its solution, and is better shortened than searched
   /// for. So from there the method takes only whole steps, and has factors made for it at most
-  /// once.
+  /// once, unless a front moves on from node to node.
   enum class Start { FirstGuess, Far, Near, NearWithOldFactors };
 
   double tolerance;
@@ -28,15 +28,18 @@ struct NewtonGoal {
   Start start = Start::FirstGuess;
   bool hasFallback =
       false;  ///< whether stages can take over, so that a long search is not worth it
+  /// From a near start, how much an error counts on each element, for one field after another.
+  std::vector<double> weights{};
 };
 
 struct NewtonReport {
   int steps = 0;
   int factorisations = 0;
-  int iterations = 0;     ///< of all linear solves
-  double doubt = 0;       ///< the error that the method may have left, over the largest |u|
-  std::string failure{};  ///< what went wrong and where, if the tolerance was not met
-  Linearisation state{};  ///< the last, without its field and its loads
+  int iterations = 0;            ///< of all linear solves
+  double doubt = 0;              ///< the error that the method may have left, over the largest |u|
+  std::string failure{};         ///< what went wrong and where, if the tolerance was not met
+  Linearisation state{};         ///< the last, without its field and its loads
+  std::vector<double> stored{};  ///< if a field has a storage; see StoringStep
 };
 
 /// Damped Newton on the functional of one mesh, from x to the solution. The state has the sizes of

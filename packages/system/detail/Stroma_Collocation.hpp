@@ -10,7 +10,8 @@
 
 namespace Stroma::detail {
 
-/// In a step in time, ∂u/∂t is inertia·u − past.
+/// In a step in time, ∂u/∂t is inertia·u − past. Where a field has a storage s, that is ∂s/∂t, with
+/// s in the place of u.
 struct Step {
   double inertia = 0;
   std::shared_ptr<const std::vector<double>>
@@ -26,6 +27,8 @@ class Collocation {
 
   /// The factors of a variable, times a number at each point.
   Matrix factorsOf(const Variable& variable, const std::vector<double>& times) const;
+
+  double inertia() const { return step_.inertia; }
 
   /// The number of points along an axis.
   int points(Axis axis) const { return static_cast<int>((*tables_[axis])[0].cols()); }

@@ -84,6 +84,8 @@ std::vector<double> ElementLaws::reactionAt(const State& state) const {
   const std::vector<double>& u = state.at(material->kinetics.own);
   std::vector<double> sum = ratesAt(state, u).g;
   entries(sum) += entries(reaction) * entries(u);
+  if (material->storage)
+    entries(sum) += collocation.inertia() * entries(material->storage.at(withState(sites, state)));
   return sum;
 }
 
@@ -118,6 +120,12 @@ ElementLaws::Slopes ElementLaws::slopesAt(const Coefficients& coefficients,
     if (variable.kind == Variable::Kind::SlopeX || variable.kind == Variable::Kind::SlopeY)
       result.velocities.row(2 * coefficients.fieldOf(variable) +
                             (variable.kind == Variable::Kind::SlopeY ? 1 : 0)) = entries(partial);
+  }
+  for (const Variable& variable : material->storage.variables()) {
+    std::vector<double> partial =
+        result.ofStorage.emplace_back(material->storage.partial(variable, known));
+    entries(partial) *= collocation.inertia();
+    add(result.ofKinetics, variable, partial);
   }
   for (const Axis axis : allAxes) {
     const Variable::Kind kind = axis == Axis::X ? Variable::Kind::SlopeX : Variable::Kind::SlopeY;

@@ -24,7 +24,7 @@ struct Linearisation {
 struct ElementLaws {
   /// g and ∂g/∂u, with the other variables from the state.
   Kinetics::Rates ratesAt(const State& state, const std::vector<double>& u) const;
-  /// a·u + g.
+  /// a·u + g, and the storage times the inertia of a step.
   std::vector<double> reactionAt(const State& state) const;
   /// That, and the material's spreading. They are summed apart from the other terms,
   /// which a fast reaction would drown in its round-off.
@@ -39,6 +39,7 @@ struct ElementLaws {
     std::vector<Matrix> ofSpreading;
     std::vector<Matrix> ofDrift;
     Matrix velocities;
+    std::vector<std::vector<double>> ofStorage{};  ///< ∂s/∂u, for each of its variables
   };
   Slopes slopesAt(const Coefficients& coefficients, const State& state) const;
 
@@ -51,6 +52,7 @@ struct ElementLaws {
   std::vector<double> source{};  ///< only where g may be mirrored; see Kinetics::rising
   Matrix derivatives{};          ///< the factors of all other terms
   std::vector<Matrix> slopes{};  ///< what B has in the place of g, as in Slopes
+  std::vector<std::vector<double>> capacities{};  ///< and Slopes::ofStorage
 };
 
 }  // namespace Stroma::detail

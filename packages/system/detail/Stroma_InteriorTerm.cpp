@@ -95,8 +95,8 @@ void InteriorTerm::addStorage(double alpha, const ConstView& u, double* r, doubl
   if (isSeparable()) return combine(1, r, alpha * capacity[0], u.data, r, size);
   transform(view((*tables[Axis::X])[0]), u, view((*tables[Axis::Y])[0]), scratch + size,
             {scratch, u.rows, u.cols});
-  entries(r, size) +=
-      alpha * entries(capacity) * entries(&factors(6, 0), size) * entries(scratch, size);
+  if (!laws || !laws->material->storage) entries(scratch, size) *= entries(capacity);
+  entries(r, size) += alpha * entries(&factors(6, 0), size) * entries(scratch, size);
 }
 
 double InteriorTerm::integral(const double* mismatch) const {

@@ -49,7 +49,7 @@ struct InteriorTerm {
   void addApplied(const Matrix& others, const ConstView& u, double* r, double* scratch) const;
   void applyAdjoint(const Matrix& others, double alpha, const ConstView& r, double beta,
                     const View& out, double* scratch) const;
-  /// r += α·cu, as B would give it.
+  /// r += α·cu, as B would give it. With a storage, u holds that, and c is left out.
   void addStorage(double alpha, const ConstView& u, double* r, double* scratch) const;
   /// ∫(Lu − f), given Bu − d.
   double integral(const double* mismatch) const;
@@ -69,7 +69,8 @@ struct InteriorTerm {
   Matrix sink;                ///< a with the inertia of a step, b·∇ξ and b·∇η, at the nodes
   bool isCollocated = false;  ///< whether `rules` are the Gauss nodes, and f is given there and not
                               ///< by its coefficients
-  std::vector<double> capacity;  ///< in time: c, or on a mapped element its values at the nodes
+  /// In time: c, or on a mapped element its values at the nodes. With a storage, the least ∂s/∂u.
+  std::vector<double> capacity;
   std::unique_ptr<const ElementLaws> laws;
   /// What each other field adds to B, as six rows of factors; empty if it adds nothing.
   std::vector<Matrix> couplings;

@@ -54,6 +54,11 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
     slopes = laws.slopesAt(coefficients_, state);
     slopes.ofKinetics[field_].row(0).array() += state_.shift;
     laws.slopes = slopes.ofKinetics;
+    laws.capacities = slopes.ofStorage;
+    for (std::size_t k = 0; k < laws.capacities.size(); ++k) {
+      if (material.storage.variables()[k] == material.kinetics.own)
+        term.capacity = {entries(laws.capacities[k]).minCoeff()};
+    }
     if (material.diffusionLaw)
       equation.diffusion = usableDiffusion(material, withState(laws.sites, state));
     term.laws = std::make_unique<const ElementLaws>(std::move(laws));
