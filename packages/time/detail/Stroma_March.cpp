@@ -1,8 +1,12 @@
 #include "detail/Stroma_March.hpp"
 
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Halo.hpp"
+#include "detail/Stroma_Interpolant.hpp"
+#include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
 #include "detail/Stroma_NonlinearState.hpp"
+#include "detail/Stroma_Storage.hpp"
 #include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Transfer.hpp"
 
@@ -22,40 +26,142 @@ constexpr double sameInertia = 1e-6;
 /// Fields are weighed anew when the size of one has changed by this factor against another's.
 constexpr double toleratedGrowth = 30;
 
+/// A reaction or a flux that is not linear may make a front of its own, whose place no diffusion
+/// puts right.
+bool forgetsErrors(const Equations& equations) {
+  return std::all_of(equations.begin(), equations.end(), [](const Coefficients& field) {
+    return std::none_of(
+        field.materials.begin(), field.materials.end(),
+        [](const Material& material) { return material.reactsOrSpreadsNonlinearly(); });
+  });
+}
+
+/// Changes a field at the Gauss nodes.
+template <class Change>
+std::vector<double> changed(const Layout& layout, const std::vector<double>& x, Change change) {
+  return interpolated(
+      [&](int /*field*/, const Element& element, const ModeTables& xi, const ModeTables& eta) {
+        const Matrix nodes = transformed(xi[0], element.in(x.data()), eta[0]);
+        std::vector<double> values(nodes.size());
+        std::transform(nodes.data(), nodes.data() + nodes.size(), values.begin(), change);
+        return values;
+      },
+      1, layout);
+}
+
 }  // namespace
 
-March::March(std::shared_ptr<const Layout> layout, SolverOptions options, double cuspRadius)
-    : layout_(std::move(layout)),
+March::March(std::shared_ptr<const Layout> layout, SolverOptions options, double cuspRadius,
+             const Kirchhoff* potential)
+    : past_{std::move(layout)},
+      potential_(potential),
       options_(std::move(options)),
-      past_(std::make_shared<std::vector<double>>()) {
+      pastOfStep_(std::make_shared<std::vector<double>>()) {
   state_.radius = cuspRadius;
-  state_.step.past = past_;
+  state_.step.past = pastOfStep_;
   forget();
 }
 
+void March::start(std::vector<double> x, const Equations& equations) {
+  if (equations.hasStorage()) past_.stored = {{0}, {storedIn(equations, *layout(), unknownsOf(x))}};
+  past_.fields = {{0}, {std::move(x)}};
+}
+
+void March::resume(Past past, int fields) {
+  for (History* history : {&past.fields, &past.stored}) {
+    for (std::vector<double>& x : history->values) {
+      if (past.layout != layout())
+        x = joined(split(past.layout, fields, std::move(x)), *layout(), transfer);
+    }
+  }
+  past.layout = layout();
+  past_ = std::move(past);
+}
+
+void March::accept(double elapsed) {
+  past_.fields.push(elapsed, solution_.fields());
+  if (past_.stored.size() > 0) past_.stored.push(elapsed, stored_);
+}
+
+void March::startAfresh() {
+  past_.fields.startAfresh();
+  if (past_.stored.size() > 0) past_.stored.startAfresh();
+}
+
+void March::dropNewest() {
+  past_.fields.dropNewest();
+  if (past_.stored.size() > 0) past_.stored.dropNewest();
+}
+
 void March::moveTo(std::shared_ptr<const Layout> layout, int fields) {
+  Past before = std::exchange(past_, {std::move(layout)});
   forget();
   state_.cusps.clear();
-  for (std::vector<double>& x : history.values)
-    x = joined(split(layout_, fields, std::move(x)), *layout, transfer);
-  layout_ = std::move(layout);
-  forget();
+  resume(std::move(before), fields);
 }
 
 void March::forget() {
   if (corrector_) work_ += corrector_->takeWork();
-  corrector_.emplace(layout_, options_);
+  corrector_.emplace(layout(), options_);
+}
+
+std::vector<double> March::unknownsOf(std::vector<double> fields) const {
+  if (potential_ == nullptr) return fields;
+  return changed(*layout(), fields, [&](double u) { return potential_->potentialOf(u); });
+}
+
+std::vector<double> March::slopesOf(const std::vector<double>& x) const {
+  std::vector<double> slopes;
+  for (const Element& element : layout()->elements()) {
+    const Matrix nodes = transformed(atGaussNodes(element.rows)[0], element.in(x.data()),
+                                     atGaussNodes(element.cols)[0]);
+    slopes.push_back(std::min({potential_->steepestBetween(nodes.minCoeff(), nodes.minCoeff()),
+                               potential_->steepestBetween(nodes.maxCoeff(), nodes.maxCoeff()),
+                               limits::largestScale}));
+  }
+  return slopes;
+}
+
+// As the balances hold, an error has no mean. It is as wide as its element, or as the step lets it
+// diffuse, and has faded by at least that over the width to which it will have spread.
+void March::findFadings(const Moment& moment) {
+  fadings_.assign(form().fields() * layout()->elements().size(), 1);
+  if (!(moment.ahead > moment.length) || !forgetsErrors(moment.equations)) return;
+  double* fading = fadings_.data();
+  for (int field = 0; field < form().fields(); ++field) {
+    const auto diffusivityOf = [&](const Element& element) {
+      const InteriorTerm& term = form().terms(field)[element];
+      return term.scales.diffusion / entries(term.capacity).mean();
+    };
+    std::vector<double> own;
+    for (const Element& element : layout()->elements())
+      own.resize(element.endLink, diffusivityOf(element));
+    const std::vector<double> across = swapAcross(*layout(), own);
+    for (const Element& element : layout()->elements()) {
+      const InteriorTerm& term = form().terms(field)[element];
+      // A front will sweep over what lies before it.
+      double diffusivity = diffusivityOf(element);
+      for (const Link& link : layout()->linksOf(element)) {
+        if (form().terms(field).materialOf(element).storage)
+          diffusivity = std::max(diffusivity, across[link.number]);
+      }
+      const double width =
+          2 * std::min(term.scales.halfWidth[Axis::X], term.scales.halfWidth[Axis::Y]);
+      const double age = std::max(moment.length, width * width / diffusivity);
+      *fading++ = diffusivity > 0 ? std::min(1.0, std::sqrt(age / moment.ahead)) : 1;
+    }
+  }
 }
 
 Result::Work March::takeWork() { return std::exchange(work_, {}) += corrector_->takeWork(); }
 
 March::Snapshot March::snapshot() const {
-  return {corrector_->form(),  solution_, *past_, iterations, krylov().preconditionerName(),
+  return {corrector_->form(),  solution_, *pastOfStep_, iterations, krylov().preconditionerName(),
           krylov().usesGmres()};
 }
 
 Result March::resultOf(const Snapshot& snapshot) {
-  *past_ = snapshot.past;
+  *pastOfStep_ = snapshot.past;
   Result result{Field(snapshot.form->sharedLayout(), {})};
   adopt(*snapshot.form, snapshot.solution.loads, snapshot.solution.x, result);
   result.iterations = snapshot.iterations;
@@ -70,7 +176,7 @@ Result March::resultOf(const Snapshot& snapshot) {
 double March::fastestOscillation() const {
   double frequency = 0;
   for (int field = 0; hasForm() && field < form().fields(); ++field) {
-    for (const Element& element : layout_->elements()) {
+    for (const Element& element : layout()->elements()) {
       const InteriorTerm& term = form().terms(field)[element];
       const ElementScales& scales = term.scales;
       const double capacity = entries(term.capacity).mean();
@@ -82,13 +188,13 @@ double March::fastestOscillation() const {
                      std::min(resolved, std::pow(scales.speed(), 2) / scales.diffusion) / capacity);
     }
   }
-  return maxOverRanks(layout_->comm(), frequency);
+  return maxOverRanks(layout()->comm(), frequency);
 }
 
 bool March::attempt(const Moment& moment, int order) {
   const Timing timing("step in time");
-  const int degree = std::min(order, history.size() - 1);
-  const double inertia = history.inertiaOf(order, moment.length);
+  const int degree = std::min(order, past_.fields.size() - 1);
+  const double inertia = past_.fields.inertiaOf(order, moment.length);
   bool factors = !hasForm() || std::abs(inertia / state_.step.inertia - 1) > sameInertia;
   if (freshSteps_ > 0) {
     --freshSteps_;
@@ -99,12 +205,14 @@ bool March::attempt(const Moment& moment, int order) {
     factors = ratios.maxCoeff() > toleratedGrowth * ratios.minCoeff();
   }
   if (factors) state_.step.inertia = inertia;
-  *past_ = history.pastOf(order, moment.elapsed, state_.step.inertia);
+  *pastOfStep_ = (past_.stored.size() > 0 ? past_.stored : past_.fields)
+                     .pastOf(order, moment.elapsed, state_.step.inertia);
 
   // The first step may hold a jump, which a nonlinear term must not see extrapolated.
   const bool isNonlinear = moment.equations.isNonlinear();
-  const std::vector<double> predicted = history.extrapolated(
-      isNonlinear ? std::min(degree, std::max(0, history.size() - 2)) : degree, moment.elapsed);
+  const std::vector<double> predicted = unknownsOf(past_.fields.extrapolated(
+      isNonlinear ? std::min(degree, std::max(0, past_.fields.size() - 2)) : degree,
+      moment.elapsed));
   iterations = 0;
   const bool followsFactors = std::exchange(hasNewFactors_, factors);
   if (factors || moment.hasNewOperator) setUp(moment, predicted, factors);
@@ -112,6 +220,7 @@ bool March::attempt(const Moment& moment, int order) {
     corrector_->takeData(moment.loads);
     solution_.loads = corrector_->loads();
   }
+  findFadings(moment);
   // A reaction that outruns the step would lead to an unstable state.
   const auto isOutrun = [&] { return form().terms(0).steepestFall() > 0; };
   using Start = NewtonGoal::Start;
@@ -122,14 +231,15 @@ bool March::attempt(const Moment& moment, int order) {
   if (isSolved || isOutrun()) return !isOutrun();
   // A field without capacity starts anywhere, however short the step.
   solution_.x = predicted;
-  return isNonlinear && history.size() == 1 && converge(moment, Start::FirstGuess);
+  return moment.equations.isNonlinearBesidesStorage() && past_.fields.size() == 1 &&
+         converge(moment, Start::FirstGuess);
 }
 
 void March::setUp(const Moment& moment, const std::vector<double>& x, bool factors) {
   const bool isNonlinear = moment.equations.isNonlinear();
   if (factors) state_.sizes = moment.sizes;
   if (isNonlinear && (factors || state_.cusps.empty()))
-    state_.cusps = cuspsOf(moment.equations, *layout_, state_.sizes);
+    state_.cusps = cuspsOf(moment.equations, *layout(), state_.sizes);
   state_.u = isNonlinear ? x.data() : nullptr;
   state_.loads = &moment.loads;
   corrector_->linearise(moment.equations, state_, !factors);
@@ -138,10 +248,21 @@ void March::setUp(const Moment& moment, const std::vector<double>& x, bool facto
 bool March::converge(const Moment& moment, NewtonGoal::Start start) {
   Linearisation state = state_;
   state.sizes = moment.sizes;
+  NewtonGoal goal{moment.tolerance, state_.radius, widestRadius, options_.maximumIterations, start};
+  if (moment.equations.hasStorage()) goal.weights = fadings_;
+  if (potential_ != nullptr) entries(goal.weights) *= entries(slopesOf(solution_.x));
   NewtonReport report =
-      runNewton(*corrector_, moment.equations, moment.loads, std::move(state),
-                {moment.tolerance, state_.radius, widestRadius, options_.maximumIterations, start},
-                solution_.x);
+      runNewton(*corrector_, moment.equations, moment.loads, std::move(state), goal, solution_.x);
+  stored_ = std::move(report.stored);
+  if (moment.equations.hasStorage() && start == NewtonGoal::Start::FirstGuess)
+    stored_ = storedIn(moment.equations, *layout(), solution_.x);
+  if (potential_ != nullptr && report.doubt <= moment.tolerance) {
+    solution_.values =
+        changed(*layout(), solution_.x, [&](double k) { return potential_->valueOf(k); });
+    solution_.slopes = slopesOf(solution_.x);
+  }
+  if (moment.equations.hasStorage() && report.doubt <= moment.tolerance)
+    solution_.fronts = frontsIn(form(), solution_.x, solution_.fields(), stored_);
   iterations += report.iterations;
   if (report.factorisations > 0) {
     hasNewFactors_ = true;
@@ -153,7 +274,7 @@ bool March::converge(const Moment& moment, NewtonGoal::Start start) {
     newtonSteps += report.steps;
     const bool hasCusp = std::any_of(state_.cusps.begin(), state_.cusps.end(),
                                      [](const auto& cusp) { return cusp.has_value(); });
-    solution_.cuspRadius = maxOverRanks(layout_->comm(), hasCusp ? state_.radius : 0);
+    solution_.cuspRadius = maxOverRanks(layout()->comm(), hasCusp ? state_.radius : 0);
   }
   return report.doubt <= moment.tolerance;
 }

@@ -3,6 +3,7 @@
 #include "detail/Stroma_Comparison.hpp"
 #include "detail/Stroma_Corrector.hpp"
 #include "detail/Stroma_History.hpp"
+#include "detail/Stroma_Kirchhoff.hpp"
 #include "detail/Stroma_Level.hpp"
 #include "detail/Stroma_Newton.hpp"
 
@@ -15,6 +16,7 @@ namespace Stroma::detail {
 struct Moment {
   double elapsed;  ///< on the clock of the histories
   double length;
+  double ahead;  ///< the time that its errors have to fade in
   const Equations& equations;
   const std::vector<Loads>& loads;
   bool hasNewData;
@@ -27,13 +29,35 @@ struct Moment {
 /// the factors of an earlier one for as long as they will do. All is collective.
 class March {
  public:
-  /// `cuspRadius` is as in a Linearisation.
-  March(std::shared_ptr<const Layout> layout, SolverOptions options, double cuspRadius);
+  /// `cuspRadius` is as in a Linearisation. With a potential, the equations are those of that; all
+  /// else here still concerns the field itself.
+  March(std::shared_ptr<const Layout> layout, SolverOptions options, double cuspRadius,
+        const Kirchhoff* potential);
+
+  /// All that the next step builds on.
+  struct Past {
+    std::shared_ptr<const Layout> layout;
+    History fields{};
+    History stored{};  ///< if a field has a storage; see storedIn
+  };
+  const Past& past() const { return past_; }
+  const History& history() const { return past_.fields; }
+  /// Begins with these fields, at the time of the equations.
+  void start(std::vector<double> x, const Equations& equations);
+  /// From any mesh.
+  void resume(Past past, int fields);
+  /// Makes the last attempt the newest solution.
+  void accept(double elapsed);
+  void startAfresh();
+  void dropNewest();
 
   /// Solves for the next solution, and tells whether it could. The history is left as it is.
   bool attempt(const Moment& moment, int order);
   /// After that: its fields, and the form and the data of its equation.
   const Richer& solution() const { return solution_; }
+  /// The share of an error on each element that diffusion will have left, for one field after
+  /// another.
+  const std::vector<double>& fadings() const { return fadings_; }
   bool hasForm() const { return corrector_->form() != nullptr; }
   const Form& form() const { return *corrector_->form(); }
   const Krylov& krylov() const { return corrector_->krylov(); }
@@ -51,7 +75,7 @@ class March {
   /// Without an estimate.
   Result resultOf(const Snapshot& snapshot);
 
-  const std::shared_ptr<const Layout>& layout() const { return layout_; }
+  const std::shared_ptr<const Layout>& layout() const { return past_.layout; }
   /// That of the fastest mode which a flow carries before diffusion damps it.
   double fastestOscillation() const;
 
@@ -63,21 +87,26 @@ class March {
   /// What it has done since this was last called.
   Result::Work takeWork();
 
-  History history;
   int iterations = 0;  ///< of the last step
   int newtonSteps = 0;
 
  private:
   void setUp(const Moment& moment, const std::vector<double>& x, bool factors);
   bool converge(const Moment& moment, NewtonGoal::Start start);
+  void findFadings(const Moment& moment);
+  std::vector<double> unknownsOf(std::vector<double> fields) const;
+  std::vector<double> slopesOf(const std::vector<double>& x) const;
 
-  std::shared_ptr<const Layout> layout_;
+  Past past_;
+  const Kirchhoff* potential_;
   SolverOptions options_;
   Linearisation state_;
-  std::shared_ptr<std::vector<double>> past_;
+  std::shared_ptr<std::vector<double>> pastOfStep_;
   std::optional<Corrector> corrector_;
   Result::Work work_;  ///< of earlier correctors
   Richer solution_{};
+  std::vector<double> stored_;
+  std::vector<double> fadings_;
   bool hasNewFactors_ = false;
   int freshSteps_ = 0;  ///< that are still to get factors of their own
 };

@@ -94,7 +94,7 @@ void Schedule::survey() {
       probes_.push_back({pulse->middle, pulse->width});
       pulse.reset();
     }
-    const bool switches = stop.isSwitch && time == stop.time;
+    const bool switches = stop.at && time == stop.time;
     if (switches) switches_.push_back(time);
     if (switches || (time == end() && !switches_.empty()))
       probes_.push_back({(lastSwitch + time) / 2, time - lastSwitch});
@@ -125,9 +125,9 @@ Schedule::Stop Schedule::after(double time, double reach) {
       time + std::max(resolutionAt(time), std::numeric_limits<double>::epsilon() * reach);
   const double to = std::min(time + reach, output) + margin;
   const std::optional<Switch> next = events_.firstSwitch(from, to);
-  if (!next) return {output, false, output};
+  if (!next) return {output, {}, output};
   const double end = next->time > output - margin ? output : next->time;
-  return {end, true, next->mayJump ? std::min(end, next->time) - resolutionAt(end) : end};
+  return {end, next, next->mayJump ? std::min(end, next->time) - resolutionAt(end) : end};
 }
 
 bool Schedule::hidesPulse(double from, double to, double share) {

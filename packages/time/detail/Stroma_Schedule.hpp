@@ -20,7 +20,7 @@ class Schedule {
 
   struct Stop {
     double time;
-    bool isSwitch;
+    std::optional<Switch> at;
     double dataTime;  ///< of a step that ends on it: just before, if the data jump there
   };
   /// The next output, or a switch before it that lies within `reach`.

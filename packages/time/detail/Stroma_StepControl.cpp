@@ -70,7 +70,10 @@ std::pair<int, double> StepControl::bestFor(const Errors& errors) const {
   return best;
 }
 
-void StepControl::afterSuccess(const Errors& errors) {
+void StepControl::afterSuccess(const Errors& errors, bool isAtFront) {
+  if (isAtFront) patience_ = 0;
+  if (isAtFront && order_ != orderAtFront && std::isfinite(errors[order_ < orderAtFront ? 2 : 0]))
+    return change(orderAtFront, 1);
   failures_ = 0;
   for (std::size_t i = 0; i < errors.size(); ++i)
     worst_[i] = held_ == 0 || std::isinf(worst_[i]) ? errors[i] : std::max(worst_[i], errors[i]);
@@ -80,7 +83,9 @@ void StepControl::afterSuccess(const Errors& errors) {
   const auto [order, factor] = bestFor(worst_);
   held_ = 0;
   // One order more pays by itself at the start, where the next steps will be far longer.
-  if (factor < (order > order_ && patience_ == 0 ? leastGrowthWithOrder : leastGrowth)) return;
+  if (factor <
+      (isAtFront || (order > order_ && patience_ == 0) ? leastGrowthWithOrder : leastGrowth))
+    return;
   if (std::exchange(hasGrown_, true)) patience_ /= 2;
   change(order, factor);
 }

@@ -5,6 +5,9 @@
 
 namespace Stroma::detail {
 
+/// At a front, higher orders only amplify its jolts, and the first order makes it lag.
+inline constexpr int orderAtFront = 2;
+
 /// Chooses the length and the order of the steps. Either change costs a factorisation, so both hold
 /// for a stretch, until the step can double or must shrink.
 class StepControl {
@@ -22,7 +25,8 @@ class StepControl {
   double lengthTowards(double distance, double longest, double frequency);
 
   static bool accepts(const Errors& errors);
-  void afterSuccess(const Errors& errors);
+  /// At a front each step has its own factors, so there is no need to hold a length.
+  void afterSuccess(const Errors& errors, bool isAtFront = false);
   void afterError(const Errors& errors);
   /// When its equation was not solved.
   void afterFailure();

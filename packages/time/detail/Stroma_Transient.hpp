@@ -1,21 +1,22 @@
 #pragma once
 
 #include "detail/Stroma_Arena.hpp"
+#include "detail/Stroma_Budget.hpp"
+#include "detail/Stroma_Clock.hpp"
 #include "detail/Stroma_Ledger.hpp"
-#include "detail/Stroma_March.hpp"
-#include "detail/Stroma_Schedule.hpp"
-#include "detail/Stroma_StepControl.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
+#include "detail/Stroma_Upkeep.hpp"
 
-#include <array>
 #include <functional>
 #include <optional>
 #include <string>
 
 namespace Stroma::detail {
 
-/// Errors are measured against at least this share of the size that a field is expected to reach.
-inline constexpr double shareOfExpected = 0.1;
+/// The local errors in space may be this share of the tolerance.
+inline constexpr double shareOfMesh = 0.8;
+/// So many steps after a start may be too rough to tell anything.
+inline constexpr int roughSteps = 4;
 
 /// Throws an InputError for what only a steady problem can use.
 void requireSuitsTime(const SolverOptions& options);
@@ -23,14 +24,14 @@ void requireSuitsTime(const SolverOptions& options);
 /// Follows an unsteady problem, to a tolerance in space and time together. All is collective.
 ///
 /// Two marches take the same steps. The richer has two degrees and one order more, and is the one
-/// returned. Their difference shows the error that has piled up; if that is too large, both start
-/// again, with stricter rules for each step.
+/// returned. Their difference shows the error that has piled up; if that is too large, both go back
+/// to a checkpoint, with stricter rules for each step.
 class Transient {
  public:
   /// If `isSteered`, the data may be replaced on the way.
   Transient(Problem problem, Comm comm, Options options, bool isSteered);
 
-  double time() const { return time_; }
+  double time() const { return clock_.time(); }
   /// The solution then, which may be now; or if it cannot get there, the last one, marked as not
   /// converged.
   Result advance(double target);
@@ -42,7 +43,7 @@ class Transient {
   void replace(const Data& data);
   const Equations& equations() const { return equations_.value(); }
 
-  /// Gets each step from `followedFrom` on, without an estimate. After a new start it gets the
+  /// Gets each step from `followedFrom` on, without an estimate. After a return it gets the
   /// same times again.
   std::function<void(const Result&)> follower{};
   double followedFrom = 0;
@@ -50,68 +51,62 @@ class Transient {
   std::function<std::string()> interruption{};
 
  private:
-  /// Where a new start goes back to.
-  struct Origin {
-    double time;
-    int steps = 0;
-    std::vector<double> largest{};
-    std::array<std::vector<Field>, 2> fields{};  ///< of both marches; none for the initial values
+  using Stride = Clock::Stride;
+
+  /// A state that the run can go back to.
+  struct Checkpoint {
+    Clock clock;
+    std::vector<double> largest;
+    std::optional<Upkeep::Pasts> pasts{};  ///< none for the initial values
+    History ledger{};
   };
 
   /// The last step that was accepted.
   struct Reached {
     double time;
+    double dataTime;
     int steps;
-    double pileUp;
+    double pileUp;  ///< the distance between the marches
+    double left;    ///< what will be left of that at the next output
     March::Snapshot snapshot;
   };
 
-  /// The upper modes of the last attempt, as shares of the sizes.
-  struct Tails {
-    double largest = 0;
-    double weighted = 0;          ///< by how far they will matter at the next output
-    std::vector<double> weights;  ///< of each element, for one field after another
-  };
-
-  // The steps.
-  /// Steps to the target, and starts again while that lowers the error. Nothing, if it has stopped.
-  std::optional<std::vector<Estimate>> reach(double target);
-  void step();
-  bool attempt(March& march, int order, double length, double time);
-  StepControl::Errors timeErrors(double length, double noise) const;
-  void accept(double length, double time, bool isSwitch);
-  bool passesPeak(double length) const;
-  /// Makes the rules strict enough for the peaks of the attempt, and says whether it had to.
-  bool tightensForPeak();
-  void noteCollapse(double length);
-  void undoFirstStep();
-  double distanceFrom(int degree, double length) const;
-  void startAfresh();
-  std::array<History*, 3> histories();
-  double horizon() const;
-  double relaxation(double elapsed) const;
-  void sizeUp();
-
-  // The mesh and the estimate.
+  // The run.
   void plan(double target);
-  Mesh planEpoch(std::size_t epoch);
-  void nextEpoch();
-  void mergeEpochs();
-  void setMesh(const Mesh& mesh);
-  void returnToOrigin();
-  double shareOf(const std::vector<double>& x, const Layout& layout) const;
-  void includeInLargest(const std::vector<double>& x);
-  Tails tailsAt(double elapsed) const;
+  /// Steps to the target, and goes back while that lowers the error. Nothing, if it has stopped.
+  std::optional<std::vector<Estimate>> reach(double target);
+  std::vector<Estimate> estimates();
+  bool tightens(double error);
+  Checkpoint checkpoint();
+  void goBack(bool toOrigin);
+  void startAfresh();
 
-  double weightOf(const Element& element, int field, double elapsed) const;
-  double pileUp() const;
-  bool refines(double allowed, const Tails& tails);
-  bool refine(const Estimate& estimate, double goal);
-  std::vector<Estimate> estimates(const std::vector<Field>& coarser,
-                                  const std::vector<double>& leastScales);
+  // One step.
+  void step();
+  /// Tells whether the step in hand is taken. If not, the next try is prepared.
+  bool takes(const Stride& stride);
+  bool attempt(March& march, int order, const Stride& stride);
+  bool meetsPeak();
+  void noteFront(const Upkeep::Tails& tails);
+  StepControl::Errors timeErrors(const Stride& stride, const Upkeep::Tails& tails);
+  void accept(const Stride& stride);
+  void undoFirstStep();
+  void noteCollapse(double length);
+  double firstLength() const;
+  double horizon() const;
+  double aheadOf(double time) const;
+  double relaxation(double elapsed) const;
+  std::vector<double> weightsAt(const Stride& stride);
+  std::vector<double> departure(int degree, const Stride& stride);
+  double shareOf(const std::vector<double>& x, const Layout& layout,
+                 const std::vector<double>& weights = {}) const;
+  void includeInLargest(const std::vector<double>& x);
+  March& rich() { return upkeep_->rich(); }
+  March& coarse() { return upkeep_->coarse(); }
+
+  // The results.
   Result lastResult();
   Result atStart(bool refines);
-  bool tightens(double error);
   Result report(std::vector<Estimate> estimates);
   Result reportStop();
 
@@ -122,47 +117,27 @@ class Transient {
   Options options_;
   bool isSteered_;
   Evolution evolution_;
-  Ledger ledger_;
   std::optional<Schedule> schedule_;
-  std::vector<Schedule::Epoch> epochs_;
-  std::size_t epoch_ = 0;
-  bool isNewEpoch_ = false;
-  std::optional<Analysis> analysis_;
-  std::optional<March> coarse_;
-  std::optional<March> rich_;
-  std::optional<StepControl> control_;
+  double firstOutput_ = 0;  ///< after the start
+
+  Clock clock_;
+  Budget budget_;
+  Ledger ledger_;
+  std::optional<Upkeep> upkeep_;
+  Checkpoint origin_;  ///< where the data were last replaced
+  std::optional<Checkpoint> checkpoint_;
 
   std::optional<Equations> equations_;  ///< of the last attempt
   std::vector<Loads> loads_;
-
-  double time_;
-  double clock_;            ///< the time of the last fresh start, from which the histories count
-  double firstOutput_ = 0;  ///< after the start
+  int refinements_ = 0;  ///< for the step in hand
+  double front_ = 0;     ///< the error of a front, in the last few steps
+  bool hasMetPeak_ = false;
+  double hopelessAfter_ = 0;  ///< how long the last try lasted
 
   std::optional<Reached> reached_;
   std::optional<Result> reported_;
-  int steps_ = 0;
-  bool isRough_ = false;  ///< whether the solution was not smooth at that start
-  Origin origin_;
-  std::vector<double> largest_;   ///< of each field so far, or its Scale
-  std::vector<double> expected_;  ///< by the next output
-  std::vector<double> sizes_;     ///< that steps measure errors against
-  std::vector<bool> isShrunk_;    ///< whether a field was found far smaller than expected
-
-  double strictness_ = 1;
-  double shareOfHorizon_ = 1;
-  double errorOverTail_ = 1;
-  double hopelessAfter_ = 0;  ///< how long the last start lasted
-  double lastExcess_ = HUGE_VAL;
-  bool hasMetPeak_ = false;
-  bool hasStalled_ = false;  ///< whether a new start has failed to lower it
-  int restarts_ = 0;
-  int refinements_ = 0;  ///< for the step in hand
-  int meshes_ = 0;
   Result::Work work_;
-  long long mostUnknowns_ = 0;
-  std::string obstacle_;  ///< to more accuracy
-  std::string stop_;      ///< to going on at all
+  std::string stop_;  ///< why it cannot go on
 };
 
 }  // namespace Stroma::detail
