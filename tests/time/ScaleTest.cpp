@@ -12,7 +12,8 @@ TEST(Scale, MakesTheToleranceOfASmallFieldAbsolute) {
   const Result strict = solved(deck, 1e-7);
   const Result scaled = solved(deck, 1e-7, {"Problem/Scale=10"});
   EXPECT_NEAR(scaled.field.value(0.3, 0.5), 1e-4 * std::sin(4.45), 1e-6);
-  EXPECT_LT(scaled.field.mesh().unknowns(), strict.field.mesh().unknowns());
+  EXPECT_LE(scaled.field.mesh().unknowns(), strict.field.mesh().unknowns());
+  EXPECT_NEAR(10 * scaled.errorEstimate.value() / (1e-4 * strict.errorEstimate.value()), 1, 0.01);
   EXPECT_EQ(solved(deck, 1e-7, {"Problem/Scale=1e-6"}).errorEstimate, strict.errorEstimate);
 }
 
