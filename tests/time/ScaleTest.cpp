@@ -28,6 +28,19 @@ TEST(SerialScale, SparesTheStepsThatATraceWouldNeed) {
   EXPECT_LT(2 * scaled.timeSteps, strict.timeSteps);
 }
 
+// B takes up what A = e^(−t) lacks of 1/2.
+TEST(SerialScale, IsNotNeededByAFieldThatAppearsLate) {
+  for (const char* rate : {"1e-9", "1", "1e9"}) {
+    const Result result = solved(
+        "{Constants: {c: 1}, Diffusion: 1, Fields: {A: {Initial Value: 1, Reaction: 1, Boundary: "
+        "{Influx: 0}}, B: {Source: 'c*max(0.5 - A, 0)', Boundary: {Influx: 0}}}}",
+        1e-5, {"Time/End=3", std::string("Problem/Constants/c=") + rate});
+    EXPECT_NEAR(result["B"].field.value(0.5, 0.5) / std::stod(rate),
+                1 - std::log(2) / 2 + std::exp(-3), 7e-6)
+        << rate;
+  }
+}
+
 TEST(Scale, IsRefusedIfItIsNegativeOrBelongsToNoField) {
   EXPECT_TRUE(refuses([] { caseOf("{Epsilon: 1, Scale: -1}"); }, "Problem/Scale"));
   EXPECT_TRUE(refuses([] { caseOf("{Diffusion: 1, Scale: 1, Fields: {A: {Source: 1}}}"); },

@@ -49,7 +49,11 @@ Budget::Budget(double tolerance, std::vector<double> scales)
 void Budget::sizeUp() {
   sizes_ = largest_;
   entries(sizes_) = entries(sizes_).max(shareOfExpected * entries(expected_)).max(entries(floors_));
-  entries(sizes_) = (entries(sizes_) == 0).select(entries(fallbacks_), entries(sizes_));
+  // One that nothing was expected of has no size of its own at the moment that it appears.
+  for (std::size_t i = 0; i < sizes_.size(); ++i) {
+    if (expected_[i] == 0)
+      sizes_[i] = std::max(sizes_[i], (sizes_[i] == 0 ? 1 : vanishingShare) * fallbacks_[i]);
+  }
 }
 
 std::vector<double> Budget::leastScales() const {
@@ -60,7 +64,7 @@ std::vector<double> Budget::leastScales() const {
 }
 
 double Budget::growth() const {
-  return (entries(largest_) / entries(expected_).max(limits::smallestScale)).maxCoeff();
+  return (entries(expected_) > 0).select(entries(largest_) / entries(expected_), 0).maxCoeff();
 }
 
 void Budget::setLargest(std::vector<double> largest) {
