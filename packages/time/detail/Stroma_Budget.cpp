@@ -39,6 +39,7 @@ Budget::Budget(double tolerance, std::vector<double> scales)
     : tolerance_(tolerance),
       scales_(std::move(scales)),
       largest_(scales_),
+      glimpsed_(scales_),
       expected_(scales_),
       floors_(scales_.size()),
       fallbacks_(scales_.size(), limits::smallestScale),
@@ -49,10 +50,12 @@ Budget::Budget(double tolerance, std::vector<double> scales)
 void Budget::sizeUp() {
   sizes_ = largest_;
   entries(sizes_) = entries(sizes_).max(shareOfExpected * entries(expected_)).max(entries(floors_));
-  // One that nothing was expected of has no size of its own at the moment that it appears.
+  // One that nothing was expected of has no size of its own at the moment that it appears. The
+  // steps that were taken back have seen further.
+  entries(glimpsed_) = entries(glimpsed_).max(entries(largest_));
   for (std::size_t i = 0; i < sizes_.size(); ++i) {
-    if (expected_[i] == 0)
-      sizes_[i] = std::max(sizes_[i], (sizes_[i] == 0 ? 1 : vanishingShare) * fallbacks_[i]);
+    if (expected_[i] > 0) continue;
+    sizes_[i] = std::max(glimpsed_[i], (glimpsed_[i] == 0 ? 1 : vanishingShare) * fallbacks_[i]);
   }
 }
 

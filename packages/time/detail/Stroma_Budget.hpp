@@ -68,6 +68,7 @@ class Budget {
 
   std::vector<double> scales_;
   std::vector<double> largest_;
+  std::vector<double> glimpsed_;  ///< the largest values in any attempt
   std::vector<double> expected_;
   std::vector<double> floors_;  ///< below which a field has hardly formed
   std::vector<double> fallbacks_;
