@@ -93,6 +93,17 @@ TEST(MeltingFront, CrossesASlab) {
     EXPECT_NEAR(results.at(0).field.value(x, 0.05), u, 1e-3) << x;
 }
 
+// A quarter of the bar. The values are from finite volumes in the enthalpy, on 100² and 200² cells.
+TEST(SerialFreezingFront, ClosesInFromTheWallsOfASquareBar) {
+  const auto results = outputsOf(R"y({Diffusion: 1, Reaction: 0, Initial Value: 0.3,
+      Capacity: "1 + (abs(u) < 0.02 ? 25 : 0)",
+      Boundary: {Influx: 0, Left: {Dirichlet: -1}, Bottom: {Dirichlet: -1}}})y",
+                                 1e-2, {"Time/End=0.05"});
+  for (const auto& [x, u] : {std::pair(0.1, -0.858), {0.25, -0.231}, {0.35, 0.052}, {0.5, 0.172}})
+    EXPECT_NEAR(results.at(0).field.value(x, x), u, 1e-2) << x;
+  EXPECT_NEAR(results[0].field.value(0.2, 0.8), -0.121, 1e-2);
+}
+
 // The values are from finite volumes in Kirchhoff's potential, on 200 and 400 cells.
 TEST(SerialWettingFront, EntersADrySlab) {
   const auto results = outputsOf(
