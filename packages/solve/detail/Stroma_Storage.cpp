@@ -212,6 +212,7 @@ StoringStep::StoringStep(const Form& form, const Form& factored, const Values& x
           (entries(before.at(own)).maxCoeff() - entries(before.at(own)).minCoeff()) /
           gapsIn(element);
       std::vector<NodeStep> steps;
+      steps.reserve(element.size());
       for (int i = 0; i < element.size(); ++i)
         steps.push_back({before.at(own)[i], unplaced[i], goal[i] - start[i], goal[i]});
       const Values slopes = storage.partial(own, withState(laws.sites, after));

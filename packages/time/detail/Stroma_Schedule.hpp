@@ -1,5 +1,6 @@
 #pragma once
 
+#include "Stroma_Mesh.hpp"
 #include "Stroma_Options.hpp"
 #include "detail/Stroma_Analysis.hpp"
 #include "detail/Stroma_Events.hpp"

@@ -94,7 +94,7 @@ class Transient {
   void noteCollapse(double length);
   double firstLength() const;
   double horizon() const;
-  double aheadOf(double time) const;
+  double aheadOf(double end) const;
   double relaxation(double elapsed) const;
   std::vector<double> weightsAt(const Stride& stride);
   std::vector<double> departure(int degree, const Stride& stride);
