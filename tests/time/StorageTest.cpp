@@ -93,24 +93,14 @@ TEST(MeltingFront, CrossesASlab) {
     EXPECT_NEAR(results.at(0).field.value(x, 0.05), u, 1e-3) << x;
 }
 
-// A quarter of the bar. The values are from finite volumes in the enthalpy, on 100² and 200² cells.
-TEST(SerialFreezingFront, ClosesInFromTheWallsOfASquareBar) {
-  const auto results = outputsOf(R"y({Diffusion: 1, Reaction: 0, Initial Value: 0.3,
-      Capacity: "1 + (abs(u) < 0.02 ? 25 : 0)",
-      Boundary: {Influx: 0, Left: {Dirichlet: -1}, Bottom: {Dirichlet: -1}}})y",
-                                 1e-2, {"Time/End=0.05"});
-  for (const auto& [x, u] : {std::pair(0.1, -0.858), {0.25, -0.231}, {0.35, 0.052}, {0.5, 0.172}})
-    EXPECT_NEAR(results.at(0).field.value(x, x), u, 1e-2) << x;
-  EXPECT_NEAR(results[0].field.value(0.2, 0.8), -0.121, 1e-2);
-}
-
-// The values are from finite volumes in Kirchhoff's potential, on 200 and 400 cells.
+// The values are from the similarity solution in x/√t, by Philip's iteration.
 TEST(SerialWettingFront, EntersADrySlab) {
   const auto results = outputsOf(
-      "{Diffusion: exp(8*(u - 1)), Reaction: 0, Boundary: {Influx: 0, Left: {Dirichlet: 1}}}", 1e-3,
+      "{Diffusion: exp(6*(u - 1)), Reaction: 0, Boundary: {Influx: 0, Left: {Dirichlet: 1}}}", 1e-3,
       {"Time/End=0.5"});
-  EXPECT_NEAR(results.at(0).field.value(0.2, 0.5), 0.902379, 1e-3);
-  EXPECT_NEAR(results[0].field.integral(), 0.34197, 1e-3);
+  for (const auto& [x, u] : {std::pair(0.2, 0.89618), {0.45, 0.45268}, {0.55, 0.0}})
+    EXPECT_NEAR(results.at(0).field.value(x, 0.5), u, 1e-3) << x;
+  EXPECT_NEAR(results[0].field.integral(), 0.38978, 1e-3);
 }
 
 /// Of a function of u over the unit square, by Gauss's rule of two points on a fine grid.

@@ -35,7 +35,7 @@ constexpr double slowestContraction = 0.35;
 /// and for so many steps.
 constexpr int mostNearSteps = 7;
 /// A front may take a step for each node that it passes.
-constexpr int mostStoringSteps = 16;
+constexpr int mostStoringSteps = 32;
 /// At a kink of a storage the steps may cycle, by as much as the mesh errs there. That is no fault
 /// while it is below the gap between two nodes, on elements that miss by the first share of that;
 /// and below the second share of the field.

@@ -22,9 +22,19 @@ constexpr double spreadOfExcess = 0.01;
 /// Upper modes of this share of the range are those of a jump or a kink.
 constexpr double tailOfJump = 3e-3;
 
+/// Those of a jump come and go with its place among the nodes, and the error does not.
+constexpr double frontSafety = 2;
 constexpr double nearEnd = 1 - 1e-6;
 
 int gapsIn(const Element& element) { return std::max(element.rows, element.cols); }
+
+/// The largest change from one node to the next.
+double widestGap(const Matrix& nodes) {
+  const Eigen::Index rows = nodes.rows() - 1;
+  const Eigen::Index cols = nodes.cols() - 1;
+  return std::max((nodes.topRows(rows) - nodes.bottomRows(rows)).cwiseAbs().maxCoeff(),
+                  (nodes.leftCols(cols) - nodes.rightCols(cols)).cwiseAbs().maxCoeff());
+}
 
 void setNodes(const Values& values, const View& u) {
   matrixAt(u) = transformed(gaussRule(u.rows, u.rows).projection, {values.data(), u.rows, u.cols},
@@ -154,19 +164,21 @@ Values storedIn(const Equations& equations, const Layout& layout, Values x) {
 Values frontsIn(const Form& form, const Values& unknowns, const Values& fields, Values stored) {
   for (int field = 0; field < form.fields(); ++field) {
     for (const Element& element : form.layout().elements()) {
-      const auto rangeOf = [&](const Values& x) {
-        const Matrix nodes =
-            transformed(atGaussNodes(element.rows)[0], element.in(x.data() + form.offsetOf(field)),
-                        atGaussNodes(element.cols)[0]);
-        return nodes.maxCoeff() - nodes.minCoeff();
-      };
       const View modes = element.in(stored.data() + form.offsetOf(field));
-      const bool stores = static_cast<bool>(form.terms(field).materialOf(element).storage);
-      if (stores) addSides(form, field, element, unknowns, modes);
-      const double range = stores ? rangeOf(stored) : 0;
       auto s = matrixAt(modes);
+      if (!form.terms(field).materialOf(element).storage) {
+        s.setZero();
+        continue;
+      }
+      addSides(form, field, element, unknowns, modes);
+      const auto atNodes = [&](const ConstView& x) {
+        return transformed(atGaussNodes(element.rows)[0], x, atGaussNodes(element.cols)[0]);
+      };
+      const Matrix nodes = atNodes(modes);
+      const double range = nodes.maxCoeff() - nodes.minCoeff();
       const double tail = std::max(s.bottomRows<2>().norm(), s.rightCols<2>().norm());
-      s *= range > 0 && tail > tailOfJump * range ? rangeOf(fields) / range / gapsIn(element) : 0;
+      const double gap = widestGap(atNodes(element.in(fields.data() + form.offsetOf(field))));
+      s *= range > 0 && tail > tailOfJump * range ? frontSafety * gap / range : 0;
     }
   }
   return stored;

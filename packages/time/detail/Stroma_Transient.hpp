@@ -131,6 +131,7 @@ class Transient {
   std::vector<Loads> loads_;
   int refinements_ = 0;  ///< for the step in hand
   double front_ = 0;     ///< the error of a front, in the last few steps
+  bool hasMetFront_ = false;
   bool hasMetPeak_ = false;
   double hopelessAfter_ = 0;  ///< how long the last try lasted
 

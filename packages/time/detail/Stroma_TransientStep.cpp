@@ -171,6 +171,7 @@ void Transient::noteFront(const Upkeep::Tails& tails) {
   front_ *= memoryOfFront;
   if (tails.front > 0) front_ = std::max(front_, tails.largest);
   if (front_ < shareOfStep * budget_.tolerance()) front_ = 0;
+  hasMetFront_ = hasMetFront_ || front_ > 0;
 }
 
 double Transient::firstLength() const {
