@@ -24,9 +24,12 @@ constexpr double tailOfJump = 3e-3;
 
 /// Those of a jump come and go with its place among the nodes, and the error does not.
 constexpr double frontSafety = 2;
+/// A storage may jump on the side itself.
 constexpr double nearEnd = 1 - 1e-6;
 
-int gapsIn(const Element& element) { return std::max(element.rows, element.cols); }
+Matrix atNodes(const ConstView& u) {
+  return transformed(atGaussNodes(u.rows)[0], u, atGaussNodes(u.cols)[0]);
+}
 
 /// The largest change from one node to the next.
 double widestGap(const Matrix& nodes) {
@@ -64,6 +67,15 @@ State nodesOf(const Coefficients& field, const Material& material, const Layout&
                  atGaussNodes(element.cols));
 }
 
+/// On a grid of an element's points.
+Values storageAt(const Coefficients& field, const Layout& layout, const Element& element,
+                 const Values& x, const ModeTables& xi, const ModeTables& eta) {
+  const Material& material = field.materials[layout.regionOf(element)];
+  const State state = nodesOf(field, material, layout, element, x, xi, eta);
+  const CellMap map(layout.patchwork(), layout.cellOf(element), xi.points, eta.points);
+  return material.storage.at(withState(map.sites(), state));
+}
+
 /// The Gauss nodes, with the outer ones moved just short of the ends.
 ModeTables reachingEnds(int modes) {
   Values points = atGaussNodes(modes).points;
@@ -76,16 +88,10 @@ ModeTables reachingEnds(int modes) {
 /// adds what the sides would store to the nodes next to them.
 void addSides(const Form& form, int field, const Element& element, const Values& x,
               const View& stored) {
-  const Layout& layout = form.layout();
-  const Material& material = form.terms(field).materialOf(element);
   const ModeTables xi = reachingEnds(element.rows);
   const ModeTables eta = reachingEnds(element.cols);
-  const State state = nodesOf(form.coefficients(field), material, layout, element, x, xi, eta);
-  const CellMap map(layout.patchwork(), layout.cellOf(element), xi.points, eta.points);
-  Values values = material.storage.at(withState(map.sites(), state));
-  const Matrix shifts =
-      transformed(atGaussNodes(element.rows)[0], stored, atGaussNodes(element.cols)[0]) -
-      transformed(xi[0], stored, eta[0]);
+  Values values = storageAt(form.coefficients(field), form.layout(), element, x, xi, eta);
+  const Matrix shifts = atNodes(stored) - transformed(xi[0], stored, eta[0]);
   entries(values) += entries(shifts.data(), shifts.size());
   if (entries(values).allFinite()) setNodes(values, stored);
 }
@@ -148,12 +154,9 @@ Values storedIn(const Equations& equations, const Layout& layout, Values x) {
   collectively(layout.comm(), [&] {
     for (int field = 0; field < equations.size(); ++field) {
       for (const Element& element : layout.elements()) {
-        const Material& material = equations[field].materials[layout.regionOf(element)];
-        if (!material.storage) continue;
-        const State state = nodesOf(equations[field], material, layout, element, fields);
-        const CellMap map(layout.patchwork(), layout.cellOf(element),
-                          atGaussNodes(element.rows).points, atGaussNodes(element.cols).points);
-        setNodes(material.storage.at(withState(map.sites(), state)),
+        if (!equations[field].materials[layout.regionOf(element)].storage) continue;
+        setNodes(storageAt(equations[field], layout, element, fields, atGaussNodes(element.rows),
+                           atGaussNodes(element.cols)),
                  element.in(x.data() + field * layout.localSize()));
       }
     }
@@ -171,9 +174,6 @@ Values frontsIn(const Form& form, const Values& unknowns, const Values& fields, 
         continue;
       }
       addSides(form, field, element, unknowns, modes);
-      const auto atNodes = [&](const ConstView& x) {
-        return transformed(atGaussNodes(element.rows)[0], x, atGaussNodes(element.cols)[0]);
-      };
       const Matrix nodes = atNodes(modes);
       const double range = nodes.maxCoeff() - nodes.minCoeff();
       const double tail = std::max(s.bottomRows<2>().norm(), s.rightCols<2>().norm());
@@ -222,7 +222,7 @@ StoringStep::StoringStep(const Form& form, const Form& factored, const Values& x
       double& miss = misses[field * layout.elements().size() + element.number];
       gaps[field * layout.elements().size() + element.number] =
           (entries(before.at(own)).maxCoeff() - entries(before.at(own)).minCoeff()) /
-          gapsIn(element);
+          std::max(element.rows, element.cols);
       std::vector<NodeStep> steps;
       steps.reserve(element.size());
       for (int i = 0; i < element.size(); ++i)
