@@ -46,11 +46,12 @@ std::vector<double> evenCuts(int cells) {
 double condensationFlops(const detail::Form& form) {
   std::vector<bool> isCoupled;
   for (const detail::Link& link : form.layout().links()) isCoupled.push_back(!link.isWall());
-  detail::Condenser condenser(form, isCoupled);
+  const detail::FaceUnknowns faces(form, isCoupled);
+  detail::Condenser condenser(faces);
   double flops = 0;
   const double seconds = secondsOf([&] {
     for (const detail::Element& element : form.layout().elements()) {
-      const detail::View matrix = condenser.matrixOf(element);
+      const detail::View matrix = condenser.matrixOf(element, 0);
       const double n = element.size();
       const double m = matrix.rows - n;
       detail::eliminate(matrix, element.size());

@@ -12,7 +12,8 @@ int unmatchedOf(const detail::Form& form) {
   for (const detail::Link& link : form.layout().links()) isCoupled.push_back(!link.isWall());
   std::vector<const detail::Element*> elements;
   for (const detail::Element& element : form.layout().elements()) elements.push_back(&element);
-  detail::Congruence congruence(form, isCoupled, elements);
+  const detail::FaceUnknowns faces(form, isCoupled);
+  detail::Congruence congruence(faces, 0, elements);
   int count = 0;
   for (const detail::Element* element : elements) count += congruence.find(*element) ? 0 : 1;
   return count;

@@ -49,7 +49,8 @@ double errorOfSolve(double scale) {
           ownerOf(std::max(0, block - span + 1)) != ownerOf(std::min(block, blocks - span));
       if (own.count(block) == 0)
         own[block] = matrix.addBlock(blockSize, isShared ? block : detail::BlockMatrix::unshared,
-                                     isMultiplier(block));
+                                     isMultiplier(block) ? detail::BlockMatrix::Kind::Multiplier
+                                                         : detail::BlockMatrix::Kind::Positive);
       matrix.pieces.back().push_back(own[block]);
     }
     x.resize(matrix.starts.back());

@@ -41,7 +41,7 @@ constexpr int pairs = orders * orders;
 Factors factorsOf(const Form& form, const Element& element, int direction, int field, int node) {
   if (form.fields() == 1) return form.terms(0)[element].factors.col(node).head<6>();
   Factors sum = Factors::Zero();
-  for (int i = 0; i < form.fields(); ++i) {
+  for (const int i : form.coupling().partnersOf(field)) {
     const InteriorTerm& term = form.terms(i)[element];
     const Matrix& factors = i == field ? term.factors : term.couplings[field];
     if (factors.size() > 0)
@@ -53,8 +53,8 @@ Factors factorsOf(const Form& form, const Element& element, int direction, int f
 /// On the line of nodes at one ξ, B is Σ X ⊗ Z over the orders in ξ, for the derivatives X of the
 /// modes along ξ there. These are the Z of each line, field and order, one above the other. Each
 /// has a row for each direction and node of the line.
-Matrix alongLines(const Form& form, const Element& element) {
-  const int fields = form.fields();
+Matrix alongLines(const Form& form, const Element& element, const FieldSet& set) {
+  const auto fields = static_cast<int>(set.size());
   const int n = element.cols;
   const ModeTables& y = *form.terms(0)[element].tables[Axis::Y];
   const double root = std::sqrt(form.terms(0)[element].weight);
@@ -66,7 +66,7 @@ Matrix alongLines(const Form& form, const Element& element) {
     for (int k = 0; k < fields * fields; ++k) {
       const int field = k / fields;
       const int direction = k % fields;
-      const Factors c = root * factorsOf(form, element, direction, field, node);
+      const Factors c = root * factorsOf(form, element, set[direction], set[field], node);
       const int first = (((node / n * fields + field) * orders) * fields + direction) * n + q;
       z.row(first) = c[0] * value + c[3] * slope + c[5] * y.transposed[2].row(q);
       z.row(first + fields * n) = c[1] * value + c[4] * slope;
@@ -78,13 +78,13 @@ Matrix alongLines(const Form& form, const Element& element) {
 
 /// Sets the first rows of `stacked` to the Kronecker factors of what BᵀB is for two fields: a pair
 /// for each line and each pair of orders.
-void stackInterior(const Form& form, const Element& element, const Matrix& z, int row, int column,
-                   PerAxis<Matrix>& stacked) {
+void stackInterior(const Form& form, const Element& element, const Matrix& z, int fields, int row,
+                   int column, PerAxis<Matrix>& stacked) {
   const ModeTables& x = *form.terms(0)[element].tables[Axis::X];
   const int n = element.cols;
-  const int height = form.fields() * n;
+  const int height = fields * n;
   const auto partOf = [&](int line, int field, int order) {
-    return ConstView(&z(((line * form.fields() + field) * orders + order) * height, 0), height, n);
+    return ConstView(&z(((line * fields + field) * orders + order) * height, 0), height, n);
   };
   for (int k = 0; k < pairs * element.rows; ++k) {
     const int line = k / pairs;
@@ -100,39 +100,21 @@ void stackInterior(const Form& form, const Element& element, const Matrix& z, in
 
 }  // namespace
 
-Matrix scaledTraces(const Form& form, const Link& link, Matrix mismatches) {
-  const int m = link.modes;
-  for (int field = 0; !link.isFirst && field < form.fields(); ++field)
-    mismatches.middleCols((2L * field + 1) * m, m) *= -1;
-  if (const Matrix* root = form.joint().rootAt(link))
-    return product(mismatches, Matrix(root->transpose()));
-  const EdgeTerm& edge = form.terms(0)[link];
-  Matrix traces(mismatches.rows(), 2 * m);
-  const auto rows = static_cast<int>(traces.rows());
-  for (const int half : {0, 1}) {
-    Matrix root = *(half == 0 ? edge.valueGram : edge.fluxGram);
-    if (!eliminate(writable(root), m)) throw Indefinite("the norm of a face");
-    const Matrix lower = root.triangularView<Eigen::Upper>().transpose();
-    multiply({&mismatches(0, half * m), rows, m, 2L * m}, view(lower),
-             {&traces(0, half * m), rows, m, 2L * m});
-  }
-  return traces;
-}
-
-View Condenser::matrixOf(const Element& element) {
-  const int fields = form_.fields();
+View Condenser::matrixOf(const Element& element, int set) {
+  const FieldSet& members = form_.coupling().sets()[set];
+  const auto fields = static_cast<int>(members.size());
   const int n = element.size();
   int size = fields * n;
   for (const Link& link : form_.layout().linksOf(element))
-    size += isCoupled_[link.number] ? 2 * fields * link.modes : 0;
+    size += faces_.areAt(link) ? 2 * fields * link.modes : 0;
   const View matrix = whole_.square(size);
   const InteriorTerm& term = form_.terms(0)[element];
   for (const Axis axis : allAxes)
     ends_[axis] = endsOf(element.modes(axis), term.scales.halfWidth[axis]);
-  const PerSide<Matrix> grams = addFaces(element, matrix);
+  const PerSide<Matrix> grams = addFaces(element, set, matrix);
 
   const bool isKronecker = term.isSeparable() && term.reaction.empty();
-  const Matrix z = term.isSeparable() ? Matrix() : alongLines(form_, element);
+  const Matrix z = term.isSeparable() ? Matrix() : alongLines(form_, element, members);
   const int ofInterior = term.isSeparable() ? 0 : pairs * element.rows;
   for (int row = 0; row < fields; ++row) {
     for (int column = row; column < fields; ++column) {
@@ -155,7 +137,7 @@ View Condenser::matrixOf(const Element& element) {
         for (int k = ofInterior; k < stacked[axis].rows(); ++k)
           std::copy_n(products[k - ofInterior][axis].data(), entries, &stacked[axis](k, 0));
       }
-      if (ofInterior > 0) stackInterior(form_, element, z, row, column, stacked);
+      if (ofInterior > 0) stackInterior(form_, element, z, fields, row, column, stacked);
       setKroneckerSum(
           element, {{view(stacked[Axis::X]), view(stacked[Axis::Y])}}, row == column,
           {matrix.data + n * (row * matrix.rowStride + column), n, n, matrix.rowStride});
@@ -164,7 +146,7 @@ View Condenser::matrixOf(const Element& element) {
       double* const first = matrix.data + (row * n + i) * matrix.rowStride;
       std::fill(first + std::max(0, row * n - 8), first + row * n, 0.0);
     }
-    matrix.data[1L * row * n * (matrix.rowStride + 1)] += form_.terms(row)[element].pin;
+    matrix.data[1L * row * n * (matrix.rowStride + 1)] += form_.terms(members[row])[element].pin;
   }
   if (term.isSeparable() && !isKronecker)
     addInterior(element, {matrix.data, n, n, matrix.rowStride});
@@ -172,23 +154,18 @@ View Condenser::matrixOf(const Element& element) {
 }
 
 /// Fills the columns of the faces, and returns what their terms are for the traces on each side.
-PerSide<Matrix> Condenser::addFaces(const Element& element, const View& matrix) {
-  const int fields = form_.fields();
+PerSide<Matrix> Condenser::addFaces(const Element& element, int set, const View& matrix) {
+  const auto fields = static_cast<int>(form_.coupling().sets()[set].size());
   PerSide<Matrix> grams;
   int column = fields * element.size();
   for (const Link& link : form_.layout().linksOf(element)) {
     const Axis normal = normalOf(link.side);
     const int n = element.modes(other(normal));
-    const Matrix mismatches = form_.joint().mismatches(link, n);
-    const bool hasRoot = form_.joint().rootAt(link) != nullptr;
-    const Matrix traces =
-        hasRoot || isCoupled_[link.number] ? scaledTraces(form_, link, mismatches) : Matrix();
+    const Matrix traces = faces_.scaledTraces(element, link, set);
     Matrix& gram = grams[link.side];
-    if (gram.size() == 0) gram = Matrix::Zero(2L * fields * n, 2L * fields * n);
-    multiply(isCoupled_[link.number] ? 2 : 1,
-             view(hasRoot ? traces : form_.terms(0)[link].weighed(mismatches)),
-             view(Matrix((hasRoot ? traces : mismatches).transpose())), 1, writable(gram));
-    if (!isCoupled_[link.number]) continue;
+    Matrix own = faces_.gramAt(element, link, set, traces);
+    gram.size() == 0 ? gram = std::move(own) : gram += own;
+    if (!faces_.areAt(link)) continue;
 
     const int width = 2 * fields * link.modes;
     const ConstView end(&ends_[normal](isUpper(link.side) ? 2 : 0, 0), 2, element.modes(normal));

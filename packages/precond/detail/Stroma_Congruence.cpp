@@ -4,8 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "detail/Stroma_Condensation.hpp"
-
 namespace Stroma::detail {
 namespace {
 
@@ -85,17 +83,21 @@ struct Congruence::Symmetry {
   bool swaps;
 };
 
-Congruence::Congruence(const Form& form, const std::vector<bool>& isCoupled,
+Congruence::Congruence(const FaceUnknowns& faces, int set,
                        const std::vector<const Element*>& elements)
-    : form_(form), isCoupled_(isCoupled), isOriginal_(form.layout().elements().size()) {
+    : form_(faces.form()),
+      faces_(faces),
+      set_(set),
+      fields_(form_.coupling().sets()[set]),
+      isOriginal_(form_.layout().elements().size()) {
   for (const Element* element : elements) ++families_[keyOf(*element)].unseen;
-  if (families_.size() < elements.size()) probe_.resize(form.size());
+  if (families_.size() < elements.size()) probe_.resize(form_.size());
 }
 
 Congruence::Key Congruence::keyOf(const Element& element) const {
   Key key{1.0 * element.size(), 1.0 * element.rows + element.cols,
           1.0 * element.endLink - element.firstLink};
-  for (int field = 0; field < form_.fields(); ++field) {
+  for (const int field : fields_) {
     const InteriorTerm& term = form_.terms(field)[element];
     for (const double scale : {term.scales.size(), term.scales.area, term.scales.diffusion,
                                term.scales.rate(), term.pin})
@@ -105,7 +107,7 @@ Congruence::Key Congruence::keyOf(const Element& element) const {
 }
 
 void Congruence::setProbe(const Element& element, const Symmetry& symmetry, int probe) {
-  for (int field = 0; field < form_.fields(); ++field) {
+  for (const int field : fields_) {
     double* const modes = &probe_[form_.offsetOf(field) + element.offset];
     double first = form_.sizes()[field];
     for (int i = 0; i < element.rows; ++i, first *= decayOfProbe) {
@@ -123,7 +125,7 @@ void Congruence::setProbe(const Element& element, const Symmetry& symmetry, int 
 
 double Congruence::interiorValue(const Element& element, const Symmetry& symmetry, int probe) {
   setProbe(element, symmetry, probe);
-  return form_.interiorTerm(element, probe_.data(), nullptr, Laws::Linearised);
+  return form_.interiorTerm(element, fields_, probe_.data(), nullptr, Laws::Linearised);
 }
 
 /// Of the probe that is set: what it gives the face's unknowns if there are any, and else the
@@ -133,17 +135,16 @@ Matrix Congruence::faceValues(const Element& element, const Link& link) {
   const int n = element.modes(other(normal));
   const Matrix ends =
       endsOf(element.modes(normal), form_.terms(0)[element].scales.halfWidth[normal], link.side);
-  Matrix traces(1, 2 * n * form_.fields());
-  for (int field = 0; field < form_.fields(); ++field) {
+  Matrix traces(1, 2L * n * static_cast<int>(fields_.size()));
+  double* next = traces.data();
+  for (const int field : fields_) {
     const ConstView u = element.in(std::as_const(probe_).data() + form_.offsetOf(field));
     const Matrix across = normal == Axis::X ? Matrix(matrixAt(u)) : Matrix(matrixAt(u).transpose());
-    multiply(view(ends), view(across), {&traces(0, 2L * n * field), 2, n});
+    multiply(view(ends), view(across), {std::exchange(next, next + 2L * n), 2, n});
   }
-  const Matrix mismatch = product(traces, form_.joint().mismatches(link, n));
-  if (isCoupled_[link.number]) return scaledTraces(form_, link, mismatch);
-  Row weighed(mismatch.cols());
-  form_.joint().weigh(link, mismatch.data(), weighed.data());
-  return Matrix::Constant(1, 1, weighed.dot(mismatch.row(0)));
+  if (faces_.areAt(link)) return product(traces, faces_.scaledTraces(element, link, set_));
+  return product(product(traces, faces_.gramAt(element, link, set_, {})),
+                 Matrix(traces.transpose()));
 }
 
 std::optional<Renumbering> Congruence::match(const Element& element, const Symmetry& symmetry,
@@ -158,8 +159,7 @@ std::optional<Renumbering> Congruence::match(const Element& element, const Symme
                  std::min(each.share, link.share) / 2;
     });
     if (partner == theirs.end() || partner->modes != link.modes ||
-        partner->isWall() != link.isWall() ||
-        isCoupled_[partner->number] != isCoupled_[link.number])
+        partner->isWall() != link.isWall() || faces_.areAt(*partner) != faces_.areAt(link))
       return std::nullopt;
     partners.push_back(&*partner);
   }
@@ -175,7 +175,7 @@ std::optional<Renumbering> Congruence::match(const Element& element, const Symme
     renumbering.places.push_back(place);
     renumbering.signs.push_back(static_cast<signed char>(sign));
   };
-  const int inner = form_.fields() * element.size();
+  const int inner = static_cast<int>(fields_.size()) * element.size();
   for (int mode = 0; mode < inner; ++mode) {
     const int i = mode % element.size() / element.cols;
     const int j = mode % element.cols;
@@ -186,11 +186,11 @@ std::optional<Renumbering> Congruence::match(const Element& element, const Symme
         partners[link.number - element.firstLink]->number - original.element->firstLink;
     const Matrix own = faceValues(element, link);
     const Matrix& known = original.faces[number];
-    if (!agree(own, known, isCoupled_[link.number] ? link.modes : 1)) return std::nullopt;
+    if (!agree(own, known, faces_.areAt(link) ? link.modes : 1)) return std::nullopt;
     int first = inner;
     for (int k = 0; k < number; ++k)
-      first += isCoupled_[theirs[k].number] ? static_cast<int>(original.faces[k].cols()) : 0;
-    for (int k = 0; isCoupled_[link.number] && k < own.cols(); ++k)
+      first += faces_.areAt(theirs[k]) ? static_cast<int>(original.faces[k].cols()) : 0;
+    for (int k = 0; faces_.areAt(link) && k < own.cols(); ++k)
       add(first + k, own(0, k) * known(0, k) < 0 ? -1 : 1);
   }
   const bool isIdentity = std::is_sorted(renumbering.places.begin(), renumbering.places.end()) &&

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "detail/Stroma_Form.hpp"
+#include "detail/Stroma_FaceUnknowns.hpp"
 
 namespace Stroma::detail {
 
@@ -33,9 +33,8 @@ class Congruence {
     Renumbering renumbering;
   };
 
-  /// `isCoupled` is the Condenser's.
-  Congruence(const Form& form, const std::vector<bool>& isCoupled,
-             const std::vector<const Element*>& elements);
+  /// For one set of fields.
+  Congruence(const FaceUnknowns& faces, int set, const std::vector<const Element*>& elements);
 
   /// To be asked once for each element. One without a match becomes an original, if a later one may
   /// be like it.
@@ -66,7 +65,9 @@ class Congruence {
                                    const Original& original);
 
   const Form& form_;
-  const std::vector<bool>& isCoupled_;
+  const FaceUnknowns& faces_;
+  int set_;
+  const FieldSet& fields_;
   std::map<Key, Family> families_;
   std::vector<bool> isOriginal_;
   std::vector<double> probe_;  ///< of all elements, though only one's part is set at a time

@@ -23,6 +23,11 @@ class Inverse {
   virtual bool holdsBalances() const { return false; }
   /// If so: solves Mz + Cᵀλ = r and Cz = −leaks, and replaces the leaks by λ.
   virtual void applyBalanced(const double* r, double* z, double* /*leaks*/) const { apply(r, z); }
+
+  /// Whether it can follow Form::renewWalls, and keep all its other factors.
+  virtual bool renewsWalls() const { return false; }
+  /// If so. It may throw Indefinite, and is then of no more use.
+  virtual void renewWalls() {}
 };
 
 /// Each element's block of A, by fast diagonalisation. If only some are chosen, z keeps the rest.

@@ -5,27 +5,35 @@
 
 namespace Stroma::detail {
 
-Multipliers::Multipliers(const Form& form, BlockMatrix& matrix)
-    : form_(form), balances_(form.balances()) {
+Multipliers::Multipliers(const Form& form, int set, const std::vector<bool>& isMarked,
+                         BlockMatrix& matrix)
+    : form_(form), balances_(form.balances()), fields_(form.coupling().sets()[set]) {
+  using Kind = BlockMatrix::Kind;
   const Layout& layout = form.layout();
+  const auto size = static_cast<int>(fields_.size());
   // A face's key is never negative.
-  const auto keyOf = [](long long cell) { return BlockMatrix::unshared - 1 - cell; };
+  const auto keyOf = [&](long long cell) {
+    return BlockMatrix::unshared - 1 - (cell * form.fields() + set);
+  };
   std::map<long long, int> blocks;
   for (const Element& element : layout.elements()) {
-    const auto links = layout.linksOf(element);
-    const bool isShared = std::any_of(links.begin(), links.end(), [](const Link& link) {
-      return !link.isWall() && link.partner == none;
-    });
-    blocks[element.cell] = matrix.addBlock(
-        form.fields(), isShared ? keyOf(element.cell) : BlockMatrix::unshared, true);
+    bool isShared = false;
+    bool waits = false;
+    for (const Link& link : layout.linksOf(element)) {
+      isShared = isShared || (!link.isWall() && link.partner == none);
+      waits = waits || (link.isWall() && isMarked[link.number]);
+    }
+    blocks[element.cell] =
+        matrix.addBlock(size, isShared ? keyOf(element.cell) : BlockMatrix::unshared,
+                        waits ? Kind::WaitingMultiplier : Kind::Multiplier);
   }
   for (const Element& element : layout.elements()) {
     OfElement& own = elements_.emplace_back();
     const auto add = [&](long long cell) {
-      if (blocks.count(cell) == 0) blocks[cell] = matrix.addBlock(form.fields(), keyOf(cell), true);
+      if (blocks.count(cell) == 0)
+        blocks[cell] = matrix.addBlock(size, keyOf(cell), Kind::Multiplier);
       own.blocks.push_back(blocks[cell]);
-      for (int i = 0; i < form.fields(); ++i)
-        own.unknowns.push_back(matrix.starts[own.blocks.back()] + i);
+      for (int i = 0; i < size; ++i) own.unknowns.push_back(matrix.starts[own.blocks.back()] + i);
     };
     add(element.cell);
     for (const Link& link : layout.linksOf(element)) {
@@ -42,8 +50,8 @@ Matrix Multipliers::eliminate(const Element& element, Matrix gathering, Matrix s
       block(j, i) = block(i, j) = -dot(&gathering(i, 0), &other(j, 0), other.cols());
   }
   // The multiplier of a balance that is left out is 0.
-  for (int i = 0; i < form_.fields(); ++i) {
-    if (balances_.mixing(element).row(i).isZero(0)) block(i, i) = -1;
+  for (int i = 0; i < static_cast<int>(fields_.size()); ++i) {
+    if (balances_.mixing(element).row(fields_[i]).isZero(0)) block(i, i) = -1;
   }
   elements_[element.number].gathering = std::move(gathering);
   elements_[element.number].scattering = std::move(scattering);
@@ -51,34 +59,35 @@ Matrix Multipliers::eliminate(const Element& element, Matrix gathering, Matrix s
 }
 
 void Multipliers::gather(const double* z, const double* leaks, double* system) const {
-  const int fields = form_.fields();
+  const auto size = static_cast<int>(fields_.size());
+  const std::ptrdiff_t all = form_.fields();
   for (const Element& element : form_.layout().elements()) {
     const OfElement& own = elements_[element.number];
     for (int i = 0; i < own.gathering.rows(); ++i) {
       double& sum = system[own.unknowns[i]];
-      for (int field = 0; field < fields; ++field)
-        sum -= dot(&own.gathering(i, 1L * field * element.size()),
-                   z + form_.offsetOf(field) + element.offset, element.size());
-      if (leaks != nullptr && i < fields)
-        sum -= dot(&balances_.mixing(element)(i, 0), leaks + 1L * fields * element.number, fields);
+      for (int k = 0; k < size; ++k)
+        sum -= dot(&own.gathering(i, 1L * k * element.size()),
+                   z + form_.offsetOf(fields_[k]) + element.offset, element.size());
+      if (leaks != nullptr && i < size)
+        sum -= dot(&balances_.mixing(element)(fields_[i], 0), leaks + all * element.number, all);
     }
   }
 }
 
 void Multipliers::scatter(const double* system, double* z, double* multipliers) const {
-  const int fields = form_.fields();
+  const auto size = static_cast<int>(fields_.size());
   for (const Element& element : form_.layout().elements()) {
     const OfElement& own = elements_[element.number];
     const Matrix& rows = own.scattering.size() > 0 ? own.scattering : own.gathering;
-    for (int field = 0; field < fields; ++field) {
-      double* const u = z + form_.offsetOf(field) + element.offset;
+    for (int k = 0; k < size; ++k) {
+      double* const u = z + form_.offsetOf(fields_[k]) + element.offset;
       for (int i = 0; i < rows.rows(); ++i)
-        combine(1, u, -system[own.unknowns[i]], &rows(i, 1L * field * element.size()), u,
+        combine(1, u, -system[own.unknowns[i]], &rows(i, 1L * k * element.size()), u,
                 element.size());
-      if (multipliers != nullptr)
-        multipliers[1L * fields * element.number + field] =
-            balances_.mixing(element).col(field).dot(
-                entries(system + own.unknowns[0], fields).matrix());
+      if (multipliers == nullptr) continue;
+      double& multiplier = multipliers[1L * form_.fields() * element.number + fields_[k]] = 0;
+      for (int i = 0; i < size; ++i)
+        multiplier += balances_.mixing(element)(fields_[i], fields_[k]) * system[own.unknowns[i]];
     }
   }
 }

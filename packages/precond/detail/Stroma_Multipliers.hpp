@@ -14,8 +14,9 @@ namespace Stroma::detail {
 /// quasi-definite, and can be factored in any order.
 class Multipliers {
  public:
-  /// Adds their blocks to the matrix. Collective.
-  Multipliers(const Form& form, BlockMatrix& matrix);
+  /// Adds the blocks of one set of fields to the matrix. Those of an element wait if one of its
+  /// walls is among the marked links. Collective.
+  Multipliers(const Form& form, int set, const std::vector<bool>& isMarked, BlockMatrix& matrix);
 
   /// In the order of the rows of C.
   const std::vector<int>& blocksOf(const Element& element) const {
@@ -42,6 +43,7 @@ class Multipliers {
 
   const Form& form_;
   const Balances& balances_;
+  const FieldSet& fields_;
   std::vector<OfElement> elements_;
 };
 

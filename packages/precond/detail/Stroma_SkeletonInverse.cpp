@@ -2,15 +2,13 @@
 // coupled.
 
 #include <algorithm>
+#include <cmath>
 #include <deque>
-#include <map>
-#include <optional>
 
-#include "detail/Stroma_Condensation.hpp"
-#include "detail/Stroma_Congruence.hpp"
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_ElementFactors.hpp"
 #include "detail/Stroma_Halo.hpp"
 #include "detail/Stroma_Inverse.hpp"
-#include "detail/Stroma_Multipliers.hpp"
 #include "detail/Stroma_SparseSolver.hpp"
 
 namespace Stroma::detail {
@@ -21,220 +19,125 @@ namespace {
 constexpr double crowdedAcross = 2;
 constexpr double crowdedAlong = 30;
 
+/// Walls that are renewed make one dense block. That pays while the cube of its size is below so
+/// many times the entries of the elements' factors, which is about the work of all the rest.
+constexpr double workOfEntry = 1000;
+
 /// Whether fast diagonalisation suits an element.
 bool isLikeRectangle(const Form& form, const Element& element) {
   return !form.terms(0)[element].isCollocated && form.joint().isPlain(element);
 }
 
+/// Which elements are condensed, and which of their faces have unknowns.
+struct Choice {
+  std::vector<bool> elements;
+  std::vector<bool> links;
+  bool renewsWalls;
+  bool sharesAllFaces;
+};
+
+bool isRenewed(const Form& form, const Link& link) {
+  return link.isWall() && form.equations().renews(link.boundary);
+}
+
 class CondensedInverse : public Inverse {
  public:
   /// The elements that are not chosen get the Element preconditioner.
-  CondensedInverse(const Form& form, const std::vector<bool>& isChosen, std::vector<bool> isCoupled,
-                   bool sharesAllFaces, bool holdsBalances, double boost)
-      : layout_(form.layout()),
-        fields_(form.fields()),
-        isCoupled_(std::move(isCoupled)),
-        firstOf_(isCoupled_.size()),
-        factorOf_(isChosen.size()),
-        renumberings_(isChosen.size()) {
-    std::vector<bool> isLeft = isChosen;
+  CondensedInverse(const Form& form, const Choice& choice, bool holdsBalances, double boost)
+      : form_(form), faces_(form, choice.links), renewsWalls_(choice.renewsWalls) {
+    std::vector<bool> isLeft = choice.elements;
     isLeft.flip();
     rest_ = diagonalise(form, isLeft);
 
     std::vector<const Element*> chosen;
-    for (const Element& element : layout_.elements()) {
-      if (isChosen[element.number]) chosen.push_back(&element);
+    for (const Element& element : form.layout().elements()) {
+      if (choice.elements[element.number]) chosen.push_back(&element);
     }
-    BlockMatrix matrix = faceSystem(chosen, sharesAllFaces);
-    std::vector<Matrix> ofRest;
-    if (holdsBalances) {
-      multipliers_.emplace(form, matrix);
-      for (std::size_t piece = 0; piece < chosen.size(); ++piece) {
-        const std::vector<int>& blocks = multipliers_->blocksOf(*chosen[piece]);
-        matrix.pieces[piece].insert(matrix.pieces[piece].end(), blocks.begin(), blocks.end());
-      }
-      ofRest = constrainRest(form, isLeft, boost, matrix);
-    }
-    onFaces_.resize(matrix.starts.back());
+    BlockMatrix matrix;
+    for (int set = 0; set < static_cast<int>(form.coupling().sets().size()); ++set)
+      sets_.emplace_back(faces_, set, chosen, choice.sharesAllFaces, holdsBalances, arena_, matrix);
+    const std::size_t condensed = matrix.pieces.size();
+    const std::vector<Matrix> ofRest =
+        holdsBalances ? constrainRest(isLeft, boost, matrix) : std::vector<Matrix>();
+    addWalls(matrix);
+    system_.resize(matrix.starts.back());
 
-    Elimination elimination{{form, isCoupled_}, {form, isCoupled_, chosen}, boost};
+    ElementFactors::Elimination elimination(faces_, chosen, boost);
     matrix.matrixOf = [&](std::size_t piece) {
-      if (piece >= chosen.size()) return view(ofRest[piece - chosen.size()]);
-      const ConstView onFaces = condense(*chosen[piece], elimination);
-      return holdsBalances ? constrain(form, *chosen[piece], onFaces, elimination) : onFaces;
+      if (piece >= firstWall_) return wallPiece(piece);
+      if (piece >= condensed) return view(ofRest[piece - condensed]);
+      return sets_[piece / chosen.size()].eliminate(*chosen[piece % chosen.size()], elimination);
     };
-    solver_ = std::make_unique<SparseSolver>(layout_.comm(), matrix);
+    solver_ = std::make_unique<SparseSolver>(form.layout().comm(), matrix);
   }
 
-  bool holdsBalances() const override { return multipliers_.has_value(); }
+  bool holdsBalances() const override { return sets_[0].multipliers() != nullptr; }
+
+  bool renewsWalls() const override { return renewsWalls_; }
+  void renewWalls() override {
+    solver_->renew([&](std::size_t piece) { return wallPiece(piece); });
+  }
 
   void apply(const double* r, double* z) const override { applyBalanced(r, z, nullptr); }
 
   void applyBalanced(const double* r, double* z, double* leaks) const override {
-    entries(onFaces_) = 0;
-    sweep(r, z, [&](const Element& element, const Trapezoid& factor) {
-      std::fill(work_.begin() + factor.leading(), work_.begin() + factor.size(), 0.0);
-      forward(element, work_.data(), 1);
-      forEachFace(element, [&](int local, int first, int size) {
-        entries(&onFaces_[first], size) += entries(&work_[factor.leading() + local], size);
-      });
-    });
+    entries(system_) = 0;
+    for (const ElementFactors& set : sets_) set.forward(r, z, system_.data());
     rest_->apply(r, z);
-    if (multipliers_) multipliers_->gather(z, leaks, onFaces_.data());
-    solver_->solve(onFaces_.data());
-    if (multipliers_) multipliers_->scatter(onFaces_.data(), z, leaks);
-    sweep(z, z, [&](const Element& element, const Trapezoid& factor) {
-      forEachFace(element, [&](int local, int first, int size) {
-        std::copy_n(&onFaces_[first], size, &work_[factor.leading() + local]);
-      });
-      backward(element, work_.data());
-    });
+    for (const ElementFactors& set : sets_) {
+      if (holdsBalances()) set.multipliers()->gather(z, leaks, system_.data());
+    }
+    solver_->solve(system_.data());
+    for (const ElementFactors& set : sets_) {
+      if (holdsBalances()) set.multipliers()->scatter(system_.data(), z, leaks);
+      set.backward(z, system_.data());
+    }
   }
 
  private:
-  /// What is needed while the elements are factored.
-  struct Elimination {
-    Condenser condenser;
-    Congruence congruence;
-    double boost;
-    std::map<int, Matrix> complements{};  ///< of the originals, whole
-    Matrix renumbered{};
-    Workspace constrained{};
-  };
-
-  /// On some vectors in a row, with a factor that may be another element's.
-  template <class Step>
-  void substitute(const Element& element, double* x, int vectors, Step step) const {
-    const Renumbering& renumbering = renumberings_[element.number];
-    const std::ptrdiff_t size = factorOf_[element.number]->size();
-    for (int k = 0; k < vectors; ++k) renumbering.forward(x + k * size, scratch_.data());
-    step(*factorOf_[element.number]);
-    for (int k = 0; k < vectors; ++k) renumbering.backward(x + k * size, scratch_.data());
-  }
-  void forward(const Element& element, double* x, int vectors) const {
-    substitute(element, x, vectors, [=](const Trapezoid& factor) { factor.forward(x, vectors); });
-  }
-  void backward(const Element& element, double* x) const {
-    substitute(element, x, 1, [=](const Trapezoid& factor) { factor.backward(x); });
-  }
-
-  int sizeOf(const Link& link) const { return 2 * fields_ * link.modes; }
-
-  /// Calls `use` with a face's place among the element's, its place among the rank's, and its size.
-  template <class Use>
-  void forEachFace(const Element& element, Use use) const {
-    int local = 0;
-    for (const Link& link : layout_.linksOf(element)) {
-      if (isCoupled_[link.number])
-        use(std::exchange(local, local + sizeOf(link)), firstOf_[link.number], sizeOf(link));
+  /// Adds a piece for each face of a wall that has unknowns. Those that are renewed come last.
+  void addWalls(BlockMatrix& matrix) {
+    firstWall_ = matrix.pieces.size();
+    for (const Element& element : form_.layout().elements()) {
+      for (const Link& link : form_.layout().linksOf(element)) {
+        if (link.isWall() && faces_.areAt(link)) walls_.emplace_back(&element, &link);
+      }
     }
-  }
-
-  /// Passes each chosen element's coefficients through `work_`.
-  template <class Step>
-  void sweep(const double* from, double* to, Step step) const {
-    for (const Element& element : layout_.elements()) {
-      if (factorOf_[element.number] == nullptr) continue;
-      const int n = element.size();
-      for (int field = 0; field < fields_; ++field)
-        std::copy_n(from + field * layout_.localSize() + element.offset, n, &work_[1L * field * n]);
-      step(element, *factorOf_[element.number]);
-      for (int field = 0; field < fields_; ++field)
-        std::copy_n(&work_[1L * field * n], n, to + field * layout_.localSize() + element.offset);
-    }
-  }
-
-  /// A block for each coupled face, and a piece for each element.
-  BlockMatrix faceSystem(const std::vector<const Element*>& chosen, bool sharesAll) {
-    // Both ranks at a face know it by its first element, and its place among that one's faces.
-    std::vector<long long> own;
-    for (const Element& element : layout_.elements()) {
-      for (int link = element.firstLink; link < element.endLink; ++link)
-        own.push_back((element.cell << 20) + link - element.firstLink);
-    }
-    const auto across = swapAcross(layout_, own);
-    BlockMatrix matrix;
-    std::vector<int> blockOf(own.size());
-    for (const Element* element : chosen) {
+    const auto lasts = [&](const auto& wall) {
+      return !renewsWalls_ || !isRenewed(form_, *wall.second);
+    };
+    matrix.changing =
+        static_cast<int>(walls_.end() - std::stable_partition(walls_.begin(), walls_.end(), lasts));
+    for (const auto& [element, link] : walls_) {
       std::vector<int>& blocks = matrix.pieces.emplace_back();
-      for (const Link& link : layout_.linksOf(*element)) {
-        if (!isCoupled_[link.number]) continue;
-        const long long key = link.partner != none && !sharesAll
-                                  ? BlockMatrix::unshared
-                                  : (link.isFirst ? own : across)[link.number];
-        const bool isKnown = link.partner != none && link.partner < link.number;
-        blocks.push_back(blockOf[link.number] =
-                             isKnown ? blockOf[link.partner] : matrix.addBlock(sizeOf(link), key));
-        firstOf_[link.number] = matrix.starts[blocks.back()];
+      for (const ElementFactors& set : sets_) blocks.push_back(set.blockOf(*link));
+      for (const ElementFactors& set : sets_) {
+        if (holdsBalances()) blocks.push_back(set.multipliers()->blocksOf(*element)[0]);
       }
     }
-    return matrix;
   }
 
-  /// Factors an element, or finds its like, and returns what it leaves on its faces.
-  ConstView condense(const Element& element, Elimination& elimination) {
-    const int n = fields_ * element.size();
-    if (std::optional<Congruence::Match> match = elimination.congruence.find(element)) {
-      factorOf_[element.number] = factorOf_[match->original];
-      const auto& [places, signs] = renumberings_[element.number] = std::move(match->renumbering);
-      const Matrix& known = elimination.complements.at(match->original);
-      if (places.empty()) return view(known);
-      Matrix own(known.rows(), known.cols());
-      for (int i = 0; i < own.rows(); ++i) {
-        for (int j = i; j < own.cols(); ++j)
-          own(i, j) = signs[n + i] * signs[n + j] * known(places[n + i] - n, places[n + j] - n);
-      }
-      return view(elimination.renumbered = std::move(own));
-    }
-    const View matrix = elimination.condenser.matrixOf(element);
-    matrixAt(matrix).diagonal() *= 1 + elimination.boost;
-    if (!eliminate(matrix, n)) throw Indefinite("an element's block");
-    factorOf_[element.number] = &factors_.emplace_back(matrix, n, arena_);
-    work_.resize(std::max<std::size_t>(work_.size(), matrix.cols));
-    scratch_.resize(work_.size());
-    const ConstView complement(matrix.data + n * (matrix.rowStride + 1), matrix.rows - n,
-                               matrix.cols - n, matrix.rowStride);
-    if (elimination.congruence.isOriginal(element))
-      elimination.complements[element.number] =
-          Matrix(matrixAt(complement).selfadjointView<Eigen::Upper>());
-    return complement;
-  }
-
-  /// Borders what a factored element leaves on its faces with the columns of its multipliers.
-  ConstView constrain(const Form& form, const Element& element, const ConstView& onFaces,
-                      Elimination& elimination) {
-    Matrix rows = form.balances().constraintsOn(element);
-    const auto count = static_cast<int>(rows.rows());
-    const View whole = elimination.constrained.square(onFaces.rows + count);
-    for (int i = 0; i < onFaces.rows; ++i)
-      std::copy_n(onFaces.data + i * (onFaces.rowStride + 1), onFaces.rows - i,
-                  whole.data + i * (whole.rowStride + 1));
-    Matrix padded(count, rows.cols() + onFaces.rows);
-    padded << rows, Matrix::Zero(count, onFaces.rows);
-    forward(element, padded.data(), count);
-    rows = padded.leftCols(rows.cols());
-    matrixAt(whole).topRightCorner(onFaces.rows, count) =
-        padded.rightCols(onFaces.rows).transpose();
-    auto corner = matrixAt(whole).bottomRightCorner(count, count);
-    corner = multipliers_->eliminate(element, std::move(rows), {});
-    corner.diagonal() *= 1 + elimination.boost;
-    return {whole.data, whole.rows, whole.cols, whole.rowStride};
+  ConstView wallPiece(std::size_t piece) {
+    const auto [element, link] = walls_[piece - firstWall_];
+    return view(ofWall_ = faces_.pieceOf(*element, *link, holdsBalances()));
   }
 
   /// Adds a piece for each element that is not condensed, and returns their matrices. One sweep
   /// serves a row of each. There is only one field.
-  std::vector<Matrix> constrainRest(const Form& form, const std::vector<bool>& isLeft, double boost,
+  std::vector<Matrix> constrainRest(const std::vector<bool>& isLeft, double boost,
                                     BlockMatrix& matrix) {
+    Multipliers& multipliers = *sets_[0].multipliers();
     std::vector<const Element*> left;
     std::vector<Matrix> rows;
     Eigen::Index most = 0;
-    for (const Element& element : layout_.elements()) {
+    for (const Element& element : form_.layout().elements()) {
       if (!isLeft[element.number]) continue;
       left.push_back(&element);
-      most = std::max(most, rows.emplace_back(form.balances().constraintsOn(element)).rows());
+      rows.push_back(form_.balances().constraintsOn(element, {0}, faces_.links()));
+      most = std::max(most, rows.back().rows());
     }
     std::vector<Matrix> solved = rows;
-    std::vector<double> x(left.empty() ? 0 : form.size());
+    std::vector<double> x(left.empty() ? 0 : form_.size());
     for (int k = 0; k < most; ++k) {
       for (std::size_t i = 0; i < left.size(); ++i) {
         auto own = entries(&x[left[i]->offset], left[i]->size());
@@ -247,43 +150,58 @@ class CondensedInverse : public Inverse {
     }
     std::vector<Matrix> pieces;
     for (std::size_t i = 0; i < left.size(); ++i) {
-      matrix.pieces.push_back(multipliers_->blocksOf(*left[i]));
-      pieces.push_back(multipliers_->eliminate(*left[i], std::move(rows[i]), std::move(solved[i])));
+      matrix.pieces.push_back(multipliers.blocksOf(*left[i]));
+      pieces.push_back(multipliers.eliminate(*left[i], std::move(rows[i]), std::move(solved[i])));
       pieces.back().diagonal() *= 1 + boost;
     }
     return pieces;
   }
 
-  const Layout& layout_;
-  int fields_;
-  std::vector<bool> isCoupled_;
-  std::vector<int> firstOf_;  ///< of each link's unknowns
+  const Form& form_;
+  FaceUnknowns faces_;
+  bool renewsWalls_;
   Arena arena_;
-  std::deque<Trapezoid> factors_;
-  std::vector<const Trapezoid*> factorOf_;
-  std::vector<Renumbering> renumberings_;
+  std::deque<ElementFactors> sets_;
   std::unique_ptr<Inverse> rest_;
-  std::optional<Multipliers> multipliers_;
+  std::vector<std::pair<const Element*, const Link*>> walls_;
+  std::size_t firstWall_ = 0;  ///< among the pieces
+  Matrix ofWall_;
   std::unique_ptr<SparseSolver> solver_;
-  mutable std::vector<double> onFaces_;
-  mutable std::vector<double> work_;
-  mutable std::vector<double> scratch_;
+  mutable std::vector<double> system_;
 };
 
+/// Whether it pays to leave the walls that are renewed to the last.
+bool paysToRenewWalls(const Form& form) {
+  if (!form.equations().motion.isOnlyAtWalls()) return false;
+  std::vector<double> sums(2);  // the unknowns of the walls, and the entries of the factors
+  for (const Element& element : form.layout().elements()) {
+    double faces = 0;
+    for (const Link& link : form.layout().linksOf(element))
+      (isRenewed(form, link) ? sums[0] : faces) += 2.0 * link.modes;
+    for (const FieldSet& set : form.coupling().sets())
+      sums[1] += std::pow(set.size(), 2) * element.size() * (element.size() / 2.0 + faces);
+  }
+  sumOverRanks(form.layout().comm(), sums);
+  // Several sets that a wall joins have no cheaper way.
+  return std::pow(sums[0], 3) * form.fields() < workOfEntry * sums[1];
+}
+
 std::unique_ptr<Inverse> condensed(const Form& form, const std::vector<bool>& isChosen,
-                                   bool couples, bool sharesAllFaces = false) {
+                                   bool couples, bool renewsWalls = false,
+                                   bool sharesAllFaces = false) {
   const Layout& layout = form.layout();
   std::vector<double> own;
   for (const Element& element : layout.elements())
     own.resize(element.endLink, isChosen[element.number] ? 1 : 0);
   const std::vector<double> across = swapAcross(layout, own);
-  std::vector<bool> isCoupled;
+  Choice choice{isChosen, {}, renewsWalls, sharesAllFaces};
   for (const Link& link : layout.links())
-    isCoupled.push_back(couples && !link.isWall() && own[link.number] * across[link.number] == 1);
+    choice.links.push_back(link.isWall() ? form.joint().joinsSets(link) ||
+                                               (renewsWalls && isRenewed(form, link))
+                                         : couples && own[link.number] * across[link.number] == 1);
   const auto factored = [&](bool holdsBalances) {
     return withHeavierDiagonals([&](double boost) {
-      return std::make_unique<CondensedInverse>(form, isChosen, isCoupled, sharesAllFaces,
-                                                holdsBalances, boost);
+      return std::make_unique<CondensedInverse>(form, choice, holdsBalances, boost);
     });
   };
   try {
@@ -318,7 +236,8 @@ std::unique_ptr<Inverse> makeExactElementInverse(const Form& form) {
 }
 
 std::unique_ptr<Inverse> makeSkeletonInverse(const Form& form, bool sharesAllFaces) {
-  return condensed(form, std::vector(form.layout().elements().size(), true), true, sharesAllFaces);
+  return condensed(form, std::vector(form.layout().elements().size(), true), true,
+                   paysToRenewWalls(form), sharesAllFaces);
 }
 
 std::unique_ptr<Inverse> makeClusterInverse(const Form& form) {

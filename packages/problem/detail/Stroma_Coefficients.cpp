@@ -231,8 +231,13 @@ bool Coefficients::isLocal() const {
 }
 
 bool Coefficients::isNonlinear() const {
-  return isNonlinearBesidesStorage() ||
-         anyOf(materials, [](const Material& m) { return !m.storage.isAffine(); });
+  return isNonlinearBesidesStorage() || isNonlinearInside();
+}
+
+bool Coefficients::isNonlinearInside() const {
+  return anyOf(materials, [](const Material& m) {
+    return m.reactsOrSpreadsNonlinearly() || !m.storage.isAffine();
+  });
 }
 
 bool Coefficients::isNonlinearBesidesStorage() const {

@@ -100,6 +100,7 @@ struct Coefficients {
   bool isLocal() const;
   bool isNonlinear() const;
   bool isNonlinearBesidesStorage() const;
+  bool isNonlinearInside() const;
   bool hasStorage() const;
   bool hasDiffusionLaw() const;
   bool hasFlux() const;

@@ -81,6 +81,7 @@ Equations::Equations(const std::vector<Statement>& statements, bool isInTime)
     sizes_[i] = std::max(-low, high);
   }
   for (const Statement& statement : statements) fields_.emplace_back(statement, typical_, isInTime);
+  coupling_ = {fields_, isInTime};
   if (size() > 1) sizes_ = likelySizes(*this, sizes_);
   std::replace(sizes_.begin(), sizes_.end(), 0.0, 1.0);
   if (!isInTime && (statements[0].list != "Problem/" || !isScalar())) requireFixedLevels(*this);
@@ -90,7 +91,29 @@ Equations Equations::restated(const std::vector<Statement>& statements) const {
   Equations later = *this;
   for (int field = 0; field < size(); ++field)
     later.fields_[field] = {statements[field], typical_, isInTime_};
+  later.coupling_ = {later.fields_, isInTime_};
   return later;
+}
+
+bool Equations::takeWalls(const Equations& later) {
+  const auto isAlike = [](const Wall& one, const Wall& other) {
+    return !one.law == !other.law && one.law.isAffine() == other.law.isAffine();
+  };
+  for (int field = 0; field < size(); ++field) {
+    const std::vector<Wall>& walls = fields_[field].walls;
+    if (!std::equal(walls.begin(), walls.end(), later[field].walls.begin(), isAlike)) return false;
+  }
+  if (!(coupling_ == later.coupling_)) return false;
+  for (int field = 0; field < size(); ++field) fields_[field].walls = later[field].walls;
+  return true;
+}
+
+bool Equations::renews(int boundary) const {
+  const auto isNonlinearThere = [&](const Coefficients& field) {
+    return !field.walls[boundary].law.isAffine();
+  };
+  return motion.isOnlyAtWalls() &&
+         (motion.boundaries.count(boundary) > 0 || std::any_of(begin(), end(), isNonlinearThere));
 }
 
 double Equations::genericShare(int field) const {
@@ -118,6 +141,10 @@ bool Equations::isNonlinear() const {
 
 bool Equations::isNonlinearBesidesStorage() const {
   return std::any_of(begin(), end(), std::mem_fn(&Coefficients::isNonlinearBesidesStorage));
+}
+
+bool Equations::isNonlinearInside() const {
+  return std::any_of(begin(), end(), std::mem_fn(&Coefficients::isNonlinearInside));
 }
 
 bool Equations::hasStorage() const {

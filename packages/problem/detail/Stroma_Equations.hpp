@@ -1,5 +1,6 @@
 #pragma once
 
+#include "detail/Stroma_Coupling.hpp"
 #include "detail/Stroma_Jumps.hpp"
 #include "detail/Stroma_Loads.hpp"
 #include "detail/Stroma_Matrix.hpp"
@@ -17,22 +18,31 @@ class Equations {
   /// The same of other statements, with these typical values and sizes.
   Equations restated(const std::vector<Statement>& statements) const;
 
+  /// Takes the conditions on the walls from later equations, unless they have another structure.
+  /// Tells whether it did.
+  bool takeWalls(const Equations& later);
+
   int size() const { return static_cast<int>(fields_.size()); }
   const Coefficients& operator[](int field) const { return fields_[field]; }
   auto begin() const { return fields_.begin(); }
   auto end() const { return fields_.end(); }
   const Patchwork& domain() const { return *fields_[0].domain; }
 
+  const Coupling& coupling() const { return coupling_; }
+
   /// Whether any field does, has, or is.
   bool flows() const;
   bool hasLaws() const;
   bool isNonlinear() const;
   bool isNonlinearBesidesStorage() const;
+  bool isNonlinearInside() const;
   bool hasStorage() const;
   /// Whether this is one equation, in which only a reaction depends on u. A maximum principle then
   /// holds.
   bool isScalar() const { return size() == 1 && fields_[0].isLocal(); }
   bool isInTime() const { return isInTime_; }
+  /// Whether the terms of a boundary are made anew for each step, while the others last.
+  bool renews(int boundary) const;
 
   /// The Data are for the first field.
   std::vector<Loads> loads(const Data& data = {}) const;
@@ -51,6 +61,7 @@ class Equations {
   /// Sources are sampled more closely in the elements that these cross. Only steps in time have
   /// them, as what a step takes in wrongly stays in the body.
   Jumps jumpsOfSources;
+  Motion motion;
   /// Whether Newton's method starts from the root of each field's reaction, as it does for a scalar
   /// equation.
   bool startsAtRoots = false;
@@ -62,6 +73,7 @@ class Equations {
 
  private:
   std::vector<Coefficients> fields_;
+  Coupling coupling_;
   std::vector<double> typical_;
   std::vector<double> sizes_;
   bool isInTime_;

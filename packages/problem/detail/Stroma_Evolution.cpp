@@ -92,10 +92,9 @@ void Evolution::listTerms() {
   jumpsOfSources_ = {};
   for (const Statement& statement : statements_) {
     for (const GivenRegion& region : statement.regions) jumpsOfSources_.add(region.source.function);
-    for (const Function& term : statement.termsInTime(operatorUsesTime_)) terms_.push_back(term);
+    for (const Function& term : statement.termsInTime()) terms_.push_back(term);
+    statement.addMotion(potential_.has_value(), motion_);
   }
-  // The data of a wall may become a law of the potential.
-  operatorUsesTime_ = operatorUsesTime_ || (potential_ && usesTime());
 }
 
 std::vector<Statement> Evolution::statementsAt(double time) const {
@@ -107,6 +106,7 @@ std::vector<Statement> Evolution::statementsAt(double time) const {
 
 Equations Evolution::at(double time) const {
   Equations equations = usesTime() ? first_.restated(statementsAt(time)) : first_;
+  equations.motion = motion_;
   equations.jumpsOfSources = jumpsOfSources_;
   return equations;
 }
@@ -115,6 +115,7 @@ Equations Evolution::solvedAt(double time) const {
   if (!potential_) return at(time);
   Equations equations =
       firstOfPotential_->restated({potential_->restated(statements_[0].at(time))});
+  equations.motion = motion_;
   equations.jumpsOfSources = jumpsOfSources_;
   return equations;
 }

@@ -35,7 +35,6 @@ class Evolution {
 
   int fields() const { return static_cast<int>(statements_.size()); }
   bool usesTime() const { return !terms_.empty(); }
-  bool operatorUsesTime() const { return operatorUsesTime_; }
   /// Whether a callable does, whose switches and pulses are hidden.
   bool hidesEvents() const;
 
@@ -56,7 +55,7 @@ class Evolution {
   std::optional<Equations> firstOfPotential_;
   std::vector<Function> terms_;  ///< that depend on the time
   Jumps jumpsOfSources_;
-  bool operatorUsesTime_ = false;
+  Motion motion_;
 };
 
 /// Two times of a run that are nearer than this differ only by round-off.

@@ -319,13 +319,16 @@ const Given* Statement::findTime() const {
   return first;
 }
 
-std::vector<Function> Statement::termsInTime(bool& isOperator) const {
-  std::set<const Given*> data;
-  forEachTerm([&](const EquationTerm& term, auto in) {
-    if (term.role != EquationTerm::Role::Data) return;
-    for (const GivenRegion& region : regions) data.insert(&in(region));
+std::vector<Function> Statement::termsInTime() const {
+  std::vector<Function> terms;
+  forEachGiven(*this, [&](const Given& given) {
+    if (given.function.usesTime()) terms.push_back(given.function);
   });
-  for (const GivenWall& wall : walls) data.insert(&wall.value);
+  if (exact[field] && exact[field]->u.usesTime()) terms.push_back(exact[field]->u);
+  return terms;
+}
+
+void Statement::addMotion(bool isTransformed, Motion& motion) const {
   // In h·(g(t) − u), only the supply changes.
   const auto changesSink = [&](const Function& gain) {
     const Expression& expression = gain.formulas()[0].expression();
@@ -336,15 +339,25 @@ std::vector<Function> Statement::termsInTime(bool& isOperator) const {
            !isAffineInVariables(gain.at(genericValue).formulas()[0].expression()) ||
            !variablesOf(sink).empty() || !isNonNegative(sink, domain->bounds());
   };
-  std::vector<Function> terms;
-  forEachGiven(*this, [&](const Given& given) {
-    if (!given.function.usesTime()) return;
-    terms.push_back(given.function);
-    isOperator = isOperator || data.count(&given) == 0 ||
-                 (given.function.usesFields() && changesSink(given.function));
-  });
-  if (exact[field] && exact[field]->u.usesTime()) terms.push_back(exact[field]->u);
-  return terms;
+  const auto isMoreThanData = [&](const Function& gain) {
+    return gain.usesTime() && gain.usesFields() && (isTransformed || changesSink(gain));
+  };
+  for (const GivenRegion& region : regions) {
+    motion.isInside = motion.isInside || region.nonlinear.function.usesTime();
+    forEachTerm([&](const EquationTerm& term, auto in) {
+      const Function& function = in(region).function;
+      if (term.role == EquationTerm::Role::Data ? isMoreThanData(function) : function.usesTime())
+        motion.isInside = true;
+    });
+  }
+  for (int boundary = 0; boundary < static_cast<int>(walls.size()); ++boundary) {
+    const GivenWall& wall = walls[boundary];
+    const bool mayBeLaw = isTransformed && wall.kind != BoundaryCondition::Kind::Dirichlet &&
+                          wall.kind != BoundaryCondition::Kind::Influx;
+    if (wall.coefficient.function.usesTime() || isMoreThanData(wall.value.function) ||
+        (mayBeLaw && wall.value.function.usesTime()))
+      motion.boundaries.insert(boundary);
+  }
 }
 
 std::vector<Statement> statementsOf(const Problem& problem) {

@@ -5,6 +5,7 @@
 #include "detail/Stroma_Patchwork.hpp"
 
 #include <memory>
+#include <set>
 
 namespace Stroma::detail {
 
@@ -38,14 +39,26 @@ struct GivenWall {
   bool isInTime = false;  ///< whether it was taken at one time, from terms that depend on that
 };
 
+/// Where an operator changes in time. Data that do are no part of it.
+struct Motion {
+  bool isAnywhere() const { return isInside || !boundaries.empty(); }
+  bool isOnlyAtWalls() const { return !isInside && !boundaries.empty(); }
+
+  bool isInside = false;
+  std::set<int> boundaries{};
+};
+
 /// What a Problem says of one field, for each region and each boundary of its domain.
 struct Statement {
   /// With a number for t.
   Statement at(double time) const;
   /// The first term that depends on t, if one does.
   const Given* findTime() const;
-  /// All terms that do; `isOperator` tells whether any is more than data.
-  std::vector<Function> termsInTime(bool& isOperator) const;
+  /// All terms that do.
+  std::vector<Function> termsInTime() const;
+  /// Adds where they move the operator. In another unknown than the field, even a linear loss or
+  /// the data of a wall may be a law.
+  void addMotion(bool isTransformed, Motion& motion) const;
 
   /// Whether its terms are known to be the same all along an axis, at one time or at all.
   bool isUniformAlong(Axis axis) const;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "detail/Stroma_Balances.hpp"
+#include "detail/Stroma_Indefinite.hpp"
 #include "detail/Stroma_Timing.hpp"
 
 namespace Stroma::detail {
@@ -25,8 +26,23 @@ void Corrector::linearise(const Equations& equations, const Linearisation& state
   form_.reset();
   ++work_.setUps;
   if (!space_) space_ = std::make_shared<const Space>(layout_, equations);
-  form_ = std::make_shared<const Form>(equations, space_, options_.functional, state);
+  form_ = std::make_shared<Form>(equations, space_, options_.functional, state);
   krylov();
+}
+
+bool Corrector::renewWalls(const Equations& equations, const std::vector<double>& x) {
+  if (!krylov_ || !hasOwnFactors() || !krylov_->renewsWalls() || form_->hasPools()) return false;
+  const Timing timing("setup");
+  try {
+    if (form_->renewWalls(equations, x.data())) {
+      krylov_->renewWalls();
+      return true;
+    }
+  } catch (const Indefinite&) {
+    // New factors will suit the walls as they are now.
+  }
+  krylov_.reset();
+  return false;
 }
 
 void Corrector::takeData(const std::vector<Loads>& loads) {
@@ -48,18 +64,36 @@ const Krylov& Corrector::krylov() const {
   return krylov_.emplace(form_, options_);
 }
 
+/// The fields of each turn see the step that the earlier ones have taken.
+template <class Solve>
+std::vector<double> Corrector::inTurns(const std::vector<double>& x, Solve solve) {
+  const Coupling& coupling = form_->coupling();
+  std::vector<double> sum;
+  for (int turn = 0; turn < coupling.turns() && (turn == 0 || lastSolve_.converged); ++turn) {
+    std::vector<double> moved = sum;
+    if (turn > 0) entries(moved) += entries(x);
+    const std::vector<double>& from = turn > 0 ? moved : x;
+    Residual r = krylov().residualOf(*form_, from.data(), loads_);
+    for (int field = 0; field < form_->fields(); ++field) {
+      if (coupling.turnOf(field) == turn) continue;
+      entries(r.values).segment(form_->offsetOf(field), layout_->localSize()) = 0;
+      for (std::size_t i = field; i < r.leaks.size(); i += form_->fields()) r.leaks[i] = 0;
+    }
+    lastSolve_ = solve(r);
+    level_->settle(from, r.values);
+    if (turn > 0) entries(r.values) += entries(sum);
+    sum = std::move(r.values);
+  }
+  return sum;
+}
+
 std::vector<double> Corrector::stepAt(const std::vector<double>& x, const Stopping& stopping) {
-  Residual r = krylov().residualOf(*form_, x.data(), loads_);
-  lastSolve_ = krylov().correct(r, stopping);
-  level_->settle(x, r.values);
-  return std::move(r.values);
+  return inTurns(x, [&](Residual& r) { return krylov().correct(r, stopping); });
 }
 
 std::vector<double> Corrector::roughStepAt(const std::vector<double>& x) {
-  Residual r = krylov().residualOf(*form_, x.data(), loads_);
-  lastSolve_ = krylov().approximate(r, options_.maximumIterations);
-  level_->settle(x, r.values);
-  return std::move(r.values);
+  return inTurns(x,
+                 [&](Residual& r) { return krylov().approximate(r, options_.maximumIterations); });
 }
 
 void Corrector::stopLeaks(std::vector<double>& x) const {

@@ -20,7 +20,10 @@ class Corrector {
   /// Makes the terms anew. The factors of earlier ones may be kept, and then only lead towards the
   /// solution.
   void linearise(const Equations& equations, const Linearisation& state, bool keepsFactors = false);
-  /// After that, and before a step.
+  /// The same for the walls that are renewed and their factors, while all else is kept. Tells
+  /// whether it could; if not, it must be linearised.
+  bool renewWalls(const Equations& equations, const std::vector<double>& x);
+  /// After either, and before a step.
   void takeData(const std::vector<Loads>& loads);
   /// Gives up the factors until they are next needed, and may choose another preconditioner.
   void release(std::optional<SolverOptions> options = std::nullopt);
@@ -37,7 +40,7 @@ class Corrector {
 
   const Layout& layout() const { return *layout_; }
   /// Null until it is linearised.
-  const std::shared_ptr<const Form>& form() const { return form_; }
+  const std::shared_ptr<Form>& form() const { return form_; }
   const Krylov& krylov() const;
   bool hasOwnFactors() const { return &krylov().form() == form_.get(); }
   const IterationReport& lastSolve() const { return lastSolve_; }
@@ -45,10 +48,13 @@ class Corrector {
   const Level& level() const { return *level_; }
 
  private:
+  template <class Solve>
+  std::vector<double> inTurns(const std::vector<double>& x, Solve solve);
+
   std::shared_ptr<const Layout> layout_;
   SolverOptions options_;
   std::shared_ptr<const Space> space_;
-  std::shared_ptr<const Form> form_;
+  std::shared_ptr<Form> form_;
   mutable std::optional<Krylov> krylov_;
   ProjectedLoads loads_;
   std::optional<Level> level_;

@@ -53,6 +53,10 @@ bool Krylov::usesGmres() const { return !preconditioner_->isSymmetric(); }
 
 bool Krylov::holdsBalances() const { return preconditioner_->inverse_->holdsBalances(); }
 
+bool Krylov::renewsWalls() const { return preconditioner_->inverse_->renewsWalls(); }
+
+void Krylov::renewWalls() { preconditioner_->inverse_->renewWalls(); }
+
 bool Krylov::isFactorisation() const {
   return findName(preconditionerName(), {"Skeleton", "Direct"}).has_value();
 }

@@ -51,6 +51,10 @@ class Krylov {
   /// Whether the balances are constraints.
   bool holdsBalances() const;
 
+  /// As those of an Inverse.
+  bool renewsWalls() const;
+  void renewWalls();
+
   /// That of x in a form on the same mesh, with the leaks if they are needed.
   Residual residualOf(const Form& form, const double* x, const ProjectedLoads& loads,
                       Laws laws = Laws::Exact) const;

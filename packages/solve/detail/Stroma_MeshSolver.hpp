@@ -39,7 +39,7 @@ class MeshSolver {
   Result solve(const Data& data, const std::vector<Field>& guess);
 
   /// Of the last solve, if the problem is nonlinear or has several fields.
-  const std::shared_ptr<const Form>& form() const { return corrector_.form(); }
+  std::shared_ptr<const Form> form() const { return corrector_.form(); }
   const Krylov& krylov() const { return corrector_.krylov(); }
   /// Gives up the preconditioner until `krylov` is called, to make room for another.
   void release() { corrector_.release(); }

@@ -256,7 +256,8 @@ class Newton {
     } else if (equations_.isNonlinear()) {
       state.cusps = cuspsOf(equations_, layout_, state.sizes);
     }
-    corrector_.linearise(equations_, state);
+    if (!isNear() || equations_.isNonlinearInside() || !corrector_.renewWalls(equations_, x_))
+      corrector_.linearise(equations_, state);
     corrector_.takeData(loads_);
     ++report_.factorisations;
     stepsOfFactors_ = 0;

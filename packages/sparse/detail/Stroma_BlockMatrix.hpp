@@ -13,12 +13,16 @@ namespace Stroma::detail {
 struct BlockMatrix {
   static constexpr long long unshared = -1;
 
-  int addBlock(int size, long long key, bool isMultiplier = false) {
+  /// A multiplier that waits is negative only once the other blocks have been eliminated.
+  enum class Kind { Positive, Multiplier, WaitingMultiplier };
+
+  int addBlock(int size, long long key, Kind kind = Kind::Positive) {
     starts.push_back(starts.back() + size);
     keys.push_back(key);
-    areMultipliers.push_back(isMultiplier);
+    kinds.push_back(kind);
     return count() - 1;
   }
+  bool isMultiplier(int block) const { return kinds[block] != Kind::Positive; }
   int count() const { return static_cast<int>(keys.size()); }
   int sizeOf(int block) const { return starts[block + 1] - starts[block]; }
   int sizeOf(const std::vector<int>& blocks) const {
@@ -28,11 +32,12 @@ struct BlockMatrix {
   }
 
   std::vector<int> starts{0};
-  std::vector<long long> keys;  ///< by which other ranks know a block, if any has it too
-  std::vector<bool> areMultipliers;
-  std::vector<std::vector<int>> pieces;  ///< the blocks of each; one may come twice
+  std::vector<long long> keys{};  ///< by which other ranks know a block, if any has it too
+  std::vector<Kind> kinds{};
+  std::vector<std::vector<int>> pieces{};  ///< the blocks of each; one may come twice
+  int changing = 0;                        ///< the last so many pieces may be renewed
   /// The upper triangle of a piece. It is asked for once, and needed until the next call.
-  std::function<ConstView(int piece)> matrixOf;
+  std::function<ConstView(int piece)> matrixOf{};
 };
 
 }  // namespace Stroma::detail

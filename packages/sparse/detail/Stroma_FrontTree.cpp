@@ -71,8 +71,12 @@ class Planner {
  private:
   bool isPiece(int clique) const { return clique < static_cast<int>(matrix_.pieces.size()); }
   bool isFree(int block) const { return matrix_.keys[block] == BlockMatrix::unshared; }
+  bool mayGo(int block) const {
+    return isFree(block) &&
+           (takesMultipliers_ || matrix_.kinds[block] != BlockMatrix::Kind::WaitingMultiplier);
+  }
   bool isCandidate(int block) const {
-    return isFree(block) && matrix_.areMultipliers[block] == takesMultipliers_ &&
+    return isFree(block) && matrix_.isMultiplier(block) == takesMultipliers_ &&
            !cliquesOf_[block].empty();
   }
 
@@ -81,7 +85,7 @@ class Planner {
     front.multipliers = static_cast<int>(
         front.blocks.end() -
         std::stable_partition(front.blocks.begin(), front.blocks.end(),
-                              [&](int block) { return !matrix_.areMultipliers[block]; }));
+                              [&](int block) { return !matrix_.isMultiplier(block); }));
     front.blocks.insert(front.blocks.end(), clique.blocks.begin(), clique.blocks.end());
     for (const int source : clique.sources) {
       if (isPiece(source)) front.pieces.push_back(source);
@@ -100,7 +104,7 @@ class Planner {
       }
     }
     for (const int other : touched_)
-      use(other, std::exchange(marks_[other], 0) == cliquesOf_[other].size() && isFree(other));
+      use(other, std::exchange(marks_[other], 0) == cliquesOf_[other].size() && mayGo(other));
   }
 
   /// The unknowns that its elimination would leave coupled.

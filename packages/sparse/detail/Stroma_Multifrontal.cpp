@@ -162,6 +162,8 @@ void Multifrontal::visit(std::size_t front, double* x, Step step) const {
   double* next = work_.data();
   for (const int block : fronts_[front].blocks)
     next = std::copy(x + starts_[block], x + starts_[block + 1], next);
+  // Such are the fronts of the fields whose turn it is not.
+  if (std::all_of(work_.data(), next, [](double value) { return value == 0; })) return;
   step(factors_[front], work_.data());
   next = work_.data();
   for (const int block : fronts_[front].blocks) {

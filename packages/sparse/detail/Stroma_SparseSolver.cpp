@@ -23,7 +23,7 @@ Numbering numberSharedBlocks(const Comm& comm, const BlockMatrix& matrix) {
   for (int block = 0; block < matrix.count(); ++block) {
     if (matrix.keys[block] != BlockMatrix::unshared)
       own.insert(own.end(), {matrix.keys[block],
-                             (matrix.areMultipliers[block] ? -1LL : 1LL) * matrix.sizeOf(block)});
+                             (matrix.isMultiplier(block) ? -1LL : 1LL) * matrix.sizeOf(block)});
   }
   MPI_Comm raw = Teuchos::getRawMpiComm(*comm);
   const auto count = static_cast<int>(own.size());
@@ -48,19 +48,64 @@ Numbering numberSharedBlocks(const Comm& comm, const BlockMatrix& matrix) {
   return {firsts, multipliers};
 }
 
-}  // namespace
-
-SparseSolver::SparseSolver(const Comm& comm, const BlockMatrix& matrix) {
+/// Returns what it leaves. Throws Indefinite on all ranks.
+std::vector<Multifrontal::Rest> eliminateOwn(const Comm& comm, const BlockMatrix& matrix,
+                                             std::optional<Multifrontal>& factors) {
   std::vector<Multifrontal::Rest> rests;
   collectively(comm, [&] {
     try {
-      own_.emplace(matrix, rests);
+      factors.emplace(matrix, rests);
     } catch (const Indefinite&) {
-      own_.reset();
+      factors.reset();
     }
   });
-  if (maxOverRanks(comm, own_ ? 0 : 1) > 0) throw Indefinite("the sparse system");
+  if (maxOverRanks(comm, factors ? 0 : 1) > 0) throw Indefinite("the sparse system");
+  return rests;
+}
 
+}  // namespace
+
+SparseSolver::SparseSolver(const Comm& comm, const BlockMatrix& matrix)
+    : comm_(comm), firstChanging_(static_cast<int>(matrix.pieces.size()) - matrix.changing) {
+  if (maxOverRanks(comm, matrix.changing) == 0) {
+    factor(matrix);
+  } else {
+    eliminateLasting(matrix);
+    renew(matrix.matrixOf);
+  }
+}
+
+void SparseSolver::eliminateLasting(const BlockMatrix& matrix) {
+  BlockMatrix lasting = matrix;
+  lasting.pieces.resize(firstChanging_);
+  const std::vector changing(matrix.pieces.begin() + firstChanging_, matrix.pieces.end());
+  for (const std::vector<int>& blocks : changing) {
+    for (const int block : blocks) lasting.keys[block] = block;  // as if it were shared
+  }
+  rest_ = {matrix.starts, matrix.keys, matrix.kinds};
+  for (const Multifrontal::Rest& rest : eliminateOwn(comm_, lasting, lasting_)) {
+    rest_.pieces.push_back(rest.blocks);
+    const int size = matrix.sizeOf(rest.blocks);
+    Matrix& piece = leftByLasting_.emplace_back(size, size);
+    const double* next = rest.values.data();
+    for (int i = 0; i < size; next += size - i++) std::copy_n(next, size - i, &piece(i, i));
+  }
+  rest_.pieces.insert(rest_.pieces.end(), changing.begin(), changing.end());
+}
+
+void SparseSolver::renew(const std::function<ConstView(int piece)>& matrixOf) {
+  const auto left = static_cast<int>(leftByLasting_.size());
+  rest_.matrixOf = [&](int piece) {
+    return piece < left ? view(leftByLasting_[piece]) : matrixOf(firstChanging_ + piece - left);
+  };
+  factor(rest_);
+}
+
+void SparseSolver::factor(const BlockMatrix& matrix) {
+  const Comm& comm = comm_;
+  const std::vector<Multifrontal::Rest> rests = eliminateOwn(comm, matrix, own_);
+  sharedUnknowns_.clear();
+  shared_.reset();
   const Numbering numbering = numberSharedBlocks(comm, matrix);
   const std::map<long long, int>& firsts = numbering.firsts;
   if (firsts.empty()) return;
@@ -93,6 +138,7 @@ SparseSolver::SparseSolver(const Comm& comm, const BlockMatrix& matrix) {
 }
 
 void SparseSolver::solve(double* x) const {
+  if (lasting_) lasting_->forward(x);
   own_->forward(x);
   if (shared_) {
     std::vector<double> values;
@@ -102,6 +148,7 @@ void SparseSolver::solve(double* x) const {
     for (std::size_t i = 0; i < values.size(); ++i) x[sharedUnknowns_[i]] = values[i];
   }
   own_->backward(x);
+  if (lasting_) lasting_->backward(x);
 }
 
 }  // namespace Stroma::detail

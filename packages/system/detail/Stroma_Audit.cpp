@@ -24,13 +24,22 @@ double tiltOf(const InteriorTerm& term, const Element& element, const double* mi
 
 }  // namespace
 
-double Form::interiorTerm(const Element& element, const double* x, const ProjectedLoads* loads,
-                          Laws laws) const {
-  takeInterior(element, x, loads, laws);
-  return fields() > 1
-             ? product(view(terms_.mixing(element)), {interior_.data(), fields(), element.size()})
-                   .squaredNorm()
-             : terms(0)[element].weight * entries(interior_.data(), element.size()).square().sum();
+double Form::interiorTerm(const Element& element, const FieldSet& set, const double* x,
+                          const ProjectedLoads* loads, Laws laws) const {
+  for (const int field : set) takeInterior(element, field, x, loads, laws);
+  const auto residualOf = [&](int field) {
+    return entries(&interior_[1L * field * element.size()], element.size());
+  };
+  if (fields() == 1) return terms(0)[element].weight * residualOf(0).square().sum();
+  double sum = 0;
+  auto mixed = entries(mixed_.data(), element.size());
+  for (const int direction : set) {
+    mixed = 0;
+    for (const int field : set)
+      mixed += terms_.mixing(element)(direction, field) * residualOf(field);
+    sum += mixed.square().sum();
+  }
+  return sum;
 }
 
 std::vector<Form::Audit> Form::audit(const double* x, const ProjectedLoads& loads) const {
@@ -38,7 +47,9 @@ std::vector<Form::Audit> Form::audit(const double* x, const ProjectedLoads& load
   std::vector<Audit> audits;
   for (const Element& element : layout_->elements()) {
     const int size = element.size();
-    double sum = interiorTerm(element, x, &loads, Laws::Exact);
+    double sum = 0;
+    for (const FieldSet& set : coupling().sets())
+      sum += interiorTerm(element, set, x, &loads, Laws::Exact);
     Audit& audit = audits.emplace_back();
     for (int field = 0; field < fields(); ++field) {
       const InteriorTerm& term = terms(field)[element];
@@ -51,9 +62,7 @@ std::vector<Form::Audit> Form::audit(const double* x, const ProjectedLoads& load
       terms_.weigh(link, mismatch_.data(), weighted_.data());
       sum += (link.isWall() ? 1 : 0.5) *
              dot(mismatch_.data(), weighted_.data(), 2L * fields() * link.modes);
-      const Matrix blame = terms_.blameAt(link);
-      multiply(view(blame), {mismatch_.data(), static_cast<int>(blame.cols()), 1},
-               {weighted_.data(), static_cast<int>(blame.rows()), 1});
+      terms_.blame(link, mismatch_.data(), weighted_.data());
       for (int field = 0; field < fields(); ++field) {
         const EdgeTerm& edge = terms(field)[link];
         audit.leak[field] -= edge.diffusion * edge.integral(&weighted_[1L * field * link.modes]);
@@ -90,14 +99,14 @@ Form::Fluxes Form::fluxesAt(const Element& element, const Link& link, const doub
                             const ProjectedLoads& loads) const {
   const int m = link.modes;
   terms_.mismatch(link, traces_.own(link), acrossOrData(link, loads), mismatch_.data());
-  const Matrix blamed =
-      product(view(terms_.blameAt(link)), {mismatch_.data(), 2 * m * fields(), 1});
+  std::vector<double> blamed(1L * m * fields());
+  terms_.blame(link, mismatch_.data(), blamed.data());
   const FaceLaw* law = terms_.lawAt(link);
   const std::vector<double> side = law != nullptr ? law->sideOf(x) : std::vector<double>();
   Fluxes fluxes;
   for (int field = 0; field < fields(); ++field) {
     const EdgeTerm& edge = terms(field)[link];
-    Row flux = entries(traces_.own(link, field) + m, m) - entries(&blamed(1L * field * m, 0), m);
+    Row flux = entries(traces_.own(link, field) + m, m) - entries(&blamed[1L * field * m], m);
     if (law != nullptr && edge.kind == EdgeTerm::Kind::Flux)
       flux += law->supplyAt(field, side.data());
     const Row carried = law != nullptr ? law->carriedIn(field, side.data()) : Row::Zero(m);

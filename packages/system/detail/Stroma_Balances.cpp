@@ -12,15 +12,6 @@ Row weightsOf(const InteriorTerm& term) {
   return term.factors.row(6).cwiseProduct(term.factors.row(7));
 }
 
-/// The coefficients of all fields on an element, in one row.
-Row gathered(const Form& form, const Element& element, const double* x) {
-  Row own(form.fields() * element.size());
-  for (int field = 0; field < form.fields(); ++field)
-    std::copy_n(x + form.offsetOf(field) + element.offset, element.size(),
-                &own[1L * field * element.size()]);
-  return own;
-}
-
 }  // namespace
 
 Balances::Balances(const Form& form)
@@ -29,6 +20,7 @@ Balances::Balances(const Form& form)
       fields_(form.fields()),
       halo_(layout_, [&](const Link&) { return form.fields(); }),
       onFaces_(layout_.links().size()),
+      onSides_(onFaces_.size()),
       scratch_(form.terms(0).scratchSize()) {
   const std::vector<Matrix> outflows = commonOutflows();
   for (const Element& element : layout_.elements()) {
@@ -40,6 +32,21 @@ Balances::Balances(const Form& form)
       link.isWall() ? addWall(element, link) : addInnerFace(element, link, outflows[link.number]);
   }
   findMixings();
+}
+
+void Balances::renewWalls() {
+  for (const Element& element : layout_.elements()) {
+    for (const Link& link : layout_.linksOf(element)) {
+      if (!link.isWall() || !form_.equations().renews(link.boundary)) continue;
+      matrixAt(blockOf(element, link)).setZero();
+      addWall(element, link);
+    }
+  }
+}
+
+const FieldSet& Balances::partnersAt(const Link& link, int field) const {
+  const JointTerms& terms = form_.joint();
+  return terms.joinsSets(link) ? terms.setsAt(link)[0] : form_.coupling().partnersOf(field);
 }
 
 View Balances::blockOf(const Element& element, int block) const {
@@ -146,19 +153,21 @@ void Balances::addWall(const Element& element, const Link& link) {
         blamed.middleCols((2 * j + (edge.kind == EdgeTerm::Kind::Flux ? 1 : 0)) * m, m);
     for (int field = 0; field < fields_; ++field) edge.pullBack(&blamed(field, 2 * m * j));
   }
-  lift(element, link, ofTrace - blamed, std::move(ofLaws), blockOf(element, link));
+  onSides_[link.number] =
+      lift(element, link, ofTrace - blamed, std::move(ofLaws), blockOf(element, link));
 }
 
 /// Adds functions of the traces on a face, and of those on its side, to rows on the element.
-void Balances::lift(const Element& element, const Link& link, const Matrix& onFace, Matrix onSide,
-                    const View& rows) const {
+/// Returns their sum as one of the latter.
+Matrix Balances::lift(const Element& element, const Link& link, const Matrix& onFace, Matrix onSide,
+                      const View& rows) const {
   const Axis normal = normalOf(link.side);
   const int n = element.modes(other(normal));
   const Matrix ends =
       endsOf(element.modes(normal), form_.terms(0)[element].scales.halfWidth[normal], link.side);
   if (onSide.size() == 0) onSide.setZero(fields_, 2L * n * fields_);
   for (int i = 0; i < fields_; ++i) {
-    for (int j = 0; j < fields_; ++j) {
+    for (const int j : partnersAt(link, i)) {
       double* const side = &onSide(i, 2L * n * j);
       form_.terms(j)[link].addLifted(&onFace(i, 2L * link.modes * j), side);
       const View modes{&matrixAt(rows)(i, 1L * j * element.size()), element.rows, element.cols};
@@ -167,6 +176,7 @@ void Balances::lift(const Element& element, const Link& link, const Matrix& onFa
                         : multiply(1, traces.transposed(), view(ends), 1, modes);
     }
   }
+  return onSide;
 }
 
 void Balances::findMixings() {
@@ -187,26 +197,38 @@ void Balances::findMixings() {
   mixingsAcross_ = swapAcross(layout_, own);
 }
 
-Matrix Balances::constraintsOn(const Element& element) const {
+Matrix Balances::constraintsOn(const Element& element, const FieldSet& set,
+                               const std::vector<bool>& isMarked) const {
   const auto links = layout_.linksOf(element);
   const auto inner =
       std::count_if(links.begin(), links.end(), [](const Link& link) { return !link.isWall(); });
-  Matrix rows(fields_ * (1 + inner), fields_ * element.size());
+  const auto count = static_cast<std::ptrdiff_t>(set.size());
+  const std::ptrdiff_t size = element.size();
+  Matrix rows = Matrix::Zero(count * (1 + inner), count * size);
   // Each block is mixed by itself, as a fast reaction would drown the others.
-  const auto mixed = [](const Matrix& mixing, const View& block) {
-    return mixing.lazyProduct(matrixAt(block));
+  Row mixed(size);
+  const auto add = [&](double sign, const Matrix& mixing, const View& block, std::ptrdiff_t first) {
+    for (std::ptrdiff_t k = 0; k < count * count; ++k) {
+      mixed.setZero();
+      for (const int i : set)
+        mixed +=
+            mixing(set[k / count], i) * matrixAt(block).row(i).segment(set[k % count] * size, size);
+      rows.row(first + k / count).segment(k % count * size, size) += sign * mixed;
+    }
   };
   const Matrix& own = mixing(element);
-  rows.topRows(fields_) =
-      mixed(own, blockOf(element, PlainSinks)) + mixed(own, blockOf(element, SinksOfLaws));
+  for (const Block block : {PlainSinks, SinksOfLaws}) add(1, own, blockOf(element, block), 0);
   std::ptrdiff_t next = 0;
   for (const Link& link : links) {
-    rows.topRows(fields_) -= mixed(own, blockOf(element, link));
-    if (!link.isWall())
-      rows.middleRows(next += fields_, fields_) =
-          mixed(mixingsAcross_[link.number], blockOf(element, link));
+    if (link.isWall() && isMarked[link.number]) continue;
+    add(-1, own, blockOf(element, link), 0);
+    if (!link.isWall()) add(1, mixingsAcross_[link.number], blockOf(element, link), next += count);
   }
   return rows;
+}
+
+Matrix Balances::constraintsAt(const Element& element, const Link& wall) const {
+  return -product(mixing(element), onSides_[wall.number]);
 }
 
 /// ∫(a·u + g), summed at each node first.
@@ -239,9 +261,13 @@ Balances::Account Balances::account(const double* x, const ProjectedLoads* loads
                   std::vector<double>(fields_ * layout_.links().size())};
   const auto sweep = [&] {
     for (const Element& element : layout_.elements()) {
-      const Row own = gathered(form_, element, x);
-      const auto applied = [&](const View& block, int field) {
-        return matrixAt(block).row(field).dot(own);
+      const auto applied = [&](const View& block, int field, const Link* link = nullptr) {
+        double sum = 0;
+        for (const int j :
+             link != nullptr ? partnersAt(*link, field) : form_.coupling().partnersOf(field))
+          sum += dot(&matrixAt(block)(field, 1L * j * element.size()),
+                     x + form_.offsetOf(j) + element.offset, element.size());
+        return sum;
       };
       for (int field = 0; field < fields_; ++field)
         account.sinks[1L * fields_ * element.number + field] =
@@ -260,7 +286,7 @@ Balances::Account Balances::account(const double* x, const ProjectedLoads* loads
         }
         for (int field = 0; field < fields_; ++field) {
           influxes[field] = hasLaw ? dot(&onFace(field, 0), traces->own(link), onFace.cols())
-                                   : applied(blockOf(element, link), field);
+                                   : applied(blockOf(element, link), field, &link);
           if (link.isWall() && loads != nullptr)
             influxes[field] += dot(&onFace(field, 0), &loads->walls[1L * fields_ * link.wallOffset],
                                    onFace.cols());

@@ -21,6 +21,8 @@ class Balances {
  public:
   /// Collective.
   explicit Balances(const Form& form);
+  /// After the form's.
+  void renewWalls();
 
   /// The two sides of the law.
   struct Account {
@@ -37,9 +39,13 @@ class Balances {
   /// Takes an element's leaks to its constraints, which lie along the directions of JointTerms. A
   /// pool's balance is left to its Level, so the row of its pinned element is zero.
   const Matrix& mixing(const Element& element) const { return mixings_[element.number]; }
-  /// The rows that take an element's coefficients to its own constraints, and then to those beyond
-  /// each of its inner faces.
-  Matrix constraintsOn(const Element& element) const;
+  /// For a set of fields: the rows that take an element's coefficients to its own constraints, and
+  /// then to those beyond each of its inner faces. The walls whose links are marked are left out.
+  Matrix constraintsOn(const Element& element, const FieldSet& set,
+                       const std::vector<bool>& isMarked) const;
+  /// For all fields: the rows that take the traces on an element's side to what that wall adds to
+  /// its constraints.
+  Matrix constraintsAt(const Element& element, const Link& wall) const;
 
  private:
   /// An element has a block of rows, one for each field, for each of these and then for each link.
@@ -53,8 +59,10 @@ class Balances {
   void addSinks(const Element& element);
   void addInnerFace(const Element& element, const Link& link, const Matrix& outflows);
   void addWall(const Element& element, const Link& link);
-  void lift(const Element& element, const Link& link, const Matrix& onFace, Matrix onSide,
-            const View& rows) const;
+  Matrix lift(const Element& element, const Link& link, const Matrix& onFace, Matrix onSide,
+              const View& rows) const;
+  /// The fields that the terms of one have in them on a face.
+  const FieldSet& partnersAt(const Link& link, int field) const;
   void findMixings();
 
   double sinkOfLaws(const Element& element, int field, const double* x) const;
@@ -69,6 +77,7 @@ class Balances {
   mutable std::vector<Matrix> rows_;
   /// Takes the traces on an inner face, or the data of a wall, to their part in each influx.
   std::vector<Matrix> onFaces_;
+  std::vector<Matrix> onSides_;  ///< takes the traces on the side of a wall to its influxes
   std::vector<Matrix> mixings_;
   std::vector<Matrix> mixingsAcross_;
   mutable std::vector<double> scratch_;

@@ -22,20 +22,25 @@ auto partOf(const Matrix& terms, int part) {
 }
 
 /// With w = √ν·u/unit for each field, and each equation over √ν·unit, diffusion becomes −Δw.
-Matrix scaledTerms(const std::deque<TermTable>& tables, const Element& element, const Link* link) {
-  const auto m = static_cast<int>(tables.size());
+Matrix scaledTerms(const std::deque<TermTable>& tables, const FieldSet& set, const Element& element,
+                   const Link* link) {
+  const auto m = static_cast<int>(set.size());
   Matrix terms = Matrix::Zero(1L * Parts * m, m);
   for (int i = 0; i < m; ++i) {
-    const InteriorTerm& term = tables[i][element];
-    const Approach* approach = link != nullptr ? &tables[i].approachTo(*link, false) : nullptr;
+    const TermTable& table = tables[set[i]];
+    const InteriorTerm& term = table[element];
+    const Approach* approach = link != nullptr ? &table.approachTo(*link, false) : nullptr;
     if (const Dependence* dependence = term.dependence.get()) {
       const double shrinking = approach != nullptr ? approach->shrinking : 1;
-      terms.row(Reaction * m + i) = dependence->reaction;
-      terms.row(AlongXi * m + i) = dependence->transport[Axis::X] / shrinking;
-      terms.row(AlongEta * m + i) = dependence->transport[Axis::Y] / shrinking;
-      if (approach != nullptr)
-        terms.row(Outflow * m + i) = approach->normal.real() * dependence->velocity[Axis::X] +
-                                     approach->normal.imag() * dependence->velocity[Axis::Y];
+      for (int j = 0; j < m; ++j) {
+        terms(Reaction * m + i, j) = dependence->reaction[set[j]];
+        terms(AlongXi * m + i, j) = dependence->transport[Axis::X][set[j]] / shrinking;
+        terms(AlongEta * m + i, j) = dependence->transport[Axis::Y][set[j]] / shrinking;
+        if (approach != nullptr)
+          terms(Outflow * m + i, j) =
+              dot(approach->normal,
+                  {dependence->velocity[Axis::X][set[j]], dependence->velocity[Axis::Y][set[j]]});
+      }
     } else if (approach != nullptr) {
       terms(Reaction * m + i, i) = approach->reaction;
       terms(AlongXi * m + i, i) = approach->rate - approach->reaction;
@@ -43,8 +48,8 @@ Matrix scaledTerms(const std::deque<TermTable>& tables, const Element& element, 
     if (approach != nullptr) terms(Outflow * m + i, i) = approach->outflow;
     for (int row = i; row < terms.rows(); row += m) {
       for (int j = 0; j < m; ++j)
-        terms(row, j) *= tables[j].unit() / tables[i].unit() / std::sqrt(term.scales.diffusion) /
-                         std::sqrt(tables[j][element].scales.diffusion);
+        terms(row, j) *= tables[set[j]].unit() / table.unit() / std::sqrt(term.scales.diffusion) /
+                         std::sqrt(tables[set[j]][element].scales.diffusion);
     }
   }
   return terms;
@@ -52,7 +57,8 @@ Matrix scaledTerms(const std::deque<TermTable>& tables, const Element& element, 
 
 /// As columns.
 Matrix rightSingularVectors(const Matrix& matrix) {
-  if (!matrix.allFinite()) return Matrix::Identity(matrix.cols(), matrix.cols());
+  if (matrix.cols() == 1 || !matrix.allFinite())
+    return Matrix::Identity(matrix.cols(), matrix.cols());
   return Eigen::JacobiSVD<Eigen::MatrixXd, Eigen::HouseholderQRPreconditioner>(matrix,
                                                                                Eigen::ComputeFullV)
       .matrixV();
@@ -79,9 +85,10 @@ Approach alongDirection(Approach approach, const Matrix& terms, const Eigen::Vec
 ///
 /// A jump of values is stiff along what the terms depend on. A jump of fluxes is a source, and is
 /// harmless only along what they produce: a sum that they conserve must not leak.
-std::array<Matrix, 2> rootsOf(const std::deque<TermTable>& tables, const Link& link,
-                              const Matrix& own, const Matrix& across, const Equations& equations) {
-  const auto m = static_cast<int>(tables.size());
+std::array<Matrix, 2> rootsOf(const std::deque<TermTable>& tables, const FieldSet& set,
+                              const Link& link, const Matrix& own, const Matrix& across) {
+  const auto m = static_cast<int>(set.size());
+  const TermTable& first = tables[set[0]];
   const std::ptrdiff_t n = link.modes;
   std::array<Matrix, 2> roots{Matrix::Zero(2 * n * m, 2 * n * m)};
   if (link.isWall()) roots[1] = roots[0];
@@ -95,9 +102,9 @@ std::array<Matrix, 2> rootsOf(const std::deque<TermTable>& tables, const Link& l
     const Matrix directions = rightSingularVectors(both);
     for (int d = 0; d < m; ++d) {
       const FaceScales scales(
-          link, alongDirection(tables[0].approachTo(link, false), here, directions.col(d)),
-          alongDirection(tables[0].approachTo(link, true), there, directions.col(d)), true,
-          equations);
+          link, alongDirection(first.approachTo(link, false), here, directions.col(d)),
+          alongDirection(first.approachTo(link, true), there, directions.col(d)), true,
+          first.equations());
       const Matrix root =
           sobolevGrams(link.modes)(half == 0 ? scales.valueNorm() : scales.fluxNorm(), link.modes)
               .llt()
@@ -106,10 +113,11 @@ std::array<Matrix, 2> rootsOf(const std::deque<TermTable>& tables, const Link& l
           link.isWall() ? Matrix(root.triangularView<Eigen::Upper>().solve(Matrix::Identity(n, n)))
                         : Matrix();
       for (int i = 0; i < m; ++i) {
+        const TermTable& table = tables[set[i]];
         // As for one field, the poorer conductor sets the scale of values.
-        const auto [less, more] = std::minmax(tables[i].approachTo(link, false).diffusion,
-                                              tables[i].approachTo(link, true).diffusion);
-        const double scale = std::sqrt(half == 0 ? less : more) / tables[i].unit();
+        const auto [less, more] = std::minmax(table.approachTo(link, false).diffusion,
+                                              table.approachTo(link, true).diffusion);
+        const double scale = std::sqrt(half == 0 ? less : more) / table.unit();
         roots[0].block((2 * d + half) * n, (2 * i + half) * n, n, n) =
             directions(i, d) * scale * root;
         if (link.isWall())
@@ -121,89 +129,132 @@ std::array<Matrix, 2> rootsOf(const std::deque<TermTable>& tables, const Link& l
   return roots;
 }
 
-}  // namespace
-
-void JointTerms::weighElements() {
-  for (const Element& element : layout_.elements()) {
-    const Matrix terms = transposedParts(scaledTerms(tables_, element, nullptr));
-    Matrix& mixing = mixings_.emplace_back(rightSingularVectors(terms).transpose());
-    for (int d = 0; d < fields_; ++d) {
-      const auto sizeOf = [&](int part) {
-        return partOf(terms, part).lazyProduct(mixing.row(d).transpose()).norm();
-      };
-      ElementScales scales{tables_[0][element].scales.halfWidth, 0, 1, sizeOf(Reaction)};
-      scales.transport = {{sizeOf(AlongXi), sizeOf(AlongEta)}};
-      mixing.row(d) *= std::sqrt(scales.thinness() / scales.stiffness());
-    }
-    for (int i = 0; i < fields_; ++i)
-      mixing.col(i) /= std::sqrt(tables_[i][element].scales.diffusion) * tables_[i].unit();
-  }
+std::array<Matrix, 2> rootsAtWall(const std::deque<TermTable>& tables, const FieldSet& set,
+                                  const Element& element, const Link& link) {
+  const Matrix terms = scaledTerms(tables, set, element, &link);
+  return rootsOf(tables, set, link, terms, terms);
 }
 
-void JointTerms::weighFaces(const std::vector<double>& sizes, const Equations& equations) {
-  std::vector<Matrix> own;
-  for (const Element& element : layout_.elements()) {
-    for (const Link& link : layout_.linksOf(element))
-      own.push_back(scaledTerms(tables_, element, &link));
+/// A row for each direction of a set.
+Matrix mixingOf(const std::deque<TermTable>& tables, const FieldSet& set, const Element& element) {
+  const Matrix terms = transposedParts(scaledTerms(tables, set, element, nullptr));
+  Matrix mixing = rightSingularVectors(terms).transpose();
+  for (int d = 0; d < mixing.rows(); ++d) {
+    const auto sizeOf = [&](int part) {
+      return partOf(terms, part).lazyProduct(mixing.row(d).transpose()).norm();
+    };
+    ElementScales scales{tables[0][element].scales.halfWidth, 0, 1, sizeOf(Reaction)};
+    scales.transport = {{sizeOf(AlongXi), sizeOf(AlongEta)}};
+    mixing.row(d) *= std::sqrt(scales.thinness() / scales.stiffness());
   }
-  const std::vector<Matrix> across = swapAcross(layout_, own);
-
-  blames_.resize(own.size());
-  roots_.resize(own.size());
-  for (const Element& element : layout_.elements()) {
-    for (const Link& link : layout_.linksOf(element)) {
-      if (fields_ == 1 && !(link.isWall() && lawAt(link) != nullptr)) continue;
-      if (link.partner != none && link.partner < link.number) {
-        roots_[link.number] = roots_[link.partner];
-        continue;
-      }
-      auto [root, inverse] =
-          rootsOf(tables_, link, own[link.number], across[link.number], equations);
-      roots_[link.number] = std::move(root);
-      if (link.isWall()) weighWall(link, inverse, sizes);
-    }
-  }
+  for (int i = 0; i < mixing.cols(); ++i)
+    mixing.col(i) /= std::sqrt(tables[set[i]][element].scales.diffusion) * tables[set[i]].unit();
+  return mixing;
 }
 
-// The conditions are αq + βp = v, for traces (q, p) of the norm ‖R(q, p)‖. The least norm that
-// meets them is ‖U⁻ᵀv‖, where U is the triangular factor of ([α β]R⁻¹)ᵀ.
-void JointTerms::weighWall(const Link& link, const Matrix& inverseRoot,
-                           const std::vector<double>& sizes) {
-  const std::ptrdiff_t n = link.modes;
-  const FaceLaw* law = lawAt(link);
-  Matrix alpha = law != nullptr ? law->ofValues() : Matrix::Zero(fields_, fields_);
-  Matrix beta = law != nullptr ? law->ofFluxes() : Matrix::Zero(fields_, fields_);
-  Eigen::MatrixXd spread = Eigen::MatrixXd::Zero(2 * n * fields_, n * fields_);
-  for (int i = 0; i < fields_; ++i) {
-    EdgeTerm& edge = tables_[i].edges_[link.number];
-    (edge.kind == EdgeTerm::Kind::Flux ? beta : alpha)(i, i) += 1;
-    if (edge.robinProduct != nullptr) alpha(i, i) += (*edge.robinProduct)(0, 0);
-    for (int j = 0; j < fields_; ++j)
+/// The conditions of some fields on a wall: αq + βp = v, for traces (q, p).
+struct Conditions {
+  Matrix alpha;
+  Matrix beta;
+  std::vector<bool> areOnFlux;
+};
+
+/// The root of their term, and the blame. For traces of the norm ‖R(q, p)‖, the least norm that
+/// meets the conditions is ‖U⁻ᵀv‖, where U is the triangular factor of ([α β]R⁻¹)ᵀ.
+std::array<Matrix, 2> termOf(const Conditions& conditions, const Matrix& inverseRoot) {
+  const auto& [alpha, beta, areOnFlux] = conditions;
+  const Eigen::Index m = alpha.rows();
+  const Eigen::Index n = inverseRoot.rows() / (2 * m);
+  Eigen::MatrixXd spread = Eigen::MatrixXd::Zero(2 * n * m, n * m);
+  for (int i = 0; i < m; ++i) {
+    for (int j = 0; j < m; ++j) {
+      if (alpha(i, j) == 0 && beta(i, j) == 0) continue;
       spread.middleCols(i * n, n) += (alpha(i, j) * inverseRoot.middleRows(2 * n * j, n) +
                                       beta(i, j) * inverseRoot.middleRows(2 * n * j + n, n))
                                          .transpose();
-    if (law != nullptr && edge.kind == EdgeTerm::Kind::Flux)
-      edge.robin += law->ofValues().row(i).cwiseAbs().dot(entries(sizes).matrix()) / sizes[i];
+    }
   }
   const Matrix lower =
-      Eigen::HouseholderQR<Eigen::MatrixXd>(spread).matrixQR().topRows(n * fields_).transpose();
-  const Matrix weights =
-      lower.triangularView<Eigen::Lower>().solve(Matrix::Identity(n * fields_, n * fields_));
-  Matrix& root = roots_[link.number];
-  root.setZero(n * fields_, 2 * n * fields_);
-  for (int i = 0; i < fields_; ++i)
-    root.middleCols(2 * n * i + (tables_[i][link].kind == EdgeTerm::Kind::Flux ? n : 0), n) =
-        weights.middleCols(i * n, n);
+      Eigen::HouseholderQR<Eigen::MatrixXd>(spread).matrixQR().topRows(n * m).transpose();
+  const Matrix weights = lower.triangularView<Eigen::Lower>().solve(Matrix::Identity(n * m, n * m));
+  Matrix root = Matrix::Zero(n * m, 2 * n * m);
+  for (int i = 0; i < m; ++i)
+    root.middleCols(2 * n * i + (areOnFlux[i] ? n : 0), n) = weights.middleCols(i * n, n);
 
   const Matrix traces = product(inverseRoot, product(Matrix(spread), innerProducts(weights, root)));
-  Matrix& blame = blames_[link.number] = Matrix::Zero(n * fields_, 2 * n * fields_);
-  for (int i = 0; i < fields_; ++i) {
+  Matrix blame = Matrix::Zero(n * m, 2 * n * m);
+  for (int i = 0; i < m; ++i) {
     // A flux that is given must come out without round-off.
-    if (alpha.row(i).isZero(0) && beta.row(i) == Row::Unit(fields_, i)) {
+    if (alpha.row(i).isZero(0) && beta.row(i) == Row::Unit(m, i)) {
       blame.block(i * n, 2 * n * i + n, n, n).setIdentity();
     } else {
       blame.middleRows(i * n, n) = traces.middleRows(2 * n * i + n, n);
     }
+  }
+  return {std::move(root), std::move(blame)};
+}
+
+}  // namespace
+
+void JointTerms::weighElements() {
+  for (const Element& element : layout_.elements()) {
+    Matrix& mixing = mixings_.emplace_back(Matrix::Zero(fields_, fields_));
+    for (const FieldSet& set : coupling().sets())
+      mixing(set, set) = mixingOf(tables_, set, element);
+  }
+}
+
+void JointTerms::weighInnerFaces() {
+  for (const FieldSet& set : coupling().sets()) {
+    std::vector<Matrix> own;
+    for (const Element& element : layout_.elements()) {
+      for (const Link& link : layout_.linksOf(element))
+        own.push_back(scaledTerms(tables_, set, element, &link));
+    }
+    const std::vector<Matrix> across = swapAcross(layout_, own);
+    for (const Link& link : layout_.links()) {
+      if (link.isWall()) continue;
+      const bool isKnown = link.partner != none && link.partner < link.number;
+      roots_[link.number].push_back(
+          isKnown ? roots_[link.partner].back()
+                  : rootsOf(tables_, set, link, own[link.number], across[link.number])[0]);
+    }
+  }
+}
+
+Matrix JointTerms::rootOfTraces(const Element& element, const Link& link,
+                                const FieldSet& set) const {
+  return rootsAtWall(tables_, set, element, link)[0];
+}
+
+void JointTerms::weighWall(const Element& element, const Link& link) {
+  const int n = link.modes;
+  const FaceLaw* law = lawAt(link);
+  Matrix alpha = law != nullptr ? law->ofValues() : Matrix::Zero(fields_, fields_);
+  Matrix beta = law != nullptr ? law->ofFluxes() : Matrix::Zero(fields_, fields_);
+  for (int i = 0; i < fields_; ++i) {
+    EdgeTerm& edge = tables_[i].edges_[link.number];
+    (edge.kind == EdgeTerm::Kind::Flux ? beta : alpha)(i, i) += 1;
+    if (edge.robinProduct != nullptr) alpha(i, i) += (*edge.robinProduct)(0, 0);
+    if (law != nullptr && edge.kind == EdgeTerm::Kind::Flux)
+      edge.robin +=
+          law->ofValues().row(i).cwiseAbs().dot(entries(state_.sizes).matrix()) / state_.sizes[i];
+  }
+  Matrix inverseRoot = Matrix::Zero(2L * n * fields_, 2L * n * fields_);
+  for (const FieldSet& set : coupling().sets())
+    inverseRoot(placesOf(set, 2 * n), placesOf(set, 2 * n)) =
+        rootsAtWall(tables_, set, element, link)[1];
+
+  roots_[link.number].clear();
+  blames_[link.number].setZero(1L * n * fields_, 2L * n * fields_);
+  for (const FieldSet& set : setsAt(link)) {
+    Conditions conditions{alpha(set, set), beta(set, set), {}};
+    for (const int i : set)
+      conditions.areOnFlux.push_back(tables_[i][link].kind == EdgeTerm::Kind::Flux);
+    const std::vector<int> traces = placesOf(set, 2 * n);
+    auto [root, blame] = termOf(conditions, inverseRoot(traces, traces));
+    roots_[link.number].push_back(std::move(root));
+    blames_[link.number](placesOf(set, n), traces) = blame;
   }
 }
 

@@ -103,7 +103,7 @@ double EdgeTerm::integral(const double* v) const {
                             : constantModeIntegral * halfLength * v[0];
 }
 
-Matrix EdgeTerm::mismatches(int sideModes) const {
+Matrix EdgeTerm::traces(int sideModes) const {
   const int n = sideModes;
   Matrix rows = Matrix::Identity(2 * n, 2 * modes);
   if (traceMap != nullptr) {
@@ -118,6 +118,12 @@ Matrix EdgeTerm::mismatches(int sideModes) const {
              {&rows(0, modes), 2 * n, modes, 2L * modes});
     rows.bottomLeftCorner(n, modes).setZero();
   }
+  return rows;
+}
+
+Matrix EdgeTerm::mismatches(int sideModes) const {
+  const int n = sideModes;
+  Matrix rows = traces(n);
   if (robinProduct != nullptr)
     multiply(1, {rows.data(), n, modes, 2L * modes}, view(*robinProduct), 1,
              {&rows(0, modes), n, modes, 2L * modes});

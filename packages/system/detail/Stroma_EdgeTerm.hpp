@@ -44,7 +44,9 @@ struct EdgeTerm {
   /// The row that takes the second half of a trace to ∫ν∂u/∂n ds.
   Row conductance() const;
 
-  /// For each entry of the trace on a side of so many modes, a row with the mismatch that it makes.
+  /// For each entry of the trace on a side of so many modes, a row with the trace that it makes on
+  /// the face; and with the mismatch.
+  Matrix traces(int sideModes) const;
   Matrix mismatches(int sideModes) const;
   /// Each row times G.
   Matrix weighed(const Matrix& rows) const;

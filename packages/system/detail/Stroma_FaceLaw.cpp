@@ -151,9 +151,12 @@ void FaceLaw::lineariseWall(int field, const Sites& sites, const CellMap& map) {
 
 void FaceLaw::lineariseFlux(int field, const Sites& sites, const double* side) {
   const auto add = [&](const Law& law, const Row& factors) {
-    for (const Variable& variable : law.variables())
-      addSlopes(conduction_, field, 1, variable,
-                entries(law.partial(variable, sites)).transpose() * factors.array());
+    const Equations& equations = tables_[field].equations();
+    for (const Variable& variable : law.variables()) {
+      if (equations.coupling().meet(field, equations[field].fieldOf(variable)))
+        addSlopes(conduction_, field, 1, variable,
+                  entries(law.partial(variable, sites)).transpose() * factors.array());
+    }
   };
   const Material& material = materialOf(field);
   // Nothing diffuses through an insulated wall, whatever ν is.

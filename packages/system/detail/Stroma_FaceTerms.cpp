@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Equation.hpp"
 #include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_TermTable.hpp"
@@ -168,12 +169,35 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
   if (edge.kind != Kind::Flux) edge.valueGram = gramOf(value, link.modes);
   if (edge.kind != Kind::Dirichlet)
     edge.fluxGram = gramOf(isPublished ? publishedFluxNorm : scales.fluxNorm(), link.modes);
-  if (edge.kind == Kind::Flux && coefficients_.walls[link.boundary].robin.constant() != 0.0)
-    addRobin(element, link, *gramOf(value, link.modes));
+  if (edge.kind != Kind::Flux) return;
+  robins_[link.number] = {gramOf(value, link.modes), edge.fluxGram};
+  addRobin(element, link);
 }
 
-void TermTable::addRobin(const Element& element, const Link& link, const Matrix& valueGram) {
+void TermTable::renewWalls() {
+  collectively(layout_.comm(), [&] {
+    for (int boundary = 0; boundary < static_cast<int>(mostRobin_.size()); ++boundary) {
+      if (!equations_.renews(boundary)) continue;
+      leastRobin_[boundary] = HUGE_VAL;
+      mostRobin_[boundary] = 0;
+    }
+    for (const Element& element : layout_.elements()) {
+      for (const Link& link : layout_.linksOf(element)) {
+        if (robins_.count(link.number) > 0 && equations_.renews(link.boundary))
+          addRobin(element, link);
+      }
+    }
+  });
+  summarise();
+}
+
+void TermTable::addRobin(const Element& element, const Link& link) {
   EdgeTerm& edge = edges_[link.number];
+  Robin& robin = robins_.at(link.number);
+  edge.fluxGram = robin.fluxGram;
+  edge.robinProduct = edge.robinBlame = nullptr;
+  edge.robin = 0;
+  if (coefficients_.walls[link.boundary].robin.constant() == 0.0) return;
   const Quadrature& rule = *(*this)[element].rules[tangentOf(link.side)];
   std::vector<double> alpha =
       coefficients_.walls[link.boundary].robin.sample(nodesOf(element, link.side).sites());
@@ -181,11 +205,12 @@ void TermTable::addRobin(const Element& element, const Link& link, const Matrix&
   leastRobin_[link.boundary] = std::min(leastRobin_[link.boundary], entries(alpha).minCoeff());
   mostRobin_[link.boundary] = std::max(mostRobin_[link.boundary], entries(alpha).maxCoeff());
   scaleAsFlux(element, link, rule.nodes, alpha);
-  edge.robinProduct = &unshared_.emplace_back(
-      product(rule.evaluation * entries(alpha).matrix().asDiagonal(), rule.projection));
-  Matrix gram = robinGram(valueGram, *edge.fluxGram, *edge.robinProduct);
-  edge.robinBlame = &unshared_.emplace_back(edge.fluxGram->llt().solve(gram));
-  if (functional_ == Functional::Scaled) edge.fluxGram = &unshared_.emplace_back(std::move(gram));
+  robin.product = product(rule.evaluation * entries(alpha).matrix().asDiagonal(), rule.projection);
+  robin.gram = robinGram(*robin.valueGram, *robin.fluxGram, robin.product);
+  robin.blame = robin.fluxGram->llt().solve(robin.gram);
+  edge.robinProduct = &robin.product;
+  edge.robinBlame = &robin.blame;
+  if (functional_ == Functional::Scaled) edge.fluxGram = &robin.gram;
 }
 
 const Matrix* TermTable::gramOf(const SobolevNorm& norm, int modes) {

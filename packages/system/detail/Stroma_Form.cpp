@@ -46,8 +46,21 @@ Form::Form(Equations equations, std::shared_ptr<const Space> space, Functional f
 
 Form::~Form() = default;
 
+bool Form::renewWalls(const Equations& later, const double* x) {
+  if (!equations_.takeWalls(later)) return false;
+  ++renewals_;
+  if (state_.u != nullptr) state_.u = x;
+  terms_.renewWalls();
+  if (balances_) balances_->renewWalls();
+  // A wall may have come to hold a level, or ceased to.
+  for (int field = 0; field < fields(); ++field) {
+    if (!Pools(equations_, terms(field)).all().empty()) return false;
+  }
+  return !hasPools();
+}
+
 const Balances& Form::balances() const {
-  if (!balances_) balances_ = std::make_unique<const Balances>(*this);
+  if (!balances_) balances_ = std::make_unique<Balances>(*this);
   return *balances_;
 }
 
@@ -140,31 +153,28 @@ void Form::projectField(int field, const Loads& loads, ProjectedLoads& projected
   }
 }
 
-void Form::takeInterior(const Element& element, const double* x, const ProjectedLoads* loads,
-                        Laws laws) const {
+void Form::takeInterior(const Element& element, int field, const double* x,
+                        const ProjectedLoads* loads, Laws laws) const {
   const int size = element.size();
-  for (int field = 0; field < fields(); ++field) {
-    const InteriorTerm& term = terms(field)[element];
-    double* const r = &interior_[1L * field * size];
-    if (x == nullptr) {
-      std::fill_n(r, size, 0.0);
-    } else if (laws == Laws::Exact && term.laws) {
-      entries(r, size) =
-          entries(term.laws->at(term.laws->collocation.stateOf(*space_, element, x)));
-      term.addApplied(term.laws->derivatives, space_->in(x, element, field), r, scratch_.data());
-      multiplyEntries(&term.factors(6, 0), r, r, size);
-    } else {
-      term.apply(space_->in(x, element, field), {r, element.rows, element.cols}, scratch_.data());
-      for (int j = 0; j < static_cast<int>(term.couplings.size()); ++j) {
-        if (term.couplings[j].size() > 0)
-          term.addApplied(term.couplings[j], space_->in(x, element, j), r, scratch_.data());
-      }
+  const InteriorTerm& term = terms(field)[element];
+  double* const r = &interior_[1L * field * size];
+  if (x == nullptr) {
+    std::fill_n(r, size, 0.0);
+  } else if (laws == Laws::Exact && term.laws) {
+    entries(r, size) = entries(term.laws->at(term.laws->collocation.stateOf(*space_, element, x)));
+    term.addApplied(term.laws->derivatives, space_->in(x, element, field), r, scratch_.data());
+    multiplyEntries(&term.factors(6, 0), r, r, size);
+  } else {
+    term.apply(space_->in(x, element, field), {r, element.rows, element.cols}, scratch_.data());
+    for (int j = 0; j < static_cast<int>(term.couplings.size()); ++j) {
+      if (term.couplings[j].size() > 0)
+        term.addApplied(term.couplings[j], space_->in(x, element, j), r, scratch_.data());
     }
-    if (laws == Laws::Exact && state_.step.past)
-      term.addStorage(-1, space_->in(state_.step.past->data(), element, field), r, scratch_.data());
-    if (loads != nullptr)
-      entries(r, size) -= entries(&loads->source[offsetOf(field) + element.offset], size);
   }
+  if (laws == Laws::Exact && state_.step.past)
+    term.addStorage(-1, space_->in(state_.step.past->data(), element, field), r, scratch_.data());
+  if (loads != nullptr)
+    entries(r, size) -= entries(&loads->source[offsetOf(field) + element.offset], size);
 }
 
 /// Takes `weighted_` back to the element's sides.
@@ -188,7 +198,7 @@ template <class TracesAt>
 void Form::gradient(const Element& element, const double* x, const ProjectedLoads* loads, Laws laws,
                     TracesAt tracesAt, const Target& out) const {
   const int size = element.size();
-  takeInterior(element, x, loads, laws);
+  for (int field = 0; field < fields(); ++field) takeInterior(element, field, x, loads, laws);
   if (fields() > 1) {
     multiply(view(terms_.mixing(element)), {interior_.data(), fields(), size},
              {mixed_.data(), fields(), size});
@@ -213,7 +223,7 @@ void Form::gradient(const Element& element, const double* x, const ProjectedLoad
         x != nullptr && loads == nullptr ? term.pin * x[offsetOf(field) + element.offset] : 0;
     term.applyAdjoint(out.alpha, residualOf(field), out.beta, rows, scratch_.data());
     rows.data[0] += out.alpha * pinned;
-    for (int i = 0; i < fields(); ++i) {
+    for (const int i : coupling().partnersOf(field)) {
       const InteriorTerm& user = terms(i)[element];
       if (i != field && user.couplings[field].size() > 0)
         user.applyAdjoint(user.couplings[field], out.alpha, residualOf(i), 1, rows,

@@ -34,9 +34,16 @@ class Form {
        Linearisation state);
   ~Form();
 
+  /// Makes the terms of the boundaries that are renewed anew, for later equations and about x. If
+  /// that cannot be, it says so, and the form is of no more use. Collective.
+  bool renewWalls(const Equations& later, const double* x);
+  /// How often that was done.
+  int renewals() const { return renewals_; }
+
   const Equations& equations() const { return equations_; }
   int fields() const { return equations_.size(); }
   const Coefficients& coefficients(int field) const { return equations_[field]; }
+  const Coupling& coupling() const { return equations_.coupling(); }
   const Space& space() const { return *space_; }
   const Layout& layout() const { return *layout_; }
   const std::shared_ptr<const Layout>& sharedLayout() const { return space_->sharedLayout(); }
@@ -85,9 +92,10 @@ class Form {
   };
   std::vector<Audit> audit(const double* x, const ProjectedLoads& loads) const;
 
-  /// An element's own term of J. The loads may be null. It does not communicate.
-  double interiorTerm(const Element& element, const double* x, const ProjectedLoads* loads,
-                      Laws laws) const;
+  /// An element's own term of J, for a set of the coupling. The loads may be null. It does not
+  /// communicate.
+  double interiorTerm(const Element& element, const FieldSet& set, const double* x,
+                      const ProjectedLoads* loads, Laws laws) const;
 
   /// What the terms of the faces accept.
   struct Fluxes {
@@ -116,8 +124,8 @@ class Form {
     double beta = 0;
   };
 
-  /// Leaves Bx − d of each field in `interior_`. x or the loads may be null, for 0.
-  void takeInterior(const Element& element, const double* x, const ProjectedLoads* loads,
+  /// Leaves Bx − d of a field in its part of `interior_`. x or the loads may be null, for 0.
+  void takeInterior(const Element& element, int field, const double* x, const ProjectedLoads* loads,
                     Laws laws) const;
   /// out = α·BᵀG(Bx − d) + β·out on one element, with the traces that `tracesAt(link)` gives.
   template <class TracesAt>
@@ -134,7 +142,8 @@ class Form {
   Linearisation state_;  ///< its pointers hold only during the set-up
   JointTerms terms_;
   mutable Traces traces_;
-  mutable std::unique_ptr<const Balances> balances_;
+  mutable std::unique_ptr<Balances> balances_;
+  int renewals_ = 0;
 
   // Work space for one element.
   mutable std::vector<double> interior_;

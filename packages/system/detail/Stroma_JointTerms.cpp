@@ -4,13 +4,18 @@
 #include "detail/Stroma_Collective.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace Stroma::detail {
 
 JointTerms::JointTerms(const Equations& equations, const Space& space, Functional functional,
                        const Linearisation& state)
-    : layout_(space.layout()), fields_(equations.size()) {
-  const Layout& layout = layout_;
+    : equations_(equations),
+      state_(state),
+      layout_(space.layout()),
+      fields_(equations.size()),
+      asOne_{FieldSet(fields_)} {
+  std::iota(asOne_[0].begin(), asOne_[0].end(), 0);
   if (functional == Functional::Published && !equations.isScalar())
     throw InputError(
         "Discretization/Functional",
@@ -18,19 +23,44 @@ JointTerms::JointTerms(const Equations& equations, const Space& space, Functiona
   for (int field = 0; field < fields_; ++field)
     tables_.emplace_back(equations, field, space, functional, state);
   if (!equations.isScalar()) {
-    laws_.resize(layout.links().size());
-    collectively(layout.comm(), [&] {
-      for (const Element& element : layout.elements()) {
-        for (const Link& link : layout.linksOf(element)) {
-          if (tables_[0].hasState() && FaceLaw::isNeeded(tables_, element, link))
-            laws_[link.number] = std::make_unique<const FaceLaw>(tables_, element, link, state.u);
-        }
+    laws_.resize(layout_.links().size());
+    roots_.resize(laws_.size());
+    blames_.resize(laws_.size());
+    collectively(layout_.comm(), [&] {
+      for (const Element& element : layout_.elements()) {
+        for (const Link& link : layout_.linksOf(element)) addFace(element, link);
       }
       if (fields_ > 1) weighElements();
     });
-    weighFaces(state.sizes, equations);
+    if (fields_ > 1) weighInnerFaces();
   }
   for (TermTable& table : tables_) table.holdLevel();
+}
+
+void JointTerms::renewWalls() {
+  for (TermTable& table : tables_) table.renewWalls();
+  if (equations_.isScalar()) return;
+  collectively(layout_.comm(), [&] {
+    for (const Element& element : layout_.elements()) {
+      for (const Link& link : layout_.linksOf(element)) {
+        if (link.isWall() && equations_.renews(link.boundary)) addFace(element, link);
+      }
+    }
+  });
+}
+
+void JointTerms::addFace(const Element& element, const Link& link) {
+  if (tables_[0].hasState() && FaceLaw::isNeeded(tables_, element, link))
+    laws_[link.number] = std::make_unique<const FaceLaw>(tables_, element, link, state_.u);
+  if (link.isWall() && (fields_ > 1 || lawAt(link) != nullptr)) weighWall(element, link);
+}
+
+bool JointTerms::joinsSets(const Link& link) const {
+  const auto hasLaw = [&](const Coefficients& field) {
+    return static_cast<bool>(field.walls[link.boundary].law);
+  };
+  return link.isWall() && coupling().sets().size() > 1 && lawAt(link) != nullptr &&
+         std::any_of(equations_.begin(), equations_.end(), hasLaw);
 }
 
 bool JointTerms::isPlain(const Element& element) const {
@@ -49,27 +79,47 @@ void JointTerms::mismatch(const Link& link, const double* own, const double* acr
 }
 
 void JointTerms::weigh(const Link& link, const double* mismatch, double* result) const {
-  const Matrix* root = rootAt(link);
-  if (root == nullptr) return tables_[0][link].weigh(mismatch, result);
-  const auto size = static_cast<int>(root->cols());
-  std::fill_n(result, size, 0.0);
-  for (int i = 0; i < root->rows(); ++i)
-    combine(1, result, dot(&(*root)(i, 0), mismatch, size), &(*root)(i, 0), result, size);
+  if (rootAt(link, 0) == nullptr) return tables_[0][link].weigh(mismatch, result);
+  const std::ptrdiff_t size = 2L * link.modes;
+  std::fill_n(result, fields_ * size, 0.0);
+  const Matrix* root = rootAt(link, 0);
+  for (const FieldSet& set : setsAt(link)) {
+    const auto count = static_cast<std::ptrdiff_t>(set.size());
+    for (int i = 0; i < root->rows(); ++i) {
+      const double* const row = &(*root)(i, 0);
+      double sum = 0;
+      for (int k = 0; k < count; ++k) sum += dot(row + k * size, mismatch + set[k] * size, size);
+      for (int k = 0; k < count; ++k)
+        combine(1, result + set[k] * size, sum, row + k * size, result + set[k] * size, size);
+    }
+    ++root;
+  }
 }
 
-Matrix JointTerms::mismatches(const Link& link, int sideModes) const {
-  if (fields_ == 1 && lawAt(link) == nullptr) return tables_[0][link].mismatches(sideModes);
-  const std::ptrdiff_t rows = 2L * sideModes;
-  const std::ptrdiff_t cols = 2L * link.modes;
-  Matrix all =
-      lawAt(link) != nullptr ? lawAt(link)->slopes() : Matrix::Zero(fields_ * rows, fields_ * cols);
-  for (int field = 0; field < fields_; ++field)
-    all.block(field * rows, field * cols, rows, cols) += tables_[field][link].mismatches(sideModes);
+Matrix JointTerms::mismatches(const Link& link, int sideModes, const FieldSet& set) const {
+  const FaceLaw* law = lawAt(link);
+  if (set.size() == 1 && law == nullptr) return tables_[set[0]][link].mismatches(sideModes);
+  const int rows = 2 * sideModes;
+  const int cols = 2 * link.modes;
+  const auto count = static_cast<std::ptrdiff_t>(set.size());
+  Matrix all = Matrix::Zero(count * rows, count * cols);
+  if (law != nullptr) all = law->slopes()(placesOf(set, rows), placesOf(set, cols));
+  for (std::ptrdiff_t k = 0; k < count; ++k)
+    all.block(k * rows, k * cols, rows, cols) += tables_[set[k]][link].mismatches(sideModes);
   return all;
 }
 
+void JointTerms::blame(const Link& link, const double* mismatch, double* result) const {
+  const int n = link.modes;
+  if (link.isWall())
+    return multiply(view(blameAt(link)), {mismatch, 2 * n * fields_, 1}, {result, n * fields_, 1});
+  for (std::ptrdiff_t field = 0; field < fields_; ++field)
+    entries(result + field * n, n) =
+        (1 - tables_[field][link].trust) * entries(mismatch + (2 * field + 1) * n, n);
+}
+
 Matrix JointTerms::blameAt(const Link& link) const {
-  if (link.isWall() && rootAt(link) != nullptr) return blames_[link.number];
+  if (link.isWall() && rootAt(link, 0) != nullptr) return blames_[link.number];
   const std::ptrdiff_t n = link.modes;
   Matrix blame = Matrix::Zero(fields_ * n, 2 * n * fields_);
   for (int field = 0; field < fields_; ++field) {

@@ -13,7 +13,7 @@ namespace Stroma::detail {
 /// Each field is scaled by its size and each equation by its diffusion, so that units do not
 /// matter. The weights then belong to directions in the space of the fields: singular vectors of
 /// the mean reaction and transport. So a fast reaction is stiff only in the direction that it acts
-/// in.
+/// in. Only the fields of one set of the Coupling are mixed, unless a wall's law joins the sets.
 ///
 /// Traces and mismatches on a face hold those of one field after another.
 class JointTerms {
@@ -22,7 +22,12 @@ class JointTerms {
   JointTerms(const Equations& equations, const Space& space, Functional functional,
              const Linearisation& state);
 
+  /// Makes the terms of the boundaries that are renewed anew, as the equations and the state are
+  /// now. Collective.
+  void renewWalls();
+
   int fields() const { return fields_; }
+  const Coupling& coupling() const { return equations_.coupling(); }
   const TermTable& operator[](int field) const { return tables_[field]; }
 
   /// For several fields: a row for each direction, which combines and weighs their Bu − d.
@@ -34,31 +39,48 @@ class JointTerms {
   /// Whether an element's block is only what the terms of one field tell.
   bool isPlain(const Element& element) const;
 
-  /// As those of EdgeTerm, for all fields.
+  /// Whether a face is a wall whose law may join the sets.
+  bool joinsSets(const Link& link) const;
+  /// The sets whose terms on a face are apart: those of the coupling, or else one of all fields.
+  const std::vector<FieldSet>& setsAt(const Link& link) const {
+    return joinsSets(link) ? asOne_ : coupling().sets();
+  }
+
+  /// As those of EdgeTerm, for all fields; and for those of a set.
   void mismatch(const Link& link, const double* own, const double* across, double* result) const;
   void weigh(const Link& link, const double* mismatch, double* result) const;
-  Matrix mismatches(const Link& link, int sideModes) const;
-  /// R with G = RᵀR, if G joins the fields or takes in a wall's law. Otherwise it is null.
-  const Matrix* rootAt(const Link& link) const {
-    return roots_.empty() || roots_[link.number].size() == 0 ? nullptr : &roots_[link.number];
+  Matrix mismatches(const Link& link, int sideModes, const FieldSet& set) const;
+  /// For one of setsAt: R with G = RᵀR, if there are several fields or G takes in a wall's law.
+  /// Otherwise it is null.
+  const Matrix* rootAt(const Link& link, int set) const {
+    return roots_.empty() || roots_[link.number].empty() ? nullptr : &roots_[link.number][set];
   }
+  /// The same for the norm of all traces of a set on a wall, whatever its condition.
+  Matrix rootOfTraces(const Element& element, const Link& link, const FieldSet& set) const;
 
   /// Takes the mismatches to the part of each field's flux that is blamed for them. The face's term
   /// accepts the rest of the flux. So a Neumann wall has what it is given, a Dirichlet wall keeps
   /// the trace, and a Robin wall lies between, as in the least norm that defines its term.
   Matrix blameAt(const Link& link) const;
+  /// The same, applied to one mismatch.
+  void blame(const Link& link, const double* mismatch, double* result) const;
 
  private:
   void weighElements();
-  void weighFaces(const std::vector<double>& sizes, const Equations& equations);
-  void weighWall(const Link& link, const Matrix& inverseRoot, const std::vector<double>& sizes);
+  void weighInnerFaces();
+  /// Makes the law of a face, and weighs it if it is a wall.
+  void addFace(const Element& element, const Link& link);
+  void weighWall(const Element& element, const Link& link);
 
+  const Equations& equations_;
+  const Linearisation& state_;  ///< the Form's
   const Layout& layout_;
   int fields_;
+  std::vector<FieldSet> asOne_;
   std::deque<TermTable> tables_;
   std::vector<Matrix> mixings_;
   std::vector<std::unique_ptr<const FaceLaw>> laws_;
-  std::vector<Matrix> roots_;
+  std::vector<std::vector<Matrix>> roots_;
   std::vector<Matrix> blames_;  ///< at the walls that have a root
 };
 

@@ -44,6 +44,7 @@ ElementLaws TermTable::lawsOf(const Element& element, const SharedGeometry& geom
 void TermTable::linearise(const Element& element, const SharedGeometry& geometry,
                           Equation& equation, InteriorTerm& term) {
   const int fields = equations_.size();
+  const FieldSet& partners = equations_.coupling().partnersOf(field_);
   const int size = element.size();
   const Material& material = materialOf(element);
   ElementLaws::Slopes slopes{std::vector<Matrix>(fields), std::vector<Matrix>(fields),
@@ -53,7 +54,8 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
     const State state = laws.collocation.stateOf(space_, element, state_.u);
     slopes = laws.slopesAt(coefficients_, state);
     slopes.ofKinetics[field_].row(0).array() += state_.shift;
-    laws.slopes = slopes.ofKinetics;
+    laws.slopes.resize(fields);
+    for (const int j : partners) laws.slopes[j] = slopes.ofKinetics[j];
     laws.capacities = slopes.ofStorage;
     for (std::size_t k = 0; k < laws.capacities.size(); ++k) {
       if (material.storage.variables()[k] == material.kinetics.own)
@@ -73,7 +75,7 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
   Dependence dependence{zeros, {{zeros, zeros}}, {{zeros, zeros}}};
   Matrix sums = Matrix::Zero(6, size);  // of the sizes of all terms below the second order
   term.couplings.resize(fields);
-  for (int j = 0; j < fields; ++j) {
+  for (const int j : partners) {
     Matrix terms = slopes.ofKinetics[j].size() > 0 ? slopes.ofKinetics[j] : Matrix::Zero(6, size);
     Matrix& block = j == field_ ? equation.factors : term.couplings[j];
     for (const Matrix* part : {&slopes.ofKinetics[j], &slopes.ofSpreading[j]}) {

@@ -75,7 +75,7 @@ TermTable::TermTable(const Equations& equations, int field, const Space& space,
         weighFace(element, link, own[link.number], across[link.number]);
     }
   });
-  if (!equations.isScalar()) approaches_ = {own, across};
+  if (!equations.isScalar() || equations.motion.isOnlyAtWalls()) approaches_ = {own, across};
   summarise();
 }
 

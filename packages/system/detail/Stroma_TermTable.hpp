@@ -37,6 +37,7 @@ class TermTable {
   }
   const EdgeTerm& operator[](const Link& link) const { return edges_[link.number]; }
 
+  const Equations& equations() const { return equations_; }
   const Coefficients& coefficients() const { return coefficients_; }
   const Space& space() const { return space_; }
   const Layout& layout() const { return layout_; }
@@ -47,7 +48,7 @@ class TermTable {
   }
   /// What the field, times √ν, is measured in beside other fields.
   double unit() const { return unit_; }
-  /// Only if there are laws or other fields.
+  /// Only if there are laws or other fields, or walls are renewed.
   const Approach& approachTo(const Link& link, bool isAcross) const {
     return approaches_[isAcross ? 1 : 0][link.number];
   }
@@ -99,7 +100,9 @@ class TermTable {
   void weighFace(const Element& element, const Link& link, const Approach& own,
                  const Approach& across);
 
-  void addRobin(const Element& element, const Link& link, const Matrix& valueGram);
+  void addRobin(const Element& element, const Link& link);
+  /// Makes anew what α adds on the boundaries that are renewed. Collective.
+  void renewWalls();
   const Matrix* gramOf(const SobolevNorm& norm, int modes);
   void summarise();
   void holdLevel();
@@ -123,6 +126,15 @@ class TermTable {
   std::deque<TraceMap> traceMaps_;
   std::size_t finishedTraceMaps_ = 0;
   std::deque<Matrix> unshared_;
+  /// Of a wall with a condition on the flux: the norms of its traces, and what α makes of them.
+  struct Robin {
+    const Matrix* valueGram;
+    const Matrix* fluxGram;
+    Matrix product{};
+    Matrix blame{};
+    Matrix gram{};
+  };
+  std::map<int, Robin> robins_;  ///< by the link
   std::vector<InteriorTerm> interiors_;
   std::vector<EdgeTerm> edges_;
 

@@ -156,12 +156,22 @@ void March::findFadings(const Moment& moment) {
 Result::Work March::takeWork() { return std::exchange(work_, {}) += corrector_->takeWork(); }
 
 March::Snapshot March::snapshot() const {
-  return {corrector_->form(),  solution_, *pastOfStep_, iterations, krylov().preconditionerName(),
+  std::optional<Equations> walls;
+  if (krylov().renewsWalls()) walls = form().equations();
+  return {corrector_->form(),
+          form().renewals(),
+          std::move(walls),
+          solution_,
+          *pastOfStep_,
+          iterations,
+          krylov().preconditionerName(),
           krylov().usesGmres()};
 }
 
 Result March::resultOf(const Snapshot& snapshot) {
   *pastOfStep_ = snapshot.past;
+  if (snapshot.form->renewals() != snapshot.renewals)
+    snapshot.form->renewWalls(snapshot.walls.value(), snapshot.solution.x.data());
   Result result{Field(snapshot.form->sharedLayout(), {})};
   adopt(*snapshot.form, snapshot.solution.loads, snapshot.solution.x, result);
   result.iterations = snapshot.iterations;
@@ -201,7 +211,7 @@ bool March::attempt(const Moment& moment, int order) {
     factors = true;
   }
   if (!factors) {
-    const Eigen::ArrayXd ratios = entries(moment.sizes) / entries(state_.sizes);
+    const Eigen::ArrayXd ratios = entries(moment.sizes) / entries(krylov().form().sizes());
     factors = ratios.maxCoeff() > toleratedGrowth * ratios.minCoeff();
   }
   if (factors) state_.step.inertia = inertia;
@@ -215,8 +225,11 @@ bool March::attempt(const Moment& moment, int order) {
       moment.elapsed));
   iterations = 0;
   const bool followsFactors = std::exchange(hasNewFactors_, factors);
-  if (factors || moment.hasNewOperator) setUp(moment, predicted, factors);
-  if (factors || moment.hasNewOperator || moment.hasNewData) {
+  const Motion& motion = moment.equations.motion;
+  if (factors || motion.isInside ||
+      (motion.isAnywhere() && !corrector_->renewWalls(moment.equations, predicted)))
+    setUp(moment, predicted, factors);
+  if (factors || moment.hasNewData) {
     corrector_->takeData(moment.loads);
     solution_.loads = corrector_->loads();
   }

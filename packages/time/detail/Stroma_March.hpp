@@ -20,7 +20,6 @@ struct Moment {
   const Equations& equations;
   const std::vector<Loads>& loads;
   bool hasNewData;
-  bool hasNewOperator;
   const std::vector<double>& sizes;  ///< of the fields
   double tolerance;                  ///< of the iteration, as a share of those
 };
@@ -64,7 +63,9 @@ class March {
 
   /// What is needed to report that solution, whatever becomes of later attempts.
   struct Snapshot {
-    std::shared_ptr<const Form> form;
+    std::shared_ptr<Form> form;
+    int renewals;
+    std::optional<Equations> walls;  ///< if those of the form may be renewed
     Richer solution;
     std::vector<double> past;
     int iterations;

@@ -154,10 +154,10 @@ bool Transient::attempt(March& march, int order, const Stride& stride) {
   }
   const double tolerance =
       std::max(shareOfIteration * shareOfStep * budget_.tolerance(), roundOffInStep);
-  return march.attempt({stride.elapsed, stride.length, aheadOf(stride.time), *equations_, loads_,
-                        evolution_.usesTime(), evolution_.operatorUsesTime(), budget_.sizes(),
-                        tolerance * std::sqrt(relaxation(stride.elapsed))},
-                       order);
+  return march.attempt(
+      {stride.elapsed, stride.length, aheadOf(stride.time), *equations_, loads_,
+       evolution_.usesTime(), budget_.sizes(), tolerance * std::sqrt(relaxation(stride.elapsed))},
+      order);
 }
 
 /// Makes the rules strict enough for the peaks of the attempt, and says whether it had to.

@@ -1,0 +1,140 @@
+#include "detail/Stroma_FaceUnknowns.hpp"
+
+#include <Eigen/LU>
+#include <utility>
+
+#include "detail/Stroma_Balances.hpp"
+#include "detail/Stroma_Cholesky.hpp"
+#include "detail/Stroma_Indefinite.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// The factor of ‖t − λ‖². A wall's term must stay below that times ‖t‖², and starts below the
+/// second. Where its coefficients are constant along the face it is at most ‖t‖².
+constexpr double tie = 2;
+constexpr double stiffestWall = 1.5;
+
+int sideModesOf(const Element& element, const Link& link) {
+  return element.modes(tangentOf(link.side));
+}
+
+Matrix timesTransposed(const Matrix& a, const Matrix& b) {
+  return product(a, Matrix(b.transpose()));
+}
+
+/// The products of some mismatches, in the norm of one of the sets at a face.
+Matrix productsOf(const Form& form, const Link& link, int set, const Matrix& mismatches) {
+  const Matrix* root = form.joint().rootAt(link, set);
+  if (root == nullptr) return timesTransposed(form.terms(0)[link].weighed(mismatches), mismatches);
+  const Matrix scaled = timesTransposed(mismatches, *root);
+  return timesTransposed(scaled, scaled);
+}
+
+}  // namespace
+
+FaceUnknowns::FaceUnknowns(const Form& form, std::vector<bool> areAt)
+    : form_(form), areAt_(std::move(areAt)) {
+  for (const Element& element : form.layout().elements()) {
+    for (const Link& link : form.layout().linksOf(element)) {
+      if (link.isWall() && areAt_[link.number]) scalings_[link.number] = scalingOf(element, link);
+    }
+  }
+}
+
+FaceUnknowns::Scaling FaceUnknowns::scalingOf(const Element& element, const Link& wall) const {
+  const int size = 2 * wall.modes;
+  Scaling scaling{{}, Matrix::Zero(1L * size * form_.fields(), 1L * size * form_.fields())};
+  for (const FieldSet& set : form_.coupling().sets()) {
+    Matrix forth = form_.joint().rootOfTraces(element, wall, set).transpose();
+    for (std::size_t k = 0; k < set.size(); ++k) {
+      auto rows = forth.middleRows(static_cast<Eigen::Index>(k) * size, size);
+      rows = product(form_.terms(set[k])[wall].traces(wall.modes), Matrix(rows));
+    }
+    // Values and fluxes have different units, which pivoting must not see.
+    const Eigen::VectorXd scales = forth.rowwise().norm().cwiseInverse();
+    scaling.back(placesOf(set, size), placesOf(set, size)) =
+        Matrix(Matrix(scales.asDiagonal() * forth).inverse() * scales.asDiagonal());
+    scaling.forth.push_back(std::move(forth));
+  }
+  const Matrix term = termOf(element, wall, scaling);
+  for (double stretch = 1; term.allFinite(); stretch *= 2) {
+    Matrix slack = -term / (stretch * stretch);
+    slack.diagonal().array() += stiffestWall;
+    if (!eliminate(writable(slack), static_cast<int>(slack.rows()))) continue;
+    for (Matrix& forth : scaling.forth) forth *= stretch;
+    scaling.back /= stretch;
+    break;
+  }
+  return scaling;
+}
+
+Matrix FaceUnknowns::termOf(const Element& element, const Link& wall,
+                            const Scaling& scaling) const {
+  Matrix term = Matrix::Zero(scaling.back.rows(), scaling.back.cols());
+  int number = 0;
+  for (const FieldSet& set : form_.joint().setsAt(wall)) {
+    const std::vector<int> places = placesOf(set, 2 * wall.modes);
+    term(places, places) =
+        productsOf(form_, wall, number++,
+                   product(scaling.back(places, places),
+                           form_.joint().mismatches(wall, sideModesOf(element, wall), set)));
+  }
+  return term;
+}
+
+Matrix FaceUnknowns::scaledTraces(const Element& element, const Link& link, int set) const {
+  if (!areAt(link)) return {};
+  if (link.isWall()) return scalings_.at(link.number).forth[set];
+  const FieldSet& fields = form_.coupling().sets()[set];
+  Matrix mismatches = form_.joint().mismatches(link, sideModesOf(element, link), fields);
+  const int m = link.modes;
+  // Both elements of a face count the flux in one direction.
+  for (Eigen::Index first = m; !link.isFirst && first < mismatches.cols(); first += 2L * m)
+    mismatches.middleCols(first, m) *= -1;
+  if (const Matrix* root = form_.joint().rootAt(link, set))
+    return timesTransposed(mismatches, *root);
+  const EdgeTerm& edge = form_.terms(0)[link];
+  Matrix traces(mismatches.rows(), 2 * m);
+  const auto rows = static_cast<int>(traces.rows());
+  for (const int half : {0, 1}) {
+    Matrix root = *(half == 0 ? edge.valueGram : edge.fluxGram);
+    if (!eliminate(writable(root), m)) throw Indefinite("the norm of a face");
+    const Matrix lower = root.triangularView<Eigen::Upper>().transpose();
+    multiply({&mismatches(0, 1L * half * m), rows, m, 2L * m}, view(lower),
+             {&traces(0, 1L * half * m), rows, m, 2L * m});
+  }
+  return traces;
+}
+
+Matrix FaceUnknowns::gramAt(const Element& element, const Link& link, int set,
+                            const Matrix& scaled) const {
+  if (areAt(link)) return tie * timesTransposed(scaled, scaled);
+  return productsOf(
+      form_, link, set,
+      form_.joint().mismatches(link, sideModesOf(element, link), form_.coupling().sets()[set]));
+}
+
+// The wall adds Q(t) = tᵀAt + 2μᵀCt, for the multipliers μ. Its piece is the largest value of
+// Q(t) − 2‖t − λ‖² over t. The least sum of that and the element's 2‖t − λ‖² is Q(t) again.
+Matrix FaceUnknowns::pieceOf(const Element& element, const Link& wall, bool holdsBalances) const {
+  const Scaling& scaling = scalings_.at(wall.number);
+  FieldSet fields;
+  for (const FieldSet& set : form_.coupling().sets())
+    fields.insert(fields.end(), set.begin(), set.end());
+  const std::vector<int> places = placesOf(fields, 2 * wall.modes);
+  const auto n = static_cast<int>(places.size());
+  const int size = n + (holdsBalances ? form_.fields() : 0);
+
+  Matrix whole = Matrix::Zero(n + size, n + size);
+  whole.topLeftCorner(n, n) = -termOf(element, wall, scaling)(places, places);
+  whole.diagonal().head(2L * n).array() += tie;
+  whole.diagonal(n).head(n).setConstant(tie);
+  if (holdsBalances)
+    whole.topRightCorner(n, form_.fields()) = timesTransposed(
+        scaling.back, form_.balances().constraintsAt(element, wall))(places, fields);
+  if (!eliminate(writable(whole), n)) throw Indefinite("the term of a wall");
+  return -whole.bottomRightCorner(size, size);
+}
+
+}  // namespace Stroma::detail
