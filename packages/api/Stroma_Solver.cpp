@@ -16,8 +16,7 @@ namespace Stroma {
 
 Result solve(const Problem& problem, const Comm& comm, const Options& options) {
   detail::requireCommunicator(comm);
-  if (options.time.end)
-    return detail::Transient(problem, comm, options, false).run([](const Result&) {});
+  if (options.time.end) return detail::Transient(problem, comm, options).run([](const Result&) {});
   if (options.mesh.type == MeshType::Automatic)
     return detail::solveAdaptively(problem, comm, options);
   const detail::Stopwatch stopwatch;

@@ -5,7 +5,7 @@
 namespace Stroma {
 
 Stepper::Stepper(const Problem& problem, const Comm& comm, const Options& options)
-    : transient_(std::make_unique<detail::Transient>(problem, comm, options, true)) {}
+    : transient_(std::make_unique<detail::Transient>(problem, comm, options)) {}
 
 Stepper::Stepper(Stepper&&) noexcept = default;
 Stepper& Stepper::operator=(Stepper&&) noexcept = default;

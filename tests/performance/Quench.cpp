@@ -30,7 +30,7 @@ Entrant ourQuench(const Curve& wall, const Comm& comm) {
     options.mesh.tolerance = tolerance;
     options.time = {0, endTime, {earlyTime}};
     std::vector<Field> outputs;
-    detail::Transient(quenched(wall), comm, options, false).run([&](const Result& result) {
+    detail::Transient(quenched(wall), comm, options).run([&](const Result& result) {
       outputs.push_back(result.field);
     });
     const Field early = outputs.at(0);

@@ -14,7 +14,7 @@ inline std::vector<Result> outputsOf(const std::string& deck, double tolerance,
   job.options.mesh.tolerance = tolerance;
   std::vector<Result> results;
   const Result last =
-      detail::Transient(job.problem, world(), job.options, false).run([&](const Result& result) {
+      detail::Transient(job.problem, world(), job.options).run([&](const Result& result) {
         results.push_back(result);
       });
   EXPECT_TRUE(last.converged) << testing::PrintToString(last.warnings);

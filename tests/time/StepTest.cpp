@@ -207,19 +207,16 @@ TEST(SerialTimeProperty, MeetsItsToleranceOrSaysThatItDoesNot) {
     options.mesh.maximumUnknowns = 15000;
     options.time = {0, 1, {0.2}};
     double scale = 0.25;  // no solution starts below that
-    const Result last =
-        detail::Transient(problem, world(), options, false).run([&](const Result& result) {
-          scale = std::max(scale, detail::largestValue(result.field));
-          const double error =
-              detail::errorsOf(result.field,
-                               detail::Evolution(problem, 0).at(result.time.value())[0])
-                  .max /
-              scale;
-          EXPECT_TRUE(
-              !result.converged ||
-              error < std::min(options.mesh.tolerance, 3 * result.errorEstimate.value() + 1e-12))
-              << error << " at t = " << *result.time << ", estimated as " << *result.errorEstimate;
-        });
+    const Result last = detail::Transient(problem, world(), options).run([&](const Result& result) {
+      scale = std::max(scale, detail::largestValue(result.field));
+      const double error =
+          detail::errorsOf(result.field, detail::Evolution(problem, 0).at(result.time.value())[0])
+              .max /
+          scale;
+      EXPECT_TRUE(!result.converged || error < std::min(options.mesh.tolerance,
+                                                        3 * result.errorEstimate.value() + 1e-12))
+          << error << " at t = " << *result.time << ", estimated as " << *result.errorEstimate;
+    });
     EXPECT_TRUE(last.converged || !last.warnings.empty());
     met += last.converged ? 1 : 0;
   }

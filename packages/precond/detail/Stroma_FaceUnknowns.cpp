@@ -26,7 +26,10 @@ Matrix timesTransposed(const Matrix& a, const Matrix& b) {
 /// The products of some mismatches, in the norm of one of the sets at a face.
 Matrix productsOf(const Form& form, const Link& link, int set, const Matrix& mismatches) {
   const Matrix* root = form.joint().rootAt(link, set);
-  if (root == nullptr) return timesTransposed(form.terms(0)[link].weighed(mismatches), mismatches);
+  if (root == nullptr) {
+    const int field = form.coupling().sets()[set][0];
+    return timesTransposed(form.terms(field)[link].weighed(mismatches), mismatches);
+  }
   const Matrix scaled = timesTransposed(mismatches, *root);
   return timesTransposed(scaled, scaled);
 }
@@ -94,7 +97,7 @@ Matrix FaceUnknowns::scaledTraces(const Element& element, const Link& link, int 
     mismatches.middleCols(first, m) *= -1;
   if (const Matrix* root = form_.joint().rootAt(link, set))
     return timesTransposed(mismatches, *root);
-  const EdgeTerm& edge = form_.terms(0)[link];
+  const EdgeTerm& edge = form_.terms(fields[0])[link];
   Matrix traces(mismatches.rows(), 2 * m);
   const auto rows = static_cast<int>(traces.rows());
   for (const int half : {0, 1}) {

@@ -43,7 +43,7 @@ void checkData(const Case& job, const Comm& comm) {
 /// Returns the last solution, after it has recorded the outputs.
 Result runInTime(const Case& job, const Comm& comm,
                  const std::function<std::string()>& interruption, Recorder& recorder, Kept* kept) {
-  Transient transient(job.problem, comm, job.options, false);
+  Transient transient(job.problem, comm, job.options);
   const Evolution evolution(job.problem, job.options.time.start);
   if (const TimeOptions& time = job.options.time; !job.outputs.history.empty()) {
     transient.follower = [&](const Result& result) { recorder.addStep(result); };

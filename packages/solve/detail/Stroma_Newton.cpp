@@ -271,11 +271,12 @@ class Newton {
       setUp(2 * form().terms(0).steepestFall());
     const bool isExact =
         !equations_.isNonlinear() && corrector_.hasOwnFactors() && !form().hasPools();
-    rate_ = isExact ? roundOffInFactors : 1;
+    rate_ = isExact ? std::max(roundOffInFactors, std::abs(goal_.drift)) : 1;
     return stepAt(x_);
   }
 
   Values stepAt(const Values& x) {
+    if (goal_.follow) goal_.follow(x);
     Values step =
         isNear() ? corrector_.roughStepAt(x)
                  : corrector_.stepAt(x, {stepAccuracy, roundOff * sizeOf(x), goal_.iterations});

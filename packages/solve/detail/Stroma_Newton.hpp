@@ -30,6 +30,10 @@ struct NewtonGoal {
       false;  ///< whether stages can take over, so that a long search is not worth it
   /// From a near start, how much an error counts on each element, for one field after another.
   std::vector<double> weights{};
+  /// The share by which the inertia of a step in time exceeds that in the form. The past makes up
+  /// for that, so it must follow each state that is tried.
+  double drift = 0;
+  std::function<void(const std::vector<double>& x)> follow{};
 };
 
 struct NewtonReport {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <tuple>
 
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Halo.hpp"
@@ -161,7 +162,7 @@ struct Conditions {
 
 /// The root of their term, and the blame. For traces of the norm ‖R(q, p)‖, the least norm that
 /// meets the conditions is ‖U⁻ᵀv‖, where U is the triangular factor of ([α β]R⁻¹)ᵀ.
-std::array<Matrix, 2> termOf(const Conditions& conditions, const Matrix& inverseRoot) {
+std::pair<Matrix, Matrix> termOf(const Conditions& conditions, const Matrix& inverseRoot) {
   const auto& [alpha, beta, areOnFlux] = conditions;
   const Eigen::Index m = alpha.rows();
   const Eigen::Index n = inverseRoot.rows() / (2 * m);
@@ -206,6 +207,8 @@ void JointTerms::weighElements() {
 
 void JointTerms::weighInnerFaces() {
   for (const FieldSet& set : coupling().sets()) {
+    if (set.size() == 1) continue;
+    const int number = coupling().setOf(set[0]);
     std::vector<Matrix> own;
     for (const Element& element : layout_.elements()) {
       for (const Link& link : layout_.linksOf(element))
@@ -215,9 +218,10 @@ void JointTerms::weighInnerFaces() {
     for (const Link& link : layout_.links()) {
       if (link.isWall()) continue;
       const bool isKnown = link.partner != none && link.partner < link.number;
-      roots_[link.number].push_back(
-          isKnown ? roots_[link.partner].back()
-                  : rootsOf(tables_, set, link, own[link.number], across[link.number])[0]);
+      roots_[link.number].resize(coupling().sets().size());
+      roots_[link.number][number] =
+          isKnown ? roots_[link.partner][number]
+                  : rootsOf(tables_, set, link, own[link.number], across[link.number])[0];
     }
   }
 }
@@ -241,19 +245,23 @@ void JointTerms::weighWall(const Element& element, const Link& link) {
           law->ofValues().row(i).cwiseAbs().dot(entries(state_.sizes).matrix()) / state_.sizes[i];
   }
   Matrix inverseRoot = Matrix::Zero(2L * n * fields_, 2L * n * fields_);
-  for (const FieldSet& set : coupling().sets())
-    inverseRoot(placesOf(set, 2 * n), placesOf(set, 2 * n)) =
-        rootsAtWall(tables_, set, element, link)[1];
+  for (const FieldSet& set : coupling().sets()) {
+    if (needsRoot(link, set))
+      inverseRoot(placesOf(set, 2 * n), placesOf(set, 2 * n)) =
+          rootsAtWall(tables_, set, element, link)[1];
+  }
 
   roots_[link.number].clear();
-  blames_[link.number].setZero(1L * n * fields_, 2L * n * fields_);
+  blames_[link.number] = plainBlameAt(link);
   for (const FieldSet& set : setsAt(link)) {
+    Matrix& root = roots_[link.number].emplace_back();
+    if (!needsRoot(link, set)) continue;
     Conditions conditions{alpha(set, set), beta(set, set), {}};
     for (const int i : set)
       conditions.areOnFlux.push_back(tables_[i][link].kind == EdgeTerm::Kind::Flux);
     const std::vector<int> traces = placesOf(set, 2 * n);
-    auto [root, blame] = termOf(conditions, inverseRoot(traces, traces));
-    roots_[link.number].push_back(std::move(root));
+    Matrix blame;
+    std::tie(root, blame) = termOf(conditions, inverseRoot(traces, traces));
     blames_[link.number](placesOf(set, n), traces) = blame;
   }
 }

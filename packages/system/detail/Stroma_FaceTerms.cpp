@@ -215,7 +215,7 @@ void TermTable::addRobin(const Element& element, const Link& link) {
 
 const Matrix* TermTable::gramOf(const SobolevNorm& norm, int modes) {
   Matrix& gram = grams_[{modes, norm.l2, norm.half, norm.slope, norm.slopeHalf}];
-  if (gram.size() == 0) gram = sobolevGrams(modes)(norm, modes);
+  if (gram.size() == 0) gram = sobolevGrams(modes)(norm, modes) / (unit_ * unit_);
   return &gram;
 }
 

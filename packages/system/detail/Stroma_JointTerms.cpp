@@ -79,12 +79,16 @@ void JointTerms::mismatch(const Link& link, const double* own, const double* acr
 }
 
 void JointTerms::weigh(const Link& link, const double* mismatch, double* result) const {
-  if (rootAt(link, 0) == nullptr) return tables_[0][link].weigh(mismatch, result);
   const std::ptrdiff_t size = 2L * link.modes;
-  std::fill_n(result, fields_ * size, 0.0);
-  const Matrix* root = rootAt(link, 0);
+  int number = 0;
   for (const FieldSet& set : setsAt(link)) {
+    const Matrix* root = rootAt(link, number++);
+    if (root == nullptr) {
+      tables_[set[0]][link].weigh(mismatch + set[0] * size, result + set[0] * size);
+      continue;
+    }
     const auto count = static_cast<std::ptrdiff_t>(set.size());
+    for (const int field : set) std::fill_n(result + field * size, size, 0.0);
     for (int i = 0; i < root->rows(); ++i) {
       const double* const row = &(*root)(i, 0);
       double sum = 0;
@@ -92,7 +96,6 @@ void JointTerms::weigh(const Link& link, const double* mismatch, double* result)
       for (int k = 0; k < count; ++k)
         combine(1, result + set[k] * size, sum, row + k * size, result + set[k] * size, size);
     }
-    ++root;
   }
 }
 
@@ -119,7 +122,11 @@ void JointTerms::blame(const Link& link, const double* mismatch, double* result)
 }
 
 Matrix JointTerms::blameAt(const Link& link) const {
-  if (link.isWall() && rootAt(link, 0) != nullptr) return blames_[link.number];
+  return link.isWall() && !blames_.empty() && blames_[link.number].size() > 0 ? blames_[link.number]
+                                                                              : plainBlameAt(link);
+}
+
+Matrix JointTerms::plainBlameAt(const Link& link) const {
   const std::ptrdiff_t n = link.modes;
   Matrix blame = Matrix::Zero(fields_ * n, 2 * n * fields_);
   for (int field = 0; field < fields_; ++field) {

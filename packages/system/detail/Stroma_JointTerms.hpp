@@ -50,10 +50,11 @@ class JointTerms {
   void mismatch(const Link& link, const double* own, const double* across, double* result) const;
   void weigh(const Link& link, const double* mismatch, double* result) const;
   Matrix mismatches(const Link& link, int sideModes, const FieldSet& set) const;
-  /// For one of setsAt: R with G = RᵀR, if there are several fields or G takes in a wall's law.
-  /// Otherwise it is null.
+  /// For one of setsAt: R with G = RᵀR, if G joins fields or takes in a wall's law. Otherwise it is
+  /// null, and the field's own EdgeTerm holds.
   const Matrix* rootAt(const Link& link, int set) const {
-    return roots_.empty() || roots_[link.number].empty() ? nullptr : &roots_[link.number][set];
+    if (roots_.empty() || roots_[link.number].empty()) return nullptr;
+    return roots_[link.number][set].size() > 0 ? &roots_[link.number][set] : nullptr;
   }
   /// The same for the norm of all traces of a set on a wall, whatever its condition.
   Matrix rootOfTraces(const Element& element, const Link& link, const FieldSet& set) const;
@@ -70,6 +71,10 @@ class JointTerms {
   void weighInnerFaces();
   /// Makes the law of a face, and weighs it if it is a wall.
   void addFace(const Element& element, const Link& link);
+  bool needsRoot(const Link& link, const FieldSet& set) const {
+    return set.size() > 1 || (link.isWall() && lawAt(link) != nullptr);
+  }
+  Matrix plainBlameAt(const Link& link) const;
   void weighWall(const Element& element, const Link& link);
 
   const Equations& equations_;

@@ -22,6 +22,10 @@ constexpr int stepsWithFreshFactors = 8;
 
 /// Steps that differ by less than this share have the same matrix.
 constexpr double sameInertia = 1e-6;
+/// Up to this share the old matrix still leads to the solution, at that rate. It is kept for so
+/// many steps, whose further solves cost about as much as new factors.
+constexpr double mostDrift = 0.3;
+constexpr int mostDriftingSteps = 4;
 
 /// Fields are weighed anew when the size of one has changed by this factor against another's.
 constexpr double toleratedGrowth = 30;
@@ -205,7 +209,10 @@ bool March::attempt(const Moment& moment, int order) {
   const Timing timing("step in time");
   const int degree = std::min(order, past_.fields.size() - 1);
   const double inertia = past_.fields.inertiaOf(order, moment.length);
-  bool factors = !hasForm() || std::abs(inertia / state_.step.inertia - 1) > sameInertia;
+  const double drift = hasForm() ? inertia / state_.step.inertia - 1 : HUGE_VAL;
+  driftingSteps_ = std::abs(drift) > sameInertia ? driftingSteps_ + 1 : 0;
+  bool factors = driftingSteps_ > 0 && (std::abs(drift) > mostDrift || past_.stored.size() > 0 ||
+                                        driftingSteps_ > mostDriftingSteps);
   if (freshSteps_ > 0) {
     --freshSteps_;
     factors = true;
@@ -214,9 +221,13 @@ bool March::attempt(const Moment& moment, int order) {
     const Eigen::ArrayXd ratios = entries(moment.sizes) / entries(krylov().form().sizes());
     factors = ratios.maxCoeff() > toleratedGrowth * ratios.minCoeff();
   }
-  if (factors) state_.step.inertia = inertia;
+  if (factors) {
+    state_.step.inertia = inertia;
+    driftingSteps_ = 0;
+  }
+  drift_ = driftingSteps_ > 0 ? drift : 0;
   *pastOfStep_ = (past_.stored.size() > 0 ? past_.stored : past_.fields)
-                     .pastOf(order, moment.elapsed, state_.step.inertia);
+                     .pastOf(order, moment.elapsed, drift_ != 0 ? inertia : state_.step.inertia);
 
   // The first step may hold a jump, which a nonlinear term must not see extrapolated.
   const bool isNonlinear = moment.equations.isNonlinear();
@@ -244,7 +255,7 @@ bool March::attempt(const Moment& moment, int order) {
   if (isSolved || isOutrun()) return !isOutrun();
   // A field without capacity starts anywhere, however short the step.
   solution_.x = predicted;
-  return moment.equations.isNonlinearBesidesStorage() && past_.fields.size() == 1 &&
+  return moment.equations.isNonlinearBesidesStorage() && past_.fields.size() == 1 && drift_ == 0 &&
          converge(moment, Start::FirstGuess);
 }
 
@@ -264,6 +275,11 @@ bool March::converge(const Moment& moment, NewtonGoal::Start start) {
   NewtonGoal goal{moment.tolerance, state_.radius, widestRadius, options_.maximumIterations, start};
   if (moment.equations.hasStorage()) goal.weights = fadings_;
   if (potential_ != nullptr) entries(goal.weights) *= entries(slopesOf(solution_.x));
+  goal.drift = drift_;
+  if (drift_ != 0)
+    goal.follow = [this, past = *pastOfStep_](const std::vector<double>& x) {
+      entries(*pastOfStep_) = entries(past) - drift_ * state_.step.inertia * entries(x);
+    };
   NewtonReport report =
       runNewton(*corrector_, moment.equations, moment.loads, std::move(state), goal, solution_.x);
   stored_ = std::move(report.stored);

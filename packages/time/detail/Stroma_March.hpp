@@ -108,6 +108,8 @@ class March {
   Richer solution_{};
   std::vector<double> stored_;
   std::vector<double> fadings_;
+  double drift_ = 0;  ///< see NewtonGoal
+  int driftingSteps_ = 0;
   bool hasNewFactors_ = false;
   int freshSteps_ = 0;  ///< that are still to get factors of their own
 };

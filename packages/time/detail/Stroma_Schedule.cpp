@@ -183,6 +183,13 @@ std::vector<Schedule::Epoch> Schedule::epochs() const {
   return all;
 }
 
+void Schedule::extend(std::vector<Epoch>& epochs) const {
+  while (probes_.empty() && end() - from_ > epochRatio * epochs.back().first) {
+    epochs.back().last = std::min(epochRatio * epochs.back().first, (end() - from_) / stageRatio);
+    epochs.push_back({epochs.back().last});
+  }
+}
+
 Analysis Schedule::analysis(const Problem& problem, const MeshOptions& options, const Epoch& epoch,
                             bool isSteered, bool isFollowed) const {
   // The ages of the layers at the outputs, since the start and since the last switch.

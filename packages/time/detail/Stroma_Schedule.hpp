@@ -46,6 +46,8 @@ class Schedule {
   /// A layer that only spreads needs few needles at any one time. If the data may start another,
   /// there is one epoch.
   std::vector<Epoch> epochs() const;
+  /// Adds to those of an earlier schedule, if this one goes on for far longer.
+  void extend(std::vector<Epoch>& epochs) const;
 
   /// What the mesh of an epoch must hold. If `isSteered`, an application may change the data. If
   /// `isFollowed`, every step counts from the first output on.

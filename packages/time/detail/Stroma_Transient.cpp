@@ -55,11 +55,10 @@ void requireSuitsTime(const SolverOptions& options) {
     throw InputError("Discretization/Conforming", "the correction is for steady problems.");
 }
 
-Transient::Transient(Problem problem, Comm comm, Options options, bool isSteered)
+Transient::Transient(Problem problem, Comm comm, Options options)
     : problem_(std::move(problem)),
       comm_(std::move(comm)),
       options_(std::move(options)),
-      isSteered_(isSteered),
       evolution_(problem_, options_.time.start, options_.mesh.tolerance),
       clock_(options_.time.start),
       budget_(options_.mesh.tolerance, scalesOf(problem_)),
@@ -77,8 +76,7 @@ Result Transient::advance(double target) {
   if (std::abs(target - time()) <= resolutionAt(time(), options_.time.start)) {
     if (reported_) return *reported_;
     // A Stepper without an end has no times yet to plan a mesh for.
-    if (!options_.time.end)
-      return Transient(problem_, comm_, withEnd(options_), false).advance(time());
+    if (!options_.time.end) return Transient(problem_, comm_, withEnd(options_)).advance(time());
     plan(*options_.time.end);
     Result result = atStart(true);
     if (follower && followedFrom <= time()) follower(result);
@@ -117,7 +115,7 @@ void Transient::plan(double target) {
   std::sort(outputs.begin(), outputs.end());
   outputs.erase(std::unique(outputs.begin(), outputs.end()), outputs.end());
   collectively(comm_, [&] {
-    if (!schedule_ || isSteered_)
+    if (std::exchange(scheduled_, outputs) != outputs)
       schedule_.emplace(evolution_, origin_.clock.time(), outputs, options_.mesh.tolerance);
     budget_.expect(schedule_->expectedSizes(time(), target));
     // By the end, each field is measured against itself.
@@ -126,7 +124,7 @@ void Transient::plan(double target) {
                               ? schedule_->expectedSizes(time(), schedule_->end())
                               : std::vector<double>(evolution_.fields()));
   });
-  if (upkeep_) return;
+  if (upkeep_) return upkeep_->lookAhead(isSteered_, budget_.tolerance());
   firstOutput_ = schedule_->firstOutput();
   upkeep_.emplace(Upkeep::Run{problem_, comm_, options_, evolution_, *schedule_, isSteered_,
                               static_cast<bool>(follower)},
@@ -254,6 +252,8 @@ void Transient::replace(const Data& data) {
   collectively(comm_, [&] { evolution_.replace(data); });
   ledger_.replace(evolution_);
   equations_.reset();
+  scheduled_.clear();
+  isSteered_ = true;
   if (!upkeep_) return;
   startAfresh();
   origin_ = checkpoint();

@@ -28,8 +28,7 @@ void requireSuitsTime(const SolverOptions& options);
 /// to a checkpoint, with stricter rules for each step.
 class Transient {
  public:
-  /// If `isSteered`, the data may be replaced on the way.
-  Transient(Problem problem, Comm comm, Options options, bool isSteered);
+  Transient(Problem problem, Comm comm, Options options);
 
   double time() const { return clock_.time(); }
   /// The solution then, which may be now; or if it cannot get there, the last one, marked as not
@@ -115,10 +114,11 @@ class Transient {
   Problem problem_;
   Comm comm_;
   Options options_;
-  bool isSteered_;
+  bool isSteered_ = false;  ///< whether the data have been replaced, and so may be again
   Evolution evolution_;
   std::optional<Schedule> schedule_;
-  double firstOutput_ = 0;  ///< after the start
+  std::vector<double> scheduled_;  ///< its outputs
+  double firstOutput_ = 0;         ///< after the start
 
   Clock clock_;
   Budget budget_;

@@ -101,6 +101,16 @@ void Upkeep::plan(std::size_t epoch, double tolerance) {
   hasCoarsened_ = false;
 }
 
+void Upkeep::lookAhead(bool isSteered, double tolerance) {
+  if (isSteered && !std::exchange(run_.isSteered, true)) {
+    const bool keepsMesh = isRefined() && epochs_.size() == 1;
+    epochs_ = {{}};
+    epoch_ = 0;
+    if (!keepsMesh) plan(0, tolerance);
+  }
+  if (epochs_.size() > 1) run_.schedule.extend(epochs_);
+}
+
 bool Upkeep::isRefined() const {
   return marches_[0]->layout()->mesh().unknowns() != floor_->unknowns();
 }

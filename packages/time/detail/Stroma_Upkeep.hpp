@@ -35,6 +35,9 @@ class Upkeep {
   /// To more accuracy; empty if there is none.
   const std::string& obstacle() const { return obstacle_; }
 
+  /// For a schedule that may have been replaced, as an application goes on or has begun to steer.
+  void lookAhead(bool isSteered, double tolerance);
+
   /// Whether this time since the start lies beyond the epoch; and the next one's mesh.
   bool leavesEpoch(double elapsed) const { return elapsed > epochs_[epoch_].last; }
   void enterNextEpoch(double tolerance) { plan(epoch_ + 1, tolerance); }
