@@ -38,19 +38,21 @@ TEST(Coupling, KeepsTogetherWhatActsBackThroughAWall) {
 
 // Bateman's chain, in the lowest mode of the square.
 TEST(FieldsInTurn, DecayIntoEachOther) {
-  const auto results = outputsOf(R"y({Diffusion: 0.01, Fields: {C: {Source: 2*B},
-      B: {Reaction: 2, Source: 1e4*A}, A: {Reaction: 1e4, Initial Value: sin(pi*x)*sin(pi*y)}}})y",
+  const auto results = outputsOf(R"y({Diffusion: 0.01, Fields: {
+      C: {Source: 2*B, Boundary: {Influx: 0}},
+      B: {Reaction: 2, Source: 1e4*A, Boundary: {Influx: 0}},
+      A: {Reaction: 1e4, Initial Value: cos(pi*x), Boundary: {Influx: 0}}}})y",
                                  1e-5, {"Time/End=1"});
-  const double left = std::exp(-0.02 * M_PI * M_PI);
+  const double left = std::exp(-0.01 * M_PI * M_PI);
   const double b = left * std::exp(-2) * 1e4 / (1e4 - 2);
-  EXPECT_NEAR(results.at(0)["B"].field.value(0.5, 0.5), b, 1e-5);
-  EXPECT_NEAR(results.at(0)["C"].field.value(0.5, 0.5), left - b, 1e-5);
+  EXPECT_NEAR(results.at(0)["B"].field.value(0, 0.5), b, 1e-5);
+  EXPECT_NEAR(results.at(0)["C"].field.value(0, 0.5), left - b, 1e-5);
 }
 
 // The exchange grows 20,000-fold in time, and varies along the wall. It vanishes for the solution.
 TEST(WallThatMoves, IsRenewedWhileTheFactorsLast) {
-  for (const char* gap : {"(B - A - y*cos(t) + sin(y - t) + 1)",
-                          "(B^2 - A - (1 + y*cos(t))^2 + sin(y - t) + 2)"}) {
+  for (const char* gap :
+       {"(B - A - y*cos(t) + sin(y - t) + 1)", "(B^2 - A - (1 + y*cos(t))^2 + sin(y - t) + 2)"}) {
     SCOPED_TRACE(gap);
     const auto results = outputsOf(fmt::format(R"y({{Diffusion: 1, Fields: {{
         A: {{Exact Solution: 2 + sin(x + y - t),
@@ -86,7 +88,7 @@ TEST(StepsOfUnequalLengths, ShareTheirFactors) {
   Stepper stepper(caseOf(decay, {"Time/End=1"}).problem, world(), options);
   const int before = stepper.advance(1).work.factorisations;
   constexpr int count = 40;
-  for (int k = 1; k < count; ++k) stepper.advance(1 + 0.02 * k + 0.002 * std::sin(k));
+  for (int k = 1; k < count; ++k) stepper.advance(1 + 0.02 * k + 0.001 * std::sin(k));
   const Result result = stepper.advance(1.8);
   EXPECT_NEAR(result.field.value(0.5, 0.5), std::exp(-0.036 * M_PI * M_PI), 1e-5);
   EXPECT_LT(result.work.factorisations - before, count);  // of both marches

@@ -93,14 +93,55 @@ TEST(MeltingFront, CrossesASlab) {
     EXPECT_NEAR(results.at(0).field.value(x, 0.05), u, 1e-3) << x;
 }
 
+// A solid at its melting point. The front is at 2λ√t, with √π·λ·exp(λ²)·erf λ = 1.
+TEST(SerialMeltingFront, FollowsNeumannsSolutionForOnePhase) {
+  const auto results = outputsOf(R"y({Domain: [0, 1, 0, 0.1], Diffusion: 1, Reaction: 0,
+      Storage: "u + min(max(u/1e-4, 0), 1)", Boundary: {Influx: 0, Left: {Dirichlet: 1}}})y",
+                                 1e-3, {"Time/End=0.1"});
+  const double lambda = 0.6200626333;
+  const double reach = 2 * std::sqrt(0.1);
+  std::vector<Point> points;
+  for (int i = 0; i <= 1000; ++i) points.push_back({i / 2000.0, 0.05});
+  expectHonest(results.at(0), 1e-3, 1, points, [=](double x, double) {
+    return std::max(0.0, 1 - std::erf(x / reach) / std::erf(lambda));
+  });
+}
+
+// A quarter of the bar. The values are from finite volumes in the enthalpy.
+TEST(SerialFreezingFront, EntersASquareBarFromItsWalls) {
+  const auto results = outputsOf(R"y({Diffusion: 1, Reaction: 0, Initial Value: 0.3,
+      Capacity: "1 + (abs(u) < 0.02 ? 25 : 0)",
+      Boundary: {Influx: 0, Left: {Dirichlet: -1}, Bottom: {Dirichlet: -1}}})y",
+                                 1e-2, {"Time/End=0.05"});
+  for (const auto& [x, y, u] : {std::array{0.1, 0.1, -0.858},
+                                {0.25, 0.25, -0.231},
+                                {0.35, 0.35, 0.052},
+                                {0.5, 0.5, 0.172},
+                                {0.2, 0.8, -0.121}})
+    EXPECT_NEAR(results.at(0).field.value(x, y), u, 1e-2) << x << ", " << y;
+}
+
+// Neither has a value below 0 that a step could use. The influxes are from Philip's iteration.
+TEST(SerialIsotherm, MakesAFrontInACleanBody) {
+  for (const auto& [storage, uptake] :
+       {std::pair("0.4*u + 50*100*u/(1 + 100*u)", 4.96460), {"0.35*u + 2*u^0.6", 0.93027}}) {
+    const auto results =
+        outputsOf(fmt::format("{{Domain: [0, 4, 0, 1], Diffusion: 1, Reaction: 0, Storage: {}, "
+                              "Boundary: {{Influx: 0, Left: {{Dirichlet: 1}}}}}}",
+                              storage),
+                  1e-3, {"Time/End=1"});
+    EXPECT_NEAR(results.at(0).influxes.at("Left") / uptake, 1, 3e-3) << storage;
+  }
+}
+
 // The values are from the similarity solution in x/√t, by Philip's iteration.
 TEST(SerialWettingFront, EntersADrySlab) {
   const auto results = outputsOf(
-      "{Diffusion: exp(6*(u - 1)), Reaction: 0, Boundary: {Influx: 0, Left: {Dirichlet: 1}}}", 1e-3,
+      "{Diffusion: exp(8*(u - 1)), Reaction: 0, Boundary: {Influx: 0, Left: {Dirichlet: 1}}}", 1e-3,
       {"Time/End=0.5"});
-  for (const auto& [x, u] : {std::pair(0.2, 0.89618), {0.45, 0.45268}, {0.55, 0.0}})
+  for (const auto& [x, u] : {std::pair(0.2, 0.902379), {0.39, 0.43310}, {0.45, 0.0}})
     EXPECT_NEAR(results.at(0).field.value(x, 0.5), u, 1e-3) << x;
-  EXPECT_NEAR(results[0].field.integral(), 0.38978, 1e-3);
+  EXPECT_NEAR(results[0].field.integral(), 0.34197, 1e-3);
 }
 
 /// Of a function of u over the unit square, by Gauss's rule of two points on a fine grid.

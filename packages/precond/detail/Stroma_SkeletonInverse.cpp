@@ -25,7 +25,8 @@ constexpr double workOfEntry = 1000;
 
 /// Whether fast diagonalisation suits an element.
 bool isLikeRectangle(const Form& form, const Element& element) {
-  return !form.terms(0)[element].isCollocated && form.joint().isPlain(element);
+  return !form.terms(0)[element].isCollocated && !form.space().geometry().isThinned(element) &&
+         form.joint().isPlain(element);
 }
 
 /// Which elements are condensed, and which of their faces have unknowns.

@@ -20,6 +20,9 @@ constexpr double roundOffInElapsed = 1e-13;
 /// A clock time, and a formula in it, are off by this share of its size.
 constexpr double roundOffInClock = 4 * std::numeric_limits<double>::epsilon();
 
+/// A pole of a storage is looked for down to this share of the field's size.
+constexpr double nearZero = 1e-12;
+
 Function initialValueOf(const Statement& statement, const GivenRegion& region, double start) {
   const std::optional<ExactSolution>& exact = statement.exact[statement.field];
   return (region.initialValue.function ? region.initialValue.function
@@ -50,6 +53,41 @@ std::vector<Statement> withStorageRates(std::vector<Statement> statements) {
   return statements;
 }
 
+/// Whether a storage rises from 0 on, but has a pole or no value just below, as isotherms do. The
+/// other fields are at these values.
+bool breaksBelowZero(const Expression& storage, const Variable& own, const Substitution& others,
+                     double size, const Point& point) {
+  const auto at = [&](double u) {
+    const Expression there = substituted(
+        storage, [&](const Variable& variable) { return variable == own ? u : others(variable); });
+    return Formula(there)(point.x, point.y);
+  };
+  if (!(at(0) < at(size))) return false;
+  for (double depth = size; depth > nearZero * size; depth /= 2) {
+    if (!(at(-depth) <= at(-depth / 2))) return true;
+  }
+  return false;
+}
+
+/// Below 0 it is then turned about its value at 0. Newton's method and a coarse element stray
+/// there.
+Expression continuedBelowZero(const Expression& storage, const Variable& own) {
+  Expression graph;
+  const NodeId u = graph.unknown(own);
+  const auto at = [&](NodeId value) {
+    return graph.include(storage, [&](const Variable& variable) {
+      return variable == own ? value : graph.unknown(variable);
+    });
+  };
+  const NodeId atZero = at(graph.constant(0));
+  const NodeId rise = graph.apply(Operation::Subtract, at(graph.apply(Operation::Abs, u)), atZero);
+  const NodeId side =
+      graph.apply(Operation::Select, graph.apply(Operation::Less, u, graph.constant(0)),
+                  graph.constant(-1), graph.constant(1));
+  return graph.extract(
+      graph.apply(Operation::Add, atZero, graph.apply(Operation::Multiply, side, rise)));
+}
+
 }  // namespace
 
 Evolution::Evolution(const Problem& problem, double start, double tolerance)
@@ -61,12 +99,33 @@ Evolution::Evolution(const Problem& problem, double start, double tolerance)
         exact && exact->u.usesTime())
       exactInput(exact->ut, statement.list);
   }
+  continueStorages();
   integrateCapacities(tolerance);
   first_ = first_.restated(statementsAt(start_));
   potential_ = Kirchhoff::of(first_, statements_[0], tolerance);
   if (potential_)
     firstOfPotential_.emplace(std::vector{potential_->restated(*first_[0].given)}, true);
   listTerms();
+}
+
+void Evolution::continueStorages() {
+  for (Statement& statement : statements_) {
+    const Variable own{statement.name()};
+    const Substitution typical = typicalBut(own, statement.fields, first_.typical());
+    const auto others = [&](const Variable& variable) {
+      return variable.kind == Variable::Kind::Time ? start_ : typical(variable);
+    };
+    const double size = first_.sizes()[statement.field];
+    // The range of its data is centred on the typical value, and reaches to the size.
+    if (2 * first_.typical()[statement.field] < size && first_.typical()[statement.field] != 0)
+      continue;
+    for (GivenRegion& region : statement.regions) {
+      Function& storage = region.storage.function;
+      if (storage.usesFields() && breaksBelowZero(storage.formula()->expression(), own, others,
+                                                  size, middleOf(*statement.domain, 0)))
+        storage = Formula(continuedBelowZero(storage.formula()->expression(), own));
+    }
+  }
 }
 
 void Evolution::integrateCapacities(double tolerance) {

@@ -46,6 +46,7 @@ class Evolution {
  private:
   std::vector<Statement> statementsAt(double time) const;
   void listTerms();
+  void continueStorages();
   void integrateCapacities(double tolerance);
 
   std::vector<Statement> statements_;

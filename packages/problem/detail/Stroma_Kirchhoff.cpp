@@ -17,7 +17,7 @@ constexpr double reachOfSearch = 4;
 /// logarithm.
 constexpr double steepRatio = 1e3;
 /// In time, a smaller factor already makes a front.
-constexpr double frontRatio = 10;
+constexpr double frontRatio = 2;
 /// A peak counts from this share of the tolerance.
 constexpr double negligiblePeak = 1e-5;
 
@@ -75,7 +75,7 @@ std::optional<Kirchhoff> Kirchhoff::of(const Equations& equations, const Stateme
   const double reach = std::max(0.0, size - std::abs(start));
   const bool isSteep = std::abs(std::log(diffusionAt(start + reach) / diffusionAt(start - reach))) >
                        std::log(equations.isInTime() ? frontRatio : steepRatio);
-  if (!isNeeded && !isSteep) return std::nullopt;
+  if (!isNeeded && !isSteep && !field.hasStorage()) return std::nullopt;
   Kirchhoff transform(equations, tolerance);
   transform.isNeeded = isNeeded;
   return transform;

@@ -36,7 +36,7 @@ constexpr double slowestContraction = 0.35;
 constexpr int mostNearSteps = 7;
 /// A front may take a step for each node that it passes.
 constexpr int mostStoringSteps = 32;
-/// At a kink of a storage the steps may cycle, by as much as the mesh errs there. That is no fault
+/// At a kink of a storage, steps that stay idle cycle by as much as the mesh errs. That is no fault
 /// while it is below the gap between two nodes, on elements that miss by the first share of that;
 /// and below the second share of the field.
 constexpr double missOfFront = 0.01;
@@ -163,7 +163,7 @@ class Newton {
   bool convergeInStorage() {
     double last = 0;  // the share of the step before
     double least = HUGE_VAL;
-    for (int steps = 0; steps < mostStoringSteps; ++steps) {
+    for (int steps = 0, idle = 0; steps < mostStoringSteps; ++steps) {
       const Values step = stepAt(x_);
       const double share = shareOf(step);
       if (!corrector_.lastSolve().converged) return isUnsolved();
@@ -173,7 +173,8 @@ class Newton {
       const bool isExact = !equations_.isNonlinearBesidesStorage() && corrector_.hasOwnFactors();
       const double rate = isExact ? roundOffInFactors : last > share ? share / last : 1;
       const double error = std::max(miss, rate * share);
-      const bool cycles = steps > 1 && error > least / 2;
+      idle = error > least / 2 ? idle + 1 : 0;
+      const bool cycles = idle >= idleSteps;
       entries(storing.gaps) = entries(storing.gaps).min(entries(storing.misses) / missOfFront);
       if (error <= goal_.tolerance ||
           (cycles && error <= std::min(weighted(storing.gaps), widestCycle))) {

@@ -22,8 +22,6 @@ constexpr double spreadOfExcess = 0.01;
 /// Upper modes of this share of the range are those of a jump or a kink.
 constexpr double tailOfJump = 3e-3;
 
-/// Those of a jump come and go with its place among the nodes, and the error does not.
-constexpr double frontSafety = 2;
 /// A storage may jump on the side itself.
 constexpr double nearEnd = 1 - 1e-6;
 
@@ -61,10 +59,11 @@ State nodesOf(const Coefficients& field, const Material& material, const Layout&
   return state;
 }
 
-State nodesOf(const Coefficients& field, const Material& material, const Layout& layout,
-              const Element& element, const Values& x) {
-  return nodesOf(field, material, layout, element, x, atGaussNodes(element.rows),
-                 atGaussNodes(element.cols));
+/// Adds to u the least polynomial that raises it by so much at the nodes of an element's equation.
+void raise(const ElementGeometry& geometry, const Values& rises, const View& u) {
+  matrixAt(u) +=
+      transformed(geometry.nodes[Axis::X]->rule.projection, {rises.data(), u.rows, u.cols},
+                  geometry.nodes[Axis::Y]->rule.projection);
 }
 
 /// On a grid of an element's points.
@@ -76,24 +75,13 @@ Values storageAt(const Coefficients& field, const Layout& layout, const Element&
   return material.storage.at(withState(map.sites(), state));
 }
 
-/// The Gauss nodes, with the outer ones moved just short of the ends.
+/// The Gauss nodes, with the outer ones moved just short of the ends, so that they see a front as
+/// soon as it enters.
 ModeTables reachingEnds(int modes) {
   Values points = atGaussNodes(modes).points;
   points.front() = -nearEnd;
   points.back() = nearEnd;
   return {modes, std::move(points)};
-}
-
-/// A front that has entered an element but not reached its first node is in no node's storage. This
-/// adds what the sides would store to the nodes next to them.
-void addSides(const Form& form, int field, const Element& element, const Values& x,
-              const View& stored) {
-  const ModeTables xi = reachingEnds(element.rows);
-  const ModeTables eta = reachingEnds(element.cols);
-  Values values = storageAt(form.coefficients(field), form.layout(), element, x, xi, eta);
-  const Matrix shifts = atNodes(stored) - transformed(xi[0], stored, eta[0]);
-  entries(values) += entries(shifts.data(), shifts.size());
-  if (entries(values).allFinite()) setNodes(values, stored);
 }
 
 /// A node, as a step has left it.
@@ -164,24 +152,25 @@ Values storedIn(const Equations& equations, const Layout& layout, Values x) {
   return x;
 }
 
-Values frontsIn(const Form& form, const Values& unknowns, const Values& fields, Values stored) {
+Values frontsIn(const Form& form, const Values& unknowns, const Values& fields) {
+  Values fronts(fields.size());
   for (int field = 0; field < form.fields(); ++field) {
     for (const Element& element : form.layout().elements()) {
-      const View modes = element.in(stored.data() + form.offsetOf(field));
+      if (!form.terms(field).materialOf(element).storage) continue;
+      const View modes = element.in(fronts.data() + form.offsetOf(field));
       auto s = matrixAt(modes);
-      if (!form.terms(field).materialOf(element).storage) {
-        s.setZero();
-        continue;
-      }
-      addSides(form, field, element, unknowns, modes);
+      Values values = storageAt(form.coefficients(field), form.layout(), element, unknowns,
+                                reachingEnds(element.rows), reachingEnds(element.cols));
+      if (!entries(values).allFinite()) continue;
+      setNodes(values, modes);
       const Matrix nodes = atNodes(modes);
       const double range = nodes.maxCoeff() - nodes.minCoeff();
       const double tail = std::max(s.bottomRows<2>().norm(), s.rightCols<2>().norm());
       const double gap = widestGap(atNodes(element.in(fields.data() + form.offsetOf(field))));
-      s *= range > 0 && tail > tailOfJump * range ? frontSafety * gap / range : 0;
+      s *= range > 0 && tail > tailOfJump * range ? gap / range : 0;
     }
   }
-  return stored;
+  return fronts;
 }
 
 StoringStep::StoringStep(const Form& form, const Form& factored, const Values& x,
@@ -198,8 +187,12 @@ StoringStep::StoringStep(const Form& form, const Form& factored, const Values& x
       const ElementLaws& laws = *term.laws;
       const Law& storage = laws.material->storage;
       const Variable& own = laws.material->kinetics.own;
-      const State before = nodesOf(form.coefficients(field), *laws.material, layout, element, x);
-      State after = nodesOf(form.coefficients(field), *laws.material, layout, element, end);
+      const auto stateOf = [&](const Values& fields) {
+        return nodesOf(form.coefficients(field), *laws.material, layout, element, fields,
+                       *term.tables[Axis::X], *term.tables[Axis::Y]);
+      };
+      const State before = stateOf(x);
+      State after = stateOf(end);
 
       const Values start = storage.at(withState(laws.sites, before));
       Values goal = start;
@@ -209,7 +202,12 @@ StoringStep::StoringStep(const Form& form, const Form& factored, const Values& x
         entries(goal) +=
             entries(capacities[k]) * (entries(after.at(variable)) - entries(before.at(variable)));
       }
-      setNodes(goal, element.in(stored.data() + form.offsetOf(field)));
+      // The modes that the nodes do not see are those of the field, for the sake of a finer mesh.
+      const View modes = element.in(stored.data() + form.offsetOf(field));
+      matrixAt(modes) *= term.capacity[0];
+      Values rises = goal;
+      entries(rises) -= term.capacity[0] * entries(after.at(own));
+      raise(*laws.geometry, rises, modes);
       if (storage.isAffine() && &form == &factored) continue;
 
       // What a node cannot hold spreads as far as the step lets it diffuse.
@@ -225,14 +223,17 @@ StoringStep::StoringStep(const Form& form, const Form& factored, const Values& x
           std::max(element.rows, element.cols);
       std::vector<NodeStep> steps;
       steps.reserve(element.size());
+      const auto isIdle = [&](int node) { return laws.geometry->weights[node] == 0; };
       for (int i = 0; i < element.size(); ++i)
-        steps.push_back({before.at(own)[i], unplaced[i], goal[i] - start[i], goal[i]});
+        steps.push_back(
+            {before.at(own)[i], unplaced[i], isIdle(i) ? 0 : goal[i] - start[i], goal[i]});
       const Values slopes = storage.partial(own, withState(laws.sites, after));
       if (storage.variables() == std::vector{own}) place(laws, steps, spread, reached, after);
-      if (after.at(own) != unplaced)
-        setNodes(after.at(own), element.in(next.data() + form.offsetOf(field)));
+      entries(rises) = entries(after.at(own)) - entries(unplaced);
+      raise(*laws.geometry, rises, element.in(next.data() + form.offsetOf(field)));
       for (int i = 0; i < element.size(); ++i) {
-        const double moved = std::abs(after.at(own)[i] - unplaced[i]);
+        if (isIdle(i)) continue;
+        const double moved = std::abs(rises[i]);
         const double shift =
             moved > 0 ? moved
                       : std::abs(reached[i] - goal[i]) / (slopes[i] > 0 ? slopes[i] : spread);

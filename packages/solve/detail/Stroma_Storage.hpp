@@ -17,7 +17,7 @@ std::vector<double> storedIn(const Equations& equations, const Layout& layout,
 /// modes are that error in the field. It is 0 where there is no such jump. The unknowns are the
 /// fields, or their potential.
 std::vector<double> frontsIn(const Form& form, const std::vector<double>& unknowns,
-                             const std::vector<double>& fields, std::vector<double> stored);
+                             const std::vector<double>& fields);
 
 /// One of Newton's steps, taken in what is stored. The linearised storage is what balances, so it
 /// is kept, however far the storage at the end of the step lies from it.

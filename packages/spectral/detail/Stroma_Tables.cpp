@@ -1,5 +1,6 @@
 #include "detail/Stroma_Tables.hpp"
 
+#include <algorithm>
 #include <map>
 #include <mutex>
 #include <utility>
@@ -41,6 +42,21 @@ ModeTables::ModeTables(int modes, std::vector<double> reference) : points(std::m
 
 const ModeTables& atGaussNodes(int modes) {
   return remembered(modes, [=] { return ModeTables(modes, gaussRule(modes, modes).nodes); });
+}
+
+const NodalRule& nodalRule(int modes, bool isThinned) {
+  return remembered(std::pair(modes, isThinned), [=] {
+    Quadrature rule(modes, modes);
+    if (isThinned) {
+      const Quadrature inner(modes - 2, modes - 2);
+      std::copy(inner.nodes.begin(), inner.nodes.end(), rule.nodes.begin() + 1);
+      entries(rule.weights) << 0, entries(inner.weights), 0;
+      rule.evaluation = legendreTable(modes, rule.nodes);
+      rule.projection.setZero();
+      rule.projection.block(1, 0, modes - 2, modes - 2) = inner.projection;
+    }
+    return NodalRule{rule, {modes, rule.nodes}};
+  });
 }
 
 const ModeTables& atChebyshevPoints(int modes, double extent) {

@@ -29,6 +29,15 @@ struct ModeTables {
 /// At as many Gauss nodes as there are modes.
 const ModeTables& atGaussNodes(int modes);
 
+/// A rule with as many nodes as modes, and the modes there.
+struct NodalRule {
+  Quadrature rule;
+  ModeTables tables;
+};
+/// Gauss's rule. If it `isThinned`, it is that of two nodes fewer, between two idle nodes without a
+/// weight. It then projects on as many modes as it has weights.
+const NodalRule& nodalRule(int modes, bool isThinned);
+
 /// At twice as many Chebyshev points, just inside the ends, as data need not be defined at a
 /// corner: where a polynomial is measured.
 const ModeTables& atChebyshevPoints(int modes, double extent = 1 - 1e-10);

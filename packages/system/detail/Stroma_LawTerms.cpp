@@ -8,10 +8,10 @@
 namespace Stroma::detail {
 namespace {
 
-/// Of values at the Gauss nodes: the mean of their sizes, with the sign of their own mean.
-double signedMean(const Row& values, const Element& element) {
-  const Quadrature& x = gaussRule(element.rows, element.rows);
-  const Quadrature& y = gaussRule(element.cols, element.cols);
+/// Of values at the nodes: the mean of their sizes, with the sign of their own mean.
+double signedMean(const Row& values, const ElementGeometry& geometry) {
+  const Quadrature& x = geometry.nodes[Axis::X]->rule;
+  const Quadrature& y = geometry.nodes[Axis::Y]->rule;
   std::vector<double> copy(values.data(), values.data() + values.size());
   const double mean = meanOf(copy, x, y);
   entries(copy) = entries(copy).abs();
@@ -69,7 +69,7 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
   // Towards the apex of a fan, a flow may grow as the lengths shrink.
   const auto shrunkMean = [&](Row values) {
     for (int i = 0; i < size; ++i) values[i] *= geometry->shrinking[i / element.cols];
-    return signedMean(values, element);
+    return signedMean(values, *geometry);
   };
   const Row zeros = Row::Zero(fields);
   Dependence dependence{zeros, {{zeros, zeros}}, {{zeros, zeros}}};
@@ -92,7 +92,7 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
       steepestFall_ = std::max(steepestFall_, -terms.row(0).minCoeff());
       break;
     }
-    dependence.reaction[j] = signedMean(terms.row(0), element);
+    dependence.reaction[j] = signedMean(terms.row(0), *geometry);
     for (const Axis axis : allAxes) {
       dependence.transport[axis][j] = shrunkMean(terms.row(axis == Axis::X ? 1 : 3));
       dependence.velocity[axis][j] =

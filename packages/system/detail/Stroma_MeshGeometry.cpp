@@ -28,6 +28,13 @@ Row apexCorrection(const Link& link, int power, double speed, double diameter) {
 
 const std::vector<double>& gaussNodes(int count) { return gaussRule(count, count).nodes; }
 
+/// With fewer modes, a thinned rule would not integrate u times the girth exactly.
+constexpr int fewestThinnedModes = 5;
+
+const NodalRule* nodesFor(int modes, bool isThinned) {
+  return &nodalRule(modes, isThinned && modes >= fewestThinnedModes);
+}
+
 /// The entry of a cache, which is empty if it keeps nothing.
 template <class Part, class... Arguments>
 std::shared_ptr<const Part> cached(std::vector<std::shared_ptr<const Part>>& cache, int number,
@@ -40,27 +47,29 @@ std::shared_ptr<const Part> cached(std::vector<std::shared_ptr<const Part>>& cac
 
 }  // namespace
 
-ElementGeometry::ElementGeometry(const Layout& layout, const Element& element)
-    : chain(layout.patchwork(), {layout.patchwork(), layout.cellOf(element),
-                                 gaussNodes(element.rows), gaussNodes(element.cols)}),
+ElementGeometry::ElementGeometry(const Layout& layout, const Element& element, bool isThinned)
+    : nodes{{nodesFor(element.rows, isThinned), nodesFor(element.cols, isThinned)}},
+      chain(layout.patchwork(), {layout.patchwork(), layout.cellOf(element),
+                                 nodes[Axis::X]->rule.nodes, nodes[Axis::Y]->rule.nodes}),
       weights(element.size()),
       girths(element.size()),
-      shrinking(shrinkingAt(layout.patchwork(), layout.cellOf(element), gaussNodes(element.rows))) {
+      shrinking(
+          shrinkingAt(layout.patchwork(), layout.cellOf(element), nodes[Axis::X]->rule.nodes)) {
   const Patchwork& patchwork = layout.patchwork();
-  const Quadrature& x = gaussRule(element.rows, element.rows);
-  const Quadrature& y = gaussRule(element.cols, element.cols);
+  const Quadrature& x = nodes[Axis::X]->rule;
+  const Quadrature& y = nodes[Axis::Y]->rule;
   const CellMap& map = chain.map();
   PerAxis<double> slopes;
   girths.setOnes();
   for (int i = 0; i < element.size(); ++i) {
     const double weight = x.weights[i / element.cols] * y.weights[i % element.cols];
+    if (!(map[i].jacobian() > 0))
+      throw InputError("Mesh", "a patch folds over near " + describe(planar(map.sites()[0])) + '.');
     weights[i] = weight * map[i].jacobian();
     if (patchwork.symmetryAxis()) girths[i] = patchwork.girthAt(map.sites()[i]);
     for (const Axis axis : allAxes)
       slopes[axis] += weight * lengthOf(map[i].first[other(axis)]) / map[i].jacobian();
   }
-  if (!(weights.minCoeff() > 0))
-    throw InputError("Mesh", "a patch folds over near " + describe(planar(map.sites()[0])) + '.');
   planeArea = weights.sum();
   weights = weights.cwiseProduct(girths);
   const Cell cell = layout.cellOf(element);
@@ -113,13 +122,19 @@ const Sites& FaceGeometry::inside() const {
   return *inside_;
 }
 
-MeshGeometry::MeshGeometry(const Layout& layout, bool keeps)
+MeshGeometry::MeshGeometry(const Layout& layout, bool keeps, std::vector<bool> isThinned)
     : layout_(layout),
+      isThinned_(std::move(isThinned)),
       elements_(keeps ? layout.elements().size() : 0),
       faces_(keeps ? layout.links().size() : 0) {}
 
+bool MeshGeometry::isThinned(const Element& element) const {
+  return isThinned_[layout_.regionOf(element)] &&
+         layout_.patchwork().fanOf(layout_.cellOf(element).patch) == nullptr;
+}
+
 std::shared_ptr<const ElementGeometry> MeshGeometry::of(const Element& element) const {
-  return cached(elements_, element.number, layout_, element);
+  return cached(elements_, element.number, layout_, element, isThinned(element));
 }
 
 std::shared_ptr<const FaceGeometry> MeshGeometry::of(const Element& element,

@@ -6,16 +6,18 @@
 
 #include "detail/Stroma_ChainRule.hpp"
 #include "detail/Stroma_Layout.hpp"
+#include "detail/Stroma_Tables.hpp"
 
 /// What the terms need to know of the shape of a mesh. None of it depends on an equation.
 
 namespace Stroma::detail {
 
-/// An element at its Gauss nodes.
+/// An element at the nodes where its equation is posed.
 struct ElementGeometry {
   /// Throws an InputError if its patch folds over.
-  ElementGeometry(const Layout& layout, const Element& element);
+  ElementGeometry(const Layout& layout, const Element& element, bool isThinned);
 
+  PerAxis<const NodalRule*> nodes;
   ChainRule chain;
   PerAxis<double> halfWidth;  ///< the mean; in a fan, that of halfWidthsOf
   Row weights;                ///< of an integral over the body
@@ -60,13 +62,17 @@ class FaceGeometry {
 class MeshGeometry {
  public:
   /// Unless it `keeps` them, they last only while they are held.
-  MeshGeometry(const Layout& layout, bool keeps);
+  /// `isThinned` tells for each region whether its elements get thinned rules.
+  MeshGeometry(const Layout& layout, bool keeps, std::vector<bool> isThinned);
+
+  bool isThinned(const Element& element) const;
 
   std::shared_ptr<const ElementGeometry> of(const Element& element) const;
   std::shared_ptr<const FaceGeometry> of(const Element& element, const Link& link) const;
 
  private:
   const Layout& layout_;
+  std::vector<bool> isThinned_;
   mutable std::vector<std::shared_ptr<const ElementGeometry>> elements_;
   mutable std::vector<std::shared_ptr<const FaceGeometry>> faces_;
 };

@@ -8,6 +8,12 @@
 
 namespace Stroma::detail {
 
+/// Where a storage may make a front, the equation is posed at two nodes fewer along each axis. With
+/// the conditions on the faces, an element then has about as many equations as unknowns, and leaves
+/// next to no residual. At all nodes, least squares would trade latent heat for the residual of the
+/// highest modes: the front would stick, and Newton's method cycle. A flow needs that residual.
+std::vector<bool> thinnedRegions(const Equations& equations);
+
 /// Where the unknowns of each element and field are, in a plain array of this rank's: one field
 /// after another. It lasts as long as its mesh, and so all forms on that mesh share its geometry.
 class Space {
@@ -15,7 +21,8 @@ class Space {
   Space(std::shared_ptr<const Layout> layout, const Equations& equations)
       : layout_(std::move(layout)),
         fields_(equations.size()),
-        geometry_(*layout_, fields_ > 1 || equations.hasLaws() || equations.isInTime()) {}
+        geometry_(*layout_, fields_ > 1 || equations.hasLaws() || equations.isInTime(),
+                  thinnedRegions(equations)) {}
 
   const Layout& layout() const { return *layout_; }
   const std::shared_ptr<const Layout>& sharedLayout() const { return layout_; }

@@ -142,10 +142,11 @@ void TermTable::makeSeparable(const Element& element, const Material& material,
 }
 
 void TermTable::makeMapped(const Element& element, const Material& material, InteriorTerm& term) {
-  const Quadrature& x = gaussRule(element.rows, element.rows);
-  const Quadrature& y = gaussRule(element.cols, element.cols);
-  term.tables = {{&atGaussNodes(element.rows), &atGaussNodes(element.cols)}};
   const SharedGeometry geometry = space_.geometry().of(element);
+  const auto& [alongX, alongY] = geometry->nodes.values;
+  const Quadrature& x = alongX->rule;
+  const Quadrature& y = alongY->rule;
+  term.tables = {{&alongX->tables, &alongY->tables}};
   Equation equation(material, layout_.patchwork(), layout_.cellOf(element), geometry->chain,
                     x.nodes, y.nodes);
 
@@ -178,7 +179,8 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
 
   term.factors.resize(8, element.size());
   weighNodes(*geometry, equation, !material.diffusion.constant() || material.diffusionLaw, term);
-  term.factors.row(7) = geometry->weights.cwiseQuotient(term.factors.row(6));
+  term.factors.row(7) = (geometry->weights.array() > 0)
+                            .select(geometry->weights.cwiseQuotient(term.factors.row(6)), 0);
   term.factors.topRows(6) = equation.factors * term.factors.row(6).asDiagonal();
   for (Matrix& coupling : term.couplings) {
     if (coupling.size() > 0) coupling *= term.factors.row(6).asDiagonal();

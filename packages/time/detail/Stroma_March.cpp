@@ -127,7 +127,8 @@ std::vector<double> March::slopesOf(const std::vector<double>& x) const {
 }
 
 // As the balances hold, an error has no mean. It is as wide as its element, or as the step lets it
-// diffuse, and has faded by at least that over the width to which it will have spread.
+// diffuse, and has faded by at least that over the width to which it will have spread. On a
+// thinned rule it has no first moment either, and fades by the square of that.
 void March::findFadings(const Moment& moment) {
   fadings_.assign(form().fields() * layout()->elements().size(), 1);
   if (!(moment.ahead > moment.length) || !forgetsErrors(moment.equations)) return;
@@ -152,7 +153,10 @@ void March::findFadings(const Moment& moment) {
       const double width =
           2 * std::min(term.scales.halfWidth[Axis::X], term.scales.halfWidth[Axis::Y]);
       const double age = std::max(moment.length, width * width / diffusivity);
-      *fading++ = diffusivity > 0 ? std::min(1.0, std::sqrt(age / moment.ahead)) : 1;
+      const double share = diffusivity > 0 ? std::min(1.0, age / moment.ahead) : 1;
+      const double left = form().space().geometry().isThinned(element) ? share : std::sqrt(share);
+      const bool stores = static_cast<bool>(form().terms(field).materialOf(element).storage);
+      *fading++ = std::max(left, stores ? moment.leastFading : 0);
     }
   }
 }
@@ -291,7 +295,7 @@ bool March::converge(const Moment& moment, NewtonGoal::Start start) {
     solution_.slopes = slopesOf(solution_.x);
   }
   if (moment.equations.hasStorage() && report.doubt <= moment.tolerance)
-    solution_.fronts = frontsIn(form(), solution_.x, solution_.fields(), stored_);
+    solution_.fronts = frontsIn(form(), solution_.x, solution_.fields());
   iterations += report.iterations;
   if (report.factorisations > 0) {
     hasNewFactors_ = true;

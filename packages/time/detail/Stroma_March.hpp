@@ -16,7 +16,8 @@ namespace Stroma::detail {
 struct Moment {
   double elapsed;  ///< on the clock of the histories
   double length;
-  double ahead;  ///< the time that its errors have to fade in
+  double ahead;        ///< the time that its errors have to fade in
+  double leastFading;  ///< where something is stored
   const Equations& equations;
   const std::vector<Loads>& loads;
   bool hasNewData;

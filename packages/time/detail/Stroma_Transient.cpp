@@ -190,6 +190,8 @@ std::vector<Estimate> Transient::estimates() {
     found[field].unaccounted = ledgerSafety * ledger_.errorOf(field);
     // Two degrees and one order more gain little at a front.
     if (hasMetFront_) found[field].remainder = std::max(found[field].remainder, 1.0);
+    found[field].difference =
+        std::max(found[field].difference, reached_->smear * budget_.sizes()[field]);
     if (hasMetPeak_) found[field].remainder = std::max(found[field].remainder, remainderAtPeak);
   }
   return found;

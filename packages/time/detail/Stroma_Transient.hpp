@@ -67,6 +67,7 @@ class Transient {
     int steps;
     double pileUp;  ///< the distance between the marches
     double left;    ///< what will be left of that at the next output
+    double smear;   ///< of a front, over its last step
     March::Snapshot snapshot;
   };
 
@@ -93,6 +94,7 @@ class Transient {
   void noteCollapse(double length);
   double firstLength() const;
   double horizon() const;
+  double leastFading() const;
   double aheadOf(double end) const;
   double relaxation(double elapsed) const;
   std::vector<double> weightsAt(const Stride& stride);

@@ -33,6 +33,12 @@ constexpr double noiseOfTail = 0.02;
 /// its place among the nodes, so each step remembers this share of them.
 constexpr double noiseOfFront = 2;
 constexpr double memoryOfFront = 0.9;
+/// Its place errs by the square of its local errors. So however well they fade, they stay below the
+/// root of the tolerance over this.
+constexpr double shareOfRoot = 0.5;
+/// A step rounds the kink at a front over the way that it has come, and in both marches alike. That
+/// is this share of its departure from the steps before.
+constexpr double smearOfDeparture = 0.23;
 
 /// From this order on, a step leaves no second moment either, and its fading counts to this power.
 constexpr int orderOfQuickFading = 3;
@@ -104,6 +110,7 @@ bool Transient::takes(const Stride& stride) {
     clock_.isRough =
         shareOf(departure(1, stride), layout) > roughStart * shareOf(departure(0, stride), layout);
   const Upkeep::Tails tails = upkeep_->tails(weightsAt(stride), budget_.sizes());
+  const double frontBefore = front_;
   noteFront(tails);
   const StepControl::Errors errors = timeErrors(stride, tails);
   const double ofMesh = shareOfMesh * budget_.tolerance();
@@ -122,6 +129,7 @@ bool Transient::takes(const Stride& stride) {
   if (!isFirst && !isLost && refinements_ < mostRefinements &&
       upkeep_->follows(tails, loads_, budget_.sizes(), ofMesh, !isSecond && refinements_ == 0)) {
     ++refinements_;
+    if (frontBefore > 0) front_ = frontBefore;  // this attempt's was of a mesh that is gone
     if (isSecond) clock_.start() == origin_.clock.time() ? goBack(true) : undoFirstStep();
     return false;
   }
@@ -155,10 +163,12 @@ bool Transient::attempt(March& march, int order, const Stride& stride) {
   const double tolerance =
       std::max(shareOfIteration * shareOfStep * budget_.tolerance(), roundOffInStep);
   return march.attempt(
-      {stride.elapsed, stride.length, aheadOf(stride.time), *equations_, loads_,
+      {stride.elapsed, stride.length, aheadOf(stride.time), leastFading(), *equations_, loads_,
        evolution_.usesTime(), budget_.sizes(), tolerance * std::sqrt(relaxation(stride.elapsed))},
       order);
 }
+
+double Transient::leastFading() const { return shareOfRoot * std::sqrt(budget_.tolerance()); }
 
 /// Makes the rules strict enough for the peaks of the attempt, and says whether it had to.
 bool Transient::meetsPeak() {
@@ -213,7 +223,7 @@ std::vector<double> Transient::weightsAt(const Stride& stride) {
       double weight =
           std::clamp(2 * std::min(halves[Axis::X], halves[Axis::Y]) / reach, least, 1.0);
       if (form.terms(field).materialOf(element).storage)
-        weight = std::min(weight, rich().fadings()[weights.size()]);
+        weight = std::max(std::min(weight, rich().fadings()[weights.size()]), leastFading());
       const double growth = form.terms(field).step().inertia - term.scales.leastReaction / capacity;
       if (term.laws && term.laws->material->kinetics && growth > 0) {
         const double mean =
@@ -282,7 +292,8 @@ StepControl::Errors Transient::timeErrors(const Stride& stride, const Upkeep::Ta
     const double fading = std::min(
         std::pow(relaxation(stride.elapsed), order < orderOfQuickFading ? -1 : -quickFading),
         whole > 0 ? shareOf(difference, *rich().layout(), rich().fadings()) / whole : 1);
-    double allowed = (clock_.isRough ? shareOfFadingStep : shareOfStep) * tolerance / fading;
+    double allowed =
+        (clock_.isRough || front_ > 0 ? shareOfFadingStep : shareOfStep) * tolerance / fading;
     if (equations_->isNonlinearBesidesStorage() && clock_.stepsSinceStart() >= roughSteps)
       allowed = std::min(allowed, largestNonlinearError);
     // Diffusion fades no error in the amount that the data put in.
@@ -290,7 +301,8 @@ StepControl::Errors Transient::timeErrors(const Stride& stride, const Upkeep::Ta
         (entries(ledger_.distancesFrom(order, std::max(0.0, horizon() - stride.elapsed))).abs() /
          entries(budget_.sizes()))
             .maxCoeff();
-    errors[i] = std::max(error / std::max({allowed, roundOffInStep, noiseOfFront * front_}),
+    const double jolts = std::min(noiseOfFront * front_, tolerance / fading);
+    errors[i] = std::max(error / std::max({allowed, roundOffInStep, jolts}),
                          std::max(0.0, share * ofAmount - noiseOfTail * tails.largest) /
                              std::max(shareOfFadingStep * tolerance, roundOffInStep));
   }
@@ -302,6 +314,9 @@ void Transient::accept(const Stride& stride) {
   entries(allowed) *=
       shareOfStep * options_.mesh.tolerance / (schedule_->end() - origin_.clock.time());
   ledger_.enter(allowed);
+  const int degree = std::min(orderAtFront, rich().history().size() - 1);
+  const double smear =
+      front_ > 0 ? smearOfDeparture * shareOf(departure(degree, stride), *rich().layout()) : 0;
   coarse().accept(stride.elapsed);
   rich().accept(stride.elapsed);
   clock_.advance(stride);
@@ -315,6 +330,7 @@ void Transient::accept(const Stride& stride) {
               clock_.steps(),
               shareOf(difference, layout) / 2,
               shareOf(difference, layout, rich().fadings()) / 2,
+              smear,
               rich().snapshot()};
   if (follower && time() >= followedFrom - resolutionAt(followedFrom, options_.time.start))
     follower(lastResult());

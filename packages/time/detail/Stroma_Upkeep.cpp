@@ -5,11 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "detail/Stroma_Coarsening.hpp"
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Evaluation.hpp"
 #include "detail/Stroma_FirstMesh.hpp"
 #include "detail/Stroma_Interpolant.hpp"
+#include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_LocalRefinement.hpp"
+#include "detail/Stroma_StepControl.hpp"
 #include "detail/Stroma_Transfer.hpp"
 #include "detail/Stroma_Warnings.hpp"
 
@@ -28,6 +30,12 @@ constexpr double plannedShare = 0.1;
 constexpr double refinedFrom = 0.6;
 constexpr double refinedTo = 0.2;
 constexpr double mergedBelow = 0.05;
+
+/// They must also keep what is stored to this share, or the place of a front would be lost.
+constexpr double shareOfStored = 0.01;
+
+/// A jump in what is stored is a front if it makes this share of the field's own upper modes.
+constexpr double shareOfFront = 0.1;
 
 /// An error is taken for at least this share of the upper modes, as the true share soon changes.
 constexpr double leastErrorOverTail = 0.25;
@@ -182,8 +190,9 @@ Upkeep::Tails Upkeep::tails(std::vector<double> weights, const std::vector<doubl
       const double own = tailIn(solution.fields());
       const double front = solution.fronts.empty() ? 0 : tailIn(solution.fronts);
       const double tail = std::max(own, front);
-      entries(largest) = entries(largest).max(Eigen::Array3d(
-          tail, tail > roundOffInTail ? *weight * tail : tail, front > own ? front : 0));
+      entries(largest) =
+          entries(largest).max(Eigen::Array3d(tail, tail > roundOffInTail ? *weight * tail : tail,
+                                              front > shareOfFront * own ? front : 0));
       ++weight;
     }
   }
@@ -220,18 +229,30 @@ bool Upkeep::follows(const Tails& tails, const std::vector<Loads>& loads,
   const double error = estimate.measured() / estimate.scale;
   errorOverTail_ = std::clamp(error / tails.weighted, leastErrorOverTail, 1.0);
   if (!(error > refinedFrom * allowed)) return false;
-  std::optional<Mesh> mesh = refined(estimate, refinedTo * allowed);
+  // A front soon leaves what is refined for it.
+  std::optional<Mesh> mesh =
+      refined(estimate, (tails.front > 0 ? refinedFrom : refinedTo) * allowed);
   if (!mesh) return false;
   if (mayCoarsen) {
-    const std::vector<double> losses = allowedLosses(mergedBelow * allowed, tails.weights, sizes);
     const long long before = mesh->unknowns();
-    mesh =
-        Coarsening(coarse().layout()->mesh(), *floor_, split(rich().layout(), fields(), x), losses)
-            .appliedTo(*mesh);
+    mesh = coarsening(allowedLosses(mergedBelow * allowed, tails.weights, sizes)).appliedTo(*mesh);
     hasCoarsened_ = hasCoarsened_ || mesh->unknowns() < before;
   }
   setMesh(*mesh);
   return true;
+}
+
+Coarsening Upkeep::coarsening(std::vector<double> losses) {
+  std::vector<Field> kept = split(rich().layout(), fields(), rich().solution().fields());
+  const History& stored = rich().past().stored;
+  for (int age = 0; age < std::min(stored.size(), orderAtFront + 1); ++age) {
+    for (const Field& field : split(rich().layout(), fields(), stored.values[age])) {
+      kept.push_back(field);
+      losses.resize(losses.size() + rich().layout()->elements().size(),
+                    shareOfStored * std::max(largestValue(field), limits::smallestScale));
+    }
+  }
+  return {coarse().layout()->mesh(), *floor_, kept, losses};
 }
 
 void Upkeep::refine(const Estimate& estimate, double goal) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "detail/Stroma_Coarsening.hpp"
 #include "detail/Stroma_Interpolant.hpp"
 #include "detail/Stroma_March.hpp"
 #include "detail/Stroma_Schedule.hpp"
@@ -88,6 +89,8 @@ class Upkeep {
   int fields() const { return run_.evolution.fields(); }
   void plan(std::size_t epoch, double tolerance);
   void setMesh(const Mesh& mesh);
+  /// `losses` are what the richer attempt may lose.
+  Coarsening coarsening(std::vector<double> losses);
   std::optional<Mesh> refined(const Estimate& estimate, double goal);
 
   Run run_;
