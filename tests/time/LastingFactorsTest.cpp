@@ -86,9 +86,11 @@ TEST(StepsOfUnequalLengths, ShareTheirFactors) {
   Options options;
   options.mesh.tolerance = 1e-5;
   Stepper stepper(caseOf(decay, {"Time/End=1"}).problem, world(), options);
-  const int before = stepper.advance(1).work.factorisations;
+  const auto timeOf = [](int k) { return 1 + 0.02 * k + 0.001 * std::sin(k); };
   constexpr int count = 40;
-  for (int k = 1; k < count; ++k) stepper.advance(1 + 0.02 * k + 0.001 * std::sin(k));
+  for (int k = -10; k < 0; ++k) stepper.advance(timeOf(k));
+  const int before = stepper.advance(1).work.factorisations;
+  for (int k = 1; k < count; ++k) stepper.advance(timeOf(k));
   const Result result = stepper.advance(1.8);
   EXPECT_NEAR(result.field.value(0.5, 0.5), std::exp(-0.036 * M_PI * M_PI), 1e-5);
   EXPECT_LT(result.work.factorisations - before, count);  // of both marches

@@ -68,8 +68,9 @@ std::vector<double> interpolated(const Sampler& sampler, int fields, const Layou
 }
 
 Interpolant::Interpolant(const std::function<Sampler(const Layout&)>& samplerOn,
-                         const Analysis& analysis, Mesh mesh, const Comm& comm,
-                         const MeshOptions& options) {
+                         const Analysis& analysis, Mesh first, const Comm& comm,
+                         const MeshOptions& options)
+    : mesh(std::move(first)) {
   const bool isAutomatic = options.type == MeshType::Automatic;
   const int fields = analysis.equations.size();
   const long long limit = mostUnknowns(mesh, fields, options);

@@ -28,12 +28,13 @@ Result resultOf(Equations equations, const std::shared_ptr<const Layout>& layout
 struct Interpolant {
   /// It gives up once refinement no longer helps, or the mesh would be too large.
   Interpolant(const std::function<Sampler(const Layout&)>& samplerOn, const Analysis& analysis,
-              Mesh mesh, const Comm& comm, const MeshOptions& options);
+              Mesh first, const Comm& comm, const MeshOptions& options);
 
   /// With its errors, and the fluxes and the residuals of these equations.
   Result asResult(Equations equations, const Step& step = {}) const;
 
-  std::shared_ptr<const Layout> layout;
+  Mesh mesh;
+  std::shared_ptr<const Layout> layout;  ///< with two degrees more, if the mesh is Automatic
   std::vector<double> x;
   std::vector<Estimate> errors;
   std::string roughest;  ///< where they miss the tolerance, if they do

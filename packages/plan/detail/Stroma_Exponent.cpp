@@ -72,7 +72,7 @@ double leastExponent(const std::vector<Wedge>& wedges,
 // Legendre's equation, (ν sin θ·m′)′ = −λ(λ + 1)·ν sin θ·m, for m and its flux over λ(λ + 1).
 double leastExponentOnAxis(const std::vector<Wedge>& wedges, bool isDirichlet, double highest) {
   // On a plane across the axis, the first solutions are z and 2z² − r².
-  if (wedges.size() == 1 && std::abs(wedges[0].angle - M_PI / 2) < accuracyOnAxis)
+  if (wedges.size() == 1 && std::abs(wedges[0].angle - M_PI / 2) < clearOfAxis)
     return std::min(isDirichlet ? 1.0 : 2.0, highest);
   namespace odeint = boost::numeric::odeint;
   using Pair = std::array<double, 2>;

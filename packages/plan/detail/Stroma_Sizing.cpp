@@ -178,7 +178,10 @@ Layer Sizing::lowered(Layer layer, const Stage& stage, const Sketch& field, cons
       hasUniformData(line.patch) && thinnestOf(layer) < farFromWalls * patchwork_.diameter();
   if (seam->isWall() && field.coefficients.walls[seam->boundary].law) return layer;
   if (!seam->isWall() || field.coefficients.walls[seam->boundary].isDirichlet()) {
-    if (isCoupled || (stage.isRestless && seam->isWall()) ||
+    // The data of an exact solution never part from the field beside them.
+    const bool mayPart = stage.isRestless && seam->isWall() &&
+                         (stage.isSteered || !field.loads.walls[seam->boundary].value.isExact());
+    if (isCoupled || mayPart ||
         (!seam->isWall() && isCoupledIn(analysis_.equations, patchwork_, seam->patch)))
       return layer;
     const double share = misfitMargin * misfitAt(field.coefficients, field.loads, patchwork_, line,

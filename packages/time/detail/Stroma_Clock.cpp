@@ -41,6 +41,12 @@ void Clock::advance(const Stride& stride) {
   isAtKink_ = stride.lands && !stride.lands->mayJump;
 }
 
+void Clock::leapTo(double time, int steps) {
+  time_ = time;
+  steps_ += steps;
+  startAfresh();
+}
+
 void Clock::undoFirstStep() {
   time_ = start_;
   elapsed_ = 0;

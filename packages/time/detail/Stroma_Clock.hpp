@@ -35,6 +35,8 @@ class Clock {
   StepControl& control() { return control_.value(); }
 
   void advance(const Stride& stride);
+  /// The steps then start afresh.
+  void leapTo(double time, int steps);
   void undoFirstStep();
   void startAfresh();
 

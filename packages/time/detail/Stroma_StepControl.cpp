@@ -40,6 +40,8 @@ constexpr double toleratedExcess = 1.4;
 /// A step is fitted to a time within so many steps, unless it misses that by round-off.
 constexpr double fittedSteps = 3;
 constexpr double roundOffInSteps = 1e-7;
+/// It may grow by this factor for that, or times at uneven gaps would shorten it again and again.
+constexpr double mostStretching = 1.15;
 
 }  // namespace
 
@@ -52,8 +54,14 @@ double StepControl::lengthTowards(double distance, double longest, double freque
   if (length_ > toleratedExcess * longestStable(order_))
     longest = std::min(longest, longestStable(order_));
   if (length_ > longest * (1 + roundOffInSteps)) change(order_, longest / length_);
-  const double steps = std::max(1.0, std::ceil(distance / length_ - roundOffInSteps));
-  if (std::exchange(isNew_, false) || steps <= fittedSteps) length_ = distance / steps;
+  const auto stepsOf = [&](double length) {
+    return std::max(1.0, std::ceil(distance / length - roundOffInSteps));
+  };
+  if (std::exchange(isNew_, false)) {
+    length_ = distance / stepsOf(length_);
+  } else if (stepsOf(length_) <= fittedSteps) {
+    length_ = distance / stepsOf(std::clamp(longest, length_, mostStretching * length_));
+  }
   return length_;
 }
 

@@ -26,9 +26,6 @@ constexpr double remainderAtPeak = 2;
 /// The ledger tells the mean of an error, which is less than its largest value.
 constexpr double ledgerSafety = 1.5;
 
-/// An output is accepted at this share of the tolerance.
-constexpr double acceptedShare = 0.9;
-
 /// A state is worth going back to if it leaves at most this share of the tolerance. To keep one
 /// costs about a step, so there are so many between two.
 constexpr double shareOfCheckpoint = 0.2;
@@ -137,20 +134,16 @@ std::optional<std::vector<Estimate>> Transient::reach(double target) {
   const double tolerance = options_.mesh.tolerance;
   budget_.forgetExcess();
   hopelessAfter_ = 0;
+  if (mayLeap(target)) {
+    if (std::optional<std::vector<Estimate>> found = leapTo(target)) return found;
+  }
+  upkeep_->followEpochs(time() - options_.time.start, budget_.tolerance());
   for (;;) {
     while (time() < target && !hasStopped()) {
       const int steps = clock_.steps();
       step();
       if (clock_.steps() <= steps || hasStopped() || time() == target) continue;
-      if (upkeep_->leavesEpoch(time() - clock_.start())) {
-        // After a smooth start, what refinement has found is the solution's own, and will stay.
-        if (!clock_.isRough && upkeep_->isRefined()) {
-          upkeep_->mergesEpochs(budget_.tolerance());
-          goBack(true);
-          continue;
-        }
-        upkeep_->enterNextEpoch(budget_.tolerance());
-      }
+      upkeep_->followEpochs(time() - options_.time.start, budget_.tolerance());
       if (clock_.steps() % stepsOfCheckpoint == 0 && clock_.stepsSinceStart() > roughSteps &&
           reached_->left < shareOfCheckpoint * tolerance)
         checkpoint_ = checkpoint();
@@ -188,8 +181,7 @@ std::vector<Estimate> Transient::estimates() {
       upkeep_->estimates(coarse().history().values[0], loads_, budget_.leastScales());
   for (int field = 0; field < evolution_.fields(); ++field) {
     found[field].unaccounted = ledgerSafety * ledger_.errorOf(field);
-    // Two degrees and one order more gain little at a front.
-    if (hasMetFront_) found[field].remainder = std::max(found[field].remainder, 1.0);
+    if (gainsLittle_) found[field].remainder = std::max(found[field].remainder, 1.0);
     found[field].difference =
         std::max(found[field].difference, reached_->smear * budget_.sizes()[field]);
     if (hasMetPeak_) found[field].remainder = std::max(found[field].remainder, remainderAtPeak);

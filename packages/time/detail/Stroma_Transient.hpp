@@ -15,6 +15,8 @@ namespace Stroma::detail {
 
 /// The local errors in space may be this share of the tolerance.
 inline constexpr double shareOfMesh = 0.8;
+/// An output is accepted at this share of the tolerance.
+inline constexpr double acceptedShare = 0.9;
 /// So many steps after a start may be too rough to tell anything.
 inline constexpr int roughSteps = 4;
 
@@ -81,15 +83,22 @@ class Transient {
   void goBack(bool toOrigin);
   void startAfresh();
 
+  // A leap.
+  bool mayLeap(double target) const;
+  /// Nothing, if it has missed the tolerance. The run is then back at its start.
+  std::optional<std::vector<Estimate>> leapTo(double target);
+
   // One step.
   void step();
   /// Tells whether the step in hand is taken. If not, the next try is prepared.
   bool takes(const Stride& stride);
-  bool attempt(March& march, int order, const Stride& stride);
+  /// The tolerance is that of its iteration.
+  bool attempt(March& march, int order, const Stride& stride, double tolerance);
   bool meetsPeak();
   void noteFront(const Upkeep::Tails& tails);
   StepControl::Errors timeErrors(const Stride& stride, const Upkeep::Tails& tails);
   void accept(const Stride& stride);
+  void announceStep();
   void undoFirstStep();
   void noteCollapse(double length);
   double firstLength() const;
@@ -133,7 +142,9 @@ class Transient {
   std::vector<Loads> loads_;
   int refinements_ = 0;  ///< for the step in hand
   double front_ = 0;     ///< the error of a front, in the last few steps
-  bool hasMetFront_ = false;
+  bool leaps_ = true;    ///< until a leap has failed
+  /// Whether a front, or a mesh that was refined late, has left the richer march little better.
+  bool gainsLittle_ = false;
   bool hasMetPeak_ = false;
   double hopelessAfter_ = 0;  ///< how long the last try lasted
 

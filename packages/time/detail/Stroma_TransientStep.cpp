@@ -87,7 +87,10 @@ void Transient::step() {
 
 bool Transient::takes(const Stride& stride) {
   StepControl& control = clock_.control();
-  if (!attempt(rich(), stride.order + 1, stride)) {
+  const double ofIteration =
+      std::max(shareOfIteration * shareOfStep * budget_.tolerance(), roundOffInStep) *
+      std::sqrt(relaxation(stride.elapsed));
+  if (!attempt(rich(), stride.order + 1, stride, ofIteration)) {
     control.afterFailure();
     return false;
   }
@@ -115,6 +118,12 @@ bool Transient::takes(const Stride& stride) {
   const StepControl::Errors errors = timeErrors(stride, tails);
   const double ofMesh = shareOfMesh * budget_.tolerance();
 
+  if (isSecond && clock_.start() == options_.time.start && !isSteered_ &&
+      ((!clock_.isRough && upkeep_->mergesEpochs(budget_.tolerance(), true)) ||
+       upkeep_->fitsStart(tails, ofMesh))) {
+    goBack(true);
+    return false;
+  }
   if (!isFirst && !StepControl::accepts(errors)) {
     control.afterError(errors);
     if (clock_.isAtKink()) {
@@ -129,6 +138,7 @@ bool Transient::takes(const Stride& stride) {
   if (!isFirst && !isLost && refinements_ < mostRefinements &&
       upkeep_->follows(tails, loads_, budget_.sizes(), ofMesh, !isSecond && refinements_ == 0)) {
     ++refinements_;
+    gainsLittle_ = gainsLittle_ || !isSecond;
     if (frontBefore > 0) front_ = frontBefore;  // this attempt's was of a mesh that is gone
     if (isSecond) clock_.start() == origin_.clock.time() ? goBack(true) : undoFirstStep();
     return false;
@@ -137,7 +147,7 @@ bool Transient::takes(const Stride& stride) {
     goBack(true);
     return false;
   }
-  if (!attempt(coarse(), stride.order, stride)) {
+  if (!attempt(coarse(), stride.order, stride, ofIteration)) {
     control.afterFailure();
     return false;
   }
@@ -146,7 +156,7 @@ bool Transient::takes(const Stride& stride) {
   return true;
 }
 
-bool Transient::attempt(March& march, int order, const Stride& stride) {
+bool Transient::attempt(March& march, int order, const Stride& stride, double tolerance) {
   if (&march == &rich() && (!equations_ || evolution_.usesTime())) {
     collectively(comm_, [&] {
       if (!equations_) {
@@ -160,12 +170,9 @@ bool Transient::attempt(March& march, int order, const Stride& stride) {
       loads_ = equations_->loads();
     });
   }
-  const double tolerance =
-      std::max(shareOfIteration * shareOfStep * budget_.tolerance(), roundOffInStep);
-  return march.attempt(
-      {stride.elapsed, stride.length, aheadOf(stride.time), leastFading(), *equations_, loads_,
-       evolution_.usesTime(), budget_.sizes(), tolerance * std::sqrt(relaxation(stride.elapsed))},
-      order);
+  return march.attempt({stride.elapsed, stride.length, aheadOf(stride.time), leastFading(),
+                        *equations_, loads_, evolution_.usesTime(), budget_.sizes(), tolerance},
+                       order);
 }
 
 double Transient::leastFading() const { return shareOfRoot * std::sqrt(budget_.tolerance()); }
@@ -181,7 +188,7 @@ void Transient::noteFront(const Upkeep::Tails& tails) {
   front_ *= memoryOfFront;
   if (tails.front > 0) front_ = std::max(front_, tails.largest);
   if (front_ < shareOfStep * budget_.tolerance()) front_ = 0;
-  hasMetFront_ = hasMetFront_ || front_ > 0;
+  gainsLittle_ = gainsLittle_ || front_ > 0;
 }
 
 double Transient::firstLength() const {
@@ -332,9 +339,13 @@ void Transient::accept(const Stride& stride) {
               shareOf(difference, layout, rich().fadings()) / 2,
               smear,
               rich().snapshot()};
+  announceStep();
+  if (stride.lands && stride.lands->mayJump) startAfresh();
+}
+
+void Transient::announceStep() {
   if (follower && time() >= followedFrom - resolutionAt(followedFrom, options_.time.start))
     follower(lastResult());
-  if (stride.lands && stride.lands->mayJump) startAfresh();
   if (options_.solver.monitor)
     options_.solver.monitor({Progress::Stage::Step,
                              evolution_.fields() * rich().layout()->mesh().unknowns(),

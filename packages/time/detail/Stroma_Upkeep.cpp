@@ -37,7 +37,8 @@ constexpr double shareOfStored = 0.01;
 /// A jump in what is stored is a front if it makes this share of the field's own upper modes.
 constexpr double shareOfFront = 0.1;
 
-/// An error is taken for at least this share of the upper modes, as the true share soon changes.
+/// An error is taken for at least this share of the upper modes, as the true share soon changes;
+/// and for at most the inverse, as beside a layer that the modes hardly see.
 constexpr double leastErrorOverTail = 0.25;
 
 int coarserInTime(int degree) { return std::max(degree - 2, 1); }
@@ -96,17 +97,29 @@ Upkeep::Upkeep(const Run& run, double tolerance) : run_(run) {
 
 void Upkeep::plan(std::size_t epoch, double tolerance) {
   epoch_ = epoch;
+  planFor(epochs_[epoch], tolerance);
+  hasEpochsMesh_ = true;
+}
+
+void Upkeep::followEpochs(double elapsed, double tolerance) {
+  std::size_t epoch = epoch_;
+  while (elapsed > epochs_[epoch].last) ++epoch;
+  if (epoch != epoch_ || !hasEpochsMesh_) plan(epoch, tolerance);
+}
+
+void Upkeep::planFor(const Schedule::Epoch& epoch, double tolerance) {
+  hasEpochsMesh_ = false;
   std::optional<Mesh> mesh;
   collectively(run_.comm, [&] {
-    analysis_.emplace(run_.schedule.analysis(run_.problem, run_.options.mesh, epochs_[epoch],
-                                             run_.isSteered, run_.isFollowed));
+    analysis_.emplace(run_.schedule.analysis(run_.problem, run_.options.mesh, epoch, run_.isSteered,
+                                             run_.isFollowed));
     MeshOptions options = run_.options.mesh;
     options.tolerance = plannedShare * tolerance;
     mesh = firstMeshInTime(run_.problem, *analysis_, options);
   });
   setMesh(floor_.emplace(fitted(*mesh, analysis_->equations.domain())));
   mostUnknowns_ = mostUnknowns(*floor_, fields(), run_.options.mesh);
-  hasCoarsened_ = false;
+  hasCoarsened_ = hasFittedStart_ = false;
 }
 
 void Upkeep::lookAhead(bool isSteered, double tolerance) {
@@ -123,9 +136,9 @@ bool Upkeep::isRefined() const {
   return marches_[0]->layout()->mesh().unknowns() != floor_->unknowns();
 }
 
-bool Upkeep::mergesEpochs(double tolerance) {
+bool Upkeep::mergesEpochs(double tolerance, bool isSmooth) {
   if (epochs_.size() == 1) return false;
-  epochs_ = {{}};
+  epochs_ = {{isSmooth ? run_.schedule.firstOutput() - run_.options.time.start : 0}};
   plan(0, tolerance);
   return true;
 }
@@ -139,7 +152,7 @@ void Upkeep::setMesh(const Mesh& mesh) {
       std::make_shared<const Layout>(*layouts[0], isAutomatic ? richerOnLocal : coarserInTime);
   if (!isAutomatic) std::swap(layouts[0], layouts[1]);
   ++meshes_;
-  errorOverTail_ = 1;
+  errorOverTail_ = std::max(errorOverTail_, 1.0);
   for (const int k : {0, 1}) {
     if (marches_[k]) {
       marches_[k]->moveTo(layouts[k], fields());
@@ -164,8 +177,12 @@ void Upkeep::resume(const Pasts& pasts, double tolerance) {
 }
 
 void Upkeep::start(double tolerance) {
-  if (epoch_ > 0) plan(0, tolerance);
+  if (epoch_ > 0 || !hasEpochsMesh_) plan(0, tolerance);
   if (std::exchange(hasCoarsened_, false)) setMesh(*floor_);
+  setInitialValues();
+}
+
+void Upkeep::setInitialValues() {
   const Evolution& evolution = run_.evolution;
   std::optional<Equations> equations;
   collectively(run_.comm, [&] { equations = evolution.solvedAt(run_.options.time.start); });
@@ -227,7 +244,7 @@ bool Upkeep::follows(const Tails& tails, const std::vector<Loads>& loads,
     weigh(tails.weights.data() + field * count, run_.comm, found[field]);
   const Estimate estimate = merged(found);
   const double error = estimate.measured() / estimate.scale;
-  errorOverTail_ = std::clamp(error / tails.weighted, leastErrorOverTail, 1.0);
+  errorOverTail_ = std::clamp(error / tails.weighted, leastErrorOverTail, 1 / leastErrorOverTail);
   if (!(error > refinedFrom * allowed)) return false;
   // A front soon leaves what is refined for it.
   std::optional<Mesh> mesh =
@@ -239,6 +256,21 @@ bool Upkeep::follows(const Tails& tails, const std::vector<Loads>& loads,
     hasCoarsened_ = hasCoarsened_ || mesh->unknowns() < before;
   }
   setMesh(*mesh);
+  return true;
+}
+
+// A step would blame what the mesh misses of them on layers of its own.
+bool Upkeep::fitsStart(const Tails& tails, double allowed) {
+  if (!obstacle_.empty() || errorOf(tails) <= allowed || std::exchange(hasFittedStart_, true))
+    return false;
+  MeshOptions options = run_.options.mesh;
+  options.tolerance = refinedTo * allowed * tails.largest / tails.weighted;
+  const Mesh before = coarse().layout()->mesh();
+  const Interpolant start(
+      [&](const Layout& layout) { return initialValuesOn(run_.evolution, layout); }, *analysis_,
+      before, run_.comm, options);
+  if (!start.roughest.empty() || start.mesh.unknowns() == before.unknowns()) return false;
+  setMesh(start.mesh);
   return true;
 }
 

@@ -35,17 +35,20 @@ class Upkeep {
   int meshes() const { return meshes_; }
   /// To more accuracy; empty if there is none.
   const std::string& obstacle() const { return obstacle_; }
+  void forgetObstacle() { obstacle_.clear(); }
 
   /// For a schedule that may have been replaced, as an application goes on or has begun to steer.
   void lookAhead(bool isSteered, double tolerance);
 
-  /// Whether this time since the start lies beyond the epoch; and the next one's mesh.
-  bool leavesEpoch(double elapsed) const { return elapsed > epochs_[epoch_].last; }
-  void enterNextEpoch(double tolerance) { plan(epoch_ + 1, tolerance); }
+  /// Plans the mesh of the epoch that this time since the start lies in, unless it has that.
+  void followEpochs(double elapsed, double tolerance);
+  /// Plans one for these times alone.
+  void planFor(const Schedule::Epoch& epoch, double tolerance);
   /// Whether the mesh has needed more than its plan.
   bool isRefined() const;
-  /// Plans one mesh for the whole run, and tells whether there were several.
-  bool mergesEpochs(double tolerance);
+  /// Plans one mesh for the whole run, and tells whether there were several. After a smooth start,
+  /// no layer is younger than the first output.
+  bool mergesEpochs(double tolerance, bool isSmooth = false);
   void replan(double tolerance) { plan(epoch_, tolerance); }
 
   /// Both marches, to go back to.
@@ -56,7 +59,9 @@ class Upkeep {
   };
   Pasts pasts() const;
   void resume(const Pasts& pasts, double tolerance);
+  /// With the first mesh, and with the present one.
   void start(double tolerance);
+  void setInitialValues();
 
   /// The upper modes of the richer attempt, as shares of the sizes.
   struct Tails {
@@ -80,6 +85,9 @@ class Upkeep {
   /// it no longer needs may then go.
   bool follows(const Tails& tails, const std::vector<Loads>& loads,
                const std::vector<double>& sizes, double allowed, bool mayCoarsen);
+  /// Refines the mesh until it holds the initial values, if such tails may come of those. Tells
+  /// whether it did. It tries once for each plan.
+  bool fitsStart(const Tails& tails, double allowed);
   /// For good.
   void refine(const Estimate& estimate, double goal);
 
@@ -96,9 +104,11 @@ class Upkeep {
   Run run_;
   std::vector<Schedule::Epoch> epochs_{{}};
   std::size_t epoch_ = 0;
+  bool hasEpochsMesh_ = false;
   std::optional<Analysis> analysis_;
   std::optional<Mesh> floor_;  ///< what no coarsening undoes
   bool hasCoarsened_ = false;
+  bool hasFittedStart_ = false;
   std::array<std::optional<March>, 2> marches_;
   double errorOverTail_ = 1;
   int meshes_ = 0;
