@@ -173,7 +173,7 @@ class Newton {
       const bool isExact = !equations_.isNonlinearBesidesStorage() && corrector_.hasOwnFactors();
       const double rate = isExact ? roundOffInFactors : last > share ? share / last : 1;
       const double error = std::max(miss, rate * share);
-      idle = error > least / 2 ? idle + 1 : 0;
+      idle = error >= least ? idle + 1 : 0;
       const bool cycles = idle >= idleSteps;
       entries(storing.gaps) = entries(storing.gaps).min(entries(storing.misses) / missOfFront);
       if (error <= goal_.tolerance ||

@@ -30,6 +30,9 @@ constexpr int mostDriftingSteps = 4;
 /// Fields are weighed anew when the size of one has changed by this factor against another's.
 constexpr double toleratedGrowth = 30;
 
+/// Between and beside its nodes, a field passes their range by at most this share of that.
+constexpr double beyondNodes = 0.2;
+
 /// A reaction or a flux that is not linear may make a front of its own, whose place no diffusion
 /// puts right.
 bool forgetsErrors(const Equations& equations) {
@@ -40,14 +43,14 @@ bool forgetsErrors(const Equations& equations) {
   });
 }
 
-/// Changes a field at the Gauss nodes.
+/// Changes a field at the Gauss nodes of each element, all at once.
 template <class Change>
 std::vector<double> changed(const Layout& layout, const std::vector<double>& x, Change change) {
   return interpolated(
       [&](int /*field*/, const Element& element, const ModeTables& xi, const ModeTables& eta) {
         const Matrix nodes = transformed(xi[0], element.in(x.data()), eta[0]);
-        std::vector<double> values(nodes.size());
-        std::transform(nodes.data(), nodes.data() + nodes.size(), values.begin(), change);
+        std::vector<double> values(nodes.data(), nodes.data() + nodes.size());
+        change(element, values);
         return values;
       },
       1, layout);
@@ -111,7 +114,25 @@ void March::forget() {
 
 std::vector<double> March::unknownsOf(std::vector<double> fields) const {
   if (potential_ == nullptr) return fields;
-  return changed(*layout(), fields, [&](double u) { return potential_->potentialOf(u); });
+  return changed(*layout(), fields, [&](const Element& /*element*/, std::vector<double>& values) {
+    for (double& u : values) u = potential_->potentialOf(u);
+  });
+}
+
+// Where ν all but vanishes, a ripple of the potential between its nodes would be a chasm in u.
+std::vector<double> March::valuesOf(const std::vector<double>& potential, double size) const {
+  return changed(*layout(), potential, [&](const Element& element, std::vector<double>& values) {
+    const std::shared_ptr<const ElementGeometry> geometry = form().space().geometry().of(element);
+    const Matrix nodes =
+        transformed(geometry->nodes[Axis::X]->tables[0], element.in(potential.data()),
+                    geometry->nodes[Axis::Y]->tables[0]);
+    const auto counts = geometry->weights.transpose().array() > 0;
+    const auto all = entries(nodes.data(), nodes.size());
+    const double low = potential_->valueOf(counts.select(all, HUGE_VAL).minCoeff());
+    const double high = potential_->valueOf(counts.select(all, -HUGE_VAL).maxCoeff());
+    const double margin = beyondNodes * std::max(high - low, beyondNodes * size);
+    for (double& k : values) k = std::clamp(potential_->valueOf(k), low - margin, high + margin);
+  });
 }
 
 std::vector<double> March::slopesOf(const std::vector<double>& x) const {
@@ -290,8 +311,7 @@ bool March::converge(const Moment& moment, NewtonGoal::Start start) {
   if (moment.equations.hasStorage() && start == NewtonGoal::Start::FirstGuess)
     stored_ = storedIn(moment.equations, *layout(), solution_.x);
   if (potential_ != nullptr && report.doubt <= moment.tolerance) {
-    solution_.values =
-        changed(*layout(), solution_.x, [&](double k) { return potential_->valueOf(k); });
+    solution_.values = valuesOf(solution_.x, moment.sizes[0]);
     solution_.slopes = slopesOf(solution_.x);
   }
   if (moment.equations.hasStorage() && report.doubt <= moment.tolerance)

@@ -97,6 +97,7 @@ class March {
   bool converge(const Moment& moment, NewtonGoal::Start start);
   void findFadings(const Moment& moment);
   std::vector<double> unknownsOf(std::vector<double> fields) const;
+  std::vector<double> valuesOf(const std::vector<double>& potential, double size) const;
   std::vector<double> slopesOf(const std::vector<double>& x) const;
 
   Past past_;

@@ -134,6 +134,7 @@ bool Transient::takes(const Stride& stride) {
     return false;
   }
   upkeep_->time = time();
+  if (stride.time == schedule_->outputAfter(time())) upkeep_->doubtTails();
   const bool isLost = std::isinf(hopelessAfter_) && reached_->left > lostPileUp;
   if (!isFirst && !isLost && refinements_ < mostRefinements &&
       upkeep_->follows(tails, loads_, budget_.sizes(), ofMesh, !isSecond && refinements_ == 0)) {

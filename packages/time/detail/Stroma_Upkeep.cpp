@@ -152,7 +152,7 @@ void Upkeep::setMesh(const Mesh& mesh) {
       std::make_shared<const Layout>(*layouts[0], isAutomatic ? richerOnLocal : coarserInTime);
   if (!isAutomatic) std::swap(layouts[0], layouts[1]);
   ++meshes_;
-  errorOverTail_ = std::max(errorOverTail_, 1.0);
+  doubtTails();
   for (const int k : {0, 1}) {
     if (marches_[k]) {
       marches_[k]->moveTo(layouts[k], fields());
@@ -246,9 +246,9 @@ bool Upkeep::follows(const Tails& tails, const std::vector<Loads>& loads,
   const double error = estimate.measured() / estimate.scale;
   errorOverTail_ = std::clamp(error / tails.weighted, leastErrorOverTail, 1 / leastErrorOverTail);
   if (!(error > refinedFrom * allowed)) return false;
-  // A front soon leaves what is refined for it.
-  std::optional<Mesh> mesh =
-      refined(estimate, (tails.front > 0 ? refinedFrom : refinedTo) * allowed);
+  // A front or a kink soon leaves what is refined for it.
+  const bool stores = rich().past().stored.size() > 0;
+  std::optional<Mesh> mesh = refined(estimate, (stores ? refinedFrom : refinedTo) * allowed);
   if (!mesh) return false;
   if (mayCoarsen) {
     const long long before = mesh->unknowns();

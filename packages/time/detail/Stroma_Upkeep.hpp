@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <string>
@@ -73,6 +74,9 @@ class Upkeep {
   Tails tails(std::vector<double> weights, const std::vector<double>& sizes);
   /// The error that they stand for.
   double errorOf(const Tails& tails) const { return errorOverTail_ * tails.weighted; }
+
+  /// Until the next estimate, they stand for no less than themselves.
+  void doubtTails() { errorOverTail_ = std::max(errorOverTail_, 1.0); }
 
   /// Of the richer attempt, from the same fields on the coarse degrees.
   std::vector<Estimate> estimates(const std::vector<double>& coarser,
