@@ -55,6 +55,8 @@ int main(int argc, char** argv) try {
     racesOnShapes(comm);
   } else if (part == "quench") {
     racesInTime(comm);
+  } else if (part == "electrode") {
+    raceAtElectrode(comm);
   } else if (part == "equations") {
     otherEquations(comm);
   } else if (part == "mesh") {

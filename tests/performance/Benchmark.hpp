@@ -13,6 +13,7 @@ namespace Stroma::benchmark {
 void racesOnSquare(const Comm& comm);
 void racesOnShapes(const Comm& comm);
 void racesInTime(const Comm& comm);
+void raceAtElectrode(const Comm& comm);
 void otherEquations(const Comm& comm);
 void ifpack2OnDisk(const Comm& comm);
 void meshFile(const Comm& comm, const std::string& file);

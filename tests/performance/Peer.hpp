@@ -63,6 +63,17 @@ struct Steps {
 /// ∂u/∂t = Δu from u = 1. UMFPACK's factors are kept while the step holds.
 Solution quench(const Setup& setup, const Steps& steps);
 
+/// Two species at a microdisk, with steps of BDF2 of one length. The cells grow from its edge.
+struct Sweep {
+  int degree;
+  double finest;
+  double ratio;
+  int steps;
+};
+
+/// Its value, anywhere, is the peak of the current over the steady one.
+Solution voltammogram(const Sweep& sweep);
+
 /// Unknowns a second in the matrix-free product.
 double productRate(const Setup& setup);
 

@@ -10,6 +10,8 @@ Solution solve(const Setup& /*setup*/, double /*tolerance*/) {
 
 Solution quench(const Setup& setup, const Steps& /*steps*/) { return solve(setup, 0); }
 
+Solution voltammogram(const Sweep& /*sweep*/) { return solve({}, 0); }
+
 double productRate(const Setup& /*setup*/) { throw std::runtime_error("this part needs deal.II."); }
 
 }  // namespace peer

@@ -195,16 +195,13 @@ Problem randomEvolution(unsigned seed, std::string& description) {
   return problem;
 }
 
-TEST(SerialTimeProperty, MeetsItsToleranceOrSaysThatItDoesNot) {
-  const unsigned trials = trialsOr(16);
-  unsigned met = 0;
-  for (unsigned seed = 0; seed < trials; ++seed) {
+TEST(SerialTimeProperty, MeetsItsTolerance) {
+  for (unsigned seed = 0; seed < trialsOr(16); ++seed) {
     std::string description;
     const Problem problem = randomEvolution(seed, description);
     SCOPED_TRACE(description);
     Options options;
     options.mesh.tolerance = std::pow(10, -3.0 - seed % 4);
-    options.mesh.maximumUnknowns = 15000;
     options.time = {0, 1, {0.2}};
     double scale = 0.25;  // no solution starts below that
     const Result last = detail::Transient(problem, world(), options).run([&](const Result& result) {
@@ -217,10 +214,8 @@ TEST(SerialTimeProperty, MeetsItsToleranceOrSaysThatItDoesNot) {
                                                         3 * result.errorEstimate.value() + 1e-12))
           << error << " at t = " << *result.time << ", estimated as " << *result.errorEstimate;
     });
-    EXPECT_TRUE(last.converged || !last.warnings.empty());
-    met += last.converged ? 1 : 0;
+    EXPECT_TRUE(last.converged) << testing::PrintToString(last.warnings);
   }
-  EXPECT_GE(met, trials * 9 / 10);
 }
 
 }  // namespace

@@ -25,11 +25,13 @@ constexpr int mostIdleMeshes = 3;
 
 }  // namespace
 
+// The estimate would weigh a narrow source that the mesh has missed by one step, not by the span.
 bool Transient::mayLeap(double target) const {
   const Equations& equations = evolution_.first();
   const double start = options_.time.start;
   return leaps_ && !isSteered_ && !evolution_.usesTime() && equations.isScalar() &&
          !equations.hasLaws() && !equations.flows() && upkeep_->obstacle().empty() &&
+         upkeep_->analysis().irregularities->features.empty() &&
          (!follower || target <= followedFrom) && target - start >= shortestLeap * (time() - start);
 }
 

@@ -259,9 +259,11 @@ bool Upkeep::follows(const Tails& tails, const std::vector<Loads>& loads,
   return true;
 }
 
-// A step would blame what the mesh misses of them on layers of its own.
+// A step would blame what the mesh misses of them on layers of its own. But a flow carries them
+// away from any such mesh.
 bool Upkeep::fitsStart(const Tails& tails, double allowed) {
-  if (!obstacle_.empty() || errorOf(tails) <= allowed || std::exchange(hasFittedStart_, true))
+  if (!obstacle_.empty() || analysis_->equations.flows() || errorOf(tails) <= allowed ||
+      std::exchange(hasFittedStart_, true))
     return false;
   MeshOptions options = run_.options.mesh;
   options.tolerance = refinedTo * allowed * tails.largest / tails.weighted;
