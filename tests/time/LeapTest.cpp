@@ -49,7 +49,7 @@ TEST(Leap, ReachesEachOutputOfAQuenchWithFewFactors) {
 
 TEST(Leap, KeepsWhatComesIntoAnInsulatedBody) {
   const auto results =
-      outputsOf("{Diffusion: 1, Reaction: 0, Boundary: {Influx: 0, Left: {Influx: 3*y^2}}}", 1e-2,
+      outputsOf("{Diffusion: 1, Reaction: 0, Boundary: {Influx: 0, Left: {Influx: 1}}}", 1e-2,
                 {"Time/Outputs={1e-3, 1}", "Time/End=1e4"});
   for (const Result& result : results)
     EXPECT_NEAR(result.field.integral() / result.time.value(), 1, 1e-7);

@@ -181,7 +181,8 @@ std::vector<Estimate> Transient::estimates() {
       upkeep_->estimates(coarse().history().values[0], loads_, budget_.leastScales());
   for (int field = 0; field < evolution_.fields(); ++field) {
     found[field].unaccounted = ledgerSafety * ledger_.errorOf(field);
-    if (gainsLittle_) found[field].remainder = std::max(found[field].remainder, 1.0);
+    // Two degrees and one order more gain little at a front.
+    if (hasMetFront_) found[field].remainder = std::max(found[field].remainder, 1.0);
     found[field].difference =
         std::max(found[field].difference, reached_->smear * budget_.sizes()[field]);
     if (hasMetPeak_) found[field].remainder = std::max(found[field].remainder, remainderAtPeak);

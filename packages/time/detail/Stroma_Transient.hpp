@@ -143,8 +143,7 @@ class Transient {
   int refinements_ = 0;  ///< for the step in hand
   double front_ = 0;     ///< the error of a front, in the last few steps
   bool leaps_ = true;    ///< until a leap has failed
-  /// Whether a front, or a mesh that was refined late, has left the richer march little better.
-  bool gainsLittle_ = false;
+  bool hasMetFront_ = false;
   bool hasMetPeak_ = false;
   double hopelessAfter_ = 0;  ///< how long the last try lasted
 

@@ -23,16 +23,30 @@ constexpr double exactSolve = 100;
 /// Steps take over once so many finer meshes have not halved the error.
 constexpr int mostIdleMeshes = 3;
 
+/// Whether what is put in is constant in each region and on each wall. A mesh for one late time is
+/// too coarse to integrate a narrow source, and both marches would miss the same part of it.
+bool hasUniformAmounts(const Evolution& evolution) {
+  const auto areConstant = [](const std::vector<Input>& inputs) {
+    return std::all_of(inputs.begin(), inputs.end(),
+                       [](const Input& input) { return input.constant().has_value(); });
+  };
+  const Coefficients& field = evolution.first()[0];
+  const Loads loads(field);
+  for (std::size_t wall = 0; wall < loads.walls.size(); ++wall) {
+    if (!field.walls[wall].isDirichlet() && !loads.walls[wall].constant()) return false;
+  }
+  return areConstant(loads.sources) && areConstant(evolution.initialValues(0));
+}
+
 }  // namespace
 
-// The estimate would weigh a narrow source that the mesh has missed by one step, not by the span.
 bool Transient::mayLeap(double target) const {
   const Equations& equations = evolution_.first();
   const double start = options_.time.start;
   return leaps_ && !isSteered_ && !evolution_.usesTime() && equations.isScalar() &&
          !equations.hasLaws() && !equations.flows() && upkeep_->obstacle().empty() &&
-         upkeep_->analysis().irregularities->features.empty() &&
-         (!follower || target <= followedFrom) && target - start >= shortestLeap * (time() - start);
+         hasUniformAmounts(evolution_) && (!follower || target <= followedFrom) &&
+         target - start >= shortestLeap * (time() - start);
 }
 
 std::optional<std::vector<Estimate>> Transient::leapTo(double target) {

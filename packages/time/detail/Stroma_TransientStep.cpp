@@ -119,7 +119,8 @@ bool Transient::takes(const Stride& stride) {
   const double ofMesh = shareOfMesh * budget_.tolerance();
 
   if (isSecond && clock_.start() == options_.time.start && !isSteered_ &&
-      ((!clock_.isRough && upkeep_->mergesEpochs(budget_.tolerance(), true)) ||
+      ((!clock_.isRough && upkeep_->analysis().irregularities->features.empty() &&
+        upkeep_->mergesEpochs(budget_.tolerance(), true)) ||
        upkeep_->fitsStart(tails, ofMesh))) {
     goBack(true);
     return false;
@@ -139,7 +140,6 @@ bool Transient::takes(const Stride& stride) {
   if (!isFirst && !isLost && refinements_ < mostRefinements &&
       upkeep_->follows(tails, loads_, budget_.sizes(), ofMesh, !isSecond && refinements_ == 0)) {
     ++refinements_;
-    gainsLittle_ = gainsLittle_ || !isSecond;
     if (frontBefore > 0) front_ = frontBefore;  // this attempt's was of a mesh that is gone
     if (isSecond) clock_.start() == origin_.clock.time() ? goBack(true) : undoFirstStep();
     return false;
@@ -189,7 +189,7 @@ void Transient::noteFront(const Upkeep::Tails& tails) {
   front_ *= memoryOfFront;
   if (tails.front > 0) front_ = std::max(front_, tails.largest);
   if (front_ < shareOfStep * budget_.tolerance()) front_ = 0;
-  gainsLittle_ = gainsLittle_ || front_ > 0;
+  hasMetFront_ = hasMetFront_ || front_ > 0;
 }
 
 double Transient::firstLength() const {

@@ -38,7 +38,7 @@ constexpr double shareOfStored = 0.01;
 constexpr double shareOfFront = 0.1;
 
 /// An error is taken for at least this share of the upper modes, as the true share soon changes;
-/// and for at most the inverse, as beside a layer that the modes hardly see.
+/// and for at most the inverse, as beside a layer that stays put and that the modes hardly see.
 constexpr double leastErrorOverTail = 0.25;
 
 int coarserInTime(int degree) { return std::max(degree - 2, 1); }
@@ -244,7 +244,8 @@ bool Upkeep::follows(const Tails& tails, const std::vector<Loads>& loads,
     weigh(tails.weights.data() + field * count, run_.comm, found[field]);
   const Estimate estimate = merged(found);
   const double error = estimate.measured() / estimate.scale;
-  errorOverTail_ = std::clamp(error / tails.weighted, leastErrorOverTail, 1 / leastErrorOverTail);
+  errorOverTail_ = std::clamp(error / tails.weighted, leastErrorOverTail,
+                              analysis_->equations.flows() ? 1 : 1 / leastErrorOverTail);
   if (!(error > refinedFrom * allowed)) return false;
   // A front or a kink soon leaves what is refined for it.
   const bool stores = rich().past().stored.size() > 0;
