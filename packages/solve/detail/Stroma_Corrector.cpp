@@ -1,5 +1,6 @@
 #include "detail/Stroma_Corrector.hpp"
 
+#include <algorithm>
 #include <limits>
 #include <utility>
 
@@ -76,7 +77,7 @@ std::vector<double> Corrector::inTurns(const std::vector<double>& x, Solve solve
     Residual r = krylov().residualOf(*form_, from.data(), loads_);
     for (int field = 0; field < form_->fields(); ++field) {
       if (coupling.turnOf(field) == turn) continue;
-      entries(r.values).segment(form_->offsetOf(field), layout_->localSize()) = 0;
+      std::fill_n(r.values.data() + form_->offsetOf(field), layout_->localSize(), 0.0);
       for (std::size_t i = field; i < r.leaks.size(); i += form_->fields()) r.leaks[i] = 0;
     }
     lastSolve_ = solve(r);
