@@ -35,6 +35,17 @@ if(NOT TARGET Stroma::trilinos)
   target_link_libraries(Stroma::trilinos INTERFACE MPI::MPI_CXX)
 endif()
 
+# Without OpenMP there is one thread.
+if(NOT TARGET Stroma::threads)
+  find_package(Threads REQUIRED)
+  find_package(OpenMP COMPONENTS CXX)
+  add_library(Stroma::threads INTERFACE IMPORTED)
+  target_link_libraries(Stroma::threads INTERFACE Threads::Threads)
+  if(TARGET OpenMP::OpenMP_CXX)
+    target_link_libraries(Stroma::threads INTERFACE OpenMP::OpenMP_CXX)
+  endif()
+endif()
+
 if(NOT TARGET Stroma::yaml)
   add_library(Stroma::yaml INTERFACE IMPORTED)
   if(TARGET yaml-cpp::yaml-cpp)

@@ -5,6 +5,7 @@
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Algebra.hpp"
 #include "detail/Stroma_Expression.hpp"
+#include "detail/Stroma_Threads.hpp"
 
 namespace Stroma {
 
@@ -70,6 +71,7 @@ double Function::operator()(Coordinate x, Coordinate y) const {
 
 void Function::evaluate(const Coordinates& xs, const Coordinates& ys, double* values) const {
   if (!onGrid_) throw InputError("a Stroma::Function was evaluated before it was given a value.");
+  if (hasCallables_) detail::requireUsersThread();
   onGrid_(xs, ys, values);
 }
 
@@ -79,6 +81,7 @@ void Function::evaluate(const detail::Sites& sites, double* values) const {
   } else if (sites.isGrid) {
     evaluate(sites.x, sites.y, values);
   } else if (atPoints_) {
+    if (hasCallables_) detail::requireUsersThread();
     atPoints_(sites.x, sites.y, values);
   } else {
     for (std::size_t i = 0; i < sites.size(); ++i) values[i] = (*this)(sites.x[i], sites.y[i]);

@@ -151,11 +151,12 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
   estimate.isReliable = richer_.isReliable;
   estimate.levelRoundOff = richer_.levelRoundOff.empty() ? 0 : richer_.levelRoundOff[number];
   const std::vector<double> hidden = hiddenBetweenNodes(form_, number, richer_.x);
-  std::vector<double> missampled;
+  std::vector<double> missampled(layout.elements().size());
   collectively(layout.comm(), [&] {
-    for (const Element& element : layout.elements())
-      missampled.push_back(
-          samplingError(terms, element, loads_[number], element.in(x), hidden[element.number]));
+    inThreads(layout.elements(), [&](const Element& element) {
+      missampled[element.number] =
+          samplingError(terms, element, loads_[number], element.in(x), hidden[element.number]);
+    });
   });
   if (!richer_.slopes.empty()) entries(missampled) *= entries(richer_.slopes);
   std::vector<double> squares{entries(missampled).square().sum()};
@@ -171,8 +172,10 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
           ? tipFactors(*estimate.irregularities, field.layout().cells(), layout.cells())
           : std::map<long long, double>();
 
-  std::vector<double> largest(4);  // |u|, the difference, the defect, the error at a tip
-  for (const Element& element : layout.elements()) {
+  // |u|, the difference, the defect, the error at a tip
+  Eigen::Array4Xd sizes = Eigen::Array4Xd::Zero(4, 1 + static_cast<int>(missampled.size()));
+  estimate.indicators.resize(missampled.size());
+  inThreads(layout.elements(), [&](const Element& element) {
     const Eigen::ArrayXd weights = norm_.weightsOn(layout.cellOf(element));
     const auto normOf = [&](const ConstView& u) {
       return WeightedNorm::of(
@@ -186,13 +189,13 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
     const double distance = normOf(view(difference));
 
     const auto factor = factors.find(element.cell);
-    Indicator& indicator = estimate.indicators.emplace_back(
+    Indicator& indicator = estimate.indicators[element.number] =
         Indicator{{{smoothnessOf(rich, weights, Axis::X, coarse.rows - 1),
                     smoothnessOf(rich, weights, Axis::Y, coarse.cols - 1)}},
                   defects[element.number],
                   0,
                   terms[element].scales.reaction,
-                  1.0 * number});
+                  1.0 * number};
     if (factor != factors.end())
       indicator.tipError =
           (factor->second - (isAdopted ? 1 : 0)) * std::min(distance, ownShare * indicator.tail());
@@ -208,9 +211,10 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
     // What no node has seen leaves u smooth, so the element must be called rough.
     if (const double error = missampled[element.number]; error > unseen * indicator.tail())
       indicator.along.values.fill({error, error});
-    entries(largest) = entries(largest).max(
-        Eigen::Array4d(normOf(rich), distance, indicator.defect(), indicator.tipError));
-  }
+    sizes.col(element.number) << normOf(rich), distance, indicator.defect(), indicator.tipError;
+  });
+  std::vector<double> largest(4);
+  entries(largest) = sizes.rowwise().maxCoeff();
   maxOverRanks(layout.comm(), largest);
   estimate.difference = largest[1];
   estimate.defect = largest[2];

@@ -198,7 +198,7 @@ std::vector<PerSide<double>> defectsOf(const Form& form, int field, const Loads&
   const Traces& traces = form.tracesOf(x.data(), Laws::Exact);
   std::vector<PerSide<double>> defects(layout.elements().size());
   collectively(layout.comm(), [&] {
-    for (const Element& element : layout.elements()) {
+    inThreads(layout.elements(), [&](const Element& element) {
       const double inside = meanResidual(form.terms(field), norm, element, audits[element.number]);
       for (const Link& link : layout.linksOf(element)) {
         const FaceInspection face(form.terms(field), loads, norm, element, link);
@@ -210,7 +210,7 @@ std::vector<PerSide<double>> defectsOf(const Form& form, int field, const Loads&
         defect = std::max({defect, face.misfit(traces), link.isWall() ? 0 : inside,
                            mayHoldLayer ? face.hiddenResidual(x.data()) : 0});
       }
-    }
+    });
   });
   return defects;
 }

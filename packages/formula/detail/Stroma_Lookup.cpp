@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Limits.hpp"
@@ -176,6 +177,8 @@ Lookup::Peak Lookup::peakBetween(double low, double high, int sign) const {
 }
 
 std::shared_ptr<const Lookup> Lookup::derivative() const {
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
   if (derivative_) return derivative_;
   Lookup result;
   const auto add = [&](double argument, double slope) {

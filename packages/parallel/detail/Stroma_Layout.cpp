@@ -1,6 +1,7 @@
 #include "detail/Stroma_Layout.hpp"
 
 #include <fmt/format.h>
+#include <mpi.h>
 
 #include <Teuchos_CommHelpers.hpp>
 #include <algorithm>
@@ -12,6 +13,7 @@
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Partitioner.hpp"
 #include "detail/Stroma_Streams.hpp"
+#include "detail/Stroma_Threads.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -23,10 +25,20 @@ void requireRoom(long long unknowns) {
                           static_cast<double>(unknowns), limits::unknownsPerRank));
 }
 
+/// In the whole job, whichever communicator a problem has.
+bool hasOtherRanks() {
+  int isStarted = 0;
+  int ranks = 1;
+  MPI_Initialized(&isStarted);
+  if (isStarted != 0) MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  return ranks > 1;
+}
+
 }  // namespace
 
 Layout::Layout(Mesh mesh, Comm comm) : mesh_(std::move(mesh)), comm_(std::move(comm)) {
   requireCommunicator(comm_);
+  if (hasOtherRanks()) leaveCoresToRanks();
   if (mesh_.isProduct()) {
     grid_.emplace(mesh_, comm_->getSize(), comm_->getRank());
     requireRoom(grid_->largestBlock());

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 namespace Stroma::detail {
@@ -89,9 +90,16 @@ Congruence::Congruence(const FaceUnknowns& faces, int set,
       faces_(faces),
       set_(set),
       fields_(form_.coupling().sets()[set]),
-      isOriginal_(form_.layout().elements().size()) {
-  for (const Element* element : elements) ++families_[keyOf(*element)].unseen;
-  if (families_.size() < elements.size()) probe_.resize(form_.size());
+      matches_(form_.layout().elements().size()) {
+  std::map<Key, std::vector<const Element*>> byKey;
+  for (const Element* element : elements) byKey[keyOf(*element)].push_back(element);
+  std::vector<std::vector<const Element*>> families;
+  for (auto& [key, family] : byKey) {
+    if (family.size() > 1) families.push_back(std::move(family));
+  }
+  if (!families.empty()) probe_.resize(form_.size());
+  inThreads(families, [&](const std::vector<const Element*>& family) { matchWithin(family); });
+  probe_ = std::vector<double>();
 }
 
 Congruence::Key Congruence::keyOf(const Element& element) const {
@@ -198,26 +206,30 @@ std::optional<Renumbering> Congruence::match(const Element& element, const Symme
   return isIdentity ? Renumbering() : renumbering;
 }
 
-std::optional<Congruence::Match> Congruence::find(const Element& element) {
-  Family& family = families_.at(keyOf(element));
-  --family.unseen;
-  for (auto original = family.originals.begin(); original != family.originals.end(); ++original) {
-    for (int number = 0; number < Symmetry::count; ++number) {
-      std::optional<Renumbering> renumbering = match(element, Symmetry(number), *original);
-      if (!renumbering) continue;
-      // The next element is likely to be like this one.
-      std::rotate(family.originals.begin(), original, original + 1);
-      return Match{family.originals[0].element->number, std::move(*renumbering)};
+void Congruence::matchWithin(const std::vector<const Element*>& family) {
+  std::vector<Original> originals;
+  const auto find = [&](const Element& element) -> std::optional<Match> {
+    for (auto original = originals.begin(); original != originals.end(); ++original) {
+      for (int number = 0; number < Symmetry::count; ++number) {
+        std::optional<Renumbering> renumbering = match(element, Symmetry(number), *original);
+        if (!renumbering) continue;
+        // The next element is likely to be like this one.
+        std::rotate(originals.begin(), original, original + 1);
+        return Match{originals[0].element->number, std::move(*renumbering)};
+      }
     }
+    return std::nullopt;
+  };
+  for (const Element* element : family) {
+    matches_[element->number] = find(*element);
+    if (matches_[element->number] || element == family.back() || originals.size() == mostOriginals)
+      continue;
+    Original& original = originals.emplace_back(Original{element, {}, {}});
+    for (int probe = probeCount; probe-- > 0;)
+      original.interior[probe] = interiorValue(*element, Symmetry(0), probe);
+    for (const Link& link : form_.layout().linksOf(*element))
+      original.faces.push_back(faceValues(*element, link));
   }
-  if (family.unseen == 0 || family.originals.size() == mostOriginals) return std::nullopt;
-  Original& original = family.originals.emplace_back(Original{&element, {}, {}});
-  for (int probe = probeCount; probe-- > 0;)
-    original.interior[probe] = interiorValue(element, Symmetry(0), probe);
-  for (const Link& link : form_.layout().linksOf(element))
-    original.faces.push_back(faceValues(element, link));
-  isOriginal_[element.number] = true;
-  return std::nullopt;
 }
 
 }  // namespace Stroma::detail

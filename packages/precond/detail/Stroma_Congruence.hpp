@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <map>
 #include <optional>
 #include <vector>
 
@@ -36,10 +35,10 @@ class Congruence {
   /// For one set of fields.
   Congruence(const FaceUnknowns& faces, int set, const std::vector<const Element*>& elements);
 
-  /// To be asked once for each element. One without a match becomes an original, if a later one may
-  /// be like it.
-  std::optional<Match> find(const Element& element);
-  bool isOriginal(const Element& element) const { return isOriginal_[element.number]; }
+  /// Nothing, unless an earlier element is like this one.
+  const std::optional<Match>& find(const Element& element) const {
+    return matches_[element.number];
+  }
 
  private:
   struct Symmetry;
@@ -52,11 +51,8 @@ class Congruence {
     std::array<double, 3> interior;
     std::vector<Matrix> faces;
   };
-  struct Family {
-    int unseen = 0;
-    std::vector<Original> originals;
-  };
 
+  void matchWithin(const std::vector<const Element*>& family);
   Key keyOf(const Element& element) const;
   void setProbe(const Element& element, const Symmetry& symmetry, int probe);
   double interiorValue(const Element& element, const Symmetry& symmetry, int probe);
@@ -68,9 +64,8 @@ class Congruence {
   const FaceUnknowns& faces_;
   int set_;
   const FieldSet& fields_;
-  std::map<Key, Family> families_;
-  std::vector<bool> isOriginal_;
-  std::vector<double> probe_;  ///< of all elements, though only one's part is set at a time
+  std::vector<std::optional<Match>> matches_;
+  std::vector<double> probe_;  ///< of all elements, though each sets only its own part
 };
 
 }  // namespace Stroma::detail

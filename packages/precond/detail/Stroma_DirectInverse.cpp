@@ -44,8 +44,9 @@ class DirectInverse : public Inverse {
     }
     work_.resize(matrix.starts.back());
     solver_ = withHeavierDiagonals([&](double boost) {
-      Matrix dense;
+      const PerThread<Matrix> room;
       matrix.matrixOf = [&](int piece) {
+        Matrix& dense = room.own();
         const int size = matrix.sizeOf(matrix.pieces[piece]);
         dense = Matrix(Matrix::Zero(size, size));
         dense.topRightCorner(sources[piece]->rows(), sources[piece]->cols()) = *sources[piece];

@@ -1,10 +1,12 @@
 #include "detail/Stroma_ElementFactors.hpp"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "detail/Stroma_Halo.hpp"
 #include "detail/Stroma_Indefinite.hpp"
+#include "detail/Stroma_Watch.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -13,8 +15,8 @@ namespace {
 constexpr long long mostFaces = 1 << 20;
 
 /// Such are the fields whose turn it is not.
-bool isZero(const std::vector<double>& values, int count) {
-  return std::all_of(values.begin(), values.begin() + count, [](double x) { return x == 0; });
+bool isZero(const double* values, int count) {
+  return std::all_of(values, values + count, [](double x) { return x == 0; });
 }
 
 }  // namespace
@@ -29,8 +31,10 @@ ElementFactors::ElementFactors(const FaceUnknowns& faces, int set,
       blockOf_(layout_.links().size()),
       firstOf_(blockOf_.size()),
       arena_(arena),
-      factorOf_(layout_.elements().size()),
-      renumberings_(factorOf_.size()) {
+      congruence_(faces, set, elements),
+      factors_(layout_.elements().size()),
+      complements_(factors_.size()),
+      firstOnFaces_(factors_.size()) {
   // Both ranks at a face know it by its first element, and its place among that one's faces.
   std::vector<long long> own;
   for (const Element& element : layout_.elements()) {
@@ -39,6 +43,7 @@ ElementFactors::ElementFactors(const FaceUnknowns& faces, int set,
                     element.firstLink);
   }
   const auto across = swapAcross(layout_, own);
+  std::size_t onFaces = 0;
   for (const Element* element : elements) {
     std::vector<int>& blocks = matrix.pieces.emplace_back();
     for (const Link& link : layout_.linksOf(*element)) {
@@ -51,7 +56,11 @@ ElementFactors::ElementFactors(const FaceUnknowns& faces, int set,
                            isKnown ? blockOf_[link.partner] : matrix.addBlock(sizeOf(link), key));
       firstOf_[link.number] = matrix.starts[blocks.back()];
     }
+    firstOnFaces_[element->number] = std::exchange(onFaces, onFaces + matrix.sizeOf(blocks));
+    mostUnknowns_ =
+        std::max(mostUnknowns_, fields_.size() * element->size() + matrix.sizeOf(blocks));
   }
+  onFaces_.resize(onFaces);
   if (!holdsBalances) return;
   multipliers_.emplace(faces.form(), set, faces.links(), matrix);
   std::size_t next = matrix.pieces.size() - elements.size();
@@ -62,123 +71,142 @@ ElementFactors::ElementFactors(const FaceUnknowns& faces, int set,
   }
 }
 
-ElementFactors::Elimination::Elimination(const FaceUnknowns& faces,
-                                         const std::vector<const Element*>& elements,
-                                         double heavier)
-    : condenser(faces), boost(heavier) {
-  for (int set = 0; set < static_cast<int>(faces.form().coupling().sets().size()); ++set)
-    congruences.emplace_back(faces, set, elements);
+const Trapezoid* ElementFactors::factorOf(const Element& element) const {
+  const std::optional<Congruence::Match>& match = congruence_.find(element);
+  const std::optional<Trapezoid>& factor = factors_[match ? match->original : element.number];
+  return factor ? &*factor : nullptr;
 }
 
 /// On some vectors in a row, with a factor that may be another element's.
 template <class Step>
 void ElementFactors::substitute(const Element& element, double* x, int vectors, Step step) const {
-  const Renumbering& renumbering = renumberings_[element.number];
-  const std::ptrdiff_t size = factorOf_[element.number]->size();
-  for (int k = 0; k < vectors; ++k) renumbering.forward(x + k * size, scratch_.data());
-  step(*factorOf_[element.number]);
-  for (int k = 0; k < vectors; ++k) renumbering.backward(x + k * size, scratch_.data());
+  const std::optional<Congruence::Match>& match = congruence_.find(element);
+  const Trapezoid& factor = *factorOf(element);
+  const std::ptrdiff_t size = factor.size();
+  double* const scratch = scratch_.own(mostUnknowns_).data();
+  for (int k = 0; match && k < vectors; ++k) match->renumbering.forward(x + k * size, scratch);
+  step(factor);
+  for (int k = 0; match && k < vectors; ++k) match->renumbering.backward(x + k * size, scratch);
 }
 
-/// Calls `use` with a face's place in `work_`, its place in the sparse system, and its size.
+/// Calls `use` with a face's place among the element's, its place in the sparse system, and its
+/// size.
 template <class Use>
 void ElementFactors::forEachFace(const Element& element, Use use) const {
-  int local = factorOf_[element.number]->leading();
+  int local = 0;
   for (const Link& link : layout_.linksOf(element)) {
     if (faces_.areAt(link))
       use(std::exchange(local, local + sizeOf(link)), firstOf_[link.number], sizeOf(link));
   }
 }
 
-/// Passes the coefficients of each element that has a factor through `work_`.
+/// Passes the coefficients of each element that has a factor through some work space.
 template <class Step>
 void ElementFactors::sweep(const double* from, double* to, Step step) const {
-  for (const Element& element : layout_.elements()) {
-    if (factorOf_[element.number] == nullptr) continue;
+  inThreads(layout_.elements(), [&](const Element& element) {
+    const Trapezoid* factor = factorOf(element);
+    if (factor == nullptr) return;
+    double* const work = work_.own(mostUnknowns_).data();
     const std::size_t n = element.size();
     for (std::size_t k = 0; k < fields_.size(); ++k)
-      std::copy_n(from + fields_[k] * layout_.localSize() + element.offset, n, &work_[k * n]);
-    step(element, *factorOf_[element.number]);
+      std::copy_n(from + fields_[k] * layout_.localSize() + element.offset, n, work + k * n);
+    step(element, *factor, work);
     for (std::size_t k = 0; k < fields_.size(); ++k)
-      std::copy_n(&work_[k * n], n, to + fields_[k] * layout_.localSize() + element.offset);
-  }
-}
-
-void ElementFactors::forward(const double* r, double* z, double* system) const {
-  sweep(r, z, [&](const Element& element, const Trapezoid& factor) {
-    if (isZero(work_, factor.leading())) return;
-    std::fill(work_.begin() + factor.leading(), work_.begin() + factor.size(), 0.0);
-    substitute(element, work_.data(), 1, [&](const Trapezoid& own) { own.forward(work_.data()); });
-    forEachFace(element, [&](int local, int first, int size) {
-      entries(system + first, size) += entries(&work_[local], size);
-    });
+      std::copy_n(work + k * n, n, to + fields_[k] * layout_.localSize() + element.offset);
   });
 }
 
-void ElementFactors::backward(double* z, const double* system) const {
-  sweep(z, z, [&](const Element& element, const Trapezoid& factor) {
+void ElementFactors::forward(const double* r, double* z, double* system) const {
+  sweep(r, z, [&](const Element& element, const Trapezoid& factor, double* work) {
+    std::fill(work + factor.leading(), work + factor.size(), 0.0);
+    if (!isZero(work, factor.leading()))
+      substitute(element, work, 1, [&](const Trapezoid& own) { own.forward(work); });
+    std::copy(work + factor.leading(), work + factor.size(),
+              onFaces_.data() + firstOnFaces_[element.number]);
+  });
+  for (const Element& element : layout_.elements()) {
     forEachFace(element, [&](int local, int first, int size) {
-      std::copy_n(system + first, size, &work_[local]);
+      addEntries(&onFaces_[firstOnFaces_[element.number] + local], system + first, size);
     });
-    if (isZero(work_, factor.size())) return;
-    substitute(element, work_.data(), 1, [&](const Trapezoid& own) { own.backward(work_.data()); });
+  }
+}
+
+void ElementFactors::backward(double* z, const double* system) const {
+  sweep(z, z, [&](const Element& element, const Trapezoid& factor, double* work) {
+    forEachFace(element, [&](int local, int first, int size) {
+      std::copy_n(system + first, size, work + factor.leading() + local);
+    });
+    if (!isZero(work, factor.size()))
+      substitute(element, work, 1, [&](const Trapezoid& own) { own.backward(work); });
+  });
+}
+
+void ElementFactors::factorOriginals(const std::function<Elimination&()>& elimination) {
+  std::set<int> numbers;
+  for (const Element& element : layout_.elements()) {
+    if (const std::optional<Congruence::Match>& match = congruence_.find(element))
+      numbers.insert(match->original);
+  }
+  inThreads(std::vector(numbers.begin(), numbers.end()), [&](int number) {
+    Watch::check();
+    complements_[number] = matrixAt(condense(layout_.elements()[number], elimination()))
+                               .selfadjointView<Eigen::Upper>();
   });
 }
 
 ConstView ElementFactors::eliminate(const Element& element, Elimination& elimination) {
-  const ConstView onFaces = condense(element, elimination);
-  return multipliers_ ? constrain(element, onFaces, elimination) : onFaces;
+  const std::optional<Congruence::Match>& match = congruence_.find(element);
+  const ConstView known = factorOf(element) != nullptr
+                              ? view(complements_[match ? match->original : element.number])
+                              : condense(element, elimination);
+  const bool isRenumbered = match && !match->renumbering.places.empty();
+  if (!multipliers_ && !isRenumbered) return known;
+
+  const auto fields = static_cast<int>(fields_.size());
+  const auto count =
+      multipliers_ ? fields * static_cast<int>(multipliers_->blocksOf(element).size()) : 0;
+  const View whole = elimination.whole.square(known.rows + count);
+  const int n = fields * element.size();
+  for (int i = 0; i < known.rows; ++i) {
+    double* const row = whole.data + i * whole.rowStride;
+    if (!isRenumbered) {
+      std::copy_n(known.data + i * (known.rowStride + 1), known.rows - i, row + i);
+      continue;
+    }
+    const auto& [places, signs] = match->renumbering;
+    const double* const from = known.data + (places[n + i] - n) * known.rowStride;
+    for (int j = i; j < known.rows; ++j)
+      row[j] = signs[n + i] * signs[n + j] * from[places[n + j] - n];
+  }
+  if (multipliers_) constrain(element, whole, elimination.boost);
+  return whole;
 }
 
-/// Factors an element, or finds its like, and returns what it leaves on its faces.
+/// Factors an element, and returns what it leaves on its faces.
 ConstView ElementFactors::condense(const Element& element, Elimination& elimination) {
   const int n = static_cast<int>(fields_.size()) * element.size();
-  Congruence& congruence = elimination.congruences[set_];
-  if (std::optional<Congruence::Match> match = congruence.find(element)) {
-    factorOf_[element.number] = factorOf_[match->original];
-    const auto& [places, signs] = renumberings_[element.number] = std::move(match->renumbering);
-    const Matrix& known = elimination.complements.at(factorOf_[element.number]);
-    if (places.empty()) return view(known);
-    Matrix own(known.rows(), known.cols());
-    for (int i = 0; i < own.rows(); ++i) {
-      for (int j = i; j < own.cols(); ++j)
-        own(i, j) = signs[n + i] * signs[n + j] * known(places[n + i] - n, places[n + j] - n);
-    }
-    return view(elimination.renumbered = std::move(own));
-  }
   const View matrix = elimination.condenser.matrixOf(element, set_);
   matrixAt(matrix).diagonal() *= 1 + elimination.boost;
   if (!detail::eliminate(matrix, n)) throw Indefinite("an element's block");
-  factorOf_[element.number] = &factors_.emplace_back(matrix, n, arena_);
-  work_.resize(std::max<std::size_t>(work_.size(), matrix.cols));
-  scratch_.resize(work_.size());
-  const ConstView complement(matrix.data + n * (matrix.rowStride + 1), matrix.rows - n,
-                             matrix.cols - n, matrix.rowStride);
-  if (congruence.isOriginal(element))
-    elimination.complements[factorOf_[element.number]] =
-        Matrix(matrixAt(complement).selfadjointView<Eigen::Upper>());
-  return complement;
+  factors_[element.number].emplace(matrix, n, arena_);
+  return {matrix.data + n * (matrix.rowStride + 1), matrix.rows - n, matrix.cols - n,
+          matrix.rowStride};
 }
 
 /// Borders what a factored element leaves on its faces with the columns of its multipliers.
-ConstView ElementFactors::constrain(const Element& element, const ConstView& onFaces,
-                                    Elimination& elimination) {
+void ElementFactors::constrain(const Element& element, const View& whole, double boost) {
   Matrix rows = faces_.form().balances().constraintsOn(element, fields_, faces_.links());
   const auto count = static_cast<int>(rows.rows());
-  const View whole = elimination.constrained.square(onFaces.rows + count);
-  for (int i = 0; i < onFaces.rows; ++i)
-    std::copy_n(onFaces.data + i * (onFaces.rowStride + 1), onFaces.rows - i,
-                whole.data + i * (whole.rowStride + 1));
-  Matrix padded(count, rows.cols() + onFaces.rows);
-  padded << rows, Matrix::Zero(count, onFaces.rows);
+  const int onFaces = whole.rows - count;
+  Matrix padded(count, rows.cols() + onFaces);
+  padded << rows, Matrix::Zero(count, onFaces);
   substitute(element, padded.data(), count,
              [&](const Trapezoid& factor) { factor.forward(padded.data(), count); });
   rows = padded.leftCols(rows.cols());
-  matrixAt(whole).topRightCorner(onFaces.rows, count) = padded.rightCols(onFaces.rows).transpose();
+  matrixAt(whole).topRightCorner(onFaces, count) = padded.rightCols(onFaces).transpose();
   auto corner = matrixAt(whole).bottomRightCorner(count, count);
   corner = multipliers_->eliminate(element, std::move(rows), {});
-  corner.diagonal() *= 1 + elimination.boost;
-  return {whole.data, whole.rows, whole.cols, whole.rowStride};
+  corner.diagonal() *= 1 + boost;
 }
 
 }  // namespace Stroma::detail

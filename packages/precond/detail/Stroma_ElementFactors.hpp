@@ -1,7 +1,6 @@
 #pragma once
 
-#include <deque>
-#include <map>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -25,20 +24,20 @@ class ElementFactors {
   Multipliers* multipliers() { return multipliers_ ? &*multipliers_ : nullptr; }
   const Multipliers* multipliers() const { return multipliers_ ? &*multipliers_ : nullptr; }
 
-  /// What is needed while the elements of all sets are factored.
+  /// What one thread needs while the elements are factored.
   struct Elimination {
-    Elimination(const FaceUnknowns& faces, const std::vector<const Element*>& elements,
-                double heavier);
+    Elimination(const FaceUnknowns& faces, double heavier) : condenser(faces), boost(heavier) {}
 
     Condenser condenser;
-    std::deque<Congruence> congruences;              ///< of each set
-    double boost;                                    ///< of the diagonals
-    std::map<const Trapezoid*, Matrix> complements;  ///< of the originals, whole
-    Matrix renumbered;
-    Workspace constrained;
+    double boost;  ///< of the diagonals
+    Workspace whole;
   };
-  /// Factors an element, and returns its piece.
+  /// Factors the elements that others are congruent to. This comes first.
+  void factorOriginals(const std::function<Elimination&()>& elimination);
+  /// Factors an element, unless it has a factor already, and returns its piece.
   ConstView eliminate(const Element& element, Elimination& elimination);
+  /// After all that.
+  void forgetPieces() { complements_.clear(); }
 
   /// The two sweeps of a solve, before and after that of the sparse system. z may be r.
   void forward(const double* r, double* z, double* system) const;
@@ -46,7 +45,9 @@ class ElementFactors {
 
  private:
   ConstView condense(const Element& element, Elimination& elimination);
-  ConstView constrain(const Element& element, const ConstView& onFaces, Elimination& elimination);
+  void constrain(const Element& element, const View& whole, double boost);
+  /// Null unless it is eliminated.
+  const Trapezoid* factorOf(const Element& element) const;
   template <class Step>
   void substitute(const Element& element, double* x, int vectors, Step step) const;
   template <class Use>
@@ -62,12 +63,15 @@ class ElementFactors {
   std::vector<int> blockOf_;  ///< of each link
   std::vector<int> firstOf_;  ///< of its unknowns
   Arena& arena_;
-  std::deque<Trapezoid> factors_;
-  std::vector<const Trapezoid*> factorOf_;
-  std::vector<Renumbering> renumberings_;
+  Congruence congruence_;
+  std::vector<std::optional<Trapezoid>> factors_;  ///< of each element that has its own
+  std::vector<Matrix> complements_;  ///< what each original leaves on its faces, whole
   std::optional<Multipliers> multipliers_;
-  mutable std::vector<double> work_;
-  mutable std::vector<double> scratch_;
+  std::size_t mostUnknowns_ = 0;           ///< of an element with its faces
+  std::vector<std::size_t> firstOnFaces_;  ///< of each element, in the next
+  mutable std::vector<double> onFaces_;    ///< what a forward sweep leaves
+  PerThread<std::vector<double>> work_;
+  PerThread<std::vector<double>> scratch_;
 };
 
 }  // namespace Stroma::detail

@@ -63,13 +63,20 @@ class CondensedInverse : public Inverse {
     addWalls(matrix);
     system_.resize(matrix.starts.back());
 
-    ElementFactors::Elimination elimination(faces_, chosen, boost);
+    const PerThread<ElementFactors::Elimination> eliminations;
+    const auto elimination = [&]() -> ElementFactors::Elimination& {
+      return eliminations.own(faces_, boost);
+    };
+    definitely(form.layout().comm(), [&] {
+      for (ElementFactors& set : sets_) set.factorOriginals(elimination);
+    });
     matrix.matrixOf = [&](std::size_t piece) {
       if (piece >= firstWall_) return wallPiece(piece);
       if (piece >= condensed) return view(ofRest[piece - condensed]);
-      return sets_[piece / chosen.size()].eliminate(*chosen[piece % chosen.size()], elimination);
+      return sets_[piece / chosen.size()].eliminate(*chosen[piece % chosen.size()], elimination());
     };
     solver_ = std::make_unique<SparseSolver>(form.layout().comm(), matrix);
+    for (ElementFactors& set : sets_) set.forgetPieces();
   }
 
   bool holdsBalances() const override { return sets_[0].multipliers() != nullptr; }
@@ -120,7 +127,7 @@ class CondensedInverse : public Inverse {
 
   ConstView wallPiece(std::size_t piece) {
     const auto [element, link] = walls_[piece - firstWall_];
-    return view(ofWall_ = faces_.pieceOf(*element, *link, holdsBalances()));
+    return view(ofWall_.own() = faces_.pieceOf(*element, *link, holdsBalances()));
   }
 
   /// Adds a piece for each element that is not condensed, and returns their matrices. One sweep
@@ -166,7 +173,7 @@ class CondensedInverse : public Inverse {
   std::unique_ptr<Inverse> rest_;
   std::vector<std::pair<const Element*, const Link*>> walls_;
   std::size_t firstWall_ = 0;  ///< among the pieces
-  Matrix ofWall_;
+  PerThread<Matrix> ofWall_;
   std::unique_ptr<SparseSolver> solver_;
   mutable std::vector<double> system_;
 };

@@ -1,4 +1,5 @@
 #include "detail/Stroma_Kinetics.hpp"
+#include "detail/Stroma_Threads.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -114,6 +115,7 @@ Kinetics::Rates Kinetics::at(const Sites& sites, const Values& u) const {
   if (known) evaluate(known.expression(), sites, valuesOf, rates.g.data());
   if (const Expression* slope = known.partial(own))
     evaluate(*slope, sites, valuesOf, rates.slope.data());
+  if (callables) requireUsersThread();
   for (std::size_t i = 0; callables && i < u.size(); ++i) {
     const auto [x, y] = sites[i];
     rates.g[i] += callables.callable()(u[i], x.value(), y.value());

@@ -90,13 +90,13 @@ void guessField(const Equations& equations, int field, const Loads& loads, const
   const Given& given = coefficients.given->guess;
   const std::vector<double> walls = wallExtremes(coefficients, loads, layout);
   collectively(layout.comm(), [&] {
-    for (const Element& element : layout.elements()) {
+    inThreads(layout.elements(), [&](const Element& element) {
       const int region = layout.regionOf(element);
       const Material& material = coefficients.materials[region];
       element.in(x).data[0] = 2 * equations.typical()[field];
       if (!given.function &&
           !(material.kinetics && (equations.isScalar() || equations.startsAtRoots)))
-        continue;
+        return;
       interpolate(
           layout, element,
           [&](const Sites& sites) {
@@ -107,7 +107,7 @@ void guessField(const Equations& equations, int field, const Loads& loads, const
                                        equations.typical()[field]);
           },
           x);
-    }
+    });
   });
 }
 

@@ -36,7 +36,8 @@ struct BlockMatrix {
   std::vector<Kind> kinds{};
   std::vector<std::vector<int>> pieces{};  ///< the blocks of each; one may come twice
   int changing = 0;                        ///< the last so many pieces may be renewed
-  /// The upper triangle of a piece. It is asked for once, and needed until the next call.
+  /// The upper triangle of a piece. Any thread may ask for it, once, and needs it until its next
+  /// call.
   std::function<ConstView(int piece)> matrixOf{};
 };
 

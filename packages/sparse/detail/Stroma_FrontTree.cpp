@@ -39,7 +39,8 @@ class Planner {
 
   std::vector<Front> fronts() const {
     std::vector<Front> result;
-    std::vector<std::pair<int, bool>> stack;  // a clique, and whether its sources are done
+    std::vector<int> numbers(cliques_.size());  // of their fronts
+    std::vector<std::pair<int, bool>> stack;    // a clique, and whether its sources are done
     for (int root = 0; root < static_cast<int>(cliques_.size()); ++root) {
       if (cliques_[root].isMerged) continue;
       if (isPiece(root)) result.push_back({cliques_[root].blocks, 0, {root}});
@@ -47,7 +48,8 @@ class Planner {
       while (!stack.empty()) {
         const Clique& clique = cliques_[stack.back().first];
         if (std::exchange(stack.back().second, true)) {
-          result.push_back(frontOf(clique));
+          numbers[stack.back().first] = static_cast<int>(result.size());
+          result.push_back(frontOf(clique, numbers));
           stack.pop_back();
           continue;
         }
@@ -80,17 +82,15 @@ class Planner {
            !cliquesOf_[block].empty();
   }
 
-  Front frontOf(const Clique& clique) const {
+  Front frontOf(const Clique& clique, const std::vector<int>& numbers) const {
     Front front{clique.pivots, static_cast<int>(clique.pivots.size())};
     front.multipliers = static_cast<int>(
         front.blocks.end() -
         std::stable_partition(front.blocks.begin(), front.blocks.end(),
                               [&](int block) { return !matrix_.isMultiplier(block); }));
     front.blocks.insert(front.blocks.end(), clique.blocks.begin(), clique.blocks.end());
-    for (const int source : clique.sources) {
-      if (isPiece(source)) front.pieces.push_back(source);
-      front.children += isPiece(source) ? 0 : 1;
-    }
+    for (const int source : clique.sources)
+      isPiece(source) ? front.pieces.push_back(source) : front.children.push_back(numbers[source]);
     return front;
   }
 

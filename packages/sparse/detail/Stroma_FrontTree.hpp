@@ -12,8 +12,8 @@ struct Front {
   std::vector<int> blocks;  ///< in the order of their elimination
   int pivots = 0;           ///< how many of those go here
   std::vector<int> pieces{};
-  int multipliers = 0;  ///< the last so many of the pivots
-  int children = 0;     ///< the last so many fronts whose rest has not been taken up yet
+  int multipliers = 0;          ///< the last so many of the pivots
+  std::vector<int> children{};  ///< the earlier fronts whose rests it takes up
 };
 
 /// Fronts that eliminate all unshared blocks, by least degree. Each piece is in one front.

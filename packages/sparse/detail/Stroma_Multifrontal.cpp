@@ -1,14 +1,21 @@
 #include "detail/Stroma_Multifrontal.hpp"
 
 #include <algorithm>
+#include <atomic>
+#include <mutex>
+#include <set>
 #include <utility>
 
 #include "detail/Stroma_Indefinite.hpp"
 #include "detail/Stroma_Streams.hpp"
+#include "detail/Stroma_Threads.hpp"
 #include "detail/Stroma_Watch.hpp"
 
 namespace Stroma::detail {
 namespace {
+
+/// A spare room serves a rest that is smaller by up to this factor.
+constexpr std::size_t mostWaste = 3;
 
 /// Of a front's first so many blocks.
 int unknownsOf(const BlockMatrix& matrix, const Front& front, std::size_t blocks) {
@@ -17,27 +24,50 @@ int unknownsOf(const BlockMatrix& matrix, const Front& front, std::size_t blocks
   return unknowns;
 }
 
-/// Sums one front after another. What they leave lies on a stack, as upper triangles.
+/// What the fronts leave to their parents, as upper triangles. The room of one serves again.
+class Rests {
+ public:
+  explicit Rests(std::size_t fronts) : rooms_(fronts) {}
+
+  const double* operator[](int front) const { return rooms_[front].second; }
+
+  void keep(int front, const View& dense, int leading) {
+    const std::size_t rows = dense.rows - leading;
+    double* next = (rooms_[front] = take(rows * (rows + 1) / 2)).second;
+    for (int i = leading; i < dense.rows; ++i) {
+      const double* const row = dense.data + i * dense.rowStride;
+      next = std::copy(row + i, row + dense.cols, next);
+    }
+  }
+
+  void giveUp(int front) {
+    const std::lock_guard lock(mutex_);
+    spares_.insert(rooms_[front]);
+  }
+
+ private:
+  using Room = std::pair<std::size_t, double*>;
+
+  Room take(std::size_t size) {
+    const std::lock_guard lock(mutex_);
+    const auto spare = spares_.lower_bound({size, nullptr});
+    if (spare == spares_.end() || spare->first > mostWaste * size) return {size, arena_.take(size)};
+    return spares_.extract(spare).value();
+  }
+
+  std::vector<Room> rooms_;
+  std::mutex mutex_;
+  std::set<Room> spares_;
+  Arena arena_;
+};
+
+/// Sums the dense matrix of one front after another.
 class Assembler {
  public:
   Assembler(const BlockMatrix& matrix, const std::vector<Front>& fronts)
-      : matrix_(matrix), places_(matrix.count()) {
-    std::vector<std::size_t> heights{0};
-    std::size_t highest = 0;
-    int largest = 0;
-    for (const Front& front : fronts) {
-      const int size = matrix.sizeOf(front.blocks);
-      const std::size_t rest = size - unknownsOf(matrix, front, front.pivots);
-      heights.resize(heights.size() - front.children);
-      heights.push_back(heights.back() + rest * (rest + 1) / 2);
-      highest = std::max(highest, heights.back());
-      largest = std::max(largest, size);
-    }
-    workspace_.square(largest);
-    top_ = arena_.take(highest);
-  }
+      : matrix_(matrix), fronts_(fronts), places_(matrix.count()) {}
 
-  View sum(const Front& front) {
+  View sum(const Front& front, Rests& rests) {
     int size = 0;
     for (const int block : front.blocks)
       places_[block] = std::exchange(size, size + matrix_.sizeOf(block));
@@ -46,41 +76,24 @@ class Assembler {
       double* const row = dense.data + i * dense.rowStride;
       std::fill(row + std::max(0, i - 8), row + size, 0.0);
     }
-    for (int child = 0; child < front.children; ++child) addRest(dense);
+    for (const int child : front.children) {
+      addRest(fronts_[child], rests[child], dense);
+      rests.giveUp(child);
+    }
     for (const int piece : front.pieces)
       addPiece(matrix_.pieces[piece], matrix_.matrixOf(piece), dense);
     return dense;
   }
 
-  void pushRest(const Front& front, const View& dense, int leading) {
-    pending_.emplace_back(&front, top_);
-    for (int i = leading; i < dense.rows; ++i) {
-      const double* const row = dense.data + i * dense.rowStride;
-      top_ = std::copy(row + i, row + dense.cols, top_);
-    }
-  }
-
-  std::vector<Multifrontal::Rest> rests() {
-    std::vector<Multifrontal::Rest> all;
-    for (; !pending_.empty(); pending_.pop_back()) {
-      const auto [front, start] = pending_.back();
-      all.push_back({{front->blocks.begin() + front->pivots, front->blocks.end()}, {start, top_}});
-      top_ = start;
-    }
-    return all;
-  }
-
  private:
   /// Its blocks are in the front's order, so it goes in by runs.
-  void addRest(const View& dense) {
-    const auto [front, start] = pending_.back();
+  void addRest(const Front& child, const double* next, const View& dense) {
     runs_.clear();
-    for (std::size_t k = front->pivots; k < front->blocks.size(); ++k) {
-      const int place = places_[front->blocks[k]];
+    for (std::size_t k = child.pivots; k < child.blocks.size(); ++k) {
+      const int place = places_[child.blocks[k]];
       if (runs_.empty() || runs_.back().second != place) runs_.emplace_back(place, place);
-      runs_.back().second += matrix_.sizeOf(front->blocks[k]);
+      runs_.back().second += matrix_.sizeOf(child.blocks[k]);
     }
-    const double* next = start;
     for (auto run = runs_.begin(); run != runs_.end(); ++run) {
       for (int i = run->first; i < run->second; ++i) {
         for (auto later = run; later != runs_.end(); ++later) {
@@ -90,8 +103,6 @@ class Assembler {
         }
       }
     }
-    top_ = start;
-    pending_.pop_back();
   }
 
   void addPiece(const std::vector<int>& blocks, const ConstView& piece, const View& dense) const {
@@ -118,23 +129,42 @@ class Assembler {
   }
 
   const BlockMatrix& matrix_;
+  const std::vector<Front>& fronts_;
   std::vector<int> places_;  ///< of each block, in the current front
   Workspace workspace_;
-  Arena arena_;
-  double* top_;  ///< of the stack
-  std::vector<std::pair<const Front*, double*>> pending_;
   std::vector<std::pair<int, int>> runs_;
 };
+
+/// Calls `use` with each front, after its children. The thread that ends the last child goes on
+/// to the parent.
+void climb(const std::vector<Front>& fronts, const std::function<void(int)>& use) {
+  constexpr int noParent = -1;
+  std::vector<int> leaves;
+  std::vector<int> parents(fronts.size(), noParent);
+  std::vector<std::atomic<std::size_t>> awaited(fronts.size());
+  for (int front = 0; front < static_cast<int>(fronts.size()); ++front) {
+    for (const int child : fronts[front].children) parents[child] = front;
+    awaited[front] = fronts[front].children.size();
+    if (fronts[front].children.empty()) leaves.push_back(front);
+  }
+  inThreads(leaves, [&](int front) {
+    do {
+      use(front);
+      front = parents[front];
+    } while (front != noParent && --awaited[front] == 0);
+  });
+}
 
 }  // namespace
 
 Multifrontal::Multifrontal(const BlockMatrix& matrix, std::vector<Rest>& rests)
-    : starts_(matrix.starts), fronts_(planFronts(matrix)) {
-  Assembler assembler(matrix, fronts_);
-  factors_.reserve(fronts_.size());
-  for (const Front& front : fronts_) {
+    : starts_(matrix.starts), fronts_(planFronts(matrix)), factors_(fronts_.size()) {
+  Rests passed(fronts_.size());
+  const PerThread<Assembler> assemblers;
+  climb(fronts_, [&](int number) {
     Watch::check();
-    const View dense = assembler.sum(front);
+    const Front& front = fronts_[number];
+    const View dense = assemblers.own(matrix, fronts_).sum(front, passed);
     const int leading = unknownsOf(matrix, front, front.pivots);
     const int positive = unknownsOf(matrix, front, front.pivots - front.multipliers);
     const int negative = leading - positive;
@@ -150,11 +180,22 @@ Multifrontal::Multifrontal(const BlockMatrix& matrix, std::vector<Rest>& rests)
       addSquare(1, {rows.data + negative, negative, dense.cols - leading, dense.rowStride},
                 from(leading, dense.rows - leading));
     }
-    factors_.push_back({{dense, positive, arena_}, {rows, negative, arena_}});
-    assembler.pushRest(front, dense, leading);
-    work_.resize(std::max<std::size_t>(work_.size(), dense.rows));
+    factors_[number] = {{dense, positive, arena_}, {rows, negative, arena_}};
+    passed.keep(number, dense, leading);
+  });
+
+  rests.clear();
+  std::vector<bool> isChild(fronts_.size());
+  for (auto number = static_cast<int>(fronts_.size()); number-- > 0;) {
+    const Front& front = fronts_[number];
+    work_.resize(std::max<std::size_t>(work_.size(), factors_[number].positive.size()));
+    for (const int child : front.children) isChild[child] = true;
+    if (isChild[number]) continue;
+    Rest& rest =
+        rests.emplace_back(Rest{{front.blocks.begin() + front.pivots, front.blocks.end()}, {}});
+    const std::size_t rows = matrix.sizeOf(rest.blocks);
+    rest.values.assign(passed[number], passed[number] + rows * (rows + 1) / 2);
   }
-  rests = assembler.rests();
 }
 
 template <class Step>

@@ -52,18 +52,23 @@ Numbering numberSharedBlocks(const Comm& comm, const BlockMatrix& matrix) {
 std::vector<Multifrontal::Rest> eliminateOwn(const Comm& comm, const BlockMatrix& matrix,
                                              std::optional<Multifrontal>& factors) {
   std::vector<Multifrontal::Rest> rests;
-  collectively(comm, [&] {
-    try {
-      factors.emplace(matrix, rests);
-    } catch (const Indefinite&) {
-      factors.reset();
-    }
-  });
-  if (maxOverRanks(comm, factors ? 0 : 1) > 0) throw Indefinite("the sparse system");
+  definitely(comm, [&] { factors.emplace(matrix, rests); });
   return rests;
 }
 
 }  // namespace
+
+void definitely(const Comm& comm, const std::function<void()>& work) {
+  bool isDefinite = true;
+  collectively(comm, [&] {
+    try {
+      work();
+    } catch (const Indefinite&) {
+      isDefinite = false;
+    }
+  });
+  if (maxOverRanks(comm, isDefinite ? 0 : 1) > 0) throw Indefinite("the sparse system");
+}
 
 SparseSolver::SparseSolver(const Comm& comm, const BlockMatrix& matrix)
     : comm_(comm), firstChanging_(static_cast<int>(matrix.pieces.size()) - matrix.changing) {

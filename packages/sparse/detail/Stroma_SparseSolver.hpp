@@ -10,6 +10,9 @@
 
 namespace Stroma::detail {
 
+/// As `collectively`; and if one rank throws Indefinite, all do.
+void definitely(const Comm& comm, const std::function<void()>& work);
+
 /// Factors a BlockMatrix without pivoting. Each rank eliminates the unknowns that
 /// are its own, and a SharedSolver takes the rest. Everything is collective.
 class SparseSolver {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <mutex>
 #include <new>
 #include <utility>
 
@@ -22,10 +23,14 @@ std::size_t roundedUp(std::size_t size, std::size_t unit) {
   return (size + unit - 1) / unit * unit;
 }
 
+/// Of all arenas.
+std::mutex arenaMutex;
+
 }  // namespace
 
 Arena::Arena() {
-  thread_local std::weak_ptr<Blocks> known;
+  static std::weak_ptr<Blocks> known;
+  const std::lock_guard lock(arenaMutex);
   spares_ = known.lock();
   if (!spares_) known = spares_ = std::make_shared<Blocks>();
 }
@@ -33,6 +38,7 @@ Arena::Arena() {
 Arena::~Arena() { clear(); }
 
 double* Arena::take(std::size_t size) {
+  const std::lock_guard lock(arenaMutex);
   size = roundedUp(size, cacheLine);
   const auto hasRoom = [=](const Block& block) { return block.used + size <= block.size; };
   auto block = std::find_if(blocks_.begin(), blocks_.end(), hasRoom);
@@ -63,6 +69,7 @@ double* Arena::take(std::size_t size) {
 }
 
 void Arena::clear() noexcept {
+  const std::lock_guard lock(arenaMutex);
   for (Block& block : blocks_) block.used = 0;
   spares_->splice(spares_->end(), blocks_);
   // The smallest that fits is found first.

@@ -6,11 +6,11 @@
 
 namespace Stroma::detail {
 
-/// Room for many arrays that are given up together.
+/// Room for many arrays that are given up together. Threads may share one.
 ///
 /// Clearing fresh pages costs the system as much as the elimination that fills them. So an arena
-/// asks for huge pages, and leaves its memory to the next one, for as long as any arena of its
-/// thread lives. Whoever factors one matrix after another keeps an empty arena meanwhile.
+/// asks for huge pages, and leaves its memory to the next one, for as long as any arena lives.
+/// Whoever factors one matrix after another keeps an empty arena meanwhile.
 class Arena {
  public:
   Arena();

@@ -32,6 +32,7 @@ bool eliminate(const View& matrix, int leading);
 /// The rows [U Y] that `eliminate` leaves, without their zeros.
 class Trapezoid {
  public:
+  Trapezoid() = default;
   /// It lives in the arena.
   Trapezoid(const ConstView& matrix, int leading, Arena& arena);
 
@@ -46,9 +47,9 @@ class Trapezoid {
  private:
   std::size_t entries() const { return leading_ * (2UL * size_ + 1 - leading_) / 2; }
 
-  int leading_;
-  int size_;
-  double* values_;
+  int leading_ = 0;
+  int size_ = 0;
+  double* values_ = nullptr;
 };
 
 }  // namespace Stroma::detail

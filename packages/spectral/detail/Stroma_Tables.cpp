@@ -2,22 +2,24 @@
 
 #include <algorithm>
 #include <map>
-#include <mutex>
 #include <utility>
 
 #include "detail/Stroma_Legendre.hpp"
+#include "detail/Stroma_Threads.hpp"
 
 namespace Stroma::detail {
 namespace {
 
-/// Each caller has its own lambda type, and so its own store.
+/// Each caller has its own lambda type, and so its own store. A thread's own index spares it the
+/// lock.
 template <class Key, class Make>
 const auto& remembered(const Key& key, Make make) {
-  static std::mutex mutex;
-  static std::map<Key, decltype(make())> known;
-  const std::lock_guard lock(mutex);
-  const auto found = known.find(key);
-  return found != known.end() ? found->second : known.emplace(key, make()).first->second;
+  using Value = decltype(make());
+  static Memo<Key, Value> known;
+  thread_local std::map<Key, const Value*> index;
+  const Value*& value = index[key];
+  if (value == nullptr) value = &known(key, make);
+  return *value;
 }
 
 }  // namespace

@@ -26,13 +26,14 @@ double tiltOf(const InteriorTerm& term, const Element& element, const double* mi
 
 double Form::interiorTerm(const Element& element, const FieldSet& set, const double* x,
                           const ProjectedLoads* loads, Laws laws) const {
+  Work& work = work_.own(*this);
   for (const int field : set) takeInterior(element, field, x, loads, laws);
   const auto residualOf = [&](int field) {
-    return entries(&interior_[1L * field * element.size()], element.size());
+    return entries(&work.interior[1L * field * element.size()], element.size());
   };
   if (fields() == 1) return terms(0)[element].weight * residualOf(0).square().sum();
   double sum = 0;
-  auto mixed = entries(mixed_.data(), element.size());
+  auto mixed = entries(work.mixed.data(), element.size());
   for (const int direction : set) {
     mixed = 0;
     for (const int field : set)
@@ -44,32 +45,34 @@ double Form::interiorTerm(const Element& element, const FieldSet& set, const dou
 
 std::vector<Form::Audit> Form::audit(const double* x, const ProjectedLoads& loads) const {
   traces_.update(x, Laws::Exact);
-  std::vector<Audit> audits;
-  for (const Element& element : layout_->elements()) {
+  std::vector<Audit> audits(layout_->elements().size());
+  inThreads(layout_->elements(), [&](const Element& element) {
+    Work& work = work_.own(*this);
     const int size = element.size();
     double sum = 0;
     for (const FieldSet& set : coupling().sets())
       sum += interiorTerm(element, set, x, &loads, Laws::Exact);
-    Audit& audit = audits.emplace_back();
+    Audit& audit = audits[element.number];
     for (int field = 0; field < fields(); ++field) {
       const InteriorTerm& term = terms(field)[element];
-      const double* const mismatch = &interior_[1L * field * size];
+      const double* const mismatch = &work.interior[1L * field * size];
       audit.leak.push_back(-term.integral(mismatch));
       audit.unmet.push_back(std::max(std::abs(audit.leak.back()), tiltOf(term, element, mismatch)));
     }
     for (const Link& link : layout_->linksOf(element)) {
-      terms_.mismatch(link, traces_.own(link), acrossOrData(link, loads), mismatch_.data());
-      terms_.weigh(link, mismatch_.data(), weighted_.data());
+      terms_.mismatch(link, traces_.own(link), acrossOrData(link, loads), work.mismatch.data());
+      terms_.weigh(link, work.mismatch.data(), work.weighted.data());
       sum += (link.isWall() ? 1 : 0.5) *
-             dot(mismatch_.data(), weighted_.data(), 2L * fields() * link.modes);
-      terms_.blame(link, mismatch_.data(), weighted_.data());
+             dot(work.mismatch.data(), work.weighted.data(), 2L * fields() * link.modes);
+      terms_.blame(link, work.mismatch.data(), work.weighted.data());
       for (int field = 0; field < fields(); ++field) {
         const EdgeTerm& edge = terms(field)[link];
-        audit.leak[field] -= edge.diffusion * edge.integral(&weighted_[1L * field * link.modes]);
+        audit.leak[field] -=
+            edge.diffusion * edge.integral(&work.weighted[1L * field * link.modes]);
       }
     }
     audit.residual = std::sqrt(std::abs(sum));
-  }
+  });
   return audits;
 }
 
@@ -97,10 +100,11 @@ std::vector<Form::Fluxes> Form::fluxes(const double* x, const ProjectedLoads& lo
 
 Form::Fluxes Form::fluxesAt(const Element& element, const Link& link, const double* x,
                             const ProjectedLoads& loads) const {
+  Work& work = work_.own(*this);
   const int m = link.modes;
-  terms_.mismatch(link, traces_.own(link), acrossOrData(link, loads), mismatch_.data());
+  terms_.mismatch(link, traces_.own(link), acrossOrData(link, loads), work.mismatch.data());
   std::vector<double> blamed(1L * m * fields());
-  terms_.blame(link, mismatch_.data(), blamed.data());
+  terms_.blame(link, work.mismatch.data(), blamed.data());
   const FaceLaw* law = terms_.lawAt(link);
   const std::vector<double> side = law != nullptr ? law->sideOf(x) : std::vector<double>();
   Fluxes fluxes;

@@ -19,18 +19,17 @@ Balances::Balances(const Form& form)
       layout_(form.layout()),
       fields_(form.fields()),
       halo_(layout_, [&](const Link&) { return form.fields(); }),
+      rows_(layout_.elements().size()),
       onFaces_(layout_.links().size()),
-      onSides_(onFaces_.size()),
-      scratch_(form.terms(0).scratchSize()) {
+      onSides_(onFaces_.size()) {
   const std::vector<Matrix> outflows = commonOutflows();
-  for (const Element& element : layout_.elements()) {
-    rows_.emplace_back(
-        Matrix::Zero(1L * fields_ * (FirstLink + element.endLink - element.firstLink),
-                     1L * fields_ * element.size()));
+  inThreads(layout_.elements(), [&](const Element& element) {
+    rows_[element.number].setZero(1L * fields_ * (FirstLink + element.endLink - element.firstLink),
+                                  1L * fields_ * element.size());
     addSinks(element);
     for (const Link& link : layout_.linksOf(element))
       link.isWall() ? addWall(element, link) : addInnerFace(element, link, outflows[link.number]);
-  }
+  });
   findMixings();
 }
 
@@ -89,14 +88,13 @@ void Balances::addSinks(const Element& element) {
     if (term.isSeparable()) {
       const auto& [x, y] = term.rules.values;
       transform(view(x->projection), {term.reaction.data(), x->size(), y->size()},
-                view(y->projection), scratch_.data(), modesOf(PlainSinks, field),
-                term.scales.area / 4);
+                view(y->projection), scratch(), modesOf(PlainSinks, field), term.scales.area / 4);
       continue;
     }
     const Row weights = weightsOf(term);
     const auto add = [&](const Matrix& factors, Block block, int j) {
       term.applyAdjoint(factors, 1, {weights.data(), element.rows, element.cols}, 1,
-                        modesOf(block, j), scratch_.data());
+                        modesOf(block, j), scratch());
     };
     Matrix factors = Matrix::Zero(6, size);
     if (!term.laws) factors.row(0) = term.sink.row(0);
@@ -247,7 +245,7 @@ double Balances::supply(const Element& element, int field, const ProjectedLoads*
   double sum = loads != nullptr ? term.integral(&loads->source[offset + element.offset]) : 0;
   if (const Step& step = form_.terms(field).step(); laws == Laws::Exact && step.past) {
     std::vector<double> stored(element.size());
-    term.addStorage(1, element.in(step.past->data() + offset), stored.data(), scratch_.data());
+    term.addStorage(1, element.in(step.past->data() + offset), stored.data(), scratch());
     sum += term.integral(stored.data());
   }
   return sum;
@@ -260,7 +258,7 @@ Balances::Account Balances::account(const double* x, const ProjectedLoads* loads
   Account account{std::vector<double>(fields_ * layout_.elements().size()),
                   std::vector<double>(fields_ * layout_.links().size())};
   const auto sweep = [&] {
-    for (const Element& element : layout_.elements()) {
+    inThreads(layout_.elements(), [&](const Element& element) {
       const auto applied = [&](const View& block, int field, const Link* link = nullptr) {
         double sum = 0;
         for (const int j :
@@ -292,7 +290,7 @@ Balances::Account Balances::account(const double* x, const ProjectedLoads* loads
                                    onFace.cols());
         }
       }
-    }
+    });
   };
   isExact ? collectively(layout_.comm(), sweep) : sweep();  // a callable may throw
   const std::vector<double> others = across(account.influxes);
@@ -320,7 +318,7 @@ void Balances::addTransposed(double alpha, const std::vector<double>& multiplier
   }
   std::vector<double> rises = across(own);
   entries(rises) -= entries(own);
-  for (const Element& element : layout_.elements()) {
+  inThreads(layout_.elements(), [&](const Element& element) {
     const Matrix& rows = rows_[element.number];
     const auto mine = entries(&multipliers[1L * fields_ * element.number], fields_).transpose();
     Row weights(rows.rows());
@@ -332,7 +330,7 @@ void Balances::addTransposed(double alpha, const std::vector<double>& multiplier
                {&rows(0, 1L * field * element.size()), static_cast<int>(rows.rows()),
                 element.size(), rows.cols()},
                1, {r + form_.offsetOf(field) + element.offset, 1, element.size()});
-  }
+  });
 }
 
 std::vector<double> Balances::across(const std::vector<double>& ofLinks) const {

@@ -51,6 +51,7 @@ class Balances {
   /// An element has a block of rows, one for each field, for each of these and then for each link.
   enum Block { PlainSinks, SinksOfLaws, FirstLink };
 
+  double* scratch() const { return scratch_.own(form_.terms(0).scratchSize()).data(); }
   View blockOf(const Element& element, int block) const;
   View blockOf(const Element& element, const Link& link) const {
     return blockOf(element, FirstLink + link.number - element.firstLink);
@@ -80,7 +81,7 @@ class Balances {
   std::vector<Matrix> onSides_;  ///< takes the traces on the side of a wall to its influxes
   std::vector<Matrix> mixings_;
   std::vector<Matrix> mixingsAcross_;
-  mutable std::vector<double> scratch_;
+  PerThread<std::vector<double>> scratch_;
 };
 
 }  // namespace Stroma::detail

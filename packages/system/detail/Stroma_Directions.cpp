@@ -198,11 +198,11 @@ std::pair<Matrix, Matrix> termOf(const Conditions& conditions, const Matrix& inv
 }  // namespace
 
 void JointTerms::weighElements() {
-  for (const Element& element : layout_.elements()) {
-    Matrix& mixing = mixings_.emplace_back(Matrix::Zero(fields_, fields_));
+  mixings_.assign(layout_.elements().size(), Matrix::Zero(fields_, fields_));
+  inThreads(layout_.elements(), [&](const Element& element) {
     for (const FieldSet& set : coupling().sets())
-      mixing(set, set) = mixingOf(tables_, set, element);
-  }
+      mixings_[element.number](set, set) = mixingOf(tables_, set, element);
+  });
 }
 
 void JointTerms::weighInnerFaces() {
@@ -215,14 +215,13 @@ void JointTerms::weighInnerFaces() {
         own.push_back(scaledTerms(tables_, set, element, &link));
     }
     const std::vector<Matrix> across = swapAcross(layout_, own);
-    for (const Link& link : layout_.links()) {
-      if (link.isWall()) continue;
-      const bool isKnown = link.partner != none && link.partner < link.number;
-      roots_[link.number].resize(coupling().sets().size());
-      roots_[link.number][number] =
-          isKnown ? roots_[link.partner][number]
-                  : rootsOf(tables_, set, link, own[link.number], across[link.number])[0];
-    }
+    inThreads(layout_.links(), [&](const Link& link) {
+      if (link.isWall() || (link.partner != none && link.partner < link.number)) return;
+      std::vector<Matrix>& roots = roots_[link.number];
+      roots.resize(coupling().sets().size());
+      roots[number] = rootsOf(tables_, set, link, own[link.number], across[link.number])[0];
+      if (link.partner != none) roots_[link.partner] = roots;
+    });
   }
 }
 

@@ -68,7 +68,8 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
     entries(diffusion) = entries(diffusion).min((*this)[element].scales.diffusion);
   EdgeTerm& edge = edges_[link.number];
   approach.diffusion = varies ? meanOf(diffusion, rule) : diffusion[0];
-  if (varies) edge.nodalDiffusion = &unshared_.emplace_back(entries(diffusion).transpose());
+  MappedFace& own = *(mappedFaces_[link.number] = std::make_unique<MappedFace>());
+  if (varies) edge.nodalDiffusion = &(own.diffusion = entries(diffusion).transpose());
   if (!edge.conducts) {
     // A condition on u or its slope holds even where ν vanishes.
     if (varies)
@@ -76,7 +77,7 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
     entries(diffusion) = approach.diffusion;
   }
 
-  TraceMap& traceMap = traceMaps_.emplace_back(TraceMap{&rule, nullptr, face->normalSlopes});
+  TraceMap& traceMap = own.traceMap = {&rule, nullptr, face->normalSlopes};
   traceMap.factors *=
       face->shares.transpose().cwiseProduct(entries(diffusion).matrix()).asDiagonal();
   // The side's trace is per unit of the mean half-width.
@@ -87,7 +88,7 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
       !link.isWall() || (*this)[element].isCollocated || patchwork.symmetryAxis()) {
     const bool mayGrow = face->ofApex.size() > 0 &&
                          (!link.isWall() || coefficients_.walls[link.boundary].isDirichlet());
-    edge.measure = &unshared_.emplace_back(mayGrow ? face->measure + face->ofApex : face->measure);
+    edge.measure = &(own.measure = mayGrow ? face->measure + face->ofApex : face->measure);
   }
 
   approach.halfLength = face->halfLength;
@@ -103,7 +104,7 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
     const std::vector<double> y = material.velocity[Axis::Y].sample(inside);
     for (int i = 0; i < link.modes; ++i)
       outflow[i] = dot(face->map.normal(i, link.side), {outflow[i], y[i]});
-    edge.outflow = &unshared_.emplace_back(entries(outflow).transpose() * face->areas.array());
+    edge.outflow = &(own.outflow = entries(outflow).transpose() * face->areas.array());
     entries(outflow) = entries(outflow).abs() * face->shares.transpose().array();
     approach.outflow = meanOf(outflow, rule);
   }
@@ -134,23 +135,19 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
   if (edge.traceMap != nullptr || !link.isWhole() || link.runsBackwards() ||
       sideModes != link.modes || ratio != 1) {
     const Quadrature& rule = gaussRule(link.modes, link.modes);
-    TwoWayMatrix& tables =
-        restrictions_[{sideModes, link.modes, link.start, link.share, link.runsBackwards()}];
-    if (tables.matrix.size() == 0) {
-      const Matrix values = legendreTable(sideModes, onSide(link, rule.nodes));
-      tables.matrix.resize(sideModes, 2 * link.modes);
-      tables.matrix << values, innerProducts(firstDerivative(sideModes), values);
-      tables.transposed = tables.matrix.transpose();
-    }
+    const TwoWayMatrix& tables =
+        restrictions_({sideModes, link.modes, link.start, link.share, link.runsBackwards()}, [&] {
+          const Matrix values = legendreTable(sideModes, onSide(link, rule.nodes));
+          Matrix both(sideModes, 2 * link.modes);
+          both << values, innerProducts(firstDerivative(sideModes), values);
+          return TwoWayMatrix{both, both.transpose()};
+        });
     if (edge.traceMap == nullptr) {
-      edge.traceMap =
-          &uniformTraceMaps_
-               .try_emplace(
-                   {&tables, ratio},
-                   TraceMap{&rule, &tables, Eigen::Vector2d(ratio, 0).replicate(1, link.modes)})
-               .first->second;
+      edge.traceMap = &uniformTraceMaps_({&tables, ratio}, [&] {
+        return TraceMap{&rule, &tables, Eigen::Vector2d(ratio, 0).replicate(1, link.modes)};
+      });
     } else {
-      TraceMap& traceMap = traceMaps_[finishedTraceMaps_++];
+      TraceMap& traceMap = mappedFaces_[link.number]->traceMap;
       traceMap.tables = &tables;
       traceMap.factors /= edge.diffusion;
     }
@@ -170,30 +167,31 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
   if (edge.kind != Kind::Dirichlet)
     edge.fluxGram = gramOf(isPublished ? publishedFluxNorm : scales.fluxNorm(), link.modes);
   if (edge.kind != Kind::Flux) return;
-  robins_[link.number] = {gramOf(value, link.modes), edge.fluxGram};
-  addRobin(element, link);
+  robins_[link.number] = std::make_unique<Robin>(Robin{gramOf(value, link.modes), edge.fluxGram});
 }
 
 void TermTable::renewWalls() {
-  collectively(layout_.comm(), [&] {
-    for (int boundary = 0; boundary < static_cast<int>(mostRobin_.size()); ++boundary) {
-      if (!equations_.renews(boundary)) continue;
-      leastRobin_[boundary] = HUGE_VAL;
-      mostRobin_[boundary] = 0;
-    }
-    for (const Element& element : layout_.elements()) {
-      for (const Link& link : layout_.linksOf(element)) {
-        if (robins_.count(link.number) > 0 && equations_.renews(link.boundary))
-          addRobin(element, link);
-      }
-    }
-  });
+  collectively(layout_.comm(), [&] { addRobins(true); });
   summarise();
+}
+
+void TermTable::addRobins(bool onlyRenewed) {
+  const auto isDue = [&](int boundary) { return !onlyRenewed || equations_.renews(boundary); };
+  for (int boundary = 0; boundary < static_cast<int>(mostRobin_.size()); ++boundary) {
+    if (!isDue(boundary)) continue;
+    leastRobin_[boundary] = HUGE_VAL;
+    mostRobin_[boundary] = 0;
+  }
+  for (const Element& element : layout_.elements()) {
+    for (const Link& link : layout_.linksOf(element)) {
+      if (robins_[link.number] && isDue(link.boundary)) addRobin(element, link);
+    }
+  }
 }
 
 void TermTable::addRobin(const Element& element, const Link& link) {
   EdgeTerm& edge = edges_[link.number];
-  Robin& robin = robins_.at(link.number);
+  Robin& robin = *robins_[link.number];
   edge.fluxGram = robin.fluxGram;
   edge.robinProduct = edge.robinBlame = nullptr;
   edge.robin = 0;
@@ -214,9 +212,8 @@ void TermTable::addRobin(const Element& element, const Link& link) {
 }
 
 const Matrix* TermTable::gramOf(const SobolevNorm& norm, int modes) {
-  Matrix& gram = grams_[{modes, norm.l2, norm.half, norm.slope, norm.slopeHalf}];
-  if (gram.size() == 0) gram = sobolevGrams(modes)(norm, modes) / (unit_ * unit_);
-  return &gram;
+  return &grams_({modes, norm.l2, norm.half, norm.slope, norm.slopeHalf},
+                 [&] { return Matrix(sobolevGrams(modes)(norm, modes) / (unit_ * unit_)); });
 }
 
 }  // namespace Stroma::detail

@@ -34,15 +34,15 @@ Form::Form(Equations equations, std::shared_ptr<const Space> space, Functional f
       functional_(functional),
       state_(withSizes(std::move(state), equations_)),
       terms_(equations_, *space_, functional, state_),
-      traces_(*layout_, terms_),
-      scratch_(terms(0).scratchSize()) {
-  const std::size_t modes = layout_->mostModes();
-  interior_.resize(fields() * modes * modes);
-  mixed_.resize(interior_.size());
-  mismatch_.resize(2 * modes * fields());
-  weighted_.resize(mismatch_.size());
-  sides_.resize(8 * modes * fields());
-}
+      traces_(*layout_, terms_) {}
+
+Form::Work::Work(const Form& form)
+    : interior(1L * form.fields() * form.layout().mostModes() * form.layout().mostModes()),
+      mixed(interior.size()),
+      mismatch(2L * form.fields() * form.layout().mostModes()),
+      weighted(mismatch.size()),
+      sides(4 * mismatch.size()),
+      scratch(form.terms(0).scratchSize()) {}
 
 Form::~Form() = default;
 
@@ -91,7 +91,10 @@ ProjectedLoads Form::project(const std::vector<Loads>& loads) const {
   ProjectedLoads projected;
   collectively(layout_->comm(), [&] {
     projected = noLoads();
-    for (int field = 0; field < fields(); ++field) projectField(field, loads[field], projected);
+    inThreads(layout_->elements(), [&](const Element& element) {
+      for (int field = 0; field < fields(); ++field)
+        projectOn(element, field, loads[field], projected);
+    });
   });
   return projected;
 }
@@ -112,82 +115,84 @@ ProjectedLoads Form::uniformLoads(const std::function<double(const Element&, int
   return loads;
 }
 
-void Form::projectField(int field, const Loads& loads, ProjectedLoads& projected) const {
+void Form::projectOn(const Element& element, int field, const Loads& loads,
+                     ProjectedLoads& projected) const {
+  Work& work = work_.own(*this);
   const TermTable& table = terms(field);
-  for (const Element& element : layout_->elements()) {
-    const auto& rules = table[element].rules;
-    const Input& source = loads.sources[layout_->regionOf(element)];
-    const View f = element.in(projected.source.data() + offsetOf(field));
-    if (table[element].isCollocated) {
-      entries(f.data, element.size()) =
-          entries(source.constant() ? std::vector(element.size(), *source.constant())
-                                    : source.sample(table.nodesOf(element).sites()));
-    } else if (const std::optional<double> constant = source.constant()) {
-      f.data[0] = 2 * *constant;
-    } else {
-      const std::vector<double> values = source.sample(table.nodesOf(element).sites());
-      transform(view(rules[Axis::X]->projection),
-                {values.data(), rules[Axis::X]->size(), rules[Axis::Y]->size()},
-                view(rules[Axis::Y]->projection), scratch_.data(), f);
-    }
-    table[element].weighData(f, scratch_.data());
+  const auto& rules = table[element].rules;
+  const Input& source = loads.sources[layout_->regionOf(element)];
+  const View f = element.in(projected.source.data() + offsetOf(field));
+  if (table[element].isCollocated) {
+    entries(f.data, element.size()) =
+        entries(source.constant() ? std::vector(element.size(), *source.constant())
+                                  : source.sample(table.nodesOf(element).sites()));
+  } else if (const std::optional<double> constant = source.constant()) {
+    matrixAt(f).setZero();
+    f.data[0] = 2 * *constant;
+  } else {
+    const std::vector<double> values = source.sample(table.nodesOf(element).sites());
+    transform(view(rules[Axis::X]->projection),
+              {values.data(), rules[Axis::X]->size(), rules[Axis::Y]->size()},
+              view(rules[Axis::Y]->projection), work.scratch.data(), f);
+  }
+  table[element].weighData(f, work.scratch.data());
 
-    for (const Link& link : layout_->linksOf(element)) {
-      if (!link.isWall()) continue;
-      const WallData& data = loads.walls[link.boundary];
-      const View g{&projected.walls[fields() * link.wallOffset + field * link.modes], 1,
-                   link.modes};
-      const bool isFlux = table[link].kind == EdgeTerm::Kind::Flux;
-      if (const std::optional<double> constant = data.constant();
-          constant && !(isFlux && table[element].isCollocated)) {
-        g.data[0] = constantModeIntegral * *constant * table[link].dataScale;
-        continue;
-      }
-      const Quadrature& rule = *rules[tangentOf(link.side)];
-      const CellMap map = table.nodesOf(element, link.side);
-      auto values =
-          data.sample(map.sites(), [&](std::size_t i) { return map.normal(i, link.side); });
-      if (isFlux) table.scaleAsFlux(element, link, rule.nodes, values);
-      multiply({values.data(), 1, rule.size()}, view(rule.projection), g);
+  for (const Link& link : layout_->linksOf(element)) {
+    if (!link.isWall()) continue;
+    const WallData& data = loads.walls[link.boundary];
+    const View g{&projected.walls[fields() * link.wallOffset + field * link.modes], 1, link.modes};
+    const bool isFlux = table[link].kind == EdgeTerm::Kind::Flux;
+    if (const std::optional<double> constant = data.constant();
+        constant && !(isFlux && table[element].isCollocated)) {
+      g.data[0] = constantModeIntegral * *constant * table[link].dataScale;
+      continue;
     }
+    const Quadrature& rule = *rules[tangentOf(link.side)];
+    const CellMap map = table.nodesOf(element, link.side);
+    auto values = data.sample(map.sites(), [&](std::size_t i) { return map.normal(i, link.side); });
+    if (isFlux) table.scaleAsFlux(element, link, rule.nodes, values);
+    multiply({values.data(), 1, rule.size()}, view(rule.projection), g);
   }
 }
 
 void Form::takeInterior(const Element& element, int field, const double* x,
                         const ProjectedLoads* loads, Laws laws) const {
+  Work& work = work_.own(*this);
   const int size = element.size();
   const InteriorTerm& term = terms(field)[element];
-  double* const r = &interior_[1L * field * size];
+  double* const r = &work.interior[1L * field * size];
   if (x == nullptr) {
     std::fill_n(r, size, 0.0);
   } else if (laws == Laws::Exact && term.laws) {
     entries(r, size) = entries(term.laws->at(term.laws->collocation.stateOf(*space_, element, x)));
-    term.addApplied(term.laws->derivatives, space_->in(x, element, field), r, scratch_.data());
+    term.addApplied(term.laws->derivatives, space_->in(x, element, field), r, work.scratch.data());
     multiplyEntries(&term.factors(6, 0), r, r, size);
   } else {
-    term.apply(space_->in(x, element, field), {r, element.rows, element.cols}, scratch_.data());
+    term.apply(space_->in(x, element, field), {r, element.rows, element.cols}, work.scratch.data());
     for (int j = 0; j < static_cast<int>(term.couplings.size()); ++j) {
       if (term.couplings[j].size() > 0)
-        term.addApplied(term.couplings[j], space_->in(x, element, j), r, scratch_.data());
+        term.addApplied(term.couplings[j], space_->in(x, element, j), r, work.scratch.data());
     }
   }
   if (laws == Laws::Exact && state_.step.past)
-    term.addStorage(-1, space_->in(state_.step.past->data(), element, field), r, scratch_.data());
+    term.addStorage(-1, space_->in(state_.step.past->data(), element, field), r,
+                    work.scratch.data());
   if (loads != nullptr)
     entries(r, size) -= entries(&loads->source[offsetOf(field) + element.offset], size);
 }
 
-/// Takes `weighted_` back to the element's sides.
+/// Takes `weighted` back to the element's sides.
 void Form::liftFace(const Element& element, const Link& link) const {
+  Work& work = work_.own(*this);
   const int size = 2 * element.modes(tangentOf(link.side));
   const FaceLaw* law = terms_.lawAt(link);
-  double* const first = &sides_[Traces::offsetOf(element, link.side)];
+  double* const first = &work.sides[Traces::offsetOf(element, link.side)];
   for (int i = 0; law != nullptr && i < fields() * size; ++i)
     first[i / size * Traces::sizeOf(element) + i % size] +=
-        dot(&law->slopes()(i, 0), weighted_.data(), law->slopes().cols());
+        dot(&law->slopes()(i, 0), work.weighted.data(), law->slopes().cols());
   for (int field = 0; field < fields(); ++field) {
     const EdgeTerm& edge = terms(field)[link];
-    double* const weighted = &weighted_[2L * field * link.modes];
+    double* const weighted = &work.weighted[2L * field * link.modes];
     double* const side = first + field * Traces::sizeOf(element);
     edge.pullBack(weighted);
     edge.addLifted(weighted, side);
@@ -197,39 +202,40 @@ void Form::liftFace(const Element& element, const Link& link) const {
 template <class TracesAt>
 void Form::gradient(const Element& element, const double* x, const ProjectedLoads* loads, Laws laws,
                     TracesAt tracesAt, const Target& out) const {
+  Work& work = work_.own(*this);
   const int size = element.size();
   for (int field = 0; field < fields(); ++field) takeInterior(element, field, x, loads, laws);
   if (fields() > 1) {
-    multiply(view(terms_.mixing(element)), {interior_.data(), fields(), size},
-             {mixed_.data(), fields(), size});
-    multiply(view(terms_.mixing(element)).transposed(), {mixed_.data(), fields(), size},
-             {interior_.data(), fields(), size});
+    multiply(view(terms_.mixing(element)), {work.interior.data(), fields(), size},
+             {work.mixed.data(), fields(), size});
+    multiply(view(terms_.mixing(element)).transposed(), {work.mixed.data(), fields(), size},
+             {work.interior.data(), fields(), size});
   }
-  std::fill_n(sides_.begin(), fields() * Traces::sizeOf(element), 0.0);
+  std::fill_n(work.sides.begin(), fields() * Traces::sizeOf(element), 0.0);
   for (const Link& link : layout_->linksOf(element)) {
     const auto [own, across] = tracesAt(link);
-    terms_.mismatch(link, own, across, mismatch_.data());
-    terms_.weigh(link, mismatch_.data(), weighted_.data());
+    terms_.mismatch(link, own, across, work.mismatch.data());
+    terms_.weigh(link, work.mismatch.data(), work.weighted.data());
     liftFace(element, link);
   }
 
   const auto residualOf = [&](int field) {
-    return ConstView(&interior_[1L * field * size], element.rows, element.cols);
+    return ConstView(&work.interior[1L * field * size], element.rows, element.cols);
   };
   for (int field = 0; field < fields(); ++field) {
     const InteriorTerm& term = terms(field)[element];
     const View rows{out.first + field * out.stride, element.rows, element.cols};
     const double pinned =
         x != nullptr && loads == nullptr ? term.pin * x[offsetOf(field) + element.offset] : 0;
-    term.applyAdjoint(out.alpha, residualOf(field), out.beta, rows, scratch_.data());
+    term.applyAdjoint(out.alpha, residualOf(field), out.beta, rows, work.scratch.data());
     rows.data[0] += out.alpha * pinned;
     for (const int i : coupling().partnersOf(field)) {
       const InteriorTerm& user = terms(i)[element];
       if (i != field && user.couplings[field].size() > 0)
         user.applyAdjoint(user.couplings[field], out.alpha, residualOf(i), 1, rows,
-                          scratch_.data());
+                          work.scratch.data());
     }
-    traces_.addLifted(element, out.alpha, &sides_[field * Traces::sizeOf(element)], rows);
+    traces_.addLifted(element, out.alpha, &work.sides[field * Traces::sizeOf(element)], rows);
   }
 }
 
@@ -238,9 +244,10 @@ void Form::apply(const double* x, double* y, double alpha, double beta) const {
   const auto tracesAt = [&](const Link& link) {
     return std::pair(traces_.own(link), traces_.across(link));
   };
-  for (const Element& element : layout_->elements())
+  inThreads(layout_->elements(), [&](const Element& element) {
     gradient(element, x, nullptr, Laws::Linearised, tracesAt,
              {y + element.offset, layout_->localSize(), alpha, beta});
+  });
 }
 
 void Form::residual(const double* x, const ProjectedLoads& loads, double* r, Laws laws) const {
@@ -249,8 +256,9 @@ void Form::residual(const double* x, const ProjectedLoads& loads, double* r, Law
     return std::pair(traces_.own(link), acrossOrData(link, loads));
   };
   const auto sweep = [&] {
-    for (const Element& element : layout_->elements())
+    inThreads(layout_->elements(), [&](const Element& element) {
       gradient(element, x, &loads, laws, tracesAt, {r + element.offset, layout_->localSize(), -1});
+    });
   };
   equations_.isNonlinear() ? collectively(layout_->comm(), sweep)
                            : sweep();  // a callable may throw

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "detail/Stroma_Threads.hpp"
 #include "detail/Stroma_Traces.hpp"
 
 namespace Stroma::detail {
@@ -124,7 +125,20 @@ class Form {
     double beta = 0;
   };
 
-  /// Leaves Bx − d of a field in its part of `interior_`. x or the loads may be null, for 0.
+  /// Room for the terms of one element.
+  struct Work {
+    explicit Work(const Form& form);
+
+    std::vector<double> interior;
+    std::vector<double> mixed;
+    std::vector<double> mismatch;
+    std::vector<double> weighted;
+    std::vector<double> sides;
+    std::vector<double> scratch;
+  };
+
+  /// Leaves Bx − d of a field in its part of the thread's `interior`. x or the loads may be null,
+  /// for 0.
   void takeInterior(const Element& element, int field, const double* x, const ProjectedLoads* loads,
                     Laws laws) const;
   /// out = α·BᵀG(Bx − d) + β·out on one element, with the traces that `tracesAt(link)` gives.
@@ -132,7 +146,8 @@ class Form {
   void gradient(const Element& element, const double* x, const ProjectedLoads* loads, Laws laws,
                 TracesAt tracesAt, const Target& out) const;
   void liftFace(const Element& element, const Link& link) const;
-  void projectField(int field, const Loads& loads, ProjectedLoads& projected) const;
+  void projectOn(const Element& element, int field, const Loads& loads,
+                 ProjectedLoads& projected) const;
   const double* acrossOrData(const Link& link, const ProjectedLoads& loads) const;
 
   Equations equations_;
@@ -145,13 +160,7 @@ class Form {
   mutable std::unique_ptr<Balances> balances_;
   int renewals_ = 0;
 
-  // Work space for one element.
-  mutable std::vector<double> interior_;
-  mutable std::vector<double> mixed_;
-  mutable std::vector<double> mismatch_;
-  mutable std::vector<double> weighted_;
-  mutable std::vector<double> sides_;
-  mutable std::vector<double> scratch_;
+  PerThread<Work> work_;
 };
 
 }  // namespace Stroma::detail

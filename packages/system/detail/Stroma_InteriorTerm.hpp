@@ -56,6 +56,7 @@ struct InteriorTerm {
 
   ElementScales scales;
   double weight = 1;
+  double steepestFall = 0;             ///< the largest −(a + ∂g/∂u) of a single field, or 0
   double pin = 0;                      ///< added to the diagonal of A at the constant mode
   PerAxis<const Quadrature*> rules{};  ///< at which data are sampled
 

@@ -27,9 +27,9 @@ JointTerms::JointTerms(const Equations& equations, const Space& space, Functiona
     roots_.resize(laws_.size());
     blames_.resize(laws_.size());
     collectively(layout_.comm(), [&] {
-      for (const Element& element : layout_.elements()) {
+      inThreads(layout_.elements(), [&](const Element& element) {
         for (const Link& link : layout_.linksOf(element)) addFace(element, link);
-      }
+      });
       if (fields_ > 1) weighElements();
     });
     if (fields_ > 1) weighInnerFaces();

@@ -89,7 +89,7 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
     }
     sums += terms.cwiseAbs() * (state_.sizes[j] / state_.sizes[field_]);
     if (equations_.isScalar()) {
-      steepestFall_ = std::max(steepestFall_, -terms.row(0).minCoeff());
+      term.steepestFall = std::max(0.0, -terms.row(0).minCoeff());
       break;
     }
     dependence.reaction[j] = signedMean(terms.row(0), *geometry);

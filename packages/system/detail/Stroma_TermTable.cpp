@@ -50,7 +50,10 @@ TermTable::TermTable(const Equations& equations, int field, const Space& space,
       isWeighted_(functional == Functional::Scaled && !suitsTensor(coefficients_, layout_.mesh())),
       state_(state),
       unit_(equations.size() > 1 ? state.sizes[field] * coefficients_.epsilon : 1),
-      edges_(layout_.links().size()),
+      mappedFaces_(layout_.links().size()),
+      robins_(mappedFaces_.size()),
+      interiors_(layout_.elements().size()),
+      edges_(mappedFaces_.size()),
       leastRobin_(coefficients_.walls.size(), HUGE_VAL),
       mostRobin_(coefficients_.walls.size()) {
   const Layout& layout = layout_;
@@ -58,22 +61,21 @@ TermTable::TermTable(const Equations& equations, int field, const Space& space,
   if (functional == Functional::Published)
     requireEdgeToEdge("Discretization/Functional", "the Published functional", layout.cells());
 
-  std::vector<Approach> own;
+  std::vector<Approach> own(edges_.size());
   collectively(layout.comm(), [&] {
-    interiors_.reserve(layout.elements().size());
-    own.reserve(edges_.size());
-    for (const Element& element : layout.elements()) {
+    inThreads(layout.elements(), [&](const Element& element) {
       Watch::check();
       addInterior(element);
-      for (const Link& link : layout.linksOf(element)) own.push_back(approachTo(element, link));
-    }
+      for (const Link& link : layout.linksOf(element)) own[link.number] = approachTo(element, link);
+    });
   });
   const std::vector<Approach> across = swapAcross(layout, own);
   collectively(layout.comm(), [&] {
-    for (const Element& element : layout.elements()) {
+    inThreads(layout.elements(), [&](const Element& element) {
       for (const Link& link : layout.linksOf(element))
         weighFace(element, link, own[link.number], across[link.number]);
-    }
+    });
+    addRobins(false);
   });
   if (!equations.isScalar() || equations.motion.isOnlyAtWalls()) approaches_ = {own, across};
   summarise();
@@ -84,7 +86,7 @@ void TermTable::addInterior(const Element& element) {
   const Cell cell = layout_.cellOf(element);
   const Material& material = coefficients_.materialOf(patchwork, cell.patch);
   const std::optional<PerAxis<double>> lengths = patchwork.scalesIfRectangular(cell.patch);
-  InteriorTerm& term = interiors_.emplace_back();
+  InteriorTerm& term = interiors_[element.number] = InteriorTerm();
   ElementScales& scales = term.scales;
   // Towards the apex of a fan f may grow without bound, and no projection would do.
   term.isCollocated = patchwork.fanOf(cell.patch) != nullptr;
@@ -103,9 +105,6 @@ void TermTable::addInterior(const Element& element) {
         term.isCollocated ? element.modes(axis)
                           : std::max({least, wanted, pointsPerMode * element.modes(axis)}),
         element.modes(axis));
-    scratchSize_ = std::max<std::size_t>({scratchSize_,
-                                          2UL * term.rules[axis]->size() * term.rules[axis]->size(),
-                                          9UL * element.size()});
   }
   const bool isSeparable = lengths && !patchwork.symmetryAxis() &&
                            (material.isPlain() || (!isWeighted_ && coefficients_.isClassic));
@@ -127,14 +126,12 @@ void TermTable::makeSeparable(const Element& element, const Material& material,
   term.weight = scales.halfWidth[Axis::X] * scales.halfWidth[Axis::Y];
   scales.area = 4 * term.weight;
   for (const Axis axis : allAxes) {
-    InteriorTerm::Line& line =
-        lines_[{element.modes(axis), scales.halfWidth[axis], scales.diffusion, scales.reaction}];
-    if (line.matrix.size() == 0) {
-      line.matrix = lineOperator(element.modes(axis), scales.halfWidth[axis], scales.diffusion,
-                                 scales.reaction / 2);
-      line.transposed = line.matrix.transpose();
-    }
-    term.lines[axis] = &line;
+    term.lines[axis] = &lines_(
+        {element.modes(axis), scales.halfWidth[axis], scales.diffusion, scales.reaction}, [&] {
+          const Matrix line = lineOperator(element.modes(axis), scales.halfWidth[axis],
+                                           scales.diffusion, scales.reaction / 2);
+          return InteriorTerm::Line{line, line.transpose()};
+        });
   }
   if (constant) return;
   term.reaction = material.reaction.sample(nodesOf(element).sites());
@@ -209,12 +206,17 @@ void TermTable::weighNodes(const ElementGeometry& geometry, const Equation& equa
 
 void TermTable::summarise() {
   // Least values are negated, so that one maximum over the ranks serves all.
-  steepestFall_ = coefficients_.hasLaws() ? maxOverRanks(layout_.comm(), steepestFall_) : 0;
   std::vector<double> extremes{-HUGE_VAL, 0};
-  for (const InteriorTerm& term : interiors_) {
+  for (const Element& element : layout_.elements()) {
+    const InteriorTerm& term = (*this)[element];
+    for (const Quadrature* rule : term.rules.values)
+      scratchSize_ =
+          std::max({scratchSize_, 2UL * rule->size() * rule->size(), 9UL * element.size()});
+    steepestFall_ = std::max(steepestFall_, term.steepestFall);
     extremes[0] = std::max(extremes[0], -term.scales.leastReaction);
     extremes[1] = std::max(extremes[1], term.scales.mostReaction);
   }
+  if (coefficients_.hasLaws()) steepestFall_ = maxOverRanks(layout_.comm(), steepestFall_);
   for (std::size_t i = 0; i < mostRobin_.size(); ++i)
     extremes.insert(extremes.end(), {-leastRobin_[i], mostRobin_[i]});
   maxOverRanks(layout_.comm(), extremes);

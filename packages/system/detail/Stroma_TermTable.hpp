@@ -1,7 +1,6 @@
 #pragma once
 
-#include <deque>
-#include <map>
+#include <memory>
 #include <tuple>
 #include <vector>
 
@@ -12,6 +11,7 @@
 #include "detail/Stroma_InteriorTerm.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Pools.hpp"
+#include "detail/Stroma_Threads.hpp"
 #include "detail/Stroma_Weights.hpp"
 
 namespace Stroma::detail {
@@ -100,6 +100,8 @@ class TermTable {
   void weighFace(const Element& element, const Link& link, const Approach& own,
                  const Approach& across);
 
+  /// What α adds: on all walls, or on those that are renewed.
+  void addRobins(bool onlyRenewed);
   void addRobin(const Element& element, const Link& link);
   /// Makes anew what α adds on the boundaries that are renewed. Collective.
   void renewWalls();
@@ -119,13 +121,18 @@ class TermTable {
   double steepestFall_ = 0;
   std::array<std::vector<Approach>, 2> approaches_;
 
-  std::map<std::tuple<int, double, double, double>, InteriorTerm::Line> lines_;
-  std::map<std::tuple<int, double, double, double, double>, Matrix> grams_;
-  std::map<std::tuple<int, int, double, double, bool>, TwoWayMatrix> restrictions_;
-  std::map<std::pair<const TwoWayMatrix*, double>, TraceMap> uniformTraceMaps_;
-  std::deque<TraceMap> traceMaps_;
-  std::size_t finishedTraceMaps_ = 0;
-  std::deque<Matrix> unshared_;
+  Memo<std::tuple<int, double, double, double>, InteriorTerm::Line> lines_;
+  Memo<std::tuple<int, double, double, double, double>, Matrix> grams_;
+  Memo<std::tuple<int, int, double, double, bool>, TwoWayMatrix> restrictions_;
+  Memo<std::pair<const TwoWayMatrix*, double>, TraceMap> uniformTraceMaps_;
+  /// What the EdgeTerm of a mapped element points to.
+  struct MappedFace {
+    TraceMap traceMap{};
+    Matrix diffusion{};
+    Matrix measure{};
+    Matrix outflow{};
+  };
+  std::vector<std::unique_ptr<MappedFace>> mappedFaces_;  ///< by the link
   /// Of a wall with a condition on the flux: the norms of its traces, and what α makes of them.
   struct Robin {
     const Matrix* valueGram;
@@ -134,7 +141,7 @@ class TermTable {
     Matrix blame{};
     Matrix gram{};
   };
-  std::map<int, Robin> robins_;  ///< by the link
+  std::vector<std::unique_ptr<Robin>> robins_;  ///< by the link
   std::vector<InteriorTerm> interiors_;
   std::vector<EdgeTerm> edges_;
 

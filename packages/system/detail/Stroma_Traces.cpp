@@ -19,8 +19,7 @@ Traces::Traces(const Layout& layout, const JointTerms& terms)
     : layout_(layout),
       terms_(terms),
       halo_(layout, [&](const Link& link) { return 2 * terms.fields() * link.modes; }),
-      firstSide_(2UL * terms.fields() * static_cast<std::size_t>(layout.mostModes())),
-      scratch_(2 * firstSide_) {
+      firstSide_(2UL * terms.fields() * static_cast<std::size_t>(layout.mostModes())) {
   std::vector<std::size_t> offsets;
   std::size_t size = firstSide_;
   for (const Element& element : layout.elements()) {
@@ -35,6 +34,7 @@ Traces::Traces(const Layout& layout, const JointTerms& terms)
       both[axis] = &ends;
     }
     const std::size_t sides = std::exchange(size, size + terms.fields() * sizeOf(element));
+    starts_.push_back(sides);
     for (const Link& link : layout.linksOf(element))
       offsets.push_back(!hasOwnRoom(link)
                             ? sides + offsetOf(element, link.side)
@@ -49,30 +49,34 @@ Traces::Traces(const Layout& layout, const JointTerms& terms)
 }
 
 void Traces::update(const double* x, Laws laws) {
-  double* next = &values_[firstSide_];
-  for (const Element& element : layout_.elements()) {
-    const PerAxis<const Ends*>& ends = ends_[element.number];
-    const double* const first = next;
-    for (int field = 0; field < terms_.fields(); ++field) {
-      const ConstView u = terms_[field].space().in(x, element, field);
-      double* const sides = std::exchange(next, next + sizeOf(element));
-      multiply(u, view(ends[Axis::Y]->columns), {scratch_.data(), u.rows, 4});
-      multiply(view(ends[Axis::X]->rows), u, {sides, 4, u.cols});
-      Eigen::Map<Eigen::MatrixX4d>(sides + 4L * u.cols, u.rows, 4) =
-          Eigen::Map<Eigen::Matrix<double, Eigen::Dynamic, 4, Eigen::RowMajor>>(scratch_.data(),
-                                                                                u.rows, 4);
-    }
-    for (const Link& link : layout_.linksOf(element)) {
-      if (hasOwnRoom(link))
-        takeFace(element, link, first, laws,
-                 std::exchange(next, next + 2L * terms_.fields() * link.modes));
-    }
-  }
+  inThreads(layout_.elements(), [&](const Element& element) { takeSides(element, x, laws); });
   halo_.exchange(own_);
+}
+
+void Traces::takeSides(const Element& element, const double* x, Laws laws) {
+  std::vector<double>& scratch = scratch_.own(2 * firstSide_);
+  double* next = &values_[starts_[element.number]];
+  const PerAxis<const Ends*>& ends = ends_[element.number];
+  const double* const first = next;
+  for (int field = 0; field < terms_.fields(); ++field) {
+    const ConstView u = terms_[field].space().in(x, element, field);
+    double* const sides = std::exchange(next, next + sizeOf(element));
+    multiply(u, view(ends[Axis::Y]->columns), {scratch.data(), u.rows, 4});
+    multiply(view(ends[Axis::X]->rows), u, {sides, 4, u.cols});
+    Eigen::Map<Eigen::MatrixX4d>(sides + 4L * u.cols, u.rows, 4) =
+        Eigen::Map<Eigen::Matrix<double, Eigen::Dynamic, 4, Eigen::RowMajor>>(scratch.data(),
+                                                                              u.rows, 4);
+  }
+  for (const Link& link : layout_.linksOf(element)) {
+    if (hasOwnRoom(link))
+      takeFace(element, link, first, laws,
+               std::exchange(next, next + 2L * terms_.fields() * link.modes));
+  }
 }
 
 void Traces::takeFace(const Element& element, const Link& link, const double* sides, Laws laws,
                       double* face) {
+  std::vector<double>& scratch = scratch_.own(2 * firstSide_);
   const FaceLaw* law = terms_.lawAt(link);
   const std::ptrdiff_t size = 2L * element.modes(tangentOf(link.side));
   for (int field = 0; field < terms_.fields(); ++field) {
@@ -82,12 +86,12 @@ void Traces::takeFace(const Element& element, const Link& link, const double* si
     } else {
       std::copy_n(side, size, face + field * size);
     }
-    if (law != nullptr) std::copy_n(side, size, &scratch_[field * size]);
+    if (law != nullptr) std::copy_n(side, size, &scratch[field * size]);
   }
   if (law == nullptr) return;
-  if (laws == Laws::Exact) return law->addExact(scratch_.data(), face);
+  if (laws == Laws::Exact) return law->addExact(scratch.data(), face);
   const ConstView slopes = view(law->slopes());
-  multiply(1, {scratch_.data(), 1, slopes.rows}, slopes, 1, {face, 1, slopes.cols});
+  multiply(1, {scratch.data(), 1, slopes.rows}, slopes, 1, {face, 1, slopes.cols});
 }
 
 void Traces::addLifted(const Element& element, double alpha, const double* sides,

@@ -7,6 +7,7 @@
 
 #include "detail/Stroma_Halo.hpp"
 #include "detail/Stroma_JointTerms.hpp"
+#include "detail/Stroma_Threads.hpp"
 
 namespace Stroma::detail {
 
@@ -60,6 +61,7 @@ class Traces {
     return terms_.fields() > 1 || terms_[0][link].traceMap != nullptr ||
            terms_.lawAt(link) != nullptr;
   }
+  void takeSides(const Element& element, const double* x, Laws laws);
   void takeFace(const Element& element, const Link& link, const double* sides, Laws laws,
                 double* face);
 
@@ -77,9 +79,10 @@ class Traces {
   /// Zeros; then for each element the sides of each field, and those of its faces that differ from
   /// them.
   std::vector<double> values_;
+  std::vector<std::size_t> starts_;  ///< of each element there
   std::vector<const double*> own_;
   std::vector<const double*> across_;
-  std::vector<double> scratch_;
+  PerThread<std::vector<double>> scratch_;
 };
 
 }  // namespace Stroma::detail
