@@ -109,7 +109,34 @@ NodeInspector::NodeInspector(const Expression& expression)
     if (node.operation == Operation::Unknown)
       forms_.back().slot = static_cast<int>(
           2 + (std::find(variables.begin(), variables.end(), node.variable) - variables.begin()));
+    bilinears_.push_back(bilinearOf(static_cast<NodeId>(bilinears_.size())));
   }
+}
+
+std::optional<NodeInspector::Bilinear> NodeInspector::bilinearOf(NodeId id) const {
+  const Node& node = nodes_[id];
+  if (node.isConstant()) return Bilinear{{{noNode, noNode}}, {forms_[id].constant, 0, 0, 0}};
+  if (node.usesUnknown) return std::nullopt;
+  if (!node.usesY) return Bilinear{{{id, noNode}}, {0, 1, 0, 0}};
+  if (!node.usesX) return Bilinear{{{noNode, id}}, {0, 0, 1, 0}};
+  const bool isProduct = node.operation == Operation::Multiply;
+  if (!isProduct && node.operation != Operation::Add && node.operation != Operation::Subtract)
+    return std::nullopt;
+  const std::optional<Bilinear>& a = bilinears_[node.operands[0]];
+  const std::optional<Bilinear>& b = bilinears_[node.operands[1]];
+  if (!a || !b) return std::nullopt;
+  Bilinear both{};
+  for (const Axis axis : allAxes) {
+    const auto [less, more] = std::minmax(a->parts[axis], b->parts[axis]);
+    if (less != noNode && (isProduct || less != more)) return std::nullopt;
+    both.parts[axis] = more;
+  }
+  for (std::size_t i = 0; i < both.factors.size(); ++i) {
+    if (!isProduct) both.factors[i] = calculate(node.operation, a->factors[i], b->factors[i]);
+    for (std::size_t j = 0; isProduct && j < both.factors.size(); ++j)
+      both.factors[i | j] += a->factors[i] * b->factors[j];
+  }
+  return both;
 }
 
 const std::vector<double>& NodeInspector::valuesAt(double x, double y, NodeId last) {
@@ -149,6 +176,15 @@ const std::vector<Bounds>& NodeInspector::boundsOn(const Bounds* extent, NodeId 
                   : node.operation == Operation::Unknown
                       ? given(form.slot)
                       : rangeOf(node, operand(0), operand(1), operand(2));
+    if (const std::optional<Bilinear>& sum = bilinears_[id];
+        sum && node.usesX && node.usesY && std::isfinite(width(range))) {
+      const Bounds& a = bounds_[sum->parts[Axis::X]];
+      const Bounds& b = bounds_[sum->parts[Axis::Y]];
+      const auto at = [&, c = sum->factors](double end) {
+        return c[0] + c[1] * end + (c[2] + c[3] * end) * Range(b.low, b.high);
+      };
+      range = hull(at(a.low), at(a.high));
+    }
     if (empty(range)) range = Range::whole();
     bounds_[id] = {range.lower(), range.upper()};
   }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <vector>
+#include <array>
+#include <optional>
 
 #include "Stroma_Geometry.hpp"
 #include "detail/Stroma_Expression.hpp"
@@ -39,10 +41,19 @@ class NodeInspector {
     int slot = 0;  ///< of a variable in an Extent
   };
 
+  /// c₀ + c₁A + c₂B + c₃AB, for a node A in x alone and a node B in y alone. Its extremes lie at
+  /// theirs, where interval arithmetic would take each use of A for another variable.
+  struct Bilinear {
+    PerAxis<NodeId> parts;
+    std::array<double, 4> factors;
+  };
+
+  std::optional<Bilinear> bilinearOf(NodeId id) const;
   const std::vector<Bounds>& boundsOn(const Bounds* extent, NodeId last);
 
   const std::vector<Node>& nodes_;
   std::vector<Form> forms_;
+  std::vector<std::optional<Bilinear>> bilinears_;
   std::vector<double> values_;
   std::vector<Bounds> bounds_;
 };

@@ -273,6 +273,7 @@ class Search {
         inner[axis].insert(inner[axis].end(), {low + lowSample * width, low + highSample * width});
     }
     std::vector<Position> points;
+    points.reserve(inner[Axis::X].size() * (inner[Axis::Y].size() + 2));
     for (const double x : inner[Axis::X]) {
       for (const double y : inner[Axis::Y]) points.push_back({{x, y}});
     }
