@@ -20,6 +20,9 @@ constexpr double gainOfProjectedCg = 1e-5;
 /// Factors whose steps fall by this factor need no CG.
 constexpr double quickContraction = 1e-2;
 
+/// For other data, the same factors may contract so many times less.
+constexpr double contractionMargin = 1e3;
+
 }  // namespace
 
 bool weighsElementsAlike(const std::string& type) {
@@ -55,7 +58,7 @@ bool Krylov::holdsBalances() const { return preconditioner_->inverse_->holdsBala
 
 bool Krylov::renewsWalls() const { return preconditioner_->inverse_->renewsWalls(); }
 
-void Krylov::renewWalls() { preconditioner_->inverse_->renewWalls(); }
+void Krylov::renewWalls() { contraction_.reset(); preconditioner_->inverse_->renewWalls(); }
 
 bool Krylov::isFactorisation() const {
   return findName(preconditionerName(), {"Skeleton", "Direct"}).has_value();
@@ -107,6 +110,11 @@ IterationReport Krylov::correctAndBalance(Residual& r, const Stopping& stopping)
     const double scale = std::max(stopping.scale, form().magnitude(z));
     if (stopping.observer) stopping.observer(report.iterations, size > 0 ? size / scale : 0);
     report.converged = std::isfinite(size) && size <= stopping.tolerance * scale;
+    if (report.iterations == 1 && !followsCg)
+      contraction_ = std::max(contraction_.value_or(0), size / previous);
+    if (!report.converged && report.iterations == 0 && contraction_ &&
+        contractionMargin * *contraction_ * size < stopping.tolerance * scale)
+      report = {1, true};
     if (report.converged || !std::isfinite(size) || report.iterations >= stopping.iterations ||
         (followsCg && size > previous / 2))
       break;

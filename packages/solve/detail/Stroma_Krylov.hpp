@@ -47,6 +47,8 @@ class Krylov {
   const std::shared_ptr<const Form>& sharedForm() const;
   std::string preconditionerName() const;
   bool usesGmres() const;
+  /// Whether the preconditioner inverts all of A.
+  bool isFactorisation() const;
 
   /// Whether the balances are constraints.
   bool holdsBalances() const;
@@ -70,7 +72,6 @@ class Krylov {
   std::vector<double> preconditioned(Residual r) const;
 
  private:
-  bool isFactorisation() const;
   IterationReport runBelos(std::vector<double>& r, Stopping stopping) const;
   IterationReport correctAndBalance(Residual& r, const Stopping& stopping) const;
   /// One step by the preconditioner that holds the balances. The leaks become their multipliers.
@@ -86,6 +87,8 @@ class Krylov {
   Teuchos::RCP<Preconditioner> yardstick_;
 
   Teuchos::ParameterList belos_;
+  /// Of a factorisation: the largest ratio of its second step to its first, once one is known.
+  mutable std::optional<double> contraction_;
 };
 
 }  // namespace Stroma::detail
