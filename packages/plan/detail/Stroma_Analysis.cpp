@@ -56,9 +56,8 @@ Analysis::Analysis(const Problem& problem, std::vector<Stage> all, const MeshOpt
   const std::vector<Singularity>& points = irregularities->singularities;
   layersEndAtBranches = !equations[0].isClassic;
   suitsProduct = equations[0].isClassic && equations[0].materials[0].reaction.constant() != 0.0 &&
-                 std::all_of(points.begin(), points.end(), [](const Singularity& point) {
-                   return point.cause == Singularity::Cause::Shape;
-                 });
+                 std::all_of(points.begin(), points.end(),
+                             [](const Singularity& point) { return point.strength == 0; });
   for (const Axis axis : allAxes) {
     if (std::all_of(stages.begin(), stages.end(),
                     [=](const Stage& stage) { return isUniformAlong(axis, stage); }))

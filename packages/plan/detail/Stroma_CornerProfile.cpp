@@ -11,10 +11,9 @@
 namespace Stroma::detail {
 namespace {
 
-/// Where the patches at a corner are longer than this many times their width, it ends a strip,
-/// along which u settles within the second number of widths.
+/// Where the patches at a corner are longer than this many times their width, it ends a strip, and
+/// u changes over that many widths.
 constexpr double squareCorner = 2.5;
-constexpr double settlingWidths = 1.5;
 /// Outside a layer, the next singularity of u is about this many sizes of the corner away.
 constexpr double nextSingularity = 1.5;
 /// Of the singular part of u, polynomials on a neighbouring element see about this share in the
@@ -30,15 +29,6 @@ constexpr double fanMargin = 3;
 /// The height is a guess. Below r¹ refinement would take many steps to make up for a fan, so a
 /// point gets one unless it is this far below the accuracy.
 constexpr double hiddenHeight = 100;
-
-/// A side runs across the rays from a corner if it is this many times as long as it is deep, or
-/// leaves its ray with less than this cosine.
-constexpr double acrossRatio = 1.5;
-constexpr double acrossCosine = 0.5;
-/// If it is longer than so many widths of a layer, it crosses that. The layer may lie in its
-/// middle, where polynomials are the second times as coarse as at an end.
-constexpr double steepWidths = 4;
-constexpr double decayMargin = 3;
 
 /// An element costs the sixth power of its degree, so beyond this one a cut is cheaper.
 constexpr int highestInRing = 10;
@@ -91,11 +81,7 @@ double CornerProfile::sizeAt(double distance) const {
     return std::pow(std::min(1.0, distance / width), exponent);
   };
   const Corner& corner = singularity_.corner;
-  const bool endsStrip = corner.size > squareCorner * length_;
-  double size =
-      isInLayer_ ? 0
-                 : height_ * within(length_) *
-                       (endsStrip ? std::exp(-distance / (settlingWidths * corner.shortest)) : 1);
+  double size = isInLayer_ ? 0 : height_ * within(length_);
   for (const auto& [width, height, turn] : layer_)
     if (width < corner.size)
       size = std::max(size, (singularity_.cause == Singularity::Cause::Shape ? height : 1) *
@@ -136,16 +122,7 @@ int CornerProfile::degreeBetween(double from, double to, int power, double radiu
 int CornerProfile::degreeAlong(Planar from, Planar to, double accuracy) const {
   const double size = neighbourShare * std::max(sizeAt(std::min(lengthOf(from), lengthOf(to))),
                                                 sizeAt(lengthOf(from + to) / 2));
-  if (!(size > accuracy)) return 0;
-  const int forPower = degreeForRate(rateAlong(from, to), accuracy / size);
-  const Planar side = to - from;
-  const Planar nearer = lengthOf(from) < lengthOf(to) ? from : to;
-  const double widths = std::min(lengthOf(side), lengthOf(nearer) / boxGrading) / length_;
-  const bool runsAcross =
-      lengthOf(side) > acrossRatio * std::abs(lengthOf(to) - lengthOf(from)) ||
-      std::abs(dot(nearer, side)) < acrossCosine * lengthOf(nearer) * lengthOf(side);
-  if (!isInLayer_ || !runsAcross || widths <= steepWidths) return forPower;
-  return std::max(forPower, degreeForDecay(decayMargin * widths, accuracy / size));
+  return size > accuracy ? degreeForRate(rateAlong(from, to), accuracy / size) : 0;
 }
 
 int CornerProfile::degreeOfTip(double size, double accuracy) const {

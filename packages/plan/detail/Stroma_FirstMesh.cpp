@@ -6,7 +6,6 @@
 
 #include "detail/Stroma_CellMap.hpp"
 #include "detail/Stroma_Limits.hpp"
-#include "detail/Stroma_Overhang.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
 #include "detail/Stroma_Sizing.hpp"
 #include "detail/product/Stroma_FirstProductMesh.hpp"
@@ -29,19 +28,13 @@ constexpr double alongMargin = 5;
 constexpr double rateOnCurve = 6;
 constexpr double rateOfData = 10;
 
-/// No needle is cut that would take more than this share of its patch. The width of a patch may
-/// vary by the second factor along one.
-constexpr double frameShare = 1;
+/// The width of a patch may vary by this factor along a needle.
 constexpr double largestTaper = 3;
-/// For each factor e of that, a needle needs this share more degree.
-constexpr double degreeOfTaper = 0.5;
 
 /// A wall that turns by less at a vertex is straight there.
 constexpr double slightTurn = 1e-3;
 /// A singularity that a plain element holds with this degree, or the one that it has, needs no fan.
 constexpr int highestWithoutFan = 7;
-/// Beside a fan, each box is at most this much larger than the last.
-constexpr double boxRatio = 4.5;
 /// No degree is raised above this for a singular point nearby.
 constexpr int highestNearPoint = 14;
 /// A fan samples its source only at its nodes. A callable may hide a peak, so the fan stays within
@@ -78,8 +71,6 @@ class Planner {
     }
     for (const Feature& feature : analysis_.irregularities->features)
       taken.emplace(feature.place.patch, feature.place);
-    for (const auto& [line, layer] : overhanging_)
-      holdOverhang(patchwork_, line, layer, accuracy_, carver_);
     for (const auto& [singularity, profile] : points)
       resolveTips(singularity->corner, profile, taken);
     for (const auto& [singularity, profile] : points)
@@ -104,7 +95,6 @@ class Planner {
     for (Cell& cell : cells) {
       for (const Axis axis : allAxes) cell[axis].degree = sizing_.bulkDegree(cell, axis);
     }
-    sizing_.fitToSources(cells);
     return cells;
   }
 
@@ -166,10 +156,8 @@ class Planner {
     if (bands.empty()) return;
     const double accuracy = accuracy_ / layer[0].height;
     const auto [least, most] = slopesAcross(patchwork_, line);
-    if (bands.front().reach * most > frameShare && !patchwork_.isCartesian(line.patch))
-      overhanging_.emplace_back(line, layer);
     // A patch that is thinner than the needles holds a part of the layer as it is.
-    if (bands.back().reach * least > frameShare && !patchwork_.isCartesian(line.patch)) {
+    if (bands.back().reach * least > 1 && !patchwork_.isCartesian(line.patch)) {
       int degree = lowestPlanned;
       for (const auto& [width, height, turn] : layer)
         degree = std::max(
@@ -180,10 +168,6 @@ class Planner {
     }
     if (most > largestTaper * least) return addNeedlesInHalves(line);
     // Where the patch is thicker, so is the needle; and the layer then varies along it.
-    for (Band& band : bands)
-      band.degree = std::min(
-          highestPlanned, band.degree + static_cast<int>(std::lround(degreeOfTaper * band.degree *
-                                                                     std::log(most / least))));
     int along = 2;
     if (most > (1 + accuracy) * least) {
       const double centre = (most + least) / (most - least);
@@ -212,15 +196,12 @@ class Planner {
     addNeedles({line.patch, line.side, line.position, middle, line.to});
   }
 
-  /// For the layers that end at a corner, and then outwards for as long as its singularity shows.
+  /// For the layers that end at a corner, or else for its fans.
   void addBoxes(const Corner& corner, const Layer& layer, const CornerProfile& profile) {
     Bands bands = sizing_.boxesFor(corner, layer);
     const bool isSingular =
         profile.sizeAt(std::min(thinnestOf(layer), corner.shortest)) > accuracy_;
     if (bands.empty() && isSingular) bands.push_back({largestFan(corner), 0});
-    while (!bands.empty() && boxRatio * bands[0].reach < corner.size &&
-           profile.sizeAt(bands[0].reach) > accuracy_ / boxGrading)
-      bands.insert(bands.begin(), {bands[0].reach / boxGrading, 0});
 
     const bool isStraight = std::abs(corner.angle - M_PI) < slightTurn ||
                             (corner.walls.empty() && corner.bend < slightTurn);
@@ -340,8 +321,6 @@ class Planner {
   bool usesFans_;
   Sizing sizing_;
   Carver carver_;
-  std::vector<std::pair<PatchLine, Layer>>
-      overhanging_;  ///< layers that are deeper than their patches
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "detail/Stroma_LeastEigenvalue.hpp"
 #include "detail/Stroma_LineSamples.hpp"
 
 namespace Stroma::detail {
@@ -29,9 +30,7 @@ constexpr double growingWidth = 1.1;
 constexpr double footOfLayer = 0.1;
 constexpr double steeperBy = 3;
 constexpr double laggingBy = 4;
-/// Diffusion to the walls, and the flow, act on the whole domain like a reaction of so many times
-/// ν/diameter² and |b|/diameter.
-constexpr double lossByDiffusion = 30;
+/// The flow acts on the whole domain like a reaction of so many times |b|/diameter.
 constexpr double lossByFlow = 3;
 
 /// How far u is from its outer value at a wall with ∂u/∂n + αu = g, by the first integral of the
@@ -119,7 +118,7 @@ std::vector<double> outerSolution(const Material& material, const Input& source,
   const std::vector<double> by = material.velocity[Axis::Y].sample(sites);
   for (std::size_t i = 0; i < a.size(); ++i) {
     const double loss =
-        (lossByDiffusion * nu[i] / diameter + lossByFlow * std::hypot(bx[i], by[i])) / diameter;
+        (leastEigenvalue * nu[i] / diameter + lossByFlow * std::hypot(bx[i], by[i])) / diameter;
     a[i] += loss;
     f[i] += loss * rest;
   }

@@ -6,27 +6,17 @@
 #include "detail/Stroma_CellMap.hpp"
 #include "detail/Stroma_CoupledLayer.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
-#include "detail/Stroma_Streams.hpp"
-#include "detail/Stroma_Tables.hpp"
 
 namespace Stroma::detail {
 namespace {
 
-/// Smooth data are taken to change by a factor e over this share of the domain, and a curved map to
-/// take this many more degrees.
+/// Smooth data are taken to change by a factor e over this share of the domain.
 constexpr double dataLength = 0.5;
-constexpr int forCurvedMap = 2;
-/// Where diffusion reaches across a cell, its modes fall by this factor, or faster if it is smaller
-/// than the second share of the domain.
+/// Where diffusion reaches across a cell, its modes fall by this factor.
 constexpr double diffusionRate = 6.5;
-constexpr double smallCell = 0.15;
 /// A cell is taken as square up to this aspect.
 constexpr double thinCell = 2;
 
-/// A source is expanded in so many modes, each of which must drive less than the accuracy over the
-/// margin.
-constexpr int sampledModes = 14;
-constexpr double modeMargin = 3;
 /// Layers that are thinner than this share of the domain do not reach from one wall to another.
 constexpr double farFromWalls = 2e-3;
 
@@ -38,9 +28,6 @@ constexpr double widestInTime = 0.03;
 
 /// On a rectangle, the layers at a corner are those of this share of its size.
 constexpr double shareAtCorner = 1e-3;
-/// A box in a patch whose angle is below the first or the second, in radians, needs so many more
-/// degrees.
-constexpr std::array<std::pair<double, int>, 2> forSkewBoxes{{{0.9, 3}, {1.2, 2}}};
 
 /// At a corner, a layer that oscillates needs the degrees of one that is this many times higher for
 /// each radian that it turns in a width.
@@ -63,57 +50,11 @@ int Sizing::bulkDegree(const Cell& cell, std::optional<Axis> axis) const {
   if (isPlain && isCoupledIn(analysis_.equations, patchwork_, cell.patch))
     layer =
         widestCoupledLayer(analysis_.equations, {centre, patchwork_.patches()[cell.patch].region});
-  int degree = 2;
-  if (!isPlain)
-    degree = degreeForDecay(size / (dataLength * patchwork_.diameter()), accuracy_) +
-             (patchwork_.isCurved(cell.patch) ? forCurvedMap : 0);
+  int degree = isPlain ? 2 : degreeForDecay(size / (dataLength * patchwork_.diameter()), accuracy_);
   // A layer that needles cannot hold reaches into every cell.
   if (-layer * std::log(accuracy_) > std::min(halves[Axis::X], halves[Axis::Y]) / 2)
-    degree = std::max(
-        degree,
-        degreeForRate(diffusionRate * std::max(1.0, smallCell * patchwork_.diameter() / size),
-                      accuracy_));
+    degree = std::max(degree, degreeForRate(diffusionRate, accuracy_));
   return degree;
-}
-
-void Sizing::fitToSources(std::vector<Cell>& cells) const {
-  for (const Sketch& field : analysis_.fields) fitToSource(field, cells);
-}
-
-void Sizing::fitToSource(const Sketch& field, std::vector<Cell>& cells) const {
-  const Quadrature& rule = gaussRule(sampledModes, sampledModes);
-  const double diameter = patchwork_.diameter();
-  std::vector<std::pair<Cell*, PerAxis<Row>>> responses;
-  double scale = 0;
-  for (Cell& cell : cells) {
-    const Input& source = field.loads.sources[patchwork_.patches()[cell.patch].region];
-    if (source.constant() || !source.isKnown() || field.loads.exact) continue;
-    const Material& material = field.coefficients.materialOf(patchwork_, cell.patch);
-    const Point centre = patchwork_.pointAt(cell.centre());
-    const double nu = material.diffusion.at(centre);
-    const double sink = material.reaction.at(centre) + leastEigenvalue * nu / (diameter * diameter);
-    const std::vector<double> f =
-        source.unchecked(CellMap(patchwork_, cell, rule.nodes, rule.nodes).sites());
-    if (!std::isfinite(largestMagnitude(f))) continue;
-    const Matrix modes =
-        transformed(rule.projection, {f.data(), sampledModes, sampledModes}, rule.projection)
-            .cwiseAbs();
-    PerAxis<Row> sizes{{modes.rowwise().sum().transpose(), modes.colwise().sum()}};
-    const PerAxis<double> halves = halfWidthsOf(patchwork_, cell);
-    for (const Axis axis : allAxes) {
-      for (int k = 0; k < sampledModes; ++k)
-        sizes[axis][k] *= std::sqrt(k + 0.5) / (sink + nu * std::pow(k / halves[axis], 2));
-    }
-    scale = std::max(scale, largestMagnitude(f) / sink);
-    responses.emplace_back(&cell, sizes);
-  }
-  for (const auto& [cell, sizes] : responses) {
-    for (const Axis axis : allAxes) {
-      int degree = sampledModes - 1;
-      while (degree > 0 && modeMargin * sizes[axis][degree] < accuracy_ * scale) --degree;
-      (*cell)[axis].degree = std::max((*cell)[axis].degree, degree);
-    }
-  }
 }
 
 bool Sizing::hasUniformData(int patch) const {
@@ -237,13 +178,7 @@ Layer Sizing::layersAt(const Corner& corner) const {
 
 Bands Sizing::boxesFor(const Corner& corner, const Layer& layer) const {
   Bands bands = needlesFor(layer, accuracy_);
-  const auto* const skew =
-      std::find_if(forSkewBoxes.begin(), forSkewBoxes.end(),
-                   [&](const auto& rule) { return corner.sharpest < rule.first; });
-  for (Band& band : bands) {
-    band.reach *= boxWidening(corner.sharpest);
-    band.degree += skew != forSkewBoxes.end() ? skew->second : 0;
-  }
+  for (Band& band : bands) band.reach *= boxWidening(corner.sharpest);
   bands.erase(bands.begin(), std::find_if(bands.begin(), bands.end(), [&](const Band& band) {
                 return band.reach < corner.size;
               }));
@@ -261,7 +196,11 @@ CornerProfile Sizing::profileAt(const Singularity& singularity, const Layer& lay
                         });
                       });
   Layer higher = layer;
-  for (Decay& decay : higher) decay.height *= std::pow(heightOfTurn, decay.turn);
+  for (Decay& decay : higher) {
+    // The layer of the nearest other wall may reach the point, even if its own walls have none.
+    decay.height = std::max(decay.height, std::exp(-singularity.corner.size / decay.width)) *
+                   std::pow(heightOfTurn, decay.turn);
+  }
   return {singularity, higher, isHeld, patchwork_.diameter()};
 }
 

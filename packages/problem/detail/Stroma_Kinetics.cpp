@@ -1,4 +1,5 @@
 #include "detail/Stroma_Kinetics.hpp"
+#include "detail/Stroma_LeastEigenvalue.hpp"
 #include "detail/Stroma_Threads.hpp"
 
 #include <algorithm>
@@ -11,8 +12,6 @@ using Values = Kinetics::Values;
 
 /// Polynomials on a planned mesh undershoot by less than this share of the largest |u|.
 constexpr double strayShare = 0.02;
-/// Diffusion alone overcomes a fall of this many ν/L², about the least eigenvalue of a domain.
-constexpr double harmlessFall = 10;
 
 /// An even number, so that 0 is among the values at which g is first tried.
 constexpr int cuspIntervals = 32;
@@ -187,7 +186,7 @@ Kinetics::Rates Kinetics::rising(const Sites& sites, const Values& a, const Valu
     for (const std::size_t i : strays) {
       const bool isDoubleRoot = std::abs(a[i] * trial[i] + turn.g[i] - f[i]) <
                                 std::abs(a[i] * margin + beyond.g[i] - turn.g[i]);
-      if (!isDoubleRoot || a[i] + beyond.slope[i] < harmlessFall * easing.diffusion) continue;
+      if (!isDoubleRoot || a[i] + beyond.slope[i] < leastEigenvalue * easing.diffusion) continue;
       rates.g[i] = 2 * (turn.g[i] + a[i] * (trial[i] - u[i])) - rates.g[i];
       rates.slope[i] = -2 * a[i] - rates.slope[i];
     }

@@ -2,6 +2,7 @@
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Bounds.hpp"
+#include "detail/Stroma_LeastEigenvalue.hpp"
 #include "detail/Stroma_Sides.hpp"
 
 #include <fmt/format.h>
@@ -19,8 +20,6 @@ namespace {
 /// which miss the zeros of a sine.
 constexpr int mostSpotted = 6;
 constexpr std::array spotShares{0.13, 0.47, 0.83};
-/// Diffusion to the walls acts like a reaction of so many times ν/diameter².
-constexpr double lossToWalls = 20;
 /// The spots tell the size of data if they see this share of its bound.
 constexpr double wellSampled = 0.1;
 /// Data that are not narrow, but that all spots miss, act over about this share of the domain.
@@ -268,13 +267,13 @@ std::vector<double> likelySizes(const Equations& equations, const std::vector<do
     const Matrix rates =
         tangent.reaction.cwiseAbs() +
         (tangent.velocity[Axis::X].cwiseAbs() + tangent.velocity[Axis::Y].cwiseAbs()) / diameter +
-        (spot.boundary == none ? lossToWalls : 0) * tangent.crossDiffusion.cwiseAbs() /
+        (spot.boundary == none ? leastEigenvalue : 0) * tangent.crossDiffusion.cwiseAbs() /
             (diameter * diameter);
     const bool isInside = spot.boundary == none;
     Eigen::VectorXd losses(count);
     Eigen::VectorXd drives(count);
     for (int i = 0; i < count; ++i) {
-      losses[i] = isInside ? lossToWalls * tangent.diffusion[i] / (diameter * diameter)
+      losses[i] = isInside ? leastEigenvalue * tangent.diffusion[i] / (diameter * diameter)
                   : equations[i].walls[spot.boundary].isDirichlet() ? 0
                                                                     : 1 / diameter;
       drives[i] =

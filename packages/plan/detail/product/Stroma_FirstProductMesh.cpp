@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "detail/Stroma_LeastEigenvalue.hpp"
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Tables.hpp"
 #include "detail/product/Stroma_LayerMesh.hpp"
