@@ -15,6 +15,7 @@
 #include "detail/Stroma_LocalRefinement.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
 #include "detail/Stroma_Partitions.hpp"
+#include "detail/Stroma_Preview.hpp"
 #include "detail/Stroma_Stages.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Warnings.hpp"
@@ -51,6 +52,11 @@ constexpr double tightestNewton = 1e-12;
 /// the way.
 constexpr double radiusBelowGoal = 4;
 constexpr double radiusBelowError = 30;
+
+/// So many meshes may be left without an estimate. Where that is not enough, the modes mislead.
+constexpr int mostPreviews = 3;
+/// One more solve pays if it brings the unknowns down to this share.
+constexpr double leanShare = 0.75;
 
 /// A fresh start is planned for a tolerance this much smaller, and Newton's method gets so many.
 constexpr double stricterPlan = 1e3;
@@ -241,7 +247,7 @@ class Refinement {
     result.converged = false;
     result.warnings.push_back(fmt::format(
         "Mesh/Tolerance = {:g} was not reached: {}, and {}.", options_.mesh.tolerance, obstacle_,
-        first_ ? "the solution on the first mesh has no error estimate"
+        first_ ? "the solution has no error estimate yet"
                : "the first mesh is not solved yet. All values are given as 0"));
     result.seconds = {0, stopwatch_.seconds()};
     return result;
@@ -268,6 +274,7 @@ class Refinement {
     if (result.converged) sizes_ = solver.form()->sizes();
     newtonSteps_ += result.newtonSteps;
     if (!result.converged) failure_ = solver.newton().failure;
+    if (movesOnByPreview(solver, result)) return false;
     solver.release();
     Estimator estimator(solver);
     const Estimate estimate = estimator({}, result, analysis_->irregularities,
@@ -280,7 +287,8 @@ class Refinement {
     result.converged = result.converged && estimate.isReliable;
     warnOfEstimate(estimate, result);
     setupSeconds_ += result.seconds.setup;
-    if (++solves_ == 1 || error < milestone_ / 2) {
+    ++solves_;
+    if (!best_ || error < milestone_ / 2) {
       milestone_ = error;
       usedPatience_ = 0;
     }
@@ -313,6 +321,32 @@ class Refinement {
     if (isBest) roughest_ = describeRoughest(mesh_->cells(), indicators);
     collectively(comm_, [&] { advance(result, estimate, indicators); });
     return false;
+  }
+
+  /// The richer solve costs most of a step. So a mesh that is bound to fail, or a first one that is
+  /// far finer than need be, is left without it.
+  bool movesOnByPreview(const MeshSolver& solver, const Result& result) {
+    if (kind_ != MeshKind::Local || isStage_ || previews_ == mostPreviews || !result.converged ||
+        solver.newton().doubt > 0 || solver.newton().state.radius > 0 ||
+        !solver.krylov().isFactorisation())
+      return false;
+    const Estimate preview = previewOf(solver, result, analysis_->irregularities);
+    if (isRoundOff(preview)) return false;
+    const std::vector<Indicator> indicators = preview.allIndicators(solver.form()->layout());
+    std::optional<Mesh> next;
+    collectively(comm_,
+                 [&] { next = refinedLocally(*mesh_, preview, indicators, *analysis_, goal_); });
+    const bool fails =
+        preview.relative() > options_.mesh.tolerance && next->unknowns() != mesh_->unknowns();
+    const bool isLavish = solves_ == 0 && next->unknowns() < leanShare * mesh_->unknowns();
+    if (!(fails || isLavish) || 2 * unknownsOf(*next) > mostUnknowns_) return false;
+    mesh_ = next;
+    guess_ = fieldsOf(result);
+    work_ += result.work;
+    setupSeconds_ += result.seconds.setup;
+    ++solves_;
+    ++previews_;
+    return true;
   }
 
   /// Newton's method may fail only because the mesh is too coarse for the steepest part of g.
@@ -417,7 +451,7 @@ class Refinement {
   std::optional<Mesh> mesh_;
   std::vector<Field> guess_;
   std::vector<double> sizes_;
-  std::optional<Result> first_;  ///< without its estimate
+  std::optional<Result> first_;  ///< the last, until one has an estimate
   std::optional<Result> best_;
   std::string obstacle_;
   std::string roughest_;
@@ -433,6 +467,7 @@ class Refinement {
   bool hasEased_ = false;
   int restarts_ = 0;
   int solves_ = 0;
+  int previews_ = 0;
   int newtonSteps_ = 0;
   Result::Work work_;
 };

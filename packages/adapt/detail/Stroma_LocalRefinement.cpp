@@ -6,33 +6,16 @@
 
 #include "detail/Stroma_Bands.hpp"
 #include "detail/Stroma_CellMap.hpp"
+#include "detail/Stroma_IntervalRule.hpp"
 #include "detail/Stroma_Partitions.hpp"
 
 namespace Stroma::detail {
 namespace {
 
-/// An element costs the sixth power of its degree, so beyond the first a cut is cheaper. Below the
-/// second, the modes are too few to tell how smooth u is.
-constexpr int highestDegree = 14;
-constexpr int fewestToJudge = 6;
-/// Modes that fall more slowly than this belong to a kink or a front, which a cut resolves sooner
-/// than a degree does.
-constexpr double slowestSmoothDecay = 0.55;
-/// Modes that fall more slowly than this show nothing of u but that it is not resolved.
-constexpr double flatDecay = 0.8;
-/// No decay is trusted to be faster than the first. A degree rises by the second at most, or twice
-/// that where they fall faster than the third.
-constexpr double fastestDecay = 0.05;
-constexpr int largestRaise = 6;
-constexpr double fastDecay = 0.35;
-/// A raise aims this much further, in the logarithm of the error.
+/// A step aims this much further, in the logarithm of the error.
 constexpr double spareGain = 0.5;
-/// The parts of an interval lose a degree if it is above this.
-constexpr int highDegree = 11;
-/// Upper modes that are this much larger at one end pile up there.
-constexpr double pileUp = 3;
-/// A tail this far below a neighbour's may show only that one's pollution.
-constexpr double pollutionRatio = 300;
+/// A degree falls only as far as leaves its error this much below the target.
+constexpr double roomAfterDrop = 2;
 
 /// A defect is a layer that the polynomials cannot see, if it is this far above the tail across its
 /// side, and the second above that along it.
@@ -40,34 +23,29 @@ constexpr double defectOverTailAcross = 30;
 constexpr double defectOverTailAlong = 10;
 /// Needles must leave an interval that is this much wider than they are.
 constexpr double roomForNeedles = 4;
-/// A neighbour this much thinner, along this share of a side, is a needle. If the layer outlasts
-/// it, the next is the third times as thick, and is taken to hold the fourth number of widths.
-constexpr double needleAspect = 12;
-constexpr double largeShare = 0.3;
-constexpr double widerNeedle = 3;
-constexpr double widthsInWiderNeedle = 20;
-/// A tail below this share of the cell's largest does not tell whether the layer goes on.
-constexpr double minorTail = 0.1;
 /// Just inside a side.
 constexpr double nearSide = 0.999;
 
-/// An unresolved front pollutes all around it. So while the error exceeds the first share of |u|,
-/// only cells with the second share of it are believed.
-constexpr std::array<std::pair<double, double>, 3> believedShares{
-    {{0.02, 0.03}, {0.002, 0.003}, {0, 1e-4}}};
+/// An unresolved front pollutes all around it, by about the square of its error. So a cell is
+/// believed only if its error exceeds that, or this share of the largest.
+constexpr double believedShare = 0.03;
 /// A step costs a whole solve, however little it adds, so it aims this much beyond the goal.
-constexpr double boldness = 2;
+constexpr double boldness = 1.4;
 /// Missed features come first, if they outweigh this share of all other errors. Their boxes may
 /// miss the goal by the second factor.
 constexpr double featuresFirst = 0.1;
 constexpr double featureMargin = 5;
 
-/// Decides for each cell: a needle, a cut, higher degrees, or nothing.
+/// Decides for each cell: a needle, a cut, other degrees, or nothing.
 class LocalRefiner {
  public:
   LocalRefiner(const Cells& cells, const std::vector<Indicator>& indicators,
-               const Analysis& analysis, const Aim& aim)
-      : cells_(cells), indicators_(indicators), analysis_(analysis), aim_(aim) {}
+               const Analysis& analysis, const Aim& aim, bool mayLower)
+      : cells_(cells),
+        indicators_(indicators),
+        analysis_(analysis),
+        aim_(aim),
+        mayLower_(mayLower) {}
 
   std::vector<Cell> refined() const {
     std::vector<Cell> result;
@@ -86,29 +64,27 @@ class LocalRefiner {
     const Cell cell = cells_[number];
     const Indicator& indicator = indicators_[number];
     PerAxis<Partition> pieces{{Partition{cell[Axis::X]}, Partition{cell[Axis::Y]}}};
-    if (std::max({aim_.amplification * indicator.tail(), aim_.ofDefect * indicator.defect(),
-                  indicator.tipError}) <= aim_.threshold)
-      return pieces;
-    if (cells_.patchwork().fanOf(cell.patch) == nullptr) {
+    if (aim_.ofDefect * indicator.defect() > aim_.threshold &&
+        cells_.patchwork().fanOf(cell.patch) == nullptr) {
       const PerAxis<double> halves = halfWidthsOf(cells_.patchwork(), cell);
       for (const Axis axis : allAxes) {
         pieces[axis] = withNeedles(cell, indicator, axis, cell[axis].halfWidth() / halves[axis]);
-        if (pieces[axis].size() == 1) pieces[axis] = withWiderNeedle(number, axis, halves[axis]);
       }
     }
-    double pollution = 0;
-    for (const Contact& contact : cells_.contactsOf(number))
-      pollution = std::max(
-          pollution, contact.isWall() ? 0 : indicators_[contact.other].tail() / pollutionRatio);
     // A missed layer spoils the modes along it too.
     const bool getsNeedle = pieces[Axis::X].size() + pieces[Axis::Y].size() > 2;
     const double amplification =
         std::fmax(aim_.amplification, indicator.tipError / indicator.tail());
     for (const Axis axis : allAxes) {
       const Smoothness& smoothness = indicator.along[axis];
-      if (pieces[axis].size() > 1 || smoothness.tail <= pollution) continue;
+      const double error = amplification * smoothness.tail;
+      if (pieces[axis].size() > 1) continue;
+      if (mayLower_ && error < aim_.target)
+        pieces[axis] = {
+            leaner(cell[axis], smoothness, std::log(aim_.target / (roomAfterDrop * error)))};
+      if (!(error > aim_.threshold)) continue;
       if (const Partition better =
-              resolved(cell[axis], smoothness, amplification * smoothness.tail);
+              ruleOfCell.finer(cell[axis], smoothness, aim_.excess(error) + spareGain);
           better.size() == 1 || !getsNeedle)
         pieces[axis] = better;
     }
@@ -154,59 +130,11 @@ class LocalRefiner {
     return pieces;
   }
 
-  /// A layer may outlast its needles, if the data are wider than the equation would make it, or if
-  /// it decays slowly.
-  Partition withWiderNeedle(long long number, Axis axis, double halfWidth) const {
-    const Cell cell = cells_[number];
-    const Indicator& indicator = indicators_[number];
-    const auto isFlat = [&](Axis a) {
-      return indicator.along[a].decay(cell[a].degree) > flatDecay &&
-             indicator.along[a].tail > minorTail * indicator.tail();
-    };
-    for (const Contact& contact : cells_.contactsOf(number)) {
-      if (contact.isWall() || normalOf(contact.side) != axis || contact.share < largeShare)
-        continue;
-      const PerAxis<double> across = halfWidthsOf(cells_.patchwork(), cells_[contact.other]);
-      const double needle = across[normalOf(contact.otherSide)];
-      const double defect = indicator.defects[contact.side];
-      const bool isNeedle = needleAspect * needle < halfWidth;
-      if (!isNeedle || defect <= std::max(aim_.threshold / aim_.ofDefect, indicator.tail() / 2) ||
-          defect < indicator.defects[opposite(contact.side)] ||
-          !(isFlat(Axis::X) || isFlat(Axis::Y)))
-        continue;
-      Partition cut = splitFromEnd(cell[axis], isUpper(contact.side),
-                                   {widerNeedle * needle / halfWidth * cell[axis].width});
-      cut[isUpper(contact.side) ? 1 : 0].degree =
-          degreeForDecay(widthsInWiderNeedle, std::exp(-aim_.excess(aim_.ofDefect * defect)));
-      return cut;
-    }
-    return {cell[axis]};
-  }
-
-  Partition resolved(Interval interval, const Smoothness& smoothness, double error) const {
-    if (error <= aim_.threshold) return {interval};
-    const double decay = smoothness.decay(interval.degree);
-    const double needed = std::ceil((aim_.excess(error) + spareGain) /
-                                    -std::log(std::clamp(decay, fastestDecay, slowestSmoothDecay)));
-    if ((decay < slowestSmoothDecay && interval.degree + needed <= highestDegree) ||
-        interval.degree < fewestToJudge) {
-      interval.degree += std::clamp(static_cast<int>(needed), 1,
-                                    decay < fastDecay ? 2 * largestRaise : largestRaise);
-      return {interval};
-    }
-    if (decay > flatDecay || interval.degree > highDegree)
-      interval.degree = std::max(fewestToJudge, interval.degree - 1);
-
-    const auto [less, more] = std::minmax(smoothness.lower, smoothness.upper);
-    if (more <= pileUp * less) return splitEvenly(interval, 2);
-    return splitFromEnd(interval, smoothness.upper > smoothness.lower,
-                        {boxGrading * interval.width});
-  }
-
   const Cells& cells_;
   const std::vector<Indicator>& indicators_;
   const Analysis& analysis_;
   const Aim& aim_;
+  bool mayLower_;
 };
 
 }  // namespace
@@ -225,14 +153,14 @@ Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate, std::vector<Indi
     Mesh finer = withFeatures(mesh, estimate.missed, estimate.scale, goal);
     if (finer.unknowns() != mesh.unknowns()) return finer;
   }
-  const auto* const believed = std::find_if(
-      believedShares.begin(), believedShares.end() - 1,
-      [&](const auto& rule) { return estimate.measured() > rule.first * estimate.scale; });
-  Aim aim(estimate, indicators, goal / boldness, believed->second);
-  return aim.pursue(mesh, [&] {
-    return Mesh(Cells(mesh.cells().sharedPatchwork(),
-                      LocalRefiner(mesh.cells(), indicators, analysis, aim).refined()));
-  });
+  Aim aim(estimate, indicators, goal / boldness,
+          std::min(believedShare, estimate.measured() / estimate.scale));
+  const auto refine = [&] {
+    return Mesh(
+        Cells(mesh.cells().sharedPatchwork(),
+              LocalRefiner(mesh.cells(), indicators, analysis, aim, estimate.isPreview).refined()));
+  };
+  return estimate.isPreview ? refine() : aim.pursue(mesh, refine);
 }
 
 Mesh withFeatures(const Mesh& mesh, const std::vector<Feature>& features, double scale,

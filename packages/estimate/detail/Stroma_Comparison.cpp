@@ -235,6 +235,12 @@ void Comparison::addNonlinearDoubts(int field, Estimate& estimate) const {
   estimate.stray = whereItStrays(form_, field, x, margin + estimate.cuspRadius);
 }
 
+std::vector<double> leastScalesOf(const Form& form, const std::vector<double>& x) {
+  std::vector<double> scales = form.sizes();
+  entries(scales) *= form.fields() > 1 ? vanishingShare * form.magnitude(x) : 0;
+  return scales;
+}
+
 void setEstimates(const std::vector<Estimate>& estimates, Result& result) {
   result.errorEstimate = 0;
   for (std::size_t field = 0; field < estimates.size(); ++field) {

@@ -12,6 +12,8 @@ namespace Stroma::detail {
 /// lacks every other mode; and no more, as an element costs the sixth power of its degree.
 inline int richerOnLocal(int degree) { return degree + 2; }
 
+inline int poorerOnLocal(int degree) { return std::max(degree - 2, 1); }
+
 /// What raises the degrees of this form's mesh.
 Cells::DegreeRule richerRuleFor(const Form& form);
 
@@ -61,6 +63,9 @@ class Comparison {
 /// One of several fields is 0 if it stays below this share of the size that it is weighed with,
 /// beside the others. Its errors are then measured against that.
 inline constexpr double vanishingShare = 1e-3;
+
+/// By that rule, for the fields in x. Collective.
+std::vector<double> leastScalesOf(const Form& form, const std::vector<double>& x);
 
 /// Gives a result the figures of its fields.
 void setEstimates(const std::vector<Estimate>& estimates, Result& result);

@@ -59,6 +59,7 @@ struct Estimate {
   bool hasFreeBorder = false;      ///< a curve that u decides, on which g has a kink or a cusp
   double amplification = 1;        ///< see Stability
   bool isUnstable = false;         ///< whether both solutions may be wrong by the size of u
+  bool isPreview = false;          ///< see previewOf
   bool isReliable = true;          ///< whether that solution was found
 };
 

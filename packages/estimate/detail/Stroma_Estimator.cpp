@@ -90,11 +90,9 @@ Estimate Estimator::operator()(const Data& data, Result& result,
   const Form& form = *corrector_->form();
   const bool isAdopted =
       richer.isReliable && form.fields() * form.layout().mesh().unknowns() <= mostAdopted;
-  std::vector<double> leastScales = form.sizes();
-  entries(leastScales) *= form.fields() > 1 ? vanishingShare * form.magnitude(richer.x) : 0;
   std::vector<Estimate> estimates =
       Comparison(form, corrector_->krylov(), loads, richer, irregularities)
-          .with(fields, isAdopted, leastScales);
+          .with(fields, isAdopted, leastScalesOf(form, richer.x));
   checkAmplification(estimates);
 
   if (isAdopted) adopt(form, richer.loads, richer.x, result);

@@ -6,6 +6,13 @@
 namespace Stroma::detail {
 namespace {
 
+/// See isFlat.
+constexpr double flatDecay = 0.8;
+/// Below this degree the middle band holds the mean, which tells nothing of the decay.
+constexpr int fewestForDecay = 3;
+/// It is then taken as this.
+constexpr double usualDecay = 0.3;
+
 /// The middle band lies this many modes below the tail; an even number, for functions with a
 /// parity.
 int bandDistance(int degree) { return 2 * std::max(1, degree / 6); }
@@ -14,6 +21,16 @@ int bandDistance(int degree) { return 2 * std::max(1, degree / 6); }
 
 double Smoothness::decay(int coarserDegree) const {
   return middle > 0 ? std::pow(tail / middle, 1.0 / bandDistance(coarserDegree)) : 0;
+}
+
+bool Smoothness::isFlat(int coarserDegree) const { return decay(coarserDegree) > flatDecay; }
+
+Smoothness Smoothness::extrapolated(int coarserDegree, int finerDegree) const {
+  const double rate =
+      std::min(decay(coarserDegree), coarserDegree < fewestForDecay ? usualDecay : 1);
+  Smoothness finer = times(std::pow(std::min(rate, flatDecay), finerDegree - coarserDegree));
+  finer.middle = rate > 0 ? finer.tail / std::pow(rate, bandDistance(finerDegree)) : 0;
+  return finer;
 }
 
 void Smoothness::include(const Smoothness& other) {

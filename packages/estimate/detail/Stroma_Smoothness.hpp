@@ -8,6 +8,10 @@ namespace Stroma::detail {
 struct Smoothness {
   /// The factor by which the upper modes fall from one to the next.
   double decay(int coarserDegree) const;
+  /// Whether they show nothing of u but that it is not resolved.
+  bool isFlat(int coarserDegree) const;
+  /// What a degree of `finerDegree` would show, if the decay goes on.
+  Smoothness extrapolated(int coarserDegree, int finerDegree) const;
   /// Takes the larger of each size.
   void include(const Smoothness& other);
   Smoothness times(double factor) const {

@@ -41,8 +41,6 @@ constexpr double shareOfFront = 0.1;
 /// and for at most the inverse, as beside a layer that stays put and that the modes hardly see.
 constexpr double leastErrorOverTail = 0.25;
 
-int coarserInTime(int degree) { return std::max(degree - 2, 1); }
-
 /// Upper modes below this share of |u| are round-off.
 constexpr double roundOffInTail = 1e-13;
 
@@ -149,7 +147,7 @@ void Upkeep::setMesh(const Mesh& mesh) {
       std::make_shared<const Layout>(mesh, run_.comm)};
   const bool isAutomatic = run_.options.mesh.type == MeshType::Automatic;
   layouts[1] =
-      std::make_shared<const Layout>(*layouts[0], isAutomatic ? richerOnLocal : coarserInTime);
+      std::make_shared<const Layout>(*layouts[0], isAutomatic ? richerOnLocal : poorerOnLocal);
   if (!isAutomatic) std::swap(layouts[0], layouts[1]);
   ++meshes_;
   doubtTails();

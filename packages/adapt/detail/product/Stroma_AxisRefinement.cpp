@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "detail/Stroma_Bands.hpp"
+#include "detail/Stroma_IntervalRule.hpp"
 #include "detail/Stroma_Layers.hpp"
 #include "detail/Stroma_Partitions.hpp"
 
@@ -14,15 +15,8 @@ namespace {
 /// error that must fall by more than the second factor gets two.
 constexpr double grading = 0.25;
 constexpr double gainOfTwoLevels = 100;
-/// Below the first degree the modes are too few to judge. Round-off grows like W⁴, which sets the
-/// second.
+/// No piece gets a lower degree.
 constexpr int lowestOnAxis = 6;
-constexpr int highestOnAxis = 24;
-constexpr int largestRaiseOnAxis = 6;
-/// Where modes fall more slowly than the first, a split gains more than degrees do. No decay is
-/// trusted to be faster than the second.
-constexpr double slowDecayOnAxis = 0.6;
-constexpr double fastDecayOnAxis = 0.05;
 /// See Aim.
 constexpr double leastShare = 0.01;
 /// A tail this far below a neighbour's, or the second below a defect nearby, may show only their
@@ -135,19 +129,8 @@ class AxisRefiner {
 
   Partition resolved(Interval interval, const Smoothness& smoothness) const {
     const double error = aim_.amplification * smoothness.tail;
-    if (error <= aim_.threshold) return {interval};
-    if (smoothness.decay(interval.degree) < slowDecayOnAxis && interval.degree < highestOnAxis) {
-      const double needed =
-          std::ceil(aim_.excess(error) /
-                    -std::log(std::max(smoothness.decay(interval.degree), fastDecayOnAxis)));
-      interval.degree =
-          std::min(interval.degree + std::clamp(static_cast<int>(needed), 2, largestRaiseOnAxis),
-                   highestOnAxis);
-      return {interval};
-    }
-    const auto [less, more] = std::minmax(smoothness.lower, smoothness.upper);
-    return more > 2 * less ? graded(interval, smoothness.upper > smoothness.lower, levelsFor(error))
-                           : splitEvenly(interval, 2);
+    return error <= aim_.threshold ? Partition{interval}
+                                   : ruleOfRow.finer(interval, smoothness, aim_.excess(error));
   }
 
   int levelsFor(double error) const {
