@@ -12,6 +12,7 @@ from .cell import Array, Cell, Points
 
 TYPES = {"Float64": "f8", "Int64": "i8", "UInt8": "u1"}
 SIDES = ["Left", "Right", "Bottom", "Top"]
+SAME_LINE = 1e-3  # of the width of an element
 
 
 def grid_order(count: int) -> np.ndarray[tuple[int, int], np.dtype[np.int64]]:
@@ -93,22 +94,24 @@ class Field:
         self.is_rectangle = self.is_product or (self.boundaries == SIDES and not any(c.element[0] for c in self.cells))
         self.boxes = np.array([box_of(cell) for cell in self.cells])
         self.bounds = np.array([pick(self.boxes[:, k]) for k, pick in enumerate((np.min, np.max) * 2)])
+        self.breakpoints = [self._breakpoints(axis) for axis in (0, 1)] if self.boundaries == SIDES else []
         if self.is_product:
-            self.breakpoints = [self._breakpoints(axis) for axis in (0, 1)]
             for cell, box in zip(self.cells, self.boxes):
                 cell.boundaries = tuple(k if box[k] == self.bounds[k] else -1 for k in range(4))
         # A curved cell bulges a little between its nodes.
         self.boxes += np.outer([0 if self.is_rectangle else 0.01 * max(c.widths) for c in self.cells], [-1, 1, -1, 1])
 
     def _breakpoints(self, axis: int) -> Array:
-        points = np.full(max(cell.element[axis] for cell in self.cells) + 2, np.inf)
-        for cell, box in zip(self.cells, self.boxes):
-            points[cell.element[axis]] = min(points[cell.element[axis]], box[2 * axis])
-        points[-1] = self.bounds[2 * axis + 1]
-        return points
+        """All lines that bound an element of a rectangle, but for those that only round-off parts."""
+        lows, highs = self.boxes[:, 2 * axis], self.boxes[:, 2 * axis + 1]
+        points = [lows.min()]
+        for low, high in sorted(zip(lows, highs)):
+            if low - points[-1] > SAME_LINE * (high - low):
+                points.append(low)
+        return np.array(points + [highs.max()])
 
     def unstretched(self, axis: int, positions: Array) -> Array:
-        """Coordinates, from positions in which element i of a product mesh covers [i, i + 1]."""
+        """Coordinates, from positions in which line i of the mesh lies at i."""
         points = self.breakpoints[axis]
         return np.asarray(np.interp(positions, np.arange(len(points)), points))
 

@@ -92,9 +92,9 @@ def draw_zoom(axes: Axes, field: Field, centre: complex, width: float) -> AxesIm
 
 
 def draw_stretched(axes: Axes, field: Field) -> AxesImage:
-    """In coordinates in which all elements of a product mesh have the same size."""
-    if not field.is_product:
-        raise InputError(f"{field.name} has no product mesh to stretch. Use --view zoom.")
+    """In coordinates in which the lines of a rectangle's mesh are evenly spaced."""
+    if not field.breakpoints:
+        raise InputError(f"{field.name} has no rectangle to stretch. Use --view zoom.")
     counts = [len(points) - 1 for points in field.breakpoints]
     values = field.sample(*(field.unstretched(axis, centres(0, counts[axis])) for axis in (0, 1)))
     image = draw_values(axes, field, values, np.array([0, counts[0], 0, counts[1]]))
@@ -105,7 +105,7 @@ def draw_stretched(axes: Axes, field: Field) -> AxesImage:
         axis.set_ticks(ticks, [label(points, tick) for tick in ticks])
     for text in axes.get_xticklabels():
         text.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
-    axes.set(xlabel="x", ylabel="y", title="Every element the same size", aspect="auto")
+    axes.set(xlabel="x", ylabel="y", title="Mesh lines evenly spaced", aspect="auto")
     return image
 
 
