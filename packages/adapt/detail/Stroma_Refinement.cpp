@@ -1,0 +1,239 @@
+// The part of Refinement that solves on one mesh, and judges the result.
+
+#include "detail/Stroma_Refinement.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <utility>
+
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Estimator.hpp"
+#include "detail/Stroma_Warnings.hpp"
+#include "detail/Stroma_Watch.hpp"
+#include "detail/product/Stroma_FirstProductMesh.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// Refinement aims, and stops, this far below the tolerance, since an estimate is not a bound.
+constexpr double aimedShare = 0.5;
+constexpr double acceptable = 0.75;
+
+/// The solver's tolerance lies this far below the mesh's. In the skewed boxes of a local mesh, its
+/// error reaches 100 times what its test sees. Round-off bars anything below the third.
+constexpr double solverMarginOnProduct = 100;
+constexpr double solverMarginOnLocal = 1000;
+constexpr double tightestSolver = 1e-14;
+/// Newton's last step lies this far below the goal, or at the second.
+constexpr double newtonMargin = 20;
+constexpr double tightestNewton = 1e-12;
+/// The radius of a cusp lies this far below the goal in the end, and the second below the error on
+/// the way.
+constexpr double radiusBelowGoal = 4;
+constexpr double radiusBelowError = 30;
+
+/// A fresh start is planned for a tolerance this much smaller, and Newton's method gets so many.
+constexpr double stricterPlan = 1e3;
+constexpr int mostRestarts = 2;
+
+/// An amplification is checked with such a start if it exceeds the first, and would blow the
+/// tolerance up to the second. It is the mesh's doing if it then grows by the third.
+constexpr double notableAmplification = 10;
+constexpr double amplifiedError = 0.3;
+constexpr double growingAmplification = 30;
+/// An ill-conditioned problem is given up once its error is below the first, or its amplification
+/// beyond the second.
+constexpr double settledError = 1e-3;
+constexpr double hopelessAmplification = 1e6;
+
+/// A factorisation leaves CG a few steps. If each of Newton's needs more than this, the factors
+/// have no digit left, and nor have the tests of convergence and the estimate, which rest on them.
+constexpr int iterationsOfLostFactors = 100;
+
+bool hasLostFactors(const Result& result) {
+  return result.converged && result.newtonSteps > 0 && result.preconditioner == "Skeleton" &&
+         result.iterations > iterationsOfLostFactors * result.newtonSteps;
+}
+
+bool mayJumpInDiffusion(const Equations& equations) {
+  return std::any_of(equations.begin(), equations.end(), [](const Coefficients& field) {
+    return std::any_of(field.materials.begin(), field.materials.end(),
+                       [](const Material& m) { return m.diffusion.mayJump(); });
+  });
+}
+
+}  // namespace
+
+bool needsProduct(const SolverOptions& options) {
+  return options.conforming || options.functional == Functional::Published ||
+         findName(options.preconditioner, {"Tensor"});
+}
+
+Refinement::Refinement(const Problem& problem, const Equations& equations, const Comm& comm,
+                       const Options& options, const Stopwatch& stopwatch)
+    : problem_(problem),
+      stopwatch_(stopwatch),
+      given_(options),
+      comm_(comm),
+      options_(options),
+      goal_(aimedShare * options.mesh.tolerance) {
+  collectively(comm, [&] {
+    analysis_.emplace(problem, std::vector{Stage(equations)}, options.mesh);
+    analysis_->equations.isConservative = canConserve(options.solver);
+    kind_ = suitableKind(*analysis_, needsProduct(options.solver));
+    mesh_ = firstMesh(*analysis_, options.mesh, kind_);
+    mostUnknowns_ = mostUnknowns(*mesh_, analysis_->equations.size(), options.mesh);
+    if (kind_ == MeshKind::Product) start_ = startingMesh(analysis_->fields, options.mesh);
+  });
+  // Unless the user has a wish, the solver need only stay well below the mesh's error.
+  const bool isDefault = options.solver.tolerance == SolverOptions().tolerance &&
+                         findName(options.solver.preconditioner, {"Automatic"});
+  const double enough =
+      std::max(options.mesh.tolerance /
+                   (kind_ == MeshKind::Product ? solverMarginOnProduct : solverMarginOnLocal),
+               tightestSolver);
+  options_.solver.tolerance = isDefault ? enough : std::min(options.solver.tolerance, enough);
+}
+
+Result Refinement::run() {
+  const std::function<std::string()> clock = timeLimit(options_.mesh, stopwatch_);
+  try {
+    const Watch watch(clock);
+    while (obstacle_.empty() && !stepOrEase()) {
+    }
+  } catch (const Interrupted& interruption) {
+    // A caller's watch is the caller's to answer.
+    if (!clock || maxOverRanks(comm_, clock() == interruption.reason ? 1 : 0) == 0) throw;
+    obstacle_ = interruption.reason;
+  }
+  if (!best_) return unfinished();
+  const double tolerance = options_.mesh.tolerance;
+  if (instability_ > 0) {
+    warnOfInstability(instability_, *best_);
+  } else if (!(*best_->errorEstimate <= tolerance) || (doubted_ && !best_->converged)) {
+    best_->converged = false;
+    best_->warnings.push_back(
+        fmt::format("Mesh/Tolerance = {:g} was not reached: the estimated error is {:.1e}, and {}.",
+                    tolerance, *best_->errorEstimate, obstacle_));
+    if (!failure_.empty() && obstacle_.find(failure_) == std::string::npos &&
+        std::count(best_->warnings.begin(), best_->warnings.end(), failure_) == 0)
+      best_->warnings.push_back("on an earlier mesh, " + failure_);
+    if (!roughest_.empty()) best_->warnings.push_back(roughest_);
+    if (mayJumpInDiffusion(analysis_->equations))
+      best_->warnings.emplace_back(
+          "if Diffusion jumps along a curve there, make that the border of a region.");
+  }
+  best_->solves = solves_;
+  best_->newtonSteps = newtonSteps_;
+  best_->work = work_;
+  best_->seconds = {setupSeconds_, stopwatch_.seconds() - setupSeconds_};
+  return std::move(*best_);
+}
+
+Result Refinement::unfinished() {
+  Result result = first_ ? std::move(*first_) : unsolved(analysis_->equations, *mesh_, comm_);
+  result.converged = false;
+  result.warnings.push_back(fmt::format(
+      "Mesh/Tolerance = {:g} was not reached: {}, and {}.", options_.mesh.tolerance, obstacle_,
+      first_ ? "the solution has no error estimate yet"
+             : "the first mesh is not solved yet. All values are given as 0"));
+  result.seconds = {0, stopwatch_.seconds()};
+  return result;
+}
+
+bool Refinement::step() {
+  MeshSolver solver(analysis_->equations, *mesh_, comm_, options_.solver, sizes_);
+  const double radius =
+      std::max(goal_ / radiusBelowGoal, std::min(radius_, lastError_ / radiusBelowError));
+  solver.relaxNewton({std::max(goal_ / newtonMargin, tightestNewton), radius,
+                      guess_.empty() ? widestRadius : radius_, options_.solver.maximumIterations,
+                      guess_.empty() ? NewtonGoal::Start::FirstGuess : NewtonGoal::Start::Far,
+                      mayEaseIn()});
+  Result result = solver.solve({}, guess_);
+  if (!best_) first_ = result;
+  if (hasLostFactors(result)) {
+    obstacle_ =
+        "the equations are singular to round-off. Other unknowns may help, such as the "
+        "logarithms of concentrations";
+    result.converged = false;
+  }
+  if (result.converged) sizes_ = solver.form()->sizes();
+  newtonSteps_ += result.newtonSteps;
+  if (!result.converged) failure_ = solver.newton().failure;
+  if (movesOnByPreview(solver, result)) return false;
+  solver.release();
+  Estimator estimator(solver);
+  const Estimate estimate = estimator({}, result, analysis_->irregularities,
+                                      kind_ == MeshKind::Local ? mostUnknowns_ : 0);
+  guess_ = estimator.richer();
+  work_ += result.work;
+  const double error = result.errorEstimate.value();
+  lastError_ = std::min(lastError_, error);
+  if (estimate.cuspRadius > 0) radius_ = estimate.cuspRadius / estimate.scale;
+  result.converged = result.converged && estimate.isReliable;
+  warnOfEstimate(estimate, result);
+  setupSeconds_ += result.seconds.setup;
+  ++solves_;
+  if (!best_ || error < milestone_ / 2) {
+    milestone_ = error;
+    usedPatience_ = 0;
+  }
+
+  const bool isBest =
+      !best_ || (result.converged && (!best_->converged || error <= *best_->errorEstimate));
+  if (isBest) best_ = result;
+  if (!obstacle_.empty()) {
+    best_->errorEstimate = std::max(*best_->errorEstimate, 1.0);
+    return false;
+  }
+  // What the estimate says of a state that Newton's method has left says nothing of the problem.
+  if (!result.converged && easesIn()) return false;
+  const bool isMet = result.converged && error <= acceptable * options_.mesh.tolerance;
+  const bool hasGrown = doubted_ && estimate.amplification > growingAmplification * *doubted_;
+  if (isBest || hasGrown)
+    instability_ = estimate.isUnstable || hasGrown ? estimate.amplification : 0;
+  if (instability_ > 0 &&
+      (isMet || hasGrown || error < settledError || instability_ > hopelessAmplification))
+    return true;
+  if (checksStability(estimate) || startsAgain(result)) return false;
+  if (isMet) return true;
+  if (estimate.placement > options_.mesh.tolerance * estimate.scale &&
+      estimate.placement > estimate.measured()) {
+    obstacle_ = "round-off in the coordinates limits it";
+    return false;
+  }
+
+  const std::vector<Indicator> indicators = estimate.allIndicators(solver.form()->layout());
+  if (isBest) roughest_ = describeRoughest(mesh_->cells(), indicators);
+  collectively(comm_, [&] { advance(result, estimate, indicators); });
+  return false;
+}
+
+bool Refinement::startsAgain(const Result& result) {
+  if (result.converged || !analysis_->equations.isNonlinear()) return false;
+
+  if (restarts_ == mostRestarts || (isStage_ && !guess_.empty())) return false;
+  planAgain(std::pow(stricterPlan, ++restarts_));
+  guess_.clear();
+  return true;
+}
+
+bool Refinement::checksStability(const Estimate& estimate) {
+  if (isStage_ || doubted_ || estimate.amplification * options_.mesh.tolerance < amplifiedError ||
+      estimate.amplification < notableAmplification)
+    return false;
+  doubted_ = estimate.amplification;
+  planAgain(stricterPlan);
+  best_->converged = false;
+  return true;
+}
+
+void Refinement::planAgain(double stricter) {
+  MeshOptions options = options_.mesh;
+  options.tolerance /= stricter;
+  collectively(comm_, [&] { mesh_ = firstMesh(*analysis_, options, kind_); });
+  milestone_ = HUGE_VAL;
+}
+
+}  // namespace Stroma::detail

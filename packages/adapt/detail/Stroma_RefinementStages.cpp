@@ -1,0 +1,80 @@
+// The part of Refinement that comes to a hard problem by easier ones.
+
+#include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Indefinite.hpp"
+#include "detail/Stroma_Refinement.hpp"
+
+namespace Stroma::detail {
+namespace {
+
+/// A stage that needs more meshes than this after the last has taken too long a stride.
+constexpr int mostMeshesOfStage = 4;
+
+}  // namespace
+
+std::optional<Foothold> Refinement::climb(const Foothold& from, Refinement& whole) {
+  isStage_ = true;
+  standOn(from);
+  try {
+    while (obstacle_.empty() && !step()) {
+      if (solves_ == (from.fields.empty() ? usualPatience : mostMeshesOfStage))
+        obstacle_ = "too far";
+    }
+  } catch (const Indefinite&) {
+    obstacle_ = "singular";
+  }
+  whole.newtonSteps_ += newtonSteps_;
+  whole.work_ += work_;
+  if (!obstacle_.empty() || instability_ > 0) return std::nullopt;
+  return Foothold{*mesh_, guess_, sizes_};
+}
+
+void Refinement::standOn(const Foothold& foothold) {
+  mesh_ = foothold.mesh;
+  guess_ = foothold.fields;
+  sizes_ = foothold.sizes;
+  milestone_ = HUGE_VAL;
+}
+
+bool Refinement::stepOrEase() {
+  try {
+    return step();
+  } catch (const Indefinite&) {
+    if (!analysis_->equations.isNonlinear()) throw;
+    if (!easesIn())
+      obstacle_ =
+          "Newton's method came to a state about which the equations are singular, where an "
+          "Initial Guess may help";
+    return false;
+  }
+}
+
+bool Refinement::mayEaseIn() const {
+  return !isStage_ && !hasEased_ && !analysis_->equations.isScalar() &&
+         analysis_->equations.isNonlinear();
+}
+
+bool Refinement::easesIn() {
+  const Equations& whole = analysis_->equations;
+  if (!mayEaseIn()) return false;
+  hasEased_ = true;
+  Options options = given_;
+  options.mesh.tolerance = toleranceOfStage;
+  // The last stage has the thinnest layers, and a stage whose mesh lacks them is slow to
+  // converge.
+  std::optional<Foothold> ground;
+  collectively(comm_, [&] { ground = {firstMesh(*analysis_, options.mesh, kind_), {}, {}}; });
+  const std::optional<Foothold> top =
+      inStages([&](double share, const std::optional<Foothold>& from) {
+        std::optional<Equations> equations;
+        collectively(comm_, [&] { equations = withShareOfWalls(whole, share); });
+        return Refinement(problem_, *equations, comm_, options, stopwatch_)
+            .climb(from.value_or(*ground), *this);
+      });
+  if (!top) return false;
+  standOn(*top);
+  failure_.clear();
+  return true;
+}
+
+}  // namespace Stroma::detail
