@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <random>
+#include <set>
 
 #include "Outputs.hpp"
 #include "Stroma_Stepper.hpp"
@@ -196,7 +197,10 @@ Problem randomEvolution(unsigned seed, std::string& description) {
 }
 
 TEST(SerialTimeProperty, MeetsItsTolerance) {
-  for (unsigned seed = 0; seed < trialsOr(16); ++seed) {
+  // In these two, the tail of a source's layer lies before the first node of a long element.
+  std::set<unsigned> seeds{256, 496};
+  for (unsigned seed = 0; seed < trialsOr(16); ++seed) seeds.insert(seed);
+  for (const unsigned seed : seeds) {
     std::string description;
     const Problem problem = randomEvolution(seed, description);
     SCOPED_TRACE(description);

@@ -163,7 +163,7 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
   sumOverRanks(layout.comm(), squares);
   estimate.imbalance = std::max(imbalances_[number], std::sqrt(squares[0]));
   std::vector<PerSide<double>> defects =
-      defectsOf(form_, number, loads_[number], audits_, norm_, richer_.x);
+      defectsOf(form_, number, loads_[number], audits_, norm_, richer_.x, richer_.age);
   for (std::size_t i = 0; i < richer_.slopes.size(); ++i) {
     for (double& defect : defects[i].values) defect *= richer_.slopes[i];
   }

@@ -29,6 +29,7 @@ struct Richer {
   std::vector<double> values{};
   std::vector<double> slopes{};
   std::vector<double> fronts{};  ///< if a field has a storage; see frontsIn
+  double age = 0;                ///< in time: since the last start
 
   const std::vector<double>& fields() const { return values.empty() ? x : values; }
 };

@@ -68,7 +68,7 @@ class FaceInspection {
   }
 
   /// The effect of f − Lu at depths from the first node down to below the width of a layer.
-  double hiddenResidual(const double* x) const {
+  double hiddenResidual(const double* x, double age) const {
     const int region = terms_.layout().regionOf(element_);
     const Material& material = terms_.coefficients().materials[region];
     // Constant data hide nothing between the nodes, and a fan lies within any layer.
@@ -96,6 +96,20 @@ class FaceInspection {
     const CellMap& map = chain.map();
     Equation equation(material, patchwork_, cell_, chain, xi.points, eta.points);
     Row effect = entries(loads_.sources[region].sample(map.sites()));
+    const auto depthAt = [&](int i) {
+      return depths[normal_ == Axis::X ? i / eta.points.size() : i % eta.points.size()];
+    };
+    // What the element misses of the source piles up from step to step. It may go on along the
+    // face through the neighbours, and then fades only with the depth.
+    Row piled = Row::Zero(effect.size());
+    if (terms_.step().past && !loads_.sources[region].constant()) {
+      piled = effect - sourceAsSeen(loads_.sources[region], xi, eta);
+      for (int i = 0; i < piled.size(); ++i) {
+        const double rate = equation.reaction[i] + entries(terms_[element_].capacity).mean() / age;
+        const double decay = std::max(std::sqrt(rate / edge_.diffusion), 1 / resolvedDepth());
+        piled[i] /= rate + stiffness(depthAt(i), decay);
+      }
+    }
     effect -= entries(applied(equation.factors, terms_.space().in(x, element_, terms_.field()),
                               {{&xi, &eta}}))
                   .matrix()
@@ -125,13 +139,23 @@ class FaceInspection {
                                        .max(material.isCoupled ? scales_.leastReaction : 0);
     }
     for (int i = 0; i < effect.size(); ++i)
-      effect[i] /=
-          equation.reaction[i] +
-          stiffness(depths[normal_ == Axis::X ? i / eta.points.size() : i % eta.points.size()]);
-    return WeightedNorm::of(norm_.weightsAt(map.sites()), effect);
+      effect[i] /= equation.reaction[i] + stiffness(depthAt(i), fluxDecay()) +
+                   edge_.diffusion * std::pow(rateAlong(), 2);
+    return WeightedNorm::of(norm_.weightsAt(map.sites()),
+                            effect.cwiseAbs().cwiseMax(piled.cwiseAbs()));
   }
 
  private:
+  /// Its projection on the element's modes, at the points of some tables.
+  Row sourceAsSeen(const Input& source, const ModeTables& xi, const ModeTables& eta) const {
+    const auto& [x, y] = terms_[element_].rules.values;
+    const std::vector<double> f = source.sample(terms_.nodesOf(element_).sites());
+    const Matrix modes =
+        transformed(x->projection, {f.data(), x->size(), y->size()}, y->projection);
+    const Matrix values = transformed(xi[0], view(modes), eta[0]);
+    return entries(values.data(), values.size()).transpose();
+  }
+
   double resolvedDepth() const {
     return 2 * scales_.halfWidth[normal_] / std::pow(element_.modes(normal_), 2);
   }
@@ -144,14 +168,14 @@ class FaceInspection {
     return std::max({edge_.layerRate, 1 / resolvedDepth(), edge_.modes / edge_.halfLength});
   }
 
-  /// The size of L − a on the response to a load within `depth` of the wall.
-  double stiffness(double depth) const {
-    const double reach =
-        edge_.kind == EdgeTerm::Kind::Dirichlet ? 1 / depth : fluxDecay() + edge_.robin;
+  /// The size of L − a on the response to a load within `depth` of the wall, if that falls
+  /// at the rate `decay` beyond it and does not vary along the wall.
+  double stiffness(double depth, double decay) const {
+    const double reach = edge_.kind == EdgeTerm::Kind::Dirichlet ? 1 / depth : decay + edge_.robin;
     // A flow collects all of the load, which is e times its largest product with the depth.
     const double speed = scales_.transport[normal_] * scales_.halfWidth[normal_];
     return (std::max(0.0, edge_.diffusion * reach - speed) + speed / M_E) / depth +
-           edge_.diffusion * std::pow(rateAlong(), 2) + scales_.transport[other(normal_)];
+           scales_.transport[other(normal_)];
   }
 
   const TermTable& terms_;
@@ -187,7 +211,8 @@ double meanResidual(const TermTable& terms, const WeightedNorm& norm, const Elem
 
 std::vector<PerSide<double>> defectsOf(const Form& form, int field, const Loads& loads,
                                        const std::vector<Form::Audit>& audits,
-                                       const WeightedNorm& norm, const std::vector<double>& x) {
+                                       const WeightedNorm& norm, const std::vector<double>& x,
+                                       double age) {
   const Layout& layout = form.layout();
   std::vector<double> widths;
   for (const Element& element : layout.elements()) {
@@ -208,7 +233,7 @@ std::vector<PerSide<double>> defectsOf(const Form& form, int field, const Loads&
                               link.share > largeShare);
         double& defect = defects[element.number][link.side];
         defect = std::max({defect, face.misfit(traces), link.isWall() ? 0 : inside,
-                           mayHoldLayer ? face.hiddenResidual(x.data()) : 0});
+                           mayHoldLayer ? face.hiddenResidual(x.data(), age) : 0});
       }
     });
   });

@@ -12,9 +12,11 @@ namespace Stroma::detail {
 /// node.
 ///
 /// These reveal a layer too thin for the elements, which comparing two degrees cannot. By the
-/// maximum principle each counts as its size times the length over which it acts. Collective.
+/// maximum principle each counts as its size times the length over which it acts. In time, the
+/// source has acted for `age`. Collective.
 std::vector<PerSide<double>> defectsOf(const Form& form, int field, const Loads& loads,
                                        const std::vector<Form::Audit>& audits,
-                                       const WeightedNorm& norm, const std::vector<double>& x);
+                                       const WeightedNorm& norm, const std::vector<double>& x,
+                                       double age);
 
 }  // namespace Stroma::detail

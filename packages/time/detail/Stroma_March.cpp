@@ -231,6 +231,7 @@ double March::fastestOscillation() const {
 }
 
 bool March::attempt(const Moment& moment, int order) {
+  solution_.age = moment.elapsed;
   const Timing timing("step in time");
   const int degree = std::min(order, past_.fields.size() - 1);
   const double inertia = past_.fields.inertiaOf(order, moment.length);
