@@ -104,10 +104,11 @@ class Field:
     def _breakpoints(self, axis: int) -> Array:
         """All lines that bound an element of a rectangle, but for those that only round-off parts."""
         lows, highs = self.boxes[:, 2 * axis], self.boxes[:, 2 * axis + 1]
-        points = [lows.min()]
+        points, width = [lows.min()], (highs - lows).min()
         for low, high in sorted(zip(lows, highs)):
-            if low - points[-1] > SAME_LINE * (high - low):
+            if low - points[-1] > SAME_LINE * min(width, high - low):
                 points.append(low)
+                width = high - low
         return np.array(points + [highs.max()])
 
     def unstretched(self, axis: int, positions: Array) -> Array:
