@@ -61,6 +61,8 @@ int main(int argc, char** argv) try {
     otherEquations(comm);
   } else if (part == "mesh") {
     meshFile(comm, words.at(2));
+  } else if (part == "errors") {
+    trueErrors(comm, {words.begin() + 2, words.end()});
   } else if (part == "ifpack2") {
     againstIfpack2(comm);
   } else if (part == "kernels") {

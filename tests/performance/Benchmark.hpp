@@ -17,6 +17,7 @@ void raceAtElectrode(const Comm& comm);
 void otherEquations(const Comm& comm);
 void ifpack2OnDisk(const Comm& comm);
 void meshFile(const Comm& comm, const std::string& file);
+void trueErrors(const Comm& comm, const std::vector<std::string>& decks);
 void againstIfpack2(const Comm& comm);
 void kernelRates(const Comm& comm);
 void againstMumps(const Comm& comm);

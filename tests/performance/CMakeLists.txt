@@ -1,5 +1,5 @@
-stroma_add_program(stroma-benchmark Benchmark.cpp Electrode.cpp Kernels.cpp PeerMeshes.cpp Quench.cpp Race.cpp Scaling.cpp
-                   Shapes.cpp Square.cpp Traffic.cpp)
+stroma_add_program(stroma-benchmark Benchmark.cpp Electrode.cpp Kernels.cpp PeerMeshes.cpp Plates.cpp Quench.cpp Race.cpp
+                   Scaling.cpp Shapes.cpp Square.cpp Traffic.cpp)
 
 find_package(deal.II 9.4 QUIET)
 if(deal.II_FOUND)

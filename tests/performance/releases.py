@@ -7,7 +7,7 @@ from pathlib import Path
 from measure import Cost, measure
 
 
-def compare(programs: list[str], rounds: int, deck: Path, settings: list[str]) -> float:
+def compare(programs: list[str], rounds: int, deck: Path, settings: list[str]) -> tuple[float, float]:
     runs = [[measure(program, deck, settings) for program in programs] for _ in range(rounds)]
     old, new = (Cost(*map(statistics.median, zip(*costs))) for costs in zip(*runs))
     print(
@@ -16,14 +16,15 @@ def compare(programs: list[str], rounds: int, deck: Path, settings: list[str]) -
         f" {old.memory:5.0f} MB, now {new.memory:4.0f}, ratio {old.memory / new.memory:4.1f}",
         flush=True,
     )
-    return old.solve / new.solve
+    return old.solve / new.solve, old.process / new.process
 
 
 def main() -> None:
     settings = [word for word in sys.argv[4:] if "=" in word]
     decks = [Path(word) for word in sys.argv[4:] if word not in settings]
-    ratios = [compare(sys.argv[1:3], int(sys.argv[3]), deck, settings) for deck in decks]
-    print(f"  geometric mean {statistics.geometric_mean(ratios):.1f}, least {min(ratios):.1f}")
+    pairs = [compare(sys.argv[1:3], int(sys.argv[3]), deck, settings) for deck in decks]
+    for name, ratios in zip(("solve", "process"), zip(*pairs)):
+        print(f"  {name}: geometric mean {statistics.geometric_mean(ratios):.2f}, least {min(ratios):.2f}")
 
 
 main()
