@@ -6,7 +6,7 @@ set(environment
     OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_mpi_yield_when_idle=1
     OMPI_MCA_btl=^openib,ofi,tcp OMPI_MCA_odls_base_sigkill_timeout=0 MPIEXEC_TIMEOUT=300 OPENBLAS_NUM_THREADS=1
-    ASAN_OPTIONS=detect_leaks=0) # MPI leaks by design
+    OMP_NUM_THREADS=1 ASAN_OPTIONS=detect_leaks=0) # MPI leaks by design
 
 add_library(stroma_test_support STATIC support/Domains.cpp support/Main.cpp support/RandomShapes.cpp support/Support.cpp)
 target_include_directories(stroma_test_support PUBLIC support)
@@ -50,6 +50,9 @@ add_suite(system 3 4)
 add_suite(precond 3 4)
 add_suite(field 3)
 add_suite(solve 2 3 5)
+add_test(NAME solve_with_threads COMMAND test_solve)
+set_tests_properties(solve_with_threads PROPERTIES ENVIRONMENT "${environment};OMP_NUM_THREADS=3" PROCESSORS 2
+                     LABELS serial)
 add_suite(deck)
 add_suite(run)
 add_suite(acceptance)

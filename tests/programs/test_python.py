@@ -225,6 +225,31 @@ except KeyboardInterrupt:
     assert float(Path("steps.csv").read_text().splitlines()[-1].split(",")[0]) == summary["t"]
 
 
+COUNT_THREADS = f"""
+import os
+BRACKET = "{INPUTS / 'bracket.yaml'}"
+stroma.solve({{"Problem": {{"Epsilon": 1}}, "Mesh": {{"Type": "p", "Degree": 2, "Elements": [1, 1]}}}})
+before = len(os.listdir("/proc/self/task"))
+flux = stroma.solve(BRACKET).summary["flux"]
+added = len(os.listdir("/proc/self/task")) - before
+"""
+
+
+def test_a_forked_child_solves_after_its_parent_has_used_threads():
+    assert script(COUNT_THREADS + """
+child = os.fork()
+if child == 0:
+    os._exit(0 if stroma.solve(BRACKET).summary["flux"] == flux else 1)
+print(added, os.waitpid(child, 0)[1])
+""", environment={**os.environ, "OMP_NUM_THREADS": "3"}) == "2 0\n"
+
+
+def test_several_ranks_start_no_threads_unless_asked():
+    environment = {name: value for name, value in os.environ.items() if name != "OMP_NUM_THREADS"}
+    environment["OMPI_MCA_hwloc_base_binding_policy"] = "none"
+    assert script(COUNT_THREADS + "print(added, end='')", ranks=2, environment=environment) == "00"
+
+
 def test_numpy_keeps_its_threads_under_slurm():
     environment = {name: value for name, value in os.environ.items() if name != "OPENBLAS_NUM_THREADS"}
     assert script("""

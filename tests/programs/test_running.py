@@ -156,3 +156,13 @@ def test_exact_solution_that_contradicts_the_estimate_draws_a_warning():
 def test_the_programs_load_no_library_of_stratimikos():
     libraries = subprocess.check_output(["ldd", BIN / "stroma", BIN / "stroma-study"], text=True)
     assert "tpetra" in libraries and not [name for name in ("stratimikos", "curl", "hdf5") if name in libraries]
+
+
+@pytest.mark.parametrize("deck", ["bracket", "skin_effect", "radiating_slab", "quenched_billet"])
+def test_the_number_of_threads_changes_no_digit(deck):
+    def summary_with(threads):
+        done = run("stroma", INPUTS / f"{deck}.yaml", "--json", env={**os.environ, "OMP_NUM_THREADS": threads})
+        assert done.returncode == 0, done.stderr
+        return {**json.loads(done.stdout), "seconds": None}
+
+    assert summary_with("1") == summary_with("3")
