@@ -20,7 +20,7 @@ constexpr double largestGain = 9;
 /// Upper modes that are this much larger at one end pile up there.
 constexpr double pileUp = 3;
 /// The faces and the terms of a piece cost as much as so many more modes would.
-constexpr int modesOfOverhead = 10;
+constexpr int modesOfOverhead = 20;
 
 /// The top two modes are measured, so a degree may fall by as much.
 constexpr int largestDrop = 2;

@@ -17,8 +17,10 @@ namespace {
 
 /// So many meshes may be left without an estimate. Where that is not enough, the modes mislead.
 constexpr int mostPreviews = 3;
+/// A preview may overrate the error by this factor.
+constexpr double doubtOfPreview = 2;
 /// One more solve pays if it brings the unknowns down to this share.
-constexpr double leanShare = 0.75;
+constexpr double leanShare = 0.65;
 
 /// An error below this, or within the second times what round-off leaves of a level, is round-off.
 constexpr double roundOffError = 1e-10;
@@ -54,8 +56,8 @@ bool Refinement::movesOnByPreview(const MeshSolver& solver, const Result& result
   std::optional<Mesh> next;
   collectively(comm_,
                [&] { next = refinedLocally(*mesh_, preview, indicators, *analysis_, goal_); });
-  const bool fails =
-      preview.relative() > options_.mesh.tolerance && next->unknowns() != mesh_->unknowns();
+  const bool fails = preview.relative() > doubtOfPreview * options_.mesh.tolerance &&
+                     next->unknowns() != mesh_->unknowns();
   const bool isLavish = solves_ == 0 && next->unknowns() < leanShare * mesh_->unknowns();
   if (!(fails || isLavish) || 2 * unknownsOf(*next) > mostUnknowns_) return false;
   mesh_ = next;

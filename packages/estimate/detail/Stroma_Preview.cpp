@@ -11,6 +11,8 @@ namespace {
 
 /// The usual difference from the richer solution, over its largest tail.
 constexpr double differenceOverTail = 1.5;
+/// A defect of so many tails is that of a layer that is missed. A smaller one goes with the tail.
+constexpr double lastingDefect = 5;
 /// The usual Estimate::remainder.
 constexpr double usualRemainder = 0.3;
 
@@ -38,10 +40,9 @@ Estimate previewOf(const MeshSolver& solver, const Result& result,
       const int degree = element.modes(axis) - 1;
       indicator.along[axis] = indicator.along[axis].extrapolated(poorerOnLocal(degree), degree);
     }
-    // A larger defect is that of a layer that is missed, and would stay.
-    const double share = before > 0 ? indicator.tail() / before : 1;
-    for (double& defect : indicator.defects.values) defect *= defect < before ? share : 1;
-    indicator.tipError *= share;
+    for (double& defect : indicator.defects.values)
+      defect *= defect > lastingDefect * before ? 1 : 0;
+    if (before > 0) indicator.tipError *= indicator.tail() / before;
     entries(largest) = entries(largest).max(
         Eigen::Array3d(indicator.tail(), indicator.defect(), indicator.tipError));
   }
