@@ -103,7 +103,10 @@ class Field:
 
     def _breakpoints(self, axis: int) -> Array:
         """All lines that bound an element of a rectangle, but for those that only round-off parts."""
-        lows, highs = self.boxes[:, 2 * axis], self.boxes[:, 2 * axis + 1]
+        _, elements = np.unique([cell.element for cell in self.cells], axis=0, return_inverse=True)
+        lows, highs = np.full(elements.max() + 1, np.inf), np.full(elements.max() + 1, -np.inf)
+        np.minimum.at(lows, elements.ravel(), self.boxes[:, 2 * axis])
+        np.maximum.at(highs, elements.ravel(), self.boxes[:, 2 * axis + 1])
         points, width = [lows.min()], (highs - lows).min()
         for low, high in sorted(zip(lows, highs)):
             if low - points[-1] > SAME_LINE * min(width, high - low):
