@@ -11,9 +11,10 @@
 namespace Stroma::detail {
 namespace {
 
-/// Where the patches at a corner are longer than this many times their width, it ends a strip, and
-/// u changes over that many widths.
+/// Where the patches at a corner are longer than this many times their width, it ends a strip.
 constexpr double squareCorner = 2.5;
+/// Along that, u settles within so many widths.
+constexpr double settlingWidths = 1.5;
 /// Outside a layer, the next singularity of u is about this many sizes of the corner away.
 constexpr double nextSingularity = 1.5;
 /// Of the singular part of u, polynomials on a neighbouring element see about this share in the
@@ -82,6 +83,8 @@ double CornerProfile::sizeAt(double distance) const {
   };
   const Corner& corner = singularity_.corner;
   double size = isInLayer_ ? 0 : height_ * within(length_);
+  if (corner.size > squareCorner * length_)
+    size *= std::exp(-distance / (settlingWidths * corner.shortest));
   for (const auto& [width, height, turn] : layer_)
     if (width < corner.size)
       size = std::max(size, (singularity_.cause == Singularity::Cause::Shape ? height : 1) *

@@ -35,6 +35,8 @@ constexpr double largestTaper = 3;
 constexpr double slightTurn = 1e-3;
 /// A singularity that a plain element holds with this degree, or the one that it has, needs no fan.
 constexpr int highestWithoutFan = 7;
+/// Beside a fan, each box is at most this much larger than the last.
+constexpr double boxRatio = 4.5;
 /// No degree is raised above this for a singular point nearby.
 constexpr int highestNearPoint = 14;
 /// A fan samples its source only at its nodes. A callable may hide a peak, so the fan stays within
@@ -196,12 +198,15 @@ class Planner {
     addNeedles({line.patch, line.side, line.position, middle, line.to});
   }
 
-  /// For the layers that end at a corner, or else for its fans.
+  /// For the layers that end at a corner, and then outwards for as long as its singularity shows.
   void addBoxes(const Corner& corner, const Layer& layer, const CornerProfile& profile) {
     Bands bands = sizing_.boxesFor(corner, layer);
     const bool isSingular =
         profile.sizeAt(std::min(thinnestOf(layer), corner.shortest)) > accuracy_;
     if (bands.empty() && isSingular) bands.push_back({largestFan(corner), 0});
+    while (!bands.empty() && boxRatio * bands[0].reach < corner.size &&
+           profile.sizeAt(bands[0].reach) > accuracy_ / boxGrading)
+      bands.insert(bands.begin(), {bands[0].reach / boxGrading, 0});
 
     const bool isStraight = std::abs(corner.angle - M_PI) < slightTurn ||
                             (corner.walls.empty() && corner.bend < slightTurn);
