@@ -22,7 +22,12 @@ def compare(programs: list[str], rounds: int, deck: Path, settings: list[str]) -
 def main() -> None:
     settings = [word for word in sys.argv[4:] if "=" in word]
     decks = [Path(word) for word in sys.argv[4:] if word not in settings]
-    pairs = [compare(sys.argv[1:3], int(sys.argv[3]), deck, settings) for deck in decks]
+    pairs = []
+    for deck in decks:
+        try:
+            pairs.append(compare(sys.argv[1:3], int(sys.argv[3]), deck, settings))
+        except SystemExit as failure:
+            print(f"  left out: {failure}")
     for name, ratios in zip(("solve", "process"), zip(*pairs)):
         print(f"  {name}: geometric mean {statistics.geometric_mean(ratios):.2f}, least {min(ratios):.2f}")
 
