@@ -30,6 +30,8 @@ constexpr double fanMargin = 3;
 /// The height is a guess. Below r¹ refinement would take many steps to make up for a fan, so a
 /// point gets one unless it is this far below the accuracy.
 constexpr double hiddenHeight = 100;
+/// No fan is made that would be wider than so many layers, as it could not be given needles later.
+constexpr double widestFan = 100;
 
 /// An element costs the sixth power of its degree, so beyond this one a cut is cheaper.
 constexpr int highestInRing = 10;
@@ -130,7 +132,8 @@ int CornerProfile::degreeAlong(Planar from, Planar to, double accuracy) const {
 
 int CornerProfile::degreeOfTip(double size, double accuracy) const {
   if (exponent_ == 0) return profileModes;
-  if (strength_ * height_ * hiddenHeight < accuracy) return 0;
+  if (strength_ * height_ * hiddenHeight < accuracy || (isInLayer_ && size > widestFan * length_))
+    return 0;
   if (exponent_ < 1) return profileModes;
   return degreeBetween(0, 1, 1, size, accuracy / plainMargin);
 }
