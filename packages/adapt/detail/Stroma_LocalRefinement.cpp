@@ -16,6 +16,8 @@ namespace {
 constexpr double spareGain = 0.5;
 /// A degree falls only as far as leaves its error this much below the target.
 constexpr double roomAfterDrop = 2;
+/// A tail this far below a neighbour's may show only that one's pollution.
+constexpr double pollutionRatio = 300;
 
 /// A defect is a layer that the polynomials cannot see, if it is this far above the tail across its
 /// side, and the second above that along it.
@@ -71,6 +73,10 @@ class LocalRefiner {
         pieces[axis] = withNeedles(cell, indicator, axis, cell[axis].halfWidth() / halves[axis]);
       }
     }
+    double pollution = 0;
+    for (const Contact& contact : cells_.contactsOf(number))
+      pollution = std::max(
+          pollution, contact.isWall() ? 0 : indicators_[contact.other].tail() / pollutionRatio);
     // A missed layer spoils the modes along it too.
     const bool getsNeedle = pieces[Axis::X].size() + pieces[Axis::Y].size() > 2;
     const double amplification =
@@ -82,7 +88,7 @@ class LocalRefiner {
       if (mayLower_ && error < aim_.target)
         pieces[axis] = {
             leaner(cell[axis], smoothness, std::log(aim_.target / (roomAfterDrop * error)))};
-      if (!(error > aim_.threshold)) continue;
+      if (error <= aim_.threshold || smoothness.tail <= pollution) continue;
       if (const Partition better =
               ruleOfCell.finer(cell[axis], smoothness, aim_.excess(error) + spareGain);
           better.size() == 1 || !getsNeedle)

@@ -18,7 +18,7 @@ namespace {
 /// So many meshes may be left without an estimate. Where that is not enough, the modes mislead.
 constexpr int mostPreviews = 3;
 /// A preview may overrate the error by this factor.
-constexpr double doubtOfPreview = 2;
+constexpr double doubtOfPreview = 3;
 /// One more solve pays if it brings the unknowns down to this share.
 constexpr double leanShare = 0.65;
 

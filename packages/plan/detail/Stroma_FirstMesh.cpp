@@ -30,6 +30,8 @@ constexpr double rateOfData = 10;
 
 /// The width of a patch may vary by this factor along a needle.
 constexpr double largestTaper = 3;
+/// For each factor e of that, a needle needs this share more degree.
+constexpr double degreeOfTaper = 0.5;
 
 /// A wall that turns by less at a vertex is straight there.
 constexpr double slightTurn = 1e-3;
@@ -97,6 +99,7 @@ class Planner {
     for (Cell& cell : cells) {
       for (const Axis axis : allAxes) cell[axis].degree = sizing_.bulkDegree(cell, axis);
     }
+    sizing_.fitToSources(cells);
     return cells;
   }
 
@@ -170,6 +173,10 @@ class Planner {
     }
     if (most > largestTaper * least) return addNeedlesInHalves(line);
     // Where the patch is thicker, so is the needle; and the layer then varies along it.
+    for (Band& band : bands)
+      band.degree = std::min(
+          highestPlanned, band.degree + static_cast<int>(std::lround(degreeOfTaper * band.degree *
+                                                                     std::log(most / least))));
     int along = 2;
     if (most > (1 + accuracy) * least) {
       const double centre = (most + least) / (most - least);

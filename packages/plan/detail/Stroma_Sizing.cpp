@@ -5,18 +5,27 @@
 
 #include "detail/Stroma_CellMap.hpp"
 #include "detail/Stroma_CoupledLayer.hpp"
+#include "detail/Stroma_LeastEigenvalue.hpp"
 #include "detail/Stroma_PatchMesh.hpp"
+#include "detail/Stroma_Streams.hpp"
+#include "detail/Stroma_Tables.hpp"
 
 namespace Stroma::detail {
 namespace {
 
 /// Smooth data are taken to change by a factor e over this share of the domain.
 constexpr double dataLength = 0.5;
+/// On a curved map they take this many more degrees.
+constexpr int forCurvedMap = 2;
 /// Where diffusion reaches across a cell, its modes fall by this factor.
 constexpr double diffusionRate = 6.5;
 /// A cell is taken as square up to this aspect.
 constexpr double thinCell = 2;
 
+/// A source is expanded in so many modes, each of which must drive less than the accuracy over the
+/// margin.
+constexpr int sampledModes = 14;
+constexpr double modeMargin = 3;
 /// Layers that are thinner than this share of the domain do not reach from one wall to another.
 constexpr double farFromWalls = 2e-3;
 
@@ -51,10 +60,51 @@ int Sizing::bulkDegree(const Cell& cell, std::optional<Axis> axis) const {
     layer =
         widestCoupledLayer(analysis_.equations, {centre, patchwork_.patches()[cell.patch].region});
   int degree = isPlain ? 2 : degreeForDecay(size / (dataLength * patchwork_.diameter()), accuracy_);
+  if (!isPlain && patchwork_.isCurved(cell.patch)) degree += forCurvedMap;
   // A layer that needles cannot hold reaches into every cell.
   if (-layer * std::log(accuracy_) > std::min(halves[Axis::X], halves[Axis::Y]) / 2)
     degree = std::max(degree, degreeForRate(diffusionRate, accuracy_));
   return degree;
+}
+
+void Sizing::fitToSources(std::vector<Cell>& cells) const {
+  for (const Sketch& field : analysis_.fields) fitToSource(field, cells);
+}
+
+void Sizing::fitToSource(const Sketch& field, std::vector<Cell>& cells) const {
+  const Quadrature& rule = gaussRule(sampledModes, sampledModes);
+  const double diameter = patchwork_.diameter();
+  std::vector<std::pair<Cell*, PerAxis<Row>>> responses;
+  double scale = 0;
+  for (Cell& cell : cells) {
+    const Input& source = field.loads.sources[patchwork_.patches()[cell.patch].region];
+    if (source.constant() || !source.isKnown() || field.loads.exact) continue;
+    const Material& material = field.coefficients.materialOf(patchwork_, cell.patch);
+    const Point centre = patchwork_.pointAt(cell.centre());
+    const double nu = material.diffusion.at(centre);
+    const double sink = material.reaction.at(centre) + leastEigenvalue * nu / (diameter * diameter);
+    const std::vector<double> f =
+        source.unchecked(CellMap(patchwork_, cell, rule.nodes, rule.nodes).sites());
+    if (!std::isfinite(largestMagnitude(f))) continue;
+    const Matrix modes =
+        transformed(rule.projection, {f.data(), sampledModes, sampledModes}, rule.projection)
+            .cwiseAbs();
+    PerAxis<Row> sizes{{modes.rowwise().sum().transpose(), modes.colwise().sum()}};
+    const PerAxis<double> halves = halfWidthsOf(patchwork_, cell);
+    for (const Axis axis : allAxes) {
+      for (int k = 0; k < sampledModes; ++k)
+        sizes[axis][k] *= std::sqrt(k + 0.5) / (sink + nu * std::pow(k / halves[axis], 2));
+    }
+    scale = std::max(scale, largestMagnitude(f) / sink);
+    responses.emplace_back(&cell, sizes);
+  }
+  for (const auto& [cell, sizes] : responses) {
+    for (const Axis axis : allAxes) {
+      int degree = sampledModes - 1;
+      while (degree > 0 && modeMargin * sizes[axis][degree] < accuracy_ * scale) --degree;
+      (*cell)[axis].degree = std::max((*cell)[axis].degree, degree);
+    }
+  }
 }
 
 bool Sizing::hasUniformData(int patch) const {

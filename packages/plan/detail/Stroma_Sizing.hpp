@@ -22,6 +22,10 @@ class Sizing {
   /// axis is given.
   int bulkDegree(const Cell& cell, std::optional<Axis> axis = std::nullopt) const;
 
+  /// Raises the degrees of cells until they resolve the part of u that the source drives, as far as
+  /// a few samples show it.
+  void fitToSources(std::vector<Cell>& cells) const;
+
   /// With heights as shares of |u|.
   Layer layerOf(const PatchLine& line) const;
 
@@ -34,6 +38,7 @@ class Sizing {
   CornerProfile profileAt(const Singularity& singularity, const Layer& layer) const;
 
  private:
+  void fitToSource(const Sketch& field, std::vector<Cell>& cells) const;
   /// Lowers a field's layer to the height that its wall or border leaves it.
   Layer lowered(Layer layer, const Stage& stage, const Sketch& field, const PatchLine& line,
                 bool isCoupled) const;
