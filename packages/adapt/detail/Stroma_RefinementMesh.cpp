@@ -58,7 +58,8 @@ bool Refinement::movesOnByPreview(const MeshSolver& solver, const Result& result
                [&] { next = refinedLocally(*mesh_, preview, indicators, *analysis_, goal_); });
   const bool fails = preview.relative() > doubtOfPreview * options_.mesh.tolerance &&
                      next->unknowns() != mesh_->unknowns();
-  const bool isLavish = solves_ == 0 && next->unknowns() < leanShare * mesh_->unknowns();
+  const bool isLavish = solves_ == 0 && static_cast<double>(next->unknowns()) <
+                                            leanShare * static_cast<double>(mesh_->unknowns());
   if (!(fails || isLavish) || 2 * unknownsOf(*next) > mostUnknowns_) return false;
   mesh_ = next;
   guess_ = fieldsOf(result);

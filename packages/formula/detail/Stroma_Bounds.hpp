@@ -1,9 +1,9 @@
 #pragma once
 
 #include <algorithm>
-#include <vector>
 #include <array>
 #include <optional>
+#include <vector>
 
 #include "Stroma_Geometry.hpp"
 #include "detail/Stroma_Expression.hpp"

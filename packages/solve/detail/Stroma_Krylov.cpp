@@ -58,7 +58,10 @@ bool Krylov::holdsBalances() const { return preconditioner_->inverse_->holdsBala
 
 bool Krylov::renewsWalls() const { return preconditioner_->inverse_->renewsWalls(); }
 
-void Krylov::renewWalls() { contraction_.reset(); preconditioner_->inverse_->renewWalls(); }
+void Krylov::renewWalls() {
+  contraction_.reset();
+  preconditioner_->inverse_->renewWalls();
+}
 
 bool Krylov::isFactorisation() const {
   return findName(preconditionerName(), {"Skeleton", "Direct"}).has_value();
