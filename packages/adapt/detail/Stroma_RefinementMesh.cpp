@@ -25,7 +25,8 @@ constexpr double leanShare = 0.65;
 /// An error below this, or within the second times what round-off leaves of a level, is round-off.
 constexpr double roundOffError = 1e-10;
 constexpr double levelMargin = 20;
-/// The same while the error exceeds `frontError`, as it does while the mesh closes in on a front.
+/// Takes the place of usualPatience while the error exceeds `frontError`, as it does while the mesh
+/// closes in on a front.
 constexpr int patienceAtFront = 40;
 constexpr double frontError = 1e-2;
 /// Round-off does not fall at all.

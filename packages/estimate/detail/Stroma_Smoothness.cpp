@@ -6,7 +6,7 @@
 namespace Stroma::detail {
 namespace {
 
-/// See isFlat.
+/// Modes that fall more slowly than this are flat.
 constexpr double flatDecay = 0.8;
 /// Below this degree the middle band holds the mean, which tells nothing of the decay.
 constexpr int fewestForDecay = 3;
