@@ -48,8 +48,10 @@ class LayerRules {
       const double width =
           std::min(layerWidth(coefficients, patchwork, {patch, side, positionOf(side, frame_)}),
                    coefficients.epsilon);
-      finest_[side] =
-          patchwork.patches()[patch].seams[side].isWall() ? slope * width / 4 : HUGE_VAL;
+      finest_[side] = patchwork.patches()[patch].seams[side].isWall() &&
+                              coefficients.materialOf(patchwork, patch).moves()
+                          ? slope * width / 4
+                          : HUGE_VAL;
     }
   }
 
@@ -128,6 +130,7 @@ ErrorNorms detail::errorsOf(const Field& field, const Coefficients& coefficients
     int patch = none;
     for (const Element& element : layout.elements()) {
       const Cell cell = layout.cellOf(element);
+      if (coefficients.materialOf(layout.patchwork(), cell.patch).isAbsent()) continue;
       if (std::exchange(patch, cell.patch) != cell.patch)
         rules.emplace(coefficients, layout.patchwork(), patch);
       const LineRule& x = (*rules)(cell[Axis::X], Axis::X);

@@ -1,6 +1,7 @@
 #include "Stroma_Field.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "Stroma_Error.hpp"
@@ -8,6 +9,7 @@
 #include "detail/Stroma_Evaluation.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Legendre.hpp"
+#include "detail/Stroma_MeshGeometry.hpp"
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Transfer.hpp"
 
@@ -40,6 +42,13 @@ const Element* elementAround(const Layout& layout, int patch, const Grid& grid) 
   return found == layout.elements().end() ? nullptr : &*found;
 }
 
+/// Among the regions where the field lives.
+std::optional<Place> placeIn(const Field& field, const Point& point) {
+  const Patchwork& patchwork = field.layout().patchwork();
+  return patchwork.locateIn(
+      point, [&](int patch) { return field.livesIn(patchwork.patches()[patch].region); });
+}
+
 bool evaluateIfInOneElement(const Field& field, int patch, const Grid& grid, double* values) {
   const Element* element = elementAround(field.layout(), patch, grid);
   if (element == nullptr) return false;
@@ -54,20 +63,28 @@ bool evaluateIfInOneElement(const Field& field, int patch, const Grid& grid, dou
 
 }  // namespace
 
-Field::Field(std::shared_ptr<const Layout> layout, std::vector<double> coefficients)
+Field::Field(std::shared_ptr<const Layout> layout, std::vector<double> coefficients,
+             std::vector<bool> absences)
     : layout_(std::move(layout)),
-      coefficients_(std::make_shared<const std::vector<double>>(std::move(coefficients))) {}
+      coefficients_(std::make_shared<const std::vector<double>>(std::move(coefficients))),
+      absences_(std::move(absences)) {}
 
 const Mesh& Field::mesh() const { return layout_->mesh(); }
 
 bool Field::contains(Coordinate x, Coordinate y) const {
-  return layout_->patchwork().locate({x, y}).has_value();
+  return placeIn(*this, {x, y}).has_value();
 }
 
 std::vector<Sample> Field::sample(const std::vector<Point>& points) const {
   std::vector<double> sums(3 * points.size());
   for (std::size_t i = 0; i < points.size(); ++i) {
-    const Place place = layout_->patchwork().require(points[i]);
+    const std::optional<Place> found = placeIn(*this, points[i]);
+    if (!found) {
+      layout_->patchwork().require(points[i]);
+      std::fill_n(&sums[3 * i], 3, std::nan(""));
+      continue;
+    }
+    const Place& place = *found;
     const Element* element = layout_->find(layout_->cells().locate(place));
     if (element == nullptr) continue;
     const Cell cell = layout_->cellOf(*element);
@@ -129,11 +146,15 @@ double Field::flux(const std::string& boundary) const {
   for (const Element& element : layout_->elements()) {
     for (const Link& link : layout_->linksOf(element)) {
       if (std::count(parts.begin(), parts.end(), layout_->boundaryAt(element, link)) == 0) continue;
+      const int region = layout_->regionOf(element);
+      if (link.isBorder() && region < layout_->regionAcross(link) &&
+          livesIn(layout_->regionAcross(link)))
+        continue;
       const Quadrature& rule = gaussRule(link.modes + 4, 0);
       const SideValues side(layout_->patchwork(), layout_->cellOf(element),
-                            element.in(coefficients_->data()), link.side, rule.nodes);
+                            element.in(coefficients_->data()), link.side, onSide(link, rule.nodes));
       for (int i = 0; i < rule.size(); ++i)
-        sum[0] += rule.weights[i] * side.map.speed(i, link.side) *
+        sum[0] += link.share * rule.weights[i] * side.map.speed(i, link.side) *
                   layout_->patchwork().girthAt(side.map.sites()[i]) * side.normalDerivatives[i];
     }
   }
@@ -144,7 +165,7 @@ double Field::flux(const std::string& boundary) const {
 Field Field::projectedOn(const Mesh& other) const {
   auto layout =
       std::make_shared<const Layout>(fitted(other, layout_->patchwork()), layout_->comm());
-  return {layout, transfer(*this, *layout)};
+  return {layout, transfer(*this, *layout), absences_};
 }
 
 Function Field::asFunction() const {

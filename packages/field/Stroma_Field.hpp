@@ -36,7 +36,8 @@ class Field {
   /// Values and gradients at many points, in one reduction.
   std::vector<Sample> sample(const std::vector<Point>& points) const;
 
-  /// Whether a point is inside, or within round-off of a wall.
+  /// Whether a point is inside, or within round-off of a wall. In a region where the field does not
+  /// live it is not, and the value is NaN.
   bool contains(Coordinate x, Coordinate y) const;
 
   /// ∫u and ∫1 over the domain, or over a named region. About a symmetry axis, all integrals are
@@ -61,13 +62,16 @@ class Field {
   const Mesh& mesh() const;
 
   /// For Stroma's own packages.
-  Field(std::shared_ptr<const detail::Layout> layout, std::vector<double> coefficients);
+  Field(std::shared_ptr<const detail::Layout> layout, std::vector<double> coefficients,
+        std::vector<bool> absences = {});
+  bool livesIn(int region) const { return absences_.empty() || !absences_[region]; }
   const detail::Layout& layout() const { return *layout_; }
   const std::vector<double>& coefficients() const { return *coefficients_; }
 
  private:
   std::shared_ptr<const detail::Layout> layout_;
   std::shared_ptr<const std::vector<double>> coefficients_;
+  std::vector<bool> absences_;  ///< by the region
 };
 
 }  // namespace Stroma

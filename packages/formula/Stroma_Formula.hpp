@@ -29,9 +29,9 @@ class Formula {
   /// other.
   explicit Formula(const std::string& text, const Constants& constants = {});
 
-  /// A term of an equation. It may also use these fields, their slopes such as `dx(A)`, and the
-  /// time `t`, unless a constant has the name; and it may call these tables. A Problem without
-  /// `fields` has the one field `u`.
+  /// A term of an equation. It may also use these fields, their slopes such as `dx(A)`, the
+  /// time `t` and a wall's normal `nx`, `ny`, unless a constant has the name; and it may call these
+  /// tables. A Problem without `fields` has the one field `u`.
   Formula(const std::string& text, const Constants& constants,
           const std::vector<std::string>& fields, const Tables& tables = {});
 

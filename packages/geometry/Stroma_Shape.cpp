@@ -1,6 +1,7 @@
 #include "Stroma_Shape.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Mesher.hpp"
@@ -25,6 +26,8 @@ Shape::Shape(const std::vector<Curve>& curves, const ShapeOptions& options) {
   requireAngle(options);
   detail::Outline outline = detail::outlineOf(curves, options.insides);
   warnings_ = outline.warnings;
+  borders_ =
+      std::make_shared<const std::vector<detail::BorderPiece>>(std::exchange(outline.borders, {}));
   if (options.smoothBelow > 0) outline = detail::smoothed(outline, options.smoothBelow);
   if (const std::string warning = detail::slightCorners(outline); !warning.empty())
     warnings_.push_back(warning);
@@ -33,8 +36,12 @@ Shape::Shape(const std::vector<Curve>& curves, const ShapeOptions& options) {
 }
 
 Shape::Shape(std::shared_ptr<const detail::Patchwork> cells, const detail::Outline* outline,
-             const ShapeOptions& options, std::vector<std::string> warnings)
-    : coarsest_(cells), cells_(std::move(cells)), warnings_(std::move(warnings)) {
+             const ShapeOptions& options, std::vector<std::string> warnings,
+             const std::vector<detail::BorderPiece>& borders)
+    : coarsest_(cells),
+      cells_(std::move(cells)),
+      warnings_(std::move(warnings)),
+      borders_(std::make_shared<const std::vector<detail::BorderPiece>>(borders)) {
   requireAngle(options);
   if (outline == nullptr && options.smoothBelow > 0)
     throw InputError(

@@ -9,6 +9,7 @@
 namespace Stroma {
 
 namespace detail {
+struct BorderPiece;
 struct CurveParts;
 struct Outline;
 class Patchwork;
@@ -63,6 +64,8 @@ struct ShapeOptions {
   /// For a mesh file: the physical curves inside the domain that are walls with two faces. Other
   /// names are passed over.
   std::vector<std::string> innerWalls{};
+  /// Those of them that are no walls where they part two regions, as one with a contact resistance.
+  std::vector<std::string> borders{};
 };
 
 /// A plane domain other than a plain rectangle. Copies share their data.
@@ -83,19 +86,22 @@ class Shape {
   /// For Stroma's own packages: the shape of a mesh file, from its cells, and its outline if it has
   /// one.
   Shape(std::shared_ptr<const detail::Patchwork> cells, const detail::Outline* outline,
-        const ShapeOptions& options, std::vector<std::string> warnings);
+        const ShapeOptions& options, std::vector<std::string> warnings,
+        const std::vector<detail::BorderPiece>& borders);
   /// The cheapest patches; and those for a mesh. None that is made from curves is longer than
   /// `size`, and a fixed mesh keeps a file's cells.
   const std::shared_ptr<const detail::Patchwork>& patchwork() const { return coarsest_; }
   std::shared_ptr<const detail::Patchwork> patchwork(double size, bool isFixed = false) const;
   /// What the cheapest patches were made from; null if they are a file's cells.
   const detail::Outline* outline() const { return curves_.get(); }
+  const std::vector<detail::BorderPiece>& borders() const { return *borders_; }
 
  private:
   std::shared_ptr<const detail::Patchwork> coarsest_;
   std::shared_ptr<const detail::Patchwork> cells_;
   std::shared_ptr<const detail::Outline> curves_;
   std::vector<std::string> warnings_;
+  std::shared_ptr<const std::vector<detail::BorderPiece>> borders_;
 };
 
 }  // namespace Stroma

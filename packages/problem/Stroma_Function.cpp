@@ -28,9 +28,6 @@ Function::Function(const Formula& formula)
     : onGrid_([formula](const Coordinates& xs, const Coordinates& ys, double* values) {
         formula.evaluate(xs, ys, values);
       }),
-      atPoints_([formula](const Coordinates& xs, const Coordinates& ys, double* values) {
-        detail::evaluate(formula.expression(), detail::Sites{xs, ys, false}, values);
-      }),
       constant_(formula.constant()),
       formulas_{formula},
       isFormula_(true),
@@ -78,6 +75,8 @@ void Function::evaluate(const Coordinates& xs, const Coordinates& ys, double* va
 void Function::evaluate(const detail::Sites& sites, double* values) const {
   if (constant_) {
     std::fill_n(values, sites.size(), *constant_);
+  } else if (isFormula_) {
+    detail::evaluate(formulas_[0].expression(), sites, values);
   } else if (sites.isGrid) {
     evaluate(sites.x, sites.y, values);
   } else if (atPoints_) {
@@ -106,9 +105,13 @@ Function Function::combine(const Function& a, const Function& b, Arithmetic arit
   if (a.constant_ && b.constant_) return arithmetic(*a.constant_, *b.constant_);
   if (a.formula() && b.formula())
     return Formula(arithmetic(a.formula()->expression(), b.formula()->expression()));
-  if (a.usesFields() || b.usesFields())
+  const auto needsFormula = [](const Function& f) {
+    return f.usesFields() || (f.isFormula_ && detail::usesNormal(f.formulas_[0].expression()));
+  };
+  if (needsFormula(a) || needsFormula(b))
     throw InputError(
-        "a Formula in the fields can be combined only with numbers and other Formulas.");
+        "a Formula in the fields or the normal can be combined only with numbers and other "
+        "Formulas.");
 
   // Shared, or a long sum would double in size with every term.
   const auto operands = std::make_shared<const std::pair<Function, Function>>(a, b);

@@ -15,9 +15,10 @@
 namespace Stroma {
 
 /// u = g, ∂u/∂n = g, ∂u/∂n + αu = g or ν∂u/∂n − flux·n = g on one side, with n the outward normal.
-/// If g is not given it comes from the exact solution, or else is zero.
+/// If g is not given it comes from the exact solution, or else is zero. A Formula may use the
+/// normal, as `nx` and `ny`.
 struct BoundaryCondition {
-  enum class Kind { Dirichlet, Neumann, Robin, Influx };
+  enum class Kind { Dirichlet, Neumann, Robin, Influx, Contact };
 
   static BoundaryCondition dirichlet(Function g = {}) { return {Kind::Dirichlet, std::move(g)}; }
   static BoundaryCondition neumann(Function g = {}) { return {Kind::Neumann, std::move(g)}; }
@@ -27,6 +28,11 @@ struct BoundaryCondition {
 
   /// What diffuses in, such as `Formula("h*(20 - u)", {{"h", 8}}, {"u"})` at a cooled wall.
   static BoundaryCondition influx(Function g = {}) { return {Kind::Influx, std::move(g)}; }
+
+  /// On a curve between two regions: u falls across it by the resistance times the flux.
+  static BoundaryCondition contact(Function resistance) {
+    return {Kind::Contact, std::move(resistance)};
+  }
 
   Kind kind = Kind::Dirichlet;
   Function value{};            ///< g
@@ -53,16 +59,19 @@ struct Region {
   Function initialValue{};
   PerAxis<Function> flux{};
   Function storage{};
+  Function diffusionXX{};
+  Function diffusionXY{};
+  Function diffusionYY{};
 };
 
 /// The equation c·∂u/∂t + ∇·(flux − ν∇u) + b·∇u + a·u + g = f of one field, with its walls. Each
 /// term may be a Formula in the fields.
 struct FieldTerms {
   double epsilon = std::numeric_limits<double>::quiet_NaN();  ///< ν = ε², unless that is given
-  Function diffusion{};                                       ///< ν > 0
-  PerAxis<Function> velocity{};                               ///< b
-  Function reaction{};                                        ///< a ≥ 0
-  NonlinearReaction nonlinearReaction{};                      ///< g
+  Function diffusion{};                   ///< ν > 0; or 0, if the field does not move
+  PerAxis<Function> velocity{};           ///< b
+  Function reaction{};                    ///< a ≥ 0
+  NonlinearReaction nonlinearReaction{};  ///< g
   Function source{};        ///< f; if not given it comes from `exact`, or else is zero
   Function capacity{};      ///< c ≥ 0, in time; 1 if not given
   Function initialValue{};  ///< in time; if not given it comes from `exact`, or else is zero
@@ -75,7 +84,7 @@ struct FieldTerms {
   BoundaryCondition otherWalls{};                    ///< of a Shape
 
   /// What is carried besides diffusion, as Formulas: the whole flux is −ν∇u plus this. They may use
-  /// the fields, and the slopes of the other fields.
+  /// the fields and their slopes.
   PerAxis<Function> flux{};
 
   /// The tolerance and the estimate are of this size, if that exceeds the largest |u|.
@@ -84,6 +93,15 @@ struct FieldTerms {
   /// What a unit of volume stores, as a Formula s in the fields. If it is given, ∂s/∂t takes the
   /// place of c·∂u/∂t.
   Function storage{};
+
+  /// A symmetric tensor in the place of ν, as Formulas. By default they are ν, 0 and ν.
+  Function diffusionXX{};
+  Function diffusionXY{};
+  Function diffusionYY{};
+
+  /// The regions in which the field lives, if not all. Its borders then take conditions as walls
+  /// do, by the names of their curves.
+  std::vector<std::string> onlyIn{};
 };
 
 /// One of several fields. It takes ν, b and c from the Problem, unless it gives its own.

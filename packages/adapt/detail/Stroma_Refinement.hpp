@@ -52,7 +52,7 @@ class Refinement {
                const std::vector<Indicator>& indicators);
   bool missesSpot(const Estimate& estimate) const;
   long long unknownsOf(const Mesh& mesh) const {
-    return analysis_->equations.size() * mesh.unknowns();
+    return detail::unknownsOf(analysis_->equations, mesh);
   }
 
   const Problem& problem_;

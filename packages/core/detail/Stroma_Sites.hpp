@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <cstddef>
 
 #include "Stroma_Coordinate.hpp"
@@ -18,7 +19,8 @@ struct Sites {
   Coordinates x;
   Coordinates y;
   bool isGrid = true;
-  const State* state = nullptr;  ///< of the fields there, if it is known
+  const State* state = nullptr;                 ///< of the fields there, if it is known
+  std::vector<std::complex<double>> normals{};  ///< outward, if the points lie on a wall
 };
 
 inline Sites siteAt(const Point& point) { return {{point.x}, {point.y}}; }

@@ -86,9 +86,9 @@ void requireEpsilon(const Entries& written, const Entries& entries) {
 
 bool givesDiffusion(const Entries& entries) {
   return std::any_of(entries.all().begin(), entries.all().end(), [](const Entry& entry) {
-    return (fieldIn(entry.path) || entry.path == "Problem/Diffusion" ||
+    return (fieldIn(entry.path) || boost::starts_with(entry.path, "Problem/Diffusion") ||
             (!entry.isList && boost::starts_with(entry.path, "Problem/Regions/") &&
-             boost::ends_with(entry.path, "/Diffusion"))) &&
+             boost::contains(entry.path, "/Diffusion"))) &&
            (entry.isList || !holdsNothing(entry));
   });
 }

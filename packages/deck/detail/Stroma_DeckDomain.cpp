@@ -67,6 +67,9 @@ ShapeOptions shapeOptionsOf(const Entries& entries, bool hasCurves) {
     for (const std::string& name : namesUnder(entries, list + "Boundary/")) {
       if (std::count(options.innerWalls.begin(), options.innerWalls.end(), name) == 0)
         options.innerWalls.push_back(name);
+      if (entries.find(list + "Only In") != nullptr ||
+          entries.find(fmt::format("{}Boundary/{}/Contact Resistance", list, name)) != nullptr)
+        options.borders.push_back(name);
     }
   }
   for (const std::string& name : namesUnder(entries, "Problem/Regions/")) {

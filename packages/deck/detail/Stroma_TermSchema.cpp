@@ -96,7 +96,7 @@ void addWallRows(std::vector<Parameter>& table) {
                               },
                               whyNoDefault},
                              {"Problem/Boundary/Influx", "formula", "",
-                              "nu du/dn on every side without a condition of its own.",
+                              "-J.n on every side without a condition of its own.",
                               [](Case& c, const Entry& e) {
                                 termsFor(c, e).otherWalls = BoundaryCondition::influx(dataOf(c, e));
                               },
@@ -107,11 +107,14 @@ void addWallRows(std::vector<Parameter>& table) {
     return termsFor(c, e).walls[nameIn(e)];
   };
   for (const ConditionKind& kind : conditionKinds) {
-    table.push_back({list + kind.name, "formula", "",
-                     fmt::format("g in {}, or the word exact.", kind.equation),
-                     [=](Case& c, const Entry& e) {
-                       wallOf(c, e) = {kind.kind, dataOf(c, e)};
-                     }});
+    table.push_back(
+        {list + kind.name, "formula", "",
+         fmt::format("g in {}{}.", kind.equation,
+                     kind.kind == BoundaryCondition::Kind::Contact ? ", on a curve between regions"
+                                                                   : ", or the word exact"),
+         [=](Case& c, const Entry& e) {
+           wallOf(c, e) = {kind.kind, dataOf(c, e)};
+         }});
   }
   table.push_back({list + "Robin Coefficient", "formula", "", "alpha >= 0; 1 if not given.",
                    [=](Case& c, const Entry& e) {
@@ -147,6 +150,8 @@ void addTermRows(std::vector<Parameter>& table) {
        {"Problem/Scale", "double", "",
         "Mesh/Tolerance is of this size, if that exceeds the largest |u|.",
         [](Case& c, const Entry& e) { read(e, termsFor(c, e).scale); }},
+       {"Problem/Only In", "Array(string)", "", "The regions in which the field lives, if not all.",
+        [](Case& c, const Entry& e) { read(e, termsFor(c, e).onlyIn); }},
        {"Problem/Exact Solution", "formula", "",
         "Errors are reported, and missing data derived from it.",
         [](Case& c, const Entry& e) { termsFor(c, e).exact = formulaOf(c, e); }},

@@ -8,6 +8,7 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/locale/encoding_utf.hpp>
 #include <cerrno>
+#include <cmath>
 #include <cstring>
 #include <fstream>
 #include <map>
@@ -136,5 +137,7 @@ std::string xmlText(const std::string& text) {
   boost::replace_all(escaped, "\"", "&quot;");
   return escaped;
 }
+
+std::string csvCell(double value) { return std::isnan(value) ? "," : fmt::format(",{}", value); }
 
 }  // namespace Stroma::detail

@@ -36,4 +36,7 @@ std::string csvHeader(const std::vector<Heading>& headings);
 /// The value of an XML attribute.
 std::string xmlText(const std::string& text);
 
+/// A comma and a number; nothing after it for NaN, which stands for a field that is absent.
+std::string csvCell(double value);
+
 }  // namespace Stroma::detail

@@ -51,10 +51,9 @@ class FaceInspection {
     const Eigen::ArrayXd weights = map ? norm_.weightsAt(map->sites()) : Eigen::ArrayXd();
     if (!link_.isWall())
       return std::max(WeightedNorm::of(weights, values.row(0)),
-                      WeightedNorm::of(weights, values.row(1)) / fluxDecay());
+                      WeightedNorm::of(weights, values.row(1)) / (fluxDecay() + edge_.robin));
 
-    std::vector<double> g = loads_.walls[link_.boundary].sample(
-        map->sites(), [&](std::size_t i) { return map->normal(i, link_.side); });
+    std::vector<double> g = loads_.walls[link_.boundary].sample(map->sites());
     if (edge_.kind == EdgeTerm::Kind::Dirichlet)
       return WeightedNorm::of(weights, values.row(0).array() - entries(g).transpose());
     const Wall& wall = terms_.coefficients().walls[link_.boundary];
@@ -160,7 +159,8 @@ class FaceInspection {
     return 2 * scales_.halfWidth[normal_] / std::pow(element_.modes(normal_), 2);
   }
   double rateAlong() const {
-    return element_.modes(other(normal_)) / scales_.halfWidth[other(normal_)];
+    return element_.modes(other(normal_)) / scales_.reach(other(normal_)) *
+           scales_.stretch[normal_];
   }
 
   /// A flux that the mesh does not see moves u by its size over this.
@@ -197,7 +197,7 @@ double meanResidual(const TermTable& terms, const WeightedNorm& norm, const Elem
   const ElementScales& scales = terms[element].scales;
   double stiffness = scales.mostReaction;
   for (const Axis axis : allAxes)
-    stiffness += scales.diffusion / std::pow(scales.halfWidth[axis], 2) + scales.transport[axis];
+    stiffness += scales.diffusion / std::pow(scales.reach(axis), 2) + scales.transport[axis];
   const Sites centre =
       !norm.isUniform()
           ? siteAt(terms.layout().patchwork().pointAt(terms.layout().cellOf(element).centre()))
@@ -226,11 +226,12 @@ std::vector<PerSide<double>> defectsOf(const Form& form, int field, const Loads&
     inThreads(layout.elements(), [&](const Element& element) {
       const double inside = meanResidual(form.terms(field), norm, element, audits[element.number]);
       for (const Link& link : layout.linksOf(element)) {
+        if (form.terms(field)[link].isIdle) continue;
         const FaceInspection face(form.terms(field), loads, norm, element, link);
         // At a wall, or next to a needle that may be too short.
-        const bool mayHoldLayer =
-            link.isWall() || (besideNeedle * widthsAcross[link.number] < widths[link.number] &&
-                              link.share > largeShare);
+        const bool mayHoldLayer = link.boundary != none ||
+                                  (besideNeedle * widthsAcross[link.number] < widths[link.number] &&
+                                   link.share > largeShare);
         double& defect = defects[element.number][link.side];
         defect = std::max({defect, face.misfit(traces), link.isWall() ? 0 : inside,
                            mayHoldLayer ? face.hiddenResidual(x.data(), age) : 0});

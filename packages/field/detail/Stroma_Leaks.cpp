@@ -131,7 +131,7 @@ double imbalance(const Form& form, const std::vector<Form::Audit>& audits) {
     const EdgeTerm& edge = form.terms(0)[link];
     // A wall conducts no better than the domain behind it.
     const double behind = std::max(edge.layerRate, 2 / size);
-    if (link.isWall())
+    if (edge.isOwnWall())
       held += edge.area * edge.diffusion *
               (edge.kind == EdgeTerm::Kind::Dirichlet ? behind : std::min(edge.robin, behind));
   }
@@ -177,12 +177,11 @@ std::array<double, 2> supplyOf(const TermTable& terms, const Element& element, c
     add(x.weights[i / y.size()] * y.weights[i % y.size()] * inside[i].jacobian() *
         layout.patchwork().girthAt(inside.sites()[i]) * f[i]);
   for (const Link& link : layout.linksOf(element)) {
-    if (!link.isWall()) continue;
+    if (!link.isWall() || terms[link].isIdle) continue;
     const Quadrature& rule = ruleAlong(tangentOf(link.side));
     const CellMap wall(layout.patchwork(), cell, link.side, rule.nodes);
     const std::vector<double> conductance = conductanceAt(terms, element, link, rule.nodes, wall);
-    const std::vector<double> g = loads.walls[link.boundary].sample(
-        wall.sites(), [&](std::size_t i) { return wall.normal(i, link.side); });
+    const std::vector<double> g = loads.walls[link.boundary].sample(wall.sites());
     for (int i = 0; i < rule.size(); ++i) add(rule.weights[i] * conductance[i] * g[i]);
   }
   return sums;

@@ -35,7 +35,7 @@ std::optional<double> constantOf(const Expression& expression) {
 std::vector<Variable> variablesOf(const Expression& expression) {
   std::set<Variable> found;
   for (const Node& node : expression.nodes()) {
-    if (node.operation == Operation::Unknown) found.insert(node.variable);
+    if (node.operation == Operation::Unknown && node.usesUnknown) found.insert(node.variable);
   }
   return {found.begin(), found.end()};
 }
@@ -48,6 +48,13 @@ Expression substituted(const Expression& expression, const Substitution& valueOf
   }));
 }
 
+Expression replaced(const Expression& expression,
+                    const std::function<Expression(const Variable&)>& replacement) {
+  Expression graph;
+  return graph.extract(graph.include(
+      expression, [&](const Variable& variable) { return graph.include(replacement(variable)); }));
+}
+
 Expression partFreeOfFields(const Expression& expression) {
   Expression graph = expression;
   const NodeId zero = graph.constant(0);
@@ -58,7 +65,7 @@ Expression partFreeOfFields(const Expression& expression) {
     const auto isFree = [&](NodeId id) { return id == noNode || parts[id] == id; };
     NodeId part = zero;
     if (node.operation == Operation::Unknown) {
-      if (node.variable.kind == Variable::Kind::Time) part = own;
+      if (node.variable.kind == Variable::Kind::Time || node.variable.isNormal()) part = own;
     } else if (isFree(a) && isFree(b) && isFree(c)) {
       part = own;
     } else if (node.operation == Operation::Add || node.operation == Operation::Subtract) {

@@ -32,6 +32,10 @@ std::vector<Variable> variablesOf(const Expression& expression);
 using Substitution = std::function<std::optional<double>(const Variable&)>;
 Expression substituted(const Expression& expression, const Substitution& valueOf);
 
+/// With an expression in the place of each variable.
+Expression replaced(const Expression& expression,
+                    const std::function<Expression(const Variable&)>& replacement);
+
 /// The sum of those of its terms that use no field.
 Expression partFreeOfFields(const Expression& expression);
 

@@ -144,6 +144,8 @@ const std::vector<double>& NodeInspector::valuesAt(double x, double y, NodeId la
     const auto [a, b, c] = nodes_[id].operands;
     if (nodes_[id].isAffine()) {
       values_[id] = forms_[id].constant + forms_[id].x * x + forms_[id].y * y;
+    } else if (a == noNode) {
+      values_[id] = genericValue;  // a normal
     } else if (c == noNode) {
       values_[id] = calculate(nodes_[id].operation, values_[a], values_[std::max(b, 0)],
                               nodes_[id].table.get());
@@ -172,7 +174,8 @@ const std::vector<Bounds>& NodeInspector::boundsOn(const Bounds* extent, NodeId 
       return Range(bounds.low, bounds.high);
     };
     const Form& form = forms_[id];
-    Range range = node.isAffine() ? form.constant + form.x * given(0) + form.y * given(1)
+    Range range = node.isAffine()            ? form.constant + form.x * given(0) + form.y * given(1)
+                  : node.variable.isNormal() ? Range(-1, 1)
                   : node.operation == Operation::Unknown
                       ? given(form.slot)
                       : rangeOf(node, operand(0), operand(1), operand(2));

@@ -125,7 +125,7 @@ Expression differentiate(const Expression& expression, Axis axis) {
         if (node.isAffine()) return graph.constant(isX ? node.affine.x : node.affine.y);
         using Kind = Variable::Kind;
         const auto& [field, kind] = node.variable;
-        if (kind == Kind::Time) return graph.constant(0);
+        if (kind == Kind::Time || node.variable.isNormal()) return graph.constant(0);
         if (kind == Kind::Value) return graph.unknown({field, isX ? Kind::SlopeX : Kind::SlopeY});
         if (kind == Kind::SlopeX)
           return graph.unknown({field, isX ? Kind::SecondXX : Kind::SecondXY});

@@ -99,6 +99,7 @@ void evaluate(const Expression& expression, const Coordinates& xs, const Coordin
               double* values) {
   if (expression.nodes().back().usesUnknown) refuseVariable({});
   if (ys.empty()) return;
+  if (usesNormal(expression)) return evaluate(expression, {xs, ys}, refuseVariable, values);
   const std::vector<Node>& nodes = expression.nodes();
   const auto sizeOf = [&](const Node& node) { return node.usesY ? ys.size() : 1; };
 
@@ -132,7 +133,8 @@ void evaluate(const Expression& expression, const Coordinates& xs, const Coordin
 }
 
 void evaluate(const Expression& expression, const Sites& sites, double* values) {
-  if (sites.isGrid) return evaluate(expression, sites.x, sites.y, values);
+  if (sites.isGrid && !usesNormal(expression))
+    return evaluate(expression, sites.x, sites.y, values);
   evaluate(expression, sites, refuseVariable, values);
 }
 
@@ -149,6 +151,12 @@ void evaluate(const Expression& expression, const Sites& sites,
       out[0] = static_cast<double>(node.affine.constant);
     } else if (node.isAffine()) {
       evaluateAffine(node.affine, sites, out);
+    } else if (node.variable.isNormal()) {
+      for (std::size_t i = 0; i < size; ++i) {
+        const auto normal =
+            sites.normals.empty() ? std::polar(1.0, genericValue) : sites.normals[i];
+        out[i] = node.variable.kind == Variable::Kind::NormalX ? normal.real() : normal.imag();
+      }
     } else if (node.operation == Operation::Unknown) {
       std::copy_n(valuesOf(node.variable), size, out);
     } else {

@@ -42,8 +42,13 @@ NodeId Expression::unknown(const Variable& variable) {
   });
   const auto id = static_cast<NodeId>(known - nodes_.begin());
   if (known == nodes_.end())
-    nodes_.push_back(
-        {Operation::Unknown, {noNode, noNode, noNode}, {}, true, true, true, variable});
+    nodes_.push_back({Operation::Unknown,
+                      {noNode, noNode, noNode},
+                      {},
+                      true,
+                      true,
+                      !variable.isNormal(),
+                      variable});
   return id;
 }
 
@@ -54,7 +59,8 @@ NodeId Expression::include(const Expression& other,
   for (const Node& node : other.nodes()) {
     const auto [a, b, c] = node.operands;
     if (node.operation == Operation::Unknown) {
-      renamed.push_back(replace ? replace(node.variable) : unknown(node.variable));
+      renamed.push_back(replace && node.usesUnknown ? replace(node.variable)
+                                                    : unknown(node.variable));
     } else {
       renamed.push_back(
           node.isAffine() ? affine(node.affine)
@@ -152,6 +158,11 @@ bool Expression::equals(NodeId id, int value) const {
 
 bool hasBranches(const Expression& expression) {
   return std::any_of(expression.nodes().begin(), expression.nodes().end(), isBranch);
+}
+
+bool usesNormal(const Expression& expression) {
+  return std::any_of(expression.nodes().begin(), expression.nodes().end(),
+                     [](const Node& node) { return node.variable.isNormal(); });
 }
 
 bool branchesInUnknown(const Expression& expression) {

@@ -82,7 +82,7 @@ Expression differentiate(const Expression& expression, const Variable& variable)
 void evaluate(const Expression& expression, const Coordinates& xs, const Coordinates& ys,
               double* values);
 void evaluate(const Expression& expression, const Sites& sites, double* values);
-/// `valuesOf` gives those of a variable at the sites.
+/// `valuesOf` gives those of a variable at the sites. If they have no normals, those are generic.
 void evaluate(const Expression& expression, const Sites& sites,
               const std::function<const double*(const Variable&)>& valuesOf, double* values);
 
@@ -95,6 +95,7 @@ std::vector<Expression> patternsOf(const Expression& expression);
 bool branchesInUnknown(const Expression& expression);
 
 bool hasBranches(const Expression& expression);
+bool usesNormal(const Expression& expression);
 
 /// A function that decides a branch, and the ascending levels at which that changes.
 struct Branch {

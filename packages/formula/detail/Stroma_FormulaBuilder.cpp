@@ -105,6 +105,9 @@ void FormulaBuilder::pushName(std::size_t place, const std::string& name) {
     stack_.push_back(graph_.unknown({name}));
   } else if (name == "t" && variables_.hasTime) {
     stack_.push_back(graph_.unknown({"", Variable::Kind::Time}));
+  } else if ((name == "nx" || name == "ny") && variables_.hasTime) {
+    stack_.push_back(
+        graph_.unknown({"", name == "nx" ? Variable::Kind::NormalX : Variable::Kind::NormalY}));
   } else if (functions().count(name) != 0 || variables_.tables.count(name) != 0) {
     fail(place, fmt::format("{0} is a function. Write {0}(...).", name));
   } else if (name == "u" && variables_.fields.empty()) {

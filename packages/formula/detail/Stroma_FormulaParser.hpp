@@ -13,7 +13,7 @@ class Expression;
 /// The names that a formula may vary with, besides x and y. Constants hide fields and the time.
 struct Variables {
   std::vector<std::string> fields{};
-  bool hasTime = false;
+  bool hasTime = false;                   ///< and the normal of a wall
   bool isOfCurve = false;                 ///< if so, t takes the place of x, and there is no y
   std::map<std::string, Table> tables{};  ///< which it may call
 };

@@ -13,6 +13,11 @@ inline constexpr double straightWithin = 1e-9;
 struct Ray {
   /// The place at this share of the side's length.
   Place at(double share, const Rectangle& frame) const;
+  /// The patch's other side from the same vertex.
+  Ray turned() const {
+    return {patch, fromUpper ? upperSide(tangentOf(side)) : lowerSide(tangentOf(side)),
+            isUpper(side)};
+  }
 
   int patch;
   Side side;

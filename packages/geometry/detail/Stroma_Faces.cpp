@@ -94,6 +94,12 @@ class Faces {
       if (parts.role == Role::Wall) result.segments[i].boundary = numberOf(parts.name, boundaries);
       for (const int side : {0, 1})
         result.segments[i].regions[side] = regionOf_[faceOf(2 * static_cast<int>(i) + side)];
+      const auto [low, high] =
+          std::minmax(result.segments[i].regions[0], result.segments[i].regions[1]);
+      if (parts.role == Role::Wall || low == none || low == high) continue;
+      BorderPiece& piece =
+          result.borders.emplace_back(BorderPiece{result.segments[i].arc, {low, high}, {}});
+      for (const int curve : network_.curvesAlong[i]) numberOf(nameOf(curve), piece.names);
     }
     result.warnings = warnings_;
     result.boundaries = Grouping(boundaries);

@@ -56,8 +56,10 @@ Patchwork::Patchwork(Patchwork plain, std::vector<Fan> fans) : Patchwork(std::mo
     Patch& patch = patches_.emplace_back(Patch{parent.vertices, {}, parent.region});
     for (const Side side : sidesAcross(Axis::Y)) {
       const std::optional<Side> ofBox = fan.sideOfBox(side);
-      if (ofBox && fan.apex.at[normalOf(*ofBox)] - positionOf(*ofBox, frame_) == 0)
+      if (ofBox && fan.apex.at[normalOf(*ofBox)] - positionOf(*ofBox, frame_) == 0) {
         patch.seams[side].boundary = parent.seams[*ofBox].boundary;
+        patch.seams[side].border = parent.seams[*ofBox].border;
+      }
     }
   }
   joinFans();
@@ -82,8 +84,9 @@ void Patchwork::joinFans() {
       };
       const int next = *std::min_element(members.begin(), members.end(),
                                          [&](int a, int b) { return gapTo(a) < gapTo(b); });
-      patches_[patch].seams[Side::Top] = {next, Side::Bottom};
-      patches_[next].seams[Side::Bottom] = {patch, Side::Top};
+      const int border = patches_[patch].seams[Side::Top].border;
+      patches_[patch].seams[Side::Top] = {next, Side::Bottom, false, none, none, border};
+      patches_[next].seams[Side::Bottom] = {patch, Side::Top, false, none, none, border};
     }
   }
 }

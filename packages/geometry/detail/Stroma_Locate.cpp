@@ -78,6 +78,11 @@ void Patchwork::buildIndex() {
 }
 
 std::optional<Place> Patchwork::locate(const Point& point, int exceptPatch) const {
+  return locateIn(point, [=](int patch) { return patch != exceptPatch; });
+}
+
+std::optional<Place> Patchwork::locateIn(const Point& point,
+                                         const std::function<bool(int)>& counts) const {
   const auto [x, y] = point;
   if (isRectangle_) {
     const bool isInside =
@@ -88,7 +93,7 @@ std::optional<Place> Patchwork::locate(const Point& point, int exceptPatch) cons
   std::optional<Place> best;
   double least = slack_;
   for (const int patch : index_.meeting(boxAbout(planar(point), 0))) {
-    if (patch == exceptPatch) continue;
+    if (!counts(patch)) continue;
     Place place{patch, {{0.5, 0.5}}};
     const double distance = approach(*this, point, place);
     if (distance < least) {

@@ -63,6 +63,7 @@ struct Outline {
   Grouping regions;
   double size = 0;
   std::vector<std::string> warnings{};
+  std::vector<BorderPiece> borders{};
 };
 
 /// Throws an InputError that names the curves and the point at fault. `insides` are x, y pairs in

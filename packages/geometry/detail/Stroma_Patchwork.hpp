@@ -37,12 +37,22 @@ struct PatchLine {
 struct Seam {
   bool isWall() const { return boundary != none; }
   bool isInner() const { return patch != none; }
+  /// That of a wall or a border, or none.
+  int part() const { return isWall() ? boundary : border; }
 
   int patch = none;
   Side side = Side::Left;   ///< of that patch
   bool isReversed = false;  ///< whether its parameter runs the other way
   int boundary = none;      ///< of a wall
   int arc = none;           ///< none if it is straight
+  int border = none;        ///< the boundary between two regions; see Patchwork::bordered
+};
+
+/// A piece of a curve that parts two regions, with the names of the curves along it.
+struct BorderPiece {
+  Arc arc;
+  std::array<int, 2> regions;  ///< in ascending order
+  Names names;
 };
 
 /// Half of a box of parameters that has a singular point at one corner, the apex. It is a patch of
@@ -129,6 +139,15 @@ class Patchwork {
   /// Throws an InputError if the domain crosses it.
   Patchwork revolved(Axis axis) const;
 
+  /// With more parts of the boundary: the borders between regions, by their names and regions.
+  Patchwork bordered(const std::vector<BorderPiece>& pieces) const;
+  /// The two regions of such a part, in ascending order; nothing for a wall.
+  std::optional<std::array<int, 2>> regionsAt(int boundary) const {
+    const auto found = borders_.find(boundary);
+    return found == borders_.end() ? std::nullopt : std::optional(found->second);
+  }
+  bool hasBorders() const { return !borders_.empty(); }
+
   std::optional<Axis> symmetryAxis() const { return symmetryAxis_; }
   /// Whether a boundary lies on that axis.
   bool isAxial(int boundary) const {
@@ -208,6 +227,8 @@ class Patchwork {
 
   /// Nothing for a point outside. One within round-off of a wall counts as on it.
   std::optional<Place> locate(const Point& point, int exceptPatch = none) const;
+  /// The same among the patches that pass a test.
+  std::optional<Place> locateIn(const Point& point, const std::function<bool(int)>& counts) const;
   /// Throws an InputError for a point outside.
   Place require(const Point& point) const;
 
@@ -228,6 +249,7 @@ class Patchwork {
 
   std::optional<Axis> symmetryAxis_;
   std::vector<int> axialParts_;
+  std::map<int, std::array<int, 2>> borders_;
 
   void buildIndex();
   void joinFans();

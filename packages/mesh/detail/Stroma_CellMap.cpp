@@ -26,7 +26,13 @@ CellMap::CellMap(const Patchwork& patchwork, const Cell& cell, Side side,
                  const std::vector<double>& along)
     : CellMap(patchwork, cell,
               gridAcross(normalOf(side), {cell.positionOf(side)},
-                         pointsOf(cell[tangentOf(side)], along))) {}
+                         pointsOf(cell[tangentOf(side)], along))) {
+  image_.sites.normals.reserve(size());
+  for (std::size_t i = 0; i < size(); ++i) {
+    const Planar gradient = image_[i].gradient(normalOf(side));
+    image_.sites.normals.push_back(gradient * (outwardSign(side) / lengthOf(gradient)));
+  }
+}
 
 Planar CellMap::normal(std::size_t point, Side side) const {
   const Planar gradient = image_[point].gradient(normalOf(side));

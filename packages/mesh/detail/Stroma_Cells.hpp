@@ -35,12 +35,13 @@ struct Cell {
 /// with a wall.
 struct Contact {
   bool isWall() const { return other == none; }
+  bool isBorder() const { return other != none && boundary != none; }
   bool isWhole() const { return share == 1; }
 
   Side side = Side::Left;
   Side otherSide = Side::Left;
   long long other = none;
-  int boundary = none;      ///< of a wall
+  int boundary = none;      ///< of a wall or a border
   bool isReversed = false;  ///< whether the other's parameter runs the other way
   double start = -1;        ///< on the side's reference interval
   double share = 1;         ///< of the side's length

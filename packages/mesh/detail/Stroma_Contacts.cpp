@@ -20,6 +20,7 @@ struct Stretch {
   bool isReversed;
   long long cell;
   Side side;
+  int border = none;
 };
 
 Coordinate mirrored(Coordinate s) { return shifted(shifted(1.0, -s.anchor), -s.offset); }
@@ -33,7 +34,7 @@ void addFace(const Stretch& a, const Stretch& b, std::vector<std::vector<Contact
   for (const auto& [own, across] : {std::pair{&a, &b}, {&b, &a}}) {
     const double start =
         own->isReversed ? -own->along.reference(common.upper) : own->along.reference(common.lower);
-    contacts[own->cell].push_back({own->side, across->side, across->cell, none,
+    contacts[own->cell].push_back({own->side, across->side, across->cell, a.border,
                                    a.isReversed != b.isReversed, shareOf(*own) == 1 ? -1 : start,
                                    shareOf(*own), shareOf(*across)});
   }
@@ -97,6 +98,7 @@ std::vector<std::vector<Contact>> findContacts(const Patchwork& patchwork,
           contacts[number].push_back({side, side, none, seam.boundary});
           continue;
         }
+        stretch.border = seam.border;
         // A seam is named after the first of its two sides, and runs that one's way.
         stretch.isBehind = std::pair(seam.patch, seam.side) < std::pair(border.patch, border.side);
         stretch.line = {stretch.isBehind ? seam.patch : border.patch,

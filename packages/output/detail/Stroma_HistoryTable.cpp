@@ -20,7 +20,7 @@ void HistoryTable::add(const Result& result) {
   for (const FieldResult& entry : result.fields) {
     const auto addColumn = [&](const std::string& name, double value) {
       headings.push_back({hasNamedFields_ ? entry.name + '_' + name : name, 0});
-      row += fmt::format(",{}", value);
+      row += csvCell(value);
     };
     const std::vector<Sample> samples = entry.field.sample(probes_);
     for (std::size_t i = 0; i < samples.size(); ++i)

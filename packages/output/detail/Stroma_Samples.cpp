@@ -122,6 +122,7 @@ void sampleWall(const Equations& equations, const Result& result, const WallPiec
     std::vector<double>& influx =
         influxes.emplace_back(material.diffusionLaw ? material.diffusionLaw.at(inside)
                                                     : material.diffusion.unchecked(inside));
+    if (material.whole || !material.moves()) entries(influx) = 0;
     const std::vector<double> x = material.flux[Axis::X].at(inside);
     const std::vector<double> y = material.flux[Axis::Y].at(inside);
     for (int i = 0; i < count; ++i)
@@ -139,9 +140,12 @@ void sampleWall(const Equations& equations, const Result& result, const WallPiec
     if (i == count) break;
     const Planar point = planar(sides[0].map.sites()[i]);
     entries(rows + 1, 2) << point.real(), point.imag();
-    for (std::size_t k = 0; k < sides.size(); ++k)
-      entries(rows + 3 + 3 * k, 3) << sides[k].values[i], sides[k].normalDerivatives[i],
-          influxes[k][i];
+    for (std::size_t k = 0; k < sides.size(); ++k) {
+      auto own = entries(rows + 3 + 3 * k, 3);
+      own << sides[k].values[i], sides[k].normalDerivatives[i], influxes[k][i];
+      if (!result.fields[k].field.livesIn(layout.patchwork().patches()[cell.patch].region))
+        own = std::nan("");
+    }
   }
 }
 
@@ -177,14 +181,14 @@ long long writeSamples(std::ostream& out, const Outputs& outputs, const Result& 
     std::vector<Point> points;
     for (int i = start; i < std::min(start + batch, first * second); ++i) {
       const Point point = pointAt(i);
-      field.contains(point.x, point.y) ? points.push_back(point) : void(++skipped);
+      field.layout().patchwork().locate(point) ? points.push_back(point) : void(++skipped);
     }
     std::vector<std::vector<Sample>> samples;
     for (const FieldResult& entry : result.fields) samples.push_back(entry.field.sample(points));
     for (std::size_t i = 0; i < points.size() && field.layout().comm()->getRank() == 0; ++i) {
       out << timeOf(result) << fmt::format("{},{}", points[i].x.value(), points[i].y.value());
       for (const std::vector<Sample>& one : samples)
-        out << fmt::format(",{},{},{}", one[i].value, one[i].gradient.x, one[i].gradient.y);
+        out << csvCell(one[i].value) << csvCell(one[i].gradient.x) << csvCell(one[i].gradient.y);
       out << '\n';
     }
   }
@@ -211,10 +215,11 @@ void writeWallSamples(std::ostream& out, const Equations& equations, const Resul
     double length = 0;
     for (std::size_t i = 0; i < walk.size() && layout.comm()->getRank() == 0; ++i) {
       const double* row = &rows[size * i];
-      for (int k = 0; k < count; ++k, row += width)
-        out << timeOf(result)
-            << fmt::format("{},{},{}\n", name, length + row[0],
-                           fmt::join(row + 1, row + width, ","));
+      for (int k = 0; k < count; ++k, row += width) {
+        out << timeOf(result) << name << csvCell(length + row[0]);
+        for (std::size_t column = 1; column < width; ++column) out << csvCell(row[column]);
+        out << '\n';
+      }
       length += row[0];
     }
   }

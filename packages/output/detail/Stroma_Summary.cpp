@@ -12,6 +12,7 @@
 #include "detail/Stroma_Errors.hpp"
 #include "detail/Stroma_Evaluation.hpp"
 #include "detail/Stroma_Layout.hpp"
+#include "detail/Stroma_Space.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -91,6 +92,9 @@ Json describeField(const FieldResult& entry, const Coefficients& coefficients,
   if (coefficients.given->scale > 0) json["scale"] = coefficients.given->scale;
   json["regions"] = Json::object();
   for (const Group& region : patchwork.regions().groups) {
+    if (std::none_of(region.parts.begin(), region.parts.end(),
+                     [&](int part) { return entry.field.livesIn(part); }))
+      continue;
     json["regions"][region.name] = {{"area", region.sum(regions.areas)},
                                     {"integral", region.sum(regions.integrals)}};
     if (patchwork.symmetryAxis())
@@ -135,9 +139,11 @@ std::string linesOfField(const std::string& name, const Json& field) {
       fluxes.push_back(fmt::format("{} {:.6g}", boundary, numberIn(flux)));
     text += lineOf(key, fmt::format("{}", fmt::join(fluxes, ", ")));
   }
-  for (const Json& probe : field["probes"])
-    text += lineOf("probe", fmt::format("{}({}, {}) = {}", name, numberIn(probe["x"]),
-                                        numberIn(probe["y"]), numberIn(probe["u"])));
+  for (const Json& probe : field["probes"]) {
+    if (!std::isnan(numberIn(probe["u"])))
+      text += lineOf("probe", fmt::format("{}({}, {}) = {}", name, numberIn(probe["x"]),
+                                          numberIn(probe["y"]), numberIn(probe["u"])));
+  }
   return text;
 }
 
@@ -174,7 +180,7 @@ Json summarise(const Case& job, const Equations& equations, const Result& result
                {"iterations", result.iterations},
                {"solves", result.solves},
                {"newton_steps", result.newtonSteps},
-               {"unknowns", equations.size() * field.mesh().unknowns()},
+               {"unknowns", unknownsOf(equations, field.mesh())},
                {"elements", field.mesh().elements()},
                {"ranks", field.layout().comm()->getSize()},
                {"method", result.method},

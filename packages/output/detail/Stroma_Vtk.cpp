@@ -105,7 +105,8 @@ void Piece::addElement(const Result& result, const Element& element) {
   std::vector<std::size_t> nodes;  // of the grid, in the order of the cells' points
   const PerAxis<long long> place = layout.cells().labelOf(element.cell);
   PerSide<std::int64_t> boundaries{{none, none, none, none}};
-  for (const Link& link : layout.linksOf(element)) boundaries[link.side] = link.boundary;
+  for (const Link& link : layout.linksOf(element))
+    boundaries[link.side] = link.isWall() ? link.boundary : none;
 
   for (int cell = 0; cell < cells[Axis::X] * cells[Axis::Y]; ++cell) {
     for (auto [i, j] : nodeOrder(order)) {
@@ -138,6 +139,9 @@ void Piece::addElement(const Result& result, const Element& element) {
         shape[Axis::X].lower.value() == 0) {  // the apex has no gradient
       dx.row(0) = dx.row(1);
       dy.row(0) = dy.row(1);
+    }
+    if (!result.fields[k].field.livesIn(layout.regionOf(element))) {
+      for (Matrix* part : {&value, &dx, &dy}) part->setConstant(std::nan(""));
     }
     // Unchecked: an exact solution may be undefined at a corner, and NaN says so.
     const std::vector<double> exact =

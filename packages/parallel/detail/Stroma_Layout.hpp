@@ -59,9 +59,12 @@ class Layout {
   int regionOf(const Element& element) const {
     return patchwork().patches()[cellOf(element).patch].region;
   }
-  /// That of a wall, or the side of a periodic rectangle that a face lies on, or none.
+  int regionAcross(const Link& link) const {
+    return patchwork().patches()[cells()[link.other].patch].region;
+  }
+  /// That of a wall or a border, or the side of a periodic rectangle that a face lies on, or none.
   int boundaryAt(const Element& element, const Link& link) const {
-    if (link.isWall()) return link.boundary;
+    if (link.boundary != none) return link.boundary;
     const Cell cell = cellOf(element);
     Place place = cell.centre();
     place.at[normalOf(link.side)] = cell.positionOf(link.side);

@@ -24,22 +24,36 @@ constexpr double noiseInRoots = 1e-8;
 
 constexpr int samplesOfCoupling = 5;
 
-/// The roots κ of the layers that are thin enough to count.
-std::vector<std::complex<double>> decayRates(const Tangent& tangent,
-                                             const std::vector<double>& sizes, Planar normal,
-                                             double diameter) {
-  const auto m = tangent.diffusion.size();
-  const auto perDiffusion = [&](const Matrix& terms) -> Matrix {
-    return (entries(sizes) * tangent.diffusion.transpose().array())
-               .inverse()
-               .matrix()
-               .asDiagonal() *
-           terms * entries(sizes).matrix().asDiagonal();
+FieldSet movingIn(const Equations& equations, int region) {
+  FieldSet moving;
+  for (int field = 0; field < equations.size(); ++field) {
+    if (equations[field].materials[region].moves()) moving.push_back(field);
+  }
+  return moving;
+}
+
+/// The roots κ of the layers that are thin enough to count. Immobile fields follow the others.
+std::vector<std::complex<double>> decayRates(const Equations& equations, const Spot& spot,
+                                             const std::vector<double>& values, Planar normal) {
+  Tangent tangent(equations, spot, values);
+  const FieldSet moving = movingIn(equations, spot.region);
+  const auto m = static_cast<Eigen::Index>(moving.size());
+  if (m == 0) return {};
+  for (int k = 0; k < equations.size(); ++k) {
+    Matrix& a = tangent.reaction;
+    if (!equations[k].materials[spot.region].moves() && a(k, k) != 0)
+      a -= Matrix(a.col(k) * a.row(k) / a(k, k));
+  }
+  const double diameter = equations.domain().diameter();
+  const auto sized = [&](const Matrix& terms) -> Eigen::MatrixXd {
+    return Matrix(terms * entries(equations.sizes()).matrix().asDiagonal())(moving, moving);
   };
+  const Eigen::MatrixXd conduction = sized(tangent.conductionAlong(normal));
+  const Eigen::VectorXd rows = conduction.rowwise().norm().cwiseInverse();
   const Matrix uncoupling =
-      Eigen::MatrixXd(Matrix::Identity(m, m) + perDiffusion(tangent.crossDiffusion)).inverse();
+      Eigen::MatrixXd(rows.asDiagonal() * conduction).inverse() * rows.asDiagonal();
   const auto scaled = [&](const Matrix& terms) -> ComplexMatrix {
-    return product(uncoupling, perDiffusion(terms)).cast<Complex>();
+    return product(uncoupling, Matrix(sized(terms))).cast<Complex>();
   };
   const auto along = [&](Planar way) {
     return scaled(way.real() * (tangent.velocity[Axis::X] + tangent.drift[Axis::X]) +
@@ -101,11 +115,13 @@ bool isCoupledIn(const Equations& equations, const Patchwork& patchwork, int pat
 }
 
 double widestCoupledLayer(const Equations& equations, const Spot& spot) {
-  const std::vector<std::complex<double>> rates =
-      decayRates(Tangent(equations, spot, equations.typical()), equations.sizes(), 1,
-                 equations.domain().diameter());
-  double widest = static_cast<int>(rates.size()) < equations.size() ? HUGE_VAL : 0;
-  for (const std::complex<double> rate : rates) widest = std::max(widest, 1 / rate.real());
+  double widest = 0;
+  for (const Planar normal : {Planar(1, 0), Planar(0, 1)}) {
+    const std::vector<std::complex<double>> rates =
+        decayRates(equations, spot, equations.typical(), normal);
+    if (rates.size() < movingIn(equations, spot.region).size()) return HUGE_VAL;
+    for (const std::complex<double> rate : rates) widest = std::max(widest, 1 / rate.real());
+  }
   return widest;
 }
 
@@ -113,7 +129,7 @@ Layer coupledLayer(const Equations& equations, const std::vector<Sketch>& fields
                    const Patchwork& patchwork, const PatchLine& line) {
   const Patch& patch = patchwork.patches()[line.patch];
   const int boundary = line.position - positionOf(line.side, patchwork.frame()) == 0
-                           ? patch.seams[line.side].boundary
+                           ? patch.seams[line.side].part()
                            : none;
   const Image points = pointsBehind(patchwork, line, samplesOfCoupling);
   Layer layer;
@@ -124,7 +140,8 @@ Layer coupledLayer(const Equations& equations, const std::vector<Sketch>& fields
       const Wall& wall = equations[field].walls[boundary];
       const double value =
           fields[field].loads.walls[boundary].value.unchecked(siteAt(points.sites[i]))[0];
-      if (wall.isDirichlet() && !wall.law && std::isfinite(value)) onWall[field] = value;
+      if (wall.isDirichlet() && wall.law.variables().empty() && std::isfinite(value))
+        onWall[field] = value;
     }
     // Linear terms are the same about any values.
     std::vector<std::vector<double>> states{onWall};
@@ -137,8 +154,7 @@ Layer coupledLayer(const Equations& equations, const std::vector<Sketch>& fields
     }
     for (const std::vector<double>& values : states) {
       for (const std::complex<double> rate :
-           decayRates(Tangent(equations, spot, values), equations.sizes(),
-                      normalAt(points[i], line), patchwork.diameter()))
+           decayRates(equations, spot, values, normalAt(points[i], line)))
         addDecay(rate, layer);
     }
   }

@@ -60,9 +60,12 @@ double leastExponent(const std::vector<Wedge>& wedges,
     }
     return state;
   };
+  double spiral = 0;
+  for (const Wedge& wedge : wedges) spiral += std::log(wedge.growth);
   const auto isPositive = [&](double exponent) {
     if (!isDirichlet)
-      return carried(exponent, 0)[0] + carried(exponent, 1)[1] > 2 + roundOffInTrace;
+      return carried(exponent, 0)[0] + carried(exponent, 1)[1] >
+             2 * std::cosh(exponent * spiral) + roundOffInTrace;
     return carried(exponent, (*isDirichlet)[0] ? 1 : 0)[(*isDirichlet)[1] ? 0 : 1] > 0;
   };
   return firstChange(isPositive, isDirichlet && isPositive(std::pow(lowestExponent, 4)),

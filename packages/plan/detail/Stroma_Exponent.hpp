@@ -6,10 +6,11 @@
 
 namespace Stroma::detail {
 
-/// A wedge of one material.
+/// A wedge of one material. For a tensor, it lies in the plane where that is isotropic.
 struct Wedge {
   double angle;
   double diffusion;
+  double growth = 1;  ///< of lengths in that plane, from its first ray to its last
 };
 
 /// The least λ > 0 for which r^λ·m(θ) solves ∇·(ν∇u) = 0 in wedges that follow one another about a

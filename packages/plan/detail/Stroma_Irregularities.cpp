@@ -38,14 +38,41 @@ Singularity powerAt(const Corner& corner, double exponent, Conflict conflict) {
   return {corner, Cause::Shape, whole, strength < sameWithin ? 0 : strength};
 }
 
+/// Two singularities are compared at this share of their length.
+constexpr double comparedDistance = 1e-3;
+
+void keepStronger(Singularity& kept, const Singularity& rival) {
+  const auto sizeOf = [](const Singularity& s) {
+    return s.strength * std::pow(comparedDistance, s.exponent);
+  };
+  const double step = std::max(kept.curvatureStep, rival.curvatureStep);
+  if (sizeOf(rival) > sizeOf(kept)) kept = rival;
+  kept.curvatureStep = step;
+}
+
 class Inspection : WallSurvey {
  public:
   explicit Inspection(const WallSurvey& survey) : WallSurvey(survey) {}
 
+  /// Where the field ends, a corner falls into parts. A contact does so from near by, but not from
+  /// afar.
   Singularity atCorner(const Corner& corner) const {
+    if (!patchwork_.hasBorders()) return atWholeCorner(corner);
+    Singularity worst{corner, Cause::Shape, 2, 0};
+    for (const bool partsAtContacts : {false, true}) {
+      for (const Corner& part : partsOf(corner, partsAtContacts))
+        keepStronger(worst, atWholeCorner(part));
+    }
+    worst.corner = corner;
+    return worst;
+  }
+
+  Singularity atWholeCorner(const Corner& corner) const {
     // Beside a cusp that opens slowly, a wall or a material sets in by degrees.
     if (corner.hasCusp) return {corner, Cause::Shape, 1, 1};
-    if (corner.walls.size() != 2) return betweenMaterials(corner, wedgesOf(corner), std::nullopt);
+    if (corner.walls.size() != 2)
+      return betweenMaterials(
+          corner, corner.borders.empty() ? std::vector<Wedge>() : wedgesOf(corner), std::nullopt);
     const bool isSwapped =
         wallOf(corner.walls[1]).isDirichlet() && !wallOf(corner.walls[0]).isDirichlet();
     const Ray& a = corner.walls[isSwapped ? 1 : 0];
@@ -53,7 +80,9 @@ class Inspection : WallSurvey {
     const int dirichlet =
         static_cast<int>(wallOf(a).isDirichlet()) + static_cast<int>(wallOf(b).isDirichlet());
     // A value that follows other fields may well be continuous.
-    if (dirichlet == 2 && (wallOf(a).law || wallOf(b).law) && boundaryOf(a) != boundaryOf(b))
+    if (dirichlet == 2 &&
+        !(wallOf(a).law.variables().empty() && wallOf(b).law.variables().empty()) &&
+        boundaryOf(a) != boundaryOf(b))
       return {corner, Cause::Shape, std::min(1.0, M_PI / corner.angle), 1};
     if (dirichlet == 2 && differ(dataOf(a), a, dataOf(b), b, sizeOfData_))
       return {corner, Cause::DataJump, 0, 1};
@@ -69,8 +98,10 @@ class Inspection : WallSurvey {
     }
 
     const bool isCone = isOnAxis && std::abs(corner.angle - M_PI_2) > sameWithin;
-    const double exponent = isCone ? exponentOnAxis(corner, dirichlet == 1)
-                                   : M_PI / corner.angle / (dirichlet == 1 ? 2 : 1);
+    double angle = 0;
+    for (const Wedge& wedge : wedgesOf(corner)) angle += wedge.angle;
+    const double exponent =
+        isCone ? exponentOnAxis(corner, dirichlet == 1) : M_PI / angle / (dirichlet == 1 ? 2 : 1);
     const bool isStraight = std::abs(corner.angle - M_PI) < sameWithin;
     const bool hasRobinStep = dirichlet == 0 && !isOnAxis &&
                               differ(wallOf(a).robin, a, wallOf(b).robin, b, 1 / corner.size);
@@ -81,7 +112,8 @@ class Inspection : WallSurvey {
     if (found.exponent == 1 && found.strength == 1)
       found.cause = hasRobinStep && isStraight ? Cause::RobinStep : Cause::FluxJump;
     if (found.strength == 0 && dirichlet == 1 &&
-        (wallOf(b).law || wallOf(b).robin.constant() != 0.0) && !loads_.exact)
+        (wallOf(b).law || wallOf(b).resistance || wallOf(b).robin.constant() != 0.0) &&
+        !loads_.exact)
       found = {corner, Cause::Shape, 2, robinCornerStrength};
     if (isStraight && !loads_.exact)
       found.curvatureStep = lengthOf(curvatureAt(a) - curvatureAt(b));
@@ -185,20 +217,62 @@ class Inspection : WallSurvey {
 
   std::vector<Wedge> wedgesOf(const Corner& corner) const {
     std::vector<Wedge> wedges;
-    for (std::size_t i = 0; i < corner.sectors.size() && !corner.borders.empty(); ++i) {
-      Place place = corner.sectors[i].first.at(withinPatch, frame_);
-      const Side side = corner.sectors[i].first.side;
-      place.at[normalOf(side)].offset -= outwardSign(side) * withinPatch;
-      wedges.push_back(
-          {corner.sectors[i].angle,
-           valueAt(coefficients_.materialOf(patchwork_, place.patch).diffusion, place)});
+    for (const Sector& sector : corner.sectors) {
+      Place place = sector.first.at(withinPatch, frame_);
+      const Side side = sector.first.side;
+      place.at[normalOf(side)].offset -=
+          outwardSign(side) * withinPatch * lengthOf(normalOf(side), frame_);
+      const Material& material = coefficients_.materialOf(patchwork_, place.patch);
+      Wedge& wedge = wedges.emplace_back(
+          Wedge{sector.angle, corner.borders.empty() ? 1 : valueAt(material.diffusion, place)});
+      if (!material.whole) continue;
+      const SymmetricTensor tensor = material.whole->typicalAt(patchwork_.pointAt(place));
+      const Planar from = tensor.isotropic(sector.direction);
+      const Planar to = tensor.isotropic(sector.direction * std::polar(1.0, sector.angle));
+      wedge.angle = std::abs(angleBetween(from, to));
+      wedge.growth = lengthOf(to) / lengthOf(from);
     }
     return wedges;
   }
 
+  /// The runs of sectors in which the field moves, between the walls and borders that bound them.
+  std::vector<Corner> partsOf(const Corner& corner, bool partsAtContacts) const {
+    const auto cuts = [&](const Ray& ray) {
+      return boundaryOf(ray) != none &&
+             (!wallOf(ray).isContact() || (partsAtContacts && wallOf(ray).resistance));
+    };
+    const auto moves = [&](const Sector& sector) {
+      return coefficients_.materialOf(patchwork_, sector.first.patch).moves();
+    };
+    std::vector<Sector> sectors = corner.sectors;
+    if (std::none_of(sectors.begin(), sectors.end(), moves)) return {};
+    const auto first = std::find_if(sectors.begin(), sectors.end(),
+                                    [&](const Sector& sector) { return cuts(sector.first); });
+    if (first == sectors.end() || corner.hasCusp) return {corner};
+    std::rotate(sectors.begin(), first, sectors.end());
+    std::vector<Corner> parts;
+    for (const Sector& sector : sectors) {
+      if (!moves(sector)) continue;
+      if (cuts(sector.first) || parts.empty()) {
+        Corner& part = parts.emplace_back(corner);
+        part.walls = {sector.first, sector.first};
+        part.borders.clear();
+        part.sectors.clear();
+        part.angle = 0;
+      } else if (boundaryOf(sector.first) != none) {
+        parts.back().borders.push_back(sector.first);
+      }
+      parts.back().walls[1] = sector.first.turned();
+      parts.back().sectors.push_back(sector);
+      parts.back().angle += sector.angle;
+    }
+    return parts;
+  }
+
   double exponentOnAxis(const Corner& corner, bool isDirichlet) const {
-    std::vector<Wedge> wedges =
-        corner.borders.empty() ? std::vector<Wedge>{{corner.angle, 1}} : wedgesOf(corner);
+    std::vector<Wedge> wedges = wedgesOf(corner);
+    for (; corner.borders.empty() && wedges.size() > 1; wedges.pop_back())
+      wedges[0].angle += wedges.back().angle;
     if (!corner.borders.empty() && !patchwork_.isAxial(boundaryOf(corner.sectors[0].first)))
       std::reverse(wedges.begin(), wedges.end());
     return leastExponentOnAxis(wedges, isDirichlet, highestExponent + 1);
@@ -246,18 +320,6 @@ std::vector<Singularity> singularitiesOf(const Sketch& field, const std::vector<
   return all;
 }
 
-/// Two singularities are compared at this share of their length.
-constexpr double comparedDistance = 1e-3;
-
-void keepStronger(Singularity& kept, const Singularity& rival) {
-  const auto sizeOf = [](const Singularity& s) {
-    return s.strength * std::pow(comparedDistance, s.exponent);
-  };
-  const double step = std::max(kept.curvatureStep, rival.curvatureStep);
-  if (sizeOf(rival) > sizeOf(kept)) kept = rival;
-  kept.curvatureStep = step;
-}
-
 }  // namespace
 
 Irregularities::Irregularities(const std::vector<Sketch>& fields, const Patchwork& patchwork) {
@@ -286,6 +348,7 @@ Irregularities::Irregularities(const std::vector<Sketch>& fields, const Patchwor
     const Point point = patchwork.pointAt(place);
     for (const Sketch& field : fields) {
       const Material& material = field.coefficients.materialOf(patchwork, place.patch);
+      if (!material.moves()) continue;
       const double diffusion = material.diffusion.at(point);
       const double speed =
           std::hypot(material.velocity[Axis::X].at(point), material.velocity[Axis::Y].at(point));

@@ -79,8 +79,10 @@ std::vector<Local> localsAlong(const Material& material, const Patchwork& patchw
   const std::vector<double> by = material.velocity[Axis::Y].sample(points.sites);
   std::vector<Local> locals;
   for (std::size_t i = 0; i < nu.size(); ++i) {
-    locals.emplace_back(nu[i], a[i], Planar(bx[i], by[i]), normalAt(points[i], line),
-                        patchwork.diameter());
+    const Planar normal = normalAt(points[i], line);
+    locals.emplace_back(
+        material.whole ? material.whole->typicalAt(points.sites[i]).along(normal) : nu[i], a[i],
+        Planar(bx[i], by[i]), normal, patchwork.diameter());
   }
   return locals;
 }
@@ -195,6 +197,7 @@ double layerWidth(const Coefficients& coefficients, const Patchwork& patchwork,
                   const PatchLine& line) {
   const Material& material = coefficients.materialOf(patchwork, line.patch);
   if (coefficients.isClassic) return classicWidth(coefficients, patchwork, line);
+  if (!material.moves()) return patchwork.diameter();
   std::vector<Local> locals = localsAlong(material, patchwork, line);
   if (material.kinetics) {
     const Point point = pointsBehind(patchwork, line, 1).sites[0];
@@ -250,7 +253,10 @@ double misfitAt(const Coefficients& coefficients, const Loads& loads, const Patc
 
 double layerWidthAt(const Material& material, double reaction, const Point& point, Planar normal,
                     double diameter) {
-  return Local(material.diffusion.at(point), reaction,
+  if (!material.moves()) return HUGE_VAL;
+  return Local(material.whole ? material.whole->typicalAt(point).along(normal)
+                              : material.diffusion.at(point),
+               reaction,
                {material.velocity[Axis::X].at(point), material.velocity[Axis::Y].at(point)}, normal,
                diameter)
       .width();

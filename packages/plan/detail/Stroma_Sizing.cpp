@@ -149,6 +149,7 @@ Layer Sizing::layerOf(const PatchLine& line) const {
     const Layer shared =
         isCoupled ? coupledLayer(stage.equations, stage.fields, patchwork_, line) : Layer();
     for (const Sketch& field : stage.fields) {
+      if (!field.coefficients.materialOf(patchwork_, line.patch).moves()) continue;
       for (const auto& [width, height, turn] :
            lowered(isCoupled ? shared : layerAt(field.coefficients, field.loads, patchwork_, line),
                    stage, field, line, isCoupled)) {
@@ -167,7 +168,10 @@ Layer Sizing::lowered(Layer layer, const Stage& stage, const Sketch& field, cons
   const double slope = 1 / (slopeLength * patchwork_.diameter());
   const bool isLevel =
       hasUniformData(line.patch) && thinnestOf(layer) < farFromWalls * patchwork_.diameter();
-  if (seam->isWall() && field.coefficients.walls[seam->boundary].law) return layer;
+  if (seam->part() != none) {
+    const Wall& wall = field.coefficients.walls[seam->part()];
+    if (wall.law || (!seam->isWall() && (wall.resistance || !wall.isContact()))) return layer;
+  }
   if (!seam->isWall() || field.coefficients.walls[seam->boundary].isDirichlet()) {
     // The data of an exact solution never part from the field beside them.
     const bool mayPart = stage.isRestless && seam->isWall() &&

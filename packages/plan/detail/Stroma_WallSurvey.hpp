@@ -33,13 +33,15 @@ class WallSurvey {
 
  protected:
   int boundaryOf(const Ray& ray) const {
-    return patchwork_.patches()[ray.patch].seams[ray.side].boundary;
+    return patchwork_.patches()[ray.patch].seams[ray.side].part();
   }
   const Wall& wallOf(const Ray& ray) const { return coefficients_.walls[boundaryOf(ray)]; }
   const Input& dataOf(const Ray& ray) const { return loads_.walls[boundaryOf(ray)].value; }
   double valueAt(const Input& input, const Place& place) const {
-    return input.constant() ? *input.constant() : input.at(patchwork_.pointAt(place));
+    return input.constant() ? *input.constant() : input.sample(siteOf(place))[0];
   }
+  /// With the normal, if it lies on a side of its patch.
+  Sites siteOf(const Place& place) const;
 
   const Coefficients& coefficients_;
   const Loads& loads_;

@@ -101,12 +101,11 @@ void stackInterior(const Form& form, const Element& element, const Matrix& z, in
 }  // namespace
 
 View Condenser::matrixOf(const Element& element, int set) {
-  const FieldSet& members = form_.coupling().sets()[set];
+  const FieldSet& members = form_.joint().membersOf(element, set);
   const auto fields = static_cast<int>(members.size());
   const int n = element.size();
   int size = fields * n;
-  for (const Link& link : form_.layout().linksOf(element))
-    size += faces_.areAt(link) ? 2 * fields * link.modes : 0;
+  for (const Link& link : form_.layout().linksOf(element)) size += faces_.countAt(link, set);
   const View matrix = whole_.square(size);
   const InteriorTerm& term = form_.terms(0)[element];
   for (const Axis axis : allAxes)
@@ -155,19 +154,20 @@ View Condenser::matrixOf(const Element& element, int set) {
 
 /// Fills the columns of the faces, and returns what their terms are for the traces on each side.
 PerSide<Matrix> Condenser::addFaces(const Element& element, int set, const View& matrix) {
-  const auto fields = static_cast<int>(form_.coupling().sets()[set].size());
+  const auto fields = static_cast<int>(form_.joint().membersOf(element, set).size());
   PerSide<Matrix> grams;
   int column = fields * element.size();
   for (const Link& link : form_.layout().linksOf(element)) {
+    if (fields == 0) break;
     const Axis normal = normalOf(link.side);
     const int n = element.modes(other(normal));
     const Matrix traces = faces_.scaledTraces(element, link, set);
     Matrix& gram = grams[link.side];
     Matrix own = faces_.gramAt(element, link, set, traces);
     gram.size() == 0 ? gram = std::move(own) : gram += own;
-    if (!faces_.areAt(link)) continue;
+    const int width = faces_.countAt(link, set);
+    if (width == 0) continue;
 
-    const int width = 2 * fields * link.modes;
     const ConstView end(&ends_[normal](isUpper(link.side) ? 2 : 0, 0), 2, element.modes(normal));
     const std::ptrdiff_t acrossStride = (normal == Axis::X ? element.cols : 1) * matrix.rowStride;
     const std::ptrdiff_t alongStride = (normal == Axis::X ? 1 : element.cols) * matrix.rowStride;

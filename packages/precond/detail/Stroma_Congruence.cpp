@@ -86,13 +86,11 @@ struct Congruence::Symmetry {
 
 Congruence::Congruence(const FaceUnknowns& faces, int set,
                        const std::vector<const Element*>& elements)
-    : form_(faces.form()),
-      faces_(faces),
-      set_(set),
-      fields_(form_.coupling().sets()[set]),
-      matches_(form_.layout().elements().size()) {
+    : form_(faces.form()), faces_(faces), set_(set), matches_(form_.layout().elements().size()) {
   std::map<Key, std::vector<const Element*>> byKey;
-  for (const Element* element : elements) byKey[keyOf(*element)].push_back(element);
+  for (const Element* element : elements) {
+    if (!membersOf(*element).empty()) byKey[keyOf(*element)].push_back(element);
+  }
   std::vector<std::vector<const Element*>> families;
   for (auto& [key, family] : byKey) {
     if (family.size() > 1) families.push_back(std::move(family));
@@ -105,8 +103,9 @@ Congruence::Congruence(const FaceUnknowns& faces, int set,
 Congruence::Key Congruence::keyOf(const Element& element) const {
   Key key{1.0 * element.size(), 1.0 * element.rows + element.cols,
           1.0 * element.endLink - element.firstLink};
-  for (const int field : fields_) {
+  for (const int field : membersOf(element)) {
     const InteriorTerm& term = form_.terms(field)[element];
+    key.push_back(field);
     for (const double scale : {term.scales.size(), term.scales.area, term.scales.diffusion,
                                term.scales.rate(), term.pin})
       key.push_back(std::isnan(scale) ? -1 : rounded(scale));
@@ -115,7 +114,7 @@ Congruence::Key Congruence::keyOf(const Element& element) const {
 }
 
 void Congruence::setProbe(const Element& element, const Symmetry& symmetry, int probe) {
-  for (const int field : fields_) {
+  for (const int field : membersOf(element)) {
     double* const modes = &probe_[form_.offsetOf(field) + element.offset];
     double first = form_.sizes()[field];
     for (int i = 0; i < element.rows; ++i, first *= decayOfProbe) {
@@ -133,7 +132,7 @@ void Congruence::setProbe(const Element& element, const Symmetry& symmetry, int 
 
 double Congruence::interiorValue(const Element& element, const Symmetry& symmetry, int probe) {
   setProbe(element, symmetry, probe);
-  return form_.interiorTerm(element, fields_, probe_.data(), nullptr, Laws::Linearised);
+  return form_.interiorTerm(element, membersOf(element), probe_.data(), nullptr, Laws::Linearised);
 }
 
 /// Of the probe that is set: what it gives the face's unknowns if there are any, and else the
@@ -143,14 +142,15 @@ Matrix Congruence::faceValues(const Element& element, const Link& link) {
   const int n = element.modes(other(normal));
   const Matrix ends =
       endsOf(element.modes(normal), form_.terms(0)[element].scales.halfWidth[normal], link.side);
-  Matrix traces(1, 2L * n * static_cast<int>(fields_.size()));
+  Matrix traces(1, 2L * n * static_cast<int>(membersOf(element).size()));
   double* next = traces.data();
-  for (const int field : fields_) {
+  for (const int field : membersOf(element)) {
     const ConstView u = element.in(std::as_const(probe_).data() + form_.offsetOf(field));
     const Matrix across = normal == Axis::X ? Matrix(matrixAt(u)) : Matrix(matrixAt(u).transpose());
     multiply(view(ends), view(across), {std::exchange(next, next + 2L * n), 2, n});
   }
-  if (faces_.areAt(link)) return product(traces, faces_.scaledTraces(element, link, set_));
+  if (faces_.countAt(link, set_) > 0)
+    return product(traces, faces_.scaledTraces(element, link, set_));
   return product(product(traces, faces_.gramAt(element, link, set_, {})),
                  Matrix(traces.transpose()));
 }
@@ -167,7 +167,8 @@ std::optional<Renumbering> Congruence::match(const Element& element, const Symme
                  std::min(each.share, link.share) / 2;
     });
     if (partner == theirs.end() || partner->modes != link.modes ||
-        partner->isWall() != link.isWall() || faces_.areAt(*partner) != faces_.areAt(link))
+        partner->isWall() != link.isWall() ||
+        faces_.countAt(*partner, set_) != faces_.countAt(link, set_))
       return std::nullopt;
     partners.push_back(&*partner);
   }
@@ -183,7 +184,7 @@ std::optional<Renumbering> Congruence::match(const Element& element, const Symme
     renumbering.places.push_back(place);
     renumbering.signs.push_back(static_cast<signed char>(sign));
   };
-  const int inner = static_cast<int>(fields_.size()) * element.size();
+  const int inner = static_cast<int>(membersOf(element).size()) * element.size();
   for (int mode = 0; mode < inner; ++mode) {
     const int i = mode % element.size() / element.cols;
     const int j = mode % element.cols;
@@ -194,12 +195,11 @@ std::optional<Renumbering> Congruence::match(const Element& element, const Symme
         partners[link.number - element.firstLink]->number - original.element->firstLink;
     const Matrix own = faceValues(element, link);
     const Matrix& known = original.faces[number];
-    if (!agree(own, known, faces_.areAt(link) ? link.modes : 1)) return std::nullopt;
+    const int count = faces_.countAt(link, set_);
+    if (!agree(own, known, count > 0 ? link.modes : 1)) return std::nullopt;
     int first = inner;
-    for (int k = 0; k < number; ++k)
-      first += faces_.areAt(theirs[k]) ? static_cast<int>(original.faces[k].cols()) : 0;
-    for (int k = 0; faces_.areAt(link) && k < own.cols(); ++k)
-      add(first + k, own(0, k) * known(0, k) < 0 ? -1 : 1);
+    for (int k = 0; k < number; ++k) first += faces_.countAt(theirs[k], set_);
+    for (int k = 0; k < count; ++k) add(first + k, own(0, k) * known(0, k) < 0 ? -1 : 1);
   }
   const bool isIdentity = std::is_sorted(renumbering.places.begin(), renumbering.places.end()) &&
                           std::count(renumbering.signs.begin(), renumbering.signs.end(), -1) == 0;

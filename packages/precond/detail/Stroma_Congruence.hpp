@@ -53,6 +53,9 @@ class Congruence {
   };
 
   void matchWithin(const std::vector<const Element*>& family);
+  const FieldSet& membersOf(const Element& element) const {
+    return form_.joint().membersOf(element, set_);
+  }
   Key keyOf(const Element& element) const;
   void setProbe(const Element& element, const Symmetry& symmetry, int probe);
   double interiorValue(const Element& element, const Symmetry& symmetry, int probe);
@@ -63,7 +66,6 @@ class Congruence {
   const Form& form_;
   const FaceUnknowns& faces_;
   int set_;
-  const FieldSet& fields_;
   std::vector<std::optional<Match>> matches_;
   std::vector<double> probe_;  ///< of all elements, though each sets only its own part
 };

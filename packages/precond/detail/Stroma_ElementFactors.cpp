@@ -47,7 +47,7 @@ ElementFactors::ElementFactors(const FaceUnknowns& faces, int set,
   for (const Element* element : elements) {
     std::vector<int>& blocks = matrix.pieces.emplace_back();
     for (const Link& link : layout_.linksOf(*element)) {
-      if (!faces.areAt(link)) continue;
+      if (sizeOf(link) == 0) continue;
       const long long key = link.isWall() || (link.partner != none && !sharesAllFaces)
                                 ? BlockMatrix::unshared
                                 : (link.isFirst ? own : across)[link.number];
@@ -95,7 +95,7 @@ template <class Use>
 void ElementFactors::forEachFace(const Element& element, Use use) const {
   int local = 0;
   for (const Link& link : layout_.linksOf(element)) {
-    if (faces_.areAt(link))
+    if (sizeOf(link) > 0)
       use(std::exchange(local, local + sizeOf(link)), firstOf_[link.number], sizeOf(link));
   }
 }
@@ -108,11 +108,15 @@ void ElementFactors::sweep(const double* from, double* to, Step step) const {
     if (factor == nullptr) return;
     double* const work = work_.own(mostUnknowns_).data();
     const std::size_t n = element.size();
-    for (std::size_t k = 0; k < fields_.size(); ++k)
-      std::copy_n(from + fields_[k] * layout_.localSize() + element.offset, n, work + k * n);
+    const FieldSet& members = membersOf(element);
+    const auto startOf = [&](int field) { return field * layout_.localSize() + element.offset; };
+    for (std::size_t k = 0; k < members.size(); ++k)
+      std::copy_n(from + startOf(members[k]), n, work + k * n);
     step(element, *factor, work);
-    for (std::size_t k = 0; k < fields_.size(); ++k)
-      std::copy_n(work + k * n, n, to + fields_[k] * layout_.localSize() + element.offset);
+    for (std::size_t k = 0; members.size() < fields_.size() && k < fields_.size(); ++k)
+      std::fill_n(to + startOf(fields_[k]), n, 0.0);
+    for (std::size_t k = 0; k < members.size(); ++k)
+      std::copy_n(work + k * n, n, to + startOf(members[k]));
   });
 }
 
@@ -166,7 +170,7 @@ ConstView ElementFactors::eliminate(const Element& element, Elimination& elimina
   const auto count =
       multipliers_ ? fields * static_cast<int>(multipliers_->blocksOf(element).size()) : 0;
   const View whole = elimination.whole.square(known.rows + count);
-  const int n = fields * element.size();
+  const int n = static_cast<int>(membersOf(element).size()) * element.size();
   for (int i = 0; i < known.rows; ++i) {
     double* const row = whole.data + i * whole.rowStride;
     if (!isRenumbered) {
@@ -184,7 +188,7 @@ ConstView ElementFactors::eliminate(const Element& element, Elimination& elimina
 
 /// Factors an element, and returns what it leaves on its faces.
 ConstView ElementFactors::condense(const Element& element, Elimination& elimination) {
-  const int n = static_cast<int>(fields_.size()) * element.size();
+  const int n = static_cast<int>(membersOf(element).size()) * element.size();
   const View matrix = elimination.condenser.matrixOf(element, set_);
   matrixAt(matrix).diagonal() *= 1 + elimination.boost;
   if (!detail::eliminate(matrix, n)) throw Indefinite("an element's block");
@@ -195,13 +199,15 @@ ConstView ElementFactors::condense(const Element& element, Elimination& eliminat
 
 /// Borders what a factored element leaves on its faces with the columns of its multipliers.
 void ElementFactors::constrain(const Element& element, const View& whole, double boost) {
-  Matrix rows = faces_.form().balances().constraintsOn(element, fields_, faces_.links());
+  Matrix rows = faces_.form().balances().constraintsOn(element, set_, faces_.links());
   const auto count = static_cast<int>(rows.rows());
   const int onFaces = whole.rows - count;
   Matrix padded(count, rows.cols() + onFaces);
-  padded << rows, Matrix::Zero(count, onFaces);
-  substitute(element, padded.data(), count,
-             [&](const Trapezoid& factor) { factor.forward(padded.data(), count); });
+  padded.leftCols(rows.cols()) = rows;
+  padded.rightCols(onFaces).setZero();
+  if (rows.cols() > 0)
+    substitute(element, padded.data(), count,
+               [&](const Trapezoid& factor) { factor.forward(padded.data(), count); });
   rows = padded.leftCols(rows.cols());
   matrixAt(whole).topRightCorner(onFaces, count) = padded.rightCols(onFaces).transpose();
   auto corner = matrixAt(whole).bottomRightCorner(count, count);

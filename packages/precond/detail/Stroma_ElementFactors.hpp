@@ -54,7 +54,10 @@ class ElementFactors {
   void forEachFace(const Element& element, Use use) const;
   template <class Step>
   void sweep(const double* from, double* to, Step step) const;
-  int sizeOf(const Link& link) const { return 2 * static_cast<int>(fields_.size()) * link.modes; }
+  int sizeOf(const Link& link) const { return faces_.countAt(link, set_); }
+  const FieldSet& membersOf(const Element& element) const {
+    return faces_.form().joint().membersOf(element, set_);
+  }
 
   const FaceUnknowns& faces_;
   const Layout& layout_;

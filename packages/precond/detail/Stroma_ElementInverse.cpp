@@ -187,7 +187,8 @@ class ElementBlock {
       return innerProducts(traces.cwiseAbs2(), norms);
     }
     // A mode's value and its slope each make a mismatch.
-    const Matrix mismatches = edge.mismatches(n);
+    Matrix mismatches = edge.traces(n);
+    edge.makeMismatches(writable(mismatches));
     const Matrix ofValue = innerProducts(along, mismatches.topRows(n));
     const Matrix ofSlope = innerProducts(along, mismatches.bottomRows(n));
     const Matrix weighedValue = edge.weighed(ofValue);

@@ -81,41 +81,52 @@ Matrix FaceUnknowns::termOf(const Element& element, const Link& wall,
     term(places, places) =
         productsOf(form_, wall, number++,
                    product(scaling.back(places, places),
-                           form_.joint().mismatches(wall, sideModesOf(element, wall), set)));
+                           form_.joint().mismatches(wall, sideModesOf(element, wall), set, set)));
   }
   return term;
 }
 
-Matrix FaceUnknowns::scaledTraces(const Element& element, const Link& link, int set) const {
-  if (!areAt(link)) return {};
-  if (link.isWall()) return scalings_.at(link.number).forth[set];
+int FaceUnknowns::countAt(const Link& link, int set) const {
+  if (!areAt(link)) return 0;
   const FieldSet& fields = form_.coupling().sets()[set];
-  Matrix mismatches = form_.joint().mismatches(link, sideModesOf(element, link), fields);
-  const int m = link.modes;
-  // Both elements of a face count the flux in one direction.
-  for (Eigen::Index first = m; !link.isFirst && first < mismatches.cols(); first += 2L * m)
-    mismatches.middleCols(first, m) *= -1;
+  if (link.isWall()) return 2 * static_cast<int>(fields.size()) * link.modes;
+  if (const Matrix* root = form_.joint().rootAt(link, set)) return static_cast<int>(root->rows());
+  return form_.terms(fields[0])[link].kind == EdgeTerm::Kind::Inner ? 2 * link.modes : 0;
+}
+
+Matrix FaceUnknowns::mismatchesOf(const Element& element, const Link& link, int set) const {
+  return form_.joint().mismatches(link, sideModesOf(element, link),
+                                  form_.joint().membersOf(element, set),
+                                  form_.coupling().sets()[set]);
+}
+
+Matrix FaceUnknowns::scaledTraces(const Element& element, const Link& link, int set) const {
+  if (countAt(link, set) == 0) return {};
+  if (link.isWall()) return scalings_.at(link.number).forth[set];
+  Matrix mismatches = mismatchesOf(element, link, set);
   if (const Matrix* root = form_.joint().rootAt(link, set))
-    return timesTransposed(mismatches, *root);
-  const EdgeTerm& edge = form_.terms(fields[0])[link];
+    return (link.isFirst ? 1 : -1) * timesTransposed(mismatches, *root);
+  // Both elements of a face count the flux in one direction.
+  const int m = link.modes;
+  if (!link.isFirst) mismatches.rightCols(m) *= -1;
+  const Matrix lower = form_.terms(form_.coupling().sets()[set][0])[link].root().transpose();
+  if (std::isnan(lower.trace())) throw Indefinite("the norm of a face");
   Matrix traces(mismatches.rows(), 2 * m);
   const auto rows = static_cast<int>(traces.rows());
-  for (const int half : {0, 1}) {
-    Matrix root = *(half == 0 ? edge.valueGram : edge.fluxGram);
-    if (!eliminate(writable(root), m)) throw Indefinite("the norm of a face");
-    const Matrix lower = root.triangularView<Eigen::Upper>().transpose();
-    multiply({&mismatches(0, 1L * half * m), rows, m, 2L * m}, view(lower),
-             {&traces(0, 1L * half * m), rows, m, 2L * m});
-  }
+  for (const int first : {0, m})
+    multiply({&mismatches(0, first), rows, m, 2L * m}, {&lower(first, first), m, m, 2L * m},
+             {&traces(0, first), rows, m, 2L * m});
   return traces;
 }
 
 Matrix FaceUnknowns::gramAt(const Element& element, const Link& link, int set,
                             const Matrix& scaled) const {
-  if (areAt(link)) return tie * timesTransposed(scaled, scaled);
-  return productsOf(
-      form_, link, set,
-      form_.joint().mismatches(link, sideModesOf(element, link), form_.coupling().sets()[set]));
+  if (countAt(link, set) > 0) return tie * timesTransposed(scaled, scaled);
+  const Matrix mismatches = mismatchesOf(element, link, set);
+  const bool hasTerm = form_.joint().rootAt(link, set) != nullptr ||
+                       !form_.terms(form_.coupling().sets()[set][0])[link].isIdle;
+  return hasTerm ? productsOf(form_, link, set, mismatches)
+                 : Matrix::Zero(mismatches.rows(), mismatches.rows());
 }
 
 // The wall adds Q(t) = tᵀAt + 2μᵀCt, for the multipliers μ. Its piece is the largest value of

@@ -21,7 +21,10 @@ class FaceUnknowns {
   bool areAt(const Link& link) const { return areAt_[link.number]; }
   const std::vector<bool>& links() const { return areAt_; }
 
-  /// For each entry of a set's traces on an element's side, a row with its t.
+  /// How many a set has on a face; perhaps none.
+  int countAt(const Link& link, int set) const;
+
+  /// For each entry of the traces of a set's members on an element's side, a row with its t.
   Matrix scaledTraces(const Element& element, const Link& link, int set) const;
   /// What the element adds on that face, as a matrix between those entries.
   Matrix gramAt(const Element& element, const Link& link, int set, const Matrix& scaled) const;
@@ -37,6 +40,7 @@ class FaceUnknowns {
     std::vector<Matrix> forth;
     Matrix back;
   };
+  Matrix mismatchesOf(const Element& element, const Link& link, int set) const;
   Scaling scalingOf(const Element& element, const Link& wall) const;
   /// The wall's term as a matrix between the entries of t.
   Matrix termOf(const Element& element, const Link& wall, const Scaling& scaling) const;

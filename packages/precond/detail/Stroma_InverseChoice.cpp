@@ -109,7 +109,8 @@ void Workload::add(double size, bool isCrowded) {
 }
 
 InverseType Workload::quickest(const Coefficients& coefficients) const {
-  if (coefficients.flows() || coefficients.hasLaws() || coefficients.given->fields.size() > 1)
+  if (coefficients.flows() || coefficients.hasLaws() || coefficients.domain->hasBorders() ||
+      coefficients.given->fields.size() > 1)
     return InverseType::Skeleton;
   if (sums[1] == 0) return InverseType::Element;
   const double skeleton = sums[0] + costOfFaces * std::pow(sums[3], 1.5);

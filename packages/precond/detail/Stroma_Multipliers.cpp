@@ -7,7 +7,7 @@ namespace Stroma::detail {
 
 Multipliers::Multipliers(const Form& form, int set, const std::vector<bool>& isMarked,
                          BlockMatrix& matrix)
-    : form_(form), balances_(form.balances()), fields_(form.coupling().sets()[set]) {
+    : form_(form), balances_(form.balances()), set_(set), fields_(form.coupling().sets()[set]) {
   using Kind = BlockMatrix::Kind;
   const Layout& layout = form.layout();
   const auto size = static_cast<int>(fields_.size());
@@ -47,7 +47,7 @@ Matrix Multipliers::eliminate(const Element& element, Matrix gathering, Matrix s
   Matrix block(gathering.rows(), gathering.rows());
   for (int i = 0; i < block.rows(); ++i) {
     for (int j = i; j < block.cols(); ++j)
-      block(j, i) = block(i, j) = -dot(&gathering(i, 0), &other(j, 0), other.cols());
+      block(j, i) = block(i, j) = -dot(gathering.row(i).data(), other.row(j).data(), other.cols());
   }
   // The multiplier of a balance that is left out is 0.
   for (int i = 0; i < static_cast<int>(fields_.size()); ++i) {
@@ -63,11 +63,12 @@ void Multipliers::gather(const double* z, const double* leaks, double* system) c
   const std::ptrdiff_t all = form_.fields();
   for (const Element& element : form_.layout().elements()) {
     const OfElement& own = elements_[element.number];
+    const FieldSet& members = form_.joint().membersOf(element, set_);
     for (int i = 0; i < own.gathering.rows(); ++i) {
       double& sum = system[own.unknowns[i]];
-      for (int k = 0; k < size; ++k)
+      for (int k = 0; k < static_cast<int>(members.size()); ++k)
         sum -= dot(&own.gathering(i, 1L * k * element.size()),
-                   z + form_.offsetOf(fields_[k]) + element.offset, element.size());
+                   z + form_.offsetOf(members[k]) + element.offset, element.size());
       if (leaks != nullptr && i < size)
         sum -= dot(&balances_.mixing(element)(fields_[i], 0), leaks + all * element.number, all);
     }
@@ -79,12 +80,14 @@ void Multipliers::scatter(const double* system, double* z, double* multipliers) 
   for (const Element& element : form_.layout().elements()) {
     const OfElement& own = elements_[element.number];
     const Matrix& rows = own.scattering.size() > 0 ? own.scattering : own.gathering;
-    for (int k = 0; k < size; ++k) {
-      double* const u = z + form_.offsetOf(fields_[k]) + element.offset;
+    const FieldSet& members = form_.joint().membersOf(element, set_);
+    for (int k = 0; k < static_cast<int>(members.size()); ++k) {
+      double* const u = z + form_.offsetOf(members[k]) + element.offset;
       for (int i = 0; i < rows.rows(); ++i)
         combine(1, u, -system[own.unknowns[i]], &rows(i, 1L * k * element.size()), u,
                 element.size());
-      if (multipliers == nullptr) continue;
+    }
+    for (int k = 0; multipliers != nullptr && k < size; ++k) {
       double& multiplier = multipliers[1L * form_.fields() * element.number + fields_[k]] = 0;
       for (int i = 0; i < size; ++i)
         multiplier += balances_.mixing(element)(fields_[i], fields_[k]) * system[own.unknowns[i]];

@@ -43,6 +43,7 @@ class Multipliers {
 
   const Form& form_;
   const Balances& balances_;
+  int set_;
   const FieldSet& fields_;
   std::vector<OfElement> elements_;
 };

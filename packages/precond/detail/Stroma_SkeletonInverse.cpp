@@ -141,7 +141,7 @@ class CondensedInverse : public Inverse {
     for (const Element& element : form_.layout().elements()) {
       if (!isLeft[element.number]) continue;
       left.push_back(&element);
-      rows.push_back(form_.balances().constraintsOn(element, {0}, faces_.links()));
+      rows.push_back(form_.balances().constraintsOn(element, 0, faces_.links()));
       most = std::max(most, rows.back().rows());
     }
     std::vector<Matrix> solved = rows;
@@ -231,7 +231,8 @@ bool isCrowded(const ElementScales& scales) {
 }
 
 std::unique_ptr<Inverse> makeElementInverse(const Form& form) {
-  if (form.layout().patchwork().fans().empty() && form.equations().isScalar())
+  if (form.layout().patchwork().fans().empty() && !form.layout().patchwork().hasBorders() &&
+      form.equations().isScalar())
     return diagonalise(form);
   std::vector<bool> isChosen;
   for (const Element& element : form.layout().elements())

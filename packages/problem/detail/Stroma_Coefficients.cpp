@@ -1,6 +1,7 @@
 #include "detail/Stroma_Coefficients.hpp"
 
 #include "Stroma_Error.hpp"
+#include "detail/Stroma_Limits.hpp"
 
 #include <fmt/format.h>
 #include <algorithm>
@@ -9,13 +10,6 @@
 namespace Stroma::detail {
 
 namespace {
-
-Expression expressionIn(const Given& given) {
-  const std::optional<Formula> formula = given.function.formula();
-  if (formula) return formula->expression();
-  throw InputError(given.parameter,
-                   "beside a term that depends on the fields, this must be a number or a Formula.");
-}
 
 /// supply − sink·u, with a sink that is nowhere negative.
 struct Loss {
@@ -49,10 +43,11 @@ Expression divergenceOf(const PerAxis<Expression>& flux, std::optional<Axis> sym
 }
 
 Material materialFor(const GivenRegion& region, const Statement& statement,
-                     const std::vector<double>& typical, bool isInTime) {
+                     const std::vector<double>& typical, bool isInTime, double size) {
   using Kind = Variable::Kind;
   const std::string& name = statement.name();
   Material material;
+  material.presence = region.presence;
   material.isOwn = region.isOwn;
   material.isCoupled = statement.fields.size() > 1;
   Kinetics& kinetics = material.kinetics;
@@ -72,8 +67,7 @@ Material materialFor(const GivenRegion& region, const Statement& statement,
   if (region.source.function) sorted(region.source, expressionOf(-1));
   material.reaction = sorted(region.reaction, expressionOf({name}), Input::Range::NonNegative);
   for (const Axis axis : allAxes)
-    material.velocity[axis] = sorted(
-        region.velocity[axis], expressionOf({name, axis == Axis::X ? Kind::SlopeX : Kind::SlopeY}));
+    material.velocity[axis] = sorted(region.velocity[axis], expressionOf(slopeOf(name, axis)));
   if (isInTime && region.storage.function) material.storage = Law(expressionIn(region.storage));
   material.capacity =
       isInTime && !region.storage.function
@@ -94,19 +88,23 @@ Material materialFor(const GivenRegion& region, const Statement& statement,
       material.patterns.emplace_back(Formula(std::move(pattern)), kinetics.parameter);
   }
 
+  if (WholeFlux::isNeeded(region, name)) material.whole.emplace(region, statement, typical, size);
   PerAxis<Expression> flux;
   for (const Axis axis : allAxes) {
     const Given& given = region.flux[axis];
     if (!given.function.formula())
       throw InputError(given.parameter, "this must be a number or a Formula.");
-    material.flux[axis] = Law(flux[axis] = expressionIn(given));
+    material.flux[axis] =
+        Law(flux[axis] = material.whole ? (*material.whole)[axis] : expressionIn(given));
     for (Expression& pattern : patternsOf(flux[axis]))
       material.patterns.emplace_back(Formula(std::move(pattern)), given.parameter);
   }
   Expression spreading =
       material.hasFlux() ? divergenceOf(flux, statement.domain->symmetryAxis()) : expressionOf(0);
 
-  Function nu = region.diffusion.function;
+  Function nu = material.whole     ? material.whole->typicalDiffusion()
+                : material.moves() ? region.diffusion.function
+                                   : limits::smallestDiffusion;
   if (nu.usesFields()) {
     const Expression law = expressionIn(region.diffusion);
     material.diffusionLaw = Law(law);
@@ -123,7 +121,32 @@ Material materialFor(const GivenRegion& region, const Statement& statement,
   return material;
 }
 
+/// The data of a condition, with the default filled in.
+Expression dataOf(const GivenWall& given, const Statement& statement) {
+  const std::optional<ExactSolution>& exact = statement.exact[statement.field];
+  if (given.value.function || !exact)
+    return given.value.function ? expressionIn(given.value) : expressionOf(0);
+  const auto of = [&](const Function& part) {
+    return expressionIn({part, statement.list + exactName});
+  };
+  if (given.kind == BoundaryCondition::Kind::Dirichlet) return of(exact->u);
+  return expressionOf({"", Variable::Kind::NormalX}) * of(exact->ux) +
+         expressionOf({"", Variable::Kind::NormalY}) * of(exact->uy) +
+         expressionIn(given.coefficient) * of(exact->u);
+}
+
 /// `diffusion` is a typical ν behind it.
+Wall borderFor(const GivenWall& given, const Statement& statement, double diffusion) {
+  Wall wall{given.kind, {0.0, given.value.parameter}, given.list, 0.0, {}, diffusion};
+  if (!wall.isContact()) {
+    wall.law = Law((1 / diffusion) * dataOf(given, statement) -
+                   expressionIn(given.coefficient) * expressionOf({statement.name()}));
+  } else if (given.value.function && given.value.function.constant() != 0.0) {
+    wall.resistance.emplace(given.value.function, given.value.parameter, Input::Range::NonNegative);
+  }
+  return wall;
+}
+
 Wall wallFor(const GivenWall& given, const Statement& statement, double diffusion) {
   const Variable own{statement.name()};
   Wall wall{given.kind, {}, given.list, given.value.function};
@@ -174,30 +197,47 @@ bool anyOf(const Items& items, Test test) {
 
 }  // namespace
 
+Expression expressionIn(const Given& given) {
+  const std::optional<Formula> formula = given.function.formula();
+  if (formula) return formula->expression();
+  throw InputError(given.parameter,
+                   "on a border, in a tensor, or beside a term that depends on the fields, this "
+                   "must be a number or a Formula.");
+}
+
 Coefficients::Coefficients(const Statement& statement, const std::vector<double>& typical,
-                           bool isInTime)
+                           bool isInTime, double size)
     : given(std::make_shared<const Statement>(statement)),
       epsilon(statement.epsilon),
       domain(statement.domain) {
   for (const GivenRegion& region : statement.regions)
-    materials.push_back(materialFor(region, statement, typical, isInTime));
+    materials.push_back(materialFor(region, statement, typical, isInTime, size));
   const auto diffusionIn = [&](int patch) {
-    return materialOf(*domain, patch).diffusion.at(middleOf(*domain, patch));
+    const Material& material = materialOf(*domain, patch);
+    const Point middle = middleOf(*domain, patch);
+    return material.whole ? material.whole->typicalAt(middle).mean()
+                          : material.diffusion.at(middle);
   };
-  if (std::isnan(epsilon)) epsilon = std::sqrt(diffusionIn(0));
 
+  std::optional<int> first;  // of the patches in which it moves
   std::vector<int> behind(statement.walls.size());
   for (int patch = 0; patch < static_cast<int>(domain->patches().size()); ++patch) {
+    if (!materialOf(*domain, patch).moves()) continue;
+    first = first.value_or(patch);
     for (const Seam& seam : domain->patches()[patch].seams.values) {
-      if (seam.isWall()) behind[seam.boundary] = patch;
+      if (seam.part() != none) behind[seam.part()] = patch;
     }
   }
-  for (const GivenWall& wall : statement.walls)
-    walls.push_back(wallFor(
+  if (std::isnan(epsilon)) epsilon = std::sqrt(diffusionIn(first.value_or(0)));
+  for (const GivenWall& wall : statement.walls) {
+    const auto part = static_cast<int>(walls.size());
+    const bool isBorder = domain->regionsAt(part).has_value();
+    walls.push_back((isBorder ? borderFor : wallFor)(
         wall, statement,
-        wall.kind == BoundaryCondition::Kind::Influx ? diffusionIn(behind[walls.size()]) : 1));
+        wall.kind == BoundaryCondition::Kind::Influx ? diffusionIn(behind[part]) : 1));
+  }
   for (int part = 0; part < static_cast<int>(walls.size()); ++part) {
-    if (domain->isAxial(part) &&
+    if (domain->isAxial(part) && materialOf(*domain, behind[part]).moves() &&
         vanishesOnAxis(materialOf(*domain, behind[part]), *domain, middleOf(*domain, behind[part])))
       walls[part].kind = BoundaryCondition::Kind::Dirichlet;
   }
@@ -223,7 +263,7 @@ bool Coefficients::hasLaws() const {
 
 bool Coefficients::isLocal() const {
   const auto reachesFurther = [](const Material& m) {
-    return m.hasFluxLaw() || !m.kinetics.isLocal() ||
+    return m.hasFluxLaw() || !m.moves() || !m.kinetics.isLocal() ||
            anyOf(m.storage.variables(), [&](const Variable& v) { return !(v == m.kinetics.own); });
   };
   return !anyOf(materials, reachesFurther) &&
@@ -235,6 +275,9 @@ bool Coefficients::isNonlinear() const {
 }
 
 bool Coefficients::isNonlinearInside() const {
+  for (int part = 0; part < static_cast<int>(walls.size()); ++part) {
+    if (domain->regionsAt(part) && !walls[part].law.isAffine()) return true;
+  }
   return anyOf(materials, [](const Material& m) {
     return m.reactsOrSpreadsNonlinearly() || !m.storage.isAffine();
   });
@@ -250,7 +293,9 @@ bool Coefficients::hasStorage() const {
 }
 
 bool Coefficients::hasDiffusionLaw() const {
-  return anyOf(materials, [](const Material& m) { return static_cast<bool>(m.diffusionLaw); });
+  return anyOf(materials, [](const Material& m) {
+    return m.diffusionLaw || (m.whole && m.reactsOrSpreadsNonlinearly());
+  });
 }
 
 bool Coefficients::hasFlux() const {

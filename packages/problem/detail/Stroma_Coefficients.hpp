@@ -3,6 +3,7 @@
 #include "detail/Stroma_Input.hpp"
 #include "detail/Stroma_Kinetics.hpp"
 #include "detail/Stroma_Statement.hpp"
+#include "detail/Stroma_WholeFlux.hpp"
 
 #include <memory>
 
@@ -10,8 +11,13 @@ namespace Stroma::detail {
 
 /// The coefficients of c·∂u/∂t + ∇·J + b·∇u + a·u + g in one region, with J = flux − ν∇u. Any part
 /// of b, a, c or f that depends on the fields is in g. With a storage s, ∂s/∂t takes the place of
-/// the first term, and c is 0.
+/// the first term, and c is 0. If the flux is whole, or the field does not move, ν is only a scale.
 struct Material {
+  bool moves() const { return presence == Presence::Moving; }
+  bool isAbsent() const { return presence == Presence::Absent; }
+  /// Whether J has a part −ν∇u with a given ν.
+  bool hasGivenDiffusion() const { return moves() && !diffusionLaw && !whole; }
+  bool diffusionVaries() const { return !diffusion.constant() || diffusionLaw || whole; }
   bool flows() const {
     return velocity[Axis::X].constant() != 0.0 || velocity[Axis::Y].constant() != 0.0;
   }
@@ -36,7 +42,7 @@ struct Material {
   /// Whether the operator is a sum of one along x and one along y, each with a parity.
   bool isPlain() const {
     return diffusion.constant() && reaction.constant() && capacity.constant() && !flows() &&
-           !hasLaws() && !isCoupled;
+           !hasLaws() && !isCoupled && moves();
   }
   std::vector<const Input*> inputs() const {
     std::vector<const Input*> all{&diffusion, &velocity[Axis::X], &velocity[Axis::Y], &reaction,
@@ -45,6 +51,7 @@ struct Material {
     return all;
   }
 
+  Presence presence = Presence::Moving;
   Input diffusion{};  ///< at typical values, if it depends on the fields
   PerAxis<Input> velocity{};
   Input reaction{};
@@ -53,7 +60,8 @@ struct Material {
   Kinetics kinetics{};
   Law diffusionLaw{};  ///< ν, if it depends on the fields
   PerAxis<Law> flux{};
-  Law spreading{};                ///< the divergence of what those two add to J
+  std::optional<WholeFlux> whole{};  ///< if that is all of J
+  Law spreading{};                   ///< the divergence of what those two add to J
   Function supply = 0.0;          ///< what adds to the source, from a g that was found to be linear
   bool isOwn = false;             ///< whether its region is given anything of its own
   bool isCoupled = false;         ///< whether there is more to the problem than these terms show
@@ -62,8 +70,11 @@ struct Material {
 
 /// The condition on one boundary: u = g + q, or ∂u/∂n + αu = g + q, where q depends on the fields.
 ///
-/// An Influx is divided by a typical ν, and so has ν/`diffusion` as a factor of ∂u/∂n.
+/// An Influx is divided by a typical ν, and so has ν/`diffusion` as a factor of ∂u/∂n. On a
+/// border, q holds g and −αu too.
 struct Wall {
+  /// Whether it is a border that the field crosses, or does not move at.
+  bool isContact() const { return kind == BoundaryCondition::Kind::Contact; }
   bool isDirichlet() const { return kind == BoundaryCondition::Kind::Dirichlet; }
   bool isInflux() const { return kind == BoundaryCondition::Kind::Influx; }
   /// Whether its own condition lets nothing diffuse through it.
@@ -77,13 +88,15 @@ struct Wall {
   Function data{};   ///< g; empty if it is left to the default
   Law law{};         ///< q
   double diffusion = 1;
+  std::optional<Input> resistance{};  ///< of a contact
 };
 
 /// The left-hand side of one field's equation.
 struct Coefficients {
-  /// `typical` has a value for each field. Without a time, the capacity counts for nothing.
+  /// `typical` has a value for each field, and `size` is about the largest of this one. Without a
+  /// time, the capacity counts for nothing.
   Coefficients(const Statement& statement, const std::vector<double>& typical,
-               bool isInTime = false);
+               bool isInTime = false, double size = 1);
 
   const Wall& wall(Side side) const { return walls[static_cast<int>(side)]; }
   const Material& materialOf(const Patchwork& patchwork, int patch) const {
@@ -102,8 +115,15 @@ struct Coefficients {
   bool isNonlinearBesidesStorage() const;
   bool isNonlinearInside() const;
   bool hasStorage() const;
+  /// Whether the fields could keep it from diffusing.
   bool hasDiffusionLaw() const;
   bool hasFlux() const;
+  /// The condition that the field has in a region, on a boundary that may be none; or null.
+  const Wall* wallAt(int boundary, int region) const {
+    return boundary != none && materials[region].moves() && !walls[boundary].isContact()
+               ? &walls[boundary]
+               : nullptr;
+  }
 
   std::shared_ptr<const Statement> given;
   double epsilon;                           ///< or else √ν, somewhere
@@ -114,6 +134,9 @@ struct Coefficients {
   /// weights are made for.
   bool isClassic = true;
 };
+
+/// Throws an InputError unless it is a number or a Formula.
+Expression expressionIn(const Given& given);
 
 /// Gives the fields their typical values, but for one, and their slopes 0.
 Substitution typicalBut(const Variable& kept, const Names& fields,

@@ -13,10 +13,11 @@ struct ConditionKind {
 };
 
 /// In the order of their enumeration.
-inline constexpr std::array<ConditionKind, 4> conditionKinds{
+inline constexpr std::array<ConditionKind, 5> conditionKinds{
     {{BoundaryCondition::Kind::Dirichlet, "Dirichlet", "u = g"},
      {BoundaryCondition::Kind::Neumann, "Neumann", "du/dn = g"},
      {BoundaryCondition::Kind::Robin, "Robin", "du/dn + alpha u = g"},
-     {BoundaryCondition::Kind::Influx, "Influx", "nu du/dn = g"}}};
+     {BoundaryCondition::Kind::Influx, "Influx", "-J.n = g"},
+     {BoundaryCondition::Kind::Contact, "Contact Resistance", "u - (u across) = g J.n"}}};
 
 }  // namespace Stroma::detail

@@ -19,7 +19,9 @@ bool conductsThroughAxis(const Coefficients& field) {
   const Patchwork& domain = *field.domain;
   if (!domain.symmetryAxis()) return false;
   for (Spot spot : spotsOf(domain)) {
-    if (spot.boundary == none || !domain.isAxial(spot.boundary)) continue;
+    if (spot.boundary == none || !field.materials[spot.region].moves() ||
+        !domain.isAxial(spot.boundary))
+      continue;
     (domain.symmetryAxis() == Axis::X ? spot.point.y : spot.point.x) = 0;
     if (std::isinf(field.materials[spot.region].diffusion.unchecked(siteAt(spot.point))[0]))
       return true;

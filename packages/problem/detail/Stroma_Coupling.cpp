@@ -27,6 +27,9 @@ Relation mutual(const Relation& relation) { return relation || relation.transpos
 Coupling::Coupling(const std::vector<Coefficients>& fields, bool isInTime)
     : setOf_(fields.size(), none), turns_(fields.size()) {
   const auto count = static_cast<int>(fields.size());
+  meetAtWalls_ = std::all_of(fields.begin(), fields.end(), [](const Coefficients& field) {
+    return field.given->movesEverywhere();
+  });
   Relation inside = Relation::Constant(count, count, false);
   // A wall is solved for all its fields at once, and what is stored must balance in one step.
   Relation atOnce = inside;
@@ -40,7 +43,10 @@ Coupling::Coupling(const std::vector<Coefficients>& fields, bool isInTime)
       note(material.diffusionLaw, inside);
       note(material.storage, atOnce);
     }
-    for (const Wall& wall : fields[i].walls) note(wall.law, atOnce);
+    for (const Wall& wall : fields[i].walls) {
+      note(wall.law, atOnce);
+      if (!meetAtWalls_) note(wall.law, inside);
+    }
   }
   const Relation needs = closed((isInTime ? inside : mutual(inside)) || mutual(atOnce));
   const Relation together = closed(mutual(inside) && needs && needs.transpose());

@@ -24,6 +24,10 @@ class Coupling {
   const FieldSet& partnersOf(int field) const { return sets_[setOf_[field]]; }
   bool meet(int field, int other) const { return setOf_[field] == setOf_[other]; }
 
+  /// Whether a wall's law may join sets. Such a wall has unknowns for all fields, so they must all
+  /// move everywhere.
+  bool meetAtWalls() const { return meetAtWalls_; }
+
   /// They count from 0.
   int turnOf(int field) const { return turns_[field]; }
   int turns() const;
@@ -36,6 +40,7 @@ class Coupling {
   std::vector<FieldSet> sets_;
   std::vector<int> setOf_;
   std::vector<int> turns_;
+  bool meetAtWalls_ = true;
 };
 
 /// Where the entries of a set lie in an array that has so many for one field after another.

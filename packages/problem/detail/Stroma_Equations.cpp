@@ -37,6 +37,7 @@ std::array<double, 2> rangeOf(const Statement& statement, bool isInTime) {
     return given.function ? given.function : exact ? exact->u : 0.0;
   };
   for (const Spot& spot : spotsOf(*statement.domain)) {
+    if (statement.regions[spot.region].presence == Presence::Absent) continue;
     if (spot.boundary == none) {
       widen(isInTime ? orDefault(statement.regions[spot.region].initialValue)
                      : statement.guess.function,
@@ -69,6 +70,22 @@ bool needsTypicalValues(const std::vector<Statement>& statements) {
          std::any_of(first.walls.begin(), first.walls.end(), onWall);
 }
 
+/// Whether all that depends on the field is a flux that is linear in its slopes. If nothing fixes
+/// its level, it then has one solution of zero mean.
+bool onlyDiffuses(const Coefficients& field) {
+  const auto inRegion = [](const Material& material) {
+    const auto isSloped = [](const Law& flux) {
+      return flux.isAffine() && std::all_of(flux.variables().begin(), flux.variables().end(),
+                                            std::mem_fn(&Variable::isSlope));
+    };
+    return material.moves() && !material.kinetics && !material.diffusionLaw &&
+           isSloped(material.flux[Axis::X]) && isSloped(material.flux[Axis::Y]);
+  };
+  return std::all_of(field.materials.begin(), field.materials.end(), inRegion) &&
+         std::none_of(field.walls.begin(), field.walls.end(),
+                      [](const Wall& wall) { return static_cast<bool>(wall.law); });
+}
+
 }  // namespace
 
 Equations::Equations(const Problem& problem) : Equations(steadyStatements(problem), false) {}
@@ -80,17 +97,21 @@ Equations::Equations(const std::vector<Statement>& statements, bool isInTime)
     typical_[i] = (low + high) / 2;
     sizes_[i] = std::max(-low, high);
   }
-  for (const Statement& statement : statements) fields_.emplace_back(statement, typical_, isInTime);
+  for (const Statement& statement : statements)
+    fields_.emplace_back(statement, typical_, isInTime,
+                         sizes_[statement.field] > 0 ? sizes_[statement.field] : 1);
   coupling_ = {fields_, isInTime};
   if (size() > 1) sizes_ = likelySizes(*this, sizes_);
   std::replace(sizes_.begin(), sizes_.end(), 0.0, 1.0);
-  if (!isInTime && (statements[0].list != "Problem/" || !isScalar())) requireFixedLevels(*this);
+  if (size() > 1) requireElliptic(*this);
+  if (!isInTime && (statements[0].list != "Problem/" || !(isScalar() || onlyDiffuses(fields_[0]))))
+    requireFixedLevels(*this);
 }
 
 Equations Equations::restated(const std::vector<Statement>& statements) const {
   Equations later = *this;
   for (int field = 0; field < size(); ++field)
-    later.fields_[field] = {statements[field], typical_, isInTime_};
+    later.fields_[field] = {statements[field], typical_, isInTime_, sizes_[field]};
   later.coupling_ = {later.fields_, isInTime_};
   return later;
 }
@@ -125,6 +146,11 @@ std::vector<double> Equations::genericValues() const {
   std::vector<double> values = typical_;
   for (int field = 0; field < size(); ++field) values[field] += sizes_[field] * genericShare(field);
   return values;
+}
+
+bool Equations::movesEverywhere() const {
+  return std::all_of(begin(), end(),
+                     [](const Coefficients& field) { return field.given->movesEverywhere(); });
 }
 
 bool Equations::flows() const {

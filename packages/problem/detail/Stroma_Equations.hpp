@@ -30,6 +30,8 @@ class Equations {
 
   const Coupling& coupling() const { return coupling_; }
 
+  /// Whether no field is immobile or absent anywhere.
+  bool movesEverywhere() const;
   /// Whether any field does, has, or is.
   bool flows() const;
   bool hasLaws() const;

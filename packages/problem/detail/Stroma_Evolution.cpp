@@ -3,6 +3,7 @@
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Algebra.hpp"
 #include "detail/Stroma_Antiderivative.hpp"
+#include "detail/Stroma_GivenWalls.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Tangent.hpp"
 
@@ -154,6 +155,8 @@ void Evolution::listTerms() {
     for (const Function& term : statement.termsInTime()) terms_.push_back(term);
     statement.addMotion(potential_.has_value(), motion_);
   }
+  // A wall that is renewed has unknowns for all fields.
+  if (motion_.isAnywhere() && !first_.movesEverywhere()) motion_.isInside = true;
 }
 
 std::vector<Statement> Evolution::statementsAt(double time) const {
@@ -229,7 +232,8 @@ std::vector<Supply> Evolution::supplies() const {
     for (std::size_t i = 0; i < statement.regions.size(); ++i)
       add(static_cast<int>(i), none, statement.regions[i].source.function);
     for (std::size_t i = 0; i < statement.walls.size(); ++i) {
-      if (statement.walls[i].kind != BoundaryCondition::Kind::Dirichlet)
+      if (statement.walls[i].kind != BoundaryCondition::Kind::Dirichlet &&
+          !statement.domain->regionsAt(static_cast<int>(i)))
         add(none, static_cast<int>(i), statement.walls[i].value.function);
     }
   }

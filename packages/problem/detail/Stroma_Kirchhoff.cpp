@@ -55,7 +55,7 @@ std::optional<Kirchhoff> Kirchhoff::of(const Equations& equations, const Stateme
   const Coefficients& field = equations[0];
   const Material& first = field.materialOf(equations.domain(), 0);
   if (equations.size() > 1 || !first.diffusionLaw || field.hasFlux() ||
-      !canBeRestated(statement, equations.isInTime()))
+      equations.domain().hasBorders() || !canBeRestated(statement, equations.isInTime()))
     return std::nullopt;
   const Expression& nu = first.diffusionLaw.expression();
   for (int patch = 0; patch < static_cast<int>(equations.domain().patches().size()); ++patch) {

@@ -1,6 +1,7 @@
 #include "detail/Stroma_Loads.hpp"
 
 #include "Stroma_Error.hpp"
+#include "detail/Stroma_GivenWalls.hpp"
 #include "detail/Stroma_Sides.hpp"
 
 #include <algorithm>
@@ -22,17 +23,17 @@ class Manufactured {
     Function f = material.reaction.function() * of({name});
     if (material.capacity.constant() != 0.0)
       f = f + material.capacity.function() * of({name, Kind::Rate});
-    if (!material.diffusionLaw) f = f - material.diffusion.function() * of({name, Kind::Laplacian});
+    if (material.hasGivenDiffusion())
+      f = f - material.diffusion.function() * of({name, Kind::Laplacian});
     for (const Axis axis : allAxes) {
       const std::optional<Function> slope =
-          material.diffusionLaw ? 0.0 : material.diffusion.derivative(axis);
+          material.hasGivenDiffusion() ? material.diffusion.derivative(axis) : 0.0;
       if (!slope)
         throw InputError(material.diffusion.parameter(),
                          "a source is derived from an exact solution only if this is a number or a "
                          "Formula. Give the source too.");
       const Function drift = material.velocity[axis].function() - *slope;
-      if (drift.constant() != 0.0)
-        f = f + drift * of({name, axis == Axis::X ? Kind::SlopeX : Kind::SlopeY});
+      if (drift.constant() != 0.0) f = f + drift * of(slopeOf(name, axis));
     }
     return input(material.hasLaws() ? f + laws(material, region) : f);
   }
@@ -105,12 +106,11 @@ void requireReplaceable(const Given& given, const Function& replacement) {
                      "replace nor bring them.");
 }
 
-std::vector<double> WallData::sample(const Sites& sites,
-                                     const std::function<Planar(std::size_t)>& normal) const {
+std::vector<double> WallData::sample(const Sites& sites) const {
   std::vector<double> values = value.sample(sites);
   for (const Axis axis : allAxes) {
     const auto component = [&](std::size_t i) {
-      return axis == Axis::X ? normal(i).real() : normal(i).imag();
+      return axis == Axis::X ? sites.normals[i].real() : sites.normals[i].imag();
     };
     // The derivative along a wall may be infinite at its end.
     if (!gradient || (sites.isGrid && component(0) == 0)) continue;

@@ -6,8 +6,8 @@ namespace Stroma::detail {
 
 /// The right-hand side of the condition on one boundary: value + n·gradient.
 struct WallData {
-  std::vector<double> sample(const Sites& sites,
-                             const std::function<Planar(std::size_t)>& normal) const;
+  /// The sites must have their normals.
+  std::vector<double> sample(const Sites& sites) const;
   std::optional<double> constant() const { return gradient ? std::nullopt : value.constant(); }
 
   Input value;

@@ -2,8 +2,8 @@
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Algebra.hpp"
-#include "detail/Stroma_Conditions.hpp"
 #include "detail/Stroma_FormulaParser.hpp"
+#include "detail/Stroma_GivenWalls.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Require.hpp"
 #include "detail/Stroma_Sides.hpp"
@@ -12,6 +12,7 @@
 #include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <set>
 
 namespace Stroma::detail {
@@ -19,84 +20,6 @@ namespace Stroma::detail {
 namespace {
 
 using ConditionType = BoundaryCondition::Kind;
-
-/// For each part, the entry of the name that covers it, or null.
-template <class Value>
-auto entriesOf(const Grouping& grouping, const std::string& kind, const std::string& list,
-               const std::map<std::string, Value>& named) {
-  std::vector<const std::pair<const std::string, Value>*> entries(grouping.parts.size());
-  for (const auto& entry : named) {
-    for (const int part : grouping.find(kind, list + entry.first, entry.first).parts) {
-      if (entries[part] != nullptr)
-        throw InputError(
-            list + entry.first,
-            fmt::format(R"(this {} overlaps "{}", which is given too. Give only one of them.)",
-                        kind, entries[part]->first));
-      entries[part] = &entry;
-    }
-  }
-  return entries;
-}
-
-/// For each boundary: what its name is given, or else its side, or else the fallback; and the list
-/// of a deck that would give it.
-template <class Value>
-auto perBoundary(const Patchwork& domain, const std::string& list,
-                 const std::map<std::string, Value>& named, const PerSide<Value>& sides,
-                 const Value& fallback) {
-  std::vector<std::pair<std::string, Value>> values;
-  for (const auto* entry : entriesOf(domain.boundaries(), "boundary", list, named)) {
-    const auto part = static_cast<int>(values.size());
-    const std::optional<Side> side = domain.sideOf(part);
-    values.emplace_back(list + (entry != nullptr ? entry->first : domain.boundaries().parts[part]),
-                        entry != nullptr ? entry->second
-                        : side           ? sides[*side]
-                                         : fallback);
-  }
-  return values;
-}
-
-bool isStated(const BoundaryCondition& condition) {
-  return condition.kind != ConditionType::Dirichlet || condition.value;
-}
-bool statesSides(const FieldTerms& terms) {
-  return std::any_of(terms.boundary.values.begin(), terms.boundary.values.end(), isStated);
-}
-
-bool insulates(const BoundaryCondition& condition) {
-  return (condition.kind == ConditionType::Neumann || condition.kind == ConditionType::Influx) &&
-         (!condition.value || condition.value.constant() == 0.0);
-}
-
-std::vector<GivenWall> wallsOf(const FieldTerms& terms, const std::string& fieldList,
-                               const Patchwork& domain) {
-  if (!domain.isRectangle() && statesSides(terms))
-    throw InputError(fieldList + "Boundary",
-                     "a Shape has no sides. Give its conditions by name, in Problem::walls.");
-  std::vector<GivenWall> walls;
-  for (auto [list, condition] : perBoundary(domain, fieldList + "Boundary/", terms.walls,
-                                            terms.boundary, terms.otherWalls)) {
-    const auto part = static_cast<int>(walls.size());
-    const bool isPeriodic = domain.isPeriodic(part);
-    if (isPeriodic && isStated(condition))
-      throw InputError(list, "this side is periodic, and takes no condition.");
-    const bool isNamed = terms.walls.count(domain.boundaries().parts[part]) != 0 ||
-                         (domain.sideOf(part) && isStated(condition));
-    if (domain.isAxial(part) && isNamed && !insulates(condition))
-      throw InputError(list, "this wall lies on the Symmetry Axis, and takes no condition.");
-    // The influx of an exact solution is that of its slope.
-    if (condition.kind == ConditionType::Influx && !condition.value)
-      condition = terms.exact ? BoundaryCondition::neumann() : BoundaryCondition::influx(0.0);
-    if (isPeriodic || domain.isAxial(part)) condition = BoundaryCondition::neumann(0.0);
-    walls.push_back(
-        {condition.kind,
-         {condition.value, list + '/' + conditionKinds[static_cast<int>(condition.kind)].name},
-         {condition.kind == ConditionType::Robin ? condition.coefficient : 0.0,
-          list + "/Robin Coefficient"},
-         list});
-  }
-  return walls;
-}
 
 /// The lists that may give a term in one region, from the most specific to the least.
 class Sources {
@@ -117,7 +40,7 @@ class Sources {
     given.isOwn = isOwn_;
     forEachTerm([&](const EquationTerm& term, auto in) { in(given) = find(term, in); });
     if (capacityComesFirst()) given.storage.function = {};
-    given.diffusion = isInUse ? diffusion() : Given{1.0, ""};
+    setDiffusion(isInUse, given);
     const List& list = lists_[0].terms.nonlinearReaction ? lists_[0] : lists_[own_ - 1];
     const NonlinearReaction& g = list.terms.nonlinearReaction.value();
     given.nonlinear = {g.formula() ? Function(*g.formula()) : 0.0,
@@ -166,6 +89,24 @@ class Sources {
     return found == lists_.end() ? nullptr : &*found;
   }
 
+  /// A Diffusion hides the tensor of any less specific list.
+  void setDiffusion(bool isInUse, GivenRegion& given) const {
+    const List* scalar = listOfDiffusion();
+    const auto entryOf = [&](Function Region::*entry, const char* name) -> Given {
+      for (const List* list = lists_.data();
+           isInUse && list <= (scalar != nullptr ? scalar : &lists_.back()); ++list) {
+        if (list->terms.*entry) return {list->terms.*entry, list->name + name};
+      }
+      return {};
+    };
+    given.diffusionXX = entryOf(&Region::diffusionXX, "Diffusion XX");
+    given.diffusionXY = entryOf(&Region::diffusionXY, "Diffusion XY");
+    given.diffusionYY = entryOf(&Region::diffusionYY, "Diffusion YY");
+    given.diffusion = !isInUse                                                   ? Given{1.0, ""}
+                      : given.diffusionXX.function && given.diffusionYY.function ? given.diffusionXX
+                                                                                 : diffusion();
+  }
+
   Given diffusion() const {
     const List* list = listOfDiffusion();
     if (list == nullptr && own_ < lists_.size())
@@ -179,7 +120,7 @@ class Sources {
                    limits::largestScale);
       return {list->epsilon * list->epsilon, list->name + "Epsilon"};
     }
-    if (const std::optional<double> nu = list->terms.diffusion.constant())
+    if (const std::optional<double> nu = list->terms.diffusion.constant(); nu && *nu != 0)
       requireRange(list->name + "Diffusion", *nu, limits::smallestDiffusion,
                    limits::largestDiffusion);
     return {list->terms.diffusion, list->name + "Diffusion"};
@@ -209,8 +150,8 @@ void requireNoOwnTerms(const Problem& problem) {
 
   refuseIf(problem.exact.has_value(), "Exact Solution");
   refuseIf(problem.scale != 0, "Scale");
-  refuseIf(!problem.walls.empty() || isStated(problem.otherWalls) || statesSides(problem),
-           "Boundary");
+  refuseIf(!problem.onlyIn.empty(), "Only In");
+  refuseIf(statesWalls(problem), "Boundary");
   for (const auto& [name, region] : problem.regions)
     refuseIf(region.nonlinearReaction.has_value(), "Regions/" + name);
 }
@@ -234,6 +175,101 @@ std::vector<Variable> variablesIn(const Given& given) {
                                      : std::vector<Variable>();
 }
 
+bool usesSlopes(const Given& given) {
+  const std::vector<Variable> variables = variablesIn(given);
+  return std::any_of(variables.begin(), variables.end(), std::mem_fn(&Variable::isSlope));
+}
+
+/// Of a field that lives in the region.
+Presence presenceIn(const GivenRegion& region, const std::string& name) {
+  if (region.hasTensor() || region.diffusion.function.constant() != 0.0 ||
+      usesSlopes(region.flux[Axis::X]) || usesSlopes(region.flux[Axis::Y]))
+    return Presence::Moving;
+  for (const PerAxis<Given>* carrier : {&region.velocity, &region.flux}) {
+    for (const Given& given : carrier->values) {
+      if (given.function.constant() != 0.0)
+        throw InputError(
+            given.parameter,
+            fmt::format(
+                "{0} has no diffusion, and a field that is only carried cannot be "
+                "solved for. Give it a Diffusion, however small; or if {0} should not move, "
+                "give it 0 for this.",
+                name));
+    }
+  }
+  return Presence::Immobile;
+}
+
+GivenRegion absence(const std::string& list) {
+  GivenRegion region;
+  const std::string parameter = list + "Only In";
+  forEachTerm([&](const EquationTerm& term, auto in) {
+    in(region) = {term.fallback ? *term.fallback : Function(), parameter};
+  });
+  region.diffusion = region.source = region.initialValue = region.nonlinear = {0.0, parameter};
+  region.reaction.function = 1.0;
+  region.presence = Presence::Absent;
+  return region;
+}
+
+/// For each part of the regions.
+std::vector<bool> homesOf(const FieldTerms& terms, const Statement& statement) {
+  const Grouping& regions = statement.domain->regions();
+  std::vector<bool> isHome(regions.parts.size(), terms.onlyIn.empty());
+  for (const std::string& name : terms.onlyIn) {
+    for (const int part : regions.find("region", statement.list + "Only In", name).parts)
+      isHome[part] = true;
+  }
+  return isHome;
+}
+
+/// Inside a region, a field that is absent is 0. On a border it has its values from across, but no
+/// slopes.
+void dropAbsentFields(const std::vector<Statement>& all, Statement& statement) {
+  const auto isAbsent = [&](const Variable& variable, int region) {
+    return variable.kind != Variable::Kind::Time &&
+           all[fieldNumber(statement.fields, variable.field)].regions[region].presence ==
+               Presence::Absent;
+  };
+  for (int part = 0; part < static_cast<int>(statement.regions.size()); ++part) {
+    const auto drop = [&](Given& given) {
+      if (!given.function.usesFields()) return;
+      given.function = Formula(
+          substituted(given.function.formula()->expression(), [&](const Variable& variable) {
+            return isAbsent(variable, part) ? std::optional(0.0) : std::nullopt;
+          }));
+    };
+    forEachTerm([&](const EquationTerm&, auto in) { drop(in(statement.regions[part])); });
+    drop(statement.regions[part].nonlinear);
+  }
+  for (int part = 0; part < static_cast<int>(statement.walls.size()); ++part) {
+    const auto sides = statement.domain->regionsAt(part);
+    for (const Variable& variable :
+         sides ? variablesIn(statement.walls[part].value) : std::vector<Variable>()) {
+      if (variable.isSlope() &&
+          isAbsent(variable, (*sides)[statement.movesIn((*sides)[0]) ? 0 : 1]))
+        throw InputError(
+            statement.walls[part].value.parameter,
+            fmt::format(
+                "{} lives only across this border, so its value may be used, but not its slope.",
+                variable.field));
+    }
+  }
+}
+
+/// Whether a border between regions may be more to some field than a change of its terms.
+bool needsBorders(const Problem& problem) {
+  const auto needs = [](const FieldTerms& terms) {
+    return !terms.onlyIn.empty() || terms.diffusion.constant() == 0.0 ||
+           std::any_of(
+               terms.regions.begin(), terms.regions.end(),
+               [](const auto& region) { return region.second.diffusion.constant() == 0.0; }) ||
+           std::any_of(terms.walls.begin(), terms.walls.end(),
+                       [](const auto& wall) { return wall.second.kind == ConditionType::Contact; });
+  };
+  return needs(problem) || std::any_of(problem.fields.begin(), problem.fields.end(), needs);
+}
+
 void checkVariables(const Statement& statement) {
   const auto refuseIf = [](const Given& given, auto isBad, const std::string& reason) {
     for (const Variable& variable : variablesIn(given)) {
@@ -249,25 +285,29 @@ void checkVariables(const Statement& statement) {
         [&](const Variable& v) { return std::count(fields.begin(), fields.end(), v.field) == 0; },
         fmt::format("the fields are {}.", fmt::join(fields, ", ")));
   });
+  const auto refuseNormal = [](const Given& given) {
+    if (given.function.formula() && usesNormal(given.function.formula()->expression()))
+      throw InputError(given.parameter,
+                       "only the condition on a wall may use its normal, nx and ny.");
+  };
   const auto isAny = [](const Variable&) { return true; };
   refuseIf(statement.guess, isAny, "may depend on no field.");
   for (const GivenRegion& region : statement.regions) {
     refuseIf(region.initialValue, isAny, "may depend on no field.");
-    for (const Given* given : {&region.diffusion, &region.storage})
-      refuseIf(
-          *given, [](const Variable& v) { return v.kind != Variable::Kind::Value; },
-          "may depend on no slope.");
+    refuseIf(region.storage, std::mem_fn(&Variable::isSlope), "may depend on no slope.");
     if (region.storage.function && !region.storage.function.formula())
       throw InputError(region.storage.parameter, "this must be a number or a Formula.");
-    for (const Given& flux : region.flux.values)
-      refuseIf(
-          flux,
-          [&](const Variable& v) {
-            return v.field == statement.name() && v.kind != Variable::Kind::Value;
-          },
-          "may depend on no slope of its own field. Give that part as the Diffusion.");
+    forEachTerm([&](const EquationTerm&, auto in) { refuseNormal(in(region)); });
+    refuseNormal(region.nonlinear);
   }
+  refuseNormal(statement.guess);
+  if (const std::optional<ExactSolution>& exact = statement.exact[statement.field])
+    refuseNormal({exact->u, statement.list + "Exact Solution"});
   for (const GivenWall& wall : statement.walls) {
+    if (wall.kind == ConditionType::Contact) {
+      refuseIf(wall.value, isAny, "may depend on no field.");
+      refuseNormal(wall.value);
+    }
     if (wall.kind == ConditionType::Dirichlet)
       refuseIf(
           wall.value, [&](const Variable& v) { return v.field == statement.name(); },
@@ -311,6 +351,11 @@ bool Statement::isUniformAlong(Axis axis) const {
   return isUniform;
 }
 
+bool Statement::movesEverywhere() const {
+  return std::all_of(domain->patches().begin(), domain->patches().end(),
+                     [&](const Patch& patch) { return movesIn(patch.region); });
+}
+
 const Given* Statement::findTime() const {
   const Given* first = nullptr;
   forEachGiven(*this, [&](const Given& given) {
@@ -352,6 +397,12 @@ void Statement::addMotion(bool isTransformed, Motion& motion) const {
   }
   for (int boundary = 0; boundary < static_cast<int>(walls.size()); ++boundary) {
     const GivenWall& wall = walls[boundary];
+    // A border's condition is a part of the faces' terms, which are never renewed.
+    if (domain->regionsAt(boundary)) {
+      motion.isInside =
+          motion.isInside || wall.value.function.usesTime() || wall.coefficient.function.usesTime();
+      continue;
+    }
     const bool mayBeLaw = isTransformed && wall.kind != BoundaryCondition::Kind::Dirichlet &&
                           wall.kind != BoundaryCondition::Kind::Influx;
     if (wall.coefficient.function.usesTime() || isMoreThanData(wall.value.function) ||
@@ -384,20 +435,35 @@ std::vector<Statement> statementsOf(const Problem& problem) {
     const auto own =
         entriesOf(domain.regions(), "region", statement.list + "Regions/", terms.regions);
     const auto common = entriesOf(domain.regions(), "region", "Problem/Regions/", problem.regions);
+    const std::vector<bool> isHome = homesOf(terms, statement);
     for (int part = 0; part < static_cast<int>(own.size()); ++part) {
       Sources sources;
       sources.add(terms, statement.list, own[part]);
       if (isNamed) sources.add(problem, "Problem/", common[part]);
-      statement.regions.push_back(sources.region(isInUse[part]));
-      if (part == domain.patches()[0].region) statement.epsilon = sources.epsilon();
+      GivenRegion& region = statement.regions.emplace_back(
+          isHome[part] ? sources.region(isInUse[part]) : absence(statement.list));
+      if (isHome[part]) region.presence = presenceIn(region, statement.name());
+      region.isOwn = region.isOwn || domain.hasBorders();
+      if (part == domain.patches()[0].region)
+        statement.epsilon = isHome[part] && !region.hasTensor() ? sources.epsilon() : std::nan("");
     }
-    statement.walls = wallsOf(terms, statement.list, domain);
+    statement.walls = wallsOf(terms, statement);
     statement.guess = {terms.initialGuess, statement.list + "Initial Guess"};
     if (terms.scale != 0)
       requireRange(statement.list + "Scale", terms.scale, limits::smallestScale,
                    limits::largestScale);
     statement.scale = terms.scale;
     checkVariables(statement);
+  }
+  const auto movesSomewhere = [&](const Statement& statement) {
+    return std::any_of(domain.patches().begin(), domain.patches().end(),
+                       [&](const Patch& patch) { return statement.movesIn(patch.region); });
+  };
+  if (std::none_of(statements.begin(), statements.end(), movesSomewhere))
+    throw InputError(statements[0].regions[domain.patches()[0].region].diffusion.parameter,
+                     "0 is out of range, unless another field moves.");
+  for (Statement& statement : statements) {
+    if (domain.hasBorders()) dropAbsentFields(statements, statement);
   }
   return statements;
 }
@@ -450,17 +516,13 @@ std::shared_ptr<const Patchwork> patchworkOf(const Problem& problem, std::option
 
 std::shared_ptr<const Patchwork> bodyOf(const Problem& problem,
                                         const std::shared_ptr<const Patchwork>& plane) {
-  return problem.symmetryAxis
-             ? std::make_shared<const Patchwork>(plane->revolved(*problem.symmetryAxis))
-             : plane;
-}
-
-std::vector<Function> replacementsOf(const Data& data, const Patchwork& domain) {
-  std::vector<Function> functions;
-  for (const auto& [list, function] :
-       perBoundary(domain, "Problem/Boundary/", data.walls, data.boundary, {}))
-    functions.push_back(domain.isAxial(static_cast<int>(functions.size())) ? Function() : function);
-  return functions;
+  std::shared_ptr<const Patchwork> body =
+      problem.symmetryAxis
+          ? std::make_shared<const Patchwork>(plane->revolved(*problem.symmetryAxis))
+          : plane;
+  return problem.shape && needsBorders(problem)
+             ? std::make_shared<const Patchwork>(body->bordered(problem.shape->borders()))
+             : body;
 }
 
 }  // namespace Stroma::detail

@@ -15,9 +15,20 @@ struct Given {
   std::string parameter;
 };
 
+/// What a field does in a region. One that is absent has the equation u = 0.
+enum class Presence { Moving, Immobile, Absent };
+
 /// See forEachTerm.
 struct GivenRegion {
+  bool hasTensor() const {
+    return diffusionXX.function || diffusionXY.function || diffusionYY.function;
+  }
+
+  Presence presence = Presence::Moving;
   Given diffusion{};
+  Given diffusionXX{};  ///< these three are empty if they are left to the default
+  Given diffusionXY{};
+  Given diffusionYY{};
   PerAxis<Given> velocity{};
   PerAxis<Given> flux{};
   Given reaction{};
@@ -31,6 +42,7 @@ struct GivenRegion {
   bool isOwn = false;  ///< whether it is given anything of its own
 };
 
+/// A border that is no wall to the field is of the kind Contact, with or without a resistance.
 struct GivenWall {
   BoundaryCondition::Kind kind;
   Given value;  ///< empty if it is left to the default
@@ -63,6 +75,8 @@ struct Statement {
   /// Whether its terms are known to be the same all along an axis, at one time or at all.
   bool isUniformAlong(Axis axis) const;
   const std::string& name() const { return fields[field]; }
+  bool movesIn(int region) const { return regions[region].presence == Presence::Moving; }
+  bool movesEverywhere() const;
 
   std::shared_ptr<const Patchwork> domain;  ///< in its coarsest patches
   Names fields;
@@ -91,11 +105,8 @@ void requireFieldName(const std::string& name);
 std::shared_ptr<const Patchwork> patchworkOf(const Problem& problem,
                                              std::optional<double> size = std::nullopt,
                                              bool isFixed = false);
-/// Plane patches of its domain, revolved if it has an axis.
+/// Plane patches of its domain, revolved if it has an axis, and with its borders if it needs them.
 std::shared_ptr<const Patchwork> bodyOf(const Problem& problem,
                                         const std::shared_ptr<const Patchwork>& plane);
-
-/// For each boundary, the function that replaces its data, or an empty one.
-std::vector<Function> replacementsOf(const Data& data, const Patchwork& domain);
 
 }  // namespace Stroma::detail

@@ -10,7 +10,9 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
+#include <set>
 
 namespace Stroma::detail {
 
@@ -133,6 +135,23 @@ std::vector<int> nullCombination(const std::vector<Row>& rows, int count) {
   return fields;
 }
 
+/// That of the determinant of the conduction, if it is the same in all directions; or else 0.
+int signOfSymbol(const Tangent& tangent, const FieldSet& fields) {
+  constexpr int directions = 36;
+  std::set<int> signs;
+  for (int k = 0; k < directions; ++k) {
+    const Eigen::MatrixXd symbol =
+        tangent.conductionAlong(std::polar(1.0, M_PI * k / directions))(fields, fields);
+    const Eigen::PartialPivLU<Eigen::MatrixXd> factors(symbol);
+    // How far the entries could move before it is singular, in a way that no units change.
+    const double sensitivity = symbol.cwiseProduct(factors.inverse().transpose()).cwiseAbs().sum();
+    signs.insert(!(sensitivity * exactCancellation < 1) ? 0
+                 : std::signbit(factors.determinant())  ? -1
+                                                        : 1);
+  }
+  return signs.size() == 1 ? *signs.begin() : 0;
+}
+
 /// Whether a term that holds the level may differ between the spots, or at another state.
 bool mayHide(const Coefficients& field, const Spot& spot) {
   if (spot.boundary != none) {
@@ -175,7 +194,7 @@ std::vector<Spot> spotsOf(const Patchwork& domain) {
       }
     }
     for (const Side side : allSides) {
-      const int boundary = domain.patches()[patch].seams[side].boundary;
+      const int boundary = domain.patches()[patch].seams[side].part();
       if (boundary == none || ++counts[{region, boundary}] > mostSpotted) continue;
       for (const double share : spotShares)
         spots.push_back({domain.pointAt(placeOn(patch, side, frame, along(tangentOf(side), share))),
@@ -187,11 +206,11 @@ std::vector<Spot> spotsOf(const Patchwork& domain) {
 
 Tangent::Tangent(const Equations& equations, const Spot& spot, const std::vector<double>& values,
                  double rate)
-    : diffusion(equations.size()),
+    : diffusion(Row::Zero(equations.size())),
       reaction(Matrix::Zero(equations.size(), equations.size())),
       velocity{{reaction, reaction}},
       drift(velocity),
-      crossDiffusion(reaction),
+      conduction{reaction, reaction, reaction},
       supply(Row::Zero(equations.size())) {
   using Kind = Variable::Kind;
   State state;
@@ -205,18 +224,29 @@ Tangent::Tangent(const Equations& equations, const Spot& spot, const std::vector
   site.state = &state;
   for (int i = 0; i < equations.size(); ++i) {
     const Material& material = equations[i].materials[spot.region];
-    const double nu = material.diffusionLaw.at(site)[0];
-    diffusion[i] = nu > 0 && std::isfinite(nu) ? nu : sampled(material.diffusion, spot.point);
+    if (material.isAbsent()) continue;
     for (const Axis axis : allAxes) {
       for (const Variable& variable : material.flux[axis].variables()) {
         const double slope = material.flux[axis].partial(variable, site)[0];
         const int j = equations[i].fieldOf(variable);
         if (variable.kind == Kind::Value) drift[axis](i, j) = slope;
-        if (variable.kind == (axis == Axis::X ? Kind::SlopeX : Kind::SlopeY))
-          crossDiffusion(i, j) -= slope / 2;
+        if (variable.isSlope() && j != i)
+          conduction[static_cast<int>(axis) + (variable.kind == Kind::SlopeY ? 1 : 0)](i, j) -=
+              slope;
       }
     }
-    const Wall* wall = spot.boundary == none ? nullptr : &equations[i].walls[spot.boundary];
+    if (material.moves() && !(material.whole && material.whole->driver())) {
+      double nu = material.diffusionLaw.at(site)[0];
+      if (!(nu > 0 && std::isfinite(nu))) nu = sampled(material.diffusion, spot.point);
+      const SymmetricTensor k =
+          material.whole ? material.whole->typicalAt(spot.point) : SymmetricTensor{nu, 0, nu};
+      diffusion[i] = nu;
+      conduction[0](i, i) = k.xx;
+      conduction[1](i, i) = 2 * k.xy;
+      conduction[2](i, i) = k.yy;
+    }
+    const Wall* wall = equations[i].wallAt(spot.boundary, spot.region);
+    if (wall == nullptr && spot.boundary != none) continue;
     const Law& law = wall != nullptr ? wall->law : material.kinetics.law;
     const double sign = wall != nullptr ? -1 : 1;
     if (wall != nullptr) {
@@ -237,6 +267,11 @@ Tangent::Tangent(const Equations& equations, const Spot& spot, const std::vector
       matrix(i, equations[i].fieldOf(variable)) += sign * law.partial(variable, site)[0];
     }
   }
+}
+
+Matrix Tangent::conductionAlong(Planar way) const {
+  return way.real() * way.real() * conduction[0] + way.real() * way.imag() * conduction[1] +
+         way.imag() * way.imag() * conduction[2];
 }
 
 // What drives a field, over what holds it. In a loop of couplings, only the ratios of the gains
@@ -264,22 +299,27 @@ std::vector<double> likelySizes(const Equations& equations, const std::vector<do
   Matrix gains = Matrix::Zero(count, count);
   for (const auto& [spot, diameter] : summits) {
     const Tangent tangent(equations, spot, equations.typical());
+    Matrix crossDiffusion = (tangent.conduction[0] + tangent.conduction[2]).cwiseAbs() / 2;
+    crossDiffusion = crossDiffusion.cwiseMax(tangent.conduction[1].cwiseAbs() / 2);
+    crossDiffusion.diagonal().setZero();
     const Matrix rates =
         tangent.reaction.cwiseAbs() +
         (tangent.velocity[Axis::X].cwiseAbs() + tangent.velocity[Axis::Y].cwiseAbs()) / diameter +
-        (spot.boundary == none ? leastEigenvalue : 0) * tangent.crossDiffusion.cwiseAbs() /
-            (diameter * diameter);
+        (spot.boundary == none ? leastEigenvalue : 0) * crossDiffusion / (diameter * diameter);
     const bool isInside = spot.boundary == none;
     Eigen::VectorXd losses(count);
     Eigen::VectorXd drives(count);
     for (int i = 0; i < count; ++i) {
+      const Wall* wall = equations[i].wallAt(spot.boundary, spot.region);
       losses[i] = isInside ? leastEigenvalue * tangent.diffusion[i] / (diameter * diameter)
-                  : equations[i].walls[spot.boundary].isDirichlet() ? 0
-                                                                    : 1 / diameter;
-      drives[i] =
-          sampled(isInside ? loads[i].sources[spot.region] : loads[i].walls[spot.boundary].value,
-                  spot.point) +
-          tangent.supply[i];
+                  : wall != nullptr && wall->isDirichlet() ? 0
+                                                           : 1 / diameter;
+      drives[i] = !isInside && wall == nullptr
+                      ? 0
+                      : sampled(isInside ? loads[i].sources[spot.region]
+                                         : loads[i].walls[spot.boundary].value,
+                                spot.point) +
+                            tangent.supply[i];
     }
     const Eigen::VectorXd holds = rates.diagonal() + losses;
     Eigen::VectorXd levels = drives.cwiseQuotient(holds);
@@ -297,7 +337,7 @@ std::vector<double> likelySizes(const Equations& equations, const std::vector<do
       }
     }
     for (int i = 0; i < count; ++i) {
-      driven[i] = std::fmax(driven[i], std::abs(levels[i]));
+      if (std::isfinite(levels[i])) driven[i] = std::max(driven[i], std::abs(levels[i]));
       if (holds[i] > 0) gains.row(i) = gains.row(i).cwiseMax(shares.row(i).cwiseAbs());
     }
   }
@@ -314,10 +354,50 @@ std::vector<double> likelySizes(const Equations& equations, const std::vector<do
   return sizes;
 }
 
+void requireElliptic(const Equations& equations) {
+  if (std::none_of(equations.begin(), equations.end(), std::mem_fn(&Coefficients::hasFlux))) return;
+  for (const Spot& spot : spotsOf(equations.domain())) {
+    if (spot.boundary != none) continue;
+    FieldSet moving;
+    Names names;
+    bool allStore = equations.isInTime();
+    for (int i = 0; i < equations.size(); ++i) {
+      const Material& material = equations[i].materials[spot.region];
+      if (!material.moves()) continue;
+      moving.push_back(i);
+      if (material.hasFlux()) names.push_back(equations[i].name());
+      allStore = allStore && !material.storage && material.capacity.constant() != 0.0;
+    }
+    const auto isElliptic = [&](const std::vector<double>& values) {
+      const int sign = signOfSymbol(Tangent(equations, spot, values), moving);
+      return allStore ? sign > 0 : sign != 0;
+    };
+    if (names.empty() || isElliptic(equations.typical()) || isElliptic(equations.genericValues()))
+      continue;
+    throw InputError(
+        fmt::format("Problem/Fields/{}/Flux X", names[0]),
+        fmt::format("with the flux of {}, the equations are not elliptic at {}: in some "
+                    "direction, a combination of the fields does not diffuse{}.",
+                    fmt::join(names, " and "), describe(planar(spot.point)),
+                    allStore ? ", or diffuses backwards" : ""));
+  }
+}
+
 void requireFixedLevels(const Equations& equations) {
   const int count = equations.size();
   const Row sizes = entries(equations.sizes()).matrix().transpose();
   const std::vector<double> generic = equations.genericValues();
+
+  // Of the equations: what diffusion makes of a field's size, or else its reaction.
+  Row units(count);
+  for (int i = 0; i < count; ++i) units[i] = sizes[i] * std::pow(equations[i].epsilon, 2);
+  for (const Spot& spot :
+       equations.movesEverywhere() ? std::vector<Spot>() : spotsOf(equations.domain())) {
+    const Matrix reaction = Tangent(equations, spot, generic).reaction.cwiseAbs();
+    for (int i = 0; i < count && spot.boundary == none; ++i)
+      units[i] = std::max(units[i],
+                          reaction.row(i).dot(sizes) * std::pow(equations.domain().diameter(), 2));
+  }
 
   // What a level of the fields would change, and what a sum of their equations would contain.
   std::vector<Row> rows;
@@ -329,15 +409,16 @@ void requireFixedLevels(const Equations& equations) {
     const Tangent tangent(equations, spot, generic, genericValue / equations.domain().diameter());
     Row weights(count);
     for (int i = 0; i < count; ++i) {
-      const Wall* wall = spot.boundary == none ? nullptr : &equations[i].walls[spot.boundary];
-      const bool isHidden = mayHide(equations[i], spot);
+      const Wall* wall = equations[i].wallAt(spot.boundary, spot.region);
+      const bool isHidden =
+          (spot.boundary == none || wall != nullptr) && mayHide(equations[i], spot);
       if (isHidden && tangent.reaction.row(i).isZero(0)) add(rows, Row::Unit(count, i));
       if (isHidden || (wall != nullptr && wall->isDirichlet())) add(columns, Row::Unit(count, i));
       add(rows, tangent.reaction.row(i).cwiseProduct(sizes));
       weights[i] = (wall == nullptr    ? 1
                     : wall->isInflux() ? wall->diffusion
                                        : tangent.diffusion[i]) /
-                   (sizes[i] * std::pow(equations[i].epsilon, 2));
+                   units[i];
     }
     for (int j = 0; j < count; ++j) {
       add(columns, tangent.reaction.col(j).transpose().cwiseProduct(weights));

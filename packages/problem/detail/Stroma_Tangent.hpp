@@ -16,7 +16,7 @@ struct Spot {
 /// A side of a patch, by its parameter.
 Chart chartOf(const Patchwork& domain, int patch, Side side);
 
-/// A few in every region and on every boundary.
+/// A few in every region, and on every boundary from either side.
 std::vector<Spot> spotsOf(const Patchwork& domain);
 
 /// At a point, equation i has the terms −νᵢΔuᵢ + Σⱼ (bᵢⱼ·∇uⱼ + aᵢⱼuⱼ), about a state. On a
@@ -26,19 +26,25 @@ struct Tangent {
   Tangent(const Equations& equations, const Spot& spot, const std::vector<double>& values,
           double rate = 0);
 
-  Row diffusion;
+  /// Entry (i, j) is the flux of field i along a direction, for a unit fall of field j that way.
+  Matrix conductionAlong(Planar way) const;
+
+  Row diffusion;  ///< 0 for a field that its own slopes do not move
   Matrix reaction;
   PerAxis<Matrix> velocity;
-  /// Each flux gains Σⱼ (driftᵢⱼ·uⱼ − crossDiffusionᵢⱼ∇uⱼ), where the second is a mean over the
-  /// directions.
-  PerAxis<Matrix> drift;
-  Matrix crossDiffusion;
+  PerAxis<Matrix> drift;  ///< ∂J/∂u
+  /// The parts xx, xy + yx and yy of −∂J/∂∇u.
+  std::array<Matrix, 3> conduction;
   Row supply;  ///< what the laws add to the data, at the state
 };
 
 /// A guess at the largest value of each field, from the data and the couplings. `known` has those
 /// that are known, and else 0.
 std::vector<double> likelySizes(const Equations& equations, const std::vector<double>& known);
+
+/// Throws an InputError that names the fields, if some combination of them does not diffuse in some
+/// direction; or if, in time, one diffuses backwards.
+void requireElliptic(const Equations& equations);
 
 /// Throws an InputError that names the fields, if constants could be added to them unnoticed, or if
 /// their equations conserve a sum that no wall changes.

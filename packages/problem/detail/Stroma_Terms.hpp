@@ -28,8 +28,14 @@ void forEachTerm(Use use) {
   using Term = EquationTerm;
   using Role = Term::Role;
   // clang-format off
-  use(Term{"Diffusion", Role::Transport, {}, "nu > 0; eps^2 if not given."},
+  use(Term{"Diffusion", Role::Transport, {}, "nu > 0, or 0 for a field that does not move; eps^2 if not given."},
       [](auto& terms) -> auto& { return terms.diffusion; });
+  use(Term{"Diffusion XX", Role::Transport, {}, "An entry of a tensor nu; Diffusion if not given."},
+      [](auto& terms) -> auto& { return terms.diffusionXX; });
+  use(Term{"Diffusion XY", Role::Transport, {}, "An entry of a tensor nu; 0 if not given."},
+      [](auto& terms) -> auto& { return terms.diffusionXY; });
+  use(Term{"Diffusion YY", Role::Transport, {}, "An entry of a tensor nu; Diffusion if not given."},
+      [](auto& terms) -> auto& { return terms.diffusionYY; });
   use(Term{"Reaction", Role::Own, 0, "a >= 0. In one of Fields it is 0 by default."},
       [](auto& terms) -> auto& { return terms.reaction; });
   use(Term{"Source", Role::Data, {}, "f; from the Exact Solution if not given, or else 0."},

@@ -78,8 +78,11 @@ void adopt(const Form& form, const ProjectedLoads& loads, std::vector<double> x,
   result.fields.clear();
   for (const Field& field : split(form.sharedLayout(), form.fields(), std::move(x))) {
     const auto number = static_cast<int>(result.fields.size());
-    FieldResult& entry =
-        result.fields.emplace_back(FieldResult{form.coefficients(number).name(), field});
+    std::vector<bool> absences;
+    for (const Material& material : form.coefficients(number).materials)
+      absences.push_back(material.isAbsent());
+    FieldResult& entry = result.fields.emplace_back(FieldResult{
+        form.coefficients(number).name(), {form.sharedLayout(), field.coefficients(), absences}});
     for (const Group& boundary : layout.patchwork().boundaries().groups) {
       entry.fluxes[boundary.name] = boundary.sum(fluxes[number].slopes);
       entry.influxes[boundary.name] = boundary.sum(fluxes[number].influxes);
@@ -297,7 +300,7 @@ void MeshSolver::iterateNonlinear(const std::vector<Loads>& loads, std::vector<d
 
 void MeshSolver::report(Progress::Stage stage, int iteration, double value) const {
   if (options_.monitor)
-    options_.monitor({stage, equations_.size() * layout_->mesh().unknowns(), iteration, value});
+    options_.monitor({stage, unknownsOf(equations_, layout_->mesh()), iteration, value});
 }
 
 }  // namespace Stroma::detail

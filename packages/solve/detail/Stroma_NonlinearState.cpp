@@ -84,6 +84,17 @@ std::vector<double> moved(std::vector<double> u, double shift) {
   return u;
 }
 
+/// The typical value, with the typical slope of a flux that needs one.
+std::vector<double> rampOf(const Equations& equations, int field, const Material& material,
+                           const Sites& sites) {
+  const Planar middle = planar(middleOf(equations.domain(), 0));
+  const Planar slope = std::polar(material.whole->typicalSlope(), genericValue);
+  std::vector<double> values(sites.size());
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = equations.typical()[field] + dot(slope, planar(sites[i]) - middle);
+  return values;
+}
+
 void guessField(const Equations& equations, int field, const Loads& loads, const Layout& layout,
                 double* x) {
   const Coefficients& coefficients = equations[field];
@@ -93,7 +104,12 @@ void guessField(const Equations& equations, int field, const Loads& loads, const
     inThreads(layout.elements(), [&](const Element& element) {
       const int region = layout.regionOf(element);
       const Material& material = coefficients.materials[region];
+      if (material.isAbsent()) return;
       element.in(x).data[0] = 2 * equations.typical()[field];
+      if (material.whole && material.whole->typicalSlope() > 0 && !given.function)
+        return interpolate(
+            layout, element,
+            [&](const Sites& sites) { return rampOf(equations, field, material, sites); }, x);
       if (!given.function &&
           !(material.kinetics && (equations.isScalar() || equations.startsAtRoots)))
         return;
@@ -179,6 +195,7 @@ Fall fallOf(const Form& form, int field, const std::vector<double>& x) {
 }
 
 bool diffuses(const ElementLaws& laws, const State& state) {
+  if (laws.material->whole) return laws.material->whole->diffusesAt(withState(laws.sites, state));
   return !laws.material->diffusionLaw ||
          (entries(laws.material->diffusionLaw.at(withState(laws.sites, state))) > 0).all();
 }

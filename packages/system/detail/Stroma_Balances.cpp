@@ -23,12 +23,21 @@ Balances::Balances(const Form& form)
       onFaces_(layout_.links().size()),
       onSides_(onFaces_.size()) {
   const std::vector<Matrix> outflows = commonOutflows();
+  std::vector<Matrix> blamed(onFaces_.size());
+  for (const Link& link : layout_.links()) {
+    if (form.joint().partsFields(link)) blamed[link.number] = blamedAt(link);
+  }
+  const std::vector<Matrix> blamedAcross =
+      layout_.patchwork().hasBorders() ? swapAcross(layout_, blamed) : blamed;
   inThreads(layout_.elements(), [&](const Element& element) {
     rows_[element.number].setZero(1L * fields_ * (FirstLink + element.endLink - element.firstLink),
                                   1L * fields_ * element.size());
     addSinks(element);
-    for (const Link& link : layout_.linksOf(element))
+    for (const Link& link : layout_.linksOf(element)) {
       link.isWall() ? addWall(element, link) : addInnerFace(element, link, outflows[link.number]);
+      if (blamed[link.number].size() > 0)
+        addBorder(element, link, blamed[link.number], blamedAcross[link.number]);
+    }
   });
   findMixings();
 }
@@ -117,7 +126,13 @@ void Balances::addInnerFace(const Element& element, const Link& link, const Matr
   Matrix carried = onFace;
   for (int field = 0; field < fields_; ++field) {
     const EdgeTerm& edge = form_.terms(field)[link];
-    onFace.row(field).segment((2 * field + 1) * m, m) = edge.trust * edge.conductance();
+    if (edge.kind != EdgeTerm::Kind::Inner) continue;
+    const Row conductance = edge.conductance();
+    onFace.row(field).segment((2 * field + 1) * m, m) = edge.trust * conductance;
+    if (const Resistance* contact = edge.resistance)
+      onFace.row(field).segment(2 * field * m, 2 * m)
+          << -conductance.lazyProduct(product(contact->blame, contact->ofJump)),
+          edge.trust * conductance.lazyProduct(contact->kept);
     if (outflows.size() == 0) continue;
     carried.row(field).segment(2 * m * field, m) =
         -outflows.row(field).lazyProduct(atNodes.transpose());
@@ -130,29 +145,48 @@ void Balances::addInnerFace(const Element& element, const Link& link, const Matr
   if (outflows.size() > 0) lift(element, link, carried, {}, blockOf(element, PlainSinks));
 }
 
-void Balances::addWall(const Element& element, const Link& link) {
+Matrix Balances::blamedAt(const Link& link) const {
   const std::ptrdiff_t m = link.modes;
   const Matrix blame = form_.joint().blameAt(link);
+  Matrix blamed(fields_, 2 * m * fields_);
+  for (int field = 0; field < fields_; ++field)
+    blamed.row(field) =
+        form_.terms(field)[link].conductance().lazyProduct(blame.middleRows(field * m, m));
+  return blamed;
+}
+
+Matrix Balances::addConditions(const Element& element, const Link& link, Matrix blamed) {
+  const std::ptrdiff_t m = link.modes;
   Matrix ofTrace = Matrix::Zero(fields_, 2 * m * fields_);
-  Matrix blamed = ofTrace;
   for (int field = 0; field < fields_; ++field) {
-    const Row conductance = form_.terms(field)[link].conductance();
-    ofTrace.row(field).segment((2 * field + 1) * m, m) = conductance;
-    blamed.row(field) = conductance.lazyProduct(blame.middleRows(field * m, m));
+    if (const EdgeTerm& edge = form_.terms(field)[link]; edge.isOwnWall())
+      ofTrace.row(field).segment((2 * field + 1) * m, m) = edge.conductance();
   }
   Matrix ofLaws;
   if (const FaceLaw* law = form_.joint().lawAt(link))
     ofLaws = ofTrace.lazyProduct(law->conduction().transpose()) -
              blamed.lazyProduct(law->slopes().transpose());
+  for (int k = 0; k < fields_ * fields_; ++k)
+    form_.terms(k % fields_)[link].pullBack(blamed.data() + 2 * m * k);
+  return lift(element, link, ofTrace - blamed, std::move(ofLaws), blockOf(element, link));
+}
+
+void Balances::addWall(const Element& element, const Link& link) {
+  const std::ptrdiff_t m = link.modes;
+  const Matrix blamed = blamedAt(link);
   Matrix& ofData = onFaces_[link.number] = Matrix(fields_, m * fields_);
-  for (int j = 0; j < fields_; ++j) {
-    const EdgeTerm& edge = form_.terms(j)[link];
-    ofData.middleCols(j * m, m) =
-        blamed.middleCols((2 * j + (edge.kind == EdgeTerm::Kind::Flux ? 1 : 0)) * m, m);
-    for (int field = 0; field < fields_; ++field) edge.pullBack(&blamed(field, 2 * m * j));
-  }
-  onSides_[link.number] =
-      lift(element, link, ofTrace - blamed, std::move(ofLaws), blockOf(element, link));
+  for (int j = 0; j < fields_; ++j)
+    ofData.middleCols(j * m, m) = blamed.middleCols(
+        (2 * j + (form_.terms(j)[link].kind == EdgeTerm::Kind::Flux ? 1 : 0)) * m, m);
+  onSides_[link.number] = addConditions(element, link, blamed);
+}
+
+// The other side subtracts what this one has for the fields that end there.
+void Balances::addBorder(const Element& element, const Link& link, const Matrix& blamed,
+                         Matrix across) {
+  for (Eigen::Index first = 0; first < across.cols(); first += 2L * link.modes)
+    across.middleCols(first, link.modes) *= -1;
+  addConditions(element, link, blamed - across);
 }
 
 /// Adds functions of the traces on a face, and of those on its side, to rows on the element.
@@ -190,28 +224,36 @@ void Balances::findMixings() {
     }
   }
   std::vector<Matrix> own;
-  for (const Element& element : layout_.elements())
+  for (const Element& element : layout_.elements()) {
+    for (int field = 0; field < fields_; ++field) {
+      if (form_.terms(field).materialOf(element).isAbsent())
+        mixings_[element.number](field, field) = 0;
+    }
     own.resize(element.endLink, mixings_[element.number]);
+  }
   mixingsAcross_ = swapAcross(layout_, own);
 }
 
-Matrix Balances::constraintsOn(const Element& element, const FieldSet& set,
+Matrix Balances::constraintsOn(const Element& element, int number,
                                const std::vector<bool>& isMarked) const {
+  const FieldSet& set = form_.coupling().sets()[number];
+  const FieldSet& members = form_.joint().membersOf(element, number);
+  const auto width = static_cast<std::ptrdiff_t>(members.size());
   const auto links = layout_.linksOf(element);
   const auto inner =
       std::count_if(links.begin(), links.end(), [](const Link& link) { return !link.isWall(); });
   const auto count = static_cast<std::ptrdiff_t>(set.size());
   const std::ptrdiff_t size = element.size();
-  Matrix rows = Matrix::Zero(count * (1 + inner), count * size);
+  Matrix rows = Matrix::Zero(count * (1 + inner), width * size);
   // Each block is mixed by itself, as a fast reaction would drown the others.
   Row mixed(size);
   const auto add = [&](double sign, const Matrix& mixing, const View& block, std::ptrdiff_t first) {
-    for (std::ptrdiff_t k = 0; k < count * count; ++k) {
+    for (std::ptrdiff_t k = 0; k < count * width; ++k) {
       mixed.setZero();
       for (const int i : set)
-        mixed +=
-            mixing(set[k / count], i) * matrixAt(block).row(i).segment(set[k % count] * size, size);
-      rows.row(first + k / count).segment(k % count * size, size) += sign * mixed;
+        mixed += mixing(set[k / width], i) *
+                 matrixAt(block).row(i).segment(members[k % width] * size, size);
+      rows.row(first + k / width).segment(k % width * size, size) += sign * mixed;
     }
   };
   const Matrix& own = mixing(element);
@@ -277,12 +319,14 @@ Balances::Account Balances::account(const double* x, const ProjectedLoads* loads
         double* const influxes = &account.influxes[1L * fields_ * link.number];
         const Matrix& onFace = onFaces_[link.number];
         const bool hasLaw = traces != nullptr && form_.joint().lawAt(link) != nullptr;
-        if (hasLaw && link.isWall()) {
-          const Form::Fluxes fluxes = form_.fluxesAt(element, link, x, *loads);
-          std::copy(fluxes.influxes.begin(), fluxes.influxes.end(), influxes);
-          continue;
-        }
+        const bool hasConditions = hasLaw && (link.isWall() || form_.joint().partsFields(link));
+        const Form::Fluxes fluxes =
+            hasConditions ? form_.fluxesAt(element, link, x, *loads) : Form::Fluxes();
         for (int field = 0; field < fields_; ++field) {
+          if (hasConditions && form_.terms(field)[link].kind != EdgeTerm::Kind::Inner) {
+            influxes[field] = fluxes.influxes[field];
+            continue;
+          }
           influxes[field] = hasLaw ? dot(&onFace(field, 0), traces->own(link), onFace.cols())
                                    : applied(blockOf(element, link), field, &link);
           if (link.isWall() && loads != nullptr)

@@ -37,12 +37,13 @@ class Balances {
   void addTransposed(double alpha, const std::vector<double>& multipliers, double* r) const;
 
   /// Takes an element's leaks to its constraints, which lie along the directions of JointTerms. A
-  /// pool's balance is left to its Level, so the row of its pinned element is zero.
+  /// pool's balance is left to its Level, so the row of its pinned element is zero. So is that of
+  /// an absent field.
   const Matrix& mixing(const Element& element) const { return mixings_[element.number]; }
-  /// For a set of fields: the rows that take an element's coefficients to its own constraints, and
-  /// then to those beyond each of its inner faces. The walls whose links are marked are left out.
-  Matrix constraintsOn(const Element& element, const FieldSet& set,
-                       const std::vector<bool>& isMarked) const;
+  /// For a set of fields: the rows that take its members' coefficients on an element to its own
+  /// constraints, and then to those beyond each of its inner faces. The walls whose links are
+  /// marked are left out.
+  Matrix constraintsOn(const Element& element, int number, const std::vector<bool>& isMarked) const;
   /// For all fields: the rows that take the traces on an element's side to what that wall adds to
   /// its constraints.
   Matrix constraintsAt(const Element& element, const Link& wall) const;
@@ -59,7 +60,12 @@ class Balances {
   std::vector<Matrix> commonOutflows() const;
   void addSinks(const Element& element);
   void addInnerFace(const Element& element, const Link& link, const Matrix& outflows);
+  /// Takes the mismatches to what is blamed for them in each influx.
+  Matrix blamedAt(const Link& link) const;
+  /// Adds the influxes of the fields that have a condition, and returns them as `lift` does.
+  Matrix addConditions(const Element& element, const Link& link, Matrix blamed);
   void addWall(const Element& element, const Link& link);
+  void addBorder(const Element& element, const Link& link, const Matrix& blamed, Matrix across);
   Matrix lift(const Element& element, const Link& link, const Matrix& onFace, Matrix onSide,
               const View& rows) const;
   /// The fields that the terms of one have in them on a face.

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <iterator>
 #include <tuple>
 
 #include "detail/Stroma_Collective.hpp"
@@ -22,10 +23,43 @@ auto partOf(const Matrix& terms, int part) {
   return terms.middleRows(part * terms.cols(), terms.cols());
 }
 
-/// With w = √ν·u/unit for each field, and each equation over √ν·unit, diffusion becomes −Δw.
+/// What takes a field, and its equation, to their scaled forms.
+struct Scaling {
+  double ofField;
+  double ofEquation;
+};
+
+/// With w = √ν·u/unit for each field, and each equation over √ν·unit, diffusion becomes −Δw. An
+/// immobile field has no ν, so its equation is made as large as the largest of the others.
+std::vector<Scaling> scalingsOf(const std::deque<TermTable>& tables, const FieldSet& set,
+                                const Element& element) {
+  const auto& halves = tables[0][element].scales.halfWidth.values;
+  double largest = std::pow(std::max(halves[0], halves[1]), -2);
+  double level = 1;  // of a field of its own size
+  std::vector<Scaling> scalings;
+  for (const int field : set) {
+    const TermTable& table = tables[field];
+    const ElementScales& scales = table[element].scales;
+    const double root = std::sqrt(scales.diffusion);
+    scalings.push_back({root / table.unit(), 1 / (root * table.unit())});
+    if (!table.materialOf(element).moves() || scales.stiffness() / scales.diffusion < largest)
+      continue;
+    largest = scales.stiffness() / scales.diffusion;
+    level = scalings.back().ofField * table.size();
+  }
+  for (std::size_t i = 0; i < set.size(); ++i) {
+    const TermTable& table = tables[set[i]];
+    const double rate = table[element].scales.rate();
+    if (!table.materialOf(element).moves())
+      scalings[i] = {level / table.size(), level / table.size() * (rate > 0 ? largest / rate : 1)};
+  }
+  return scalings;
+}
+
 Matrix scaledTerms(const std::deque<TermTable>& tables, const FieldSet& set, const Element& element,
                    const Link* link) {
   const auto m = static_cast<int>(set.size());
+  const std::vector<Scaling> scalings = scalingsOf(tables, set, element);
   Matrix terms = Matrix::Zero(1L * Parts * m, m);
   for (int i = 0; i < m; ++i) {
     const TermTable& table = tables[set[i]];
@@ -48,12 +82,58 @@ Matrix scaledTerms(const std::deque<TermTable>& tables, const FieldSet& set, con
     }
     if (approach != nullptr) terms(Outflow * m + i, i) = approach->outflow;
     for (int row = i; row < terms.rows(); row += m) {
-      for (int j = 0; j < m; ++j)
-        terms(row, j) *= tables[set[j]].unit() / table.unit() / std::sqrt(term.scales.diffusion) /
-                         std::sqrt(tables[set[j]][element].scales.diffusion);
+      for (int j = 0; j < m; ++j) terms(row, j) *= scalings[i].ofEquation / scalings[j].ofField;
     }
   }
   return terms;
+}
+
+template <class Test>
+FieldSet filtered(const FieldSet& set, Test test) {
+  FieldSet some;
+  std::copy_if(set.begin(), set.end(), std::back_inserter(some), test);
+  return some;
+}
+
+/// Where some fields lie in a set.
+FieldSet placesIn(const FieldSet& set, const FieldSet& some) {
+  FieldSet places;
+  for (const int field : some)
+    places.push_back(static_cast<int>(std::find(set.begin(), set.end(), field) - set.begin()));
+  return places;
+}
+
+/// Those among some of the members, at a face. An immobile field follows the others, and so is
+/// eliminated from their reaction.
+Matrix termsAtFace(const std::deque<TermTable>& tables, const FieldSet& members,
+                   const FieldSet& some, const Element& element, const Link& link) {
+  if (some.empty()) return {};
+  Matrix terms = scaledTerms(tables, members, element, &link);
+  if (some.size() == members.size()) return terms;
+  const auto m = static_cast<int>(members.size());
+  for (int k = 0; k < m; ++k) {
+    if (tables[members[k]].materialOf(element).moves() || terms(k, k) == 0) continue;
+    const Matrix exchange = terms.col(k).head(m) * terms.row(k) / terms(k, k);
+    terms.topRows(m) -= exchange;
+  }
+  const FieldSet columns = placesIn(members, some);
+  FieldSet rows;
+  for (int part = 0; part < Parts; ++part) {
+    for (const int k : columns) rows.push_back(part * m + k);
+  }
+  return terms(rows, columns);
+}
+
+/// A mean of some size of the fields, in a direction among them.
+template <class SizeOf>
+double meanAlong(const FieldSet& set, const Eigen::VectorXd& direction, SizeOf sizeOf) {
+  const double first = sizeOf(set[0]);
+  double mean = first;
+  for (int i = 1; i < direction.size(); ++i) {
+    if (const double size = sizeOf(set[i]); size != first)
+      mean *= std::pow(size / first, direction[i] * direction[i]);
+  }
+  return mean;
 }
 
 /// As columns.
@@ -73,7 +153,13 @@ Matrix transposedParts(Matrix terms) {
 }
 
 /// The approach of the field that is one direction of the scaled ones.
-Approach alongDirection(Approach approach, const Matrix& terms, const Eigen::VectorXd& direction) {
+template <class ApproachOf>
+Approach alongDirection(const FieldSet& set, ApproachOf approachOf, const Matrix& terms,
+                        const Eigen::VectorXd& direction) {
+  Approach approach = approachOf(set[0]);
+  approach.size = meanAlong(set, direction, [&](int field) { return approachOf(field).size; });
+  approach.stretch =
+      meanAlong(set, direction, [&](int field) { return approachOf(field).stretch; });
   const auto sizeOf = [&](int part) { return partOf(terms, part).lazyProduct(direction).norm(); };
   approach.diffusion = 1;
   approach.reaction = sizeOf(Reaction);
@@ -82,7 +168,7 @@ Approach alongDirection(Approach approach, const Matrix& terms, const Eigen::Vec
   return approach;
 }
 
-/// R, and for a wall its inverse, of the norm that all traces on a face have.
+/// R, and for walled fields its inverse, of the norm that the traces of some fields have on a face.
 ///
 /// A jump of values is stiff along what the terms depend on. A jump of fluxes is a source, and is
 /// harmless only along what they produce: a sum that they conserve must not leak.
@@ -92,7 +178,14 @@ std::array<Matrix, 2> rootsOf(const std::deque<TermTable>& tables, const FieldSe
   const TermTable& first = tables[set[0]];
   const std::ptrdiff_t n = link.modes;
   std::array<Matrix, 2> roots{Matrix::Zero(2 * n * m, 2 * n * m)};
-  if (link.isWall()) roots[1] = roots[0];
+  const bool isWalled = first[link].isWalled();
+  if (isWalled) roots[1] = roots[0];
+  const auto inside = [&](int field) -> const Approach& {
+    return tables[field].approachTo(link, false);
+  };
+  const auto outside = [&](int field) -> const Approach& {
+    return tables[field].approachTo(link, !isWalled);
+  };
   for (const int half : {0, 1}) {
     const Matrix here = half == 0 ? own : transposedParts(own);
     const Matrix there = half == 0 ? across : transposedParts(across);
@@ -102,26 +195,24 @@ std::array<Matrix, 2> rootsOf(const std::deque<TermTable>& tables, const FieldSe
       both.middleRows(1L * part * m, m) = innerProducts(partOf(both, part), partOf(both, part));
     const Matrix directions = rightSingularVectors(both);
     for (int d = 0; d < m; ++d) {
-      const FaceScales scales(
-          link, alongDirection(first.approachTo(link, false), here, directions.col(d)),
-          alongDirection(first.approachTo(link, true), there, directions.col(d)), true,
-          first.equations());
+      const FaceScales scales(link, alongDirection(set, inside, here, directions.col(d)),
+                              alongDirection(set, outside, there, directions.col(d)), true,
+                              first.equations());
       const Matrix root =
           sobolevGrams(link.modes)(half == 0 ? scales.valueNorm() : scales.fluxNorm(), link.modes)
               .llt()
               .matrixU();
       const Matrix inverse =
-          link.isWall() ? Matrix(root.triangularView<Eigen::Upper>().solve(Matrix::Identity(n, n)))
-                        : Matrix();
+          isWalled ? Matrix(root.triangularView<Eigen::Upper>().solve(Matrix::Identity(n, n)))
+                   : Matrix();
       for (int i = 0; i < m; ++i) {
         const TermTable& table = tables[set[i]];
         // As for one field, the poorer conductor sets the scale of values.
-        const auto [less, more] = std::minmax(table.approachTo(link, false).diffusion,
-                                              table.approachTo(link, true).diffusion);
+        const auto [less, more] = std::minmax(inside(set[i]).diffusion, outside(set[i]).diffusion);
         const double scale = std::sqrt(half == 0 ? less : more) / table.unit();
         roots[0].block((2 * d + half) * n, (2 * i + half) * n, n, n) =
             directions(i, d) * scale * root;
-        if (link.isWall())
+        if (isWalled)
           roots[1].block((2 * i + half) * n, (2 * d + half) * n, n, n) =
               directions(i, d) / scale * inverse;
       }
@@ -130,10 +221,24 @@ std::array<Matrix, 2> rootsOf(const std::deque<TermTable>& tables, const FieldSe
   return roots;
 }
 
-std::array<Matrix, 2> rootsAtWall(const std::deque<TermTable>& tables, const FieldSet& set,
-                                  const Element& element, const Link& link) {
-  const Matrix terms = scaledTerms(tables, set, element, &link);
-  return rootsOf(tables, set, link, terms, terms);
+/// Appends the rows of a root on the mismatches of some fields to that of a set.
+void appendRoot(const Matrix& rows, const FieldSet& some, const FieldSet& set, const Link& link,
+                Matrix& root) {
+  Matrix longer = Matrix::Zero(root.rows() + rows.rows(),
+                               2L * link.modes * static_cast<Eigen::Index>(set.size()));
+  if (root.rows() > 0) longer.topRows(root.rows()) = root;
+  const FieldSet places = placesIn(set, some);
+  for (std::size_t k = 0; k < some.size(); ++k)
+    longer.bottomRows(rows.rows()).middleCols(2L * link.modes * places[k], 2L * link.modes) =
+        rows.middleCols(2L * link.modes * static_cast<Eigen::Index>(k), 2L * link.modes);
+  root = std::move(longer);
+}
+
+/// A root on the mismatches as the other side sees them, where the values have the other sign.
+Matrix fromAcross(Matrix root, int modes) {
+  for (Eigen::Index first = 0; first < root.cols(); first += 2L * modes)
+    root.middleCols(first, modes) *= -1;
+  return root;
 }
 
 /// A row for each direction of a set.
@@ -146,10 +251,14 @@ Matrix mixingOf(const std::deque<TermTable>& tables, const FieldSet& set, const 
     };
     ElementScales scales{tables[0][element].scales.halfWidth, 0, 1, sizeOf(Reaction)};
     scales.transport = {{sizeOf(AlongXi), sizeOf(AlongEta)}};
+    for (const Axis axis : allAxes)
+      scales.stretch[axis] = meanAlong(set, mixing.row(d).transpose(), [&](int field) {
+        return tables[field][element].scales.stretch[axis];
+      });
     mixing.row(d) *= std::sqrt(scales.thinness() / scales.stiffness());
   }
-  for (int i = 0; i < mixing.cols(); ++i)
-    mixing.col(i) /= std::sqrt(tables[set[i]][element].scales.diffusion) * tables[set[i]].unit();
+  const std::vector<Scaling> scalings = scalingsOf(tables, set, element);
+  for (int i = 0; i < mixing.cols(); ++i) mixing.col(i) *= scalings[i].ofEquation;
   return mixing;
 }
 
@@ -200,68 +309,117 @@ std::pair<Matrix, Matrix> termOf(const Conditions& conditions, const Matrix& inv
 void JointTerms::weighElements() {
   mixings_.assign(layout_.elements().size(), Matrix::Zero(fields_, fields_));
   inThreads(layout_.elements(), [&](const Element& element) {
-    for (const FieldSet& set : coupling().sets())
-      mixings_[element.number](set, set) = mixingOf(tables_, set, element);
+    Matrix& mixing = mixings_[element.number];
+    for (int set = 0; set < static_cast<int>(coupling().sets().size()); ++set) {
+      const FieldSet& members = membersOf(element, set);
+      if (!members.empty()) mixing(members, members) = mixingOf(tables_, members, element);
+    }
+    for (int field = 0; field < fields_; ++field) {
+      if (tables_[field].materialOf(element).isAbsent())
+        mixing(field, field) = mixingOf(tables_, {field}, element).value();
+    }
   });
 }
 
+// A field with a contact resistance keeps its own norms.
 void JointTerms::weighInnerFaces() {
-  for (const FieldSet& set : coupling().sets()) {
+  for (int number = 0; number < static_cast<int>(coupling().sets().size()); ++number) {
+    const FieldSet& set = coupling().sets()[number];
     if (set.size() == 1) continue;
-    const int number = coupling().setOf(set[0]);
+    const auto joinedAt = [&](const Link& link) {
+      return filtered(set, [&](int field) {
+        return tables_[field][link].kind == EdgeTerm::Kind::Inner &&
+               tables_[field][link].resistance == nullptr;
+      });
+    };
     std::vector<Matrix> own;
     for (const Element& element : layout_.elements()) {
       for (const Link& link : layout_.linksOf(element))
-        own.push_back(scaledTerms(tables_, set, element, &link));
+        own.push_back(
+            termsAtFace(tables_, membersOf(element, number), joinedAt(link), element, link));
     }
     const std::vector<Matrix> across = swapAcross(layout_, own);
     inThreads(layout_.links(), [&](const Link& link) {
       if (link.isWall() || (link.partner != none && link.partner < link.number)) return;
-      std::vector<Matrix>& roots = roots_[link.number];
-      roots.resize(coupling().sets().size());
-      roots[number] = rootsOf(tables_, set, link, own[link.number], across[link.number])[0];
-      if (link.partner != none) roots_[link.partner] = roots;
+      Matrix root;
+      if (const FieldSet joined = joinedAt(link); !joined.empty())
+        appendRoot(rootsOf(tables_, joined, link, own[link.number], across[link.number])[0], joined,
+                   set, link, root);
+      for (const int field : set) {
+        if (tables_[field][link].resistance != nullptr)
+          appendRoot(tables_[field][link].root(), {field}, set, link, root);
+      }
+      for (const int side : {link.number, link.partner}) {
+        if (side == none) continue;
+        roots_[side].resize(coupling().sets().size());
+        roots_[side][number] = layout_.links()[side].isFirst ? root : fromAcross(root, link.modes);
+      }
     });
   }
 }
 
 Matrix JointTerms::rootOfTraces(const Element& element, const Link& link,
                                 const FieldSet& set) const {
-  return rootsAtWall(tables_, set, element, link)[0];
+  const Matrix terms = scaledTerms(tables_, set, element, &link);
+  return rootsOf(tables_, set, link, terms, terms)[0];
 }
 
-void JointTerms::weighWall(const Element& element, const Link& link) {
-  const int n = link.modes;
+Matrix JointTerms::conditionsAt(const Element& element, const Link& link) {
+  const int size = 2 * link.modes;
+  Matrix conditions = Matrix::Zero(1L * size * fields_, (size + 2L) * fields_);
+  auto alpha = conditions.block(0, 1L * size * fields_, fields_, fields_);
+  auto beta = conditions.topRightCorner(fields_, fields_);
   const FaceLaw* law = lawAt(link);
-  Matrix alpha = law != nullptr ? law->ofValues() : Matrix::Zero(fields_, fields_);
-  Matrix beta = law != nullptr ? law->ofFluxes() : Matrix::Zero(fields_, fields_);
+  if (law != nullptr) {
+    alpha = law->ofValues();
+    beta = law->ofFluxes();
+  }
   for (int i = 0; i < fields_; ++i) {
     EdgeTerm& edge = tables_[i].edges_[link.number];
+    if (!edge.isOwnWall()) continue;
     (edge.kind == EdgeTerm::Kind::Flux ? beta : alpha)(i, i) += 1;
     if (edge.robinProduct != nullptr) alpha(i, i) += (*edge.robinProduct)(0, 0);
     if (law != nullptr && edge.kind == EdgeTerm::Kind::Flux)
       edge.robin +=
           law->ofValues().row(i).cwiseAbs().dot(entries(state_.sizes).matrix()) / state_.sizes[i];
   }
-  Matrix inverseRoot = Matrix::Zero(2L * n * fields_, 2L * n * fields_);
-  for (const FieldSet& set : coupling().sets()) {
-    if (needsRoot(link, set))
-      inverseRoot(placesOf(set, 2 * n), placesOf(set, 2 * n)) =
-          rootsAtWall(tables_, set, element, link)[1];
+  for (int set = 0; set < static_cast<int>(coupling().sets().size()); ++set) {
+    const FieldSet& members = membersOf(element, set);
+    const FieldSet walled =
+        filtered(members, [&](int field) { return tables_[field][link].isOwnWall(); });
+    if (walled.empty() || !needsRoot(link, coupling().sets()[set])) continue;
+    const Matrix terms = termsAtFace(tables_, members, walled, element, link);
+    conditions(placesOf(walled, size), placesOf(walled, size)) =
+        rootsOf(tables_, walled, link, terms, terms)[1];
   }
+  return conditions;
+}
 
-  roots_[link.number].clear();
+void JointTerms::weighConditions(const Link& link, const Matrix& all) {
+  const int n = link.modes;
+  const Matrix alpha = all.block(0, 2L * n * fields_, fields_, fields_);
+  const Matrix beta = all.topRightCorner(fields_, fields_);
+  std::vector<Matrix>& roots = roots_[link.number];
+  if (link.isWall()) roots.clear();
+  roots.resize(setsAt(link).size());
   blames_[link.number] = plainBlameAt(link);
-  for (const FieldSet& set : setsAt(link)) {
-    Matrix& root = roots_[link.number].emplace_back();
-    if (!needsRoot(link, set)) continue;
-    Conditions conditions{alpha(set, set), beta(set, set), {}};
-    for (const int i : set)
+  for (std::size_t number = 0; number < roots.size(); ++number) {
+    const FieldSet& set = setsAt(link)[number];
+    const FieldSet walled =
+        filtered(set, [&](int field) { return tables_[field][link].isWalled(); });
+    if (walled.empty() || !needsRoot(link, set)) continue;
+    Conditions conditions{alpha(walled, walled), beta(walled, walled), {}};
+    for (const int i : walled)
       conditions.areOnFlux.push_back(tables_[i][link].kind == EdgeTerm::Kind::Flux);
-    const std::vector<int> traces = placesOf(set, 2 * n);
-    Matrix blame;
-    std::tie(root, blame) = termOf(conditions, inverseRoot(traces, traces));
-    blames_[link.number](placesOf(set, n), traces) = blame;
+    const std::vector<int> traces = placesOf(walled, 2 * n);
+    auto [root, blame] = termOf(conditions, all(traces, traces));
+    for (std::size_t k = 0; k < walled.size(); ++k) {
+      if (!tables_[walled[k]][link].isIdle) continue;
+      for (Matrix* matrix : {&root, &blame})
+        matrix->middleCols(2L * n * static_cast<Eigen::Index>(k), n) *= -1;
+    }
+    appendRoot(root, walled, set, link, roots[number]);
+    blames_[link.number](placesOf(walled, n), traces) = blame;
   }
 }
 

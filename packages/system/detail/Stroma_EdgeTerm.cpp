@@ -1,8 +1,10 @@
 #include "detail/Stroma_EdgeTerm.hpp"
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 
+#include "detail/Stroma_Cholesky.hpp"
 #include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Streams.hpp"
@@ -48,20 +50,47 @@ void TraceMap::addLifted(const double* face, double* side) const {
   multiply(1, {weighted.data(), 2, 2 * m}, view(tables->transposed), 1, {side, 2, n});
 }
 
+Resistance::Resistance(const Row& resistances, const Matrix& valueGram, const Matrix& fluxGram) {
+  const auto modes = static_cast<int>(resistances.size());
+  const Quadrature& rule = gaussRule(modes, modes);
+  const auto times = [&](const Eigen::ArrayXd& nodes) {
+    return product(rule.evaluation * nodes.matrix().asDiagonal(), rule.projection);
+  };
+  // Of a value, over the flux that weighs as much.
+  const double length = std::sqrt(fluxGram(0, 0) / valueGram(0, 0));
+  const Eigen::ArrayXd ratios = resistances.transpose() / length;
+  ofJump = times((1 + ratios).inverse());
+  ofFlux = times(length * ratios / (1 + ratios));
+  const Matrix ofValues = product(ofJump, valueGram.llt().solve(ofJump));
+  const Matrix spread = fluxGram.llt().solve(ofFlux);
+  const Matrix identity = Matrix::Identity(modes, modes);
+  const Matrix inverse = Matrix(ofValues + product(ofFlux, spread)).llt().solve(identity);
+  gram = (inverse + inverse.transpose()) / 2;
+  blame = product(spread, gram);
+  kept = ratios.minCoeff() > 1 ? product(times((1 + ratios) / (length * ratios)),
+                                         product(ofValues, product(gram, ofFlux)))
+                               : Matrix(identity - product(blame, ofFlux));
+}
+
 void EdgeTerm::mismatch(const double* own, const double* across, double* result) const {
   double* const flux = result + modes;
-  if (kind == Kind::Flux) {
-    std::fill_n(result, modes, 0.0);
-    for (int i = 0; i < modes; ++i) flux[i] = own[modes + i] - across[i];
-    if (robinProduct != nullptr) applySymmetric(*robinProduct, own, 1, flux);
-    return;
+  const bool hasValue = kind == Kind::Inner || kind == Kind::Dirichlet;
+  const bool hasFlux = kind == Kind::Inner || kind == Kind::Flux;
+  for (int i = 0; i < modes; ++i) {
+    result[i] = hasValue ? own[i] - across[i] : 0;
+    flux[i] = !hasFlux  ? 0
+              : hasData ? own[modes + i] - across[i]
+                        : own[modes + i] + across[modes + i];
   }
-  for (int i = 0; i < modes; ++i) result[i] = own[i] - across[i];
-  if (kind == Kind::Dirichlet) {
-    std::fill_n(flux, modes, 0.0);
-  } else {
-    for (int i = 0; i < modes; ++i) flux[i] = own[modes + i] + across[modes + i];
+  if (robinProduct != nullptr) applySymmetric(*robinProduct, own, 1, flux);
+  if (resistance == nullptr) return;
+  AtNodes parts;  // the jump, and the mean influx
+  for (int i = 0; i < modes; ++i) {
+    parts[i] = result[i];
+    parts[modes + i] = trust * own[modes + i] - (1 - trust) * across[modes + i];
   }
+  applySymmetric(resistance->ofJump, parts.data(), 0, result);
+  applySymmetric(resistance->ofFlux, &parts[modes], 1, result);
 }
 
 void EdgeTerm::weigh(const double* mismatch, double* result) const {
@@ -78,9 +107,16 @@ void EdgeTerm::weigh(const double* mismatch, double* result) const {
 
 void EdgeTerm::pullBack(double* weighted) const {
   if (robinProduct != nullptr) applySymmetric(*robinProduct, weighted + modes, 0, weighted);
+  if (resistance == nullptr) return;
+  AtNodes value;
+  std::copy_n(weighted, modes, value.data());
+  applySymmetric(resistance->ofJump, value.data(), 0, weighted);
+  multiply(trust, {value.data(), 1, modes}, view(resistance->ofFlux), 1,
+           {weighted + modes, 1, modes});
 }
 
 void EdgeTerm::addLifted(const double* face, double* side) const {
+  if (isIdle) return;
   traceMap != nullptr ? traceMap->addLifted(face, side) : addEntries(face, side, 2 * modes);
 }
 
@@ -105,6 +141,7 @@ double EdgeTerm::integral(const double* v) const {
 
 Matrix EdgeTerm::traces(int sideModes) const {
   const int n = sideModes;
+  if (isIdle) return Matrix::Zero(2 * n, 2 * modes);
   Matrix rows = Matrix::Identity(2 * n, 2 * modes);
   if (traceMap != nullptr) {
     const auto values = traceMap->tables->matrix.leftCols(modes);
@@ -121,14 +158,26 @@ Matrix EdgeTerm::traces(int sideModes) const {
   return rows;
 }
 
-Matrix EdgeTerm::mismatches(int sideModes) const {
-  const int n = sideModes;
-  Matrix rows = traces(n);
-  if (robinProduct != nullptr)
-    multiply(1, {rows.data(), n, modes, 2L * modes}, view(*robinProduct), 1,
-             {&rows(0, modes), n, modes, 2L * modes});
-  if (kind != Kind::Inner) rows.middleCols(kind == Kind::Flux ? 0 : modes, modes).setZero();
-  return rows;
+void EdgeTerm::makeMismatches(const View& rows) const {
+  const View values{rows.data, rows.rows, modes, rows.rowStride};
+  const View fluxes{rows.data + modes, rows.rows, modes, rows.rowStride};
+  if (robinProduct != nullptr) multiply(1, values, view(*robinProduct), 1, fluxes);
+  if (resistance != nullptr) {
+    matrixAt(values) = product(values, view(resistance->ofJump));
+    multiply(trust, fluxes, view(resistance->ofFlux), 1, values);
+  }
+  if (isWalled()) matrixAt(kind == Kind::Flux ? values : fluxes).setZero();
+}
+
+Matrix EdgeTerm::root() const {
+  Matrix both = Matrix::Zero(2L * modes, 2L * modes);
+  for (const int half : {0, 1}) {
+    Matrix gram = *(half == 0 ? valueGram : fluxGram);
+    if (!eliminate(writable(gram), modes)) gram.setConstant(std::nan(""));
+    both.block(1L * half * modes, 1L * half * modes, modes, modes) =
+        gram.triangularView<Eigen::Upper>();
+  }
+  return both;
 }
 
 Matrix EdgeTerm::weighed(const Matrix& rows) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 #include "detail/Stroma_Matrix.hpp"
 #include "detail/Stroma_Quadrature.hpp"
 
@@ -21,13 +23,33 @@ struct TraceMap {
       factors;  ///< at the nodes: the flux for a unit of derivative across the side, and along it
 };
 
+/// A contact resistance R on a face. With the mean influx F of the two sides, [u] + R·F = 0 is a
+/// Robin wall between them, and has that wall's term. It is scaled at each node, so that no R is
+/// too large.
+struct Resistance {
+  /// `resistances` are at the nodes, in the unit of a trace. The norms are those of [u] and of F.
+  Resistance(const Row& resistances, const Matrix& valueGram, const Matrix& fluxGram);
+
+  Matrix ofJump;  ///< what [u] is multiplied by in the mismatch,
+  Matrix ofFlux;  ///< and F
+  Matrix gram;
+  Matrix blame;  ///< takes the mismatch to the part of F that is blamed for it
+  Matrix kept;   ///< the share of F that is left, without the round-off of that difference
+};
+
 /// The mismatch on one face, as one of its elements sees it.
 struct EdgeTerm {
   enum class Kind {
     Inner,      ///< [u] and [ν∂u/∂n]
     Dirichlet,  ///< u − g
-    Flux        ///< ∂u/∂n + αu − g, kept in the second half of the mismatch
+    Flux,       ///< ∂u/∂n + αu − g, kept in the second half of the mismatch
+    None        ///< The field moves on neither side.
   };
+
+  /// Whether the field has a condition here, on this side or on the other. That of a border is all
+  /// in the traces, by a FaceLaw.
+  bool isWalled() const { return kind == Kind::Dirichlet || kind == Kind::Flux; }
+  bool isOwnWall() const { return isWalled() && !isIdle; }
 
   /// Of traces on the face. `across` is the neighbour's, or starts with the coefficients of g.
   void mismatch(const double* own, const double* across, double* result) const;
@@ -45,14 +67,20 @@ struct EdgeTerm {
   Row conductance() const;
 
   /// For each entry of the trace on a side of so many modes, a row with the trace that it makes on
-  /// the face; and with the mismatch.
+  /// the face.
   Matrix traces(int sideModes) const;
-  Matrix mismatches(int sideModes) const;
+  /// Turns rows of traces into what they add to the mismatch.
+  void makeMismatches(const View& rows) const;
+  /// R with G = RᵀR, of an inner face. It has NaNs if round-off leaves G indefinite.
+  Matrix root() const;
   /// Each row times G.
   Matrix weighed(const Matrix& rows) const;
 
   Kind kind = Kind::Inner;
+  bool isIdle = false;   ///< whether the field does not move on this side, and so has no trace
+  bool hasData = false;  ///< whether `across` is g
   int modes = 0;
+  const Resistance* resistance = nullptr;
   const TraceMap* traceMap = nullptr;  ///< null if the side's trace is the face's
   const Matrix* valueGram = nullptr;
   const Matrix* fluxGram = nullptr;
@@ -69,12 +97,13 @@ struct EdgeTerm {
   /// the flux better.
   double trust = 0;
   double halfLength = 0;
-  double area = 0;         ///< the length, times the girth about an axis
-  double diffusion = 0;    ///< the ν that fluxes are measured in
-  double robin = 0;        ///< the mean of α, with the slopes of a wall's law
-  double layerRate = 0;    ///< the inverse width of a layer at the face
-  double k = 0;            ///< see EdgeScales
-  double valueWeight = 0;  ///< of ‖·‖₀²
+  double area = 0;               ///< the length, times the girth about an axis
+  double diffusion = 0;          ///< the ν that fluxes are measured in
+  double robin = 0;              ///< the mean of α, with the slopes of a wall's law
+  double admittance = HUGE_VAL;  ///< the mean of 1/R
+  double layerRate = 0;          ///< the inverse width of a layer at the face
+  double k = 0;                  ///< see EdgeScales
+  double valueWeight = 0;        ///< of ‖·‖₀²
   double fluxWeight = 0;
 };
 

@@ -58,13 +58,13 @@ Equation::Equation(const Material& material, const Patchwork& patchwork, const C
     if (material.flows())
       transport[axis] = velocity[axis] = material.velocity[axis].sample(map.sites());
   }
-  const bool varies = !material.diffusion.constant() && !material.diffusionLaw;
+  const bool varies = !material.diffusion.constant() && material.hasGivenDiffusion();
   const std::vector<Planar> slopes =
       varies ? gradientOf(material.diffusion, patchwork, cell, map, xi, eta)
              : std::vector<Planar>();
   for (int i = 0; i < factors.cols(); ++i) {
     auto c = factors.col(i);
-    c *= material.diffusionLaw ? 0 : -diffusion[i];
+    c *= material.hasGivenDiffusion() ? -diffusion[i] : 0;
     c[0] = reaction[i];
     if (varies || !velocity[Axis::X].empty()) {
       const PerAxis<Planar> gradient{{map[i].gradient(Axis::X), map[i].gradient(Axis::Y)}};

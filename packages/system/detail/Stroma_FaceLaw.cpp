@@ -6,21 +6,35 @@
 #include <algorithm>
 
 namespace Stroma::detail {
+namespace {
+
+/// The trace of a field on an element's side.
+void takeSide(const TermTable& table, const Element& element, Side side, const double* x,
+              double* trace) {
+  const Axis normal = normalOf(side);
+  const Matrix ends = endsOf(element.modes(normal), table[element].scales.halfWidth[normal], side);
+  const Matrix u = matrixAt(table.space().in(x, element, table.field()));
+  multiply(view(ends), view(normal == Axis::X ? u : Matrix(u.transpose())),
+           {trace, 2, element.modes(other(normal))});
+}
+
+}  // namespace
 
 bool FaceLaw::isNeeded(const std::deque<TermTable>& tables, const Element& element,
                        const Link& link) {
   if (link.isWall() && tables[0].layout().patchwork().isAxial(link.boundary)) return false;
   return std::any_of(tables.begin(), tables.end(), [&](const TermTable& table) {
-    return table.materialOf(element).hasFluxLaw() ||
+    return table.materialOf(element).hasFluxLaw() || (link.isBorder() && table[link].isWalled()) ||
            (link.isWall() && table.coefficients().walls[link.boundary].law);
   });
 }
 
 FaceLaw::FaceLaw(const std::deque<TermTable>& tables, const Element& element, const Link& link,
-                 const double* x)
+                 const double* x, const Matrix& beyond)
     : tables_(tables),
       element_(element),
       link_(link),
+      beyond_(beyond),
       rule_(gaussRule(link.modes, link.modes)),
       face_(tables[0].space().geometry().of(element, link)),
       sideSize_(2 * element.modes(tangentOf(link.side))) {
@@ -49,6 +63,7 @@ FaceLaw::FaceLaw(const std::deque<TermTable>& tables, const Element& element, co
   dataScales_.resize(fields, link.modes);
   slopes_.setZero(1L * fields * sideSize_, 2L * fields * link.modes);
   ofValues_ = ofFluxes_ = Matrix::Zero(fields, fields);
+  if (link.isBorder()) slopesBeyond_.setZero(1L * fields * fields, link.modes);
   const std::vector<double> side = sideOf(x);
   const State state = stateOf(side.data());
   for (int field = 0; field < fields; ++field) {
@@ -60,6 +75,7 @@ FaceLaw::FaceLaw(const std::deque<TermTable>& tables, const Element& element, co
   }
   conduction_.setZero(slopes_.rows(), slopes_.cols());
   for (int field = 0; field < fields; ++field) {
+    if (tables[field][link].isIdle) continue;
     lineariseFlux(field, withState(face_->inside(), state), side.data());
     const std::ptrdiff_t first = (2L * field + 1) * link.modes;
     if (tables[field][link].conducts)
@@ -69,7 +85,29 @@ FaceLaw::FaceLaw(const std::deque<TermTable>& tables, const Element& element, co
 
 const Law& FaceLaw::wallLaw(int field) const {
   static const Law absent;
-  return link_.isWall() ? tables_[field].coefficients().walls[link_.boundary].law : absent;
+  return tables_[field][link_].isOwnWall() ? tables_[field].coefficients().walls[link_.boundary].law
+                                           : absent;
+}
+
+Matrix FaceLaw::valuesOn(const std::deque<TermTable>& tables, const Element& element,
+                         const Link& link, const double* x) {
+  const int n = element.modes(tangentOf(link.side));
+  Matrix sides = Matrix::Zero(static_cast<Eigen::Index>(tables.size()), 2L * n);
+  for (int field = 0; x != nullptr && field < sides.rows(); ++field)
+    takeSide(tables[field], element, link.side, x, &sides(field, 0));
+  return product(Matrix(sides.leftCols(n)),
+                 legendreTable(n, tables[0].space().geometry().of(element, link)->along));
+}
+
+// A mismatch is the difference of the two sides' values, but the sum of their fluxes.
+void FaceLaw::takeSlopesFromBeyond(const Matrix& slopes) {
+  const auto fields = static_cast<int>(tables_.size());
+  for (int k = 0; k < slopes.rows(); ++k) {
+    const bool isFlux = tables_[k / fields][link_].kind == EdgeTerm::Kind::Flux;
+    if (!slopes.row(k).isZero(0))
+      addSlopes(slopes_, k / fields, isFlux ? 1 : 0, {tables_[k % fields].coefficients().name()},
+                (isFlux ? 1 : -1) * slopes.row(k));
+  }
 }
 
 Row FaceLaw::inwardFactors(int field, Axis axis) const {
@@ -93,14 +131,8 @@ void FaceLaw::addSlopes(Matrix& rows, int field, int half, const Variable& varia
 
 std::vector<double> FaceLaw::sideOf(const double* x) const {
   std::vector<double> side(tables_.size() * sideSize_);
-  const Axis normal = normalOf(link_.side);
-  const Matrix ends =
-      endsOf(element_.modes(normal), tables_[0][element_].scales.halfWidth[normal], link_.side);
-  for (int field = 0; x != nullptr && field < static_cast<int>(tables_.size()); ++field) {
-    const Matrix u = matrixAt(tables_[0].space().in(x, element_, field));
-    multiply(view(ends), view(normal == Axis::X ? u : Matrix(u.transpose())),
-             {&side[1L * field * sideSize_], 2, sideSize_ / 2});
-  }
+  for (int field = 0; x != nullptr && field < static_cast<int>(tables_.size()); ++field)
+    takeSide(tables_[field], element_, link_.side, x, &side[1L * field * sideSize_]);
   return side;
 }
 
@@ -113,8 +145,13 @@ State FaceLaw::stateOf(const double* side) const {
       for (const Variable& variable : law->variables()) {
         if (state.count(variable) != 0) continue;
         std::vector<double>& values = state[variable] = std::vector<double>(link_.modes);
-        multiply({side + 1L * table.coefficients().fieldOf(variable) * sideSize_, 1, sideSize_},
-                 view(atNodes_.at(variable.kind)), {values.data(), 1, link_.modes});
+        const int field = table.coefficients().fieldOf(variable);
+        if (isBeyond(field)) {
+          entries(values) = beyond_.row(field);
+        } else {
+          multiply({side + 1L * field * sideSize_, 1, sideSize_}, view(atNodes_.at(variable.kind)),
+                   {values.data(), 1, link_.modes});
+        }
       }
     }
   }
@@ -137,7 +174,11 @@ void FaceLaw::lineariseWall(int field, const Sites& sites, const CellMap& map) {
     const int j = tables_[field].coefficients().fieldOf(variable);
     Row partial =
         -entries(law.partial(variable, sites)).transpose() * dataScales_.row(field).array();
-    addSlopes(slopes_, field, isFlux ? 1 : 0, variable, partial);
+    if (isBeyond(j)) {
+      slopesBeyond_.row(field * ofValues_.cols() + j) = partial;
+    } else if (!materialOf(j).isAbsent()) {
+      addSlopes(slopes_, field, isFlux ? 1 : 0, variable, partial);
+    }
     if (variable.kind == Variable::Kind::Value) {
       ofValues_(field, j) += partial.dot(weights);
       continue;
@@ -166,6 +207,11 @@ void FaceLaw::lineariseFlux(int field, const Sites& sites, const double* side) {
   for (const Axis axis : allAxes) {
     if (material.flux[axis]) add(material.flux[axis], inwardFactors(field, axis));
   }
+  // A whole flux takes the place of what the trace has.
+  if (material.whole)
+    conduction_.block(1L * field * sideSize_, (2L * field + 1) * link_.modes, sideSize_,
+                      link_.modes) -=
+        tables_[field][link_].traces(sideSize_ / 2).rightCols(link_.modes);
 }
 
 Row FaceLaw::carriedIn(int field, const double* side) const {
@@ -176,7 +222,11 @@ Row FaceLaw::carriedIn(int field, const double* side) const {
     sum.array() +=
         entries(materialOf(field).flux[axis].at(withState(face_->inside(), state))).transpose() *
         inwardFactors(field, axis).array();
-  return product({sum.data(), 1, link_.modes}, view(rule_.projection));
+  sum = product({sum.data(), 1, link_.modes}, view(rule_.projection));
+  if (!materialOf(field).whole) return sum;
+  Row trace(2 * link_.modes);
+  tables_[field][link_].traceMap->take(side + 1L * field * sideSize_, trace.data());
+  return sum - trace.tail(link_.modes);
 }
 
 std::vector<double> FaceLaw::diffusionAt(int field, const double* side) const {

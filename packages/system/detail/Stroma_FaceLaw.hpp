@@ -15,9 +15,18 @@ class FaceLaw {
  public:
   static bool isNeeded(const std::deque<TermTable>& tables, const Element& element,
                        const Link& link);
-  /// It is linearised about x, or about 0 if that is null.
+  /// It is linearised about x, or about 0 if that is null. On a border, q takes the fields that are
+  /// absent here from `beyond`, which must last and follow x; see valuesOn.
   FaceLaw(const std::deque<TermTable>& tables, const Element& element, const Link& link,
-          const double* x);
+          const double* x, const Matrix& beyond);
+
+  /// A row for each field, at the nodes of the face.
+  static Matrix valuesOn(const std::deque<TermTable>& tables, const Element& element,
+                         const Link& link, const double* x);
+  /// What the linearised q adds for those fields: a row for each condition and field, at the nodes.
+  /// The other side must take it.
+  const Matrix& slopesBeyond() const { return slopesBeyond_; }
+  void takeSlopesFromBeyond(const Matrix& slopes);
 
   /// The traces on the side.
   std::vector<double> sideOf(const double* x) const;
@@ -32,7 +41,7 @@ class FaceLaw {
   /// ν at the nodes, and the coefficients of what q adds to a wall's data.
   std::vector<double> diffusionAt(int field, const double* side) const;
   Row supplyAt(int field, const double* side) const;
-  /// The coefficients of −flux·n, in the unit of the second half of a trace.
+  /// The coefficients of what the flux adds to −J·n, in the unit of the second half of a trace.
   Row carriedIn(int field, const double* side) const;
 
   /// The means of what the linearised q adds to the conditions, for a unit of each field's value
@@ -41,6 +50,7 @@ class FaceLaw {
   const Matrix& ofFluxes() const { return ofFluxes_; }
 
  private:
+  bool isBeyond(int field) const { return link_.isBorder() && materialOf(field).isAbsent(); }
   State stateOf(const double* side) const;
   const Law& wallLaw(int field) const;
   const Material& materialOf(int field) const { return tables_[field].materialOf(element_); }
@@ -57,6 +67,7 @@ class FaceLaw {
   const std::deque<TermTable>& tables_;
   const Element& element_;
   const Link& link_;
+  const Matrix& beyond_;
   const Quadrature& rule_;
   std::shared_ptr<const FaceGeometry> face_;
   int sideSize_;  ///< of one field's trace
@@ -64,6 +75,7 @@ class FaceLaw {
   std::map<Variable::Kind, Matrix> atNodes_;  ///< each takes a side's trace to a variable
   Matrix dataScales_;                         ///< of each field, at the nodes
   Matrix slopes_;
+  Matrix slopesBeyond_;
   Matrix conduction_;
   Matrix ofValues_;
   Matrix ofFluxes_;

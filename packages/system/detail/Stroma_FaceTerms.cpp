@@ -41,7 +41,11 @@ Approach TermTable::approachTo(const Element& element, const Link& link) {
                     scales.size(), scales.diffusion, scales.reaction,
                     scales.rate()};
   approach.shrinking = shrinking;
-  edges_[link.number].conducts = !link.isWall() || coefficients_.walls[link.boundary].isInflux();
+  EdgeTerm& edge = edges_[link.number];
+  const Wall* wall = wallAt(element, link);
+  edge.isIdle = !materialOf(element).moves();
+  edge.conducts = !edge.isIdle && (wall == nullptr || wall->isInflux());
+  if (edge.isIdle) return approach;
   if (!term.reaction.empty()) {
     approach.reaction =
         meanOf(coefficients_.materials[0].reaction.sample(nodesOf(element, link.side).sites()),
@@ -57,25 +61,38 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
   const Material& material = materialOf(element);
   const Quadrature& rule = gaussRule(link.modes, link.modes);
   const std::shared_ptr<const FaceGeometry> face = space_.geometry().of(element, link);
-  const bool varies = !material.diffusion.constant() || material.diffusionLaw;
+  const bool varies = material.diffusionVaries();
   const Sites& inside = varies || material.flows() ? face->inside() : face->map.sites();
-  std::vector<double> diffusion =
-      material.diffusionLaw && hasState()
-          ? usableDiffusion(material, withState(inside, stateOn(element, link, *face)))
-          : material.diffusion.sample(inside);
+  const ElementScales& scales = (*this)[element].scales;
+  const bool needsState = (material.diffusionLaw || material.whole) && state_.u != nullptr;
+  const State state = needsState ? stateOn(element, link, *face) : State();
+  std::vector<double> diffusion = material.diffusionLaw && needsState
+                                      ? usableDiffusion(material, withState(inside, state))
+                                      : material.diffusion.sample(inside);
+  if (material.whole) {
+    const std::vector<SymmetricTensor> tensors =
+        tensorsAt(material, needsState ? withState(inside, state) : inside);
+    std::vector<double> means;
+    for (int i = 0; i < link.modes; ++i) {
+      diffusion[i] = tensors[i].along(face->map.normal(i, link.side));
+      means.push_back(tensors[i].mean());
+    }
+    approach.stretch = meanOf(diffusion, rule) / meanOf(means, rule);
+  }
+  const double insideAcross = scales.diffusion / std::pow(scales.stretch[normalOf(link.side)], 2);
   // It may be infinite on an axis.
   if (link.isWall() && patchwork.isAxial(link.boundary))
-    entries(diffusion) = entries(diffusion).min((*this)[element].scales.diffusion);
+    entries(diffusion) = entries(diffusion).min(insideAcross);
   EdgeTerm& edge = edges_[link.number];
   approach.diffusion = varies ? meanOf(diffusion, rule) : diffusion[0];
   MappedFace& own = *(mappedFaces_[link.number] = std::make_unique<MappedFace>());
   if (varies) edge.nodalDiffusion = &(own.diffusion = entries(diffusion).transpose());
   if (!edge.conducts) {
     // A condition on u or its slope holds even where ν vanishes.
-    if (varies)
-      approach.diffusion = std::max(approach.diffusion, (*this)[element].scales.diffusion);
+    if (varies) approach.diffusion = std::max(approach.diffusion, insideAcross);
     entries(diffusion) = approach.diffusion;
   }
+  if (material.whole) approach.size /= scales.stretch[normalOf(link.side)];
 
   TraceMap& traceMap = own.traceMap = {&rule, nullptr, face->normalSlopes};
   traceMap.factors *=
@@ -86,8 +103,8 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
   edge.area = face->areas.sum();
   if (patchwork.patches()[layout_.cellOf(element).patch].seams[link.side].arc != none ||
       !link.isWall() || (*this)[element].isCollocated || patchwork.symmetryAxis()) {
-    const bool mayGrow = face->ofApex.size() > 0 &&
-                         (!link.isWall() || coefficients_.walls[link.boundary].isDirichlet());
+    const Wall* wall = wallAt(element, link);
+    const bool mayGrow = face->ofApex.size() > 0 && (wall == nullptr || wall->isDirichlet());
     edge.measure = &(own.measure = mayGrow ? face->measure + face->ofApex : face->measure);
   }
 
@@ -114,12 +131,18 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
 }
 
 void TermTable::weighFace(const Element& element, const Link& link, const Approach& own,
-                          const Approach& across) {
+                          const Approach& beyond) {
   using Kind = EdgeTerm::Kind;
   EdgeTerm& edge = edges_[link.number];
   edge.modes = link.modes;
-  if (link.isWall())
-    edge.kind = coefficients_.walls[link.boundary].isDirichlet() ? Kind::Dirichlet : Kind::Flux;
+  edge.hasData = link.isWall();
+  const Wall* wall = link.boundary == none ? nullptr : &coefficients_.walls[link.boundary];
+  const bool isWalled = wall != nullptr && !wall->isContact() && !(link.isWall() && edge.isIdle);
+  edge.kind = isWalled      ? wall->isDirichlet() ? Kind::Dirichlet : Kind::Flux
+              : edge.isIdle ? Kind::None
+                            : Kind::Inner;
+  if (edge.isIdle) return;
+  const Approach& across = isWalled ? own : beyond;
   edge.halfLength = (own.halfLength + across.halfLength) / 2;
 
   edge.diffusion = std::max(own.diffusion, across.diffusion);
@@ -127,8 +150,7 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
                : edge.kind == Kind::Dirichlet ? 1
                                               : 0;
   if (edge.traceMap == nullptr) edge.area = 2 * edge.halfLength;
-  if (link.isWall() && edge.conducts)
-    edge.dataScale = coefficients_.walls[link.boundary].diffusion / edge.diffusion;
+  if (isWalled && edge.conducts) edge.dataScale = wall->diffusion / edge.diffusion;
 
   const int sideModes = element.modes(tangentOf(link.side));
   const double ratio = own.diffusion / edge.diffusion;
@@ -166,8 +188,24 @@ void TermTable::weighFace(const Element& element, const Link& link, const Approa
   if (edge.kind != Kind::Flux) edge.valueGram = gramOf(value, link.modes);
   if (edge.kind != Kind::Dirichlet)
     edge.fluxGram = gramOf(isPublished ? publishedFluxNorm : scales.fluxNorm(), link.modes);
-  if (edge.kind != Kind::Flux) return;
-  robins_[link.number] = std::make_unique<Robin>(Robin{gramOf(value, link.modes), edge.fluxGram});
+  if (wall != nullptr && wall->resistance) addResistance(element, link, *wall->resistance, scales);
+  if (edge.kind == Kind::Flux && link.isWall())
+    robins_[link.number] = std::make_unique<Robin>(Robin{gramOf(value, link.modes), edge.fluxGram});
+}
+
+// The mean of the two fluxes errs as that of the poorer conductor does.
+void TermTable::addResistance(const Element& element, const Link& link, const Input& given,
+                              const FaceScales& scales) {
+  EdgeTerm& edge = edges_[link.number];
+  const std::shared_ptr<const FaceGeometry> face = space_.geometry().of(element, link);
+  std::vector<double> values = given.sample(face->map.sites());
+  const Row resistances = edge.diffusion * entries(values).transpose() / face->shares.array();
+  entries(values) = entries(values).inverse();
+  edge.admittance = meanOf(values, gaussRule(link.modes, link.modes));
+  resistances_[link.number] = std::make_unique<Resistance>(
+      resistances, *edge.valueGram, *gramOf(scales.poorerFluxNorm(), link.modes));
+  edge.resistance = resistances_[link.number].get();
+  edge.valueGram = &edge.resistance->gram;
 }
 
 void TermTable::renewWalls() {

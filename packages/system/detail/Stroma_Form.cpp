@@ -138,7 +138,7 @@ void Form::projectOn(const Element& element, int field, const Loads& loads,
   table[element].weighData(f, work.scratch.data());
 
   for (const Link& link : layout_->linksOf(element)) {
-    if (!link.isWall()) continue;
+    if (!link.isWall() || table[link].isIdle) continue;
     const WallData& data = loads.walls[link.boundary];
     const View g{&projected.walls[fields() * link.wallOffset + field * link.modes], 1, link.modes};
     const bool isFlux = table[link].kind == EdgeTerm::Kind::Flux;
@@ -149,7 +149,7 @@ void Form::projectOn(const Element& element, int field, const Loads& loads,
     }
     const Quadrature& rule = *rules[tangentOf(link.side)];
     const CellMap map = table.nodesOf(element, link.side);
-    auto values = data.sample(map.sites(), [&](std::size_t i) { return map.normal(i, link.side); });
+    auto values = data.sample(map.sites());
     if (isFlux) table.scaleAsFlux(element, link, rule.nodes, values);
     multiply({values.data(), 1, rule.size()}, view(rule.projection), g);
   }
@@ -187,16 +187,15 @@ void Form::liftFace(const Element& element, const Link& link) const {
   const int size = 2 * element.modes(tangentOf(link.side));
   const FaceLaw* law = terms_.lawAt(link);
   double* const first = &work.sides[Traces::offsetOf(element, link.side)];
-  for (int i = 0; law != nullptr && i < fields() * size; ++i)
-    first[i / size * Traces::sizeOf(element) + i % size] +=
-        dot(&law->slopes()(i, 0), work.weighted.data(), law->slopes().cols());
   for (int field = 0; field < fields(); ++field) {
     const EdgeTerm& edge = terms(field)[link];
     double* const weighted = &work.weighted[2L * field * link.modes];
-    double* const side = first + field * Traces::sizeOf(element);
     edge.pullBack(weighted);
-    edge.addLifted(weighted, side);
+    edge.addLifted(weighted, first + field * Traces::sizeOf(element));
   }
+  for (int i = 0; law != nullptr && i < fields() * size; ++i)
+    first[i / size * Traces::sizeOf(element) + i % size] +=
+        dot(&law->slopes()(i, 0), work.weighted.data(), law->slopes().cols());
 }
 
 template <class TracesAt>

@@ -39,6 +39,15 @@ class JointTerms {
   /// Whether an element's block is only what the terms of one field tell.
   bool isPlain(const Element& element) const;
 
+  /// The fields of a set that live on an element.
+  const FieldSet& membersOf(const Element& element, int set) const {
+    return members_.empty() ? coupling().sets()[set] : members_[layout_.regionOf(element)][set];
+  }
+  /// Whether a face is a border at which some field has a condition.
+  bool partsFields(const Link& link) const;
+  /// Shows the laws on borders the fields that live beyond them. Collective.
+  void lookAcross(const double* x) const;
+
   /// Whether a face is a wall whose law may join the sets.
   bool joinsSets(const Link& link) const;
   /// The sets whose terms on a face are apart: those of the coupling, or else one of all fields.
@@ -46,12 +55,16 @@ class JointTerms {
     return joinsSets(link) ? asOne_ : coupling().sets();
   }
 
-  /// As those of EdgeTerm, for all fields; and for those of a set.
+  /// As those of EdgeTerm, for all fields.
   void mismatch(const Link& link, const double* own, const double* across, double* result) const;
   void weigh(const Link& link, const double* mismatch, double* result) const;
-  Matrix mismatches(const Link& link, int sideModes, const FieldSet& set) const;
-  /// For one of setsAt: R with G = RᵀR, if G joins fields or takes in a wall's law. Otherwise it is
-  /// null, and the field's own EdgeTerm holds.
+  /// For each entry of the members' traces on a side, a row with what it adds to the mismatches of
+  /// a set.
+  Matrix mismatches(const Link& link, int sideModes, const FieldSet& members,
+                    const FieldSet& set) const;
+  /// For one of setsAt: R with G = RᵀR, if G joins fields or takes in a wall's law. R times the
+  /// mismatch is the same from both sides. Otherwise it is null, and the field's own EdgeTerm
+  /// holds.
   const Matrix* rootAt(const Link& link, int set) const {
     if (roots_.empty() || roots_[link.number].empty()) return nullptr;
     return roots_[link.number][set].size() > 0 ? &roots_[link.number][set] : nullptr;
@@ -62,8 +75,9 @@ class JointTerms {
   /// Takes the mismatches to the part of each field's flux that is blamed for them. The face's term
   /// accepts the rest of the flux. So a Neumann wall has what it is given, a Dirichlet wall keeps
   /// the trace, and a Robin wall lies between, as in the least norm that defines its term.
+  /// This is only for the fields that have a condition on the face.
   Matrix blameAt(const Link& link) const;
-  /// The same, applied to one mismatch.
+  /// The same for all, applied to one mismatch.
   void blame(const Link& link, const double* mismatch, double* result) const;
 
  private:
@@ -72,10 +86,14 @@ class JointTerms {
   /// Makes the law of a face, and weighs it if it is a wall.
   void addFace(const Element& element, const Link& link);
   bool needsRoot(const Link& link, const FieldSet& set) const {
-    return set.size() > 1 || (link.isWall() && lawAt(link) != nullptr);
+    return set.size() > 1 || (lawAt(link) != nullptr && tables_[set[0]][link].isWalled());
   }
   Matrix plainBlameAt(const Link& link) const;
-  void weighWall(const Element& element, const Link& link);
+  /// Those of the fields that have one on this side. Beside the inverse root of the norm of their
+  /// traces, it holds α and β; see Conditions.
+  Matrix conditionsAt(const Element& element, const Link& link);
+  void weighConditions(const Link& link, const Matrix& conditions);
+  void weighBorders();
 
   const Equations& equations_;
   const Linearisation& state_;  ///< the Form's
@@ -84,7 +102,11 @@ class JointTerms {
   std::vector<FieldSet> asOne_;
   std::deque<TermTable> tables_;
   std::vector<Matrix> mixings_;
-  std::vector<std::unique_ptr<const FaceLaw>> laws_;
+  std::vector<std::vector<FieldSet>>
+      members_;  ///< by the region and the set, if the domain has borders
+  bool seesAcross_ = false;
+  mutable std::vector<Matrix> beyond_;  ///< by the link
+  std::vector<std::unique_ptr<FaceLaw>> laws_;
   std::vector<std::vector<Matrix>> roots_;
   std::vector<Matrix> blames_;  ///< at the walls that have a root
 };

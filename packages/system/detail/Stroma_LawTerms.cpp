@@ -18,6 +18,26 @@ double signedMean(const Row& values, const ElementGeometry& geometry) {
   return std::copysign(meanOf(copy, x, y), mean);
 }
 
+/// Sets an element's stretches, and returns at each node the ν that would make it as stiff.
+std::vector<double> takeMetric(const std::vector<SymmetricTensor>& tensors,
+                               const ElementGeometry& geometry, ElementScales& scales) {
+  const auto meanOver = [&](const std::vector<double>& values) {
+    return meanOf(values, geometry.nodes[Axis::X]->rule, geometry.nodes[Axis::Y]->rule);
+  };
+  std::vector<double> means;
+  PerAxis<std::vector<double>> across;
+  for (std::size_t i = 0; i < tensors.size(); ++i) {
+    means.push_back(tensors[i].mean());
+    for (const Axis axis : allAxes)
+      across[axis].push_back(tensors[i].along(geometry.chain.map()[i].gradient(axis)));
+  }
+  for (const Axis axis : allAxes)
+    scales.stretch[axis] = std::sqrt(meanOver(means) / meanOver(across[axis]));
+  const Axis slow = scales.reach(Axis::X) > scales.reach(Axis::Y) ? Axis::X : Axis::Y;
+  entries(across[slow]) *= std::pow(scales.stretch[slow], 2);
+  return across[slow];
+}
+
 }  // namespace
 
 ElementLaws TermTable::lawsOf(const Element& element, const SharedGeometry& geometry,
@@ -63,6 +83,9 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
     }
     if (material.diffusionLaw)
       equation.diffusion = usableDiffusion(material, withState(laws.sites, state));
+    if (material.whole)
+      equation.diffusion =
+          takeMetric(tensorsAt(material, withState(laws.sites, state)), *geometry, term.scales);
     term.laws = std::make_unique<const ElementLaws>(std::move(laws));
   }
 

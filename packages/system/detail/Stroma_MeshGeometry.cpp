@@ -118,7 +118,9 @@ FaceGeometry::FaceGeometry(const Layout& layout, const Element& element, const L
 }
 
 const Sites& FaceGeometry::inside() const {
-  if (!inside_) inside_ = justInside(layout_.patchwork(), layout_.cellOf(element_), side_, along);
+  if (inside_) return *inside_;
+  inside_ = justInside(layout_.patchwork(), layout_.cellOf(element_), side_, along);
+  inside_->normals = map.sites().normals;
   return *inside_;
 }
 

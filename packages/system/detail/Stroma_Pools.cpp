@@ -20,7 +20,7 @@ constexpr std::size_t mostIslands = 200;  ///< each costs a solve and two vector
 
 /// What holds the level of an island or a part.
 struct Hold {
-  double walls = 0;     ///< Dirichlet ones
+  double walls = 0;     ///< Dirichlet ones, and elements in which the field does not move
   double betters = 0;   ///< faces with a far better conductor
   double sink = 0;      ///< ∫a + ∮να
   double shore = 0;     ///< the conductance into far poorer ones
@@ -49,6 +49,7 @@ std::vector<Hold> holdsOf(const std::vector<int>& islands, std::size_t count,
   for (const Element& element : layout.elements()) {
     Hold& hold = holds[islandOf(element.cell)];
     const ElementScales& scales = terms[element].scales;
+    hold.walls += terms.materialOf(element).moves() ? 0 : 1;
     hold.area += scales.area;
     hold.kinetics += coefficients.materials[layout.regionOf(element)].kinetics ? 1 : 0;
     hold.sink += scales.area * scales.reaction;
@@ -57,11 +58,12 @@ std::vector<Hold> holdsOf(const std::vector<int>& islands, std::size_t count,
       const EdgeTerm& edge = terms[link];
       hold.walls += edge.kind == EdgeTerm::Kind::Dirichlet ? 1 : 0;
       hold.sink += edge.area * edge.diffusion * edge.robin;
-      hold.kinetics += link.isWall() && coefficients.walls[link.boundary].law ? 1 : 0;
-      if (link.isWall() || islandOf(link.other) == islandOf(element.cell)) continue;
+      hold.kinetics += edge.isWalled() && coefficients.walls[link.boundary].law ? 1 : 0;
+      if (edge.kind != EdgeTerm::Kind::Inner || islandOf(link.other) == islandOf(element.cell))
+        continue;
       const auto [diffusion, rate] = across[link.number];
-      hold.betters += diffusion > scales.diffusion ? 1 : 0;
-      hold.shore += edge.area * diffusion * rate;
+      hold.betters += diffusion > scales.diffusion && edge.resistance == nullptr ? 1 : 0;
+      hold.shore += edge.area * std::min(diffusion * rate, edge.admittance);
     }
   }
   std::vector<double> sums(sizeOfHold * count);
@@ -157,9 +159,11 @@ void Pools::findIslands(const Coefficients& coefficients, const Cells& cells) {
   if (patchwork.parents() == 1 && coefficients.materialOf(patchwork, 0).diffusion.constant())
     return;
   std::vector<double> diffusions;
+  std::vector<bool> moves;
   for (long long number = 0; number < cells.count(); ++number) {
     const Cell cell = cells[number];
     const Input& diffusion = coefficients.materialOf(patchwork, cell.patch).diffusion;
+    moves.push_back(coefficients.materialOf(patchwork, cell.patch).moves());
     diffusions.push_back(diffusion.constant() ? *diffusion.constant()
                                               : diffusion.at(patchwork.pointAt(cell.centre())));
   }
@@ -167,10 +171,17 @@ void Pools::findIslands(const Coefficients& coefficients, const Cells& cells) {
   boost::disjoint_sets_with_storage<> parts(cells.count());
   for (long long cell = 0; cell < cells.count(); ++cell) {
     for (const Contact& contact : cells.contactsOf(cell)) {
-      if (contact.other < cell) continue;
+      if (contact.other < cell || moves[cell] != moves[contact.other]) continue;
       parts.union_set(cell, contact.other);
       const auto [less, more] = std::minmax(diffusions[cell], diffusions[contact.other]);
-      if (more < leastContrast * less) islands.union_set(cell, contact.other);
+      const Wall* border = contact.isBorder() ? &coefficients.walls[contact.boundary] : nullptr;
+      const double resistance =
+          border != nullptr && border->resistance
+              ? border->resistance->unchecked(siteAt(patchwork.pointAt(cells[cell].centre())))[0]
+              : 0;
+      if (more < leastContrast * less &&
+          !(resistance * more > leastContrast * patchwork.diameter()))
+        islands.union_set(cell, contact.other);
     }
   }
   std::map<long long, int> numbers;

@@ -11,11 +11,16 @@ namespace Stroma::detail {
 /// Where a storage may make a front, the equation is posed at two nodes fewer along each axis. With
 /// the conditions on the faces, an element then has about as many equations as unknowns, and leaves
 /// next to no residual. At all nodes, least squares would trade latent heat for the residual of the
-/// highest modes: the front would stick, and Newton's method cycle. A flow needs that residual.
+/// highest modes: the front would stick, and Newton's method cycle. A flow needs that residual,
+/// and a field without faces all of its nodes.
 std::vector<bool> thinnedRegions(const Equations& equations);
 
+/// Those of all fields, each where it lives.
+long long unknownsOf(const Equations& equations, const Mesh& mesh);
+
 /// Where the unknowns of each element and field are, in a plain array of this rank's: one field
-/// after another. It lasts as long as its mesh, and so all forms on that mesh share its geometry.
+/// after another, with zeros where it is absent. It lasts as long as its mesh, and so all forms on
+/// that mesh share its geometry.
 class Space {
  public:
   Space(std::shared_ptr<const Layout> layout, const Equations& equations)

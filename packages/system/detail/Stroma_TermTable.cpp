@@ -49,13 +49,18 @@ TermTable::TermTable(const Equations& equations, int field, const Space& space,
       functional_(functional),
       isWeighted_(functional == Functional::Scaled && !suitsTensor(coefficients_, layout_.mesh())),
       state_(state),
-      unit_(equations.size() > 1 ? state.sizes[field] * coefficients_.epsilon : 1),
       mappedFaces_(layout_.links().size()),
       robins_(mappedFaces_.size()),
+      resistances_(mappedFaces_.size()),
       interiors_(layout_.elements().size()),
       edges_(mappedFaces_.size()),
       leastRobin_(coefficients_.walls.size(), HUGE_VAL),
       mostRobin_(coefficients_.walls.size()) {
+  for (const Material& material : coefficients_.materials) {
+    if (material.whole && material.whole->driver())
+      drive_ = state.sizes[*material.whole->driver()] / state.sizes[field];
+  }
+  if (equations.size() > 1) unit_ = state.sizes[field] * coefficients_.epsilon * std::sqrt(drive_);
   const Layout& layout = layout_;
   requireCover(layout.cells(), *coefficients_.domain);
   if (functional == Functional::Published)
@@ -175,7 +180,7 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
   }
 
   term.factors.resize(8, element.size());
-  weighNodes(*geometry, equation, !material.diffusion.constant() || material.diffusionLaw, term);
+  weighNodes(*geometry, equation, material.diffusionVaries(), term);
   term.factors.row(7) = (geometry->weights.array() > 0)
                             .select(geometry->weights.cwiseQuotient(term.factors.row(6)), 0);
   term.factors.topRows(6) = equation.factors * term.factors.row(6).asDiagonal();
@@ -202,6 +207,15 @@ void TermTable::weighNodes(const ElementGeometry& geometry, const Equation& equa
       roots[i] *= (equations_.size() > 1 ? shrinking : 1) *
                   std::sqrt(geometry.girths.tail(cols)[i % cols] / geometry.girths[i]);
   }
+}
+
+std::vector<SymmetricTensor> TermTable::tensorsAt(const Material& material,
+                                                  const Sites& sites) const {
+  std::vector<SymmetricTensor> tensors = material.whole->tensorsAt(sites);
+  for (SymmetricTensor& k : tensors) {
+    if (material.whole->driver()) k = {drive_ * k.xx, 0, drive_ * k.yy};
+  }
+  return tensors;
 }
 
 void TermTable::summarise() {

@@ -46,6 +46,12 @@ class TermTable {
   const Material& materialOf(const Element& element) const {
     return coefficients_.materials[layout_.regionOf(element)];
   }
+  /// The field's condition on an element's side of a face, or null.
+  const Wall* wallAt(const Element& element, const Link& link) const {
+    return link.boundary == none ? nullptr
+                                 : coefficients_.wallAt(link.boundary, layout_.regionOf(element));
+  }
+  double size() const { return state_.sizes[field_]; }
   /// What the field, times √ν, is measured in beside other fields.
   double unit() const { return unit_; }
   /// Only if there are laws or other fields, or walls are renewed.
@@ -97,6 +103,9 @@ class TermTable {
   State stateOn(const Element& element, const Link& link, const FaceGeometry& face) const;
   Approach approachTo(const Element& element, const Link& link);
   void addTraceMap(const Element& element, const Link& link, Approach& approach);
+  std::vector<SymmetricTensor> tensorsAt(const Material& material, const Sites& sites) const;
+  void addResistance(const Element& element, const Link& link, const Input& given,
+                     const FaceScales& scales);
   void weighFace(const Element& element, const Link& link, const Approach& own,
                  const Approach& across);
 
@@ -117,7 +126,8 @@ class TermTable {
   Functional functional_;
   bool isWeighted_;
   const Linearisation& state_;  ///< the Form's
-  double unit_;
+  double drive_ = 1;            ///< the size of a flux's driver, over that of the field
+  double unit_ = 1;
   double steepestFall_ = 0;
   std::array<std::vector<Approach>, 2> approaches_;
 
@@ -141,7 +151,8 @@ class TermTable {
     Matrix blame{};
     Matrix gram{};
   };
-  std::vector<std::unique_ptr<Robin>> robins_;  ///< by the link
+  std::vector<std::unique_ptr<Robin>> robins_;            ///< by the link
+  std::vector<std::unique_ptr<Resistance>> resistances_;  ///< by the link
   std::vector<InteriorTerm> interiors_;
   std::vector<EdgeTerm> edges_;
 

@@ -49,6 +49,7 @@ Traces::Traces(const Layout& layout, const JointTerms& terms)
 }
 
 void Traces::update(const double* x, Laws laws) {
+  if (laws == Laws::Exact) terms_.lookAcross(x);
   inThreads(layout_.elements(), [&](const Element& element) { takeSides(element, x, laws); });
   halo_.exchange(own_);
 }
@@ -81,7 +82,9 @@ void Traces::takeFace(const Element& element, const Link& link, const double* si
   const std::ptrdiff_t size = 2L * element.modes(tangentOf(link.side));
   for (int field = 0; field < terms_.fields(); ++field) {
     const double* const side = sides + field * sizeOf(element) + offsetOf(element, link.side);
-    if (const TraceMap* traceMap = terms_[field][link].traceMap) {
+    if (terms_[field][link].isIdle) {
+      std::fill_n(face + 2L * field * link.modes, 2 * link.modes, 0.0);
+    } else if (const TraceMap* traceMap = terms_[field][link].traceMap) {
       traceMap->take(side, face + 2L * field * link.modes);
     } else {
       std::copy_n(side, size, face + field * size);

@@ -58,7 +58,7 @@ class Traces {
  private:
   /// Whether the traces on a face are not simply those on its side.
   bool hasOwnRoom(const Link& link) const {
-    return terms_.fields() > 1 || terms_[0][link].traceMap != nullptr ||
+    return terms_.fields() > 1 || terms_[0][link].traceMap != nullptr || terms_[0][link].isIdle ||
            terms_.lawAt(link) != nullptr;
   }
   void takeSides(const Element& element, const double* x, Laws laws);

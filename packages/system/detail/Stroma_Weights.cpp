@@ -30,8 +30,9 @@ FaceScales::FaceScales(const Link& link, const Approach& own, const Approach& ac
     const double mu =
         std::max(a.rate + a.diffusion / (size * size), outflow * outflow / a.diffusion);
     // The end of a sliver counts as little as the sliver does.
-    return {a.diffusion, k, mu / std::min(1.0, k * halfSide) / std::min(own.girth, across.girth),
-            firmness};
+    return {a.diffusion, k,
+            mu / std::min(1.0, k * halfSide * a.stretch) / std::min(own.girth, across.girth),
+            firmness, a.stretch};
   };
 
   // The side that conducts better sets the scale of fluxes. Where ν jumps, the other sets that of
@@ -45,7 +46,7 @@ FaceScales::FaceScales(const Link& link, const Approach& own, const Approach& ac
   };
   if (order(sides[0]) > order(sides[1])) std::swap(sides[0], sides[1]);
   ofValue = sides[jumps ? 0 : 1];
-  ofFlux = {most, sides[1].k, sides[1].mu, sides[1].firmness};
+  ofFlux = {most, sides[1].k, sides[1].mu, sides[1].firmness, sides[1].stretch};
   layerRate = layerRateOf(own);
 }
 

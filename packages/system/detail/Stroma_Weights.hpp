@@ -14,7 +14,9 @@ namespace Stroma::detail {
 
 /// The sizes on an element that its weights depend on, mostly means.
 struct ElementScales {
-  double size() const { return std::max(halfWidth[Axis::X], halfWidth[Axis::Y]); }
+  /// A half-width in the metric of the diffusion.
+  double reach(Axis axis) const { return halfWidth[axis] * stretch[axis]; }
+  double size() const { return std::max(reach(Axis::X), reach(Axis::Y)); }
 
   double rate() const { return reaction + transport[Axis::X] + transport[Axis::Y]; }
   /// With all lengths times a share.
@@ -31,8 +33,8 @@ struct ElementScales {
   /// Below 1 if the element is thinner than its own layer. It is then weighed as the line that it
   /// nearly is, or its derivatives across would drown those along it in round-off.
   double thinness() const {
-    return std::min(
-        1.0, std::min(halfWidth[Axis::X], halfWidth[Axis::Y]) * std::sqrt(stiffness() / diffusion));
+    return std::min(1.0,
+                    std::min(reach(Axis::X), reach(Axis::Y)) * std::sqrt(stiffness() / diffusion));
   }
   double speed() const {
     return std::hypot(transport[Axis::X] * halfWidth[Axis::X],
@@ -49,6 +51,9 @@ struct ElementScales {
   PerAxis<double> transport{};  ///< |b·∇ξ| and |b·∇η|
   double mu = 1;                ///< what the term is divided by
   double girth = 1;             ///< the volume over the area
+  /// For a tensor: the root of `diffusion`, which is its mean, over its part across each pair of
+  /// sides.
+  PerAxis<double> stretch{{1, 1}};
 };
 
 /// Least squares does not conserve: to lower the residual at a singular point, the minimiser lets a
@@ -70,17 +75,20 @@ struct EdgeScales {
   /// From 0 to 1: how far the face is firm. A strong reaction takes up a leak where it arises. In
   /// time all are, or a mode may grow in a flow that turns.
   double firmness = 0;
+  double stretch = 1;  ///< see Approach
 };
 
 /// N1(v) = ν²(k‖v‖₀² + |v|²½ / 2π)/μ on a face of half-length h, written on the reference interval.
 inline SobolevNorm fluxNorm(const EdgeScales& s, double h) {
-  return {(1 + firmFluxes * s.firmness) * s.fluxWeight() * h, s.fluxWeight() / (2 * M_PI * s.k)};
+  return {(1 + firmFluxes * s.firmness) * s.fluxWeight() * h,
+          s.fluxWeight() / (2 * M_PI * s.k * s.stretch)};
 }
 
 /// N0(v) = ν²k³‖v‖₀²/μ + N1(∂v/∂t). The derivative is taken on the shorter of the two element
 /// sides, of half-length `side`, so that a sliver of a face counts for nothing.
 inline SobolevNorm valueNorm(const EdgeScales& s, double h, double side) {
-  const SobolevNorm n1 = fluxNorm({s.diffusion, s.k, s.mu}, h);
+  const SobolevNorm n1 = fluxNorm({s.diffusion, s.k, s.mu, 0, s.stretch}, h);
+  side *= s.stretch;
   return {(1 + firmValues * s.firmness) * s.valueWeight() * h, 0, n1.l2 / (side * side),
           n1.half / (side * side)};
 }
@@ -99,6 +107,9 @@ struct Approach {
   double girth = 1;      ///< what the face's term is multiplied by
   double shrinking = 1;  ///< of a fan's lengths at the face
   Planar normal{};       ///< in the middle, on a mapped element
+  /// For a tensor, `diffusion` is its part across the face, and lengths are those in the plane that
+  /// is stretched along the face by this factor, where it is isotropic.
+  double stretch = 1;
 };
 
 /// The weights of a face, from what its two elements know.
@@ -109,6 +120,13 @@ struct FaceScales {
 
   SobolevNorm valueNorm() const { return detail::valueNorm(ofValue, halfLength, halfSide); }
   SobolevNorm fluxNorm() const { return detail::fluxNorm(ofFlux, halfLength); }
+  /// The norm that the side which sets the scale of values would give a flux, in the unit of the
+  /// other.
+  SobolevNorm poorerFluxNorm() const {
+    EdgeScales scales = ofValue;
+    scales.diffusion = ofFlux.diffusion;
+    return detail::fluxNorm(scales, halfLength);
+  }
 
   double halfLength;
   double halfSide;

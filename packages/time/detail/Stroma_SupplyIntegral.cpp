@@ -53,7 +53,7 @@ SupplyIntegral::SupplyIntegral(const Supply& supply, const TermTable& terms)
     const std::vector<Node>& nodes = formula_->expression().nodes();
     inspector_.emplace(formula_->expression());
     isUniform_ = std::none_of(nodes.begin(), nodes.end(), [](const Node& node) {
-      return node.isAffine() && !node.isConstant();
+      return !node.usesUnknown && !node.isConstant();
     });
   }
   const Layout& layout = terms.layout();

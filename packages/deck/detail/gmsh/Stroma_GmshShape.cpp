@@ -106,7 +106,7 @@ class Converter {
       warnings_.push_back(file_.name +
                           ": its $Periodic section is not applied. Those curves are "
                           "walls like the others.");
-    return {patchwork, hasSlits ? nullptr : &outline_, options_, warnings_};
+    return {patchwork, hasSlits ? nullptr : &outline_, options_, warnings_, borders_};
   }
 
  private:
@@ -203,9 +203,18 @@ class Converter {
     tags_.push_back(cell.tag);
   }
 
-  Tags innerWalls() const {
+  void addBorder(const Segment& segment, const Tags& tags) {
+    const auto [low, high] = std::minmax(segment.regions[0], segment.regions[1]);
+    BorderPiece& piece = borders_.emplace_back(BorderPiece{segment.arc, {low, high}, {}});
+    for (const int tag : tags) {
+      const auto name = file_.groupNames.find({1, tag});
+      piece.names.push_back(name == file_.groupNames.end() ? fmt::to_string(tag) : name->second);
+    }
+  }
+
+  /// Of the physical curves with these names or numbers.
+  Tags tagsOf(const Names& names) const {
     Tags tags;
-    const Names& names = options_.innerWalls;
     for (const GmshElement& line : file_.lines) {
       for (const int tag : line.groups) {
         const auto name = file_.groupNames.find({1, tag});
@@ -238,7 +247,8 @@ class Converter {
         groups[std::minmax(from->second, to->second)].insert(line.groups.begin(),
                                                              line.groups.end());
     }
-    Tags inner = innerWalls();
+    Tags inner = tagsOf(options_.innerWalls);
+    const Tags borders = tagsOf(options_.borders);
     for (const auto& [edge, tile] : leftOf) {
       if (leftOf.count({edge.second, edge.first}) != 0) continue;
       // A group that has outer walls too is given its condition for those.
@@ -252,12 +262,15 @@ class Converter {
                                isOuter ? none : tiling_.tiles[across->second].region};
       const auto lines = groups.find(std::minmax(from, to));
       const Tags tags = lines == groups.end() ? Tags() : lines->second;
-      const bool isWall = isOuter || std::any_of(tags.begin(), tags.end(),
-                                                 [&](int tag) { return inner.count(tag) != 0; });
+      const bool isWall =
+          isOuter || std::any_of(tags.begin(), tags.end(), [&](int tag) {
+            return inner.count(tag) != 0 && (borders.count(tag) == 0 || regions[0] == regions[1]);
+          });
       if (!isOuter && (from > to || (!isWall && regions[0] == regions[1]))) continue;
       const Segment& segment = outline_.segments.emplace_back(
           Segment{{from, to}, tiling_.edge(from, to), isWall ? walls_.of(tags) : none, regions});
       tiling_.setEdge(from, to, segment.arc, segment.boundary);
+      if (!isWall) addBorder(segment, tags);
       if (isWall && !isOuter) twoFaced_.insert(segment.boundary);
     }
   }
@@ -313,6 +326,7 @@ class Converter {
   std::set<int> twoFaced_;  ///< their parts
   Parts regions_;
   Names warnings_;
+  std::vector<BorderPiece> borders_;
 };
 
 }  // namespace
