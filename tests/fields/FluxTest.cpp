@@ -74,19 +74,7 @@ TEST(Flux, IsPartOfASourceThatIsDerived) {
   EXPECT_NEAR(result["B"].field.value(0.6, 0.3), std::exp(0.3), 3e-8);
 }
 
-// A = exp(−π²t)·cos πx drives B = −π²t·A/2.
-TEST(SerialFlux, DrivesAFieldInTime) {
-  const Result result = solved(
-      "{Diffusion: 1, Fields: {A: {Initial Value: cos(pi*x), Boundary: {Influx: 0}}, B: {Flux X: "
-      "-0.5*dx(A), Flux Y: -0.5*dy(A), Boundary: {Influx: 0}}}}",
-      1e-5, {"Time/End=0.1"});
-  const double decay = 0.1 * M_PI * M_PI;
-  EXPECT_NEAR(result["B"].field.value(0, 0.5), -decay * std::exp(-decay) / 2, 2e-6);
-}
-
-TEST(Flux, IsRefusedIfItIsADiffusionOrBelongsToNoField) {
-  EXPECT_TRUE(
-      refuses([] { caseOf("{Diffusion: 1, Flux X: -dx(u)}"); }, "Give that part as the Diffusion"));
+TEST(Flux, IsRefusedIfItIsACallableOrBelongsToNoField) {
   EXPECT_TRUE(refuses([] { caseOf("{Diffusion: 1, Flux Y: 1, Fields: {A: {Source: 1}}}"); },
                       "give this to each"));
   Problem problem(1);

@@ -56,10 +56,17 @@ bool hasLostFactors(const Result& result) {
          result.iterations > iterationsOfLostFactors * result.newtonSteps;
 }
 
+bool hasWholeFlux(const Equations& equations) {
+  return std::any_of(equations.begin(), equations.end(), [](const Coefficients& field) {
+    return std::any_of(field.materials.begin(), field.materials.end(),
+                       [](const Material& m) { return m.whole.has_value(); });
+  });
+}
+
 bool mayJumpInDiffusion(const Equations& equations) {
   return std::any_of(equations.begin(), equations.end(), [](const Coefficients& field) {
     return std::any_of(field.materials.begin(), field.materials.end(),
-                       [](const Material& m) { return m.diffusion.mayJump(); });
+                       [](const Material& m) { return !m.whole && m.diffusion.mayJump(); });
   });
 }
 
@@ -193,8 +200,9 @@ bool Refinement::step() {
   const bool hasGrown = doubted_ && estimate.amplification > growingAmplification * *doubted_;
   if (isBest || hasGrown)
     instability_ = estimate.isUnstable || hasGrown ? estimate.amplification : 0;
-  if (instability_ > 0 &&
-      (isMet || hasGrown || error < settledError || instability_ > hopelessAmplification))
+  // Low degrees cannot follow the lines of a tensor, and so lock. Higher ones may yet agree.
+  const bool isSettled = error < settledError && !hasWholeFlux(analysis_->equations);
+  if (instability_ > 0 && (isMet || hasGrown || isSettled || instability_ > hopelessAmplification))
     return true;
   if (checksStability(estimate) || startsAgain(result)) return false;
   if (isMet) return true;

@@ -8,6 +8,7 @@
 #include "detail/Stroma_Corrector.hpp"
 #include "detail/Stroma_Resolution.hpp"
 #include "detail/Stroma_Stability.hpp"
+#include "detail/Stroma_Tangent.hpp"
 #include "detail/Stroma_Timing.hpp"
 #include "detail/Stroma_Transfer.hpp"
 
@@ -41,6 +42,24 @@ constexpr double growingCompliance = 4;
 /// holds u so weakly. The error then exceeds their difference by up to this share of the
 /// amplification, as measured behind a heated cylinder.
 constexpr double sharedByDegrees = 0.03;
+
+/// From this amplification on, the lines along which a tensor conducts best may be closed.
+/// Round-off in its entries then conducts across them.
+constexpr double closedLines = 10;
+
+/// About the largest ratio of the eigenvalues of a tensor; 1 if there is none.
+double anisotropyOf(const Equations& equations) {
+  double largest = 1;
+  for (const Spot& spot : spotsOf(equations.domain())) {
+    for (const Coefficients& field : equations) {
+      const std::optional<WholeFlux>& flux = field.materials[spot.region].whole;
+      if (!flux || spot.boundary != none) continue;
+      const SymmetricTensor k = flux->typicalAt(spot.point);
+      largest = std::max(largest, std::pow(k.xx + k.yy, 2) / k.determinant());
+    }
+  }
+  return largest;
+}
 
 /// Sets a corrector on the richer layout up as a form is.
 void enrich(Corrector& corrector, const Form& form, const std::vector<Field>& fields,
@@ -151,15 +170,18 @@ void Estimator::checkAmplification(std::vector<Estimate>& estimates) const {
       (rich.amplification > doubtfulAmplification &&
        solver_.options().functional == Functional::Scaled &&
        rich.compliance > growingCompliance * Stability(solver_.krylov()).compliance);
+  const double growth = std::max(
+      rich.amplification,
+      rich.amplification > closedLines ? 2 * anisotropyOf(corrector_->form()->equations()) : 1);
   for (Estimate& estimate : estimates) {
     estimate.amplification = rich.amplification;
     estimate.isUnstable = isUnstable;
     if (rich.amplification > doubtfulAmplification && !isUnstable &&
         corrector_->form()->equations().flows())
       estimate.remainder = std::max(estimate.remainder, sharedByDegrees * rich.amplification);
-    estimate.levelRoundOff = std::max(
-        estimate.levelRoundOff,
-        roundOffInData * std::min(rich.amplification, largestAmplification) * estimate.scale);
+    estimate.levelRoundOff =
+        std::max(estimate.levelRoundOff,
+                 roundOffInData * std::min(growth, largestAmplification) * estimate.scale);
   }
 }
 

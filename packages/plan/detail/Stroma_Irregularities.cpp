@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <set>
 
 #include "detail/Stroma_Exponent.hpp"
 #include "detail/Stroma_WallSteps.hpp"
@@ -320,6 +321,33 @@ std::vector<Singularity> singularitiesOf(const Sketch& field, const std::vector<
   return all;
 }
 
+/// Fields whose slopes drive each other have exponents of their own. This is Williams's, for steel
+/// that is clamped at a right angle to a free side.
+constexpr double clampedExponent = 0.7;
+
+/// Whether such fields are all held on one wall of a corner, and none on the other.
+bool isClamped(const Corner& corner, const std::vector<Sketch>& fields,
+               const Patchwork& patchwork) {
+  if (corner.walls.size() != 2) return false;
+  std::set<std::array<bool, 2>> holds;
+  for (const Sketch& field : fields) {
+    const Material& material = field.coefficients.materialOf(patchwork, corner.walls[0].patch);
+    const std::vector<Variable>& variables = material.flux[Axis::X].variables();
+    const auto isForeign = [&](const Variable& v) {
+      return v.isSlope() && v.field != field.coefficients.name();
+    };
+    if (!material.whole || field.loads.exact ||
+        std::none_of(variables.begin(), variables.end(), isForeign))
+      continue;
+    const auto isHeldOn = [&](const Ray& ray) {
+      return field.coefficients.walls[patchwork.patches()[ray.patch].seams[ray.side].boundary]
+          .isDirichlet();
+    };
+    holds.insert({isHeldOn(corner.walls[0]), isHeldOn(corner.walls[1])});
+  }
+  return holds.size() == 1 && (*holds.begin())[0] != (*holds.begin())[1];
+}
+
 }  // namespace
 
 Irregularities::Irregularities(const std::vector<Sketch>& fields, const Patchwork& patchwork) {
@@ -338,6 +366,11 @@ Irregularities::Irregularities(const std::vector<Sketch>& fields, const Patchwor
                 });
       known == singularities.end() ? singularities.push_back(own[i]) : keepStronger(*known, own[i]);
     }
+  }
+
+  for (std::size_t i = 0; i < corners.size(); ++i) {
+    if (isClamped(corners[i], fields, patchwork))
+      keepStronger(singularities[i], {corners[i], Cause::Shape, clampedExponent, 1});
   }
 
   double length =
