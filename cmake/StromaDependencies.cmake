@@ -2,7 +2,7 @@
 # The build and the installed package both read this file.
 
 set(CMAKE_CXX_EXTENSIONS OFF) # Kokkos warns otherwise
-find_package(Trilinos REQUIRED COMPONENTS Teuchos Tpetra Belos Ifpack2 Amesos2 Stratimikos)
+find_package(Trilinos REQUIRED COMPONENTS Teuchos Tpetra Belos Ifpack2 Amesos2 Anasazi Stratimikos)
 if(NOT MPI_CXX_COMPILER AND Trilinos_CXX_COMPILER MATCHES "/mpi[^/]*$")
   set(MPI_CXX_COMPILER ${Trilinos_CXX_COMPILER} CACHE FILEPATH "The MPI of Trilinos" FORCE)
 endif()

@@ -8,6 +8,7 @@
 #include "ProgressDisplay.hpp"
 #include "detail/Stroma_Memory.hpp"
 #include "detail/Stroma_Run.hpp"
+#include "detail/Stroma_Watch.hpp"
 
 namespace Stroma::drivers {
 namespace {
@@ -31,7 +32,8 @@ Exit status: 0 done; 2 bad input; 3 tolerance not reached; 1 anything else.
 
 volatile std::sig_atomic_t caughtSignal = 0;
 
-/// An unsteady run ends within its step, with what it has. A second signal ends it at once.
+/// An unsteady run or a branch ends within its step, with what it has. A second signal ends it at
+/// once.
 void catchInterruptions() {
   for (const int number : {SIGINT, SIGTERM}) {
     struct sigaction action {};
@@ -87,12 +89,17 @@ ExitStatus solveDeck(const Invocation& invocation) {
   ProgressDisplay display(comm);
   job.options.solver.monitor = [&](const Progress& progress) { display.show(progress); };
   std::function<std::string()> interruption;
-  if (job.options.time.end) {
+  if (job.options.time.end || !job.options.branch.constant.empty()) {
     catchInterruptions();
     interruption = [] { return caughtSignal != 0 ? "it was interrupted" : ""; };
   }
-  const detail::Json summary =
-      entries.locatingErrors([&] { return detail::run(job, comm, interruption); });
+  detail::Json summary;
+  try {
+    summary = entries.locatingErrors([&] { return detail::run(job, comm, interruption); });
+  } catch (const detail::Interrupted&) {
+    invocation.warn("the run was interrupted before it had a solution.");
+    return ToleranceMissed;
+  }
   display.clear();
   for (std::size_t i = job.warnings.size(); i < summary["warnings"].size(); ++i)
     invocation.warn(summary["warnings"][i]);

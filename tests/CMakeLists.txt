@@ -11,6 +11,7 @@ set(environment
 add_library(stroma_test_support STATIC support/Domains.cpp support/Main.cpp support/RandomShapes.cpp support/Support.cpp)
 target_include_directories(stroma_test_support PUBLIC support)
 target_link_libraries(stroma_test_support PUBLIC Stroma::Stroma stroma_build_options GTest::gtest)
+target_compile_options(stroma_test_support PUBLIC -O1) # the work is done in the libraries
 target_compile_definitions(stroma_test_support PUBLIC STROMA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # A locale with a decimal comma, for the tests that an application's locale changes nothing.
@@ -60,6 +61,8 @@ add_suite(domains)
 add_suite(equations)
 add_suite(fields 2 3)
 add_suite(fluxes 3)
+add_suite(answers 3)
+add_suite(flow 3)
 add_suite(time 3)
 add_suite(release1)
 add_suite(release2)

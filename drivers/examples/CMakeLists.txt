@@ -10,3 +10,11 @@ foreach(example simplest own_solver heat)
   target_link_libraries(${example} PRIVATE Stroma::Stroma)
   add_test(NAME ${example} COMMAND ${example})
 endforeach()
+
+# Only this one needs NOX.
+if(NOX IN_LIST Trilinos_PACKAGE_LIST)
+  find_package(Trilinos REQUIRED COMPONENTS NOX)
+  add_executable(with_nox with_nox.cpp)
+  target_link_libraries(with_nox PRIVATE Stroma::Thyra ${NOX_LIBRARIES})
+  add_test(NAME with_nox COMMAND with_nox)
+endif()

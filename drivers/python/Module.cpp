@@ -38,14 +38,14 @@ constexpr double secondsBetweenSignals = 0.02;
 class Run {
  public:
   Run(const std::string& file, const Flattened& flattened, const std::vector<std::string>& settings,
-      std::optional<int> handle)
+      std::optional<int> handle, const Run* earlier)
       : file_(file) {
     std::optional<py::error_already_set> raised;  // by the handler of a signal
     bool wasStopped = false;
     {
       const Turn turn;
       auto state = std::make_unique<State>();
-      state->comm = communicatorOf(handle);
+      state->comm = earlier != nullptr && !handle ? earlier->state_->comm : communicatorOf(handle);
       detail::Entries entries =
           file.empty() ? entriesOf(flattened) : detail::readEntries(file, {}, state->comm);
       for (const std::string& setting : settings) entries.applySetting(setting);
@@ -63,7 +63,8 @@ class Run {
         entries.locatingErrors([&] {
           detail::check(state->job, file, state->comm);
           summary =
-              detail::toText(detail::run(state->job, state->comm, interruption, &state->kept));
+              detail::toText(detail::run(state->job, state->comm, interruption, &state->kept,
+                                         earlier != nullptr ? &earlier->resultAt(-1) : nullptr));
         });
       } catch (const detail::Interrupted&) {
         // An unsteady run has written its files and returned; a steady one has nothing to write.
@@ -83,14 +84,16 @@ class Run {
     state_.reset();
   }
 
-  /// The values and the two derivatives, in three rows.
-  Array sample(int output, const std::string& name, const Array& coordinates) const {
+  /// The values and the two derivatives, in three rows: of a field, or of its part in a mode.
+  Array sample(int output, const std::string& name, const Array& coordinates, int mode,
+               bool isImaginary) const {
     const auto pairs = coordinates.unchecked<2>();
     std::vector<py::ssize_t> places;
     std::vector<Sample> samples;
     {
       const Turn turn;
-      const Field& field = resultAt(output)[name].field;
+      const Result& result = resultAt(output);
+      const Field& field = result[name].field;
       std::vector<Point> points;
       for (py::ssize_t i = 0; i < pairs.shape(0); ++i) {
         if (!std::isfinite(pairs(i, 0) + pairs(i, 1)) || !field.contains(pairs(i, 0), pairs(i, 1)))
@@ -99,7 +102,11 @@ class Run {
         places.push_back(i);
       }
       requireSameEverywhere(points);
-      samples = field.sample(points);
+      const std::vector<Field>* shapes = mode < 0      ? nullptr
+                                         : isImaginary ? &result.modes.at(mode).imag
+                                                       : &result.modes.at(mode).real;
+      samples = (shapes == nullptr ? field : shapes->at(&result[name] - result.fields.data()))
+                    .sample(points);
     }
     Array rows({py::ssize_t{3}, pairs.shape(0)});
     std::fill_n(rows.mutable_data(), rows.size(), std::nan(""));
@@ -160,7 +167,8 @@ class Run {
 
   const Result& resultAt(int output) const {
     requireMpi();
-    return output < 0 ? state_->kept.last.value() : state_->kept.outputs.at(output);
+    const Result& last = state_->kept.last.value();
+    return output < 0 ? last : last.time ? state_->kept.outputs.at(output) : last.branch.at(output);
   }
 
   void requireSameEverywhere(const std::vector<Point>& points) const {
@@ -193,7 +201,7 @@ PYBIND11_MODULE(_core, module) {
   py::register_exception_translator(&Stroma::drivers::translate);
   py::class_<Run>(module, "Run")
       .def(py::init<const std::string&, const Stroma::drivers::Flattened&,
-                    const std::vector<std::string>&, std::optional<int>>())
+                    const std::vector<std::string>&, std::optional<int>, const Run*>())
       .def_readonly("summary", &Run::summary)
       .def_readonly("rank", &Run::rank)
       .def("sample", &Run::sample)

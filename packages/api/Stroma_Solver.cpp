@@ -3,29 +3,29 @@
 #include <algorithm>
 
 #include "Stroma_Error.hpp"
-#include "detail/Stroma_Adaptive.hpp"
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Estimator.hpp"
+#include "detail/Stroma_Earlier.hpp"
 #include "detail/Stroma_FixedMesh.hpp"
-#include "detail/Stroma_MeshSolver.hpp"
-#include "detail/Stroma_Stopwatch.hpp"
+#include "detail/Stroma_Steady.hpp"
 #include "detail/Stroma_Transient.hpp"
-#include "detail/Stroma_Warnings.hpp"
 
 namespace Stroma {
 
 Result solve(const Problem& problem, const Comm& comm, const Options& options) {
   detail::requireCommunicator(comm);
+  detail::checkRequests(problem, options);
   if (options.time.end) return detail::Transient(problem, comm, options).run([](const Result&) {});
-  if (options.mesh.type == MeshType::Automatic)
-    return detail::solveAdaptively(problem, comm, options);
-  const detail::Stopwatch stopwatch;
-  std::optional<Mesh> mesh;
-  detail::collectively(comm, [&] { mesh = makeMesh(problem, options.mesh); });
-  const double meshSeconds = stopwatch.seconds();
-  Result result = Solver(problem, *mesh, comm, options.solver).solve();
-  result.seconds.setup += meshSeconds;
-  return result;
+  return detail::solveSteady(problem, comm, options, {});
+}
+
+Result solve(const Problem& problem, const Comm& comm, const Options& options,
+             const Result& earlier) {
+  if (options.time.end) return solve(detail::startedFrom(earlier, problem), comm, options);
+  detail::requireCommunicator(comm);
+  detail::checkRequests(problem, options);
+  detail::Errand start{detail::guessFrom(earlier, problem)};
+  if (earlier.converged) start.errorOfGuess = earlier.errorEstimate;
+  return detail::solveSteady(problem, comm, options, start);
 }
 
 Mesh makeMesh(const Problem& problem, const MeshOptions& options) {
@@ -56,17 +56,7 @@ std::vector<Result> Solver::solveAll(const std::vector<Data>& data) {
 }
 
 Result Solver::solve(const Data& data, const std::vector<Field>& guess) {
-  Result result = solver_->solve(data, guess);
-  if (solver_->options().estimateError) {
-    const detail::Stopwatch stopwatch;
-    const detail::Estimate estimate = (*estimator_)(data, result);
-
-    detail::warnOfMesh(estimate, result);
-    detail::warnOfEstimate(estimate, result);
-    if (estimate.isUnstable) detail::warnOfInstability(estimate.amplification, result);
-    result.seconds.estimate = stopwatch.seconds();
-  }
-  return result;
+  return detail::solveAndEstimate(*solver_, *estimator_, data, {{guess}});
 }
 
 }  // namespace Stroma

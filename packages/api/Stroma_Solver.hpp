@@ -18,6 +18,11 @@ class MeshSolver;
 /// have an end in time, it returns the solution then. Collective.
 Result solve(const Problem& problem, const Comm& comm, const Options& options = {});
 
+/// The same from an earlier result on this domain and communicator: as the guess of a steady
+/// problem, or as the initial values. Fields and unknowns are matched by their names.
+Result solve(const Problem& problem, const Comm& comm, const Options& options,
+             const Result& earlier);
+
 /// The p, rp or hp mesh of a problem. An Automatic mesh comes from `solve`, as
 /// `result.field.mesh()`.
 Mesh makeMesh(const Problem& problem, const MeshOptions& options);

@@ -1,11 +1,16 @@
 #include "Stroma_Stepper.hpp"
 
+#include "detail/Stroma_Earlier.hpp"
 #include "detail/Stroma_Transient.hpp"
 
 namespace Stroma {
 
 Stepper::Stepper(const Problem& problem, const Comm& comm, const Options& options)
     : transient_(std::make_unique<detail::Transient>(problem, comm, options)) {}
+
+Stepper::Stepper(const Problem& problem, const Comm& comm, const Options& options,
+                 const Result& earlier)
+    : Stepper(detail::startedFrom(earlier, problem), comm, options) {}
 
 Stepper::Stepper(Stepper&&) noexcept = default;
 Stepper& Stepper::operator=(Stepper&&) noexcept = default;

@@ -18,6 +18,8 @@ class Transient;
 class Stepper {
  public:
   Stepper(const Problem& problem, const Comm& comm, const Options& options = {});
+  /// With an earlier result for the initial values.
+  Stepper(const Problem& problem, const Comm& comm, const Options& options, const Result& earlier);
   Stepper(Stepper&&) noexcept;
   Stepper& operator=(Stepper&&) noexcept;
   ~Stepper();

@@ -7,9 +7,11 @@
 #include <utility>
 #include <vector>
 
+#include "Stroma_Flow.hpp"
 #include "Stroma_Function.hpp"
 #include "Stroma_Geometry.hpp"
 #include "Stroma_NonlinearReaction.hpp"
+#include "Stroma_Quantity.hpp"
 #include "Stroma_Shape.hpp"
 
 namespace Stroma {
@@ -124,6 +126,13 @@ struct Problem : FieldTerms {
   /// If given, the domain is the section of a body of revolution about this axis.
   std::optional<Axis> symmetryAxis{};
   std::vector<NamedField> fields{};
+  std::optional<Flow> flow{};  ///< with it and no `fields`, there is no u
+
+  std::vector<Quantity> quantities{};
+  std::vector<Unknown> unknowns{};
+  /// Numbers that may vary, for derivatives and branches. A Formula uses one by having its name
+  /// among those of its fields: `Formula("k*u", {}, {"u", "k"})`.
+  Formula::Constants constants{};
 };
 
 /// Another right-hand side for the same operator, of its first field. What is not given stays as in

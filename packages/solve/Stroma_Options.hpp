@@ -2,7 +2,9 @@
 
 #include <Teuchos_ParameterList.hpp>
 #include <functional>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "Stroma_MeshOptions.hpp"
 #include "Stroma_TimeOptions.hpp"
@@ -49,10 +51,29 @@ struct SolverOptions {
   std::function<void(const Progress&)> monitor{};
 };
 
+/// So many λ nearest to `near`, for which a small disturbance of the steady solution goes as
+/// exp(−λt).
+struct ModeOptions {
+  int count = 0;
+  double near = 0;
+};
+
+/// Follows the steady solutions from the own value of one of Problem::constants, until that reaches
+/// `to`, or to just past so many folds.
+struct BranchOptions {
+  std::string constant{};  ///< empty for no branch
+  std::optional<double> to{};
+  std::optional<int> maximumFolds{};
+};
+
 struct Options {
   MeshOptions mesh{};
   SolverOptions solver{};
   TimeOptions time{};
+  ModeOptions modes{};
+  BranchOptions branch{};
+  /// Those of Problem::constants by which each quantity of a steady problem is differentiated.
+  std::vector<std::string> derivatives{};
 };
 
 }  // namespace Stroma

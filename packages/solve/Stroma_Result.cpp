@@ -1,8 +1,17 @@
 #include "Stroma_Result.hpp"
 
+#include "Stroma_Error.hpp"
+
 #include "detail/Stroma_Statement.hpp"
 
 namespace Stroma {
+
+const QuantityResult& Result::quantity(const std::string& name) const {
+  for (const QuantityResult& entry : quantities) {
+    if (entry.name == name) return entry;
+  }
+  throw InputError("there is no quantity or unknown \"" + name + "\".");
+}
 
 Result::Work& Result::Work::operator+=(const Work& more) {
   setUps += more.setUps;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <map>
 #include <optional>
 #include <string>
@@ -16,6 +17,29 @@ struct FieldResult {
   std::optional<double> errorEstimate{};
   std::map<std::string, double> fluxes{};
   std::map<std::string, double> influxes{};
+};
+
+/// A Quantity or an Unknown of a solution.
+struct QuantityResult {
+  std::string name;
+  double value = 0;
+  /// Relative to the value. It is infinite if the quantity is.
+  std::optional<double> errorEstimate{};
+  std::map<std::string, double> derivatives{};
+  std::optional<Point> at{};  ///< of an extreme
+
+  /// For Stroma's own packages: the size of its terms, and what each of this rank's elements adds.
+  double magnitude = 0;
+  std::vector<double> parts{};
+};
+
+/// A disturbance that goes as exp(−λt) times its shape.
+struct Mode {
+  std::complex<double> rate;  ///< λ
+  double errorEstimate = 0;   ///< relative
+  /// The shape of each field. Its largest value is 1, over the field's size if there are several.
+  std::vector<Field> real{};
+  std::vector<Field> imag{};  ///< empty if λ is real
 };
 
 /// A solution and how far to trust it. All but `field` and `elementResiduals` is the same on every
@@ -39,6 +63,9 @@ struct Result {
 
   /// Throws an InputError if no field has the name.
   const FieldResult& operator[](const std::string& name) const;
+
+  /// The same for a Quantity or an Unknown.
+  const QuantityResult& quantity(const std::string& name) const;
 
   Field field;  ///< the first, if there are several
 
@@ -80,6 +107,19 @@ struct Result {
   int timeSteps = 0;
 
   Work work{};
+
+  std::vector<QuantityResult> quantities{};  ///< and then the unknowns
+  std::vector<Mode> modes{};                 ///< the nearest first
+  /// Whether every small disturbance dies out, if that was looked at.
+  std::optional<bool> isStable{};
+  /// The solutions along a branch, of which this is the last, and those at its folds.
+  std::vector<Result> branch{};
+  std::vector<Result> folds{};
+  Formula::Constants constants{};  ///< on a branch: the one that varies
+
+  /// What a flow exerts on each boundary, and the volume that leaves through it in a unit of time.
+  std::map<std::string, Gradient> forces{};
+  std::map<std::string, double> outflows{};
 };
 
 }  // namespace Stroma

@@ -53,6 +53,20 @@ class Result:
         """The times of the outputs that were reached; none for a steady problem."""
         return [output["t"] for output in self.summary.get("times", [])]
 
+    @property
+    def quantities(self) -> dict[str, float]:
+        """The values of the Quantities and the Unknowns. The summary has their errors and derivatives."""
+        return {name: entry["value"] for name, entry in self.summary.get("quantities", {}).items()}
+
+    def mode(self, number: int, x: ArrayLike, y: ArrayLike, field: Optional[str] = None) -> NDArray[np.complex128]:
+        """The shape of one of `summary["modes"]`, counted from 0, at points."""
+        modes = self.summary.get("modes", [])
+        if not 0 <= number < len(modes):
+            raise InputError(f"there is no mode {number}: the result has {len(modes)}, counted from 0.")
+        real = self._sample(x, y, field, None, number)[0]
+        imag = self._sample(x, y, field, None, number, True)[0] if modes[number]["imag"] else 0
+        return np.asarray(real + 1j * imag)[()]
+
     def __call__(self, x: ArrayLike, y: ArrayLike, field: Optional[str] = None, t: Optional[float] = None) -> Array:
         """The values at points, whose coordinates broadcast together. Outside the domain they are NaN."""
         return self._sample(x, y, field, t)[0]
@@ -72,6 +86,7 @@ class Result:
         """
         from matplotlib.figure import Figure
 
+        from .plotting.curves import branch_panels
         from .plotting.figure import Choices, compose, save
         from .plotting.series import Series
 
@@ -82,15 +97,16 @@ class Result:
             files = [self._gather(output, Path(folder)) for output in outputs]
             times = [self.times[output] if self.times else None for output in outputs]
             results = [(Series.of(times, files, "u", field), choices)]
+        panels = branch_panels(self.summary, None) if "branch" in self.summary else []
         if picture is None:
             from matplotlib import pyplot
         figure = pyplot.figure() if picture is None else Figure()
         failure = ""
         try:
             if picture is not None and self._run.rank == 0:
-                save(figure, results, [], Path(picture))
+                save(figure, results, panels, Path(picture))
             else:
-                compose(figure, results, [], None)
+                compose(figure, results, panels, None)
         except InputError as error:
             failure = str(error)
         # Only rank 0 meets the file, and the others must not go on without it.
@@ -132,9 +148,10 @@ class Result:
             raise InputError(f"t = {t} is none of the outputs {self.times}. Add it to Time/Outputs.")
         return min(near)[1]
 
-    def _sample(self, x: ArrayLike, y: ArrayLike, field: Optional[str], t: Optional[float]) -> list[Array]:
+    def _sample(self, x: ArrayLike, y: ArrayLike, field: Optional[str], t: Optional[float], mode: int = -1,
+                is_imaginary: bool = False) -> list[Array]:
         points = np.stack(np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float)), axis=-1)
-        samples = self._run.sample(self._output(t), self._field(field), points.reshape(-1, 2))
+        samples = self._run.sample(self._output(t), self._field(field), points.reshape(-1, 2), mode, is_imaginary)
         return [row.reshape(points.shape[:-1])[()] for row in samples]
 
     def _gather(self, output: int, folder: Path) -> list[Path]:
@@ -147,13 +164,14 @@ class Result:
 
 
 def solve(deck: Union[FileName, Mapping[str, Any]], settings: Optional[Mapping[str, Any]] = None, *,
-          comm: Any = None) -> Result:
+          comm: Any = None, start: Optional[Result] = None) -> Result:
     """Solves a deck, and writes the files that its Output list names.
 
     deck: an XML or YAML file, or a dict with the same lists and parameters. Points and tables may be arrays or
         frames of pandas, with one pair a row.
     settings: parameters that override those, such as {"Mesh/Tolerance": 1e-8}.
     comm: an mpi4py communicator, all of whose ranks make this call. By default all processes do.
+    start: an earlier result on the same domain and ranks, as the guess; or in time, as the initial values.
 
     Bad input raises InputError. A missed tolerance gives a ToleranceWarning, and any other warning of the run a
     StromaWarning.
@@ -166,7 +184,9 @@ def solve(deck: Union[FileName, Mapping[str, Any]], settings: Optional[Mapping[s
         raise InputError(f"a deck is a dict or the name of a file, not {deck!r}.")
     file, entries = (b"", list(entries_of(deck))) if isinstance(deck, Mapping) else (os.fsencode(deck), [])
     changes = [f"{entry.path}={entry.text}" for entry in entries_of(settings or {}) if not entry.is_list]
-    result = Result(Run(file, entries, changes, handle_of(comm)))
+    if start is not None and not isinstance(start, Result):
+        raise InputError(f"start is an earlier Result, not {start!r}.")
+    result = Result(Run(file, entries, changes, handle_of(comm), start._run if start else None))
     if result.converged:
         for text in result.summary["warnings"]:
             warnings.warn(text, StromaWarning, stacklevel=2)

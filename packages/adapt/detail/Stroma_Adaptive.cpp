@@ -29,17 +29,8 @@ Mesh firstMesh(const Analysis& analysis, const Options& options) {
 }
 
 Result refineUntilMet(const Problem& problem, const Equations& equations, const Comm& comm,
-                      const Options& options, const Stopwatch& stopwatch) {
-  return Refinement(problem, equations, comm, options, stopwatch).run();
-}
-
-Result solveAdaptively(const Problem& problem, const Comm& comm, const Options& options) {
-  const Stopwatch stopwatch;
-  std::optional<Equations> equations;
-  collectively(comm, [&] { equations.emplace(problem); });
-  std::optional<Result> result = solveInPotential(problem, *equations, comm, options, stopwatch);
-  return result ? std::move(*result)
-                : refineUntilMet(problem, *equations, comm, options, stopwatch);
+                      const Options& options, const Stopwatch& stopwatch, const Errand& errand) {
+  return Refinement(problem, equations, comm, options, stopwatch, errand).run();
 }
 
 }  // namespace Stroma::detail

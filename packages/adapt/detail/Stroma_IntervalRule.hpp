@@ -22,6 +22,8 @@ struct IntervalRule {
 /// With dense factors of each element; and for a whole row of a product mesh, without.
 inline constexpr IntervalRule ruleOfCell{2.5, 18};
 inline constexpr IntervalRule ruleOfRow{1, 24};
+/// The three fields of a flow share the factors of an element, which cost the cube of its unknowns.
+inline constexpr IntervalRule ruleOfFlow{2.5, 12};
 
 /// The interval with the least degree whose tail is higher by at most the factor exp(loss).
 Interval leaner(Interval interval, const Smoothness& smoothness, double loss);

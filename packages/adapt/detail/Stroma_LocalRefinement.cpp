@@ -38,6 +38,20 @@ constexpr double boldness = 1.4;
 constexpr double featuresFirst = 0.1;
 constexpr double featureMargin = 5;
 
+/// Low degrees cannot follow the lines of a tensor, and so lock: two solutions then differ by so
+/// many times their upper modes. No cut helps, but so many more degrees do.
+constexpr double lockedOverTail = 30;
+constexpr int degreesToUnlock = 4;
+
+bool isLocked(const Estimate& estimate, const std::vector<Indicator>& indicators,
+              const Equations& equations) {
+  return equations.size() == 1 && equations[0].materials[0].whole &&
+         estimate.amplification > lockedOverTail &&
+         std::all_of(indicators.begin(), indicators.end(), [&](const Indicator& one) {
+           return lockedOverTail * one.tail() < estimate.difference;
+         });
+}
+
 /// Decides for each cell: a needle, a cut, other degrees, or nothing.
 class LocalRefiner {
  public:
@@ -90,7 +104,8 @@ class LocalRefiner {
             leaner(cell[axis], smoothness, std::log(aim_.target / (roomAfterDrop * error)))};
       if (error <= aim_.threshold || smoothness.tail <= pollution) continue;
       if (const Partition better =
-              ruleOfCell.finer(cell[axis], smoothness, aim_.excess(error) + spareGain);
+              (analysis_.equations.flow() ? ruleOfFlow : ruleOfCell)
+                  .finer(cell[axis], smoothness, aim_.excess(error) + spareGain);
           better.size() == 1 || !getsNeedle)
         pieces[axis] = better;
     }
@@ -158,6 +173,17 @@ Mesh refinedLocally(const Mesh& mesh, const Estimate& estimate, std::vector<Indi
       std::max(goal * estimate.scale, featuresFirst * estimate.measured())) {
     Mesh finer = withFeatures(mesh, estimate.missed, estimate.scale, goal);
     if (finer.unknowns() != mesh.unknowns()) return finer;
+  }
+  if (isLocked(estimate, indicators, analysis.equations)) {
+    std::vector<Cell> cells = mesh.cells().all();
+    for (Cell& cell : cells) {
+      for (Interval& interval : cell.box.values)
+        interval.degree = std::max(
+            interval.degree, std::min(interval.degree + degreesToUnlock, ruleOfCell.highestDegree));
+    }
+    if (Mesh higher(Cells(mesh.cells().sharedPatchwork(), cells));
+        higher.unknowns() > mesh.unknowns())
+      return higher;
   }
   Aim aim(estimate, indicators, goal / boldness,
           std::min(believedShare, estimate.measured() / estimate.scale));

@@ -4,6 +4,7 @@
 
 #include "detail/Stroma_Adaptive.hpp"
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Extremes.hpp"
 #include "detail/Stroma_Interpolant.hpp"
 #include "detail/Stroma_Kirchhoff.hpp"
 #include "detail/Stroma_Transfer.hpp"
@@ -16,20 +17,6 @@ constexpr double shareOfEach = 0.5;
 /// How far an error of K moves u is known only after a solve, so there may be another. A third
 /// rarely finds a wider range of u.
 constexpr int mostPasses = 3;
-
-/// The least and the largest value. Collective.
-std::pair<double, double> rangeOf(const Field& field) {
-  std::vector<double> extremes{-HUGE_VAL, -HUGE_VAL};
-  for (const Element& element : field.layout().elements()) {
-    const Matrix values =
-        transformed(atChebyshevPoints(element.rows)[0], element.in(field.coefficients().data()),
-                    atChebyshevPoints(element.cols)[0]);
-    extremes = {std::max(extremes[0], -values.minCoeff()),
-                std::max(extremes[1], values.maxCoeff())};
-  }
-  maxOverRanks(field.layout().comm(), extremes);
-  return {-extremes[0], extremes[1]};
-}
 
 }  // namespace
 

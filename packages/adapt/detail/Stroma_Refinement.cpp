@@ -78,29 +78,42 @@ bool needsProduct(const SolverOptions& options) {
 }
 
 Refinement::Refinement(const Problem& problem, const Equations& equations, const Comm& comm,
-                       const Options& options, const Stopwatch& stopwatch)
+                       const Options& options, const Stopwatch& stopwatch, const Errand& errand)
     : problem_(problem),
       stopwatch_(stopwatch),
       given_(options),
       comm_(comm),
       options_(options),
-      goal_(aimedShare * options.mesh.tolerance) {
+      guess_(errand.guess),
+      sequel_(errand.sequel),
+      sizes_(errand.sizes),
+      variesAlongBothAxes_(errand.variesAlongBothAxes),
+      isStage_(errand.mesh) {
   collectively(comm, [&] {
     analysis_.emplace(problem, std::vector{Stage(equations)}, options.mesh);
     analysis_->equations.isConservative = canConserve(options.solver);
+    if (variesAlongBothAxes_) analysis_->uniformAxis.reset();
     kind_ = suitableKind(*analysis_, needsProduct(options.solver));
-    mesh_ = firstMesh(*analysis_, options.mesh, kind_);
+    mesh_ = errand.mesh ? *errand.mesh : firstMesh(*analysis_, options.mesh, kind_);
     mostUnknowns_ = mostUnknowns(*mesh_, analysis_->equations.size(), options.mesh);
     if (kind_ == MeshKind::Product) start_ = startingMesh(analysis_->fields, options.mesh);
   });
-  // Unless the user has a wish, the solver need only stay well below the mesh's error.
-  const bool isDefault = options.solver.tolerance == SolverOptions().tolerance &&
-                         findName(options.solver.preconditioner, {"Automatic"});
+  aimAt(aimedShare * options.mesh.tolerance);
+  if (errand.errorOfGuess && !guess_.isEmpty() && kind_ == MeshKind::Local)
+    fitToGuess(std::max(options.mesh.tolerance, *errand.errorOfGuess));
+}
+
+// Unless the user has a wish, the solver need only stay well below the mesh's error.
+void Refinement::aimAt(double goal) {
+  goal_ = goal;
+  const SolverOptions& wished = given_.solver;
+  const bool isDefault = wished.tolerance == SolverOptions().tolerance &&
+                         findName(wished.preconditioner, {"Automatic"});
   const double enough =
-      std::max(options.mesh.tolerance /
+      std::max(goal / aimedShare /
                    (kind_ == MeshKind::Product ? solverMarginOnProduct : solverMarginOnLocal),
                tightestSolver);
-  options_.solver.tolerance = isDefault ? enough : std::min(options.solver.tolerance, enough);
+  options_.solver.tolerance = isDefault ? enough : std::min(wished.tolerance, enough);
 }
 
 Result Refinement::run() {
@@ -131,6 +144,14 @@ Result Refinement::run() {
       best_->warnings.emplace_back(
           "if Diffusion jumps along a curve there, make that the border of a region.");
   }
+  const bool wasMet = best_->converged;
+  quantityErrors_.report(tolerance, *best_);
+  if (!shortfall_.empty()) {
+    best_->converged = false;
+    best_->warnings.push_back(shortfall_);
+  }
+  if (wasMet && !best_->converged && !obstacle_.empty())
+    best_->warnings.push_back("refinement has ended, as " + obstacle_ + '.');
   best_->solves = solves_;
   best_->newtonSteps = newtonSteps_;
   best_->work = work_;
@@ -154,9 +175,10 @@ bool Refinement::step() {
   const double radius =
       std::max(goal_ / radiusBelowGoal, std::min(radius_, lastError_ / radiusBelowError));
   solver.relaxNewton({std::max(goal_ / newtonMargin, tightestNewton), radius,
-                      guess_.empty() ? widestRadius : radius_, options_.solver.maximumIterations,
-                      guess_.empty() ? NewtonGoal::Start::FirstGuess : NewtonGoal::Start::Far,
-                      mayEaseIn()});
+                      guess_.isEmpty() || solves_ == 0 ? widestRadius : radius_,
+                      options_.solver.maximumIterations,
+                      guess_.isEmpty() ? NewtonGoal::Start::FirstGuess : NewtonGoal::Start::Far,
+                      mayEaseIn() || (isStage_ && (analysis_->equations.flow() || sequel_))});
   Result result = solver.solve({}, guess_);
   if (!best_) first_ = result;
   if (hasLostFactors(result)) {
@@ -170,6 +192,7 @@ bool Refinement::step() {
   if (!result.converged) failure_ = solver.newton().failure;
   if (movesOnByPreview(solver, result)) return false;
   solver.release();
+  const Guess coarse{fieldsOf(result), solver.unknowns()};
   Estimator estimator(solver);
   const Estimate estimate = estimator({}, result, analysis_->irregularities,
                                       kind_ == MeshKind::Local ? mostUnknowns_ : 0);
@@ -182,21 +205,36 @@ bool Refinement::step() {
   warnOfEstimate(estimate, result);
   setupSeconds_ += result.seconds.setup;
   ++solves_;
-  if (!best_ || error < milestone_ / 2) {
-    milestone_ = error;
+  const double tolerance = options_.mesh.tolerance;
+  const double excess = estimator.quantityErrors().excess(tolerance);
+  const bool isSolved = result.converged && std::max(error / tolerance, excess) <= acceptable;
+  const Shortfall shortfall = sequel_ && isSolved && !estimate.isUnstable
+                                  ? sequel_({solver, coarse, estimator, estimate, result})
+                                  : Shortfall();
+  const double worst = std::max(error, tolerance * std::max(excess, shortfall.excess));
+  // The sequel's errors count from when it first runs.
+  if (shortfall.excess > 0 && !std::exchange(hasRunSequel_, true))
+    bestError_ = milestone_ = HUGE_VAL;
+  if (!best_ || worst < milestone_ / 2) {
+    milestone_ = worst;
     usedPatience_ = 0;
   }
 
-  const bool isBest =
-      !best_ || (result.converged && (!best_->converged || error <= *best_->errorEstimate));
-  if (isBest) best_ = result;
+  const bool isBest = !best_ || (result.converged && (!best_->converged || worst <= bestError_) &&
+                                 (isSolved || !hasRunSequel_));
+  if (isBest) {
+    best_ = result;
+    bestError_ = worst;
+    quantityErrors_ = estimator.quantityErrors();
+    shortfall_ = shortfall.excess > 1 ? shortfall.warning : "";
+  }
   if (!obstacle_.empty()) {
     best_->errorEstimate = std::max(*best_->errorEstimate, 1.0);
     return false;
   }
   // What the estimate says of a state that Newton's method has left says nothing of the problem.
-  if (!result.converged && easesIn()) return false;
-  const bool isMet = result.converged && error <= acceptable * options_.mesh.tolerance;
+  if (!result.converged && (easesIn() || !obstacle_.empty())) return false;
+  const bool isMet = isSolved && shortfall.excess <= acceptable;
   const bool hasGrown = doubted_ && estimate.amplification > growingAmplification * *doubted_;
   if (isBest || hasGrown)
     instability_ = estimate.isUnstable || hasGrown ? estimate.amplification : 0;
@@ -212,18 +250,25 @@ bool Refinement::step() {
     return false;
   }
 
-  const std::vector<Indicator> indicators = estimate.allIndicators(solver.form()->layout());
+  // A quantity is taken to err in proportion to the fields.
+  if (result.converged && excess > acceptable)
+    aimAt(std::max(std::min(goal_, aimedShare * error / excess), tightestSolver));
+  const Estimate& guide = isSolved ? shortfall.estimate : estimate;
+  const std::vector<Indicator> indicators = guide.allIndicators(solver.form()->layout());
   if (isBest) roughest_ = describeRoughest(mesh_->cells(), indicators);
-  collectively(comm_, [&] { advance(result, estimate, indicators); });
+  collectively(comm_, [&] {
+    advance(result, guide, isSolved ? aimedShare * guide.relative() / shortfall.excess : goal_,
+            indicators);
+  });
   return false;
 }
 
 bool Refinement::startsAgain(const Result& result) {
   if (result.converged || !analysis_->equations.isNonlinear()) return false;
 
-  if (restarts_ == mostRestarts || (isStage_ && !guess_.empty())) return false;
+  if (restarts_ == mostRestarts || (isStage_ && !guess_.isEmpty())) return false;
   planAgain(std::pow(stricterPlan, ++restarts_));
-  guess_.clear();
+  guess_ = {};
   return true;
 }
 

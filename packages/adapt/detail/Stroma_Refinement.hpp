@@ -22,7 +22,7 @@ bool needsProduct(const SolverOptions& options);
 class Refinement {
  public:
   Refinement(const Problem& problem, const Equations& equations, const Comm& comm,
-             const Options& options, const Stopwatch& stopwatch);
+             const Options& options, const Stopwatch& stopwatch, const Errand& errand);
   Result run();
   /// As one stage on the way to a problem: from the last stage, and with no second try. Nothing if
   /// that fails.
@@ -48,7 +48,10 @@ class Refinement {
   /// The needles' own depth may be what limits the amplification. Deeper ones will tell.
   bool checksStability(const Estimate& estimate);
   void planAgain(double stricter);
-  void advance(const Result& result, const Estimate& estimate,
+  /// Refines the mesh until the upper modes of the guess are below this share of it.
+  void fitToGuess(double goal);
+  void aimAt(double goal);
+  void advance(const Result& result, const Estimate& estimate, double goal,
                const std::vector<Indicator>& indicators);
   bool missesSpot(const Estimate& estimate) const;
   long long unknownsOf(const Mesh& mesh) const {
@@ -62,13 +65,17 @@ class Refinement {
 
   const Comm& comm_;
   Options options_;
-  double goal_;
+  double goal_ = 0;
   long long mostUnknowns_ = 0;
   std::optional<Analysis> analysis_;
   MeshKind kind_ = MeshKind::Local;
   std::optional<Mesh> start_;
   std::optional<Mesh> mesh_;
-  std::vector<Field> guess_;
+  Guess guess_;
+  std::function<Shortfall(const Solved&)> sequel_;
+  double bestError_ = HUGE_VAL;  ///< of all that is asked, in the measure of the fields' tolerance
+  QuantityErrors quantityErrors_;  ///< of the best
+  std::string shortfall_;
   std::vector<double> sizes_;
   std::optional<Result> first_;  ///< the last, until one has an estimate
   std::optional<Result> best_;
@@ -82,8 +89,10 @@ class Refinement {
   double usedPatience_ = 0;  ///< since the milestone, as a share
   double lastError_ = widestRadius;
   double radius_ = widestRadius;  ///< of cusps
-  bool isStage_ = false;
+  bool variesAlongBothAxes_;
+  bool isStage_;
   bool hasEased_ = false;
+  bool hasRunSequel_ = false;
   int restarts_ = 0;
   int solves_ = 0;
   int previews_ = 0;

@@ -6,10 +6,12 @@
 #include <cmath>
 
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Evaluation.hpp"
 #include "detail/Stroma_LocalRefinement.hpp"
 #include "detail/Stroma_Partitions.hpp"
 #include "detail/Stroma_Preview.hpp"
 #include "detail/Stroma_Refinement.hpp"
+#include "detail/Stroma_Transfer.hpp"
 #include "detail/product/Stroma_AxisRefinement.hpp"
 
 namespace Stroma::detail {
@@ -31,6 +33,11 @@ constexpr int patienceAtFront = 40;
 constexpr double frontError = 1e-2;
 /// Round-off does not fall at all.
 constexpr int patienceAtRoundOff = 2;
+
+/// A mesh is fitted to a guess in at most so many rounds. The upper modes are so many times the
+/// error of the richer solution, as usual.
+constexpr int mostFittings = 6;
+constexpr double shareOfGuess = 0.2;
 
 bool isRoundOff(const Estimate& estimate) {
   return estimate.relative() <
@@ -59,11 +66,12 @@ bool Refinement::movesOnByPreview(const MeshSolver& solver, const Result& result
                [&] { next = refinedLocally(*mesh_, preview, indicators, *analysis_, goal_); });
   const bool fails = preview.relative() > doubtOfPreview * options_.mesh.tolerance &&
                      next->unknowns() != mesh_->unknowns();
-  const bool isLavish = solves_ == 0 && static_cast<double>(next->unknowns()) <
-                                            leanShare * static_cast<double>(mesh_->unknowns());
+  const bool isLavish =
+      solves_ == 0 && !variesAlongBothAxes_ &&
+      static_cast<double>(next->unknowns()) < leanShare * static_cast<double>(mesh_->unknowns());
   if (!(fails || isLavish) || 2 * unknownsOf(*next) > mostUnknowns_) return false;
   mesh_ = next;
-  guess_ = fieldsOf(result);
+  guess_ = {fieldsOf(result), solver.unknowns()};
   work_ += result.work;
   setupSeconds_ += result.seconds.setup;
   ++solves_;
@@ -71,12 +79,52 @@ bool Refinement::movesOnByPreview(const MeshSolver& solver, const Result& result
   return true;
 }
 
-void Refinement::advance(const Result& result, const Estimate& estimate,
+void Refinement::fitToGuess(double goal) {
+  for (int round = 0; round < mostFittings; ++round) {
+    const Layout coarse(*mesh_, comm_);
+    const Layout rich(coarse, richerOnLocal);
+    std::vector<Estimate> estimates;
+    for (std::size_t k = 0; k < guess_.fields.size(); ++k) {
+      const Coefficients& field = analysis_->equations[guess_.firstField + static_cast<int>(k)];
+      if (field.isPressure()) continue;
+      const std::vector<double> x = transfer(guess_.fields[k], rich);
+      const WeightedNorm norm(rich.patchwork(), *analysis_->irregularities, field.given->flowPart);
+      Estimate& estimate = estimates.emplace_back();
+      estimate.irregularities = analysis_->irregularities;
+      estimate.scale = std::max(largestValue(guess_.fields[k]),
+                                vanishingShare * analysis_->equations.sizes()[field.given->field]);
+      for (const Element& element : rich.elements()) {
+        Indicator& indicator = estimate.indicators.emplace_back();
+        for (const Axis axis : allAxes)
+          indicator.along[axis] =
+              smoothnessOf(element.in(x.data()), norm.weightsOn(rich.cellOf(element)), axis,
+                           coarse.elements()[element.number].modes(axis) - 1);
+        estimate.difference = std::max(estimate.difference, indicator.tail());
+      }
+      estimate.difference = maxOverRanks(comm_, estimate.difference);
+      estimate.remainder = shareOfGuess;
+    }
+    if (const std::optional<int> vx = analysis_->equations.flow();
+        vx && static_cast<int>(estimates.size()) + guess_.firstField == *vx + 2)
+      estimates.back().scale = estimates.rbegin()[1].scale =
+          std::max(estimates.back().scale, estimates.rbegin()[1].scale);
+    if (estimates.empty()) return;
+    const Estimate all = merged(estimates);
+    if (all.relative() <= goal) return;
+    const std::vector<Indicator> indicators = all.allIndicators(rich);
+    std::optional<Mesh> finer;
+    collectively(comm_, [&] { finer = refinedLocally(*mesh_, all, indicators, *analysis_, goal); });
+    if (2 * unknownsOf(*finer) > mostUnknowns_) return;
+    mesh_ = finer;
+  }
+}
+
+void Refinement::advance(const Result& result, const Estimate& estimate, double goal,
                          const std::vector<Indicator>& indicators) {
   const Mesh last = *mesh_;
   mesh_ = kind_ == MeshKind::Product
-              ? refinedAlongAxes(last, estimate, indicators, analysis_->equations[0], goal_)
-              : refinedLocally(last, estimate, indicators, *analysis_, goal_);
+              ? refinedAlongAxes(last, estimate, indicators, analysis_->equations[0], goal)
+              : refinedLocally(last, estimate, indicators, *analysis_, goal);
   if (!result.converged) {
     obstacle_ = fmt::format("the solver failed on a mesh of {} unknowns ({})", unknownsOf(last),
                             fmt::join(result.warnings, " "));

@@ -10,6 +10,16 @@ namespace {
 /// A stage that needs more meshes than this after the last has taken too long a stride.
 constexpr int mostMeshesOfStage = 4;
 
+Equations withoutQuestions(const Equations& equations) {
+  std::vector<Statement> statements;
+  for (const Coefficients& field : equations) {
+    Statement& statement = statements.emplace_back(*field.given);
+    statement.quantities.clear();
+    statement.unknowns.clear();
+  }
+  return equations.restated(statements);
+}
+
 }  // namespace
 
 std::optional<Foothold> Refinement::climb(const Foothold& from, Refinement& whole) {
@@ -17,7 +27,7 @@ std::optional<Foothold> Refinement::climb(const Foothold& from, Refinement& whol
   standOn(from);
   try {
     while (obstacle_.empty() && !step()) {
-      if (solves_ == (from.fields.empty() ? usualPatience : mostMeshesOfStage))
+      if (solves_ == (from.guess.isEmpty() ? usualPatience : mostMeshesOfStage))
         obstacle_ = "too far";
     }
   } catch (const Indefinite&) {
@@ -31,7 +41,7 @@ std::optional<Foothold> Refinement::climb(const Foothold& from, Refinement& whol
 
 void Refinement::standOn(const Foothold& foothold) {
   mesh_ = foothold.mesh;
-  guess_ = foothold.fields;
+  guess_ = foothold.guess;
   sizes_ = foothold.sizes;
   milestone_ = HUGE_VAL;
 }
@@ -41,7 +51,7 @@ bool Refinement::stepOrEase() {
     return step();
   } catch (const Indefinite&) {
     if (!analysis_->equations.isNonlinear()) throw;
-    if (!easesIn())
+    if (!easesIn() && obstacle_.empty())
       obstacle_ =
           "Newton's method came to a state about which the equations are singular, where an "
           "Initial Guess may help";
@@ -55,7 +65,7 @@ bool Refinement::mayEaseIn() const {
 }
 
 bool Refinement::easesIn() {
-  const Equations& whole = analysis_->equations;
+  const Equations whole = analysis_->equations.frozen();
   if (!mayEaseIn()) return false;
   hasEased_ = true;
   Options options = given_;
@@ -65,12 +75,19 @@ bool Refinement::easesIn() {
   std::optional<Foothold> ground;
   collectively(comm_, [&] { ground = {firstMesh(*analysis_, options.mesh, kind_), {}, {}}; });
   const std::optional<Foothold> top =
-      inStages([&](double share, const std::optional<Foothold>& from) {
+      inStages(whole, [&](double share, const std::optional<Foothold>& from) {
         std::optional<Equations> equations;
-        collectively(comm_, [&] { equations = withShareOfWalls(whole, share); });
-        return Refinement(problem_, *equations, comm_, options, stopwatch_)
+        collectively(comm_, [&] {
+          equations = withoutQuestions(whole.flow() ? withShareOfInertia(whole, share)
+                                                    : withShareOfWalls(whole, share));
+        });
+        return Refinement(problem_, *equations, comm_, options, stopwatch_, {})
             .climb(from.value_or(*ground), *this);
       });
+  if (!top && whole.flow())
+    obstacle_ =
+        "no steady flow was found, from rest or by way of slower ones. There may be none: give "
+        "Time/End to follow it in time";
   if (!top) return false;
   standOn(*top);
   failure_.clear();

@@ -8,9 +8,13 @@ namespace Stroma::detail {
 namespace {
 
 /// A stage whose mesh is far too coarse for it costs as much as many others, so none is longer.
-constexpr double longestStride = 1.0 / 16;
-/// Strides shrink to nothing at a fold, beyond which there is no solution to follow.
-constexpr double shortestStride = 1.0 / 256;
+constexpr double longestStrideAtWalls = 1.0 / 16;
+constexpr double longestStrideOfFlow = 1.0 / 4;
+/// A creeping stage keeps this share of the velocity, and with it the structure of the others.
+constexpr double slowestFlow = 1e-6;
+/// Strides shrink to nothing at a fold, beyond which there is no solution to follow. That is taken
+/// to be so below this share of the longest.
+constexpr double shortestStride = 1.0 / 16;
 
 }  // namespace
 
@@ -40,16 +44,31 @@ Equations withShareOfWalls(const Equations& equations, double share) {
   return eased;
 }
 
+Equations withShareOfInertia(const Equations& equations, double share) {
+  std::vector<Statement> statements;
+  for (const Coefficients& field : equations) {
+    for (GivenRegion& region : statements.emplace_back(*field.given).regions) {
+      for (Given& velocity : region.velocity.values) {
+        if (velocity.function.usesFields())
+          velocity.function = velocity.function * std::max(std::pow(share, 3), slowestFlow);
+      }
+    }
+  }
+  return equations.restated(statements);
+}
+
 std::optional<Foothold> inStages(
+    const Equations& equations,
     const std::function<std::optional<Foothold>(double share, const std::optional<Foothold>&)>&
         solve) {
   std::optional<Foothold> foothold = solve(0, std::nullopt);
+  const double longestStride = equations.flow() ? longestStrideOfFlow : longestStrideAtWalls;
   double stride = longestStride;
   for (double share = 0; foothold && share < 1;) {
-    if (stride < shortestStride) return std::nullopt;
+    if (stride < shortestStride * longestStride) return std::nullopt;
     const double trial = std::min(share + stride, 1.0);
     std::optional<Foothold> next = solve(trial, foothold);
-    stride = next ? std::min(2 * stride, longestStride) : stride / 4;
+    stride = next ? std::min(2 * stride, longestStride) : stride / (equations.flow() ? 2 : 4);
     if (!next) continue;
     foothold = std::move(next);
     share = trial;

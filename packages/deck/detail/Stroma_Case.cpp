@@ -13,6 +13,7 @@
 #include "detail/Stroma_PatchMesh.hpp"
 #include "detail/Stroma_Require.hpp"
 #include "detail/Stroma_Schema.hpp"
+#include "detail/Stroma_Steady.hpp"
 #include "detail/Stroma_TeuchosDeck.hpp"
 #include "detail/Stroma_Validation.hpp"
 #include "detail/Stroma_Values.hpp"
@@ -70,9 +71,31 @@ std::vector<NamedField> fieldsOf(const Entries& entries, const Formula::Constant
   return fields;
 }
 
+bool givesAnyOf(const Entries& entries, const std::string& list) {
+  return std::any_of(entries.all().begin(), entries.all().end(), [&](const Entry& entry) {
+    return !entry.isList && boost::starts_with(entry.path, list);
+  });
+}
+
+/// An Epsilon is a number, so one that varies becomes a Diffusion.
+void varyEpsilons(const Entries& entries, Case& c) {
+  const auto vary = [&](const std::string& list, FieldTerms& terms) {
+    const Entry* entry = entries.find(list + "Epsilon");
+    if (entry == nullptr || terms.diffusion || c.varying.empty()) return;
+    const Function epsilon = list == problemList && c.varying.count("eps") > 0
+                                 ? c.varying.at("eps")
+                                 : formulaOf(c, *entry);
+    if (epsilon.usesFields()) terms.diffusion = epsilon * epsilon;
+  };
+  if (c.problem.fields.empty()) vary("Problem/", c.problem);
+  for (NamedField& field : c.problem.fields) vary("Problem/Fields/" + field.name + '/', field);
+}
+
 void requireEpsilon(const Entries& written, const Entries& entries) {
   const std::string path = "Problem/Epsilon";
-  if (entries.find(path) != nullptr || givesDiffusion(entries)) return;
+  if (entries.find(path) != nullptr || givesDiffusion(entries) ||
+      givesAnyOf(entries, "Problem/Flow/"))
+    return;
   if (const Entry* unset = written.find(path)) {
     throw InputError(fmt::format(R"({}: "{}": "{}" stands for no value, but it is required.)",
                                  unset->origin, path, unset->text));
@@ -84,9 +107,18 @@ void requireEpsilon(const Entries& written, const Entries& entries) {
 
 }  // namespace
 
+Equations equationsAt(const Case& job, const Result& result) {
+  Problem problem = job.problem;
+  for (const auto& [name, value] : result.constants) problem.constants[name] = value;
+  for (Unknown& unknown : problem.unknowns) unknown.start = result.quantity(unknown.name).value;
+  return result.time ? Evolution(problem, job.options.time.start).at(*result.time)
+                     : Equations(problem);
+}
+
 bool givesDiffusion(const Entries& entries) {
   return std::any_of(entries.all().begin(), entries.all().end(), [](const Entry& entry) {
-    return (fieldIn(entry.path) || boost::starts_with(entry.path, "Problem/Diffusion") ||
+    return (fieldIn(entry.path) || entry.path == "Problem/Flow/Viscosity" ||
+            boost::starts_with(entry.path, "Problem/Diffusion") ||
             (!entry.isList && boost::starts_with(entry.path, "Problem/Regions/") &&
              boost::contains(entry.path, "/Diffusion"))) &&
            (entry.isList || !holdsNothing(entry));
@@ -108,6 +140,9 @@ Case interpret(const Entries& written, const Comm& comm) {
     Case result;
     result.problem.fields = fieldsOf(entries, constants);
     result.tables = tablesOf(entries, comm);
+    if (givesAnyOf(entries, "Problem/Flow/")) result.problem.flow.emplace();
+    declareQuestions(entries, result.problem);
+    result.varying = varyingConstants(entries, constants, result.problem.constants);
     readShape(entries, comm, result.problem);
     if (result.problem.shape) result.warnings = result.problem.shape->warnings();
     for (const auto& [parameter, entry] : given) {
@@ -115,6 +150,8 @@ Case interpret(const Entries& written, const Comm& comm) {
     }
     readPassedOnLists(entries, result.options.solver);
     settleWalls(entries, result);
+    varyEpsilons(entries, result);
+    checkRequests(result.problem, result.options);
     const Equations equations = equationsOf(result.problem, result.options.time);
     validate(result.options.mesh, equations.domain());
     validated(result.options.solver);

@@ -6,9 +6,12 @@
 
 #include "Stroma_Options.hpp"
 #include "Stroma_Problem.hpp"
+#include "Stroma_Result.hpp"
 #include "detail/Stroma_Entries.hpp"
 
 namespace Stroma::detail {
+
+class Equations;
 
 /// The Output list.
 struct Outputs {
@@ -33,7 +36,12 @@ struct Case {
 
   std::vector<std::string> warnings;
   Formula::Tables tables;
+  /// The constants that vary and those that depend on them, in terms of the first.
+  std::map<std::string, Formula> varying{};
 };
+
+/// Those that a result of the case solves.
+Equations equationsAt(const Case& job, const Result& result);
 
 /// Whether the deck may do without Epsilon.
 bool givesDiffusion(const Entries& entries);

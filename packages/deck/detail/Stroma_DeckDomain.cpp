@@ -9,6 +9,7 @@
 
 #include "Stroma_MeshFile.hpp"
 #include "detail/Stroma_Conditions.hpp"
+#include "detail/Stroma_FlowFields.hpp"
 #include "detail/Stroma_FormulaParser.hpp"
 #include "detail/Stroma_Outline.hpp"
 #include "detail/Stroma_Statement.hpp"
@@ -62,7 +63,20 @@ ShapeOptions shapeOptionsOf(const Entries& entries, bool hasCurves) {
   ShapeOptions options;
   if (const Entry* angle = entries.find("Problem/Smooth Below")) read(*angle, options.smoothBelow);
   std::set<std::string> lists;
-  for (const Entry& entry : entries.all()) lists.insert(termListOf(entry.path));
+  Names measured;
+  for (const Entry& entry : entries.all()) {
+    lists.insert(boost::starts_with(entry.path, flowList) ? flowList : termListOf(entry.path));
+    if (!boost::starts_with(entry.path, "Problem/Quantities/") ||
+        !boost::ends_with(entry.path, "/Over") || entry.isList)
+      continue;
+    // The curve round a region has that region's name, and means the curve only to an Influx.
+    const bool isInflux =
+        entries.find(entry.path.substr(0, entry.path.rfind('/')) + "/Influx") != nullptr;
+    for (const std::string& name : valueOf<Names>(entry)) {
+      if (isInflux || entries.find("Problem/Curves/" + name + "/Region") == nullptr)
+        measured.push_back(name);
+    }
+  }
   for (const std::string& list : lists) {
     for (const std::string& name : namesUnder(entries, list + "Boundary/")) {
       if (std::count(options.innerWalls.begin(), options.innerWalls.end(), name) == 0)
@@ -71,6 +85,11 @@ ShapeOptions shapeOptionsOf(const Entries& entries, bool hasCurves) {
           entries.find(fmt::format("{}Boundary/{}/Contact Resistance", list, name)) != nullptr)
         options.borders.push_back(name);
     }
+  }
+  for (const std::string& name : measured) {
+    if (std::count(options.innerWalls.begin(), options.innerWalls.end(), name) > 0) continue;
+    options.innerWalls.push_back(name);
+    options.borders.push_back(name);
   }
   for (const std::string& name : namesUnder(entries, "Problem/Regions/")) {
     const Entry* inside = entries.find("Problem/Regions/" + name + "/Inside");

@@ -316,8 +316,8 @@ void addOutput(Rows& table) {
 const std::vector<Parameter>& schema() {
   static const Rows table = [] {
     Rows rows;
-    for (const auto add :
-         {addTermRows, addDomain, addCurves, addTables, addTime, addMesh, addSolver, addOutput})
+    for (const auto add : {addTermRows, addFlowRows, addQuestionRows, addDomain, addCurves,
+                           addTables, addTime, addMesh, addSolver, addOutput})
       add(rows);
     return rows;
   }();

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "detail/Stroma_Case.hpp"
+#include "detail/Stroma_Names.hpp"
 
 namespace Stroma::detail {
 
@@ -33,6 +34,15 @@ std::string unlessInTime(const Case& c, const Entries& entries, const Entry& ent
 
 /// Its rows for the terms of the fields and their walls.
 void addTermRows(std::vector<Parameter>& table);
+
+/// Those for a flow; and for what is asked of a solution.
+void addFlowRows(std::vector<Parameter>& table);
+void addQuestionRows(std::vector<Parameter>& table);
+/// Gives the problem its quantities and unknowns, with only their names, as formulas need those.
+void declareQuestions(const Entries& entries, Problem& problem);
+
+/// An entry as a term, which may use the fields, the unknowns and any further names.
+Formula formulaOf(const Case& c, const Entry& entry, Names variables = {});
 
 /// Null for a known list. Throws an InputError with the nearest name for an unknown entry.
 const Parameter* parameterFor(const Entry& entry);

@@ -6,6 +6,7 @@
 #include <boost/algorithm/string/predicate.hpp>
 
 #include "detail/Stroma_Conditions.hpp"
+#include "detail/Stroma_Constants.hpp"
 #include "detail/Stroma_Equations.hpp"
 #include "detail/Stroma_Evolution.hpp"
 #include "detail/Stroma_Schema.hpp"
@@ -24,21 +25,6 @@ int numberOf(const Case& c, const Entry& entry) {
 FieldTerms& termsFor(Case& c, const Entry& entry) {
   if (fieldIn(entry.path)) return c.problem.fields[numberOf(c, entry)];
   return c.problem;
-}
-
-/// A Constant named u hides the field, except in the terms that are there to depend on it.
-Formula formulaOf(const Case& c, const Entry& entry) {
-  const std::string text = formulaText(entry);
-  Formula::Constants constants = *entry.constants;
-  if (c.problem.fields.empty() && (boost::ends_with(entry.path, "/Nonlinear Reaction") ||
-                                   boost::ends_with(entry.path, "/Influx")))
-    constants.erase("u");
-  try {
-    return {text, constants,
-            boost::ends_with(entry.path, exactName) ? Names() : fieldNames(c.problem), c.tables};
-  } catch (const InputError& error) {
-    throw InputError(entry.path, error.what());
-  }
 }
 
 /// The word "exact" asks for what the exact solution gives.
@@ -61,11 +47,17 @@ void addTerms(std::vector<Parameter>& table, const std::string& list, Of of) {
         [=](Case& c, const Entry& e) {
           const Function& function = in(of(c, e)) = isData ? dataOf(c, e) : formulaOf(c, e);
           // Later, a 1 that was given could not be told from the default.
-          if (e.path == "Problem/Reaction" && !c.problem.fields.empty() &&
+          if (e.path == "Problem/Reaction" && (c.problem.flow || !c.problem.fields.empty()) &&
               function.constant() == 1.0)
             throw InputError(e.path, "the problem has Fields, so give this to each of those.");
         }});
-    if (term.needsTime) row.whyIgnored = unlessInTime;
+    if (!term.needsTime) return;
+    row.whyIgnored = [isData](const Case& c, const Entries& entries, const Entry& e) {
+      // What is stored sets the pace of a disturbance.
+      return !isData && (c.options.modes.count > 0 || !c.options.branch.constant.empty())
+                 ? ""
+                 : unlessInTime(c, entries, e);
+    };
   });
   table.push_back({list + "Nonlinear Reaction", "formula", "", "g, in u, x and y. It adds to a u.",
                    [=](Case& c, const Entry& e) {
@@ -129,6 +121,25 @@ void addWallRows(std::vector<Parameter>& table) {
 }
 
 }  // namespace
+
+// A Constant named u hides the field, except in the terms that are there to depend on it.
+Formula formulaOf(const Case& c, const Entry& entry, Names variables) {
+  const std::string text = formulaText(entry);
+  Formula::Constants constants = *entry.constants;
+  if (c.problem.fields.empty() && !c.problem.flow &&
+      (boost::ends_with(entry.path, "/Nonlinear Reaction") ||
+       boost::ends_with(entry.path, "/Influx")))
+    constants.erase("u");
+  for (const std::string& field :
+       boost::ends_with(entry.path, exactName) ? Names() : fieldNames(c.problem))
+    variables.push_back(field);
+  for (const Unknown& unknown : c.problem.unknowns) variables.push_back(unknown.name);
+  try {
+    return withVarying(text, constants, c.varying, variables, c.tables);
+  } catch (const InputError& error) {
+    throw InputError(entry.path, error.what());
+  }
+}
 
 std::string unlessInTime(const Case& c, const Entries& /*entries*/, const Entry& /*entry*/) {
   return c.options.time.end ? "" : "Time/End is not given";

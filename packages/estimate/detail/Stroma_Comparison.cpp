@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
 
 namespace Stroma::detail {
@@ -36,6 +37,9 @@ constexpr double unseen = 10;
 /// share of u.
 constexpr double errorsInside = 10;
 constexpr double shareInside = 1e-9;
+
+/// A pressure is called singular if its error at a corner is so many times that elsewhere.
+constexpr double notablePole = 5;
 
 /// Only the size of what the leaks drive matters.
 const Stopping forLeaks{1e-2, 0, 500};
@@ -111,7 +115,6 @@ std::vector<Estimate> Comparison::with(const std::vector<Field>& fields, bool is
   for (int field = 0; field < form_.fields(); ++field) {
     Estimate& estimate = estimates[field];
     estimate.irregularities = irregularities_;
-    estimate.isWeightedAtJumps = !norm_.isUniform();
     estimate.hasFreeBorder = richer_.cuspRadius > 0;
     for (const Material& material : form_.coefficients(field).materials)
       estimate.hasFreeBorder = estimate.hasFreeBorder || material.mayKink();
@@ -127,9 +130,14 @@ std::vector<Estimate> Comparison::with(const std::vector<Field>& fields, bool is
     }
     estimate.scale = std::max({estimate.scale, estimate.largestMiss(), leastScales[field],
                                form_.coefficients(field).given->scale});
+    if (form_.coefficients(field).isPressure()) continue;
     estimate.placement = placementError(form_, field, richer_.x, estimate.scale);
     if (form_.equations().isNonlinear()) addNonlinearDoubts(field, estimate);
   }
+  std::vector<double> scales(estimates.size());
+  std::transform(estimates.begin(), estimates.end(), scales.begin(), std::mem_fn(&Estimate::scale));
+  scales = form_.equations().sharingSizes(scales);
+  for (int field = 0; field < form_.fields(); ++field) estimates[field].scale = scales[field];
   return estimates;
 }
 
@@ -147,6 +155,9 @@ std::vector<double> Comparison::imbalances(const Krylov& krylov) const {
 void Comparison::compare(int number, const Field& field, bool isAdopted, Estimate& estimate) const {
   const Layout& layout = form_.layout();
   const TermTable& terms = form_.terms(number);
+  const WeightedNorm norm(layout.patchwork(), *irregularities_,
+                          terms.coefficients().given->flowPart);
+  estimate.isWeightedAtJumps = !terms.coefficients().isPressure() && !norm.isUniform();
   const double* const x = richer_.x.data() + form_.offsetOf(number);
   estimate.isReliable = richer_.isReliable;
   estimate.levelRoundOff = richer_.levelRoundOff.empty() ? 0 : richer_.levelRoundOff[number];
@@ -163,7 +174,7 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
   sumOverRanks(layout.comm(), squares);
   estimate.imbalance = std::max(imbalances_[number], std::sqrt(squares[0]));
   std::vector<PerSide<double>> defects =
-      defectsOf(form_, number, loads_[number], audits_, norm_, richer_.x, richer_.age);
+      defectsOf(form_, number, loads_[number], audits_, norm, richer_.x, richer_.age);
   for (std::size_t i = 0; i < richer_.slopes.size(); ++i) {
     for (double& defect : defects[i].values) defect *= richer_.slopes[i];
   }
@@ -172,21 +183,21 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
           ? tipFactors(*estimate.irregularities, field.layout().cells(), layout.cells())
           : std::map<long long, double>();
 
-  // |u|, the difference, the defect, the error at a tip
-  Eigen::Array4Xd sizes = Eigen::Array4Xd::Zero(4, 1 + static_cast<int>(missampled.size()));
+  // |u|, the difference, the defect, the error at a tip, the difference without weights
+  Eigen::ArrayXXd sizes = Eigen::ArrayXXd::Zero(5, 1 + static_cast<int>(missampled.size()));
   estimate.indicators.resize(missampled.size());
   inThreads(layout.elements(), [&](const Element& element) {
-    const Eigen::ArrayXd weights = norm_.weightsOn(layout.cellOf(element));
-    const auto normOf = [&](const ConstView& u) {
+    const Eigen::ArrayXd weights = norm.weightsOn(layout.cellOf(element));
+    const auto normOf = [&](const ConstView& u, const Eigen::ArrayXd& shares) {
       return WeightedNorm::of(
-          weights, transformed(atChebyshevPoints(u.rows)[0], u, atChebyshevPoints(u.cols)[0]));
+          shares, transformed(atChebyshevPoints(u.rows)[0], u, atChebyshevPoints(u.cols)[0]));
     };
     const ConstView rich = element.in(richer_.fields().data() + form_.offsetOf(number));
     const ConstView coarse =
         field.layout().elements()[element.number].in(field.coefficients().data());
     Matrix difference = matrixAt(rich);
     difference.topLeftCorner(coarse.rows, coarse.cols) -= matrixAt(coarse);
-    const double distance = normOf(view(difference));
+    const double distance = normOf(view(difference), weights);
 
     const auto factor = factors.find(element.cell);
     Indicator& indicator = estimate.indicators[element.number] =
@@ -211,9 +222,10 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
     // What no node has seen leaves u smooth, so the element must be called rough.
     if (const double error = missampled[element.number]; error > unseen * indicator.tail())
       indicator.along.values.fill({error, error});
-    sizes.col(element.number) << normOf(rich), distance, indicator.defect(), indicator.tipError;
+    sizes.col(element.number) << normOf(rich, weights), distance, indicator.defect(),
+        indicator.tipError, weights.size() > 0 ? normOf(view(difference), {}) : distance;
   });
-  std::vector<double> largest(4);
+  std::vector<double> largest(5);
   entries(largest) = sizes.rowwise().maxCoeff();
   maxOverRanks(layout.comm(), largest);
   estimate.difference = largest[1];
@@ -221,6 +233,11 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
   estimate.tipError = largest[3];
   estimate.scale =
       std::max({largest[0], estimate.difference, estimate.imbalance, 2 * estimate.defect});
+  if (terms.coefficients().isPressure() &&
+      largest[4] > std::max(notablePole * largest[1], shareInside * estimate.scale)) {
+    estimate.pressurePoles = norm.points();
+    estimate.poleRadius = norm.radius();
+  }
   if (isAdopted && !estimate.hasFreeBorder)
     estimate.remainder = std::max(remainderOf(estimate.indicators, field.layout()),
                                   form_.fields() > 1 ? leastCoupledRemainder : 0);
@@ -237,7 +254,20 @@ void Comparison::addNonlinearDoubts(int field, Estimate& estimate) const {
 
 std::vector<double> leastScalesOf(const Form& form, const std::vector<double>& x) {
   std::vector<double> scales = form.sizes();
-  entries(scales) *= form.fields() > 1 ? vanishingShare * form.magnitude(x) : 0;
+  // A pressure is as large as its elements are small, where it is singular.
+  std::vector<double> regular = x;
+  if (form.equations().flow()) {
+    std::fill(regular.begin() + static_cast<std::ptrdiff_t>(form.offsetOf(form.fields() - 1)),
+              regular.end(), 0.0);
+    scales.back() = 0;
+  }
+  const double share = form.magnitude(regular);
+  // A fluid at rest is measured against the speed that its forces could give it.
+  entries(scales) *= form.fields() > 1
+                         ? vanishingShare * (form.equations().flow()
+                                                 ? std::max(share, std::min(1.0, form.magnitude(x)))
+                                                 : share)
+                         : 0;
   return scales;
 }
 

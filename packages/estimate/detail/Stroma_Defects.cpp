@@ -214,6 +214,9 @@ std::vector<PerSide<double>> defectsOf(const Form& form, int field, const Loads&
                                        const WeightedNorm& norm, const std::vector<double>& x,
                                        double age) {
   const Layout& layout = form.layout();
+  // Those of a flow's mass show in its velocity.
+  if (form.coefficients(field).isPressure())
+    return std::vector<PerSide<double>>(layout.elements().size());
   std::vector<double> widths;
   for (const Element& element : layout.elements()) {
     for (const Link& link : layout.linksOf(element))

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Form.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -83,8 +84,9 @@ Estimate merged(const std::vector<Estimate>& estimates) {
   all.remainder = 0;
   all.indicators.resize(estimates[0].indicators.size());
   all.irregularities = estimates[0].irregularities;
-  all.isWeightedAtJumps = estimates[0].isWeightedAtJumps;
   all.isReliable = estimates[0].isReliable;
+  all.pressurePoles = estimates.back().pressurePoles;
+  all.poleRadius = estimates.back().poleRadius;
   all.amplification = estimates[0].amplification;
   all.isUnstable = estimates[0].isUnstable;
   for (const Estimate& one : estimates) {
@@ -95,6 +97,7 @@ Estimate merged(const std::vector<Estimate>& estimates) {
       all.*error = std::max(all.*error, share * (one.*error));
     all.remainder = std::max(all.remainder, one.remainder * share * one.difference);
     all.hasFreeBorder = all.hasFreeBorder || one.hasFreeBorder;
+    all.isWeightedAtJumps = all.isWeightedAtJumps || one.isWeightedAtJumps;
     if (all.stray.empty()) all.stray = one.stray;
     if (all.fall.empty()) all.fall = one.fall;
     for (Feature feature : one.missed) {
@@ -105,6 +108,31 @@ Estimate merged(const std::vector<Estimate>& estimates) {
       takeLarger(one.indicators[i], share, all.indicators[i]);
   }
   all.remainder = all.difference > 0 ? all.remainder / all.difference : 1;
+  return all;
+}
+
+Estimate tailsOf(const std::vector<std::vector<double>>& shapes, const Form& rich,
+                 const Layout& coarse, const Estimate& like) {
+  const Layout& layout = rich.layout();
+  Estimate all;
+  all.scale = 1;
+  all.irregularities = like.irregularities;
+  all.indicators.resize(layout.elements().size());
+  for (const std::vector<double>& shape : shapes) {
+    const double size = rich.magnitude(shape) / 2;
+    for (int field = 0; size > 0 && field < rich.fields() && !rich.coefficients(field).isPressure();
+         ++field) {
+      for (const Element& element : layout.elements()) {
+        Indicator one;
+        for (const Axis axis : allAxes)
+          one.along[axis] = smoothnessOf(rich.space().in(shape.data(), element, field), {}, axis,
+                                         coarse.elements()[element.number].modes(axis) - 1);
+        takeLarger(one, 1 / (size * rich.sizes()[field]), all.indicators[element.number]);
+        all.difference = std::max(all.difference, all.indicators[element.number].tail());
+      }
+    }
+  }
+  all.difference = maxOverRanks(layout.comm(), all.difference);
   return all;
 }
 

@@ -12,6 +12,8 @@
 
 namespace Stroma::detail {
 
+class Form;
+
 /// What the solution of higher degree shows on one element.
 struct Indicator {
   double tail() const { return std::max(along[Axis::X].tail, along[Axis::Y].tail); }
@@ -52,20 +54,28 @@ struct Estimate {
   std::vector<Indicator> indicators{};  ///< of this rank's elements
   std::vector<Feature> missed{};
   std::shared_ptr<const Irregularities> irregularities{};
-  std::string fall{};              ///< where a + ∂g/∂u is negative, if anywhere
-  std::string stray{};             ///< where u solves only a mirrored g, if anywhere
-  bool isWeightedAtJumps = false;  ///< see WeightedNorm
-  bool bendsAtRobinSteps = false;  ///< the plain weights do, on any mesh
-  bool hasFreeBorder = false;      ///< a curve that u decides, on which g has a kink or a cusp
-  double amplification = 1;        ///< see Stability
-  bool isUnstable = false;         ///< whether both solutions may be wrong by the size of u
-  bool isPreview = false;          ///< see previewOf
-  bool isReliable = true;          ///< whether that solution was found
+  std::string fall{};                  ///< where a + ∂g/∂u is negative, if anywhere
+  std::string stray{};                 ///< where u solves only a mirrored g, if anywhere
+  std::vector<Point> pressurePoles{};  ///< where p is infinite,
+  double poleRadius = 0;               ///< and from how far its errors count
+  bool isWeightedAtJumps = false;      ///< see WeightedNorm
+  bool bendsAtRobinSteps = false;      ///< the plain weights do, on any mesh
+  bool hasFreeBorder = false;          ///< a curve that u decides, on which g has a kink or a cusp
+  double amplification = 1;            ///< see Stability
+  bool isUnstable = false;             ///< whether both solutions may be wrong by the size of u
+  bool isPreview = false;              ///< see previewOf
+  bool isReliable = true;              ///< whether that solution was found
 };
 
 /// One estimate for several fields, with each error as a share of its field's scale. It is at least
 /// as large as any of theirs.
 Estimate merged(const std::vector<Estimate>& estimates);
+
+/// The same for other arrays of the fields on a richer layout, such as modes, of which only the
+/// upper modes are known. Each is measured against its own size, and the difference is the largest
+/// tail. Collective.
+Estimate tailsOf(const std::vector<std::vector<double>>& shapes, const Form& rich,
+                 const Layout& coarse, const Estimate& like);
 
 /// The errors that one round of refinement deals with.
 struct Aim {

@@ -6,6 +6,7 @@
 
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Corrector.hpp"
+#include "detail/Stroma_Meter.hpp"
 #include "detail/Stroma_Resolution.hpp"
 #include "detail/Stroma_Stability.hpp"
 #include "detail/Stroma_Tangent.hpp"
@@ -61,21 +62,6 @@ double anisotropyOf(const Equations& equations) {
   return largest;
 }
 
-/// Sets a corrector on the richer layout up as a form is.
-void enrich(Corrector& corrector, const Form& form, const std::vector<Field>& fields,
-            const std::vector<Loads>& loads, Linearisation state) {
-  Equations equations = form.equations();
-  equations.fewestSamples = equations.domain().isCartesian(0) ? samplesOnRectangle : samplesOnShape;
-
-  const std::vector<double> u = equations.isNonlinear()
-                                    ? joined(fields, corrector.layout(), changeDegrees)
-                                    : std::vector<double>();
-  state.u = equations.isNonlinear() ? u.data() : nullptr;
-  state.loads = &loads;
-  state.sizes = form.sizes();
-  corrector.linearise(equations, state);
-}
-
 }  // namespace
 
 Estimator::Estimator(const MeshSolver& solver) : solver_(solver) {
@@ -100,51 +86,76 @@ Estimate Estimator::operator()(const Data& data, Result& result,
   if (!corrector_)
     corrector_.emplace(std::make_shared<const Layout>(plain.layout(), richerRuleFor(plain)),
                        options_);
-  if (!corrector_->form() || plain.equations().isNonlinear() ||
-      plain.sizes() != corrector_->form()->sizes())
-    enrich(*corrector_, plain, fields, loads, solver_.newton().state);
+  richer_ = {};
+  std::vector<double> start = joined(fields, corrector_->layout(), changeDegrees);
+  start.insert(start.end(), solver_.unknowns().begin(), solver_.unknowns().end());
+  Equations equations = plain.equations();
+  equations.fewestSamples = equations.domain().isCartesian(0) ? samplesOnRectangle : samplesOnShape;
+  if (!corrector_->form() || equations.isNonlinear() ||
+      plain.sizes() != corrector_->form()->sizes()) {
+    Linearisation state = solver_.newton().state;
+    state.u = equations.isNonlinear() ? start.data() : nullptr;
+    state.loads = &loads;
+    state.sizes = plain.sizes();
+    corrector_->linearise(equations, state);
+  }
 
   const WeightedNorm norm(plain.layout().patchwork(), *irregularities);
-  Richer richer = solveRicher(loads, fields, !norm.isUniform());
+  Richer richer = solveRicher(equations, loads, start, !norm.isUniform());
   const Form& form = *corrector_->form();
   const bool isAdopted =
       richer.isReliable && form.fields() * form.layout().mesh().unknowns() <= mostAdopted;
   std::vector<Estimate> estimates =
-      Comparison(form, corrector_->krylov(), loads, richer, irregularities)
+      Comparison(form, corrector_->krylov(),
+                 equations.unknowns() > 0 ? corrector_->posedLoads() : loads, richer,
+                 irregularities)
           .with(fields, isAdopted, leastScalesOf(form, richer.x));
   checkAmplification(estimates);
 
+  const Statement& questions = *equations[0].given;
+  const std::vector<QuantityResult> coarse = result.quantities;
   if (isAdopted) adopt(form, richer.loads, richer.x, result);
-  richer_ = split(form.sharedLayout(), form.fields(), std::move(richer.x));
+  Estimate all = merged(estimates);
+  quantityErrors_ = {
+      questions,
+      form,
+      coarse,
+      isAdopted ? result.quantities : Meter(questions, form, richer.loads, richer.x).all(),
+      all,
+      corrector_->reaches()};
+  richer_ = std::move(richer.x);
   setEstimates(estimates, result);
   result.work += corrector_->takeWork();
   solver_.report(Progress::Stage::Estimate, 0, *result.errorEstimate);
-  return merged(estimates);
+  return all;
 }
 
-Richer Estimator::solveRicher(const std::vector<Loads>& loads, const std::vector<Field>& fields,
-                              bool hasJumps) {
+Richer Estimator::solveRicher(const Equations& equations, const std::vector<Loads>& loads,
+                              const std::vector<double>& start, bool hasJumps) {
   Corrector& corrector = *corrector_;
   const std::shared_ptr<const Form> form = corrector.form();
-  richer_.clear();
-  const std::vector<double> start = joined(fields, form->layout(), changeDegrees);
   const double roundOff = roundOffInField * form->magnitude(start);
   const double tolerance = hasJumps ? std::clamp(atJumps * solver_.options().tolerance,
                                                  boundsAtJumps[0], boundsAtJumps[1])
                                     : correctionAccuracy;
   const Stopping stopping{tolerance, roundOff / tolerance, mostIterations};
-  corrector.takeData(loads);
+  corrector.takeData(equations, loads);
   std::vector<double> x = corrector.stepAt(start, stopping);
   if (!corrector.lastSolve().converged &&
       options_.preconditioner != SolverOptions().preconditioner) {
     corrector.release(options_ = {});
-    corrector.takeData(loads);
+    corrector.takeData(equations, loads);
     x = corrector.stepAt(start, stopping);
   }
-  const bool isReliable = corrector.lastSolve().converged;
+  const bool isReliable = corrector.lastSolve().converged && std::isfinite(corrector.magnitude(x));
+  // From where Newton's method has failed, a step may take the unknowns out of their range.
+  if (equations.unknowns() > 0 && !(isReliable && corrector.shareOfUnknowns(x) < 1))
+    entries(x.data() + form->size(), equations.unknowns()) = 0;
+  if (equations.unknowns() > 0 && !isReliable) entries(x) = 0;
   const bool mayBeNoise =
       form->hasPools() && form->magnitude(x) < noisyLevel * form->magnitude(start);
   entries(x) += entries(start);
+  corrector.moveTo(x);
   if (form->equations().isNonlinear() && isReliable && solver_.newton().doubt == 0)
     corrector.stopLeaks(x);
   std::vector<double> levelRoundOff = corrector.level().roundOff(x);

@@ -6,6 +6,7 @@
 #include "detail/Stroma_Comparison.hpp"
 #include "detail/Stroma_Estimate.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
+#include "detail/Stroma_QuantityErrors.hpp"
 #include "detail/Stroma_WeightedNorm.hpp"
 
 namespace Stroma::detail {
@@ -24,19 +25,23 @@ class Estimator {
                       std::shared_ptr<const Irregularities> irregularities = nullptr,
                       long long mostAdopted = 0);
 
-  /// Of the last estimate.
-  const std::vector<Field>& richer() const { return richer_; }
+  /// Of the last estimate: the richer solution, with what it was found by.
+  const std::vector<double>& solution() const { return richer_; }
+  Guess richer() const { return guessOf(*corrector_->form(), richer_); }
+  Corrector& corrector() { return *corrector_; }
+  const QuantityErrors& quantityErrors() const { return quantityErrors_; }
 
  private:
-  Richer solveRicher(const std::vector<Loads>& loads, const std::vector<Field>& fields,
-                     bool hasJumps);
+  Richer solveRicher(const Equations& equations, const std::vector<Loads>& loads,
+                     const std::vector<double>& start, bool hasJumps);
 
   void checkAmplification(std::vector<Estimate>& estimates) const;
 
   const MeshSolver& solver_;
   SolverOptions options_;
   std::optional<Corrector> corrector_;
-  std::vector<Field> richer_;
+  std::vector<double> richer_;
+  QuantityErrors quantityErrors_;
 };
 
 }  // namespace Stroma::detail

@@ -153,6 +153,10 @@ void warnOfEstimate(const Estimate& estimate, Result& result) {
                     std::pow(leastDistance, singularity.exponent)));
     break;
   }
+  if (!estimate.pressurePoles.empty())
+    result.warnings.push_back(fmt::format(
+        "the pressure may be singular at {}. Its error estimate holds from a distance of {:.1e}.",
+        listOf(estimate.pressurePoles), estimate.poleRadius));
   const std::vector<Point> jumps = irregularities.pointsOf(Singularity::Cause::DataJump);
   if (jumps.empty()) return;
   result.warnings.push_back(

@@ -7,13 +7,25 @@
 
 namespace Stroma::detail {
 
-WeightedNorm::WeightedNorm(const Patchwork& patchwork, const Irregularities& irregularities)
-    : patchwork_(patchwork), radius_(irregularities.jumpRadius) {
+WeightedNorm::WeightedNorm(const Patchwork& patchwork, const Irregularities& irregularities,
+                           FlowPart part)
+    : patchwork_(patchwork),
+      radius_(irregularities.jumpRadius),
+      power_(part == FlowPart::Pressure ? 4 : 2) {
+  constexpr double slightBend = 1e-3;
+  const bool isOfPressure = part == FlowPart::Pressure;
   for (const Singularity& singularity : irregularities.singularities) {
     const Place& place = singularity.corner.places[0];
-    if (singularity.cause == Singularity::Cause::DataJump &&
-        patchwork.inFan(place).patch == place.patch)
-      jumps_.push_back({singularity.corner.point.real(), singularity.corner.point.imag()});
+    const bool isHeld = part == FlowPart::None && patchwork.inFan(place).patch != place.patch;
+    if (isOfPressure
+            ? singularity.strength == 0 && (singularity.corner.walls.empty() ||
+                                            std::abs(singularity.corner.angle - M_PI) < slightBend)
+            : singularity.cause != Singularity::Cause::DataJump || isHeld)
+      continue;
+    jumps_.push_back({singularity.corner.point.real(), singularity.corner.point.imag()});
+    // A small body may lie in a wide domain.
+    constexpr double shareOfCorner = 0.1;
+    if (isOfPressure) radius_ = std::min(radius_, shareOfCorner * singularity.corner.size);
   }
 }
 
@@ -29,7 +41,7 @@ Eigen::ArrayXd WeightedNorm::weightsAt(const Sites& sites) const {
     for (int i = 0; i < weights.size(); ++i) {
       const Planar offset = between(jump, sites[i]);
       const double distance = std::max(std::abs(offset.real()), std::abs(offset.imag())) / radius_;
-      weights[i] *= std::min(1.0, distance * distance);
+      weights[i] *= std::min(1.0, std::pow(distance, power_));
     }
   }
   return weights;

@@ -58,6 +58,13 @@ void requireBalance(const TermTable& terms, const Loads& loads, const Pool& pool
        narrowFeatures(terms.coefficients(), loads, Patchwork(layout.patchwork(), {}))) {
     if (!isResolved(feature, layout.cells())) return;
   }
+  if (terms.coefficients().isPressure())
+    throw InputError(
+        terms.coefficients().given->list + "Boundary",
+        fmt::format(
+            "the vessel is closed, but its inflows add up to {:.6g}, of {:.6g} in all. Make "
+            "them cancel, or give one end a Pressure.",
+            sums[0], sums[1]));
   throw InputError(
       terms.coefficients().given->list + "Boundary",
       fmt::format(
@@ -136,9 +143,11 @@ Eigen::VectorXd Level::losses(const double* x) const {
 }
 
 // What passes between two elements of a pool is left out, for its round-off.
-Eigen::VectorXd Level::surpluses(const std::vector<double>& x, Laws laws) const {
+Eigen::VectorXd Level::surpluses(const std::vector<double>& x, Laws laws,
+                                 const ProjectedLoads* otherLoads) const {
   const Layout& layout = form_.layout();
-  const Balances::Account account = form_.balances().account(x.data(), &loads_, laws);
+  const Balances::Account account =
+      form_.balances().account(x.data(), otherLoads != nullptr ? otherLoads : &loads_, laws);
   std::vector<double> sums(members_.size());
   for (int k = 0; k < sinks_.rows(); ++k) {
     const auto [field, pool] = members_[k];
@@ -156,9 +165,10 @@ Eigen::VectorXd Level::surpluses(const std::vector<double>& x, Laws laws) const 
   return entries(sums);
 }
 
-void Level::settle(const std::vector<double>& x, std::vector<double>& step, Laws laws) const {
+void Level::settle(const std::vector<double>& x, std::vector<double>& step, Laws laws,
+                   const ProjectedLoads* otherLoads) const {
   if (members_.empty()) return;
-  const Eigen::VectorXd surplus = surpluses(x, laws) - losses(step.data());
+  const Eigen::VectorXd surplus = surpluses(x, laws, otherLoads) - losses(step.data());
   if (surplus.isZero(0)) return;
   const Eigen::VectorXd heights = response_ * surplus;
   for (int k = 0; k < rises_.rows(); ++k)
@@ -198,7 +208,7 @@ std::vector<double> Level::roundOff(const std::vector<double>& x) const {
   std::vector<double> sizes(members_.size());
   for (int k = 0; k < sinks_.rows(); ++k) {
     const int field = members_[k].field;
-    sizes[k] = (sinks_.row(k).transpose().array() * entries(x)).abs().sum();
+    sizes[k] = (sinks_.row(k).transpose().array() * entries(x.data(), form_.size())).abs().sum();
     // What a flow carries in and out of each element cancels only to round-off.
     for (const Element& element : form_.layout().elements()) {
       const ElementScales& scales = form_.terms(field)[element].scales;

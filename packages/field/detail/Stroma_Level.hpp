@@ -20,8 +20,8 @@ class Level {
 
   /// Adds to a step from x what makes each pool balance after it. The laws are taken at x, and from
   /// there by the form's slopes.
-  void settle(const std::vector<double>& x, std::vector<double>& step,
-              Laws laws = Laws::Exact) const;
+  void settle(const std::vector<double>& x, std::vector<double>& step, Laws laws = Laws::Exact,
+              const ProjectedLoads* otherLoads = nullptr) const;
   /// Adds a constant in each pool that is a whole part, until its true reaction balances, if any
   /// constant does that. This needs no slope. Tells whether there was such a pool.
   bool lift(std::vector<double>& x) const;
@@ -40,7 +40,8 @@ class Level {
   std::vector<double> riseOf(int k, const Correct& correct) const;
   /// What each pool loses more for a change of the fields, and what it gains over its losses at x.
   Eigen::VectorXd losses(const double* x) const;
-  Eigen::VectorXd surpluses(const std::vector<double>& x, Laws laws) const;
+  Eigen::VectorXd surpluses(const std::vector<double>& x, Laws laws,
+                            const ProjectedLoads* otherLoads = nullptr) const;
 
   const Form& form_;
   std::vector<Member> members_;

@@ -149,7 +149,7 @@ std::vector<double> transfer(const Field& field, const Layout& target) {
 
 std::vector<Field> split(const std::shared_ptr<const Layout>& layout, int fields,
                          std::vector<double> x) {
-  if (fields == 1) return {Field(layout, std::move(x))};
+  if (fields == 1 && x.size() == layout->localSize()) return {Field(layout, std::move(x))};
   std::vector<Field> parts;
   for (int field = 0; field < fields; ++field) {
     const double* const first = x.data() + field * layout->localSize();
@@ -166,6 +166,26 @@ std::vector<double> joined(const std::vector<Field>& fields, const Layout& targe
     x.insert(x.end(), part.begin(), part.end());
   }
   return x;
+}
+
+std::vector<double> moved(const std::shared_ptr<const Layout>& layout, int fields,
+                          const std::vector<double>& x, const Layout& target,
+                          std::vector<double> (*move)(const Field&, const Layout&)) {
+  std::vector<double> result = joined(split(layout, fields, x), target, move);
+  result.insert(result.end(), x.data() + fields * layout->localSize(), x.data() + x.size());
+  return result;
+}
+
+Field replicated(const Field& field) {
+  const Layout& layout = field.layout();
+  const auto whole = std::make_shared<const Layout>(
+      layout.mesh(), layout.comm()->split(layout.comm()->getRank(), 0));
+  std::vector<double> x(whole->localSize());
+  for (const Element& element : layout.elements())
+    matrixAt(whole->find(element.cell)->in(x.data())) =
+        matrixAt(element.in(field.coefficients().data()));
+  sumOverRanks(layout.comm(), x);
+  return {whole, std::move(x)};
 }
 
 std::vector<double> changeDegrees(const Field& field, const Layout& target) {

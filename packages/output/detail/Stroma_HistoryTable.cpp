@@ -8,7 +8,8 @@
 
 namespace Stroma::detail {
 
-HistoryTable::HistoryTable(const Case& job) : hasNamedFields_(!job.problem.fields.empty()) {
+HistoryTable::HistoryTable(const Case& job)
+    : hasNamedFields_(job.problem.flow || !job.problem.fields.empty()) {
   for (std::size_t i = 0; i < job.outputs.probes.size(); i += 2)
     probes_.push_back({job.outputs.probes[i], job.outputs.probes[i + 1]});
 }
@@ -29,6 +30,16 @@ void HistoryTable::add(const Result& result) {
     for (const std::string& name : entry.field.layout().patchwork().boundaries().names())
       addColumn("influx_" + name, entry.influxes.at(name));
   }
+  const auto addAnswer = [&](const std::string& name, double value) {
+    headings.push_back({name, 0});
+    row += csvCell(value);
+  };
+  for (const auto& [wall, force] : result.forces) {
+    addAnswer("force_x_" + wall, force.x);
+    addAnswer("force_y_" + wall, force.y);
+    addAnswer("outflow_" + wall, result.outflows.at(wall));
+  }
+  for (const QuantityResult& quantity : result.quantities) addAnswer(quantity.name, quantity.value);
   if (heading_.empty()) heading_ = csvHeader(headings);
   // After a new start, the old rows stay until it has passed them.
   rows_.erase(time > previous_ ? rows_.upper_bound(previous_) : rows_.lower_bound(time),

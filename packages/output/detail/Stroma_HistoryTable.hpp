@@ -8,7 +8,7 @@
 
 namespace Stroma::detail {
 
-/// The probes, integrals and influxes of each step in time, as CSV.
+/// The probes, integrals, influxes, forces and quantities of each step in time, as CSV.
 class HistoryTable {
  public:
   explicit HistoryTable(const Case& job);

@@ -8,9 +8,12 @@
 #include <limits>
 
 #include "Stroma_ErrorNorms.hpp"
+#include "detail/Stroma_Answers.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Errors.hpp"
 #include "detail/Stroma_Evaluation.hpp"
+#include "detail/Stroma_Extremes.hpp"
+#include "detail/Stroma_FlowFields.hpp"
 #include "detail/Stroma_Layout.hpp"
 #include "detail/Stroma_Space.hpp"
 
@@ -19,8 +22,6 @@ namespace {
 
 /// A larger mesh has its residuals in the VTK output alone, so that no rank gathers them.
 constexpr long long mostListedElements = 10000;
-
-Json orNull(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
 
 Json describeMesh(const Mesh& mesh) {
   Json json;
@@ -79,6 +80,9 @@ Json describeField(const FieldResult& entry, const Coefficients& coefficients,
   const RegionIntegrals regions(entry.field);
   Json json{{"integral", entries(regions.integrals).sum()},
             {"error_estimate", orNull(entry.errorEstimate)}};
+  const auto [least, largest] = rangeOf(entry.field);
+  json["minimum"] = least;
+  json["maximum"] = largest;
   if (coefficients.given->exact[coefficients.given->field]) {
     const ErrorNorms errors = errorsOf(entry.field, coefficients);
     json["errors"] = {{"h2_eps_relative", errors.h2EpsRelative},
@@ -101,7 +105,7 @@ Json describeField(const FieldResult& entry, const Coefficients& coefficients,
       json["regions"][region.name]["volume"] = region.sum(regions.volumes);
   }
   for (const std::string& name : patchwork.boundaries().names()) {
-    const std::string key = patchwork.isRectangle() ? boost::to_lower_copy(name) : name;
+    const std::string key = keyOf(name, patchwork);
     json["flux"][key] = entry.fluxes.at(name);
     json["influx"][key] = entry.influxes.at(name);
   }
@@ -109,15 +113,7 @@ Json describeField(const FieldResult& entry, const Coefficients& coefficients,
   return json;
 }
 
-double numberIn(const Json& value) {
-  return value.is_number() ? value.get<double>() : std::nan("");
-}
-
-std::string lineOf(const std::string& label, const std::string& value) {
-  return fmt::format("  {:<16}{}\n", label, value);
-}
-
-std::string linesOfField(const std::string& name, const Json& field) {
+std::string linesOfField(const std::string& name, const Json& field, bool isOfFlow) {
   std::string text =
       lineOf("error estimate",
              fmt::format("{:.1e} of the largest |{}|{}", numberIn(field["error_estimate"]), name,
@@ -129,11 +125,14 @@ std::string linesOfField(const std::string& name, const Json& field) {
                               numberIn(errors["max"]), numberIn(errors["l2"]),
                               numberIn(errors["balanced"]), numberIn(errors["h2_eps_relative"])));
   }
+  text += lineOf("range", fmt::format("{:.10g} to {:.10g}", numberIn(field["minimum"]),
+                                      numberIn(field["maximum"])));
   text += lineOf("integral", fmt::format("{}", numberIn(field["integral"])));
   for (const auto& [region, sums] : field["regions"].items())
     text += lineOf("region", fmt::format("{}: area {:.10g}, integral {:.10g}", region,
                                          numberIn(sums["area"]), numberIn(sums["integral"])));
   for (const char* key : {"flux", "influx"}) {
+    if (isOfFlow) break;  // its forces and outflows say that
     Names fluxes;
     for (const auto& [boundary, flux] : field[key].items())
       fluxes.push_back(fmt::format("{} {:.6g}", boundary, numberIn(flux)));
@@ -147,6 +146,18 @@ std::string linesOfField(const std::string& name, const Json& field) {
   return text;
 }
 
+Json describePoints(const Case& job, const std::vector<Result>& points) {
+  Json list = Json::array();
+  for (const Result& point : points) {
+    Names warnings;
+    list.push_back({{"value", point.constants.at(job.options.branch.constant)},
+                    {"stable", nullptr},
+                    {"converged", point.converged}});
+    list.back().update(describeSolution(equationsAt(job, point), job.outputs, point, warnings));
+  }
+  return list;
+}
+
 std::vector<double> gatheredResiduals(const Result& result) {
   const Layout& layout = result.field.layout();
   std::vector<double> all(layout.mesh().elements());
@@ -158,6 +169,22 @@ std::vector<double> gatheredResiduals(const Result& result) {
 
 }  // namespace
 
+Json orNull(const std::optional<double>& value) {
+  return value && std::isfinite(*value) ? Json(*value) : Json();
+}
+
+double numberIn(const Json& value) {
+  return value.is_number() ? value.get<double>() : std::nan("");
+}
+
+std::string keyOf(const std::string& boundary, const Patchwork& patchwork) {
+  return patchwork.isRectangle() ? boost::to_lower_copy(boundary) : boundary;
+}
+
+std::string lineOf(const std::string& label, const std::string& value) {
+  return fmt::format("  {:<16}{}\n", label, value);
+}
+
 Json describeSolution(const Equations& equations, const Outputs& outputs, const Result& result,
                       Names& warnings) {
   Json fields;
@@ -167,6 +194,7 @@ Json describeSolution(const Equations& equations, const Outputs& outputs, const 
   Json json = fields.front();
   json["error_estimate"] = orNull(result.errorEstimate);
   json["fields"] = fields;
+  json.update(describeAnswers(result));
   return json;
 }
 
@@ -196,6 +224,11 @@ Json summarise(const Case& job, const Equations& equations, const Result& result
   Names warnings = job.warnings;
   warnings.insert(warnings.end(), result.warnings.begin(), result.warnings.end());
   summary.update(describeSolution(equations, job.outputs, result, warnings));
+  if (!job.options.branch.constant.empty()) {
+    summary["branch_constant"] = job.options.branch.constant;
+    summary["branch"] = describePoints(job, result.branch);
+    summary["folds"] = describePoints(job, result.folds);
+  }
   summary["seconds"] = {{"setup", result.seconds.setup},
                         {"solve", result.seconds.solve},
                         {"estimate", result.seconds.estimate}};
@@ -254,9 +287,13 @@ std::string describeSummary(const Json& summary) {
     if (solution.contains("t")) text += fmt::format("t = {}\n", numberIn(solution["t"]));
     for (const auto& [name, field] : solution["fields"].items()) {
       if (solution["fields"].size() > 1) text += "field " + name + '\n';
-      text += linesOfField(name, field);
+      text += linesOfField(
+          name, field,
+          solution.contains("force") && std::count(flowNames.begin(), flowNames.end(), name) > 0);
     }
+    text += linesOfAnswers(solution);
   }
+  text += linesOfBranch(summary);
   line("seconds", fmt::format("{:.3g} setup, {:.3g} solve, {:.3g} in all", number("seconds/setup"),
                               number("seconds/solve"), number("seconds/total")));
   for (const Json& file : summary["files"]) line("wrote", file.get<std::string>());

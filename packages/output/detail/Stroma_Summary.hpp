@@ -24,6 +24,12 @@ Json describeSolution(const Equations& equations, const Outputs& outputs, const 
 /// The summary for a person.
 std::string describeSummary(const Json& summary);
 
+/// What its parts are made with.
+Json orNull(const std::optional<double>& value);
+double numberIn(const Json& value);
+std::string keyOf(const std::string& boundary, const Patchwork& patchwork);
+std::string lineOf(const std::string& label, const std::string& value);
+
 /// JSON text with all digits of every number. Bytes that are not UTF-8 are replaced.
 std::string toText(const Json& json, int indent = 2);
 

@@ -43,17 +43,32 @@ struct FieldArrays {
   std::string name;
   std::string prefix;  ///< of the other arrays. It ends in a space, which no field's name has.
   std::optional<Input> exact;
+  const Field* field;
+  const Field* owner;  ///< whose regions it has: itself, unless it is the shape of a mode
   std::vector<double> values{}, gradient{}, error{};
 };
 
 /// The arrays of a .vtu file. Cells share no points, as the field may jump between elements.
 struct Piece {
-  explicit Piece(const Equations& equations) {
+  Piece(const Equations& equations, const Result& result) : flow(equations.flow()) {
     for (const Coefficients& field : equations) {
       const std::optional<ExactSolution>& exact = field.given->exact[field.given->field];
+      const Field* own = &result.fields[fields.size()].field;
       fields.push_back(
           {field.name(), hasNamedFields(equations) ? field.name() + ' ' : "",
-           exact ? std::optional(exactInput(exact->u, field.given->list)) : std::nullopt});
+           exact ? std::optional(exactInput(exact->u, field.given->list)) : std::nullopt, own,
+           own});
+      if (field.name() == velocityName) velocityName = "flow velocity";
+    }
+    for (std::size_t number = 0; number < result.modes.size(); ++number) {
+      const Mode& mode = result.modes[number];
+      for (const std::vector<Field>* part : {&mode.real, &mode.imag}) {
+        for (std::size_t k = 0; k < part->size(); ++k) {
+          const std::string name = fmt::format("{}mode {}{}", fields[k].prefix, number + 1,
+                                               part == &mode.imag ? " imag" : "");
+          fields.push_back({name, name + ' ', std::nullopt, &(*part)[k], &result.fields[k].field});
+        }
+      }
     }
   }
 
@@ -67,6 +82,7 @@ struct Piece {
       use("PointData", field.prefix + "gradient", 3, field.gradient);
       if (field.exact) use("PointData", field.prefix + "error", 1, field.error);
     }
+    if (flow) use("PointData", velocityName, 3, velocity);
     use("CellData", "residual", 1, residual);
     use("CellData", "rank", 1, rank);
     use("CellData", "element", 2, index);
@@ -77,7 +93,9 @@ struct Piece {
   }
 
   std::vector<FieldArrays> fields;
-  std::vector<double> points, residual;
+  std::optional<int> flow;
+  std::string velocityName = "velocity";
+  std::vector<double> points, velocity, residual;
   std::vector<std::int64_t> rank, index, degree, region, boundary, connectivity, offsets;
   std::vector<std::uint8_t> types;
 };
@@ -131,16 +149,15 @@ void Piece::addElement(const Result& result, const Element& element) {
     degree.insert(degree.end(), {element.rows - 1, element.cols - 1});
   }
 
-  for (std::size_t k = 0; k < fields.size(); ++k) {
-    FieldArrays& field = fields[k];
-    auto [value, dx, dy, dxx, dxy, dyy] = derivativesOf(
-        element.in(result.fields[k].field.coefficients().data()), map, modes[0], modes[1], 1);
+  for (FieldArrays& field : fields) {
+    auto [value, dx, dy, dxx, dxy, dyy] =
+        derivativesOf(element.in(field.field->coefficients().data()), map, modes[0], modes[1], 1);
     if (layout.patchwork().hasApex(shape.patch) &&
         shape[Axis::X].lower.value() == 0) {  // the apex has no gradient
       dx.row(0) = dx.row(1);
       dy.row(0) = dy.row(1);
     }
-    if (!result.fields[k].field.livesIn(layout.regionOf(element))) {
+    if (!field.owner->livesIn(layout.regionOf(element))) {
       for (Matrix* part : {&value, &dx, &dy}) part->setConstant(std::nan(""));
     }
     // Unchecked: an exact solution may be undefined at a corner, and NaN says so.
@@ -152,6 +169,8 @@ void Piece::addElement(const Result& result, const Element& element) {
       if (field.exact) field.error.push_back(value.data()[node] - exact[node]);
     }
   }
+  for (std::size_t i = velocity.size() / 3; flow && i < connectivity.size(); ++i)
+    velocity.insert(velocity.end(), {fields[*flow].values[i], fields[*flow + 1].values[i], 0});
 }
 
 template <class Value>
@@ -211,9 +230,10 @@ template <class Write>
 void writeSections(std::ostream& out, const Piece& piece, const std::string& prefix, Write write) {
   for (const std::string section : {"PointData", "CellData", "Points"}) {
     out << '<' << prefix << section
-        << (section == "PointData" ? fmt::format(R"( Scalars="{}" Vectors="{}gradient")",
-                                                 piece.fields[0].name, piece.fields[0].prefix)
-                                   : "")
+        << (section == "PointData"
+                ? fmt::format(R"( Scalars="{}" Vectors="{}")", piece.fields[0].name,
+                              piece.flow ? piece.velocityName : piece.fields[0].prefix + "gradient")
+                : "")
         << ">\n";
     piece.forEachField([&](const std::string& home, const auto&... field) {
       if (home == section) write(field...);
@@ -225,7 +245,7 @@ void writeSections(std::ostream& out, const Piece& piece, const std::string& pre
 }  // namespace
 
 void writeVtu(std::ostream& out, const Equations& equations, const Result& result) {
-  Piece piece(equations);
+  Piece piece(equations, result);
   for (const Element& element : result.field.layout().elements()) piece.addElement(result, element);
   writeHeader(out, "UnstructuredGrid");
   writeNames(out, result.field.mesh());
@@ -246,10 +266,10 @@ void writePvd(std::ostream& out, const std::vector<std::pair<double, std::string
   out << "</Collection>\n</VTKFile>\n";
 }
 
-void writePvtu(std::ostream& out, const Equations& equations,
+void writePvtu(std::ostream& out, const Equations& equations, const Result& result,
                const std::vector<std::string>& pieces) {
   writeHeader(out, "PUnstructuredGrid");
-  writeSections(out, Piece(equations), "P", [&](const auto&... field) {
+  writeSections(out, Piece(equations, result), "P", [&](const auto&... field) {
     out << "<PDataArray " << attributesOf(field...) << "/>\n";
   });
   for (const std::string& piece : pieces) out << "<Piece Source=\"" << xmlText(piece) << "\"/>\n";

@@ -20,7 +20,7 @@ inline bool hasNamedFields(const Equations& equations) {
 void writeVtu(std::ostream& out, const Equations& equations, const Result& result);
 
 /// The index of the ranks' .vtu files.
-void writePvtu(std::ostream& out, const Equations& equations,
+void writePvtu(std::ostream& out, const Equations& equations, const Result& result,
                const std::vector<std::string>& pieces);
 
 /// The list of the files of an unsteady run, each with its time.

@@ -1,6 +1,7 @@
 #include "detail/Stroma_CoupledLayer.hpp"
 
 #include "detail/Stroma_Conservation.hpp"
+#include "detail/Stroma_FlowLayer.hpp"
 #include "detail/Stroma_LineSamples.hpp"
 #include "detail/Stroma_Multiply.hpp"
 #include "detail/Stroma_NonlinearLayer.hpp"
@@ -27,7 +28,8 @@ constexpr int samplesOfCoupling = 5;
 FieldSet movingIn(const Equations& equations, int region) {
   FieldSet moving;
   for (int field = 0; field < equations.size(); ++field) {
-    if (equations[field].materials[region].moves()) moving.push_back(field);
+    if (equations[field].materials[region].moves() && !equations[field].isOfFlow())
+      moving.push_back(field);
   }
   return moving;
 }
@@ -92,7 +94,8 @@ Layer layerOfDiffusions(const Equations& equations, const Spot& spot,
                         const std::vector<double>& onWall) {
   Layer layer;
   for (int field = 0; field < equations.size(); ++field) {
-    if (!equations[field].materials[spot.region].diffusionLaw) continue;
+    if (!equations[field].materials[spot.region].diffusionLaw || equations[field].isOfFlow())
+      continue;
     std::vector<double> farEnd = onWall;
     farEnd[field] = 2 * equations.typical()[field] - onWall[field];
     const double ratio = std::max(Tangent(equations, spot, onWall).diffusion[field] /
@@ -115,6 +118,7 @@ bool isCoupledIn(const Equations& equations, const Patchwork& patchwork, int pat
 }
 
 double widestCoupledLayer(const Equations& equations, const Spot& spot) {
+  if (equations.flow()) return HUGE_VAL;
   double widest = 0;
   for (const Planar normal : {Planar(1, 0), Planar(0, 1)}) {
     const std::vector<std::complex<double>> rates =
@@ -152,9 +156,17 @@ Layer coupledLayer(const Equations& equations, const std::vector<Sketch>& fields
       const Layer more = layerOfDiffusions(equations, spot, onWall);
       logarithms.insert(logarithms.end(), more.begin(), more.end());
     }
+    const Planar normal = normalAt(points[i], line);
+    if (const std::optional<int> vx = equations.flow()) {
+      const Spot onLine{spot.point, spot.region, boundary};
+      const Planar velocity = velocityAt(equations, fields, onLine, normal);
+      for (std::vector<double>& values : states)
+        entries(&values[*vx], 2) << velocity.real(), velocity.imag();
+      for (const Decay& decay : layerOfFlow(equations, fields, onLine, normal))
+        addDecay(1 / decay.width, layer);
+    }
     for (const std::vector<double>& values : states) {
-      for (const std::complex<double> rate :
-           decayRates(equations, spot, values, normalAt(points[i], line)))
+      for (const std::complex<double> rate : decayRates(equations, spot, values, normal))
         addDecay(rate, layer);
     }
   }

@@ -44,6 +44,9 @@ constexpr int highestNearPoint = 14;
 /// A fan samples its source only at its nodes. A callable may hide a peak, so the fan stays within
 /// this share of the domain.
 constexpr double fanBesideCallable = 0.02;
+/// The ratio of the rings at a jump of a velocity, in the root of the distance. Their modes then
+/// fall by about one more than this.
+constexpr double ratioAtLid = 2.5;
 
 class Planner {
  public:
@@ -75,8 +78,7 @@ class Planner {
     }
     for (const Feature& feature : analysis_.irregularities->features)
       taken.emplace(feature.place.patch, feature.place);
-    for (const auto& [singularity, profile] : points)
-      resolveTips(singularity->corner, profile, taken);
+    for (const auto& [singularity, profile] : points) resolveTips(*singularity, profile, taken);
     for (const auto& [singularity, profile] : points)
       raiseDegreesNear(singularity->corner, profile);
     return carver_.mesh();
@@ -242,8 +244,9 @@ class Planner {
   }
 
   /// Gives the cells at a singular point a higher degree, or else puts fans in their place.
-  void resolveTips(const Corner& corner, const CornerProfile& profile,
+  void resolveTips(const Singularity& singularity, const CornerProfile& profile,
                    const std::multimap<int, Place>& taken) {
+    const Corner& corner = singularity.corner;
     bool needsFans = false;
     std::vector<std::pair<Cell*, int>> tips;
     for (const Place& place : corner.places) {
@@ -258,16 +261,33 @@ class Planner {
         tips.emplace_back(&cell, std::min(degree, highestNearPoint));
       }
     }
-    if (needsFans && usesFans_ && !corner.hasCusp) return addFans(corner, profile, taken);
+    if (needsFans && usesFans_ && !corner.hasCusp) return addFans(singularity, profile, taken);
     for (const auto& [cell, degree] : tips) {
       for (Interval& interval : cell->box.values)
         interval.degree = std::max(interval.degree, degree);
     }
   }
 
-  void addFans(const Corner& corner, const CornerProfile& profile,
+  /// Where a velocity jumps, the pressure goes as 1/r, which no tip holds. Its errors count by the
+  /// square of their distance, so the rings go on until that hides the tip.
+  CornerProfile::Rings ringsAtLid(double radius) const {
+    CornerProfile::Rings rings{2, {}};
+    for (double outer = 1; outer > 0;) {
+      const double weight =
+          std::min(1.0, std::pow(radius * outer * outer / analysis_.irregularities->jumpRadius, 2));
+      const double inner = weight > accuracy_ ? outer / ratioAtLid : 0;
+      rings.intervals.push_back(
+          {inner, outer, outer - inner,
+           std::clamp(degreeForRate(ratioAtLid + 1, std::min(accuracy_ / weight, 1.0)),
+                      lowestPlanned, highestNearPoint)});
+      outer = inner;
+    }
+    return rings;
+  }
+
+  void addFans(const Singularity& singularity, const CornerProfile& profile,
                const std::multimap<int, Place>& taken) {
-    std::vector<Fan> fans = carver_.takeOutTips(corner.places, taken);
+    std::vector<Fan> fans = carver_.takeOutTips(singularity.corner.places, taken);
     const auto offsetsOf = [&](const Fan& fan) {
       const Derivatives d = patchwork_.derivativesAt(fan.apex);
       std::array<Planar, 2> ends = fan.outerEdge();
@@ -277,7 +297,10 @@ class Planner {
     double radius = 0;
     for (const Fan& fan : fans)
       radius = std::max(radius, lengthOf(offsetsOf(fan)[0] + offsetsOf(fan)[1]) / 2);
-    const CornerProfile::Rings rings = profile.ringsWithin(radius, accuracy_);
+    const CornerProfile::Rings rings =
+        analysis_.equations.flow() && singularity.cause == Singularity::Cause::DataJump
+            ? ringsAtLid(radius)
+            : profile.ringsWithin(radius, accuracy_);
     for (Fan& fan : fans) {
       fan.power = rings.power;
       std::vector<Cell> cells;

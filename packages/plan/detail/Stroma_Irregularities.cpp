@@ -24,6 +24,11 @@ constexpr double highestExponent = 4.5;
 /// The strength of r² ln r where a Robin wall meets a Dirichlet one at a right angle, as measured.
 constexpr double robinCornerStrength = 0.1;
 
+/// Where a wall meets an open end at a right angle. A developed flow has none of this singularity,
+/// so little of it is planned for.
+constexpr double openEndExponent = 1.35;
+constexpr double openEndStrength = 1e-3;
+
 /// Of the width of a layer, or of the domain: see Irregularities::jumpRadius.
 constexpr double jumpRadiusShare = 0.01;
 
@@ -116,6 +121,11 @@ class Inspection : WallSurvey {
         (wallOf(b).law || wallOf(b).resistance || wallOf(b).robin.constant() != 0.0) &&
         !loads_.exact)
       found = {corner, Cause::Shape, 2, robinCornerStrength};
+    // The pressure takes up what the walls of a flow ask of its curvature.
+    if (coefficients_.isOfFlow() && found.exponent == 2) found.strength = 0;
+    if (coefficients_.isOfFlow() && dirichlet == 1 && !isOnAxis && found.strength < 1 &&
+        std::abs(corner.angle - M_PI_2) < sameWithin)
+      found = {corner, Cause::Shape, openEndExponent, openEndStrength};
     if (isStraight && !loads_.exact)
       found.curvatureStep = lengthOf(curvatureAt(a) - curvatureAt(b));
     if (hasRobinStep)
@@ -196,7 +206,10 @@ class Inspection : WallSurvey {
   /// Whether two walls ask for different slopes, where the angle leaves room for only one. If one
   /// is a Dirichlet wall, it is the first.
   bool fluxConflicts(const Ray& a, const Ray& b) const {
-    if (loads_.exact && dataOf(b).isExact()) return false;
+    // The pressure takes up a load on the fluid.
+    if ((loads_.exact && dataOf(b).isExact()) ||
+        (coefficients_.isOfFlow() && !wallOf(b).isDirichlet()))
+      return false;
     const auto valueOf = [&](const Ray& ray) { return valueAt(dataOf(ray), beside(ray)); };
     if (!wallOf(a).isDirichlet())
       return differ(dataOf(a), a, dataOf(b), b, std::abs(valueOf(a)) + std::abs(valueOf(b)));
@@ -336,7 +349,7 @@ bool isClamped(const Corner& corner, const std::vector<Sketch>& fields,
     const auto isForeign = [&](const Variable& v) {
       return v.isSlope() && v.field != field.coefficients.name();
     };
-    if (!material.whole || field.loads.exact ||
+    if (!material.whole || field.loads.exact || field.coefficients.isOfFlow() ||
         std::none_of(variables.begin(), variables.end(), isForeign))
       continue;
     const auto isHeldOn = [&](const Ray& ray) {
@@ -353,6 +366,7 @@ bool isClamped(const Corner& corner, const std::vector<Sketch>& fields,
 Irregularities::Irregularities(const std::vector<Sketch>& fields, const Patchwork& patchwork) {
   const std::vector<Corner> corners = cornersOf(patchwork, kindsOfRegions(fields));
   for (const Sketch& field : fields) {
+    if (field.coefficients.isPressure()) continue;
     for (const Feature& feature : narrowFeatures(field.coefficients, field.loads, patchwork))
       features.emplace_back(feature).field = field.coefficients.given->field;
     const std::vector<Singularity> own = singularitiesOf(field, corners, patchwork);
@@ -381,7 +395,7 @@ Irregularities::Irregularities(const std::vector<Sketch>& fields, const Patchwor
     const Point point = patchwork.pointAt(place);
     for (const Sketch& field : fields) {
       const Material& material = field.coefficients.materialOf(patchwork, place.patch);
-      if (!material.moves()) continue;
+      if (!material.moves() || field.coefficients.isOfFlow()) continue;
       const double diffusion = material.diffusion.at(point);
       const double speed =
           std::hypot(material.velocity[Axis::X].at(point), material.velocity[Axis::Y].at(point));

@@ -243,8 +243,8 @@ Coefficients::Coefficients(const Statement& statement, const std::vector<double>
   }
 
   isClassic = materialOf(*domain, 0).diffusion.constant() && !flows() && !hasLaws() && !isInTime &&
-              !domain->symmetryAxis() && !domain->periodic()[Axis::X] &&
-              !domain->periodic()[Axis::Y] &&
+              statement.unknowns.empty() && !domain->symmetryAxis() &&
+              !domain->periodic()[Axis::X] && !domain->periodic()[Axis::Y] &&
               !anyOf(materials, [](const Material& m) { return m.isOwn || m.isCoupled; });
 }
 

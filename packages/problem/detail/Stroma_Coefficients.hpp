@@ -103,6 +103,8 @@ struct Coefficients {
     return materials[patchwork.patches()[patch].region];
   }
   const std::string& name() const { return given->name(); }
+  bool isOfFlow() const { return given->flowPart != FlowPart::None; }
+  bool isPressure() const { return given->flowPart == FlowPart::Pressure; }
   /// The number of the field that a variable belongs to.
   int fieldOf(const Variable& variable) const;
 

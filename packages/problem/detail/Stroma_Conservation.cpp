@@ -32,10 +32,13 @@ bool conductsThroughAxis(const Coefficients& field) {
 }  // namespace
 
 bool isConservationLaw(const Equations& equations) {
-  return std::none_of(equations.begin(), equations.end(), [](const Coefficients& field) {
-    return std::any_of(field.materials.begin(), field.materials.end(), hidesAFlux) ||
-           conductsThroughAxis(field);
-  });
+  return std::none_of(equations.begin(), equations.end(),
+                      [](const Coefficients& field) {
+                        return std::any_of(field.materials.begin(), field.materials.end(),
+                                           hidesAFlux) ||
+                               conductsThroughAxis(field);
+                      }) ||
+         equations.flow();
 }
 
 }  // namespace Stroma::detail

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <functional>
 
 namespace Stroma::detail {
 namespace {
@@ -24,11 +25,11 @@ Relation mutual(const Relation& relation) { return relation || relation.transpos
 
 }  // namespace
 
-Coupling::Coupling(const std::vector<Coefficients>& fields, bool isInTime)
+Coupling::Coupling(const std::vector<Coefficients>& fields, bool isInTime, bool takesTurns)
     : setOf_(fields.size(), none), turns_(fields.size()) {
   const auto count = static_cast<int>(fields.size());
   meetAtWalls_ = std::all_of(fields.begin(), fields.end(), [](const Coefficients& field) {
-    return field.given->movesEverywhere();
+    return field.given->movesEverywhere() && !field.isPressure();
   });
   Relation inside = Relation::Constant(count, count, false);
   // A wall is solved for all its fields at once, and what is stored must balance in one step.
@@ -48,7 +49,12 @@ Coupling::Coupling(const std::vector<Coefficients>& fields, bool isInTime)
       if (!meetAtWalls_) note(wall.law, inside);
     }
   }
-  const Relation needs = closed((isInTime ? inside : mutual(inside)) || mutual(atOnce));
+  Relation oneWay = Relation::Constant(count, count, isInTime && takesTurns);
+  // Newton's method takes the turns, so the equations must have need of it.
+  if (takesTurns && fields.back().isPressure() &&
+      std::any_of(fields.begin(), fields.end(), std::mem_fn(&Coefficients::isNonlinear)))
+    oneWay.topRightCorner(count - 3, 3).setConstant(true);
+  const Relation needs = closed(inside || mutual(inside && !oneWay) || mutual(atOnce));
   const Relation together = closed(mutual(inside) && needs && needs.transpose());
   for (int i = 0; i < count; ++i) {
     if (setOf_[i] != none) continue;

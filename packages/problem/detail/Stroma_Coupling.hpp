@@ -12,11 +12,11 @@ using FieldSet = std::vector<int>;
 /// Which fields must be factored together, and in which order the rest can be solved.
 ///
 /// Fields are in one set if they meet in the interior. So different sets meet only at walls, or, in
-/// time, one way: a term then takes a field of an earlier turn as given.
+/// time or beside a flow, one way: a term then takes a field of an earlier turn as given.
 class Coupling {
  public:
   Coupling() = default;
-  Coupling(const std::vector<Coefficients>& fields, bool isInTime);
+  Coupling(const std::vector<Coefficients>& fields, bool isInTime, bool takesTurns);
 
   const std::vector<FieldSet>& sets() const { return sets_; }
   int setOf(int field) const { return setOf_[field]; }
@@ -25,7 +25,7 @@ class Coupling {
   bool meet(int field, int other) const { return setOf_[field] == setOf_[other]; }
 
   /// Whether a wall's law may join sets. Such a wall has unknowns for all fields, so they must all
-  /// move everywhere.
+  /// diffuse everywhere.
   bool meetAtWalls() const { return meetAtWalls_; }
 
   /// They count from 0.

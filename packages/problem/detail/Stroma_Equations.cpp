@@ -1,6 +1,7 @@
 #include "detail/Stroma_Equations.hpp"
 
 #include "Stroma_Error.hpp"
+#include "detail/Stroma_Binding.hpp"
 #include "detail/Stroma_Tangent.hpp"
 #include "detail/Stroma_Terms.hpp"
 
@@ -21,6 +22,17 @@ std::vector<Statement> steadyStatements(const Problem& problem) {
       throw InputError(given != nullptr ? given->parameter : statement.list + exactName,
                        "it depends on the time t, but the problem is steady. Give Time/End.");
   }
+  const auto refuseTime = [](const Function& function, const std::string& parameter) {
+    if (function.usesTime())
+      throw InputError(parameter,
+                       "it depends on the time t, but the problem is steady. Give Time/End.");
+  };
+  for (const Quantity& quantity : problem.quantities)
+    refuseTime(quantity.formula, "Problem/Quantities/" + quantity.name);
+  for (const Unknown& unknown : problem.unknowns) {
+    refuseTime(unknown.zero, "Problem/Unknowns/" + unknown.name + "/Zero");
+    refuseTime(unknown.rate, "Problem/Unknowns/" + unknown.name + "/Rate");
+  }
   return statements;
 }
 
@@ -38,6 +50,8 @@ std::array<double, 2> rangeOf(const Statement& statement, bool isInTime) {
   };
   for (const Spot& spot : spotsOf(*statement.domain)) {
     if (statement.regions[spot.region].presence == Presence::Absent) continue;
+    const GivenRegion& region = statement.regions[spot.region];
+    if (spot.boundary == none && isInTime && !exact && region.lacksStart()) continue;
     if (spot.boundary == none) {
       widen(isInTime ? orDefault(statement.regions[spot.region].initialValue)
                      : statement.guess.function,
@@ -88,10 +102,35 @@ bool onlyDiffuses(const Coefficients& field) {
 
 }  // namespace
 
-Equations::Equations(const Problem& problem) : Equations(steadyStatements(problem), false) {}
+Equations::Equations(const Problem& problem) : Equations(steadyStatements(problem), false) {
+  takeUnknowns(problem);
+}
+
+Equations Equations::with(const Problem& problem) const {
+  Equations other = restated(statementsOf(problem)).frozen();
+  other.takeUnknowns(problem);
+  return other;
+}
+
+void Equations::takeUnknowns(const Problem& problem) {
+  if (problem.unknowns.empty()) return;
+  restate = [given = std::make_shared<const Problem>(problem)](const std::vector<double>& values) {
+    return statementsOf(*given, values);
+  };
+  unknownsMoveOperator = movesOperator(problem, namesOfUnknowns(problem));
+}
+
+Names namesOfUnknowns(const Problem& problem) {
+  Names names;
+  for (const Unknown& unknown : problem.unknowns) names.push_back(unknown.name);
+  return names;
+}
 
 Equations::Equations(const std::vector<Statement>& statements, bool isInTime)
-    : typical_(statements.size()), sizes_(statements.size()), isInTime_(isInTime) {
+    : typical_(statements.size()),
+      sizes_(statements.size()),
+      isInTime_(isInTime),
+      takesTurns_(statements[0].unknowns.empty()) {
   for (std::size_t i = 0; i < statements.size() && needsTypicalValues(statements); ++i) {
     const auto [low, high] = rangeOf(statements[i], isInTime);
     typical_[i] = (low + high) / 2;
@@ -100,9 +139,10 @@ Equations::Equations(const std::vector<Statement>& statements, bool isInTime)
   for (const Statement& statement : statements)
     fields_.emplace_back(statement, typical_, isInTime,
                          sizes_[statement.field] > 0 ? sizes_[statement.field] : 1);
-  coupling_ = {fields_, isInTime};
+  coupling_ = {fields_, isInTime, takesTurns_};
   if (size() > 1) sizes_ = likelySizes(*this, sizes_);
   std::replace(sizes_.begin(), sizes_.end(), 0.0, 1.0);
+  sizes_ = sharingSizes(sizes_);
   if (size() > 1) requireElliptic(*this);
   if (!isInTime && (statements[0].list != "Problem/" || !(isScalar() || onlyDiffuses(fields_[0]))))
     requireFixedLevels(*this);
@@ -112,8 +152,40 @@ Equations Equations::restated(const std::vector<Statement>& statements) const {
   Equations later = *this;
   for (int field = 0; field < size(); ++field)
     later.fields_[field] = {statements[field], typical_, isInTime_, sizes_[field]};
-  later.coupling_ = {later.fields_, isInTime_};
+  later.coupling_ = {later.fields_, isInTime_, takesTurns_};
   return later;
+}
+
+Equations Equations::with(const std::vector<double>& values) const {
+  return values == valuesOfUnknowns() ? *this : restated(restate(values));
+}
+
+Equations Equations::frozen() const {
+  Equations plain = *this;
+  plain.restate = nullptr;
+  return plain;
+}
+
+std::vector<double> Equations::valuesOfUnknowns() const {
+  std::vector<double> values(unknowns());
+  for (int k = 0; k < unknowns(); ++k) values[k] = fields_[0].given->unknowns[k].start.value();
+  return values;
+}
+
+Equations Equations::joined() const {
+  Equations all = *this;
+  all.takesTurns_ = false;
+  all.coupling_ = {fields_, isInTime_, false};
+  return all;
+}
+
+std::vector<double> Equations::sharingSizes(std::vector<double> sizes) const {
+  const std::optional<int> vx = flow();
+  if (!vx) return sizes;
+  const double speed = sizes[*vx] = sizes[*vx + 1] = std::max(sizes[*vx], sizes[*vx + 1]);
+  sizes[*vx + 2] =
+      std::max(sizes[*vx + 2], std::pow(fields_[*vx].epsilon, 2) * speed / domain().diameter());
+  return sizes;
 }
 
 bool Equations::takeWalls(const Equations& later) {
@@ -162,15 +234,17 @@ bool Equations::hasLaws() const {
 }
 
 bool Equations::isNonlinear() const {
-  return std::any_of(begin(), end(), [](const Coefficients& field) { return field.isNonlinear(); });
+  return restate ||
+         std::any_of(begin(), end(), [](const Coefficients& field) { return field.isNonlinear(); });
 }
 
 bool Equations::isNonlinearBesidesStorage() const {
-  return std::any_of(begin(), end(), std::mem_fn(&Coefficients::isNonlinearBesidesStorage));
+  return restate ||
+         std::any_of(begin(), end(), std::mem_fn(&Coefficients::isNonlinearBesidesStorage));
 }
 
 bool Equations::isNonlinearInside() const {
-  return std::any_of(begin(), end(), std::mem_fn(&Coefficients::isNonlinearInside));
+  return restate || std::any_of(begin(), end(), std::mem_fn(&Coefficients::isNonlinearInside));
 }
 
 bool Equations::hasStorage() const {
@@ -178,6 +252,12 @@ bool Equations::hasStorage() const {
 }
 
 std::vector<Loads> Equations::loads(const Data& data) const {
+  const auto& sides = data.boundary.values;
+  if ((restate || (flow() == 0)) &&
+      (data.source || !data.walls.empty() ||
+       std::any_of(sides.begin(), sides.end(),
+                   [](const Function& side) { return static_cast<bool>(side); })))
+    throw InputError("Problem", "Data cannot replace the terms of a flow, or any beside unknowns.");
   std::vector<Loads> all;
   for (const Coefficients& field : fields_) all.emplace_back(field, all.empty() ? data : Data());
   return all;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "detail/Stroma_Coupling.hpp"
 #include "detail/Stroma_Jumps.hpp"
 #include "detail/Stroma_Loads.hpp"
@@ -17,6 +19,26 @@ class Equations {
 
   /// The same of other statements, with these typical values and sizes.
   Equations restated(const std::vector<Statement>& statements) const;
+
+  /// The same for other values of the unknowns; and with those as plain numbers.
+  Equations with(const std::vector<double>& values) const;
+  Equations frozen() const;
+  /// The same of a steady problem that differs only in its numbers and its unknowns.
+  Equations with(const Problem& problem) const;
+  /// The unknowns that are solved for, and the values that the terms have for them. An array of all
+  /// fields has those at its end.
+  int unknowns() const { return restate ? static_cast<int>(fields_[0].given->unknowns.size()) : 0; }
+  std::vector<double> valuesOfUnknowns() const;
+  /// With all fields that meet solved for at once.
+  Equations joined() const;
+
+  /// The number of vx, if there is a flow. Those of vy and p follow it.
+  std::optional<int> flow() const {
+    return fields_.back().isPressure() ? std::optional(size() - 3) : std::nullopt;
+  }
+  /// The components of a flow share one size, and its pressure is at least what shear makes of
+  /// that.
+  std::vector<double> sharingSizes(std::vector<double> sizes) const;
 
   /// Takes the conditions on the walls from later equations, unless they have another structure.
   /// Tells whether it did.
@@ -41,7 +63,7 @@ class Equations {
   bool hasStorage() const;
   /// Whether this is one equation, in which only a reaction depends on u. A maximum principle then
   /// holds.
-  bool isScalar() const { return size() == 1 && fields_[0].isLocal(); }
+  bool isScalar() const { return size() == 1 && fields_[0].isLocal() && !restate; }
   bool isInTime() const { return isInTime_; }
   /// Whether the terms of a boundary are made anew for each step, while the others last.
   bool renews(int boundary) const;
@@ -72,13 +94,22 @@ class Equations {
   /// Whether jumps across faces weigh more, and each element balances; see EdgeScales and Balances.
   /// Only Skeleton and Cluster can solve for that.
   bool isConservative = false;
+  /// If there are unknowns: the statements for any values of them, and whether those are more than
+  /// data.
+  std::function<std::vector<Statement>(const std::vector<double>&)> restate;
+  bool unknownsMoveOperator = false;
 
  private:
+  void takeUnknowns(const Problem& problem);
+
   std::vector<Coefficients> fields_;
   Coupling coupling_;
   std::vector<double> typical_;
   std::vector<double> sizes_;
   bool isInTime_;
+  bool takesTurns_;
 };
+
+Names namesOfUnknowns(const Problem& problem);
 
 }  // namespace Stroma::detail

@@ -3,6 +3,7 @@
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Algebra.hpp"
 #include "detail/Stroma_Antiderivative.hpp"
+#include "detail/Stroma_Binding.hpp"
 #include "detail/Stroma_GivenWalls.hpp"
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_Tangent.hpp"
@@ -100,13 +101,45 @@ Evolution::Evolution(const Problem& problem, double start, double tolerance)
         exact && exact->u.usesTime())
       exactInput(exact->ut, statement.list);
   }
+  for (Statement& statement : statements_) {
+    for (GivenRegion& region : statement.regions) {
+      if (region.lacksStart() && !statement.exact[statement.field])
+        region.initialValue.function = first_.typical()[statement.field];
+    }
+  }
   continueStorages();
   integrateCapacities(tolerance);
+  if (!problem.unknowns.empty()) takeUnknowns(problem);
   first_ = first_.restated(statementsAt(start_));
-  potential_ = Kirchhoff::of(first_, statements_[0], tolerance);
+  if (!problem_) potential_ = Kirchhoff::of(first_, statements_[0], tolerance);
   if (potential_)
     firstOfPotential_.emplace(std::vector{potential_->restated(*first_[0].given)}, true);
   listTerms();
+}
+
+void Evolution::takeUnknowns(const Problem& problem) {
+  problem_ = std::make_shared<const Problem>(problem);
+  first_.unknownsMoveOperator = movesOperator(problem, namesOfUnknowns(problem));
+  // What is stored has been made over, and stays as it is.
+  std::vector<double> others = startsOf(problem);
+  entries(others) += genericValue * (1 + entries(others).abs());
+  const std::array both{statementsOf(problem), statementsOf(problem, others)};
+  for (int field = 0; field < fields(); ++field) {
+    for (std::size_t k = 0; k < statements_[field].regions.size(); ++k) {
+      const auto sampleOf = [&](int which) {
+        const GivenRegion& region = both[which][field].regions[k];
+        const Function& given =
+            (region.storage.function ? region.storage : region.capacity).function;
+        const Point middle = middleOf(*statements_[0].domain, 0);
+        return Formula(substituted(given.formula()->expression(), [](const Variable&) {
+          return genericValue;
+        }))(middle.x, middle.y);
+      };
+      const Given& storage = statements_[field].regions[k].storage;
+      if (storage.function && std::abs(sampleOf(0) - sampleOf(1)) > 0)
+        throw InputError(storage.parameter, "what is stored may not depend on an unknown.");
+    }
+  }
 }
 
 void Evolution::continueStorages() {
@@ -156,7 +189,7 @@ void Evolution::listTerms() {
     statement.addMotion(potential_.has_value(), motion_);
   }
   // A wall that is renewed has unknowns for all fields.
-  if (motion_.isAnywhere() && !first_.movesEverywhere()) motion_.isInside = true;
+  if (motion_.isAnywhere() && !first_.coupling().meetAtWalls()) motion_.isInside = true;
 }
 
 std::vector<Statement> Evolution::statementsAt(double time) const {
@@ -167,7 +200,24 @@ std::vector<Statement> Evolution::statementsAt(double time) const {
 }
 
 Equations Evolution::at(double time) const {
-  Equations equations = usesTime() ? first_.restated(statementsAt(time)) : first_;
+  Equations equations = usesTime() || !statements_[0].quantities.empty()
+                            ? first_.restated(statementsAt(time))
+                            : first_;
+  if (problem_) {
+    equations.restate = [problem = problem_,
+                         own = std::make_shared<const std::vector<Statement>>(statements_),
+                         time](const std::vector<double>& values) {
+      std::vector<Statement> statements = statementsOf(*problem, values);
+      for (Statement& statement : statements) {
+        for (std::size_t k = 0; k < statement.regions.size(); ++k) {
+          statement.regions[k].storage = (*own)[statement.field].regions[k].storage;
+          statement.regions[k].storageRate = (*own)[statement.field].regions[k].storageRate;
+        }
+        statement = statement.at(time);
+      }
+      return statements;
+    };
+  }
   equations.motion = motion_;
   equations.jumpsOfSources = jumpsOfSources_;
   return equations;
@@ -225,6 +275,7 @@ bool Evolution::hidesEvents() const {
 std::vector<Supply> Evolution::supplies() const {
   std::vector<Supply> all;
   for (const Statement& statement : statements_) {
+    if (statement.flowPart == FlowPart::Pressure) continue;
     const auto add = [&](int region, int boundary, Function amount) {
       if (amount.usesFields()) amount = Formula(partFreeOfFields(amount.formula()->expression()));
       if (amount.usesTime()) all.push_back({statement.field, region, boundary, amount});
@@ -241,6 +292,7 @@ std::vector<Supply> Evolution::supplies() const {
 }
 
 void Evolution::replace(const Data& data) {
+  if (problem_ || first_.flow()) at(start_).loads(data);  // which may refuse them
   Statement statement = statements_[0];
   const auto put = [](Given& given, const Function& replacement) {
     if (!replacement) return;

@@ -46,10 +46,12 @@ class Evolution {
  private:
   std::vector<Statement> statementsAt(double time) const;
   void listTerms();
+  void takeUnknowns(const Problem& problem);
   void continueStorages();
   void integrateCapacities(double tolerance);
 
   std::vector<Statement> statements_;
+  std::shared_ptr<const Problem> problem_;  ///< only if it has unknowns
   double start_;
   Equations first_;
   std::optional<Kirchhoff> potential_;

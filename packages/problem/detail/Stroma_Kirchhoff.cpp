@@ -55,7 +55,8 @@ std::optional<Kirchhoff> Kirchhoff::of(const Equations& equations, const Stateme
   const Coefficients& field = equations[0];
   const Material& first = field.materialOf(equations.domain(), 0);
   if (equations.size() > 1 || !first.diffusionLaw || field.hasFlux() ||
-      equations.domain().hasBorders() || !canBeRestated(statement, equations.isInTime()))
+      equations.domain().hasBorders() || !statement.unknowns.empty() ||
+      !canBeRestated(statement, equations.isInTime()))
     return std::nullopt;
   const Expression& nu = first.diffusionLaw.expression();
   for (int patch = 0; patch < static_cast<int>(equations.domain().patches().size()); ++patch) {
@@ -109,7 +110,8 @@ Statement Kirchhoff::restated(Statement statement) const {
     Expression result;
     return Formula(
         result.extract(result.include(term.formula()->expression(), [&](const Variable& v) {
-          return result.include(v.kind == Variable::Kind::Value
+          return result.include(v.kind == Variable::Kind::Time ? expressionOf(v)
+                                : v.kind == Variable::Kind::Value
                                     ? u
                                     : slope * expressionOf({potential.field, v.kind}));
         })));
@@ -126,6 +128,10 @@ Statement Kirchhoff::restated(Statement statement) const {
 
   statement.fields = {potential.field};
   statement.scale = 0;
+  for (Quantity& quantity : statement.quantities) {
+    quantity.formula = inPotential(quantity.formula);
+    quantity.field.clear();
+  }
   for (GivenRegion& region : statement.regions) {
     region.diffusion.function = typicalDiffusion_;
     for (Given& velocity : region.velocity.values)

@@ -2,6 +2,8 @@
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Algebra.hpp"
+#include "detail/Stroma_Binding.hpp"
+#include "detail/Stroma_FlowFields.hpp"
 #include "detail/Stroma_FormulaParser.hpp"
 #include "detail/Stroma_GivenWalls.hpp"
 #include "detail/Stroma_Limits.hpp"
@@ -257,6 +259,34 @@ void dropAbsentFields(const std::vector<Statement>& all, Statement& statement) {
   }
 }
 
+const FieldTerms& termsOf(const Problem& problem, int field) {
+  if (problem.fields.empty()) return problem;
+  return problem.fields[field];
+}
+
+/// With the parameters that a user knows.
+void markAsOfFlow(int component, Statement& statement) {
+  statement.flowPart = component < 2 ? FlowPart::Velocity : FlowPart::Pressure;
+  const std::string axis = component == 0 ? " X" : " Y";
+  for (GivenRegion& region : statement.regions) {
+    region.diffusion.parameter = region.flux[Axis::X].parameter = flowList + "Viscosity";
+    region.source.parameter = flowList + "Force" + axis;
+    region.initialValue.parameter = flowList + "Initial Velocity" + axis;
+  }
+  for (GivenWall& wall : statement.walls) wall.value.parameter = wall.list;
+}
+
+/// Whether a quantity is over a curve between regions.
+bool isOverBorder(const Quantity& quantity, const Patchwork& plane) {
+  const auto has = [](const Names& names, const std::string& name) {
+    return std::count(names.begin(), names.end(), name) > 0;
+  };
+  return std::any_of(quantity.over.begin(), quantity.over.end(), [&](const std::string& name) {
+    return !has(plane.boundaries().names(), name) &&
+           (quantity.kind == Quantity::Kind::Influx || !has(plane.regions().names(), name));
+  });
+}
+
 /// Whether a border between regions may be more to some field than a change of its terms.
 bool needsBorders(const Problem& problem) {
   const auto needs = [](const FieldTerms& terms) {
@@ -267,7 +297,12 @@ bool needsBorders(const Problem& problem) {
            std::any_of(terms.walls.begin(), terms.walls.end(),
                        [](const auto& wall) { return wall.second.kind == ConditionType::Contact; });
   };
-  return needs(problem) || std::any_of(problem.fields.begin(), problem.fields.end(), needs);
+  return problem.flow || needs(problem) ||
+         std::any_of(problem.fields.begin(), problem.fields.end(), needs) ||
+         std::any_of(problem.quantities.begin(), problem.quantities.end(),
+                     [&](const Quantity& quantity) {
+                       return isOverBorder(quantity, *problem.shape->patchwork());
+                     });
 }
 
 void checkVariables(const Statement& statement) {
@@ -301,8 +336,10 @@ void checkVariables(const Statement& statement) {
     refuseNormal(region.nonlinear);
   }
   refuseNormal(statement.guess);
-  if (const std::optional<ExactSolution>& exact = statement.exact[statement.field])
+  if (const std::optional<ExactSolution>& exact = statement.exact[statement.field]) {
     refuseNormal({exact->u, statement.list + "Exact Solution"});
+    refuseIf({exact->u, statement.list + "Exact Solution"}, isAny, "may depend on no field.");
+  }
   for (const GivenWall& wall : statement.walls) {
     if (wall.kind == ConditionType::Contact) {
       refuseIf(wall.value, isAny, "may depend on no field.");
@@ -324,6 +361,11 @@ Statement Statement::at(double time) const {
   forEachGiven(later, [=](Given& given) { given.function = given.function.at(time); });
   for (GivenRegion& region : later.regions)
     region.storageRate.function = region.storageRate.function.at(time);
+  for (Quantity& quantity : later.quantities) quantity.formula = quantity.formula.at(time);
+  for (Unknown& unknown : later.unknowns) {
+    unknown.zero = unknown.zero.at(time);
+    unknown.rate = unknown.rate.at(time);
+  }
   for (std::optional<ExactSolution>& u : later.exact) {
     if (!u) continue;
     for (Function* part : {&u->u, &u->ux, &u->uy, &u->uxx, &u->uxy, &u->uyy, &u->ut})
@@ -370,6 +412,14 @@ std::vector<Function> Statement::termsInTime() const {
     if (given.function.usesTime()) terms.push_back(given.function);
   });
   if (exact[field] && exact[field]->u.usesTime()) terms.push_back(exact[field]->u);
+  for (const Unknown& unknown : unknowns) {
+    const Function& equation = unknown.zero ? unknown.zero : unknown.rate;
+    if (!equation.usesTime()) continue;
+    terms.emplace_back(
+        Formula(substituted(equation.formula()->expression(), [](const Variable& variable) {
+          return variable.kind == Variable::Kind::Time ? std::nullopt : std::optional(genericValue);
+        })));
+  }
   return terms;
 }
 
@@ -412,11 +462,22 @@ void Statement::addMotion(bool isTransformed, Motion& motion) const {
 }
 
 std::vector<Statement> statementsOf(const Problem& problem) {
+  checkQuestions(problem);
+  return statementsOf(problem, startsOf(problem));
+}
+
+std::vector<Statement> statementsOf(const Problem& given, const std::vector<double>& unknowns) {
+  Problem problem = bound(given, unknowns);
+  Statement shared{patchworkOf(problem), fieldNames(problem), 0, "Problem/"};
+  const Patchwork& domain = *shared.domain;
+  const auto firstOfFlow =
+      static_cast<int>(problem.flow ? problem.fields.size() : shared.fields.size());
+  for (NamedField& field :
+       problem.flow ? fieldsOf(*problem.flow, domain) : std::vector<NamedField>())
+    problem.fields.push_back(std::move(field));
   const bool isNamed = !problem.fields.empty();
   if (isNamed) requireNoOwnTerms(problem);
   requireRange<std::size_t>("Problem/Fields", problem.fields.size(), 0, limits::fields);
-  Statement shared{patchworkOf(problem), fieldNames(problem), 0, "Problem/"};
-  const Patchwork& domain = *shared.domain;
   for (const std::string& name : shared.fields) {
     requireFieldName(name);
     if (std::count(shared.fields.begin(), shared.fields.end(), name) > 1)
@@ -431,7 +492,8 @@ std::vector<Statement> statementsOf(const Problem& problem) {
     Statement& statement = statements[field];
     const FieldTerms& terms = termsOf(problem, field);
     statement.field = field;
-    if (isNamed) statement.list += "Fields/" + statement.name() + '/';
+    if (isNamed)
+      statement.list = field >= firstOfFlow ? flowList : "Problem/Fields/" + statement.name() + '/';
     const auto own =
         entriesOf(domain.regions(), "region", statement.list + "Regions/", terms.regions);
     const auto common = entriesOf(domain.regions(), "region", "Problem/Regions/", problem.regions);
@@ -453,8 +515,11 @@ std::vector<Statement> statementsOf(const Problem& problem) {
       requireRange(statement.list + "Scale", terms.scale, limits::smallestScale,
                    limits::largestScale);
     statement.scale = terms.scale;
+    if (field >= firstOfFlow) markAsOfFlow(field - firstOfFlow, statement);
     checkVariables(statement);
   }
+  statements[0].quantities = problem.quantities;
+  statements[0].unknowns = problem.unknowns;
   const auto movesSomewhere = [&](const Statement& statement) {
     return std::any_of(domain.patches().begin(), domain.patches().end(),
                        [&](const Patch& patch) { return statement.movesIn(patch.region); });
@@ -471,6 +536,7 @@ std::vector<Statement> statementsOf(const Problem& problem) {
 Names fieldNames(const Problem& problem) {
   Names names;
   for (const NamedField& field : problem.fields) names.push_back(field.name);
+  if (problem.flow) names.insert(names.end(), flowNames.begin(), flowNames.end());
   return names.empty() ? Names{"u"} : names;
 }
 
@@ -480,11 +546,6 @@ int fieldNumber(const Names& fields, const std::string& name) {
     throw InputError(fmt::format(R"(there is no field "{}". The fields are {}.)", name,
                                  fmt::join(fields, ", ")));
   return static_cast<int>(found - fields.begin());
-}
-
-const FieldTerms& termsOf(const Problem& problem, int field) {
-  if (problem.fields.empty()) return problem;
-  return problem.fields[field];
 }
 
 void requireFieldName(const std::string& name) {

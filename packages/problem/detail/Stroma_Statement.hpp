@@ -24,6 +24,11 @@ struct GivenRegion {
     return diffusionXX.function || diffusionXY.function || diffusionYY.function;
   }
 
+  /// Whether it stores nothing, and so needs only a guess at the start, but has none.
+  bool lacksStart() const {
+    return capacity.function.constant() == 0.0 && !storage.function && !initialValue.function;
+  }
+
   Presence presence = Presence::Moving;
   Given diffusion{};
   Given diffusionXX{};  ///< these three are empty if they are left to the default
@@ -60,6 +65,9 @@ struct Motion {
   std::set<int> boundaries{};
 };
 
+/// What a field is to a flow.
+enum class FlowPart { None, Velocity, Pressure };
+
 /// What a Problem says of one field, for each region and each boundary of its domain.
 struct Statement {
   /// With a number for t.
@@ -88,16 +96,21 @@ struct Statement {
   Given guess{};
   std::vector<std::optional<ExactSolution>> exact{};  ///< of all fields
   double scale = 0;
+  FlowPart flowPart = FlowPart::None;
+  /// Only the first field has these. The unknowns start at the values that the terms have for them.
+  std::vector<Quantity> quantities{};
+  std::vector<Unknown> unknowns{};
 };
 
 /// One for each field. Throws an InputError if the problem contradicts itself.
 std::vector<Statement> statementsOf(const Problem& problem);
+/// For other values of its unknowns than their starts.
+std::vector<Statement> statementsOf(const Problem& given, const std::vector<double>& unknowns);
 
-/// Those of its fields, or else u.
+/// Those of its fields and its flow, or else u.
 Names fieldNames(const Problem& problem);
 /// Throws an InputError if no field has the name.
 int fieldNumber(const Names& fields, const std::string& name);
-const FieldTerms& termsOf(const Problem& problem, int field);
 /// Throws an InputError unless formulas could use it.
 void requireFieldName(const std::string& name);
 

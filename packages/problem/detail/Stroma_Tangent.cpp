@@ -103,6 +103,20 @@ std::optional<Summit> summitOf(const Input& data, const Patchwork& domain, int r
   return summit;
 }
 
+/// A force that would drive a creeping flow faster than it could speed the fluid up does only that.
+void sizeFlow(const Equations& equations, int vx, const std::vector<double>& known,
+              std::vector<double>& sizes) {
+  const double density = densityOf(equations);
+  const double stress =
+      leastEigenvalue * std::pow(equations[vx].epsilon, 2) / equations.domain().diameter();
+  for (const int k : {vx, vx + 1}) {
+    if (known[k] == 0 && !equations.isInTime() && density > 0)
+      sizes[k] = std::min(sizes[k], std::sqrt(stress * sizes[k] / density));
+  }
+  sizes = equations.sharingSizes(sizes);
+  sizes[vx + 2] = (stress + density * sizes[vx]) * sizes[vx];
+}
+
 /// The largest mean factor along a cycle, or 1 if that is more.
 double loopGain(const Matrix& gains) {
   double largest = 1;
@@ -165,6 +179,16 @@ bool mayHide(const Coefficients& field, const Spot& spot) {
 
 }  // namespace
 
+double densityOf(const Equations& equations) {
+  const Statement& momentum = *equations[equations.flow().value()].given;
+  const std::vector<Patch>& patches = equations.domain().patches();
+  const auto fluid = std::find_if(patches.begin(), patches.end(), [&](const Patch& patch) {
+    return momentum.movesIn(patch.region);
+  });
+  const Law carried(expressionIn(momentum.regions[fluid->region].velocity[Axis::X]));
+  return carried ? constantOf(*carried.partial({momentum.fields[*equations.flow()]})).value() : 0;
+}
+
 Chart chartOf(const Patchwork& domain, int patch, Side side) {
   const Rectangle& frame = domain.frame();
   const Axis tangent = tangentOf(side);
@@ -224,7 +248,7 @@ Tangent::Tangent(const Equations& equations, const Spot& spot, const std::vector
   site.state = &state;
   for (int i = 0; i < equations.size(); ++i) {
     const Material& material = equations[i].materials[spot.region];
-    if (material.isAbsent()) continue;
+    if (material.isAbsent() || equations[i].isPressure()) continue;
     for (const Axis axis : allAxes) {
       for (const Variable& variable : material.flux[axis].variables()) {
         const double slope = material.flux[axis].partial(variable, site)[0];
@@ -314,7 +338,7 @@ std::vector<double> likelySizes(const Equations& equations, const std::vector<do
       losses[i] = isInside ? leastEigenvalue * tangent.diffusion[i] / (diameter * diameter)
                   : wall != nullptr && wall->isDirichlet() ? 0
                                                            : 1 / diameter;
-      drives[i] = !isInside && wall == nullptr
+      drives[i] = (!isInside && wall == nullptr) || equations[i].isPressure()
                       ? 0
                       : sampled(isInside ? loads[i].sources[spot.region]
                                          : loads[i].walls[spot.boundary].value,
@@ -351,6 +375,7 @@ std::vector<double> likelySizes(const Equations& equations, const std::vector<do
             std::max(driven[i], (gains.row(i).transpose().array() * entries(sizes)).maxCoeff());
     }
   }
+  if (const std::optional<int> vx = equations.flow()) sizeFlow(equations, *vx, known, sizes);
   return sizes;
 }
 
@@ -363,7 +388,7 @@ void requireElliptic(const Equations& equations) {
     bool allStore = equations.isInTime();
     for (int i = 0; i < equations.size(); ++i) {
       const Material& material = equations[i].materials[spot.region];
-      if (!material.moves()) continue;
+      if (!material.moves() || equations[i].isOfFlow()) continue;
       moving.push_back(i);
       if (material.hasFlux()) names.push_back(equations[i].name());
       allStore = allStore && !material.storage && material.capacity.constant() != 0.0;
@@ -412,6 +437,10 @@ void requireFixedLevels(const Equations& equations) {
       const Wall* wall = equations[i].wallAt(spot.boundary, spot.region);
       const bool isHidden =
           (spot.boundary == none || wall != nullptr) && mayHide(equations[i], spot);
+      // A closed vessel has a pressure of zero mean.
+      if (equations[i].isPressure()) {
+        for (std::vector<Row>* list : {&rows, &columns}) add(*list, Row::Unit(count, i));
+      }
       if (isHidden && tangent.reaction.row(i).isZero(0)) add(rows, Row::Unit(count, i));
       if (isHidden || (wall != nullptr && wall->isDirichlet())) add(columns, Row::Unit(count, i));
       add(rows, tangent.reaction.row(i).cwiseProduct(sizes));

@@ -38,6 +38,9 @@ struct Tangent {
   Row supply;  ///< what the laws add to the data, at the state
 };
 
+/// Of their flow.
+double densityOf(const Equations& equations);
+
 /// A guess at the largest value of each field, from the data and the couplings. `known` has those
 /// that are known, and else 0.
 std::vector<double> likelySizes(const Equations& equations, const std::vector<double>& known);

@@ -112,6 +112,8 @@ WholeFlux::WholeFlux(const GivenRegion& region, const Statement& statement,
   if (!isFixed_ && std::abs(std::log2(traceAt(slightSlope) / traceAt(0))) > 1)
     typicalSlope_ = size / statement.domain->diameter();
   if (traceAt(typicalSlope_) == 0 && driver_) setTypical(typicalSlope_, genericValue * size);
+  inMiddle_ = {typical_[0](middle.x, middle.y), typical_[1](middle.x, middle.y),
+               typical_[2](middle.x, middle.y)};
 }
 
 std::vector<SymmetricTensor> WholeFlux::entriesAt(const Sites& sites) const {
@@ -143,6 +145,8 @@ SymmetricTensor WholeFlux::typicalAt(const Point& point) const {
   const auto [x, y] = point;
   const SymmetricTensor k{typical_[0](x, y), typical_[1](x, y), typical_[2](x, y)};
   if (k.isDefinite()) return k;
+  // Typical values may be far from any that the fields have there, as on an axis.
+  if (!isFixed_ && inMiddle_.isDefinite()) return inMiddle_;
   throw InputError(
       parameter_,
       fmt::format("the diffusion must be positive definite, but has XX = {:.6g}, XY = {:.6g} "
@@ -152,6 +156,7 @@ SymmetricTensor WholeFlux::typicalAt(const Point& point) const {
 }
 
 Function WholeFlux::typicalDiffusion() const {
+  if (!isFixed_ && inMiddle_.isDefinite()) return inMiddle_.mean();
   const Function determinant = typical_[0] * typical_[2] - typical_[1] * typical_[1];
   return Formula(applied(Operation::Power,
                          applied(Operation::Max, determinant.formula()->expression(),

@@ -28,7 +28,7 @@ class WholeFlux {
   bool diffusesAt(const Sites& sites) const;
   /// About the typical state.
   SymmetricTensor typicalAt(const Point& point) const;
-  /// The mean of that, as a function of x and y.
+  /// The mean of that: a function of x and y, or one number if the fields have a part in it.
   Function typicalDiffusion() const;
 
   /// Where K vanishes or is infinite without a slope, as that of a power law does, the one that is
@@ -43,6 +43,7 @@ class WholeFlux {
   PerAxis<Law> flux_;
   std::array<Law, 3> entries_;
   std::array<Function, 3> typical_;
+  SymmetricTensor inMiddle_;
   std::string parameter_;
   bool isFixed_ = true;  ///< whether K is free of the fields
   double typicalSlope_ = 0;

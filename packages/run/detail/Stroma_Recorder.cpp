@@ -111,7 +111,8 @@ void Recorder::addVtk(const Equations& equations, const Result& result) {
       if (elements[rank] > 0)
         sources.push_back(std::filesystem::path(names.pieces[rank]).filename());
     }
-    files_.write(names.main, [&](std::ostream& out) { writePvtu(out, equations, sources); });
+    files_.write(names.main,
+                 [&](std::ostream& out) { writePvtu(out, equations, result, sources); });
   });
 }
 

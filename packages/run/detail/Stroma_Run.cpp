@@ -7,9 +7,11 @@
 #include "Stroma_Solver.hpp"
 #include "detail/Stroma_Carver.hpp"
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Earlier.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Level.hpp"
 #include "detail/Stroma_Memory.hpp"
+#include "detail/Stroma_Meter.hpp"
 #include "detail/Stroma_Recorder.hpp"
 #include "detail/Stroma_Transient.hpp"
 #include "detail/Stroma_Watch.hpp"
@@ -30,7 +32,8 @@ void checkData(const Case& job, const Comm& comm) {
     state.step.inertia = 1 / (*time.end - time.start);
   const Form form(equations, std::make_shared<const Layout>(mesh, comm), Functional::Scaled, state);
   const std::vector<Loads> loads = equations.loads();
-  form.project(loads);
+  const ProjectedLoads projected = form.project(loads);
+  Meter(*equations[0].given, form, projected, std::vector<double>(form.size())).all();
   if (job.options.time.end) return;
   const Level level(form, loads);
   for (const Pool& pool : form.terms(0).pools().all()) {
@@ -52,7 +55,8 @@ Result runInTime(const Case& job, const Comm& comm,
   }
   transient.interruption = interruption;
   return transient.run([&](Result result) {
-    const Equations equations = evolution.at(result.time.value());
+    const Equations equations =
+        job.problem.unknowns.empty() ? evolution.at(result.time.value()) : equationsAt(job, result);
     recorder.addFields(equations, result);
     if (kept != nullptr) kept->outputs.push_back(result);
     if (result.time == job.options.time.end) return;
@@ -89,17 +93,18 @@ std::string patchesAsVtu(const Case& job, const Comm& comm) {
   return text.str();
 }
 
-Equations equationsAt(const Case& job, const Result& result) {
-  return result.time ? Evolution(job.problem, job.options.time.start).at(*result.time)
-                     : Equations(job.problem);
-}
-
 Json run(const Case& job, const Comm& comm, const std::function<std::string()>& interruption,
-         Kept* kept) {
+         Kept* kept, const Result* earlier) {
+  if (earlier != nullptr && job.options.time.end) {
+    Case started = job;
+    started.problem = startedFrom(*earlier, job.problem);
+    return run(started, comm, interruption, kept);
+  }
   Recorder recorder(job, comm);
   const auto steady = [&] {
     const Watch watch(interruption);
-    return solve(job.problem, comm, job.options);
+    return earlier != nullptr ? solve(job.problem, comm, job.options, *earlier)
+                              : solve(job.problem, comm, job.options);
   };
   const Result last =
       job.options.time.end ? runInTime(job, comm, interruption, recorder, kept) : steady();

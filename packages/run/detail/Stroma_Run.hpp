@@ -18,16 +18,13 @@ struct Kept {
 };
 
 /// Solves, writes the files and returns the summary. An unsteady run writes them at each output.
-/// `interruption` is as for a Watch: an unsteady run then ends with what it has, and a steady one
-/// throws Interrupted. Collective.
+/// `interruption` is as for a Watch: an unsteady run or a branch then ends with what it has, and
+/// any other throws Interrupted. Collective.
 Json run(const Case& job, const Comm& comm, const std::function<std::string()>& interruption = {},
-         Kept* kept = nullptr);
+         Kept* kept = nullptr, const Result* earlier = nullptr);
 
 /// Writes the files of a case that has been run already. Collective.
 Json rewrite(const Case& job, const std::string& deck, const Comm& comm, const Kept& kept);
-
-/// Those that a result of the case solves.
-Equations equationsAt(const Case& job, const Result& result);
 
 /// The bare patches of the domain as a .vtu file, with u = 0. Collective.
 std::string patchesAsVtu(const Case& job, const Comm& comm);

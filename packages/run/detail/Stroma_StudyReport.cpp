@@ -12,31 +12,31 @@
 namespace Stroma::detail {
 namespace {
 
-struct Quantity {
+struct Figure {
   std::string name;
   std::string pointer;
   const char* style;
   double factor = 1;
 };
 
-const std::vector<Quantity> quantities{{"unknowns", "/unknowns", "{:.0f}"},
-                                       {"method", "/method", ""},
-                                       {"preconditioner", "/preconditioner", ""},
-                                       {"iterations", "/iterations", "{:.0f}"},
-                                       {"condition_estimate", "/condition_estimate", "{:.3g}"},
-                                       {"error_percent", "/errors/h2_eps_relative", "{:.2E}", 100},
-                                       {"h2_eps_relative", "/errors/h2_eps_relative", "{:.2E}"},
-                                       {"balanced", "/errors/balanced", "{:.2E}"},
-                                       {"l2", "/errors/l2", "{:.2E}"},
-                                       {"max", "/errors/max", "{:.2E}"},
-                                       {"error_estimate", "/error_estimate", "{:.2E}"},
-                                       {"integral", "/integral", "{:.10g}"},
-                                       {"setup", "/seconds/setup", "{:.3g}"},
-                                       {"solve", "/seconds/solve", "{:.3g}"},
-                                       {"stored_bytes", "/stored_bytes", "{:.2E}"}};
+const std::vector<Figure> quantities{{"unknowns", "/unknowns", "{:.0f}"},
+                                     {"method", "/method", ""},
+                                     {"preconditioner", "/preconditioner", ""},
+                                     {"iterations", "/iterations", "{:.0f}"},
+                                     {"condition_estimate", "/condition_estimate", "{:.3g}"},
+                                     {"error_percent", "/errors/h2_eps_relative", "{:.2E}", 100},
+                                     {"h2_eps_relative", "/errors/h2_eps_relative", "{:.2E}"},
+                                     {"balanced", "/errors/balanced", "{:.2E}"},
+                                     {"l2", "/errors/l2", "{:.2E}"},
+                                     {"max", "/errors/max", "{:.2E}"},
+                                     {"error_estimate", "/error_estimate", "{:.2E}"},
+                                     {"integral", "/integral", "{:.10g}"},
+                                     {"setup", "/seconds/setup", "{:.3g}"},
+                                     {"solve", "/seconds/solve", "{:.3g}"},
+                                     {"stored_bytes", "/stored_bytes", "{:.2E}"}};
 
 /// With all digits or in the quantity's style; empty if the run does not have it.
-std::string textOf(const Quantity& quantity, const Json& summary, bool allDigits) {
+std::string textOf(const Figure& quantity, const Json& summary, bool allDigits) {
   const Json::json_pointer pointer(quantity.pointer);
   if (!summary.contains(pointer)) return "";
   if (summary[pointer].is_string()) return summary[pointer];
@@ -66,15 +66,15 @@ std::string cell(const std::string& text, const std::string& heading) {
   return fmt::format("  {:>{}}", text, std::max<std::size_t>(heading.size(), 9));
 }
 
-Names namesOf(const std::vector<Quantity>& all) {
+Names namesOf(const std::vector<Figure>& all) {
   Names names;
-  for (const Quantity& quantity : all) names.push_back(quantity.name);
+  for (const Figure& quantity : all) names.push_back(quantity.name);
   return names;
 }
 
 /// Those of every study, and then the paths that this one reports.
-std::vector<Quantity> quantitiesOf(const Study& study) {
-  std::vector<Quantity> all = quantities;
+std::vector<Figure> quantitiesOf(const Study& study) {
+  std::vector<Figure> all = quantities;
   for (const std::string& name : study.report) {
     const Names known = namesOf(all);
     if (std::count(known.begin(), known.end(), name) == 0)
@@ -89,14 +89,15 @@ std::string quantityFor(const std::string& parameter, const std::string& name) {
   const std::size_t slash = name.find('/');
   if (slash == std::string::npos)
     return quantities[chooseName(parameter, name, namesOf(quantities))].name;
-  const Names lists{"fields", "flux", "influx", "regions", "probes", "errors", "times"};
+  const Names lists{"fields", "flux",       "influx", "regions", "probes", "errors",
+                    "times",  "quantities", "force",  "outflow", "modes",  "folds"};
   return lists[chooseName(parameter, name.substr(0, slash), lists)] + name.substr(slash);
 }
 
 StudyReport::StudyReport(const Study& study) : study_(study) {
   for (const std::string& name : study.swept) csv_ += csvText(name) + ',';
   csv_ += "status,";
-  for (const Quantity& quantity : quantitiesOf(study)) csv_ += csvText(quantity.name) + ',';
+  for (const Figure& quantity : quantitiesOf(study)) csv_ += csvText(quantity.name) + ',';
   csv_ += "message\n";
 }
 
@@ -122,8 +123,8 @@ std::string StudyReport::add(const Json& summary, const std::string& failure) {
     csv_ += ',';
   }
   csv_ += status;
-  const std::vector<Quantity> all = quantitiesOf(study_);
-  for (const Quantity& quantity : all) csv_ += ',' + textOf(quantity, summary, true);
+  const std::vector<Figure> all = quantitiesOf(study_);
+  for (const Figure& quantity : all) csv_ += ',' + textOf(quantity, summary, true);
   csv_ += ',' + csvText(message) + '\n';
   jsonRuns_ += (finished_ == 0 ? "\n" : ",\n") + toText({{"parameters", parameters},
                                                          {"status", status},
@@ -134,7 +135,7 @@ std::string StudyReport::add(const Json& summary, const std::string& failure) {
   std::vector<std::string> cells;
   for (const std::string& name : study_.report) {
     const std::string text = textOf(
-        *std::find_if(all.begin(), all.end(), [&](const Quantity& q) { return q.name == name; }),
+        *std::find_if(all.begin(), all.end(), [&](const Figure& q) { return q.name == name; }),
         summary, false);
     cells.push_back(summary.is_null() ? "failed"
                                       : (text.empty() ? "-" : text) + (status == "ok" ? " " : "*"));

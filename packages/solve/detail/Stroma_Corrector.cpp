@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "detail/Stroma_Balances.hpp"
+#include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Indefinite.hpp"
 #include "detail/Stroma_Timing.hpp"
 
@@ -25,10 +26,40 @@ void Corrector::linearise(const Equations& equations, const Linearisation& state
   level_.reset();
   if (!keepsFactors) krylov_.reset();
   form_.reset();
+  const int unknowns = equations.unknowns();
+  if (!equations.isInTime() || unknowns > 0) {
+    state_ = state;
+    point_.assign(
+        state.u,
+        state.u + (state.u != nullptr ? equations.size() * layout_->localSize() + unknowns : 0));
+  }
+  if (unknowns == 0) {
+    makeForm(equations, state);
+  } else {
+    if (!keepsFactors) border_.columns.clear();
+    border_.given = equations;
+    pose({point_.end() - unknowns, point_.end()});
+  }
+  krylov();
+}
+
+void Corrector::makeForm(const Equations& equations, Linearisation state) {
   ++work_.setUps;
   if (!space_) space_ = std::make_shared<const Space>(layout_, equations);
-  form_ = std::make_shared<Form>(equations, space_, options_.functional, state);
-  krylov();
+  auto form = std::make_shared<Form>(equations, space_, options_.functional, std::move(state));
+  level_.reset();
+  form_ = std::move(form);
+}
+
+void Corrector::perturb(const Equations& equations, bool movesOperator) {
+  std::vector<Loads> loads;
+  collectively(layout_->comm(), [&] { loads = equations.loads(); });
+  if (movesOperator) {
+    state_.u = point_.empty() ? nullptr : point_.data();
+    state_.loads = &loads;
+    makeForm(equations, state_);
+  }
+  takeData(equations, loads);
 }
 
 bool Corrector::renewWalls(const Equations& equations, const std::vector<double>& x) {
@@ -46,7 +77,14 @@ bool Corrector::renewWalls(const Equations& equations, const std::vector<double>
   return false;
 }
 
-void Corrector::takeData(const std::vector<Loads>& loads) {
+void Corrector::takeData(const Equations& equations, const std::vector<Loads>& loads) {
+  if (equations.unknowns() == 0) return project(loads);
+  border_.given = equations;
+  pose(border_.posed.value().valuesOfUnknowns());
+  project(border_.loads);
+}
+
+void Corrector::project(const std::vector<Loads>& loads) {
   loads_ = form_->project(loads);
   const bool isStep = form_->terms(0).step().inertia > 0;
   level_.emplace(*form_, loads, [&](Residual& r) {
@@ -66,13 +104,12 @@ const Krylov& Corrector::krylov() const {
 }
 
 /// The fields of each turn see the step that the earlier ones have taken.
-template <class Solve>
-std::vector<double> Corrector::inTurns(const std::vector<double>& x, Solve solve) {
+std::vector<double> Corrector::inTurns(const std::vector<double>& x, const Solve& solve) {
   const Coupling& coupling = form_->coupling();
   std::vector<double> sum;
   for (int turn = 0; turn < coupling.turns() && (turn == 0 || lastSolve_.converged); ++turn) {
     std::vector<double> moved = sum;
-    if (turn > 0) entries(moved) += entries(x);
+    if (turn > 0) entries(moved) += entries(x.data(), moved.size());
     const std::vector<double>& from = turn > 0 ? moved : x;
     Residual r = krylov().residualOf(*form_, from.data(), loads_);
     for (int field = 0; field < form_->fields(); ++field) {
@@ -89,25 +126,41 @@ std::vector<double> Corrector::inTurns(const std::vector<double>& x, Solve solve
 }
 
 std::vector<double> Corrector::stepAt(const std::vector<double>& x, const Stopping& stopping) {
-  return inTurns(x, [&](Residual& r) { return krylov().correct(r, stopping); });
+  const Solve solve = [&](Residual& r) { return krylov().correct(r, stopping); };
+  return border_.given ? borderedStep(x, solve) : inTurns(x, solve);
 }
 
 std::vector<double> Corrector::roughStepAt(const std::vector<double>& x) {
-  return inTurns(x,
-                 [&](Residual& r) { return krylov().approximate(r, options_.maximumIterations); });
+  const Solve solve = [&](Residual& r) {
+    return krylov().approximate(r, options_.maximumIterations);
+  };
+  return border_.given ? borderedStep(x, solve) : inTurns(x, solve);
+}
+
+std::vector<double> Corrector::responseTo(const ProjectedLoads& sources,
+                                          const std::vector<double>& ofUnknowns,
+                                          const Stopping& stopping) {
+  const Solve solve = [&](Residual& r) { return krylov().correct(r, stopping); };
+  if (border_.given && border_.columns.empty()) findColumns(point_, solve);
+  const std::vector<double> zeros(form_->size());
+  Residual r = krylov().residualOf(*form_, zeros.data(), sources, Laws::Linearised);
+  lastSolve_ = solve(r);
+  level_->settle(zeros, r.values, Laws::Linearised, &sources);
+  if (border_.given) completeStep(point_, entries(ofUnknowns), r.values);
+  return std::move(r.values);
 }
 
 void Corrector::stopLeaks(std::vector<double>& x) const {
   const Form& form = *form_;
   const double roundOff = std::numeric_limits<double>::epsilon() * form.magnitude(x);
   for (double previous = HUGE_VAL; krylov().holdsBalances() && previous > roundOff;) {
-    Residual r{std::vector<double>(x.size()),
+    Residual r{std::vector<double>(form.size()),
                form.balances().leaks(x.data(), &loads_, Laws::Exact)};
     krylov().approximate(r, forRises.iterations);
     level_->settle(x, r.values);
     const double size = form.magnitude(r.values);
     if (!(size < previous / 2)) return;
-    entries(x) += entries(r.values);
+    entries(x.data(), form.size()) += entries(r.values);
     previous = size;
   }
 }

@@ -7,6 +7,7 @@
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Conforming.hpp"
+#include "detail/Stroma_Meter.hpp"
 #include "detail/Stroma_Newton.hpp"
 #include "detail/Stroma_NonlinearState.hpp"
 #include "detail/Stroma_Partitions.hpp"
@@ -59,10 +60,23 @@ bool isZero(const Form& form, const ProjectedLoads& loads) {
          !form.equations().hasLaws();
 }
 
+/// A wall bears the momentum that leaves through it. About an axis, the radial parts cancel.
+void addForces(int vx, const Patchwork& domain, Result& result) {
+  for (const std::string& name : domain.boundaries().names()) {
+    const auto outflowOf = [&](int field) { return 0 - result.fields[field].influxes.at(name); };
+    result.forces[name] = {domain.symmetryAxis() == Axis::Y ? 0 : outflowOf(vx),
+                           domain.symmetryAxis() == Axis::X ? 0 : outflowOf(vx + 1)};
+    result.outflows[name] = outflowOf(vx + 2);
+  }
+}
+
 }  // namespace
 
-void adopt(const Form& form, const ProjectedLoads& loads, std::vector<double> x, Result& result) {
+void adopt(const Form& form, const ProjectedLoads& loads, std::vector<double> x, Result& result,
+           const Statement* questions) {
   const Layout& layout = form.layout();
+  result.quantities =
+      Meter(questions != nullptr ? *questions : *form.coefficients(0).given, form, loads, x).all();
   const std::vector<Form::Fluxes> fluxes = form.fluxes(x.data(), loads);
   for (int part = 0; part < static_cast<int>(fluxes[0].slopes.size()); ++part) {
     if (const std::optional<Side> side = layout.patchwork().sideOf(part))
@@ -91,6 +105,13 @@ void adopt(const Form& form, const ProjectedLoads& loads, std::vector<double> x,
   result.field = result.fields[0].field;
   result.fluxes = result.fields[0].fluxes;
   result.influxes = result.fields[0].influxes;
+  if (const std::optional<int> vx = form.equations().flow())
+    addForces(*vx, layout.patchwork(), result);
+}
+
+Guess guessOf(const Form& form, const std::vector<double>& x) {
+  return {split(form.sharedLayout(), form.fields(), x),
+          {x.data() + form.size(), x.data() + x.size()}};
 }
 
 Result unsolved(const Equations& equations, const Mesh& mesh, const Comm& comm) {
@@ -101,6 +122,10 @@ Result unsolved(const Equations& equations, const Mesh& mesh, const Comm& comm) 
     result.fluxes[name] = result.influxes[name] = 0;
   for (const Coefficients& field : equations)
     result.fields.push_back({field.name(), result.field, {}, result.fluxes, result.influxes});
+  for (const Quantity& quantity : equations[0].given->quantities)
+    result.quantities.push_back({quantity.name});
+  for (const Unknown& unknown : equations[0].given->unknowns)
+    result.quantities.push_back({unknown.name, unknown.start.value()});
   return result;
 }
 
@@ -124,18 +149,17 @@ MeshSolver::MeshSolver(Equations equations, const Mesh& mesh, const Comm& comm,
   report(Progress::Stage::SetUp);
 }
 
-std::vector<double> MeshSolver::withGuess(std::vector<double> x,
-                                          const std::vector<Field>& guess) const {
-  if (static_cast<int>(guess.size()) > equations_.size())
+std::vector<double> MeshSolver::withGuess(std::vector<double> x, const Guess& guess) const {
+  if (guess.firstField + static_cast<int>(guess.fields.size()) > equations_.size())
     throw InputError("the guess has more fields than the problem.");
-  const std::vector<double> known = joined(guess, *layout_, transfer);
-  std::copy(known.begin(), known.end(), x.begin());
+  const std::vector<double> known = joined(guess.fields, *layout_, transfer);
+  std::copy(known.begin(), known.end(), x.data() + guess.firstField * layout_->localSize());
   return x;
 }
 
-std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads,
-                                         const std::vector<Field>& guess, Result& result) {
-  if (!guess.empty() && !isZero(*form(), loads))
+std::vector<double> MeshSolver::startFor(const ProjectedLoads& loads, const Guess& guess,
+                                         Result& result) {
+  if (!guess.isEmpty() && !isZero(*form(), loads))
     return withGuess(std::vector<double>(form()->size()), guess);
   // Whoever names a preconditioner wants to see it work.
   const Mesh& mesh = layout_->mesh();
@@ -167,7 +191,7 @@ int MeshSolver::smooth(const ProjectedLoads& loads, std::vector<double>& x) {
   return taken.iterations;
 }
 
-Result MeshSolver::solve(const Data& data, const std::vector<Field>& guess) {
+Result MeshSolver::solve(const Data& data, const Guess& guess) {
   const Timing timing("solve");
   const Stopwatch stopwatch;
   const Layout& layout = *layout_;
@@ -176,11 +200,23 @@ Result MeshSolver::solve(const Data& data, const std::vector<Field>& guess) {
   std::vector<double> x;
   ProjectedLoads loads;
   if (equations_.isNonlinear()) {
-    x = static_cast<int>(guess.size()) == equations_.size()
-            ? std::vector<double>(guess.size() * layout.localSize())
-            : firstGuess(equations_, given, layout);
-    if (!guess.empty()) x = withGuess(std::move(x), guess);
-    iterateNonlinear(given, x, result);
+    const bool isWhole = static_cast<int>(guess.fields.size()) == equations_.size();
+    x = isWhole ? std::vector<double>(equations_.size() * layout.localSize())
+                : firstGuess(equations_, given, layout);
+    if (!guess.isEmpty()) x = withGuess(std::move(x), guess);
+    if (equations_.unknowns() > 0 && !isWhole) {
+      // Their own equations may have no slope until the fields have a shape.
+      Corrector frozen(layout_, options_);
+      std::vector<double> shaped = x;
+      iterateNonlinear(frozen, equations_.frozen(), given, shaped, result);
+      if (result.converged) x = std::move(shaped);
+      result.warnings.clear();
+    }
+    const std::vector<double> start =
+        guess.unknowns.empty() ? equations_.valuesOfUnknowns() : guess.unknowns;
+    x.insert(x.end(), start.begin(), start.begin() + equations_.unknowns());
+    iterateNonlinear(corrector_, equations_, given, x, result);
+    unknowns_.assign(x.end() - equations_.unknowns(), x.end());
     describeMethod(result);
     loads = corrector_.loads();
   } else {
@@ -204,9 +240,8 @@ void MeshSolver::describeMethod(Result& result) const {
     result.warnings.push_back(warning);
 }
 
-ProjectedLoads MeshSolver::solveLinear(const std::vector<Loads>& given,
-                                       const std::vector<Field>& guess, std::vector<double>& x,
-                                       Result& result) {
+ProjectedLoads MeshSolver::solveLinear(const std::vector<Loads>& given, const Guess& guess,
+                                       std::vector<double>& x, Result& result) {
   for (int pass = 0;; ++pass) {
     result.warnings.clear();
     describeMethod(result);
@@ -285,10 +320,11 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
   }
 }
 
-void MeshSolver::iterateNonlinear(const std::vector<Loads>& loads, std::vector<double>& x,
+void MeshSolver::iterateNonlinear(Corrector& corrector, const Equations& equations,
+                                  const std::vector<Loads>& loads, std::vector<double>& x,
                                   Result& result) {
   const double tolerance = std::max(options_.tolerance, tightestNewton);
-  newton_ = runNewton(corrector_, equations_, loads, {nullptr, nullptr, sizes_},
+  newton_ = runNewton(corrector, equations, loads, {nullptr, nullptr, sizes_},
                       relaxedGoal_.value_or(NewtonGoal{tolerance, narrowestRadius, widestRadius,
                                                        options_.maximumIterations}),
                       x);

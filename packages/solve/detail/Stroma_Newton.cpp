@@ -77,6 +77,7 @@ class Newton {
     } else {
       equations_.hasStorage() ? convergeInStorage() : converge(goal_.tolerance);
     }
+    if (equations_.unknowns() > 0) settleUnknowns();
     report_.state.u = nullptr;
     report_.state.loads = nullptr;
     report_.state.shift = 0;
@@ -84,6 +85,15 @@ class Newton {
   }
 
  private:
+  /// Leaves the corrector with their last values, or with the last that made sense.
+  void settleUnknowns() {
+    try {
+      corrector_.moveTo(x_);
+    } catch (const InputError&) {
+      if (report_.doubt == 0) throw;
+    }
+  }
+
   /// Converges for ever smaller radii of the cusps, or once if there is none.
   void narrowCusps() {
     Linearisation& state = report_.state;
@@ -96,7 +106,7 @@ class Newton {
                                          : 0) > 0;
     radius_ = hasCusp ? std::max(goal_.firstRadius, goal_.radius) : 0;
     setUp(0);
-    if (corrector_.level().lift(x_)) setUp(0);
+    if (equations_.unknowns() == 0 && corrector_.level().lift(x_)) setUp(0);
     // A solution with a wider radius is kept, if the mesh cannot hold a narrower one.
     std::optional<std::pair<Values, double>> wider;
     while (converge(radius_ > goal_.radius ? shareOfRadius * radius_ : goal_.tolerance) &&
@@ -198,7 +208,8 @@ class Newton {
     if (!goal_.weights.empty()) entries(errors) *= entries(goal_.weights);
     const std::size_t count = layout_.elements().size();
     double largest = 0;
-    for (int field = 0; field < equations_.size(); ++field)
+    // In a step in time, a pressure follows from the velocity.
+    for (int field = 0; field < equations_.size() && !equations_[field].isPressure(); ++field)
       largest = std::max(largest, largestMagnitude(errors.data() + field * count, count) /
                                       report_.state.sizes[field]);
     return maxOverRanks(layout_.comm(), largest);
@@ -226,7 +237,7 @@ class Newton {
         sizes.push_back(
             largestMagnitude(&step[form().offsetOf(field) + element.offset], element.size()));
     }
-    return weighted(std::move(sizes));
+    return std::max(weighted(std::move(sizes)), corrector_.shareOfUnknowns(step));
   }
 
   [[noreturn]] void refuseGuess(const Values& step) const {
@@ -243,7 +254,7 @@ class Newton {
   }
 
   const Form& form() const { return *corrector_.form(); }
-  double sizeOf(const Values& x) const { return form().magnitude(x); }
+  double sizeOf(const Values& x) const { return corrector_.magnitude(x); }
   bool isShifted() const { return report_.state.shift > 0; }
 
   void setUp(double shift) {
@@ -259,7 +270,7 @@ class Newton {
     }
     if (!isNear() || equations_.isNonlinearInside() || !corrector_.renewWalls(equations_, x_))
       corrector_.linearise(equations_, state);
-    corrector_.takeData(loads_);
+    corrector_.takeData(equations_, loads_);
     ++report_.factorisations;
     stepsOfFactors_ = 0;
     isFresh_ = true;
@@ -268,7 +279,7 @@ class Newton {
   /// Newton's own step would lead to an unstable solution as soon as to a stable one. So an
   /// unstable state takes a step in time, short enough that the reaction cannot outrun it.
   Values freshStep() {
-    if (!isNear() && !isStable(corrector_.krylov(), loads_))
+    if (!isNear() && equations_.isScalar() && !isStable(corrector_.krylov(), loads_))
       setUp(2 * form().terms(0).steepestFall());
     const bool isExact =
         !equations_.isNonlinear() && corrector_.hasOwnFactors() && !form().hasPools();

@@ -105,6 +105,9 @@ void guessField(const Equations& equations, int field, const Loads& loads, const
       const int region = layout.regionOf(element);
       const Material& material = coefficients.materials[region];
       if (material.isAbsent()) return;
+      // A flow starts from rest.
+      if (coefficients.isOfFlow() && !(material.whole && material.whole->typicalSlope() > 0))
+        return;
       element.in(x).data[0] = 2 * equations.typical()[field];
       if (material.whole && material.whole->typicalSlope() > 0 && !given.function)
         return interpolate(
@@ -243,7 +246,8 @@ std::vector<std::optional<Cusp>> cuspsOf(const Equations& equations, const Layou
 
 std::vector<double> sizesOf(const Equations& equations, const Layout& layout,
                             const std::vector<double>& x, std::vector<double> before) {
-  const std::vector<double> found = layout.largestMeans(x, equations.size());
+  const std::vector<double> found =
+      equations.sharingSizes(layout.largestMeans(x, equations.size()));
   const double growth = (entries(found) / entries(before)).maxCoeff();
   if (growth == 0 || !std::isfinite(growth)) return before;
   const double common = (entries(found) / entries(equations.sizes())).maxCoeff();
@@ -253,7 +257,7 @@ std::vector<double> sizesOf(const Equations& equations, const Layout& layout,
                         : std::max({found[field], steepestShrinking * growth * before[field],
                                     limits::smallestScale * common * equations.sizes()[field]});
   }
-  return before;
+  return equations.sharingSizes(before);
 }
 
 bool crossesPole(const Form& form, const std::vector<double>& x, const std::vector<double>& y) {
@@ -274,6 +278,7 @@ bool crossesPole(const Form& form, const std::vector<double>& x, const std::vect
 
 bool plunges(const Form& form, const std::vector<double>& x, const std::vector<double>& y) {
   for (int field = 0; field < form.fields() && !form.equations().isScalar(); ++field) {
+    if (form.coefficients(field).isOfFlow() || form.equations().unknowns() > 0) continue;
     const Fall before = fallOf(form, field, x);
     const Fall after = fallOf(form, field, y);
     if (after.steepest > 2 * before.steepest + std::max(before.slight, after.slight)) return true;
@@ -301,6 +306,7 @@ std::string whereLargest(const Form& form, const std::vector<double>& x) {
 std::string whereReactionFalls(const Form& form, int field, const std::vector<double>& x,
                                double margin) {
   const bool isScalar = form.equations().isScalar();
+  if (form.coefficients(field).isOfFlow() || form.equations().unknowns() > 0) return "";
   if (!isScalar) {
     const Fall fall = fallOf(form, field, x);
     if (fall.steepest <= fall.slight) return "";
@@ -319,8 +325,7 @@ std::string whereReactionFalls(const Form& form, int field, const std::vector<do
         return fmt::format(
             R"(with "{0}", a + dg/d{1} is negative: {2:.3g} at {3}, where {1} = {4:.6g}. {5})",
             material.kinetics.parameter, form.coefficients(field).name(), -fall, place, u,
-            isScalar ? "This solution is stable, but others may exist."
-                     : "This solution may be unstable, and an Initial Guess may lead to another.");
+            isScalar ? "This solution is stable, but others may exist." : mayBeUnstable);
       });
 }
 

@@ -48,10 +48,13 @@ Stability::Stability(const Krylov& krylov) {
   }
   sumOverRanks(layout.comm(), sums);
   compliance = sums[0];
-  amplification = sums[0] > 0 ? std::sqrt(sums[1] / sums[0]) : HUGE_VAL;
+  // Where the balances alone fix the mean of every element, z is round-off of either sign.
+  amplification = sums[0] > 0 ? std::sqrt(sums[1] / sums[0]) : sums[1] <= -sums[0] ? 0 : HUGE_VAL;
 }
 
 bool Stability::isInDoubt(const Form& form) {
+  // With unknowns, as at a fold, it is they that hold what the fields' equations do not.
+  if (form.equations().unknowns() > 0 || form.equations().flow()) return false;
   const std::vector<Material>& materials = form.coefficients(0).materials;
   return !form.equations().isScalar() || form.equations().flows() ||
          form.terms(0).steepestFall() > 0 ||
@@ -62,7 +65,7 @@ bool Stability::isInDoubt(const Form& form) {
 
 bool isStable(const Krylov& krylov, std::vector<Loads> loads) {
   const Form& form = krylov.form();
-  if (form.terms(0).steepestFall() == 0) return true;
+  if (form.equations().isScalar() && form.terms(0).steepestFall() == 0) return true;
   for (Input& source : loads[0].sources) source = {1.0, source.parameter()};
   for (WallData& wall : loads[0].walls) wall = {{0.0, wall.value.parameter()}};
   const std::vector<double> zeros(form.size());

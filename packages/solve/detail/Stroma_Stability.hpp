@@ -24,7 +24,7 @@ struct Stability {
 
 /// Whether every disturbance of the linearised equation would die out in time. That is so if and
 /// only if a positive source, with no other data, drives a positive u. It tells only
-/// for a scalar equation. Collective.
+/// for one field. Collective.
 bool isStable(const Krylov& krylov, std::vector<Loads> loads);
 
 }  // namespace Stroma::detail

@@ -86,10 +86,7 @@ std::vector<Form::Fluxes> Form::fluxes(const double* x, const ProjectedLoads& lo
       if (boundary == none) continue;
       const Fluxes own = fluxesAt(element, link, x, loads);
       for (int field = 0; field < fields(); ++field) {
-        // What crosses a border counts as it enters the later region.
-        if (link.isBorder() && !terms(field)[link].isOwnWall() &&
-            layout_->regionOf(element) < layout_->regionAcross(link))
-          continue;
+        if (!countsFlux(element, link, field)) continue;
         sums[field].slopes[boundary] += own.slopes[field];
         sums[field].influxes[boundary] += own.influxes[field];
       }

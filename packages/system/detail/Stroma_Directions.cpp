@@ -12,6 +12,7 @@
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Halo.hpp"
 #include "detail/Stroma_JointTerms.hpp"
+#include "detail/Stroma_Limits.hpp"
 
 namespace Stroma::detail {
 namespace {
@@ -311,14 +312,58 @@ void JointTerms::weighElements() {
   inThreads(layout_.elements(), [&](const Element& element) {
     Matrix& mixing = mixings_[element.number];
     for (int set = 0; set < static_cast<int>(coupling().sets().size()); ++set) {
-      const FieldSet& members = membersOf(element, set);
+      const FieldSet members = directedOf(element, set);
       if (!members.empty()) mixing(members, members) = mixingOf(tables_, members, element);
     }
     for (int field = 0; field < fields_; ++field) {
       if (tables_[field].materialOf(element).isAbsent())
         mixing(field, field) = mixingOf(tables_, {field}, element).value();
     }
+    const std::optional<int> vx = equations_.flow();
+    if (!vx || tables_[*vx].materialOf(element).isAbsent()) return;
+    const ElementScales& scales = tables_[*vx][element].scales;
+    const auto [smaller, larger] =
+        std::minmax(scales.halfWidth[Axis::X], scales.halfWidth[Axis::Y]);
+    const double stiffness =
+        std::min(scales.stiffness(), tables_[*vx + 1][element].scales.stiffness());
+    mixing(*vx + 2, *vx + 2) =
+        std::sqrt(massWeight(stiffness, larger, smaller)) / tables_[*vx].unit();
   });
+}
+
+FieldSet JointTerms::directedOf(const Element& element, int set) const {
+  return filtered(membersOf(element, set),
+                  [&](int field) { return !equations_[field].isPressure(); });
+}
+
+Matrix JointTerms::rootOfMass(const Link& link) const {
+  const int vx = equations_.flow().value();
+  const EdgeTerm& edge = tables_[vx + 2][link];
+  double weight = 0;
+  for (const bool isAcross : {false, true}) {
+    if (edge.isWalled() && isAcross != edge.isIdle) continue;
+    const Approach& a = tables_[vx].approachTo(link, isAcross);
+    const double rate = std::min(a.rate, tables_[vx + 1].approachTo(link, isAcross).rate);
+    weight = std::max(
+        weight, massWeight(rate + a.diffusion / (a.size * a.size), a.size, a.halfWidthAcross) *
+                    a.normLength * a.girth / a.halfWidthAcross);
+  }
+  Matrix root = Matrix::Zero(link.modes, 2L * link.modes);
+  root.diagonal(link.modes)
+      .setConstant(std::sqrt(weight) * limits::smallestDiffusion / tables_[vx].unit());
+  return root;
+}
+
+// As much as a slope of that size across the element costs.
+void JointTerms::pinPressure() {
+  const int vx = equations_.flow().value();
+  for (const Pool& pool : tables_[vx + 2].pools().all()) {
+    const Element* element = layout_.find(pool.pinned);
+    if (element == nullptr) continue;
+    const ElementScales& scales = tables_[vx][*element].scales;
+    tables_[vx + 2].interiors_[element->number].pin =
+        scales.area * mixing(*element).col(vx).squaredNorm() / std::pow(scales.size(), 2);
+  }
 }
 
 // A field with a contact resistance keeps its own norms.
@@ -329,14 +374,14 @@ void JointTerms::weighInnerFaces() {
     const auto joinedAt = [&](const Link& link) {
       return filtered(set, [&](int field) {
         return tables_[field][link].kind == EdgeTerm::Kind::Inner &&
-               tables_[field][link].resistance == nullptr;
+               tables_[field][link].resistance == nullptr && !equations_[field].isPressure();
       });
     };
     std::vector<Matrix> own;
     for (const Element& element : layout_.elements()) {
       for (const Link& link : layout_.linksOf(element))
         own.push_back(
-            termsAtFace(tables_, membersOf(element, number), joinedAt(link), element, link));
+            termsAtFace(tables_, directedOf(element, number), joinedAt(link), element, link));
     }
     const std::vector<Matrix> across = swapAcross(layout_, own);
     inThreads(layout_.links(), [&](const Link& link) {
@@ -349,6 +394,9 @@ void JointTerms::weighInnerFaces() {
         if (tables_[field][link].resistance != nullptr)
           appendRoot(tables_[field][link].root(), {field}, set, link, root);
       }
+      if (equations_[set.back()].isPressure() &&
+          tables_[set.back()][link].kind == EdgeTerm::Kind::Inner)
+        appendRoot(rootOfMass(link), {set.back()}, set, link, root);
       for (const int side : {link.number, link.partner}) {
         if (side == none) continue;
         roots_[side].resize(coupling().sets().size());
@@ -384,7 +432,7 @@ Matrix JointTerms::conditionsAt(const Element& element, const Link& link) {
           law->ofValues().row(i).cwiseAbs().dot(entries(state_.sizes).matrix()) / state_.sizes[i];
   }
   for (int set = 0; set < static_cast<int>(coupling().sets().size()); ++set) {
-    const FieldSet& members = membersOf(element, set);
+    const FieldSet members = directedOf(element, set);
     const FieldSet walled =
         filtered(members, [&](int field) { return tables_[field][link].isOwnWall(); });
     if (walled.empty() || !needsRoot(link, coupling().sets()[set])) continue;
@@ -405,8 +453,12 @@ void JointTerms::weighConditions(const Link& link, const Matrix& all) {
   blames_[link.number] = plainBlameAt(link);
   for (std::size_t number = 0; number < roots.size(); ++number) {
     const FieldSet& set = setsAt(link)[number];
-    const FieldSet walled =
-        filtered(set, [&](int field) { return tables_[field][link].isWalled(); });
+    const FieldSet walled = filtered(set, [&](int field) {
+      return tables_[field][link].isWalled() && !equations_[field].isPressure();
+    });
+    if (equations_[set.back()].isPressure() &&
+        tables_[set.back()][link].kind == EdgeTerm::Kind::Flux)
+      appendRoot(rootOfMass(link), {set.back()}, set, link, roots[number]);
     if (walled.empty() || !needsRoot(link, set)) continue;
     Conditions conditions{alpha(walled, walled), beta(walled, walled), {}};
     for (const int i : walled)

@@ -64,7 +64,9 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
   const bool varies = material.diffusionVaries();
   const Sites& inside = varies || material.flows() ? face->inside() : face->map.sites();
   const ElementScales& scales = (*this)[element].scales;
-  const bool needsState = (material.diffusionLaw || material.whole) && state_.u != nullptr;
+  const bool needsState =
+      (material.diffusionLaw || material.whole || (equations_.flow() && material.kinetics)) &&
+      state_.u != nullptr;
   const State state = needsState ? stateOn(element, link, *face) : State();
   std::vector<double> diffusion = material.diffusionLaw && needsState
                                       ? usableDiffusion(material, withState(inside, state))
@@ -125,7 +127,18 @@ void TermTable::addTraceMap(const Element& element, const Link& link, Approach& 
     entries(outflow) = entries(outflow).abs() * face->shares.transpose().array();
     approach.outflow = meanOf(outflow, rule);
   }
-  if (const Dependence* dependence = (*this)[element].dependence.get())
+  if (equations_.flow() && needsState) {
+    const auto carried = [&](Axis axis) {
+      return material.kinetics.law.partial(slopeOf(coefficients_.name(), axis),
+                                           withState(inside, state));
+    };
+    std::vector<double> outflow = carried(Axis::X);
+    const std::vector<double> y = carried(Axis::Y);
+    for (int i = 0; i < link.modes; ++i)
+      outflow[i] =
+          face->shares[i] * std::abs(dot(face->map.normal(i, link.side), {outflow[i], y[i]}));
+    approach.outflow += meanOf(outflow, rule);
+  } else if (const Dependence* dependence = (*this)[element].dependence.get())
     approach.outflow += std::abs(dot(approach.normal, {dependence->velocity[Axis::X][field_],
                                                        dependence->velocity[Axis::Y][field_]}));
 }

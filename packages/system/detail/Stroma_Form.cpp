@@ -115,27 +115,45 @@ ProjectedLoads Form::uniformLoads(const std::function<double(const Element&, int
   return loads;
 }
 
+void Form::projectSource(const Element& element, int field, const std::vector<double>& values,
+                         const View& f) const {
+  const InteriorTerm& term = terms(field)[element];
+  double* const scratch = work_.own(*this).scratch.data();
+  if (term.isCollocated) {
+    entries(f.data, element.size()) = entries(values);
+  } else {
+    const auto& [x, y] = term.rules.values;
+    transform(view(x->projection), {values.data(), x->size(), y->size()}, view(y->projection),
+              scratch, f);
+  }
+  term.weighData(f, scratch);
+}
+
+ProjectedLoads Form::projectSources(
+    const std::function<std::vector<double>(const Element&, int)>& values) const {
+  ProjectedLoads loads = noLoads();
+  inThreads(layout_->elements(), [&](const Element& element) {
+    for (int field = 0; field < fields(); ++field)
+      projectSource(element, field, values(element, field),
+                    space_->in(loads.source.data(), element, field));
+  });
+  return loads;
+}
+
 void Form::projectOn(const Element& element, int field, const Loads& loads,
                      ProjectedLoads& projected) const {
-  Work& work = work_.own(*this);
   const TermTable& table = terms(field);
   const auto& rules = table[element].rules;
   const Input& source = loads.sources[layout_->regionOf(element)];
   const View f = element.in(projected.source.data() + offsetOf(field));
-  if (table[element].isCollocated) {
-    entries(f.data, element.size()) =
-        entries(source.constant() ? std::vector(element.size(), *source.constant())
-                                  : source.sample(table.nodesOf(element).sites()));
-  } else if (const std::optional<double> constant = source.constant()) {
-    matrixAt(f).setZero();
-    f.data[0] = 2 * *constant;
+  if (const std::optional<double> constant = source.constant(); !constant) {
+    projectSource(element, field, source.sample(table.nodesOf(element).sites()), f);
+  } else if (table[element].isCollocated) {
+    projectSource(element, field, std::vector(element.size(), *constant), f);
   } else {
-    const std::vector<double> values = source.sample(table.nodesOf(element).sites());
-    transform(view(rules[Axis::X]->projection),
-              {values.data(), rules[Axis::X]->size(), rules[Axis::Y]->size()},
-              view(rules[Axis::Y]->projection), work.scratch.data(), f);
+    f.data[0] = 2 * *constant;
+    table[element].weighData(f, work_.own(*this).scratch.data());
   }
-  table[element].weighData(f, work.scratch.data());
 
   for (const Link& link : layout_->linksOf(element)) {
     if (!link.isWall() || table[link].isIdle) continue;

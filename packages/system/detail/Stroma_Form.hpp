@@ -69,6 +69,9 @@ class Form {
 
   /// Collective.
   ProjectedLoads project(const std::vector<Loads>& loads) const;
+  /// Those of sources that are given at the nodes of each element; see TermTable::nodesOf.
+  ProjectedLoads projectSources(
+      const std::function<std::vector<double>(const Element&, int)>& values) const;
   /// Those of a source that is constant on each element, given for each field.
   ProjectedLoads uniformLoads(const std::function<double(const Element&, int)>& source) const;
   ProjectedLoads noLoads() const {
@@ -105,6 +108,11 @@ class Form {
   };
   /// Of each field, along each boundary.
   std::vector<Fluxes> fluxes(const double* x, const ProjectedLoads& loads) const;
+  /// What crosses a border counts once, as it enters the later region.
+  bool countsFlux(const Element& element, const Link& link, int field) const {
+    return !link.isBorder() || terms(field)[link].isOwnWall() ||
+           layout_->regionOf(element) >= layout_->regionAcross(link);
+  }
   /// After tracesOf(x): on one face, of each field. It does not communicate.
   Fluxes fluxesAt(const Element& element, const Link& link, const double* x,
                   const ProjectedLoads& loads) const;
@@ -148,6 +156,8 @@ class Form {
   void liftFace(const Element& element, const Link& link) const;
   void projectOn(const Element& element, int field, const Loads& loads,
                  ProjectedLoads& projected) const;
+  void projectSource(const Element& element, int field, const std::vector<double>& values,
+                     const View& f) const;
   const double* acrossOrData(const Link& link, const ProjectedLoads& loads) const;
 
   Equations equations_;

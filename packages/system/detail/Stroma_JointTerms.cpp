@@ -61,6 +61,7 @@ JointTerms::JointTerms(const Equations& equations, const Space& space, Functiona
     if (equations.domain().hasBorders() && tables_[0].hasState()) weighBorders();
   }
   for (TermTable& table : tables_) table.holdLevel();
+  if (equations.flow()) pinPressure();
 }
 
 void JointTerms::renewWalls() {

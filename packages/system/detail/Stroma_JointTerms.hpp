@@ -94,6 +94,11 @@ class JointTerms {
   Matrix conditionsAt(const Element& element, const Link& link);
   void weighConditions(const Link& link, const Matrix& conditions);
   void weighBorders();
+  /// The members that have directions: all but a pressure.
+  FieldSet directedOf(const Element& element, int set) const;
+  /// R for the mismatch of p, whose flux is the velocity. A jump of v·n is a divergence on a line.
+  Matrix rootOfMass(const Link& link) const;
+  void pinPressure();
 
   const Equations& equations_;
   const Linearisation& state_;  ///< the Form's

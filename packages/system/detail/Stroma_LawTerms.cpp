@@ -18,6 +18,14 @@ double signedMean(const Row& values, const ElementGeometry& geometry) {
   return std::copysign(meanOf(copy, x, y), mean);
 }
 
+/// ∂g/∂u where nothing has a slope.
+Row dragOf(const ElementLaws& laws, State state) {
+  for (auto& [variable, values] : state) {
+    if (variable.isSlope()) entries(values) = 0;
+  }
+  return entries(laws.ratesAt(state, state.at(laws.material->kinetics.own)).slope);
+}
+
 /// Sets an element's stretches, and returns at each node the ν that would make it as stiff.
 std::vector<double> takeMetric(const std::vector<SymmetricTensor>& tensors,
                                const ElementGeometry& geometry, ElementScales& scales) {
@@ -69,6 +77,7 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
   const Material& material = materialOf(element);
   ElementLaws::Slopes slopes{std::vector<Matrix>(fields), std::vector<Matrix>(fields),
                              std::vector<Matrix>(fields), Matrix::Zero(2L * fields, size)};
+  Row drag = Row::Zero(size);
   if (material.hasLaws() && hasState()) {
     ElementLaws laws = lawsOf(element, geometry, equation);
     const State state = laws.collocation.stateOf(space_, element, state_.u);
@@ -83,6 +92,7 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
     }
     if (material.diffusionLaw)
       equation.diffusion = usableDiffusion(material, withState(laws.sites, state));
+    if (coefficients_.isOfFlow()) drag = dragOf(laws, state);
     if (material.whole)
       equation.diffusion =
           takeMetric(tensorsAt(material, withState(laws.sites, state)), *geometry, term.scales);
@@ -105,6 +115,9 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
       if (part->size() > 0) block = block.size() > 0 ? Matrix(block + *part) : *part;
     }
     if (slopes.ofDrift[j].size() > 0) terms += slopes.ofDrift[j];
+    // A flow is weighed by what carries and brakes it, as shear is no reaction.
+    if (j != field_ && (coefficients_.isOfFlow() || equations_[j].isOfFlow())) continue;
+    if (coefficients_.isOfFlow()) terms.row(0) = drag;
     if (j == field_) terms.row(0) += entries(equation.reaction).matrix().transpose();
     if (j == field_ && material.flows()) {
       terms.row(1) += entries(equation.transport[Axis::X]).matrix().transpose();

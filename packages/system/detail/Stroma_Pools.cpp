@@ -58,7 +58,8 @@ std::vector<Hold> holdsOf(const std::vector<int>& islands, std::size_t count,
       const EdgeTerm& edge = terms[link];
       hold.walls += edge.kind == EdgeTerm::Kind::Dirichlet ? 1 : 0;
       hold.sink += edge.area * edge.diffusion * edge.robin;
-      hold.kinetics += edge.isWalled() && coefficients.walls[link.boundary].law ? 1 : 0;
+      hold.kinetics +=
+          edge.isWalled() && !coefficients.walls[link.boundary].law.variables().empty() ? 1 : 0;
       if (edge.kind != EdgeTerm::Kind::Inner || islandOf(link.other) == islandOf(element.cell))
         continue;
       const auto [diffusion, rate] = across[link.number];

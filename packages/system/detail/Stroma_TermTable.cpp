@@ -204,7 +204,7 @@ void TermTable::weighNodes(const ElementGeometry& geometry, const Equation& equa
     roots[i] *= std::sqrt(scales.stiffness() / own.stiffness());
     // Nor may the girth vanish towards an apex on the axis.
     if (term.isCollocated)
-      roots[i] *= (equations_.size() > 1 ? shrinking : 1) *
+      roots[i] *= (equations_.size() > 1 && !coefficients_.isPressure() ? shrinking : 1) *
                   std::sqrt(geometry.girths.tail(cols)[i % cols] / geometry.girths[i]);
   }
 }

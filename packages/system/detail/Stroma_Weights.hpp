@@ -135,6 +135,13 @@ struct FaceScales {
   EdgeScales ofFlux{};
 };
 
+/// What ‖∇·v‖² of a flow is weighed with, where its momentum has the stiffness M: M·H², but no more
+/// than round-off allows across a needle. With exact balances a heavier weight gains nothing.
+inline double massWeight(double stiffness, double larger, double smaller) {
+  constexpr double stiffestMass = 1e9;
+  return stiffness * std::min(larger * larger, stiffestMass * smaller * smaller);
+}
+
 /// Section 4 of the paper: physical derivatives on inner faces, the reference one on the boundary.
 inline SobolevNorm publishedValueNorm(bool isWall, double h) {
   const double slope = isWall ? 1 : 1 / (h * h);

@@ -77,8 +77,7 @@ void March::start(std::vector<double> x, const Equations& equations) {
 void March::resume(Past past, int fields) {
   for (History* history : {&past.fields, &past.stored}) {
     for (std::vector<double>& x : history->values) {
-      if (past.layout != layout())
-        x = joined(split(past.layout, fields, std::move(x)), *layout(), transfer);
+      if (past.layout != layout()) x = moved(past.layout, fields, x, *layout(), transfer);
     }
   }
   past.layout = layout();
@@ -194,7 +193,8 @@ March::Snapshot March::snapshot() const {
           *pastOfStep_,
           iterations,
           krylov().preconditionerName(),
-          krylov().usesGmres()};
+          krylov().usesGmres(),
+          questions_};
 }
 
 Result March::resultOf(const Snapshot& snapshot) {
@@ -202,7 +202,8 @@ Result March::resultOf(const Snapshot& snapshot) {
   if (snapshot.form->renewals() != snapshot.renewals)
     snapshot.form->renewWalls(snapshot.walls.value(), snapshot.solution.x.data());
   Result result{Field(snapshot.form->sharedLayout(), {})};
-  adopt(*snapshot.form, snapshot.solution.loads, snapshot.solution.x, result);
+  adopt(*snapshot.form, snapshot.solution.loads, snapshot.solution.x, result,
+        snapshot.questions.get());
   result.iterations = snapshot.iterations;
   result.newtonSteps = newtonSteps;
   result.method = options_.method == Method::Direct ? "Direct"
@@ -214,7 +215,8 @@ Result March::resultOf(const Snapshot& snapshot) {
 
 double March::fastestOscillation() const {
   double frequency = 0;
-  for (int field = 0; hasForm() && field < form().fields(); ++field) {
+  for (int field = 0;
+       hasForm() && field < form().fields() && !form().coefficients(field).isPressure(); ++field) {
     for (const Element& element : layout()->elements()) {
       const InteriorTerm& term = form().terms(field)[element];
       const ElementScales& scales = term.scales;
@@ -232,6 +234,7 @@ double March::fastestOscillation() const {
 
 bool March::attempt(const Moment& moment, int order) {
   solution_.age = moment.elapsed;
+  questions_ = moment.equations[0].given;
   const Timing timing("step in time");
   const int degree = std::min(order, past_.fields.size() - 1);
   const double inertia = past_.fields.inertiaOf(order, moment.length);
@@ -267,7 +270,7 @@ bool March::attempt(const Moment& moment, int order) {
       (motion.isAnywhere() && !corrector_->renewWalls(moment.equations, predicted)))
     setUp(moment, predicted, factors);
   if (factors || moment.hasNewData) {
-    corrector_->takeData(moment.loads);
+    corrector_->takeData(moment.equations, moment.loads);
     solution_.loads = corrector_->loads();
   }
   findFadings(moment);
@@ -322,8 +325,9 @@ bool March::converge(const Moment& moment, NewtonGoal::Start start) {
     hasNewFactors_ = true;
     state_.sizes = moment.sizes;
     state_.cusps = std::move(report.state.cusps);
-    solution_.loads = corrector_->loads();
   }
+  if (report.factorisations > 0 || moment.equations.unknowns() > 0)
+    solution_.loads = corrector_->loads();
   if (moment.equations.isNonlinear()) {
     newtonSteps += report.steps;
     const bool hasCusp = std::any_of(state_.cusps.begin(), state_.cusps.end(),

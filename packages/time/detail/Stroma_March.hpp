@@ -61,6 +61,7 @@ class March {
   bool hasForm() const { return corrector_->form() != nullptr; }
   const Form& form() const { return *corrector_->form(); }
   const Krylov& krylov() const { return corrector_->krylov(); }
+  const Corrector& corrector() const { return *corrector_; }
 
   /// What is needed to report that solution, whatever becomes of later attempts.
   struct Snapshot {
@@ -72,6 +73,7 @@ class March {
     int iterations;
     std::string preconditioner;
     bool usesGmres;
+    std::shared_ptr<const Statement> questions;
   };
   Snapshot snapshot() const;
   /// Without an estimate.
@@ -108,6 +110,7 @@ class March {
   std::optional<Corrector> corrector_;
   Result::Work work_;  ///< of earlier correctors
   Richer solution_{};
+  std::shared_ptr<const Statement> questions_;  ///< at its time
   std::vector<double> stored_;
   std::vector<double> fadings_;
   double drift_ = 0;  ///< see NewtonGoal

@@ -31,6 +31,11 @@ constexpr double ledgerSafety = 1.5;
 constexpr double shareOfCheckpoint = 0.2;
 constexpr int stepsOfCheckpoint = 8;
 
+/// The rules are tightened for a quantity while each try lowers its error by this factor, and down
+/// to the second tolerance.
+constexpr double leastGainOfQuantity = 1.5;
+constexpr double tightestSteps = 1e-12;
+
 Options withEnd(Options options) {
   options.time.end = options.time.start + std::max(1.0, std::abs(options.time.start));
   return options;
@@ -38,8 +43,9 @@ Options withEnd(Options options) {
 
 std::vector<double> scalesOf(const Problem& problem) {
   std::vector<double> scales(fieldNames(problem).size());
-  for (std::size_t field = 0; field < scales.size(); ++field)
-    scales[field] = termsOf(problem, static_cast<int>(field)).scale;
+  scales[0] = problem.scale;
+  for (std::size_t field = 0; field < problem.fields.size(); ++field)
+    scales[field] = problem.fields[field].scale;
   return scales;
 }
 
@@ -60,7 +66,8 @@ Transient::Transient(Problem problem, Comm comm, Options options)
       clock_(options_.time.start),
       budget_(options_.mesh.tolerance, scalesOf(problem_)),
       ledger_(evolution_),
-      origin_{clock_, budget_.largest()} {
+      origin_{clock_, budget_.largest()},
+      largestUnknowns_(problem_.unknowns.size()) {
   requireCommunicator(comm_);
   options_.solver = validated(options_.solver);
   requireSuitsTime(options_.solver);
@@ -114,11 +121,11 @@ void Transient::plan(double target) {
   collectively(comm_, [&] {
     if (std::exchange(scheduled_, outputs) != outputs)
       schedule_.emplace(evolution_, origin_.clock.time(), outputs, options_.mesh.tolerance);
-    budget_.expect(schedule_->expectedSizes(time(), target));
+    budget_.expect(withPressure(schedule_->expectedSizes(time(), target)));
     // By the end, each field is measured against itself.
     if (evolution_.fields() > 1)
       budget_.expectAtEnd(target < schedule_->end()
-                              ? schedule_->expectedSizes(time(), schedule_->end())
+                              ? withPressure(schedule_->expectedSizes(time(), schedule_->end()))
                               : std::vector<double>(evolution_.fields()));
   });
   if (upkeep_) return upkeep_->lookAhead(isSteered_, budget_.tolerance());
@@ -134,6 +141,7 @@ std::optional<std::vector<Estimate>> Transient::reach(double target) {
   const double tolerance = options_.mesh.tolerance;
   budget_.forgetExcess();
   hopelessAfter_ = 0;
+  lastExcess_ = HUGE_VAL;
   if (mayLeap(target)) {
     if (std::optional<std::vector<Estimate>> found = leapTo(target)) return found;
   }
@@ -159,7 +167,11 @@ std::optional<std::vector<Estimate>> Transient::reach(double target) {
     if (hasStopped()) return std::nullopt;
     std::vector<Estimate> found = estimates();
     const Estimate all = merged(found);
-    if (all.relative() <= acceptedShare * tolerance || !tightens(all.relative())) return found;
+    if (all.relative() <= acceptedShare * tolerance) {
+      if (!tightensForQuantities(all)) return found;
+      continue;
+    }
+    if (!tightens(all.relative())) return found;
 
     // What no tail shows would not ask for refinement on the way, nor would what shorter steps have
     // failed to lower.
@@ -188,6 +200,30 @@ std::vector<Estimate> Transient::estimates() {
     if (hasMetPeak_) found[field].remainder = std::max(found[field].remainder, remainderAtPeak);
   }
   return found;
+}
+
+QuantityErrors Transient::quantityErrors(const Estimate& estimate) {
+  if (problem_.quantities.empty() && problem_.unknowns.empty()) return {};
+  const std::vector<QuantityResult> plain = coarse().resultOf(coarse().snapshot()).quantities;
+  const March::Snapshot& snapshot = reached_->snapshot;
+  return {
+      *snapshot.questions,    *snapshot.form, plain, rich().resultOf(snapshot).quantities, estimate,
+      sizesOfUnknowns(time())};
+}
+
+// A quantity is taken to err in proportion to the fields.
+bool Transient::tightensForQuantities(const Estimate& estimate) {
+  const double excess = quantityErrors(estimate).excess(options_.mesh.tolerance);
+  if (excess <= 1 || !upkeep_->obstacle().empty() || !(leastGainOfQuantity * excess < lastExcess_))
+    return false;
+  lastExcess_ = excess;
+  const double tolerance =
+      std::min(budget_.tolerance(), estimate.relative() / shareOfMesh) / excess;
+  if (!budget_.tightensTo(std::max(tolerance, tightestSteps))) return false;
+  // Where the data were replaced, the mesh must still hold the fields as they were.
+  if (!isSteered_) upkeep_->replan(budget_.tolerance());
+  goBack(true);
+  return true;
 }
 
 bool Transient::tightens(double error) {

@@ -4,6 +4,7 @@
 #include "detail/Stroma_Budget.hpp"
 #include "detail/Stroma_Clock.hpp"
 #include "detail/Stroma_Ledger.hpp"
+#include "detail/Stroma_QuantityErrors.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/Stroma_Upkeep.hpp"
 
@@ -79,6 +80,9 @@ class Transient {
   std::optional<std::vector<Estimate>> reach(double target);
   std::vector<Estimate> estimates();
   bool tightens(double error);
+  QuantityErrors quantityErrors(const Estimate& estimate);
+  /// Goes back with stricter rules, if a quantity misses its tolerance and that may help.
+  bool tightensForQuantities(const Estimate& estimate);
   Checkpoint checkpoint();
   void goBack(bool toOrigin);
   void startAfresh();
@@ -111,6 +115,9 @@ class Transient {
   double shareOf(const std::vector<double>& x, const Layout& layout,
                  const std::vector<double>& weights = {}) const;
   void includeInLargest(const std::vector<double>& x);
+  /// Sizes of the fields, with that for a pressure which their flow implies.
+  std::vector<double> withPressure(std::vector<double> sizes) const;
+  std::vector<double> sizesOfUnknowns(double now) const;
   March& rich() { return upkeep_->rich(); }
   March& coarse() { return upkeep_->coarse(); }
 
@@ -137,6 +144,8 @@ class Transient {
   std::optional<Upkeep> upkeep_;
   Checkpoint origin_;  ///< where the data were last replaced
   std::optional<Checkpoint> checkpoint_;
+  std::vector<double> largestUnknowns_;
+  double lastExcess_ = HUGE_VAL;  ///< of the quantities, on the way to this output
 
   std::optional<Equations> equations_;  ///< of the last attempt
   std::vector<Loads> loads_;

@@ -43,10 +43,10 @@ bool hasUniformAmounts(const Evolution& evolution) {
 bool Transient::mayLeap(double target) const {
   const Equations& equations = evolution_.first();
   const double start = options_.time.start;
-  return leaps_ && !isSteered_ && !evolution_.usesTime() && equations.isScalar() &&
-         !equations.hasLaws() && !equations.flows() && upkeep_->obstacle().empty() &&
-         hasUniformAmounts(evolution_) && (!follower || target <= followedFrom) &&
-         target - start >= shortestLeap * (time() - start);
+  return leaps_ && !isSteered_ && problem_.quantities.empty() && !evolution_.usesTime() &&
+         equations.isScalar() && !equations.hasLaws() && !equations.flows() &&
+         upkeep_->obstacle().empty() && hasUniformAmounts(evolution_) &&
+         (!follower || target <= followedFrom) && target - start >= shortestLeap * (time() - start);
 }
 
 std::optional<std::vector<Estimate>> Transient::leapTo(double target) {

@@ -97,13 +97,15 @@ Result Transient::report(std::vector<Estimate> estimates) {
                                     : upkeep_->obstacle()));
   }
   for (int field = 0; field < evolution_.fields(); ++field) {
-    if (budget_.isUnformed(field) &&
+    if (budget_.isUnformed(field) && !evolution_.first()[field].isPressure() &&
         estimates[field].relative() * estimates[field].scale > tolerance * budget_.largest()[field])
       result.warnings.push_back(
           fmt::format("{} has hardly formed at t = {}, so its error is measured against {:.1e}. "
                       "Give it a Scale to choose that size.",
                       result.fields[field].name, time(), estimates[field].scale));
   }
+  quantityErrors(all).report(
+      options_.mesh.type == MeshType::Automatic ? std::optional(tolerance) : std::nullopt, result);
   if (all.unaccounted > std::max(tolerance * all.scale, all.measured()))
     result.warnings.push_back(fmt::format(
         "the steps have missed a part of a source or an influx, most of it near t = {:.12g}.",

@@ -11,6 +11,7 @@
 #include "detail/Stroma_Limits.hpp"
 #include "detail/Stroma_MeshSolver.hpp"
 #include "detail/Stroma_NonlinearState.hpp"
+#include "detail/Stroma_Tangent.hpp"
 #include "detail/Stroma_Transient.hpp"
 
 namespace Stroma::detail {
@@ -158,7 +159,11 @@ bool Transient::takes(const Stride& stride) {
 }
 
 bool Transient::attempt(March& march, int order, const Stride& stride, double tolerance) {
-  if (&march == &rich() && (!equations_ || evolution_.usesTime())) {
+  const bool asksInTime =
+      std::any_of(problem_.quantities.begin(), problem_.quantities.end(),
+                  [](const Quantity& quantity) { return quantity.formula.usesTime(); });
+  const bool isNew = evolution_.usesTime() || asksInTime;
+  if (&march == &rich() && (!equations_ || isNew)) {
     collectively(comm_, [&] {
       if (!equations_) {
         coarse().forget();
@@ -172,7 +177,7 @@ bool Transient::attempt(March& march, int order, const Stride& stride, double to
     });
   }
   return march.attempt({stride.elapsed, stride.length, aheadOf(stride.time), leastFading(),
-                        *equations_, loads_, evolution_.usesTime(), budget_.sizes(), tolerance},
+                        *equations_, loads_, isNew, budget_.sizes(), tolerance},
                        order);
 }
 
@@ -224,6 +229,10 @@ std::vector<double> Transient::weightsAt(const Stride& stride) {
   std::vector<double> weights;
   for (int field = 0; field < form.fields(); ++field) {
     for (const Element& element : form.layout().elements()) {
+      if (form.coefficients(field).isPressure()) {
+        weights.push_back(least);
+        continue;
+      }
       const InteriorTerm& term = form.terms(field)[element];
       const PerAxis<double>& halves = term.scales.halfWidth;
       const double capacity = entries(term.capacity).mean();
@@ -258,7 +267,15 @@ double Transient::shareOf(const std::vector<double>& x, const Layout& layout,
                           const std::vector<double>& weights) const {
   double largest = 0;
   std::size_t k = 0;
-  for (int field = 0; field < evolution_.fields(); ++field) {
+  // A pressure follows from the velocity, as an unknown without a rate does from the fields.
+  const std::vector<double> sizes = sizesOfUnknowns(time());
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    if (problem_.unknowns[i].rate && sizes[i] > 0)
+      largest =
+          std::max(largest, std::abs(x[evolution_.fields() * layout.localSize() + i]) / sizes[i]);
+  }
+  for (int field = 0; field < evolution_.fields() && !evolution_.first()[field].isPressure();
+       ++field) {
     for (const Element& element : layout.elements())
       largest = std::max(
           largest,
@@ -279,7 +296,31 @@ void Transient::includeInLargest(const std::vector<double>& x) {
           std::max(largest[field], std::abs(x[field * layout.localSize() + element.offset]) / 2);
   }
   maxOverRanks(comm_, largest);
-  budget_.setLargest(std::move(largest));
+  budget_.setLargest(withPressure(std::move(largest)));
+  entries(largestUnknowns_) =
+      entries(largestUnknowns_)
+          .max(entries(x.data() + x.size() - largestUnknowns_.size(), largestUnknowns_.size())
+                   .abs());
+}
+
+// That of a sudden start is as large as its first step is short, and so is no measure.
+std::vector<double> Transient::withPressure(std::vector<double> sizes) const {
+  const Equations& equations = evolution_.first();
+  const std::optional<int> vx = equations.flow();
+  if (!vx) return sizes;
+  sizes.back() = densityOf(equations) * std::pow(std::max(sizes[*vx], sizes[*vx + 1]), 2);
+  return equations.sharingSizes(sizes);
+}
+
+// One that starts from 0 is taken to grow at least as the root of the time, up to the next output.
+std::vector<double> Transient::sizesOfUnknowns(double now) const {
+  std::vector<double> sizes = largestUnknowns_;
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    const double age = std::max(now - options_.time.start, firstLength());
+    if (problem_.unknowns[i].start.value_or(0) == 0)
+      sizes[i] *= std::max(1.0, std::sqrt((firstOutput_ - options_.time.start) / age));
+  }
+  return sizes;
 }
 
 StepControl::Errors Transient::timeErrors(const Stride& stride, const Upkeep::Tails& tails) {

@@ -87,8 +87,8 @@ Upkeep::Upkeep(const Run& run, double tolerance) : run_(run) {
   if (run.options.mesh.type != MeshType::Automatic) obstacle_ = "Mesh/Type is not Automatic";
   // A flow leaves a wake that no plan knows of, and nor does a plan know where a front will be.
   const Equations& first = run.evolution.first();
-  if (!run.isSteered && obstacle_.empty() && !first.flows() && !first.hasStorage() &&
-      run.evolution.potential() == nullptr)
+  if (!run.isSteered && obstacle_.empty() && !first.flows() && !first.flow() &&
+      !first.hasStorage() && run.evolution.potential() == nullptr)
     epochs_ = run.schedule.epochs();
   plan(0, tolerance);
 }
@@ -186,7 +186,9 @@ void Upkeep::setInitialValues() {
   collectively(run_.comm, [&] { equations = evolution.solvedAt(run_.options.time.start); });
   for (std::optional<March>& march : marches_) {
     const Layout& layout = *march->layout();
-    march->start(interpolated(initialValuesOn(evolution, layout), fields(), layout), *equations);
+    std::vector<double> x = interpolated(initialValuesOn(evolution, layout), fields(), layout);
+    for (const double unknown : equations->valuesOfUnknowns()) x.push_back(unknown);
+    march->start(std::move(x), *equations);
   }
 }
 
@@ -195,7 +197,7 @@ Upkeep::Tails Upkeep::tails(std::vector<double> weights, const std::vector<doubl
   const Richer& solution = rich().solution();
   std::vector<double> largest(3);
   const double* weight = weights.data();
-  for (int field = 0; field < fields(); ++field) {
+  for (int field = 0; field < fields() && !analysis_->equations[field].isPressure(); ++field) {
     for (const Element& element : layout.elements()) {
       const auto tailIn = [&](const std::vector<double>& x) {
         return tailOf(element.in(x.data() + field * layout.localSize()),
@@ -216,15 +218,16 @@ Upkeep::Tails Upkeep::tails(std::vector<double> weights, const std::vector<doubl
 }
 
 std::vector<double> Upkeep::truncated(const std::vector<double>& x) {
-  return joined(split(rich().layout(), fields(), x), *coarse().layout(), changeDegrees);
+  return moved(rich().layout(), fields(), x, *coarse().layout(), changeDegrees);
 }
 
 std::vector<Estimate> Upkeep::estimates(const std::vector<double>& coarser,
                                         const std::vector<Loads>& loads,
                                         const std::vector<double>& leastScales) {
   std::vector<Estimate> found =
-      Comparison(rich().form(), rich().krylov(), loads, rich().solution(),
-                 analysis_->irregularities)
+      Comparison(rich().form(), rich().krylov(),
+                 rich().form().equations().unknowns() > 0 ? rich().corrector().posedLoads() : loads,
+                 rich().solution(), analysis_->irregularities)
           .with(split(coarse().layout(), fields(), coarser), true, leastScales);
   for (Estimate& estimate : found)
     estimate.remainder = std::max(estimate.remainder, remainderInTime);
@@ -240,6 +243,8 @@ bool Upkeep::follows(const Tails& tails, const std::vector<Loads>& loads,
   const std::size_t count = rich().layout()->elements().size();
   for (int field = 0; field < fields(); ++field)
     weigh(tails.weights.data() + field * count, run_.comm, found[field]);
+  // A pressure follows from the velocity, and leaves nothing to later steps.
+  if (analysis_->equations.flow()) found.pop_back();
   const Estimate estimate = merged(found);
   const double error = estimate.measured() / estimate.scale;
   errorOverTail_ = std::clamp(error / tails.weighted, leastErrorOverTail,

@@ -25,7 +25,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="stroma-plot", description="Draws the results of stroma and stroma-study.")
     add = parser.add_argument
     add("results", metavar="RESULT", type=Path, nargs="+",
-        help="a .vtu, .pvtu or .pvd file, a summary that names one, a study's .json or .csv, a history, "
+        help="a .vtu, .pvtu or .pvd file, a summary that names one or has a branch, a study's .json or .csv, a history, "
              "samples on a line, or a deck, to see its patches")
     add("-o", "--output", metavar="PICTURE", type=Path, required=True, help=", ".join(FORMATS))
     add("--view", choices=VIEWS, action="append", help="of a field; may be repeated")
@@ -33,9 +33,10 @@ def parse_arguments() -> argparse.Namespace:
     add("--at", type=float, help="the profile's place: x or y on a rectangle, else the length along the wall")
     add("--zoom", type=float, nargs=2, metavar=("X", "Y"), help="its centre (default: where the profile starts)")
     add("--width", type=float, help="of the zoom (default: a few needles)")
-    add("--quantity", help="u or error for a field; one of Study/Report's names for a study; a history's column")
+    add("--quantity", help="u or error for a field; one of Study/Report's names for a study; a history's column; "
+                           "a quantity of a branch")
     add("--time", type=float, help="one output of a .pvd file (default: all)")
-    add("--field", help="of several (default: the first)")
+    add("--field", help='of several, or a shape such as "mode 2" (default: the flow, the modes or the first)')
     add("--x", help="a study's parameter or quantity, or a history's column, on the horizontal axis")
     return parser.parse_args()
 
@@ -43,7 +44,7 @@ def parse_arguments() -> argparse.Namespace:
 def vtk_of_summary(path: Path) -> Path:
     """The VTK file that a summary names; any other path as it is."""
     summary = json.loads(path.read_bytes()) if path.suffix.lower() == ".json" else {"runs": []}
-    if "runs" in summary:
+    if "runs" in summary or "branch" in summary:
         return path
     for name in sorted(summary["files"], key=lambda name: not name.endswith(".pvd")):
         if name.endswith(("vtu", ".pvd")):

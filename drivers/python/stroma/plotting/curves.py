@@ -1,6 +1,7 @@
-"""The curves of a study, of a history, and of samples along a line."""
+"""The curves of a study, of a branch, of a history, and of samples along a line."""
 
 import csv
+import itertools
 import json
 import math
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from . import literal
 
 LABELS = {"Mesh/Degree": "W", "Problem/Epsilon": "\N{GREEK SMALL LETTER EPSILON}", "max": "largest error"}
 ERRORS = ("error_percent", "h2_eps_relative", "balanced", "l2", "max")
+MOST_BRANCHES = 4
 NO_INFLUX = 1e-6  # of the largest
 
 
@@ -24,6 +26,7 @@ class Panel:
     y: str
     is_study: bool = True
     curves: dict[str, list[tuple[Any, float]]] = field(default_factory=dict)
+    stabilities: list[Optional[bool]] = field(default_factory=list)  # of a branch's points; None at a fold
 
 
 @dataclass
@@ -105,7 +108,7 @@ def history_panels(path: Path, names: list[str], rows: list[dict[str, Any]], x: 
     sizes = {name: max(abs(row[name]) for row in rows) for name in columns}
     panels: dict[str, Panel] = {}
     for name in columns:
-        kind = next((kind for kind in ("influx", "probe", "integral") if kind in name), name)
+        kind = next((kind for kind in ("influx", "probe", "integral", "force", "outflow") if kind in name), name)
         if kind != "influx" or sizes[name] >= NO_INFLUX * max(sizes[other] for other in columns if kind in other):
             panel = panels.setdefault(kind, Panel(path.stem, x, kind, False))
             panel.curves[name] = [(row[x], row[name]) for row in rows]
@@ -127,9 +130,45 @@ def line_panel(path: Path, names: list[str], rows: list[dict[str, Any]], y: Opti
     return panel
 
 
+def branch_panels(summary: dict[str, Any], y: Optional[str]) -> list[Panel]:
+    """One for each quantity, or else for the integral of the first field."""
+    def figures(point: dict[str, Any]) -> dict[str, float]:
+        return {name: entry["value"] for name, entry in point.get("quantities", {}).items()}
+
+    folds = [fold["value"] for fold in summary["folds"]]
+    points = [{**point, "stable": None if point["value"] in folds else point["stable"] is not False}
+              for point in summary["branch"]]
+    if not points:
+        raise InputError("the branch has no points.")
+    rows = [{**by_path(point), **figures(point)} for point in points]
+    if y is not None and y not in rows[0]:
+        raise InputError(f"the branch has no quantity {y}.")
+    return [Panel("Branch", summary["branch_constant"], name, False, {"": [(row["value"], row[name]) for row in rows]},
+                  [point["stable"] for point in points])
+            for name in ([y] if y else list(figures(points[0]))[:MOST_BRANCHES] or ["integral"])]
+
+
+def draw_branch(axes: Axes, points: list[tuple[Any, float]], stabilities: list[Optional[bool]]) -> None:
+    """Its unstable parts are dashed."""
+    steps = [False not in pair for pair in zip(stabilities, stabilities[1:])]
+    first, labels = 0, {True: "stable", False: "unstable"}
+    for is_stable, run in itertools.groupby(steps):
+        last = first + len(list(run))
+        axes.plot(*zip(*points[first:last + 1]), "-" if is_stable else "--", color="C0", marker=".", markersize=4,
+                  label=labels.pop(is_stable, None))
+        first = last
+    if folds := [point for point, stable in zip(points, stabilities) if stable is None]:
+        axes.plot(*zip(*folds), "o", color="C3", label="fold")
+    if steps:
+        axes.legend(fontsize="small")
+
+
 def read_panels(path: Path, x: Optional[str], y: Optional[str], field_name: Optional[str]) -> list[Panel]:
     if path.suffix.lower() == ".json":
-        return study_panels(table_from_json(json.loads(path.read_bytes()), field_name), x, y)
+        content = json.loads(path.read_bytes())
+        if "branch" in content:
+            return branch_panels(content, y)
+        return study_panels(table_from_json(content, field_name), x, y)
     with path.open(newline="", encoding="utf-8-sig", errors="replace") as stream:
         reader = csv.DictReader(stream)
         rows = [{name: number(text) for name, text in row.items() if text} for row in reader]
@@ -148,6 +187,9 @@ def draw_panel(axes: Axes, panel: Panel) -> None:
         xs, ys = zip(*curve)
         if not all(isinstance(value, (int, float)) for value in xs):
             xs = tuple(literal(str(value)) for value in xs)
+        if panel.stabilities:
+            draw_branch(axes, curve, panel.stabilities)
+            continue
         axes.plot(xs, ys, marker="o" if panel.is_study else "", markersize=4, label=literal(name))
     xs, ys = zip(*(point for curve in panel.curves.values() for point in curve))
     if panel.is_study and max(ys) > 0 and min(ys) >= 0:

@@ -1,6 +1,8 @@
 """A solution, read from the VTK files that stroma writes."""
 
 import base64
+import copy
+import re
 from pathlib import Path
 from typing import Optional, Union
 from xml.etree import ElementTree
@@ -26,13 +28,17 @@ def grid_order(count: int) -> np.ndarray[tuple[int, int], np.dtype[np.int64]]:
     return grid
 
 
-def read_cells(path: Path, quantity: str, field: Optional[str], names: dict[str, list[str]]) -> list[Cell]:
-    """It puts the lists of names that the file has into `names`."""
+def pieces_of(path: Path) -> list[tuple[Path, ElementTree.Element]]:
     root = ElementTree.parse(path).getroot()
-    if root.get("type") == "PUnstructuredGrid":
-        pieces = [path.parent / piece.attrib["Source"] for piece in root.iter("Piece")]
-        return [cell for piece in pieces for cell in read_cells(piece, quantity, field, names)]
+    if root.get("type") != "PUnstructuredGrid":
+        return [(path, root)]
+    return [piece for node in root.iter("Piece") for piece in pieces_of(path.parent / node.attrib["Source"])]
 
+
+def read_cells(piece: tuple[Path, ElementTree.Element], quantity: str, field: Optional[str],
+               names: dict[str, list[str]]) -> list[Cell]:
+    """It puts the lists of names that the file has into `names`."""
+    path, root = piece
     for texts in root.iterfind(".//FieldData/*"):
         codes = bytes(int(code) for code in (texts.text or "").split())
         names[texts.attrib["Name"]] = codes.decode(errors="replace").split("\0")[:-1]
@@ -40,7 +46,8 @@ def read_cells(path: Path, quantity: str, field: Optional[str], names: dict[str,
     nodes = {node.get("Name"): node for node in root.iter("DataArray")}
     # The arrays of a named field start with its name; those of the one field u do not.
     arrays = [node.attrib["Name"] for node in root.iterfind(".//PointData/*")]
-    fields = ["u"] if "gradient" in arrays[1:2] else [name for name in arrays if f"{name} gradient" in arrays]
+    fields = ["u"] * ("gradient" in arrays[1:2]) + [name for name in arrays if f"{name} gradient" in arrays]
+    names["fields"] = fields
     if field not in (None, *fields):
         raise InputError(f"{path} has no field {field}. It has {', '.join(fields)}.")
     field = field or fields[0]
@@ -81,13 +88,37 @@ class Field:
     def __init__(self, files: Union[Path, list[Path]], quantity: str, field: Optional[str] = None) -> None:
         files = files if isinstance(files, list) else [files]
         self.name = files[0].stem
+        self._pieces = [piece for path in files for piece in pieces_of(path)]
         self.quantity = quantity
+        self.is_chosen = field is not None
+        self._read(field)
+
+    def other(self, name: str) -> "Field":
+        """Another field of the same files."""
+        field = copy.copy(self)
+        field.quantity = "u"
+        field._read(name)
+        return field
+
+    @property
+    def has_flow(self) -> bool:
+        return any(data.get("Vectors") in ("velocity", "flow velocity") for data in self._pieces[0][1].iter("PointData"))
+
+    @property
+    def modes(self) -> list[str]:
+        """The names of the shapes of the first field; of a flow, those of vx."""
+        shapes = [name for name in self.fields if re.search(r"(^| )mode \d+$", name)]
+        return [name for name in shapes if name.split("mode ")[0] == shapes[0].split("mode ")[0]]
+
+    def _read(self, field: Optional[str]) -> None:
+        quantity = self.quantity
         # A file of format 1 has no names: it is a product mesh of a rectangle.
         names = {"boundaries": SIDES, "regions": [""], "mesh": ["product"]}
         # The thin cells come last, so that they have the last word at their edges.
-        cells = [cell for path in files for cell in read_cells(path, quantity, field, names)]
+        cells = [cell for piece in self._pieces for cell in read_cells(piece, quantity, field, names)]
+        cells = [cell for cell in cells if not np.isnan(cell.gradients).all()]  # where the field does not live
         self.cells = sorted(cells, key=lambda cell: -min(cell.widths))
-        self.symbol = names["field"][0]
+        self.symbol, self.fields = names["field"][0], names["fields"]
         self.label = self.symbol if quantity == "u" else quantity
         self.boundaries, self.regions = names["boundaries"], names["regions"]
         self.is_product = names["mesh"] == ["product"]

@@ -18,12 +18,14 @@ from . import literal
 from .curves import Panel, draw_panel
 from .field import Field
 from .field_views import draw_patches, draw_stretched, draw_whole, draw_zoom
+from .flow import draw_flow, draw_shear
 from .series import Series
 from .walls import draw_profile, draw_slopes, foot, number_of
 
 FORMATS = (".png", ".svg", ".pdf", ".gif")
 MAPS = ("true", "stretched", "zoom")
-VIEWS = (*MAPS, "profile", "walls", "patches")
+VIEWS = (*MAPS, "profile", "walls", "patches", "flow", "shear", "modes")
+MOST_MODES = 6
 PANEL_INCHES = (4.9, 3.9)
 DOTS_AN_INCH = 130
 MOST_PROFILES = 8  # of one series, as more could not be told apart
@@ -48,6 +50,13 @@ def views_of(field: Field, choices: Choices) -> list[str]:
     usual = ["true", "stretched", "profile"] if field.is_product else ["true", "zoom", "profile", "walls"]
     if all(side < 0 for cell in field.cells for side in cell.boundaries):
         usual = ["true"]
+    if field.has_flow and not field.is_chosen and field.quantity == "u":
+        usual = ["true", "flow", "shear"] if field.symbol != "vx" else ["flow", "shear"]
+    if field.modes and not field.is_chosen:
+        usual = ["modes"]
+    for view, is_there in (("flow", field.has_flow), ("shear", field.has_flow), ("modes", field.modes)):
+        if view in choices.view and not is_there:
+            raise InputError(f"{field.name} has no {'Modes' if view == 'modes' else 'Flow'}.")
     wanted = (choices.view or usual) + (["zoom"] if choices.zoom or choices.width else [])
     return [view for view in VIEWS if view in wanted]
 
@@ -91,6 +100,7 @@ def compose(figure: Figure, results: list[tuple[Series, Choices]], panels: list[
     profiled = [(field, choices) for (series, choices), now, own in zip(results, shown, views) if "profile" in own
                 for field in (spread(series.fields) if frame is None else [now])]
     count = sum(view != "profile" for own in views for view in own) + bool(profiled) + len(panels)
+    count += sum(len(field.modes[:MOST_MODES]) - 1 for field, own in zip(shown, views) if "modes" in own)
     columns = 2 if count == 4 else min(count, 3)
     rows = -(-count // columns)
     figure.clear()
@@ -107,15 +117,29 @@ def compose(figure: Figure, results: list[tuple[Series, Choices]], panels: list[
     if profiled:
         draw_profiles(next(places), [field for field, _ in profiled], profiled[0][1])
     for field, own in zip(shown, views):
-        for view, draw_view in (("walls", draw_slopes), ("patches", draw_patches)):
+        for view, draw_view in (("walls", draw_slopes), ("patches", draw_patches), ("flow", draw_flow),
+                                ("shear", draw_shear)):
             if view in own:
                 draw_view(next(places), field)
+        for name in field.modes[:MOST_MODES] if "modes" in own else []:
+            draw_mode(next(places), field.other(name))
     for panel in panels:
         draw_panel(next(places), panel)
 
 
+def draw_mode(axes: Axes, shape: Field) -> None:
+    image = draw_whole(axes, shape)
+    largest = np.abs(image.get_clim()).max()
+    image.set(cmap="coolwarm", clim=(-largest, largest))
+    axes.set_title(literal(shape.symbol))
+
+
 def spread(fields: list[Field]) -> list[Field]:
     return [fields[i] for i in np.unique(np.linspace(0, len(fields) - 1, MOST_PROFILES).round().astype(int))]
+
+
+def moving_view(field: Field) -> str:
+    return "flow" if field.has_flow and field.symbol == "vx" and not field.is_chosen else "true"
 
 
 def animate(figure: Figure, results: list[tuple[Series, Choices]], panels: list[Panel], file: BinaryIO) -> None:
@@ -124,7 +148,8 @@ def animate(figure: Figure, results: list[tuple[Series, Choices]], panels: list[
         raise InputError("an animation needs several times. Give Time/Outputs, and draw the .pvd file.")
     frames = []
     for frame in range(count):
-        compose(figure, [(series, replace(choices, view=choices.view or ["true"])) for series, choices in results],
+        compose(figure, [(series, replace(choices, view=choices.view or [moving_view(series.fields[0])]))
+                         for series, choices in results],
                 panels, frame)
         image = io.BytesIO()
         figure.savefig(image, format="png", dpi=DOTS_AN_INCH)

@@ -1,5 +1,6 @@
 """What a field does at its walls: its profile away from one, and its slope along all."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Optional
 
@@ -112,7 +113,16 @@ def draw_profile(axes: Axes, field: Field, boundary: int, at: Optional[float]) -
 
 
 def draw_slopes(axes: Axes, field: Field) -> None:
-    """The outward derivative along each boundary. The spikes at corners may leave the picture."""
+    """The outward derivative along each boundary."""
+    def slope(piece: Piece, positions: Array) -> Array:
+        return np.asarray((piece.cell.gradient(*along(piece.side, positions)) * piece.normals(positions).conj()).real)
+
+    draw_along_walls(axes, field, slope)
+    axes.set(ylabel=f"\N{PARTIAL DIFFERENTIAL}{field.symbol}/\N{PARTIAL DIFFERENTIAL}n", title="Slope at the walls")
+
+
+def draw_along_walls(axes: Axes, field: Field, function: Callable[[Piece, Array], Array]) -> None:
+    """The spikes at corners may leave the picture."""
     positions = np.linspace(-1, 1, 25)
     typical: list[float] = []
     lines = {}
@@ -121,7 +131,7 @@ def draw_slopes(axes: Axes, field: Field) -> None:
         lengths: list[float] = []
         slopes: list[float] = []
         for piece in walk(field, boundary):
-            found = (piece.cell.gradient(*along(piece.side, positions)) * piece.normals(positions).conj()).real
+            found = function(piece, positions)
             if max(piece.cell.widths) > 1e-3 * size:
                 typical.extend(found)
             slopes.extend(found)
@@ -133,7 +143,5 @@ def draw_slopes(axes: Axes, field: Field) -> None:
         axes.set_ylim(low - 0.15 * (high - low), high + 0.15 * (high - low))
     if 0 < len(lines) <= MOST_NAMES:
         axes.legend(list(lines.values()), [literal(name) for name in lines], fontsize="small")
-    axes.set(xlabel="length along the wall",
-             ylabel=f"\N{PARTIAL DIFFERENTIAL}{field.symbol}/\N{PARTIAL DIFFERENTIAL}n",
-             title="Slope at the walls")
+    axes.set(xlabel="length along the wall")
     axes.grid(alpha=0.3)

@@ -1,0 +1,37 @@
+"""A flow: its speed with streamlines, and the shear along its walls."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .cell import Array, along
+from .field import Field
+from .field_views import centres, draw_values
+from .walls import Piece, draw_along_walls
+
+
+def draw_flow(axes: Axes, field: Field) -> None:
+    components = [field.other(name) for name in ("vx", "vy")]
+    bounds = components[0].bounds
+    xs, ys = centres(*bounds[:2]), centres(*bounds[2:])
+    vx, vy = (component.sample(xs, ys) for component in components)
+    image = draw_values(axes, components[0], np.hypot(vx, vy), bounds)
+    if np.nanmax(np.hypot(vx, vy)) > 0:
+        axes.streamplot(xs, ys, np.ma.masked_invalid(vx.T), np.ma.masked_invalid(vy.T), color="white", linewidth=0.5,
+                        arrowsize=0.5, density=1.2)
+    axes.set(xlabel="x", ylabel="y", title="Speed and streamlines", xlim=bounds[:2], ylim=bounds[2:])
+    axes.figure.colorbar(image, ax=axes).ax.set_xlabel("speed")
+
+
+def draw_shear(axes: Axes, field: Field) -> None:
+    """The rate of shear, which times the viscosity is the stress. It counts along the walk round the fluid."""
+    vx, vy = field.other("vx"), field.other("vy")
+    partners = {id(cell): other for cell, other in zip(vx.cells, vy.cells)}
+
+    def shear(piece: Piece, positions: Array) -> Array:
+        normals = piece.normals(positions)
+        of_x, of_y = (cell.gradient(*along(piece.side, positions)) for cell in (piece.cell, partners[id(piece.cell)]))
+        strain = of_x.real - of_y.imag + 1j * (of_x.imag + of_y.real)
+        return np.asarray(-(strain * normals.conj() ** 2).imag)
+
+    draw_along_walls(axes, vx, shear)
+    axes.set(ylabel="rate of shear", title="Shear at the walls")
