@@ -24,6 +24,15 @@ TEST(Branch, FindsBratusFoldOnADisk) {
   }
 }
 
+// The constant is a voltage, and the field a sag in metres.
+TEST(Branch, LeavesZeroInAnyUnits) {
+  const Result result = solved(
+      "{Constants: {V: 0}, Curves: {rim: {Circle: [0, 0, 1]}}, Diffusion: 1, Reaction: 0, Source: "
+      "1e-9*V^2*exp(u/1e-6)}",
+      1e-5, {"Branch/Constant=V", "Branch/Maximum Folds=1"});
+  EXPECT_NEAR(result.folds.at(0).constants.at("V") / std::sqrt(2e3), 1, 1e-5);
+}
+
 TEST(SerialBranch, FindsBratusFoldOnASquare) {
   EXPECT_NEAR(solved('{' + bratu + '}', 1e-8, toTheFold).folds.at(0).constants.at("lambda"),
               6.808124423, 1e-7);

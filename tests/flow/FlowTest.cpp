@@ -138,7 +138,7 @@ TEST(SerialFlow, CarriesHeatAlongAPipe) {
       "{Inflow: pi/4}, Right: {Pressure: 0}}}, "
       "Fields: {T: {Diffusion: 5e-4, Velocity X: vx, Velocity Y: vy, Boundary: {Left: {Dirichlet: "
       "1 - 4*y^2}, Right: {Influx: 0}}}}}",
-      1e-6);
+      1e-4);
   EXPECT_NEAR(result["p"].field.value(0, 0.2) / (3.2 * 1200), 1, 1e-6);
   EXPECT_NEAR(result.forces.at("Top").x / (0.8 * M_PI * 1200), 1, 1e-6);
   EXPECT_NEAR(std::log(result["T"].field.value(300, 0) / result["T"].field.value(500, 0)) / 0.4,

@@ -57,6 +57,8 @@ int main(int argc, char** argv) try {
     racesInTime(comm);
   } else if (part == "electrode") {
     raceAtElectrode(comm);
+  } else if (part == "flow") {
+    raceInFlow(comm);
   } else if (part == "equations") {
     otherEquations(comm);
   } else if (part == "mesh") {

@@ -14,6 +14,7 @@ void racesOnSquare(const Comm& comm);
 void racesOnShapes(const Comm& comm);
 void racesInTime(const Comm& comm);
 void raceAtElectrode(const Comm& comm);
+void raceInFlow(const Comm& comm);
 void otherEquations(const Comm& comm);
 void ifpack2OnDisk(const Comm& comm);
 void meshFile(const Comm& comm, const std::string& file);

@@ -1,10 +1,10 @@
-stroma_add_program(stroma-benchmark Benchmark.cpp Electrode.cpp Kernels.cpp PeerMeshes.cpp Plates.cpp Quench.cpp Race.cpp
-                   Scaling.cpp Shapes.cpp Square.cpp Traffic.cpp)
+stroma_add_program(stroma-benchmark Benchmark.cpp Cylinder.cpp Electrode.cpp Kernels.cpp PeerMeshes.cpp Plates.cpp
+                   Quench.cpp Race.cpp Scaling.cpp Shapes.cpp Square.cpp Traffic.cpp)
 
 find_package(deal.II 9.4 QUIET)
 if(deal.II_FOUND)
   # Built as deal.II builds its users' programs, and for this processor.
-  add_library(peer STATIC PeerDealII.cpp PeerElectrode.cpp)
+  add_library(peer STATIC PeerDealII.cpp PeerElectrode.cpp PeerFlow.cpp)
   target_include_directories(peer SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})
   separate_arguments(peer_flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_RELEASE}")
   target_compile_options(peer PRIVATE ${peer_flags} -O3 -march=native)

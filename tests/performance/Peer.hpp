@@ -74,6 +74,17 @@ struct Sweep {
 /// Its value, anywhere, is the peak of the current over the steady one.
 Solution voltammogram(const Sweep& sweep);
 
+/// Elements for a flow, on deal.II's own mesh of the channel with so many shells round the
+/// cylinder.
+struct TaylorHood {
+  unsigned degree;  ///< of the velocity
+  unsigned shells;
+  unsigned refinements;
+};
+
+/// Its value, anywhere, is the drag.
+Solution cylinder(const TaylorHood& choice);
+
 /// Unknowns a second in the matrix-free product.
 double productRate(const Setup& setup);
 

@@ -7,8 +7,9 @@ namespace Stroma::test {
 namespace {
 
 double at(const detail::Loads& loads, Side side, double x, double y, detail::Planar normal) {
-  return loads.walls[static_cast<int>(side)].sample(detail::siteAt({x, y}),
-                                                    [=](std::size_t) { return normal; })[0];
+  detail::Sites site = detail::siteAt({x, y});
+  site.normals = {normal};
+  return loads.walls[static_cast<int>(side)].sample(site)[0];
 }
 
 TEST(Function, TakesNumbersFormulasAndCallables) {

@@ -45,8 +45,10 @@ def is_study(deck):
 @pytest.mark.parametrize("deck", sorted(INPUTS.rglob("*.*ml")), ids=lambda deck: deck.name)
 def test_shipped_deck_runs(deck):
     if not is_study(deck):
-        summary = solve(deck)
-        assert summary["error_estimate"] < 1e-3
+        # The tests of flows and branches take those decks to their own tolerances.
+        is_slow = any(text in deck.read_text() for text in ("Flow:", "Branch:"))
+        summary = solve(deck, *["Mesh/Tolerance=1e-2"] * is_slow)
+        assert summary["error_estimate"] < (1e-2 if is_slow else 1e-3)
         assert not any("ignored" in warning for warning in summary["warnings"])
         return
     done = run("stroma-study", deck, "--json", settings=["Study/Mesh/Degree={4}"])

@@ -61,11 +61,12 @@ TEST(SerialNewton, SaysWhenThereIsNoRoot) {
 /// The last share that was reached, if no stride may exceed `longest` nor pass `fold`.
 std::pair<bool, double> climbed(double longest, double fold) {
   double reached = 0;
-  const auto top = inStages([&](double share, const std::optional<Foothold>&) {
-    if (share > std::min(reached + longest, fold)) return std::optional<Foothold>();
-    reached = share;
-    return std::optional(Foothold{unevenMesh(), {}, {}});
-  });
+  const auto top =
+      inStages(detail::Equations(Problem(1)), [&](double share, const std::optional<Foothold>&) {
+        if (share > std::min(reached + longest, fold)) return std::optional<Foothold>();
+        reached = share;
+        return std::optional(Foothold{unevenMesh(), {}, {}});
+      });
   return {top.has_value(), reached};
 }
 

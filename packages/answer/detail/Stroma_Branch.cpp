@@ -35,6 +35,10 @@ constexpr double sharpestBend = 0.35;
 constexpr double shareOfWay = 0.2;
 constexpr std::size_t mostPoints = 400;
 constexpr int mostFailures = 8;
+/// The first step from 0 is cut by this factor, until the fields grow with at most this power of
+/// it.
+constexpr double cutOfFirstStep = 50;
+constexpr double highestPower = 2.5;
 /// A fold is closed in on until its constant is within this share of the tolerance.
 constexpr double shareOfFold = 0.1;
 constexpr int mostTriesAtFold = 8;
@@ -109,6 +113,8 @@ class Continuation {
     if (!here) return "its solution is singular there";
     if (goal.to && *goal.to < start_) entries(here->tangent) *= -1;
     points_.push_back(here->result);
+    if (start_ == 0 && goal.to != 0) here = leaveZero(*here);
+    if (!here) return "no step from there succeeds (" + failure_ + ')';
     const std::function<std::string()> limit = timeLimit(options_.mesh, stopwatch_);
     double length = firstLength;
     for (int failures = 0; goal.to != here->value();) {
@@ -140,6 +146,36 @@ class Continuation {
     return "";
   }
 
+  /// A constant at 0 has no size to measure a length by, and may enter only as its square. So the
+  /// first step is one in the constant alone, and is shortened until the fields follow it as a low
+  /// power.
+  std::optional<Station> leaveZero(const Station& zero) {
+    const std::optional<double> to = options_.branch.to;
+    const double answer = zero.form->magnitude(zero.tangent);
+    double value =
+        firstLength * (to ? shareOfWay * *to : std::min(1 / answer, limits::largestScale));
+    for (int tries = 0; tries < 2 * mostFailures; ++tries, value /= cutOfFirstStep) {
+      predict(zero, {}, 0);
+      errand_.guess.unknowns.back() = value;
+      std::optional<Station> next = solveAt({}, value);
+      if (!next) continue;
+      const Form& form = *next->form;
+      std::vector<double> change =
+          moved(zero.form->sharedLayout(), form.fields(), zero.x, form.layout(), transfer);
+      entries(change) -= entries(next->x);
+      const double slope = std::abs(value) * form.magnitude(next->tangent);
+      const double chord = form.magnitude(change);
+      if (slope > highestPower * chord + options_.mesh.tolerance ||
+          slope * highestPower + options_.mesh.tolerance < chord)
+        continue;
+      entries(next->tangent) *= value;
+      firstUnit_ = std::abs(value);
+      points_.push_back(next->result);
+      return next;
+    }
+    return std::nullopt;
+  }
+
   /// If the step has passed Branch/To, it is made to end there. Tells whether that was not needed,
   /// or was done.
   bool lands(const Station& here, std::optional<Station>& fold, const Course& course,
@@ -166,10 +202,11 @@ class Continuation {
 
   double unitOfConstant(const Station& station) const {
     const std::optional<double> to = options_.branch.to;
-    const double least = to && *to * start_ > 0 ? std::min(std::abs(start_), std::abs(*to))
-                         : to                   ? shareOfWay * std::abs(*to - start_)
-                                                : std::abs(start_);
-    return std::max(std::abs(station.value()), least > 0 ? least : firstUnit_);
+    const double least = start_ == 0        ? firstUnit_
+                         : !to              ? std::abs(start_)
+                         : *to * start_ > 0 ? std::min(std::abs(start_), std::abs(*to))
+                                            : shareOfWay * std::abs(*to - start_);
+    return std::max(std::abs(station.value()), least);
   }
 
   Course courseFrom(const Station& station) {
@@ -181,10 +218,6 @@ class Continuation {
     // A field that starts from 0 has the size that the first part of the way would give it.
     const bool isFirst = sizes_.empty();
     sizes_.resize(form.fields());
-    if (isFirst)
-      firstUnit_ =
-          std::abs(station.rate()) / std::max(form.magnitude(station.tangent),
-                                              std::abs(station.rate()) / limits::largestScale);
     const double unit = unitOfConstant(station);
     const std::vector<double> implied = form.equations().sharingSizes(changes);
     int field = 0;
@@ -283,6 +316,10 @@ class Continuation {
       if (!best) return std::nullopt;
       if (std::pow(best->rate(), 2) / (2 * curvature) <= allowed) {
         best->result.isStable = false;
+        // Those of the fold itself differ by the root of what the constant does.
+        for (QuantityResult& quantity : best->result.quantities)
+          quantity.errorEstimate =
+              std::max(quantity.errorEstimate.value_or(0), std::sqrt(options_.mesh.tolerance));
         return best;
       }
       ends[best->rate() * a.rate > 0 ? 0 : 1] = {aim, best->value(), best->rate()};
@@ -350,7 +387,7 @@ class Continuation {
   Stopwatch stopwatch_;
   Errand errand_;
   std::vector<double> sizes_;  ///< the largest of each field so far
-  double firstUnit_ = 1;       ///< of a constant that starts at 0, and has no goal
+  double firstUnit_ = 1;       ///< of a constant that starts at 0
   double lastLength_ = 0;
   std::vector<Result> points_;
   std::vector<Result> folds_;

@@ -14,8 +14,10 @@ namespace {
 
 /// A difference of first order changes a constant by this share, which is about its error too. One
 /// of third order takes the other, and leaves less round-off.
-constexpr double shortChange = 3e-7;
+constexpr double shortChange = 1e-7;
 constexpr double longChange = 3e-4;
+/// The first errs by so many times its change, if the fields answer no more than that many times.
+constexpr double usualCurvature = 5;
 /// A change that moves the fields by less than this share of itself is made longer, up to the
 /// second share of the constant.
 constexpr double feebleAnswer = 0.03;
@@ -97,7 +99,7 @@ Sensitivity::State Sensitivity::by(const std::string& constant, double tolerance
   const double size = corrector_.form()->magnitude(base_.x);
   const double answer = size > 0 ? unit * corrector_.form()->magnitude(slope.x) / size : 1;
   const bool isFair = answer > feebleAnswer && (value > 0 || answer < 1 / feebleAnswer);
-  if (isFair && tolerance > 2 * shortChange) return slope;
+  if (isFair && tolerance > std::max(answer, usualCurvature) * shortChange) return slope;
 
   const double wanted = longChange / std::max(answer, longChange);
   const double change = value > 0 ? value * std::clamp(wanted, longChange, longestChange) : wanted;

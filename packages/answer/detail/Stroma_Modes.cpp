@@ -159,6 +159,12 @@ Shortfall addModes(const Solved& solved, const ModeOptions& options, double tole
   }
   std::vector<Eigenpair> rich = disturbances->nearest(options.count, accuracy, guesses);
   solved.result.work += disturbances->takeWork();
+  // Round-off may split a double λ into a complex pair, whose two parts are then the real modes.
+  for (Eigenpair& pair : rich) {
+    if (pair.value.imag() == 0 || std::abs(pair.value.imag()) > tolerance * std::abs(pair.value))
+      continue;
+    pair = {pair.value.real(), pair.value.imag() > 0 ? pair.real : pair.imag};
+  }
   rich.resize(std::min<std::size_t>(rich.size(), options.count));
 
   const auto upper = [](std::complex<double> z) {

@@ -99,6 +99,9 @@ void adopt(const Form& form, const ProjectedLoads& loads, std::vector<double> x,
         form.coefficients(number).name(), {form.sharedLayout(), field.coefficients(), absences}});
     for (const Group& boundary : layout.patchwork().boundaries().groups) {
       entry.fluxes[boundary.name] = boundary.sum(fluxes[number].slopes);
+      // A pressure does not diffuse, so the faces say nothing of its slope.
+      if (form.coefficients(number).isPressure())
+        entry.fluxes[boundary.name] = entry.field.flux(boundary.name);
       entry.influxes[boundary.name] = boundary.sum(fluxes[number].influxes);
     }
   }

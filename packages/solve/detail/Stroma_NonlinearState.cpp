@@ -227,8 +227,9 @@ std::vector<double> sizesAtStart(const Equations& equations, const std::vector<L
                                  const Layout& layout, const std::vector<double>& x,
                                  std::vector<double> sizes) {
   if (equations.size() == 1) {
-    const double size = std::max(maxOverRanks(layout.comm(), largestMagnitude(x)) / 2,
-                                 largestMagnitude(wallExtremes(equations[0], loads[0], layout)));
+    const double size =
+        std::max(maxOverRanks(layout.comm(), largestMagnitude(x.data(), layout.localSize())) / 2,
+                 largestMagnitude(wallExtremes(equations[0], loads[0], layout)));
     sizes = {size > 0 ? size : 1};
   }
   return sizes;
@@ -257,6 +258,10 @@ std::vector<double> sizesOf(const Equations& equations, const Layout& layout,
                         : std::max({found[field], steepestShrinking * growth * before[field],
                                     limits::smallestScale * common * equations.sizes()[field]});
   }
+  // A fluid whose pressure bears all of its forces stays at rest, but for round-off.
+  constexpr double restingShare = 1e-3;
+  if (const std::optional<int> vx = equations.flow())
+    before[*vx] = std::max(before[*vx], restingShare * equations.sizes()[*vx]);
   return equations.sharingSizes(before);
 }
 

@@ -99,10 +99,10 @@ Result Transient::report(std::vector<Estimate> estimates) {
   for (int field = 0; field < evolution_.fields(); ++field) {
     if (budget_.isUnformed(field) && !evolution_.first()[field].isPressure() &&
         estimates[field].relative() * estimates[field].scale > tolerance * budget_.largest()[field])
-      result.warnings.push_back(
-          fmt::format("{} has hardly formed at t = {}, so its error is measured against {:.1e}. "
-                      "Give it a Scale to choose that size.",
-                      result.fields[field].name, time(), estimates[field].scale));
+      result.warnings.push_back(fmt::format(
+          "{} has hardly formed at t = {}, so its error is measured against {:.1e}.{}",
+          result.fields[field].name, time(), estimates[field].scale,
+          evolution_.first()[field].isOfFlow() ? "" : " Give it a Scale to choose that size."));
   }
   quantityErrors(all).report(
       options_.mesh.type == MeshType::Automatic ? std::optional(tolerance) : std::nullopt, result);
