@@ -105,13 +105,13 @@ TEST(SerialAnnihilation, KeepsTheConcentrationsPositive) {
 }
 
 // A = 0 and B = 1 solve this, but the least trace of A would grow.
-TEST(Fields, WarnOfASolutionThatMayBeUnstable) {
+TEST(Fields, WarnOfASolutionThatIsUnstable) {
   const Result result = solved(
       "{Diffusion: 1, Fields: {A: {Source: 100*A*B}, B: {Source: -100*A*B, Boundary: {Dirichlet: "
       "1}}}}",
       1e-4);
   ASSERT_EQ(result.warnings.size(), 1U);
-  EXPECT_NE(result.warnings[0].find("may be unstable"), std::string::npos);
+  EXPECT_NE(result.warnings[0].find("is unstable"), std::string::npos);
 }
 
 TEST(SerialHunt, HasItsFlowRates) {

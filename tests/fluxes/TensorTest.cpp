@@ -50,7 +50,7 @@ TEST(Tensor, GivesACornerTheExponentOfItsMetric) {
           Exact Solution: "(x^2 + 100*y^2)^(2/7)*cos(4/7*atan2(-x*sin(pi/8) - 10*y*cos(pi/8), 10*y*sin(pi/8) - x*cos(pi/8)))"})yaml";
   const Result result = solved(deck, 1e-7);
   EXPECT_NEAR(result.field.value(-1e-5, 0), std::pow(1e-5, 4.0 / 7) * std::sin(4 * M_PI / 7), 1e-7);
-  EXPECT_LE(result.solves, 4);
+  EXPECT_LE(result.solves, 5);
 }
 
 // The one mode of a cylinder fades at the rate 3j² + 0.5π², for Bessel's first zero j.

@@ -259,3 +259,12 @@ blas.openblas_set_num_threads(2)
 stroma.solve(DISK)
 print(blas.openblas_get_num_threads())
 """, environment={**environment, "SLURM_PROCID": "0"}) == "2\n"
+
+
+def test_an_earlier_result_is_an_initial_value():
+    plate = {"Diffusion": 1, "Reaction": 0}
+    steady = stroma.solve({"Problem": {**plate, "Source": "2*pi^2*sin(pi*x)*sin(pi*y)"}, "Modes": {"Count": 1}})
+    assert steady.mode(0, 0.25, 0.5) == pytest.approx(0.5 ** 0.5, abs=1e-4)
+    later = stroma.solve({"Problem": {**plate, "Initial Value": steady, "Quantities": {"top": {"Maximum": "u"}}}},
+                         {"Time/End": 0.1, "Mesh/Tolerance": 1e-5})
+    assert later.quantities["top"] == pytest.approx(np.exp(-0.2 * np.pi ** 2), abs=1e-5)

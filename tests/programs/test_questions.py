@@ -43,8 +43,8 @@ def test_a_flow_has_its_forces_and_a_vector(tmp_path, ranks, name):
 
 
 def test_a_history_has_the_quantities_and_the_unknowns(tmp_path):
-    solve(deck(tmp_path, DISK % "Boundary: {Influx: 1}, Quantities: {gain: {Influx: u}}, Unknowns: {sum: {Rate: gain}}"),
-          "Time/End=0.5", "Mesh/Tolerance=1e-3", "Output/History=steps.csv")
+    problem = "Boundary: {Influx: 1}, Quantities: {gain: {Influx: u}}, Unknowns: {sum: {Rate: gain}}"
+    solve(deck(tmp_path, DISK % problem), "Time/End=0.5", "Mesh/Tolerance=1e-3", "Output/History=steps.csv")
     steps = pandas.read_csv("steps.csv")
     assert np.allclose(steps["sum"], 2 * math.pi * steps["t"], atol=1e-3)
 

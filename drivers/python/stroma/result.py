@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Optional, Union
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .deck import entries_of
+from .deck import DEEPEST, entries_of
 from .errors import InputError, StromaWarning, ToleranceWarning
 from .ranks import handle_of
 
@@ -64,7 +64,7 @@ class Result:
         if not 0 <= number < len(modes):
             raise InputError(f"there is no mode {number}: the result has {len(modes)}, counted from 0.")
         real = self._sample(x, y, field, None, number)[0]
-        imag = self._sample(x, y, field, None, number, True)[0] if modes[number]["imag"] else 0
+        imag = self._sample(x, y, field, None, number, True)[0] if modes[number]["imag"] else np.zeros_like(real)
         return np.asarray(real + 1j * imag)[()]
 
     def __call__(self, x: ArrayLike, y: ArrayLike, field: Optional[str] = None, t: Optional[float] = None) -> Array:
@@ -163,6 +163,18 @@ class Result:
         return files
 
 
+def without_results(lists: Mapping[str, Any], found: list[Result], depth: int = 0) -> dict[str, Any]:
+    """Takes out the results that stand for an Initial Guess or an Initial Value."""
+    rest = {}
+    for name, value in lists.items():
+        if isinstance(value, Result) and str(name).endswith(("Initial Guess", "Initial Value")):
+            found.append(value)
+        else:
+            is_list = isinstance(value, Mapping) and depth <= DEEPEST
+            rest[name] = without_results(value, found, depth + 1) if is_list else value
+    return rest
+
+
 def solve(deck: Union[FileName, Mapping[str, Any]], settings: Optional[Mapping[str, Any]] = None, *,
           comm: Any = None, start: Optional[Result] = None) -> Result:
     """Solves a deck, and writes the files that its Output list names.
@@ -182,11 +194,16 @@ def solve(deck: Union[FileName, Mapping[str, Any]], settings: Optional[Mapping[s
         raise ImportError("Stroma was built without pybind11, or for another Python.") from error
     if not isinstance(deck, (Mapping, str, os.PathLike)) or deck == "":
         raise InputError(f"a deck is a dict or the name of a file, not {deck!r}.")
-    file, entries = (b"", list(entries_of(deck))) if isinstance(deck, Mapping) else (os.fsencode(deck), [])
-    changes = [f"{entry.path}={entry.text}" for entry in entries_of(settings or {}) if not entry.is_list]
     if start is not None and not isinstance(start, Result):
         raise InputError(f"start is an earlier Result, not {start!r}.")
-    result = Result(Run(file, entries, changes, handle_of(comm), start._run if start else None))
+    starts = [start] if start else []
+    file, entries = ((b"", list(entries_of(without_results(deck, starts)))) if isinstance(deck, Mapping)
+                     else (os.fsencode(deck), []))
+    changes = [f"{entry.path}={entry.text}" for entry in entries_of(without_results(settings or {}, starts))
+               if not entry.is_list]
+    if any(other is not starts[0] for other in starts):
+        raise InputError("all fields must start from the same earlier result.")
+    result = Result(Run(file, entries, changes, handle_of(comm), starts[0]._run if starts else None))
     if result.converged:
         for text in result.summary["warnings"]:
             warnings.warn(text, StromaWarning, stacklevel=2)

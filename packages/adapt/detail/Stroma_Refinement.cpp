@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include <climits>
 #include <cmath>
 #include <utility>
 
@@ -174,9 +175,11 @@ bool Refinement::step() {
   MeshSolver solver(analysis_->equations, *mesh_, comm_, options_.solver, sizes_);
   const double radius =
       std::max(goal_ / radiusBelowGoal, std::min(radius_, lastError_ / radiusBelowError));
+  const bool flows = analysis_->equations.flow() && canConserve(options_.solver);
+  const int iterations =
+      std::min(options_.solver.maximumIterations, flows ? iterationsOfLostFactors : INT_MAX);
   solver.relaxNewton({std::max(goal_ / newtonMargin, tightestNewton), radius,
-                      guess_.isEmpty() || solves_ == 0 ? widestRadius : radius_,
-                      options_.solver.maximumIterations,
+                      guess_.isEmpty() || solves_ == 0 ? widestRadius : radius_, iterations,
                       guess_.isEmpty() ? NewtonGoal::Start::FirstGuess : NewtonGoal::Start::Far,
                       mayEaseIn() || (isStage_ && (analysis_->equations.flow() || sequel_))});
   Result result = solver.solve({}, guess_);
@@ -186,6 +189,15 @@ bool Refinement::step() {
         "the equations are singular to round-off. Other unknowns may help, such as the "
         "logarithms of concentrations";
     result.converged = false;
+  }
+  if (iterations == iterationsOfLostFactors && !result.converged &&
+      solver.newton().failure.find("Maximum Iterations") != std::string::npos) {
+    obstacle_ =
+        "the equations of the flow are singular to round-off on this mesh, as in a channel that is "
+        "a thousand widths long. A wider tolerance may help";
+    result.warnings.clear();
+    if (!best_) first_ = result;
+    return false;
   }
   if (result.converged) sizes_ = solver.form()->sizes();
   newtonSteps_ += result.newtonSteps;

@@ -39,6 +39,8 @@ constexpr int mostFailures = 8;
 /// it.
 constexpr double cutOfFirstStep = 50;
 constexpr double highestPower = 2.5;
+/// With a wider tolerance, a new mesh would move a solution as far as a short step does.
+constexpr double widestTolerance = 1e-4;
 /// A fold is closed in on until its constant is within this share of the tolerance.
 constexpr double shareOfFold = 0.1;
 constexpr int mostTriesAtFold = 8;
@@ -278,7 +280,7 @@ class Continuation {
     for (int k = 0; k < form.fields() && !form.coefficients(k).isPressure(); ++k)
       distance = std::max(
           distance, misses[k] / std::max({sizes_[k], sizes[k], vanishingShare * form.sizes()[k]}));
-    return distance / std::abs(length);
+    return std::max(0.0, distance - options_.mesh.tolerance) / std::abs(length);
   }
 
   /// By cubics through the values and the rates of the constant, at the two ends of a bracket.
@@ -399,7 +401,9 @@ class Continuation {
 
 Result followBranch(const Problem& problem, const Comm& comm, const Options& options,
                     const Errand& start) {
-  return Continuation(problem, comm, options).run(start);
+  Options strict = options;
+  strict.mesh.tolerance = std::min(options.mesh.tolerance, widestTolerance);
+  return Continuation(problem, comm, strict).run(start);
 }
 
 }  // namespace Stroma::detail

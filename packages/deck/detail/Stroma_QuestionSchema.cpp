@@ -110,26 +110,29 @@ void declareQuestions(const Entries& entries, Problem& problem) {
 void addQuestionRows(std::vector<Parameter>& table) {
   addQuantityRows(table);
   addUnknownRows(table);
-  table.insert(table.end(),
-               {{"Modes/Count", "int", "0",
-                 "So many lambda, for which a small disturbance of the steady solution goes as "
-                 "exp(-lambda t).",
-                 [](Case& c, const Entry& e) { read(e, c.options.modes.count); }},
-                {"Modes/Near", "double", "0", "Those nearest to this are found.",
-                 [](Case& c, const Entry& e) { read(e, c.options.modes.near); },
-                 [](const Case& c, const Entries&, const Entry&) {
-                   return c.options.modes.count > 0 ? "" : "Modes/Count is not given";
-                 }},
-                {"Branch/Constant", "string", "",
-                 "The steady solutions are followed from this Constant's own value.",
-                 [](Case& c, const Entry& e) { read(e, c.options.branch.constant); }},
-                {"Branch/To", "double", "", "The branch ends where it reaches this value,",
-                 [](Case& c, const Entry& e) { c.options.branch.to = valueOf<double>(e); }},
-                {"Branch/Maximum Folds", "int", "", "or just past so many folds.",
-                 [](Case& c, const Entry& e) { c.options.branch.maximumFolds = valueOf<int>(e); }},
-                {"Output/Derivatives", "Array(string)", "",
-                 "Constants by which each quantity of a steady problem is differentiated.",
-                 [](Case& c, const Entry& e) { read(e, c.options.derivatives); }}});
+  table.insert(
+      table.end(),
+      {{"Modes/Count", "int", "0",
+        "So many lambda, for which a small disturbance of the steady solution goes as "
+        "exp(-lambda t).",
+        [](Case& c, const Entry& e) { read(e, c.options.modes.count); }},
+       {"Modes/Near", "double", "0", "Those nearest to this are found.",
+        [](Case& c, const Entry& e) { read(e, c.options.modes.near); },
+        [](const Case& c, const Entries&, const Entry&) {
+          return c.options.modes.count > 0 ? "" : "Modes/Count is not given";
+        }},
+       {"Branch/Constant", "string", "",
+        "The steady solutions are followed from this Constant's own value.",
+        [](Case& c, const Entry& e) { read(e, c.options.branch.constant); }},
+       {"Branch/To", "double", "", "The branch ends where it reaches this value,",
+        [](Case& c, const Entry& e) { c.options.branch.to = valueOf<double>(e); }},
+       {"Branch/Maximum Folds", "int", "0", "or just past so many folds, unless that is 0.",
+        [](Case& c, const Entry& e) {
+          if (const int folds = valueOf<int>(e); folds != 0) c.options.branch.maximumFolds = folds;
+        }},
+       {"Output/Derivatives", "Array(string)", "",
+        "Constants by which each quantity of a steady problem is differentiated.",
+        [](Case& c, const Entry& e) { read(e, c.options.derivatives); }}});
 }
 
 }  // namespace Stroma::detail

@@ -123,8 +123,12 @@ void Piece::addElement(const Result& result, const Element& element) {
   std::vector<std::size_t> nodes;  // of the grid, in the order of the cells' points
   const PerAxis<long long> place = layout.cells().labelOf(element.cell);
   PerSide<std::int64_t> boundaries{{none, none, none, none}};
-  for (const Link& link : layout.linksOf(element))
-    boundaries[link.side] = link.isWall() ? link.boundary : none;
+  const auto isFluid = [&](int number) { return flow && fields[*flow].field->livesIn(number); };
+  for (const Link& link : layout.linksOf(element)) {
+    const bool endsFluid =
+        link.isBorder() && isFluid(layout.regionOf(element)) && !isFluid(layout.regionAcross(link));
+    boundaries[link.side] = link.isWall() || endsFluid ? link.boundary : none;
+  }
 
   for (int cell = 0; cell < cells[Axis::X] * cells[Axis::Y]; ++cell) {
     for (auto [i, j] : nodeOrder(order)) {

@@ -25,8 +25,8 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="stroma-plot", description="Draws the results of stroma and stroma-study.")
     add = parser.add_argument
     add("results", metavar="RESULT", type=Path, nargs="+",
-        help="a .vtu, .pvtu or .pvd file, a summary that names one or has a branch, a study's .json or .csv, a history, "
-             "samples on a line, or a deck, to see its patches")
+        help="a .vtu, .pvtu or .pvd file, a summary that names one or has a branch, a study's .json or .csv, "
+             "a history, samples on a line, or a deck, to see its patches")
     add("-o", "--output", metavar="PICTURE", type=Path, required=True, help=", ".join(FORMATS))
     add("--view", choices=VIEWS, action="append", help="of a field; may be repeated")
     add("--side", help="the boundary of the profile (default: that with the thinnest needle)")

@@ -102,7 +102,8 @@ class Field:
 
     @property
     def has_flow(self) -> bool:
-        return any(data.get("Vectors") in ("velocity", "flow velocity") for data in self._pieces[0][1].iter("PointData"))
+        _, root = self._pieces[0]
+        return any(data.get("Vectors") in ("velocity", "flow velocity") for data in root.iter("PointData"))
 
     @property
     def modes(self) -> list[str]:

@@ -35,7 +35,7 @@ def label(points: Array, index: int) -> str:
 
 
 def draw_values(axes: Axes, field: Field, values: Array, extent: Array) -> AxesImage:
-    is_slender = not 0.2 < (extent[1] - extent[0]) / (extent[3] - extent[2]) < 5
+    is_slender = not 1 / 7 < (extent[1] - extent[0]) / (extent[3] - extent[2]) < 7
     return axes.imshow(values.T, origin="lower", aspect="auto" if is_slender else "equal", interpolation="nearest",
                        extent=tuple(extent), cmap="viridis" if field.quantity == "u" else "coolwarm")
 

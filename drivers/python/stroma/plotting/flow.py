@@ -16,8 +16,7 @@ def draw_flow(axes: Axes, field: Field) -> None:
     vx, vy = (component.sample(xs, ys) for component in components)
     image = draw_values(axes, components[0], np.hypot(vx, vy), bounds)
     if np.nanmax(np.hypot(vx, vy)) > 0:
-        axes.streamplot(xs, ys, np.ma.masked_invalid(vx.T), np.ma.masked_invalid(vy.T), color="white", linewidth=0.5,
-                        arrowsize=0.5, density=1.2)
+        axes.streamplot(xs, ys, vx.T, vy.T, color="white", linewidth=0.5, arrowsize=0.5, density=1.2)
     axes.set(xlabel="x", ylabel="y", title="Speed and streamlines", xlim=bounds[:2], ylim=bounds[2:])
     axes.figure.colorbar(image, ax=axes).ax.set_xlabel("speed")
 
