@@ -12,8 +12,8 @@ foreach(example simplest own_solver heat)
 endforeach()
 
 # Only this one needs NOX.
-if(NOX IN_LIST Trilinos_PACKAGE_LIST)
-  find_package(Trilinos REQUIRED COMPONENTS NOX)
+find_package(NOX QUIET HINTS ${Trilinos_DIR}/../NOX)
+if(NOX_FOUND)
   add_executable(with_nox with_nox.cpp)
   target_link_libraries(with_nox PRIVATE Stroma::Thyra ${NOX_LIBRARIES})
   add_test(NAME with_nox COMMAND with_nox)

@@ -32,9 +32,12 @@ RCP<const Thyra::VectorBase<double>> solveWithNox(const RCP<const Stroma::ModelE
   builder.setParameterList(linear);
 
   const NOX::Thyra::Vector guess(*model->getNominalValues().get_x());
-  const auto group = rcp(new NOX::Thyra::Group(guess, model, model->create_W_op(),
-                                               builder.createLinearSolveStrategy(""),
-                                               model->create_W_prec(), Teuchos::null));
+  const RCP<const Thyra::ModelEvaluator<double>> evaluator = model;
+  const RCP<const Thyra::LinearOpWithSolveFactoryBase<double>> solvers =
+      builder.createLinearSolveStrategy("");
+  const RCP<Thyra::PreconditionerFactoryBase<double>> noFactory;  // the model has a preconditioner
+  const auto group = rcp(new NOX::Thyra::Group(guess, evaluator, model->create_W_op(), solvers,
+                                               model->create_W_prec(), noFactory));
   // A norm of the residual would underrate thin elements, so the steps decide.
   const auto test = rcp(new NOX::StatusTest::Combo(NOX::StatusTest::Combo::OR,
                                                    rcp(new NOX::StatusTest::NormUpdate(1e-10)),

@@ -117,6 +117,12 @@ TEST(Modes, MayBeDoubleOrZeroOrNearAnyValue) {
   expectModes(solved(square, 1e-8, {"Modes/Count=3", "Modes/Near=9"}), {9, 9, 8}, 1e-8);
 }
 
+// They lie so close together that the basis must be restarted.
+TEST(Modes, MayBeClustered) {
+  expectModes(solved("{Diffusion: 1/pi^2, Reaction: 50}", 1e-6, {"Modes/Count=4"}),
+              {52, 55, 55, 58}, 1e-6);
+}
+
 // The Brusselator's uniform state has λ = ±i·√(a² − τ²/4) − τ/2, with τ = b − 1 − a².
 TEST(Modes, TellWhetherASystemIsStable) {
   for (const double b : {1.5, 2.5}) {

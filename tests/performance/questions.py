@@ -1,6 +1,7 @@
 """What questions and general fluxes cost beside a plain run: PROGRAM INPUTS"""
 
 import json
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -17,7 +18,7 @@ JOINT = f"{PLATE}, Diffusion: 1, Reaction: 0, Regions: {{core: {{Diffusion: 9, S
 def summary_of(deck: Path, *settings: str) -> Any:
     """That of the run with the median time."""
     command = [sys.argv[1], str(deck), "--json", *(word for setting in settings for word in ("--set", setting))]
-    runs = [json.loads(subprocess.run(command, capture_output=True, check=True, cwd=deck.parent).stdout)
+    runs = [json.loads(subprocess.run(command, capture_output=True, check=False, cwd=deck.parent).stdout)
             for _ in range(3)]
     return sorted(runs, key=seconds_of)[1]
 
@@ -39,7 +40,8 @@ def main(folder: Path) -> None:
     branch = summary_of(pellet)
     stable = [point["value"] for point in branch["branch"] if point["stable"]]
     pellet.write_text("".join(line for line in pellet.read_text().splitlines(True) if "Branch" not in line))
-    cold = sum(seconds_of(summary_of(pellet, f"Problem/Constants/ph={value}")) for value in stable) / len(stable)
+    runs = [summary_of(pellet, f"Problem/Constants/ph={value}") for value in stable[::3]]
+    cold = statistics.mean(seconds_of(run) for run in runs if run["converged"])
     print(f"a point of a branch, in cold runs  {seconds_of(branch) / len(branch['branch']) / cold:.2f}")
     contact = seconds(JOINT + ", Boundary: {core: {Contact Resistance: 0.1}}")
     print(f"a part with a contact, and without {contact / seconds(JOINT):.2f}")

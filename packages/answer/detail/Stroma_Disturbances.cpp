@@ -150,8 +150,8 @@ std::vector<double> Disturbances::solved(const std::vector<double>& x, double to
 // Rank 0 has the unknowns.
 std::vector<double> Disturbances::packed(std::vector<double> x) const {
   for (int field = 0; field < form().fields(); ++field)
-    entries(x.data() + form().offsetOf(field), form().layout().localSize()) /=
-        form().sizes()[field];
+    entries(x.data() + form().offsetOf(field),
+            static_cast<Eigen::Index>(form().layout().localSize())) /= form().sizes()[field];
   if (form().layout().comm()->getRank() != 0) x.resize(form().size());
   for (std::size_t k = form().size(); k < x.size(); ++k)
     x[k] /= unitOf(*corrector_, k - form().size());
@@ -162,8 +162,8 @@ std::vector<double> Disturbances::unpacked(std::vector<double> vector) const {
   const int unknowns = form().equations().unknowns();
   vector.resize(form().size() + unknowns);
   for (int field = 0; field < form().fields(); ++field)
-    entries(vector.data() + form().offsetOf(field), form().layout().localSize()) *=
-        form().sizes()[field];
+    entries(vector.data() + form().offsetOf(field),
+            static_cast<Eigen::Index>(form().layout().localSize())) *= form().sizes()[field];
   if (unknowns > 0) broadcast(form().layout().comm(), 0, vector.data() + form().size(), unknowns);
   for (int k = 0; k < unknowns; ++k) vector[form().size() + k] *= unitOf(*corrector_, k);
   return vector;

@@ -58,6 +58,8 @@ std::vector<Eigenpair> dominantEigenpairs(const Comm& comm, const LinearMap& map
       .set("Num Blocks", blocks)
       .set("Step Size", 1)
       .set("Extra NEV Blocks", 1)
+      .set("Dynamic Extra NEV", true)  // or Anasazi has no room for those
+
       .set("Maximum Restarts", restarts)
       .set("Convergence Tolerance", tolerance)
       .set("Verbosity", static_cast<int>(Anasazi::Errors));

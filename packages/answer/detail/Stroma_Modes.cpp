@@ -117,6 +117,7 @@ Mode modeOf(Eigenpair pair, const Form& form, const Form& plain, const Result& r
 
 std::vector<std::vector<double>> partsOf(const std::vector<Eigenpair>& pairs) {
   std::vector<std::vector<double>> parts;
+  parts.reserve(pairs.size());
   for (const Eigenpair& pair : pairs)
     parts.push_back(pair.value.imag() < 0 ? pair.imag : pair.real);
   return parts;

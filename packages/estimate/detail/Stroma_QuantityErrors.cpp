@@ -114,15 +114,16 @@ QuantityErrors::QuantityErrors(const Statement& questions, const Form& form,
                                  ? std::max(estimate.remainder, remainderOfQuantity)
                                  : 2 * estimate.remainder;
     // What the fields' degrees share, those of a quantity share too.
-    const double unseen = std::max({estimate.levelRoundOff, estimate.newtonDoubt,
-                                    quantity != nullptr && quantity->kind != Quantity::Kind::Influx
-                                        ? 2 * estimate.defect
-                                        : 0,
-                                    estimate.largestMiss(), estimate.unaccounted}) /
-                          std::max(estimate.scale, limits::smallestScale);
+    const double sharedError =
+        std::max({estimate.levelRoundOff, estimate.newtonDoubt,
+                  quantity != nullptr && quantity->kind != Quantity::Kind::Influx
+                      ? 2 * estimate.defect
+                      : 0,
+                  estimate.largestMiss(), estimate.unaccounted}) /
+        std::max(estimate.scale, limits::smallestScale);
     const double error =
         remainder * std::max(std::abs(one.value - coarse[k].value), shareOfParts * parts[0]) +
-        roundOffInSum * magnitude + unseen * std::abs(one.value);
+        roundOffInSum * magnitude + sharedError * std::abs(one.value);
     const bool vanishes = std::abs(one.value) <= error && error < vanishingShare * magnitude;
     const double size = vanishes ? vanishingShare * magnitude : std::abs(one.value);
     Entry& entry = entries_.emplace_back(

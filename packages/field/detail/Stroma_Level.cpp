@@ -208,7 +208,7 @@ std::vector<double> Level::roundOff(const std::vector<double>& x) const {
   std::vector<double> sizes(members_.size());
   for (int k = 0; k < sinks_.rows(); ++k) {
     const int field = members_[k].field;
-    sizes[k] = (sinks_.row(k).transpose().array() * entries(x.data(), form_.size())).abs().sum();
+    sizes[k] = (sinks_.row(k).transpose().array() * entries(x).head(sinks_.cols())).abs().sum();
     // What a flow carries in and out of each element cancels only to round-off.
     for (const Element& element : form_.layout().elements()) {
       const ElementScales& scales = form_.terms(field)[element].scales;

@@ -267,11 +267,11 @@ const FieldTerms& termsOf(const Problem& problem, int field) {
 /// With the parameters that a user knows.
 void markAsOfFlow(int component, Statement& statement) {
   statement.flowPart = component < 2 ? FlowPart::Velocity : FlowPart::Pressure;
-  const std::string axis = component == 0 ? " X" : " Y";
+  const char axis = component == 0 ? 'X' : 'Y';
   for (GivenRegion& region : statement.regions) {
     region.diffusion.parameter = region.flux[Axis::X].parameter = flowList + "Viscosity";
-    region.source.parameter = flowList + "Force" + axis;
-    region.initialValue.parameter = flowList + "Initial Velocity" + axis;
+    region.source.parameter = fmt::format("{}Force {}", flowList, axis);
+    region.initialValue.parameter = fmt::format("{}Initial Velocity {}", flowList, axis);
   }
   for (GivenWall& wall : statement.walls) wall.value.parameter = wall.list;
 }

@@ -109,7 +109,7 @@ std::vector<double> Corrector::inTurns(const std::vector<double>& x, const Solve
   std::vector<double> sum;
   for (int turn = 0; turn < coupling.turns() && (turn == 0 || lastSolve_.converged); ++turn) {
     std::vector<double> moved = sum;
-    if (turn > 0) entries(moved) += entries(x.data(), moved.size());
+    if (turn > 0) entries(moved) += entries(x).head(entries(moved).size());
     const std::vector<double>& from = turn > 0 ? moved : x;
     Residual r = krylov().residualOf(*form_, from.data(), loads_);
     for (int field = 0; field < form_->fields(); ++field) {
@@ -160,7 +160,7 @@ void Corrector::stopLeaks(std::vector<double>& x) const {
     level_->settle(x, r.values);
     const double size = form.magnitude(r.values);
     if (!(size < previous / 2)) return;
-    entries(x.data(), form.size()) += entries(r.values);
+    entries(x).head(entries(r.values).size()) += entries(r.values);
     previous = size;
   }
 }

@@ -168,7 +168,7 @@ void Corrector::completeStep(const std::vector<double>& x, const Eigen::VectorXd
     const double length = form_->magnitude(direction);
     if (!(length > 0 && std::isfinite(length))) return Eigen::VectorXd::Zero(count);
     std::vector<double> nudged = x;
-    entries(nudged.data(), size) += nudge / length * entries(direction);
+    entries(nudged).head(entries(direction).size()) += nudge / length * entries(direction);
     return (missesAt(nudged) - misses) * length / nudge;
   };
   Eigen::MatrixXd slopes = border_.direct;
@@ -200,7 +200,7 @@ void Corrector::completeStep(const std::vector<double>& x, const Eigen::VectorXd
 
 std::vector<double> Corrector::borderedStep(const std::vector<double>& x, const Solve& solve) {
   std::vector<double> step(x.size(), HUGE_VAL);
-  if (!entries(x.data() + form_->size(), x.size() - form_->size()).allFinite()) return step;
+  if (!entries(x).tail(border_.given->unknowns()).allFinite()) return step;
   try {
     border_.columns.empty() ? findColumns(x, solve) : moveTo(x);
   } catch (const InputError&) {

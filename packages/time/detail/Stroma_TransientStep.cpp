@@ -298,9 +298,7 @@ void Transient::includeInLargest(const std::vector<double>& x) {
   maxOverRanks(comm_, largest);
   budget_.setLargest(withPressure(std::move(largest)));
   entries(largestUnknowns_) =
-      entries(largestUnknowns_)
-          .max(entries(x.data() + x.size() - largestUnknowns_.size(), largestUnknowns_.size())
-                   .abs());
+      entries(largestUnknowns_).max(entries(x).tail(entries(largestUnknowns_).size()).abs());
 }
 
 // That of a sudden start is as large as its first step is short, and so is no measure.
