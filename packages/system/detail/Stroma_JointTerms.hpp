@@ -92,7 +92,7 @@ class JointTerms {
   /// Those of the fields that have one on this side. Beside the inverse root of the norm of their
   /// traces, it holds α and β; see Conditions.
   Matrix conditionsAt(const Element& element, const Link& link);
-  void weighConditions(const Link& link, const Matrix& conditions);
+  void weighConditions(const Link& link, const Matrix& all);
   void weighBorders();
   /// The members that have directions: all but a pressure.
   FieldSet directedOf(const Element& element, int set) const;

@@ -107,7 +107,7 @@ class TermTable {
   void addResistance(const Element& element, const Link& link, const Input& given,
                      const FaceScales& scales);
   void weighFace(const Element& element, const Link& link, const Approach& own,
-                 const Approach& across);
+                 const Approach& beyond);
 
   /// What α adds: on all walls, or on those that are renewed.
   void addRobins(bool onlyRenewed);
