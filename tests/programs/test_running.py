@@ -46,7 +46,7 @@ def is_study(deck):
 def test_shipped_deck_runs(deck):
     if not is_study(deck):
         # The tests of flows and branches take those decks to their own tolerances.
-        is_slow = any(text in deck.read_text() for text in ("Flow:", "Branch:"))
+        is_slow = deck.stem in ("cylinder", "heated_cavity", "ignition_curve")
         summary = solve(deck, *["Mesh/Tolerance=1e-2"] * is_slow)
         assert summary["error_estimate"] < (1e-2 if is_slow else 1e-3)
         assert not any("ignored" in warning for warning in summary["warnings"])
