@@ -91,7 +91,6 @@ class LocalRefiner {
     for (const Contact& contact : cells_.contactsOf(number))
       pollution = std::max(
           pollution, contact.isWall() ? 0 : indicators_[contact.other].tail() / pollutionRatio);
-    // A missed layer spoils the modes along it too.
     const bool getsNeedle = pieces[Axis::X].size() + pieces[Axis::Y].size() > 2;
     const double amplification =
         std::fmax(aim_.amplification, indicator.tipError / indicator.tail());
@@ -103,10 +102,12 @@ class LocalRefiner {
         pieces[axis] = {
             leaner(cell[axis], smoothness, std::log(aim_.target / (roomAfterDrop * error)))};
       if (error <= aim_.threshold || smoothness.tail <= pollution) continue;
+      // A missed layer spoils the modes along it too, but no more than those across it.
+      const bool isSpoilt = getsNeedle && smoothness.tail <= indicator.along[other(axis)].tail;
       if (const Partition better =
               (analysis_.equations.flow() ? ruleOfFlow : ruleOfCell)
                   .finer(cell[axis], smoothness, aim_.excess(error) + spareGain);
-          better.size() == 1 || !getsNeedle)
+          better.size() == 1 || !isSpoilt)
         pieces[axis] = better;
     }
     return pieces;
