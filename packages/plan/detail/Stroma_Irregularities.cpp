@@ -103,7 +103,8 @@ class Inspection : WallSurvey {
                               {{wallOf(first).isDirichlet(), wallOf(last).isDirichlet()}});
     }
 
-    const bool isCone = isOnAxis && std::abs(corner.angle - M_PI_2) > sameWithin;
+    const bool isCone = patchwork_.isAxial(boundaryOf(a)) != patchwork_.isAxial(boundaryOf(b)) &&
+                        std::abs(corner.angle - M_PI_2) > sameWithin;
     double angle = 0;
     for (const Wedge& wedge : wedgesOf(corner)) angle += wedge.angle;
     const double exponent =
