@@ -24,6 +24,10 @@ auto partOf(const Matrix& terms, int part) {
   return terms.middleRows(part * terms.cols(), terms.cols());
 }
 
+/// The minimiser bends an immobile field to help the equations that use it, and in time such errors
+/// never fade. So they count this much more than those of a field that diffuses.
+constexpr double weightOfImmobile = 10;
+
 /// What takes a field, and its equation, to their scaled forms.
 struct Scaling {
   double ofField;
@@ -51,8 +55,9 @@ std::vector<Scaling> scalingsOf(const std::deque<TermTable>& tables, const Field
   for (std::size_t i = 0; i < set.size(); ++i) {
     const TermTable& table = tables[set[i]];
     const double rate = table[element].scales.rate();
+    const double ofField = weightOfImmobile * level / table.size();
     if (!table.materialOf(element).moves())
-      scalings[i] = {level / table.size(), level / table.size() * (rate > 0 ? largest / rate : 1)};
+      scalings[i] = {ofField, ofField * (rate > 0 ? largest / rate : 1)};
   }
   return scalings;
 }

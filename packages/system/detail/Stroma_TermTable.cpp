@@ -180,7 +180,7 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
   }
 
   term.factors.resize(8, element.size());
-  weighNodes(*geometry, equation, material.diffusionVaries(), term);
+  weighNodes(*geometry, equation, material, term);
   term.factors.row(7) = (geometry->weights.array() > 0)
                             .select(geometry->weights.cwiseQuotient(term.factors.row(6)), 0);
   term.factors.topRows(6) = equation.factors * term.factors.row(6).asDiagonal();
@@ -190,11 +190,13 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
 }
 
 /// Each node is weighed as an element of its own ν would be, and in a fan of its own scale. Several
-/// fields must share the weights of a fan, so there diffusion alone decides.
-void TermTable::weighNodes(const ElementGeometry& geometry, const Equation& equation, bool varies,
-                           InteriorTerm& term) const {
+/// fields must share the weights of a fan, so there diffusion alone decides, if a field has any.
+void TermTable::weighNodes(const ElementGeometry& geometry, const Equation& equation,
+                           const Material& material, InteriorTerm& term) const {
+  const bool varies = material.diffusionVaries();
   const ElementScales& scales = term.scales;
   auto roots = term.factors.row(6);
+  const bool shrinks = equations_.size() > 1 && material.moves() && !coefficients_.isPressure();
   roots = geometry.weights.cwiseSqrt();
   const Eigen::Index cols = roots.size() / static_cast<Eigen::Index>(geometry.shrinking.size());
   for (int i = 0; (term.isCollocated || varies) && i < roots.size(); ++i) {
@@ -204,7 +206,7 @@ void TermTable::weighNodes(const ElementGeometry& geometry, const Equation& equa
     roots[i] *= std::sqrt(scales.stiffness() / own.stiffness());
     // Nor may the girth vanish towards an apex on the axis.
     if (term.isCollocated)
-      roots[i] *= (equations_.size() > 1 && !coefficients_.isPressure() ? shrinking : 1) *
+      roots[i] *= (shrinks ? shrinking : 1) *
                   std::sqrt(geometry.girths.tail(cols)[i % cols] / geometry.girths[i]);
   }
 }

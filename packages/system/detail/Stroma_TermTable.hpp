@@ -97,8 +97,8 @@ class TermTable {
                  InteriorTerm& term);
   ElementLaws lawsOf(const Element& element, const SharedGeometry& geometry,
                      const Equation& equation) const;
-  void weighNodes(const ElementGeometry& geometry, const Equation& equation, bool varies,
-                  InteriorTerm& term) const;
+  void weighNodes(const ElementGeometry& geometry, const Equation& equation,
+                  const Material& material, InteriorTerm& term) const;
   bool hasState() const { return state_.u != nullptr || !equations_.isNonlinear(); }
   State stateOn(const Element& element, const Link& link, const FaceGeometry& face) const;
   Approach approachTo(const Element& element, const Link& link);
