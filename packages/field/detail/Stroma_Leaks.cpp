@@ -30,6 +30,13 @@ int partOf(const Layout& layout, const Element& element) {
          along(centre.imag(), bounds.y0, bounds.y1);
 }
 
+bool isHeldOnAxis(const Coefficients& field) {
+  for (int part = 0; part < static_cast<int>(field.walls.size()); ++part) {
+    if (field.domain->isAxial(part) && field.walls[part].isDirichlet()) return true;
+  }
+  return false;
+}
+
 /// By how much ∫Lu may differ, if the coefficients are taken at the points of the source.
 double doubtOfCoefficients(const TermTable& terms, const Element& element, const ConstView& u) {
   const Layout& layout = terms.layout();
@@ -84,11 +91,13 @@ double doubtOfCoefficients(const TermTable& terms, const Element& element, const
       entries(sink) *= entries(values);
       return sink;
     });
+  // So may g on an axis. Elsewhere the mean keeps a nonlinear one's own roughness out of this.
+  const bool takesValues = (!material.kinetics.callables && material.kinetics.law.isAffine()) ||
+                           isHeldOnAxis(terms.coefficients());
   if (material.kinetics && term.laws)
     rate += gapOf([&](int k) {
-      const bool isLinear = !material.kinetics.callables && material.kinetics.law.isAffine();
       return material.kinetics
-          .eased(maps[k].sites(), isLinear ? valuesOn(k) : std::vector(maps[k].size(), mean),
+          .eased(maps[k].sites(), takesValues ? valuesOn(k) : std::vector(maps[k].size(), mean),
                  term.laws->easing)
           .g;
     });

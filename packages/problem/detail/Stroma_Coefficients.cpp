@@ -74,6 +74,8 @@ Material materialFor(const GivenRegion& region, const Statement& statement,
           ? sorted(region.capacity, expressionOf({name, Kind::Rate}), Input::Range::NonNegative)
           : Input(0.0, region.capacity.parameter);
 
+  // About an axis, such a flux has a part in g too.
+  if (WholeFlux::isNeeded(region, name)) g = withLeastSlopes(g);
   if (const std::optional<Loss> loss = asLoss(-1 * g, kinetics.own, *statement.domain)) {
     material.supply = loss->supply;
     material.reaction = {plus(material.reaction.function(), loss->sink),

@@ -11,7 +11,7 @@
 namespace Stroma::detail {
 namespace {
 
-/// Is added to each slope in a flux that is not linear in them, so that H(B)/B has its limit at 0.
+/// Far below any slope that matters, though its square is still a number.
 constexpr double leastSlope = 1e-30;
 /// A flux is degenerate if K changes twofold from there to this slope.
 constexpr double slightSlope = 1e-20;
@@ -52,20 +52,23 @@ PerAxis<Expression> fluxOf(const GivenRegion& region, const std::string& field) 
   const Expression xy = entry(region.diffusionXY, {0.0, ""});
   PerAxis<Expression> flux;
   for (const Axis axis : allAxes) {
-    Expression& own = flux[axis] =
+    flux[axis] = withLeastSlopes(
         expressionIn(region.flux[axis]) -
         entry(axis == Axis::X ? region.diffusionXX : region.diffusionYY, region.diffusion) *
             expressionOf(slopeOf(field, axis)) -
-        xy * expressionOf(slopeOf(field, other(axis)));
-    if (isAffineInSlopes(own)) continue;
-    own = replaced(own, [](const Variable& variable) {
-      return expressionOf(variable) + expressionOf(variable.isSlope() ? leastSlope : 0);
-    });
+        xy * expressionOf(slopeOf(field, other(axis))));
   }
   return flux;
 }
 
 }  // namespace
+
+Expression withLeastSlopes(const Expression& term) {
+  if (isAffineInSlopes(term)) return term;
+  return replaced(term, [](const Variable& variable) {
+    return expressionOf(variable) + expressionOf(variable.isSlope() ? leastSlope : 0);
+  });
+}
 
 bool WholeFlux::isNeeded(const GivenRegion& region, const std::string& field) {
   return region.presence == Presence::Moving &&

@@ -9,6 +9,10 @@
 
 namespace Stroma::detail {
 
+/// A term that is not linear in the slopes, with next to nothing added to each. H(B)/B then has its
+/// limit where they are 0.
+Expression withLeastSlopes(const Expression& term);
+
 /// A flux J that has no part −ν∇u with a scalar ν free of slopes, and so is taken as a whole: that
 /// of a tensor, of iron, or of an elastic solid. Its weights come from K = −∂J/∂∇u.
 class WholeFlux {
