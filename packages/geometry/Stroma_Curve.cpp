@@ -29,9 +29,9 @@ constexpr std::array slacks{1.0, 30.0, 1000.0};
 constexpr double noisyShare = 0.1;
 /// A piece below this share of a curve that is still not tame has a kink.
 constexpr double kinkShare = 1e-4;
-/// A curve's size is sampled in a prime number of steps, which no period divides. It has none below
-/// the second share of its coordinates.
+/// A curve's size is sampled in a prime number of steps, which no period divides.
 constexpr int stepsOfCurve = 61;
+/// A curve that is shorter than this share of its coordinates is a point.
 constexpr double noLength = 1e-14;
 /// Kinks within this share of the range are one.
 constexpr double sameKink = 1e-12;

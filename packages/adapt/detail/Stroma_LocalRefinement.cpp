@@ -20,8 +20,9 @@ constexpr double roomAfterDrop = 2;
 constexpr double pollutionRatio = 300;
 
 /// A defect is a layer that the polynomials cannot see, if it is this far above the tail across its
-/// side, and the second above that along it.
+/// side.
 constexpr double defectOverTailAcross = 30;
+/// It must also be this far above the tail along that side.
 constexpr double defectOverTailAlong = 10;
 /// Needles must leave an interval that is this much wider than they are.
 constexpr double roomForNeedles = 4;
@@ -33,9 +34,9 @@ constexpr double nearSide = 0.999;
 constexpr double believedShare = 0.03;
 /// A step costs a whole solve, however little it adds, so it aims this much beyond the goal.
 constexpr double boldness = 1.4;
-/// Missed features come first, if they outweigh this share of all other errors. Their boxes may
-/// miss the goal by the second factor.
+/// Missed features come first, if they outweigh this share of all other errors.
 constexpr double featuresFirst = 0.1;
+/// The boxes round a missed feature may miss the goal by this factor.
 constexpr double featureMargin = 5;
 
 /// Low degrees cannot follow the lines of a tensor, and so lock: two solutions then differ by so

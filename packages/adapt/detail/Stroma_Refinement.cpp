@@ -21,31 +21,34 @@ namespace {
 constexpr double aimedShare = 0.5;
 constexpr double acceptable = 0.75;
 
-/// The solver's tolerance lies this far below the mesh's. In the skewed boxes of a local mesh, its
-/// error reaches 100 times what its test sees. Round-off bars anything below the third.
+/// The solver's tolerance lies this far below that of a product mesh.
 constexpr double solverMarginOnProduct = 100;
+/// In the skewed boxes of a local mesh, the solver's error reaches 100 times what its test sees.
 constexpr double solverMarginOnLocal = 1000;
+/// Round-off bars any tolerance of the solver below this.
 constexpr double tightestSolver = 1e-14;
-/// Newton's last step lies this far below the goal, or at the second.
+/// Newton's last step lies this far below the goal.
 constexpr double newtonMargin = 20;
+/// Round-off bars any shorter step of Newton's.
 constexpr double tightestNewton = 1e-12;
-/// The radius of a cusp lies this far below the goal in the end, and the second below the error on
-/// the way.
+/// In the end, the radius of a cusp lies this far below the goal.
 constexpr double radiusBelowGoal = 4;
+/// On the way, that radius lies this far below the error.
 constexpr double radiusBelowError = 30;
 
 /// A fresh start is planned for a tolerance this much smaller, and Newton's method gets so many.
 constexpr double stricterPlan = 1e3;
 constexpr int mostRestarts = 2;
 
-/// An amplification is checked with such a start if it exceeds the first, and would blow the
-/// tolerance up to the second. It is the mesh's doing if it then grows by the third.
+/// An amplification below this is never checked with a fresh start.
 constexpr double notableAmplification = 10;
+/// It is checked if it would blow the tolerance up to this error.
 constexpr double amplifiedError = 0.3;
+/// An amplification is the mesh's doing if it grows by this factor on the stricter mesh.
 constexpr double growingAmplification = 30;
-/// An ill-conditioned problem is given up once its error is below the first, or its amplification
-/// beyond the second.
+/// An ill-conditioned problem is given up once its error is below this.
 constexpr double settledError = 1e-3;
+/// Beyond this amplification, no finer mesh is tried.
 constexpr double hopelessAmplification = 1e6;
 
 /// A factorisation leaves CG a few steps. If each of Newton's needs more than this, the factors

@@ -24,8 +24,9 @@ constexpr double doubtOfPreview = 3;
 /// One more solve pays if it brings the unknowns down to this share.
 constexpr double leanShare = 0.65;
 
-/// An error below this, or within the second times what round-off leaves of a level, is round-off.
+/// An error below this share of |u| is round-off.
 constexpr double roundOffError = 1e-10;
+/// So is one within this factor of the round-off in a constant mode.
 constexpr double levelMargin = 20;
 /// Takes the place of usualPatience while the error exceeds `frontError`, as it does while the mesh
 /// closes in on a front.

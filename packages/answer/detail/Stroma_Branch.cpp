@@ -27,9 +27,9 @@ const std::string lengthName = "the length";
 constexpr double firstLength = 0.15;
 constexpr double longestLength = 0.5;
 constexpr double shortestLength = 1e-4;
-/// A solution should lie this share of its step from where the tangent pointed. Beyond the second
-/// it may be on another branch, or past two folds.
+/// A solution should lie this share of its step from where the tangent pointed.
 constexpr double aimedBend = 0.12;
+/// One that lies further than this may be on another branch, or past two folds.
 constexpr double sharpestBend = 0.35;
 /// A constant that passes 0 is measured against at least this share of its way.
 constexpr double shareOfWay = 0.2;

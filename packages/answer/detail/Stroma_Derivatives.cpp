@@ -12,15 +12,15 @@
 namespace Stroma::detail {
 namespace {
 
-/// A difference of first order changes a constant by this share, which is about its error too. One
-/// of third order takes the other, and leaves less round-off.
+/// A difference of first order changes a constant by this share, which is about its error too.
 constexpr double shortChange = 1e-7;
+/// A difference of third order can take this longer change, and so leaves less round-off.
 constexpr double longChange = 3e-4;
 /// The first errs by so many times its change, if the fields answer no more than that many times.
 constexpr double usualCurvature = 5;
-/// A change that moves the fields by less than this share of itself is made longer, up to the
-/// second share of the constant.
+/// A change that moves the fields by less than this share of itself is made longer.
 constexpr double feebleAnswer = 0.03;
+/// No change exceeds this share of the constant, or the difference would err too much.
 constexpr double longestChange = 3e-3;
 /// Each step gains about the digits of such a change.
 constexpr int stepsOfLongChange = 4;

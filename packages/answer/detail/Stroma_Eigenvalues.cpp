@@ -12,8 +12,9 @@ namespace {
 
 using LinearMap = std::function<std::vector<double>(const std::vector<double>&)>;
 
-/// The basis has so many vectors for each eigenvalue, and the second number more.
+/// Arnoldi's basis has so many vectors for each eigenvalue.
 constexpr int basisForEach = 3;
+/// It has so many more, as a small basis restarts too often.
 constexpr int leastBasis = 24;
 
 class MapAsOperator : public TpetraOperator {

@@ -15,8 +15,9 @@
 namespace Stroma::detail {
 namespace {
 
-/// The iteration for the modes goes this far below the tolerance, or to the second.
+/// The iteration for the modes goes this far below the tolerance.
 constexpr double shareOfArnoldi = 0.05;
+/// Round-off bars any tighter tolerance for it.
 constexpr double tightestArnoldi = 1e-12;
 /// The richer degrees are credited with this share of the difference.
 constexpr double remainderOfMode = 0.3;

@@ -47,9 +47,9 @@ constexpr double richerModes = 3;
 constexpr double coarseElement = 100;
 /// Of a large mesh, about so many elements are looked at.
 constexpr long long sampledElements = 100000;
-/// In a local mesh, the elements that exceed the mean size by this factor lie in groups of the
-/// second width.
+/// In a local mesh, the larger elements exceed the mean size by this factor.
 constexpr double aboveMeanSize = 1.2;
+/// They lie in groups that are so many elements wide.
 constexpr double widthOfGroup = 8;
 /// The busiest rank has at most this many times the mean share.
 constexpr double unevenShare = 1.1;

@@ -21,23 +21,29 @@ namespace {
 constexpr int samplesOnRectangle = 256;
 constexpr int samplesOnShape = 128;
 
-/// The correction is needed to this share of itself. At a jump it is large, and is needed to the
-/// second times the solver's tolerance, within the bounds.
+/// The correction is needed to this share of itself.
 constexpr double correctionAccuracy = 4e-3;
+/// At a jump the correction is large, and is needed to so many times the solver's tolerance.
 constexpr double atJumps = 30;
+/// That accuracy is kept clear of round-off, and of a wrong first digit of the estimate.
 constexpr std::array boundsAtJumps{1e-10, 1e-3};
+/// An estimate that needs more steps than this is reported as unreliable.
 constexpr int mostIterations = 500;
+/// A correction below this share of u is round-off.
 constexpr double roundOffInField = 1e-15;
 /// A weakly held level can multiply the round-off of a solve to this share of u. So after a smaller
 /// correction, another one is found, which is that round-off alone.
 constexpr double noisyLevel = 1e-7;
 
-/// Round-off grows by the amplification, up to the second. Beyond the third no digit is left to
-/// rely on; nor beyond the fourth, if the richer degrees raise the compliance by the fifth.
+/// The round-off of the data, which the amplification multiplies.
 constexpr double roundOffInData = 2e-15;
+/// Beyond this, the round-off would exceed u itself.
 constexpr double largestAmplification = 1e14;
+/// Beyond this amplification, no digit is left to rely on.
 constexpr double hopelessAmplification = 1e6;
+/// Beyond this one, the coarse degrees are asked for a second opinion.
 constexpr double doubtfulAmplification = 100;
+/// If the richer degrees raise the compliance by this factor, only the mesh holds u.
 constexpr double growingCompliance = 4;
 /// Where a flow makes the amplification doubtful, both degrees give up nearly the same of what
 /// holds u so weakly. The error then exceeds their difference by up to this share of the

@@ -12,18 +12,19 @@
 namespace Stroma::detail {
 namespace {
 
-/// An error below this share of |u| is not worth a warning, nor a missed layer below the second. A
-/// fixed mesh draws one if its error is above the third.
+/// An error below this share of |u| is not worth a warning.
 constexpr double harmlessError = 1e-10;
+/// Nor is a missed layer below this share.
 constexpr double harmlessLayer = 1e-4;
+/// A fixed mesh draws a warning if its error is above this.
 constexpr double coarseError = 1e-2;
 /// One cause outweighs another from this factor on.
 constexpr double outweighs = 10;
 /// A defect below this share of the largest may be only its pollution.
 constexpr double minorDefect = 0.01;
-/// Below this exponent, u has not settled to four digits at the least distance that a double can
-/// tell, the second share of the domain.
+/// Below this exponent, u has not settled to four digits at the least distance from a corner.
 constexpr double steepExponent = 0.24;
+/// The least share of the domain that a double can tell.
 constexpr double leastDistance = 1e-16;
 
 std::string listOf(const std::vector<Point>& points) {

@@ -14,8 +14,9 @@ constexpr int firstCells = 8;  // along each axis
 constexpr int deepest = 38;
 constexpr long budget = 20000000;  // operations; about a tenth of a second
 
-/// A spike counts from this share of its node's size. Below the second, it is only underflow.
+/// A spike counts from this share of its node's size.
 constexpr double negligibleShare = 1e-4;
+/// A spike below this is only underflow.
 constexpr double underflow = 1e-100;
 /// Bounds overestimate a little, so a sample that reaches this share of one confirms it.
 constexpr double confirmingShare = 0.7;

@@ -13,9 +13,9 @@ namespace {
 /// The degree of the Chebyshev series. It has converged if so many of its last terms are noise.
 constexpr int order = 32;
 constexpr int quietTerms = 4;
-/// Points are in line if they leave their chord by less than this share of it, plus the second of
-/// their coordinates, which is what rounding does.
+/// Points are in line if they leave their chord by less than this share of it.
 constexpr double inLineWithin = 1e-12;
+/// Rounding may move them by this share of their coordinates besides.
 constexpr double roundingOfNodes = 2e-15;
 /// The noise in a series, as a share of the bulge: at best, and after sums that cancel.
 constexpr double leastNoise = 4e-16;

@@ -14,17 +14,17 @@ namespace {
 /// Each ring is at most this many times as large as the last, which a degree of 8 follows to five
 /// digits.
 constexpr double ringRatio = 3.6;
-/// A collar reaches this share of the way to the nearest other curve, or the second if that may
-/// have one too.
+/// A collar reaches this share of the way to the nearest other curve.
 constexpr double shareOfRoom = 0.62;
+/// It reaches less than half way if that curve may have a collar too.
 constexpr double shareBesideIsland = 0.45;
 /// It takes up to this many times that room rather than be left out, which still keeps two collars
 /// apart.
 constexpr double tightRoom = 1.25;
-/// Its corners must lie this many times as far out as a loop of four sides does. Any other loop
-/// first gets a square whose corners lie the second times as far, and a collar only if there is
-/// room for the first factor beyond that.
+/// A collar's corners must lie this many times as far out as a loop of four sides does.
 constexpr double leastRatio = 1.75;
+/// Any other loop first gets a square whose corners lie so many times as far out, and a collar only
+/// if there is room for leastRatio beyond that.
 constexpr double squareRatio = 2.4;
 /// The line from a loop's corner to the collar's leaves both sides at this angle or more, in
 /// radians, or the patch between them would nearly fold.

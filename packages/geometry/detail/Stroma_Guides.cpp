@@ -7,8 +7,9 @@
 namespace Stroma::detail {
 namespace {
 
-/// An arc passes its waypoints within this share of their widths, and turns by at most the second.
+/// An arc passes its waypoints within this share of their widths.
 constexpr double strayShare = 0.3;
+/// An arc turns by at most this angle, in radians.
 constexpr double turnOfGuide = 0.8;
 /// A guide is joined to a segment if the sine of their angle is above this. A sharper wedge would
 /// cost more than a loose end does.

@@ -15,13 +15,13 @@
 namespace Stroma::detail {
 namespace {
 
-/// As shares of the size of the domain: points this near are one, and no edge may be shorter than
-/// the second.
+/// Points that are nearer than this share of the domain's size are one.
 constexpr double joinDistance = 1e-8;
+/// No edge may be shorter than this share, or its ends could be joined.
 constexpr double shortestEdge = 3e-8;
-/// Curves that stay this far apart do not touch, and a point that has moved this far was not on the
-/// other.
+/// Curves that stay this far apart do not touch.
 constexpr double touchDistance = 1e-10;
+/// A point that has moved this far to reach a curve was not on it.
 constexpr double roundOffDistance = 1e-14;
 
 /// The gap between two tame arcs is smooth, and so many steps show where it closes.

@@ -11,14 +11,17 @@
 namespace Stroma::detail {
 namespace {
 
-/// A point counts as inside within this share of the diameter, and the second of its coordinates.
+/// A point counts as inside within this share of the diameter.
 constexpr double slackOfDiameter = 1e-11;
+/// It may lie further out by this share of its coordinates, for their round-off.
 constexpr double slackOfCoordinates = 1e-15;
-/// Newton's steps are at most this long, as the map may fold outside the patch. Below the second
-/// length they are round-off, once they stop halving.
+/// Newton's steps are at most this long, as the map may fold outside the patch.
 constexpr double longestNewtonStep = 0.3;
+/// Below this length they are round-off, once they stop halving.
 constexpr double shortNewtonStep = 1e-9;
+/// A point that so many steps have not found lies in another patch.
 constexpr int mostNewtonSteps = 40;
+/// A curved side is sampled at so many points.
 constexpr int samplesOfArc = 16;
 
 /// A parameter within [0, 1], anchored at the nearer end.

@@ -21,9 +21,9 @@ double skewOf(const Tiling& tiling, const Tile& tile) {
   return skew;
 }
 
-/// In radians. An outline is one patch up to the first, a little over 45°. Two triangles are joined
-/// up to the second.
+/// An outline is one patch if its corners are within this of a right angle: a little over 45°.
 constexpr double largestSkew = 0.8;
+/// Two triangles are joined up to this skew, in radians.
 constexpr double largestSkewOfPair = 0.95;
 /// An outline whose corners are all wider than this is round, and its middle patch has this share
 /// of its size.

@@ -27,10 +27,11 @@ constexpr int stepsBetweenPoints = 8;
 /// The fewest intervals that are tried, and by what factor their number grows.
 constexpr int fewestIntervals = 4;
 constexpr double moreIntervals = 1.5;
-/// A fit may miss exact points by this share of its length. The arcs follow it to the second share,
-/// and to the third of the rounding.
+/// A fit may miss exact points by this share of its length.
 constexpr double fitAccuracy = 1e-10;
+/// The arcs follow the fit to this share of its length.
 constexpr double arcAccuracy = 2e-11;
+/// For rounded points, they need follow it only to this share of the rounding.
 constexpr double belowRounding = 1e-4;
 /// Where a spline doubles back, no piece is cut below this share of it.
 constexpr double shortestPiece = 1e-5;

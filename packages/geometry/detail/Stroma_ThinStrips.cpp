@@ -10,9 +10,9 @@
 namespace Stroma::detail {
 namespace {
 
-/// A segment is cut opposite a point that is nearer than its length over this. A strip is at least
-/// the second times as long as it is wide.
+/// A segment is cut opposite a point that is nearer than its length over this.
 constexpr double thinAspect = 5;
+/// A strip is at least so many times as long as it is wide.
 constexpr double leastAspect = 2.5;
 /// A point faces the end of a segment if its foot is within this many gaps of that end, as at a
 /// mitred corner.
@@ -24,18 +24,18 @@ constexpr double largestTaper = 5;
 /// A corner that is sharper than this, in radians, is the tip of a strip. Triangles serve wider
 /// ones.
 constexpr double wedgeAngle = 0.14;
-/// A point within this many widths of a rung is in its way. The strip then ends the second number
-/// of widths sooner.
+/// A point within this many widths of a rung is in its way.
 constexpr double rungClearance = 0.75;
+/// The strip then ends so many widths sooner.
 constexpr double setback = 1.5;
 /// A point within this share of the width from a side's line lies on that side, or behind it.
 constexpr double onSideShare = 0.05;
 /// The parameters of two sides are matched if they would shear the strip by more than this share of
 /// its width.
 constexpr double largestShear = 0.1;
-/// An arc is continued by this share beyond its ends, and fitted to within the second share of its
-/// length.
+/// An arc is continued by this share beyond its ends.
 constexpr double overhang = 0.3;
+/// That continuation is fitted to within this share of its length.
 constexpr double fitNoise = 2e-15;
 
 constexpr std::array samples{0.1, 0.3, 0.5, 0.7, 0.9};

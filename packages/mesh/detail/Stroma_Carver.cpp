@@ -19,9 +19,10 @@ constexpr double furthestSnapOfNeedle = 1.25;
 
 /// A cell that reaches this many times as far as a box is long beside it.
 constexpr double longBesideBox = 8;
-/// One that crosses the box and is thinner than this share of it is an inner needle. It keeps its
-/// degree across, unless that lacks more than the second number, and so was not chosen for a layer.
+/// A cell that crosses the box and is thinner than this share of it is an inner needle.
 constexpr double thinBesideBox = 0.5;
+/// Such a needle keeps its degree across, unless that lacks more than so many, and so was not
+/// chosen for a layer.
 constexpr int needleBelowBox = 2;
 /// Sizes that differ by less than this share are taken as equal, when snapping has moved them,
 constexpr double snapSlack = 0.01;

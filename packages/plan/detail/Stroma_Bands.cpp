@@ -10,15 +10,16 @@ namespace {
 
 /// The minimiser's error is about this many times the first Chebyshev mode that it lacks.
 constexpr double errorOverMode = 30;
-/// In a ring of boxes it is this much below the singular part's first missing mode, but no ring has
-/// a lower degree than the second.
+/// In a ring of boxes, the error is this much below the singular part's first missing mode.
 constexpr double ringMargin = 20;
+/// No ring has a lower degree than this.
 constexpr int lowestInRing = 4;
 
 /// The needles reach this many widths further than the layer needs to fall to the accuracy.
 constexpr double spareWidths = 2;
-/// A layer that takes more widths than this gets an inner needle, of the second share of its depth.
+/// A layer that takes more widths than this gets an inner needle.
 constexpr double deepLayer = 7;
+/// That needle has this share of the layer's depth.
 constexpr double innerShare = 0.3;
 /// The largest ratio of successive needles, where a layer has several widths.
 constexpr double needleRatio = 4.3;

@@ -23,9 +23,9 @@ constexpr double neighbourShare = 0.07;
 /// The same for the modes around a fan.
 constexpr double aroundShare = 0.16;
 
-/// A plain element at the point has this many times the error of the profile's best polynomial, and
-/// a fan the second.
+/// A plain element at the point has this many times the error of the profile's best polynomial.
 constexpr double plainMargin = 30;
+/// A fan has this many times that error.
 constexpr double fanMargin = 3;
 /// The height is a guess. Below r¹ refinement would take many steps to make up for a fan, so a
 /// point gets one unless it is this far below the accuracy.

@@ -11,11 +11,13 @@ namespace Stroma::detail {
 
 namespace {
 
-/// Roots are bracketed from this exponent on, in steps of the second share of it and at most the
-/// third, which parts the two of a checkerboard; and then found in so many halvings.
+/// Roots are bracketed from this exponent on.
 constexpr double lowestExponent = 1e-8;
+/// Each step of the search is this share of the exponent.
 constexpr double shareOfExponent = 0.25;
+/// No step is longer than this, which parts the two roots of a checkerboard.
 constexpr double longestExponentStep = 0.01;
+/// So many halvings of a bracket leave only round-off.
 constexpr int exponentHalvings = 40;
 /// About a whole circle, a trace that exceeds 2 by less does so by round-off.
 constexpr double roundOffInTrace = 1e-13;

@@ -12,18 +12,20 @@ namespace {
 
 /// A spike with sides in this ratio is a strip.
 constexpr double stripAspect = 30;
-/// Lines cross the domain at these shares, which no user is likely to choose. Up to the second
-/// number in all, more pass each spike at a share of its length, or at so many of its widths.
+/// Lines cross the domain at these shares, which no user is likely to choose.
 constexpr std::array transectShares{0.093, 0.291, 0.613, 0.877};
+/// More lines pass each spike, up to so many in all.
 constexpr std::size_t mostTransects = 12;
+/// They pass it at this share of its length from its summit.
 constexpr double besideSummit = 0.37;
+/// Or they pass it at so many of its widths.
 constexpr double clearWidths = 20;
 /// A strip's height is tried at these shares of its length, and at these many widths across it.
 constexpr std::array sharesOfStrip{0.5, 0.13, 0.79};
 constexpr std::array widthsAcross{-2.0, -0.35, 0.35, 2.0};
-/// A box jumps within this share of its size from its edge, and varies inside by less than the
-/// second share of its height.
+/// A box jumps within this share of its size from its edge.
 constexpr double edgeOfBox = 1e-6;
+/// Inside, a box varies by less than this share of its height.
 constexpr double levelInBox = 0.1;
 
 class FeatureSearch {

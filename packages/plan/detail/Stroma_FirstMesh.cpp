@@ -17,15 +17,16 @@ namespace {
 /// returns its richer solution.
 constexpr double productAccuracy = 0.25;
 constexpr double localAccuracy = 0.5;
-/// Round-off lies below the first accuracy, and the fitted rules do not hold above the second.
+/// No mesh is planned for more than this accuracy, as round-off lies just below.
 constexpr double finestAccuracy = 1e-12;
+/// The fitted rules do not hold for less accuracy than this.
 constexpr double coarsestAccuracy = 0.01;
 
 /// A layer that varies along a needle has modes this much smaller than its own height suggests.
 constexpr double alongMargin = 5;
-/// Along a wall that turns by one radian, modes fall by this factor; along one with varying data,
-/// by the second.
+/// Along a wall that turns by one radian, modes fall by this factor.
 constexpr double rateOnCurve = 6;
+/// Along a wall with varying data, modes fall by this factor.
 constexpr double rateOfData = 10;
 
 /// The width of a patch may vary by this factor along a needle.

@@ -17,9 +17,9 @@ using Cause = Singularity::Cause;
 /// Angles, exponents and ratios of ν that differ by less are equal.
 constexpr double sameWithin = 1e-8;
 
-/// Within this of a whole number n, r^λ is rⁿ plus (λ − n)·rⁿ ln r. Beyond the second exponent, u
-/// is so smooth that any mesh will do.
+/// Within this of a whole number n, r^λ is rⁿ plus (λ − n)·rⁿ ln r.
 constexpr double nearlyWhole = 0.1;
+/// Beyond this exponent, u is so smooth that any mesh will do.
 constexpr double highestExponent = 4.5;
 /// The strength of r² ln r where a Robin wall meets a Dirichlet one at a right angle, as measured.
 constexpr double robinCornerStrength = 0.1;
@@ -214,8 +214,9 @@ class Inspection : WallSurvey {
     const auto valueOf = [&](const Ray& ray) { return valueAt(dataOf(ray), beside(ray)); };
     if (!wallOf(a).isDirichlet())
       return differ(dataOf(a), a, dataOf(b), b, std::abs(valueOf(a)) + std::abs(valueOf(b)));
-    // A difference over this share of a side gives the slope to the second share of the data's own.
+    // The slope is a difference over this share of a side.
     constexpr double step = 1e-7;
+    // That gives it to this share of the data's own.
     constexpr double accuracy = 1e-4;
     const auto slopeOf = [&](const Ray& ray) {
       const double length = lengthOf(

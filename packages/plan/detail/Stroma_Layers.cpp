@@ -16,16 +16,17 @@ namespace {
 constexpr double widestInFlow = 1.5;
 /// The least a is sought at so many points of a line.
 constexpr int samplesOfReaction = 64;
-/// A layer in the source is sought at so many points of a line, by differences over steps of so
-/// many widths, from twice that depth on. It must be thinner than the third number of widths, and
-/// the patch thicker than the fourth.
+/// A layer in the source is sought at so many points of a line.
 constexpr int samplesOfSource = 3;
+/// The differences take steps of so many widths, from twice that depth on.
 constexpr double sourceStep = 2;
+/// A layer in the source must be thinner than so many widths.
 constexpr double widestInSource = 10;
+/// The patch must be thicker than so many widths, or its own modes will hold that layer.
 constexpr double roomForSource = 300;
-/// It counts if it is wider than the equation's by the first factor, or thinner by less than the
-/// second.
+/// A layer in the source counts if it is wider than the equation's by this factor.
 constexpr double widerSource = 1.15;
+/// It also counts if it is thinner, and less than this share of that.
 constexpr double thinnerSource = 0.2;
 
 /// The slope of ν is taken over this share of a patch.

@@ -13,10 +13,11 @@ namespace {
 /// fourth, as that is dear.
 constexpr int samplesOfHeight = 9;
 constexpr std::size_t strideAtFlux = 4;
-/// The first integral is summed from this share of u, in steps that raise the height by the second
-/// share.
+/// The first integral is summed from this share of u.
 constexpr double leastHeight = 1e-6;
+/// Each step of that sum raises the height by this share.
 constexpr double heightStep = 0.05;
+/// So many steps span all heights that a double can tell.
 constexpr int mostHeightSteps = 1000;
 /// At a border, u is taken to leave its outer value by this share.
 constexpr double heightAtBorder = 1e-3;
@@ -24,11 +25,13 @@ constexpr double heightAtBorder = 1e-3;
 constexpr double largestFall = 1.0 / 16;
 constexpr double lowestHeight = 1e-14;
 /// Where the width grows by more than this factor from one height to the next, the profile is no
-/// exponential. Above the second height it is steeper by the third factor, and below it lags by the
-/// fourth.
+/// exponential.
 constexpr double growingWidth = 1.1;
+/// This height parts the steep top of such a profile from its slow foot.
 constexpr double footOfLayer = 0.1;
+/// At its top it is steeper than an exponential by this factor.
 constexpr double steeperBy = 3;
+/// At its foot it lags behind one by this factor.
 constexpr double laggingBy = 4;
 /// The flow acts on the whole domain like a reaction of so many times |b|/diameter.
 constexpr double lossByFlow = 3;

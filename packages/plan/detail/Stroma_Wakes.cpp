@@ -18,10 +18,11 @@ constexpr double tangentWithin = 1e-9;
 /// Values that differ by less than this share of those nearby differ by round-off.
 constexpr double leastJump = 1e-12;
 
-/// The steps along a streamline start at the first share of the domain, and grow by the second
-/// factor up to the third share.
+/// The steps along a streamline start at this share of the domain.
 constexpr double firstStep = 1e-5;
+/// Each is longer than the last by this factor.
 constexpr double stepGrowth = 1.25;
+/// None is longer than this share of the domain.
 constexpr double longestStep = 0.02;
 /// A wake that takes more steps than this creeps along a wall, whose needles hold it.
 constexpr std::size_t mostWaypoints = 2000;

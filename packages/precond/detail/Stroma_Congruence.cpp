@@ -16,8 +16,9 @@ constexpr int bitsOfKey = 32;
 constexpr std::size_t mostOriginals = 24;
 
 /// The modes of a probe fall by this factor, so that the high ones do not drown the terms of low
-/// order. The second and third probes vary along one axis alone, for a thin element's sake.
+/// order.
 constexpr double decayOfProbe = 0.6;
+/// One probe varies along both axes, and one along each alone, for a thin element's sake.
 constexpr int probeCount = 3;
 
 double rounded(double value) {

@@ -10,9 +10,10 @@
 namespace Stroma::detail {
 namespace {
 
-/// The factor of ‖t − λ‖². A wall's term must stay below that times ‖t‖², and starts below the
-/// second. Where its coefficients are constant along the face it is at most ‖t‖².
+/// The factor of ‖t − λ‖². A wall's term must stay below that times ‖t‖².
 constexpr double tie = 2;
+/// A wall's term starts below this times ‖t‖². Where its coefficients are constant along the face
+/// it is at most ‖t‖².
 constexpr double stiffestWall = 1.5;
 
 int sideModesOf(const Element& element, const Link& link) {

@@ -13,39 +13,44 @@ namespace {
 
 // On a product mesh, costs are in steps with Element.
 
-/// Its steps are a few, and more with the square of the number of elements within the distance over
-/// which the equation couples. Without a reaction that is the domain's length over the third.
+/// CG with Element takes at least so many steps.
 constexpr double fewestElementSteps = 40;
+/// It takes so many more, times the square of the number of elements within the distance over which
+/// the equation couples.
 constexpr double stepsOfCrowding = 75;
+/// Without a reaction, that distance is the domain's length over this.
 constexpr double reachesInDomain = 7.8;
 /// Tensor takes so many steps, which double in cost at so many modes along the two axes, after an
 /// eigenproblem on each.
 constexpr double tensorSteps = 50;
 constexpr double modesOfDoubling = 150;
 constexpr double costOfEigenproblem = 0.04;
-/// Skeleton costs this much for each mode of an element, and the second for each mode across the
-/// mesh. It loses digits where widths differ by more than the third.
+/// Skeleton costs this much for each mode of an element.
 constexpr double costOfElementMode = 25;
+/// It costs this much more for each mode across the mesh.
 constexpr double costOfFrontMode = 3;
+/// It loses digits where widths differ by more than this factor.
 constexpr double widestSpread = 1e4;
-/// The fit is rough. So Element is taken up to the first cost, and up to the second only if it
-/// gains the third factor.
+/// The fit of the costs is rough, so Element is always taken up to this cost.
 constexpr double fewSteps = 80;
+/// Beyond this cost, Element is never taken.
 constexpr double manySteps = 1000;
+/// In between, Element must gain this factor.
 constexpr double gainOfElement = 3;
 
 // On a local mesh, costs are in operations.
 
-/// Condensing an element costs as if it had so many more unknowns, and a step as if it had the
-/// second number more modes each way.
+/// Condensing an element costs as if it had so many more unknowns.
 constexpr double unknownsOfFaces = 150;
+/// A step costs as if each element had so many more modes each way.
 constexpr double modesOfOverhead = 20;
 /// The faces of the elements that Cluster leaves out cost this times their number to the power 1.5.
-/// They count with at most the second number of modes.
 constexpr double costOfFaces = 60;
+/// Those faces count with at most so many modes.
 constexpr double modesOfFace = 6;
-/// Cluster condenses at this much more cost, and its steps amount to the second.
+/// Cluster condenses at this much more cost than Skeleton.
 constexpr double clusterOverhead = 1.5;
+/// The steps of CG with Cluster amount to this cost.
 constexpr double costOfClusterSteps = 3000;
 
 }  // namespace

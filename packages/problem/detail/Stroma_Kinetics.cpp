@@ -15,10 +15,11 @@ constexpr double strayShare = 0.02;
 
 /// An even number, so that 0 is among the values at which g is first tried.
 constexpr int cuspIntervals = 32;
-/// A cusp is where a secant over the second share of the range is steeper by the factor than one
-/// over the first. That holds for u^p up to p = 0.97.
+/// A cusp is found by two secants. The wide one spans this share of the range of u.
 constexpr double wideSecant = 1e-4;
+/// The narrow one spans this share.
 constexpr double narrowSecant = 1e-7;
+/// At a cusp the narrow secant is steeper by this factor. That holds for u^p up to p = 0.97.
 constexpr double steepening = 1.2;
 
 /// Halvings that take an interval down to round-off.

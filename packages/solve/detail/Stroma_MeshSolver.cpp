@@ -21,14 +21,15 @@
 namespace Stroma::detail {
 namespace {
 
-/// Without Tensor's eigenproblems, the Galerkin guess pays up to so many modes along an axis, and
-/// the second times those of a square mesh.
+/// Without Tensor's eigenproblems, the Galerkin guess pays up to so many modes along an axis.
 constexpr double longestGuessedAxis = 400;
+/// It also needs an axis of at most so many times the modes of a square mesh.
 constexpr double guessedAspect = 1.5;
-/// Below this tolerance its round-off shows, and so many steps take that out. Below the second
-/// Tensor restarts early.
+/// Below this tolerance, the round-off of the Galerkin guess shows.
 constexpr double roundOffInGuess = 1e-11;
+/// So many steps of CG take that round-off out.
 constexpr int smoothingSteps = 4;
+/// Below this tolerance, CG with Tensor restarts early.
 constexpr double driftingTolerance = 1e-10;
 
 /// The true residual may exceed the tolerance by this factor before a restart is worth its cost.

@@ -16,8 +16,9 @@ namespace {
 using QuantityKind = Quantity::Kind;
 
 /// Beyond those that the square of a field needs, a rule has so many points for the rest of a
-/// formula, and the second number on a curved element.
+/// formula.
 constexpr int pointsForFormula = 4;
+/// On a curved element, it has so many.
 constexpr int pointsForCurves = 10;
 
 std::string parameterOf(const Quantity& quantity) { return "Problem/Quantities/" + quantity.name; }

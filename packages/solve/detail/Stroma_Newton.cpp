@@ -37,9 +37,9 @@ constexpr int mostNearSteps = 7;
 /// A front may take a step for each node that it passes.
 constexpr int mostStoringSteps = 32;
 /// At a kink of a storage, steps that stay idle cycle by as much as the mesh errs. That is no fault
-/// while it is below the gap between two nodes, on elements that miss by the first share of that;
-/// and below the second share of the field.
+/// while it is below the gap between two nodes, on elements that miss by this share of that gap.
 constexpr double missOfFront = 0.01;
+/// A cycle that is wider than this share of the field is always a fault.
 constexpr double widestCycle = 0.3;
 /// Exact factors of a linear problem leave about this share of a step as their round-off.
 constexpr double roundOffInFactors = 1e-5;

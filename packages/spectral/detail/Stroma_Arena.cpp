@@ -14,9 +14,9 @@ namespace {
 /// In doubles.
 constexpr std::size_t cacheLine = 8;
 constexpr std::size_t hugePage = 1 << 18;
-/// Blocks double from the first size, so that a small problem stays in the cache, up to the second,
-/// which bounds what is reserved in vain.
+/// Blocks double from this size, so that a small problem stays in the cache.
 constexpr std::size_t smallestBlock = hugePage / 8;
+/// They stop at this size, which bounds what is reserved in vain.
 constexpr std::size_t usualBlock = 8 * hugePage;
 
 std::size_t roundedUp(std::size_t size, std::size_t unit) {

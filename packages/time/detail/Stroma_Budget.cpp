@@ -11,16 +11,16 @@
 namespace Stroma::detail {
 namespace {
 
-/// A run goes back at most so many times, and only while that lowers the error by the second
-/// factor.
+/// A run goes back at most so many times.
 constexpr int mostTries = 5;
+/// It goes back only while each try lowers the error by this factor.
 constexpr double leastGain = 1.3;
 /// Below this, an error that has not fallen is taken for round-off.
 constexpr double nearRoundOff = 1e-9;
 
-/// Its rules then tighten by twice the excess, within these bounds. An error that piles up evenly
-/// is followed to the end, up to the third factor.
+/// The rules then tighten by twice the excess, within these bounds.
 constexpr std::array tightening{3.0, 300.0};
+/// An error that piles up evenly is followed to the end of the run, up to this factor.
 constexpr double longestProjection = 20;
 
 /// The first time, it is rather the trust that a rough start is forgotten which is cut, within

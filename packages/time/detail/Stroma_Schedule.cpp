@@ -28,9 +28,9 @@ constexpr double fewestBlindSteps = 200;
 constexpr double shareOfRipple = 0.5;
 constexpr double stepsInRipple = 2.5;
 
-/// The stages of a mesh differ by this factor in time, and so by its root in width. A layer that
-/// has spread for some time falls off as that of a step of the second share of it.
+/// The stages of a mesh differ by this factor in time, and so by its root in width.
 constexpr double stageRatio = 4;
+/// A layer that has spread for some time falls off as that of a step of this share of it.
 constexpr double shareOfAge = 0.4;
 
 /// An error fades with the width of its needle, which is about so many times that of the layer.

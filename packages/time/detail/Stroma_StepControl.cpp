@@ -7,9 +7,9 @@ namespace Stroma::detail {
 
 namespace {
 
-/// A step is taken back if its error is the first times what is allowed. The next is shortened from
-/// the second on.
+/// A step is taken back if its error is so many times what is allowed.
 constexpr double rejectedError = 4;
+/// From so many times what is allowed, the next step is shortened.
 constexpr double toleratedError = 1.5;
 
 /// New steps aim at this share of the length that would be just allowed.

@@ -14,9 +14,9 @@ constexpr std::array pointsInTime{3, 2};
 /// Halving ends once the uncertainty is this share of the amount. It is there to find what is lost
 /// outright; the estimate has sharper checks for the rest.
 constexpr double uncertainShare = 0.05;
-/// While a halving cuts the uncertainty of its piece by the first factor, the data are smooth, and
-/// it is cheap to go on to the second share, below which those checks hold.
+/// While a halving cuts the uncertainty of its piece by this factor, the data are smooth.
 constexpr double gainIfSmooth = 4;
+/// It is then cheap to go on to this share, below which those checks hold.
 constexpr double uncertainShareIfSmooth = 5e-4;
 /// So many halvings lead to a spot a millionth of its element wide, at about the cost of a step.
 constexpr int mostHalvings = 40;

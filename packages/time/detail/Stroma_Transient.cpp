@@ -31,9 +31,9 @@ constexpr double ledgerSafety = 1.5;
 constexpr double shareOfCheckpoint = 0.2;
 constexpr int stepsOfCheckpoint = 8;
 
-/// The rules are tightened for a quantity while each try lowers its error by this factor, and down
-/// to the second tolerance.
+/// The rules are tightened for a quantity while each try lowers its error by this factor.
 constexpr double leastGainOfQuantity = 1.5;
+/// Round-off bars any tighter tolerance for a step.
 constexpr double tightestSteps = 1e-12;
 
 Options withEnd(Options options) {

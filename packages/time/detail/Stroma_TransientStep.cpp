@@ -17,17 +17,17 @@
 namespace Stroma::detail {
 namespace {
 
-/// The local errors in time may be this share of the tolerance, and an iteration may leave the
-/// second share of that.
+/// The local errors in time may be this share of the tolerance.
 constexpr double shareOfStep = 0.05;
+/// An iteration may leave this share of the local error that a step is allowed.
 constexpr double shareOfIteration = 0.05;
 
 /// After a rough start the errors fade, and hardly pile up.
 constexpr double shareOfFadingStep = 0.1;
 
-/// A step cannot tell errors below this share of |u|, nor below the second share of the upper
-/// modes.
+/// A step cannot tell errors below this share of |u|.
 constexpr double roundOffInStep = 1e-13;
+/// Nor can it tell errors below this share of the upper modes.
 constexpr double noiseOfTail = 0.02;
 
 /// A front jolts each node that it passes, by so many times the upper modes. Those come and go with
@@ -51,10 +51,11 @@ constexpr double roughStart = 0.12;
 /// A nonlinear term may not forget a larger error, so only the first few steps may make one.
 constexpr double largestNonlinearError = 0.01;
 
-/// Steps have shrunk to nothing at this share of the time since the last start; or at the second,
-/// if a field has grown by the third factor.
+/// Steps have shrunk to nothing at this share of the time since the last start.
 constexpr double shortestStep = 1e-11;
+/// If a field grows without bound, they have at this share already.
 constexpr double shortestGrowingStep = 1e-7;
+/// A field grows without bound once it exceeds its expected size by this factor.
 constexpr double unboundedGrowth = 1e3;
 
 /// Both marches may lose the same part of a peak in a field's value, unless their errors are below

@@ -25,10 +25,11 @@ constexpr double remainderInTime = 0.5;
 /// factorisation.
 constexpr double plannedShare = 0.1;
 
-/// A mesh is refined from this share of the error that it is allowed, towards the second, so that
-/// it lasts a while. Cells are merged if that loses less than the third.
+/// A mesh is refined from this share of the error that it is allowed.
 constexpr double refinedFrom = 0.6;
+/// It is refined towards this share, so that it lasts a while.
 constexpr double refinedTo = 0.2;
+/// Cells are merged if that loses less than this share.
 constexpr double mergedBelow = 0.05;
 
 /// They must also keep what is stored to this share, or the place of a front would be lost.

@@ -11,27 +11,29 @@
 namespace Stroma::detail {
 namespace {
 
-/// The ratio of successive intervals towards a singular point. Each gains about a decade, so an
-/// error that must fall by more than the second factor gets two.
+/// The ratio of successive intervals towards a singular point.
 constexpr double grading = 0.25;
+/// Each of those gains about a decade, so an error that must fall by more than this gets two.
 constexpr double gainOfTwoLevels = 100;
 /// No piece gets a lower degree.
 constexpr int lowestOnAxis = 6;
 /// See Aim.
 constexpr double leastShare = 0.01;
-/// A tail this far below a neighbour's, or the second below a defect nearby, may show only their
-/// pollution.
+/// A tail this far below a neighbour's may show only that one's pollution.
 constexpr double pollutionByTail = 10;
+/// So may a tail this far below a defect nearby.
 constexpr double pollutionByDefect = 3;
-/// A defect this far above the tails beside it is something that the polynomials cannot see. In a
-/// narrow interval it must exceed all tails by the second factor.
+/// A defect this far above the tails beside it is something that the polynomials cannot see.
 constexpr double defectOverNearTail = 30;
+/// In a narrow interval, such a defect must also exceed all tails by this factor.
 constexpr double defectOverAnyTail = 10;
-/// A needle is this many widths deeper than the defect needs to decay, and must leave an interval
-/// the second times as wide. Its degree rises with its depth, up to the last.
+/// A needle is this many widths deeper than the defect needs to decay.
 constexpr double spareWidthsOnAxis = 3;
+/// A needle must leave an interval that is this much wider than itself.
 constexpr double roomForNeedle = 4;
+/// A needle's degree rises with its depth, at this rate.
 constexpr double degreesPerWidth = 0.6;
+/// A deeper needle gains less from a higher degree than from a later cut.
 constexpr int highestInNeedle = 14;
 /// An end is seen from this share of its position inside, as a may jump there.
 constexpr double insideEnd = 1e-14;

@@ -16,8 +16,9 @@
 namespace Stroma::detail {
 namespace {
 
-/// A mesh is plane if z varies by less than this share of its size, beyond the second's round-off.
+/// A mesh is plane if z varies by less than this share of its size.
 constexpr double planeWithin = 1e-9;
+/// What z varies by below this share of itself is round-off.
 constexpr double roundOffInZ = 1e-14;
 /// An angle above this is straight, as far as the map of a square can tell.
 constexpr double straightAngle = 3.1;

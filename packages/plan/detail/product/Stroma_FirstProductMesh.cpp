@@ -17,36 +17,40 @@ constexpr int startingDegree = 8;
 /// Where layers are thinner than this share of a corner, but too low for needles, so is its
 /// singularity.
 constexpr double thinLayer = 1e-2;
-/// r² ln r is so mild that its boxes may shrink by this ratio, and its modes fall this much faster
-/// than ringDegree has it. A last box of the third degree then has the fourth share of it as its
-/// error.
+/// r² ln r is so mild that its boxes may shrink by this ratio.
 constexpr double mildGrading = 0.2;
+/// Its modes fall this much faster than ringDegree has it.
 constexpr double mildMargin = 3.5;
+/// Its last box has this degree.
 constexpr int degreeOfMildTip = 9;
+/// That box then errs by this share of the singular part.
 constexpr double errorOfMildTip = 3.5e-5;
-/// For any other power, a last box of this degree is as good as none that is the second times
-/// smaller, with the third factor. At a jump its error is the fourth share of the weight there.
+/// For any other power, the last box has this degree.
 constexpr int degreeOfTip = 4;
+/// That box is as good as leaving out one that is so many times smaller.
 constexpr double tipGain = 25;
+/// That rule holds within this factor.
 constexpr double tipMargin = 3;
+/// At a jump, the last box errs by this share of the weight there.
 constexpr double errorAtJump = 0.04;
 /// Beyond so many widths a layer has gone, and grading ends at this share of one.
 constexpr double spentLayer = 30;
 constexpr double finestBox = 1e-40;
 
-/// The needles at the two ends of an axis take at most this share of it, and those at one end the
-/// second share of its cell.
+/// The needles at the two ends of an axis take at most this share of it.
 constexpr double roomForBoth = 0.35;
+/// The needles at one end take at most this share of its cell.
 constexpr double roomForOne = 0.6;
 
 /// The source is expanded in so many modes, from so many points, on so many lines.
 constexpr int sourceModes = 32;
 constexpr int sourcePoints = 40;
 constexpr int sourceLines = 13;
-/// An interval is halved, up to so many times, if the source needs more than this degree. Its
-/// halves start from the third.
+/// An interval is halved for its source at most so many times.
 constexpr int mostHalvings = 3;
+/// It is halved if the source needs more than this degree.
 constexpr int highestForSource = 22;
+/// Its halves start from this degree.
 constexpr int degreeOfHalf = 6;
 /// The modes of the source that are left out add up, so each must be this far below the accuracy.
 constexpr double sourceMargin = 10;
