@@ -9,7 +9,7 @@ namespace Stroma::test {
 namespace {
 
 // The flow circles, so the integral of a·u is that of f; and a is too weak for u to vary.
-TEST(Pools, HoldTheLevelInAStirredTank) {
+TEST(NearNullSpace, HoldTheLevelInAStirredTank) {
   for (const double a : {1e-4, 1e-8}) {
     Problem problem = disk(1);
     problem.velocity = {{Formula("-10*y"), Formula("10*x")}};

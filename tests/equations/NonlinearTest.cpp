@@ -166,7 +166,7 @@ TEST(DeadCore, IsFoundInARoundPellet) {
   EXPECT_NEAR(result.field.value(0.9, 0), 0.2756556, 1e-4);
 }
 
-TEST(Pools, HoldAMetalThatFloatsInAnElectrolyte) {
+TEST(NearNullSpace, HoldAMetalThatFloatsInAnElectrolyte) {
   for (const double contrast : {1e8, 1e12}) {
     Problem problem = onDisk("sinh(u)", 2);
     problem.shape =
@@ -179,7 +179,7 @@ TEST(Pools, HoldAMetalThatFloatsInAnElectrolyte) {
 }
 
 // h²·g(u) = 2hs, as the gap is too narrow for u to vary.
-TEST(Pools, TakeTheLevelOfANarrowGapFromItsBalance) {
+TEST(NearNullSpace, TakeTheLevelOfANarrowGapFromItsBalance) {
   for (const double h : {1e-4, 1e-6, 1e-8}) {
     for (const auto& [g, level] :
          {std::pair{"sinh(u)", std::asinh(2.0)}, {"u^3", std::cbrt(2.0)}}) {

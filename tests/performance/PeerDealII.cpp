@@ -402,7 +402,7 @@ Solution quench(const Setup& setup, const Steps& steps) {
   std::deque<Vector<double>> past;
   Vector<double> early;
   double length = steps.first;
-  double inertia = 0;
+  double shift = 0;
   double time = 0;
   for (int step = 0; time < steps.end; ++step) {
     if (step >= 2 * steps.held && step % steps.held == 0) {
@@ -411,9 +411,9 @@ Solution quench(const Setup& setup, const Steps& steps) {
     }
     const std::vector<double>& weights =
         differences[std::clamp<std::size_t>(past.size(), 1, differences.size()) - 1];
-    if (std::exchange(inertia, weights[0] / length) != weights[0] / length) {
+    if (std::exchange(shift, weights[0] / length) != weights[0] / length) {
       matrix.copy_from(stiffness);
-      matrix.add(inertia, mass);
+      matrix.add(shift, mass);
       factors.initialize(matrix);
     }
     if (step > 0) {

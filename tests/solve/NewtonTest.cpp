@@ -35,7 +35,7 @@ struct Root {
 TEST(SerialNewton, KeepsItsMatrixNearTheRoot) {
   const Root root("u^3 - 8", 2.01);
   EXPECT_NEAR(root.value, 2, 1e-10);
-  EXPECT_EQ(root.report.doubt, 0);
+  EXPECT_EQ(root.report.errorEstimate, 0);
   EXPECT_LE(root.report.steps, 6);
   EXPECT_EQ(root.report.factorisations, 1);
 }
@@ -54,7 +54,7 @@ TEST(SerialNewton, LeavesAnUnstableRootForTheStableOneOnItsSide) {
 
 TEST(SerialNewton, SaysWhenThereIsNoRoot) {
   const Root root("-exp(u)", 0);
-  EXPECT_GT(root.report.doubt, 1);
+  EXPECT_GT(root.report.errorEstimate, 1);
   EXPECT_NE(root.report.failure.find("no solution was found"), std::string::npos);
 }
 

@@ -1,4 +1,5 @@
-// Two species that a wall turns into each other, as fast as Butler and Volmer's law says.
+// Two species that a wall turns into each other, as fast as Butler and Volmer's nonlinear term
+// says.
 
 #include <fmt/format.h>
 

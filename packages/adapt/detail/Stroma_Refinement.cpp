@@ -124,7 +124,7 @@ Result Refinement::run() {
   const std::function<std::string()> clock = timeLimit(options_.mesh, stopwatch_);
   try {
     const Watch watch(clock);
-    while (obstacle_.empty() && !stepOrEase()) {
+    while (obstacle_.empty() && !stepOrClimb()) {
     }
   } catch (const Interrupted& interruption) {
     // A caller's watch is the caller's to answer.
@@ -184,7 +184,7 @@ bool Refinement::step() {
   solver.relaxNewton({std::max(goal_ / newtonMargin, tightestNewton), radius,
                       guess_.isEmpty() || solves_ == 0 ? widestRadius : radius_, iterations,
                       guess_.isEmpty() ? NewtonGoal::Start::FirstGuess : NewtonGoal::Start::Far,
-                      mayEaseIn() || (isStage_ && (analysis_->equations.flow() || sequel_))});
+                      mayUseStages() || (isStage_ && (analysis_->equations.flow() || sequel_))});
   Result result = solver.solve({}, guess_);
   if (!best_) first_ = result;
   if (hasLostFactors(result)) {
@@ -248,7 +248,7 @@ bool Refinement::step() {
     return false;
   }
   // What the estimate says of a state that Newton's method has left says nothing of the problem.
-  if (!result.converged && (easesIn() || !obstacle_.empty())) return false;
+  if (!result.converged && (climbsInStages() || !obstacle_.empty())) return false;
   const bool isMet = isSolved && shortfall.excess <= acceptable;
   const bool hasGrown = doubted_ && estimate.amplification > growingAmplification * *doubted_;
   if (isBest || hasGrown)

@@ -30,11 +30,11 @@ class Refinement {
 
  private:
   void standOn(const Foothold& foothold);
-  bool stepOrEase();
-  bool mayEaseIn() const;
+  bool stepOrClimb();
+  bool mayUseStages() const;
   /// Raises the Dirichlet data in stages, each on a mesh of its own, and tells whether that led to
   /// a start for the problem itself.
-  bool easesIn();
+  bool climbsInStages();
   /// What there is, if the time was up before the first estimate.
   Result unfinished();
   /// Solves on the current mesh, and tells whether that was enough. If not, it makes the next mesh
@@ -91,7 +91,7 @@ class Refinement {
   double radius_ = widestRadius;  ///< of cusps
   bool variesAlongBothAxes_;
   bool isStage_;
-  bool hasEased_ = false;
+  bool hasUsedStages_ = false;
   bool hasRunSequel_ = false;
   int restarts_ = 0;
   int solves_ = 0;

@@ -56,7 +56,7 @@ int patience(const Estimate& estimate) {
 
 bool Refinement::movesOnByPreview(const MeshSolver& solver, const Result& result) {
   if (kind_ != MeshKind::Local || isStage_ || previews_ == mostPreviews || !result.converged ||
-      solver.newton().doubt > 0 || solver.newton().state.radius > 0 ||
+      solver.newton().errorEstimate > 0 || solver.newton().state.radius > 0 ||
       !solver.krylov().isFactorisation())
     return false;
   const Estimate preview = previewOf(solver, result, analysis_->irregularities);

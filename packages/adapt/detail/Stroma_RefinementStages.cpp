@@ -46,12 +46,12 @@ void Refinement::standOn(const Foothold& foothold) {
   milestone_ = HUGE_VAL;
 }
 
-bool Refinement::stepOrEase() {
+bool Refinement::stepOrClimb() {
   try {
     return step();
   } catch (const Indefinite&) {
     if (!analysis_->equations.isNonlinear()) throw;
-    if (!easesIn() && obstacle_.empty())
+    if (!climbsInStages() && obstacle_.empty())
       obstacle_ =
           "Newton's method came to a state about which the equations are singular, where an "
           "Initial Guess may help";
@@ -59,15 +59,15 @@ bool Refinement::stepOrEase() {
   }
 }
 
-bool Refinement::mayEaseIn() const {
-  return !isStage_ && !hasEased_ && !analysis_->equations.isScalar() &&
+bool Refinement::mayUseStages() const {
+  return !isStage_ && !hasUsedStages_ && !analysis_->equations.isScalar() &&
          analysis_->equations.isNonlinear();
 }
 
-bool Refinement::easesIn() {
+bool Refinement::climbsInStages() {
   const Equations whole = analysis_->equations.frozen();
-  if (!mayEaseIn()) return false;
-  hasEased_ = true;
+  if (!mayUseStages()) return false;
+  hasUsedStages_ = true;
   Options options = given_;
   options.mesh.tolerance = toleranceOfStage;
   // The last stage has the thinnest layers, and a stage whose mesh lacks them is slow to

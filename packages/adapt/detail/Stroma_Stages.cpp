@@ -39,9 +39,9 @@ Equations withShareOfWalls(const Equations& equations, double share) {
               (1 - share) * outer[statement.field];
     }
   }
-  Equations eased = equations.restated(statements);
-  eased.startsAtRoots = true;
-  return eased;
+  Equations regularised = equations.restated(statements);
+  regularised.startsAtRoots = true;
+  return regularised;
 }
 
 Equations withShareOfInertia(const Equations& equations, double share) {

@@ -55,9 +55,10 @@ double fastestOf(const Form& form, Rate rate) {
 /// A level that nothing holds is a mode with λ = 0.
 bool hasFreeLevel(const Form& form) {
   for (int field = 0; field < form.fields(); ++field) {
-    const std::vector<Pool>& pools = form.terms(field).pools().all();
+    const std::vector<ConstantMode>& nearNullSpace = form.terms(field).nearNullSpace().all();
     if (!form.coefficients(field).isPressure() &&
-        std::any_of(pools.begin(), pools.end(), [](const Pool& pool) { return pool.isSingular; }))
+        std::any_of(nearNullSpace.begin(), nearNullSpace.end(),
+                    [](const ConstantMode& mode) { return mode.isSingular; }))
       return true;
   }
   return false;

@@ -132,7 +132,7 @@ std::vector<Estimate> Comparison::with(const std::vector<Field>& fields, bool is
                                form_.coefficients(field).given->scale});
     if (form_.coefficients(field).isPressure()) continue;
     estimate.placement = placementError(form_, field, richer_.x, estimate.scale);
-    if (form_.equations().isNonlinear()) addNonlinearDoubts(field, estimate);
+    if (form_.equations().isNonlinear()) addNonlinearErrors(field, estimate);
   }
   std::vector<double> scales(estimates.size());
   std::transform(estimates.begin(), estimates.end(), scales.begin(), std::mem_fn(&Estimate::scale));
@@ -243,10 +243,10 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
                                   form_.fields() > 1 ? leastCoupledRemainder : 0);
 }
 
-void Comparison::addNonlinearDoubts(int field, Estimate& estimate) const {
+void Comparison::addNonlinearErrors(int field, Estimate& estimate) const {
   const std::vector<double>& x = richer_.x;
   const double margin = shareInside * estimate.scale + errorsInside * estimate.measured();
-  estimate.newtonDoubt = richer_.newtonDoubt * estimate.scale;
+  estimate.newtonError = richer_.newtonError * estimate.scale;
   estimate.cuspRadius = richer_.cuspRadius * form_.sizes()[field];
   if (!form_.equations().isInTime()) estimate.fall = whereReactionFalls(form_, field, x, margin);
   estimate.stray = whereItStrays(form_, field, x, margin + estimate.cuspRadius);

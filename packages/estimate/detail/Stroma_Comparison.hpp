@@ -23,7 +23,7 @@ struct Richer {
   ProjectedLoads loads;
   bool isReliable = true;
   std::vector<double> levelRoundOff{};  ///< of each field
-  double newtonDoubt = 0;               ///< as shares of the sizes
+  double newtonError = 0;               ///< as shares of the sizes
   double cuspRadius = 0;
   /// If x is a potential: the field itself, and its largest slope by that on each element.
   std::vector<double> values{};
@@ -50,7 +50,7 @@ class Comparison {
  private:
   std::vector<double> imbalances(const Krylov& krylov) const;
   void compare(int number, const Field& field, bool isAdopted, Estimate& estimate) const;
-  void addNonlinearDoubts(int field, Estimate& estimate) const;
+  void addNonlinearErrors(int field, Estimate& estimate) const;
 
   const Form& form_;
   const std::vector<Loads>& loads_;

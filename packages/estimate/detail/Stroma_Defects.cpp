@@ -115,7 +115,7 @@ class FaceInspection {
                   .transpose();
     if (const Step& step = terms_.step(); step.past) {
       const std::size_t offset = terms_.space().offsetOf(terms_.field());
-      const Matrix rate = step.inertia * matrixAt(element_.in(x + offset)) -
+      const Matrix rate = step.shift * matrixAt(element_.in(x + offset)) -
                           matrixAt(element_.in(step.past->data() + offset));
       // What was stored before is known only at the nodes.
       if (material.storage) return 0;
@@ -123,15 +123,15 @@ class FaceInspection {
       effect.array() -= (entries(capacity) *
                          entries(transformed(xi[0], view(rate), eta[0]).data(), effect.size()))
                             .transpose();
-      entries(equation.reaction) += step.inertia * entries(capacity);
+      entries(equation.reaction) += step.shift * entries(capacity);
     }
     if (const ElementLaws* laws = terms_[element_].laws.get()) {
       const State state =
           Collocation(terms_.coefficients(), material, chain, {{&xi, &eta}}, terms_.step())
               .stateOf(terms_.space(), element_, x);
       const Sites sites = withState(map.sites(), state);
-      const Kinetics::Rates rates =
-          material.kinetics.eased(sites, state.at(material.kinetics.own), laws->easing);
+      const Kinetics::Rates rates = material.kinetics.regularised(
+          sites, state.at(material.kinetics.own), laws->regularisation);
       effect -= (entries(rates.g) + entries(material.spreading.at(sites))).matrix().transpose();
       entries(equation.reaction) = (entries(equation.reaction) + entries(rates.slope))
                                        .abs()

@@ -60,7 +60,7 @@ double Estimate::largestMiss() const {
 
 double Estimate::relative() const {
   const double error =
-      std::max({measured(), largestMiss(), placement, unaccounted, std::min(newtonDoubt, scale)}) +
+      std::max({measured(), largestMiss(), placement, unaccounted, std::min(newtonError, scale)}) +
       cuspRadius;
   return error == 0 || std::isinf(error) ? error : error / scale;
 }
@@ -93,7 +93,7 @@ Estimate merged(const std::vector<Estimate>& estimates) {
     const double share = one.scale > 0 ? 1 / one.scale : 0;
     for (const auto error : {&Estimate::difference, &Estimate::defect, &Estimate::tipError,
                              &Estimate::imbalance, &Estimate::levelRoundOff, &Estimate::placement,
-                             &Estimate::newtonDoubt, &Estimate::unaccounted, &Estimate::cuspRadius})
+                             &Estimate::newtonError, &Estimate::unaccounted, &Estimate::cuspRadius})
       all.*error = std::max(all.*error, share * (one.*error));
     all.remainder = std::max(all.remainder, one.remainder * share * one.difference);
     all.hasFreeBorder = all.hasFreeBorder || one.hasFreeBorder;

@@ -48,9 +48,9 @@ struct Estimate {
   double imbalance = 0;                 ///< of that solution
   double levelRoundOff = 0;             ///< if the problem is nearly singular
   double placement = 0;                 ///< see placementError
-  double newtonDoubt = 0;               ///< if Newton's method did not finish
+  double newtonError = 0;               ///< if Newton's method did not finish
   double unaccounted = 0;               ///< in time, of the data that the steps have missed
-  double cuspRadius = 0;                ///< see Easing
+  double cuspRadius = 0;                ///< see Regularisation
   std::vector<Indicator> indicators{};  ///< of this rank's elements
   std::vector<Feature> missed{};
   std::shared_ptr<const Irregularities> irregularities{};

@@ -159,12 +159,12 @@ Richer Estimator::solveRicher(const Equations& equations, const std::vector<Load
     entries(x.data() + form->size(), equations.unknowns()) = 0;
   if (equations.unknowns() > 0 && !isReliable) entries(x) = 0;
   const bool mayBeNoise =
-      form->hasPools() && form->magnitude(x) < noisyLevel * form->magnitude(start);
+      form->isNearlySingular() && form->magnitude(x) < noisyLevel * form->magnitude(start);
   entries(x) += entries(start);
   corrector.moveTo(x);
-  if (form->equations().isNonlinear() && isReliable && solver_.newton().doubt == 0)
+  if (form->equations().isNonlinear() && isReliable && solver_.newton().errorEstimate == 0)
     corrector.stopLeaks(x);
-  std::vector<double> levelRoundOff = corrector.level().roundOff(x);
+  std::vector<double> levelRoundOff = corrector.deflation().roundOff(x);
   if (mayBeNoise)
     entries(levelRoundOff) = entries(levelRoundOff)
                                  .max(entries(form->layout().largestMeans(
@@ -173,7 +173,7 @@ Richer Estimator::solveRicher(const Equations& equations, const std::vector<Load
           corrector.loads(),
           isReliable,
           std::move(levelRoundOff),
-          solver_.newton().doubt,
+          solver_.newton().errorEstimate,
           solver_.newton().state.radius};
 }
 

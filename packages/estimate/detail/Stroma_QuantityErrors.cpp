@@ -115,7 +115,7 @@ QuantityErrors::QuantityErrors(const Statement& questions, const Form& form,
                                  : 2 * estimate.remainder;
     // What the fields' degrees share, those of a quantity share too.
     const double sharedError =
-        std::max({estimate.levelRoundOff, estimate.newtonDoubt,
+        std::max({estimate.levelRoundOff, estimate.newtonError,
                   quantity != nullptr && quantity->kind != Quantity::Kind::Influx
                       ? 2 * estimate.defect
                       : 0,

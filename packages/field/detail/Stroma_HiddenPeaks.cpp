@@ -23,7 +23,7 @@ struct Extremes {
   std::size_t largest;
 };
 
-/// The variables of a law at some points.
+/// The variables of a nonlinear term at some points.
 struct Samples {
   Extent at(const Law& law, std::size_t i) const {
     const Planar point = planar(sites[i]);
@@ -48,7 +48,7 @@ struct Samples {
   State state;
 };
 
-/// The laws of one field, each with its search.
+/// The nonlinear terms of one field, each with its search.
 class Searches {
  public:
   Searches(const Form& form, int field) : form_(form), terms_(form.terms(field)) {

@@ -38,7 +38,8 @@ bool isHeldOnAxis(const Coefficients& field) {
 }
 
 /// By how much ∫Lu may differ, if the coefficients are taken at the points of the source.
-double doubtOfCoefficients(const TermTable& terms, const Element& element, const ConstView& u) {
+double quadratureErrorOfCoefficients(const TermTable& terms, const Element& element,
+                                     const ConstView& u) {
   const Layout& layout = terms.layout();
   const InteriorTerm& term = terms[element];
   const Material& material = terms.coefficients().materials[layout.regionOf(element)];
@@ -97,8 +98,9 @@ double doubtOfCoefficients(const TermTable& terms, const Element& element, const
   if (material.kinetics && term.laws)
     rate += gapOf([&](int k) {
       return material.kinetics
-          .eased(maps[k].sites(), takesValues ? valuesOn(k) : std::vector(maps[k].size(), mean),
-                 term.laws->easing)
+          .regularised(maps[k].sites(),
+                       takesValues ? valuesOn(k) : std::vector(maps[k].size(), mean),
+                       term.laws->regularisation)
           .g;
     });
   return term.scales.area * rate;
@@ -146,7 +148,7 @@ double imbalance(const Form& form, const std::vector<Form::Audit>& audits) {
   }
   sumOverRanks(layout.comm(), sums);
   const auto leaks = entries(sums).head(partsInAll);
-  return std::max(!form.terms(0).pools().all().empty() ? 0 : std::abs(leaks.sum()) / held,
+  return std::max(!form.terms(0).nearNullSpace().all().empty() ? 0 : std::abs(leaks.sum()) / held,
                   leaks.abs().sum() / std::max(held, evened));
 }
 
@@ -196,7 +198,7 @@ std::array<double, 2> supplyOf(const TermTable& terms, const Element& element, c
   return sums;
 }
 
-double doubtOf(const TermTable& terms, const Element& element, const Loads& loads) {
+double quadratureErrorOf(const TermTable& terms, const Element& element, const Loads& loads) {
   const auto supply = [&](int extra) { return supplyOf(terms, element, loads, extra)[0]; };
   const double own = supply(0);
   return (std::abs(supply(checkingPoints[0]) - own) + std::abs(supply(checkingPoints[1]) - own)) /
@@ -207,15 +209,16 @@ double samplingError(const TermTable& terms, const Element& element, const Loads
                      const ConstView& u, double hidden) {
   const Layout& layout = terms.layout();
   const Input& source = loads.sources[layout.regionOf(element)];
-  const double doubt = (source.isKnown() && source.mayJump() ? doubtOf(terms, element, loads) : 0) +
-                       doubtOfCoefficients(terms, element, u) + hidden;
-  if (doubt == 0) return 0;
+  const double error =
+      (source.isKnown() && source.mayJump() ? quadratureErrorOf(terms, element, loads) : 0) +
+      quadratureErrorOfCoefficients(terms, element, u) + hidden;
+  if (error == 0) return 0;
   const ElementScales& scales = terms[element].scales;
   const double reach =
       std::min(layout.patchwork().diameter(), std::sqrt(scales.diffusion / scales.reaction));
   const double spreading =
       2 * M_PI * scales.girth * scales.diffusion / (1 + std::log1p(reach / scales.size()));
-  return 2 * doubt / (spreading + scales.area * (scales.reaction + scales.speed() / scales.size()));
+  return 2 * error / (spreading + scales.area * (scales.reaction + scales.speed() / scales.size()));
 }
 
 }  // namespace Stroma::detail

@@ -23,7 +23,7 @@ std::array<double, 2> supplyOf(const TermTable& terms, const Element& element, c
                                int extra);
 
 /// By how much other rules differ on that supply.
-double doubtOf(const TermTable& terms, const Element& element, const Loads& loads);
+double quadratureErrorOf(const TermTable& terms, const Element& element, const Loads& loads);
 
 /// The error in u that the Gauss rules leave on an element, as those of two degrees may miss alike.
 /// Other rules disagree with them on a source that jumps inside it, and on a coefficient that

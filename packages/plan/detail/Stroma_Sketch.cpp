@@ -9,7 +9,7 @@ namespace Stroma::detail {
 
 namespace {
 
-/// A function of x and y that is finite, whatever the law makes of those values.
+/// A function of x and y that is finite, whatever the nonlinear term makes of those values.
 Function frozen(const Law& law, const Equations& equations) {
   const Formula formula(substituted(
       law.expression(), typicalBut({}, equations[0].given->fields, equations.genericValues())));

@@ -6,8 +6,8 @@
 
 namespace Stroma::detail {
 
-/// One field's equation as the planner sees it: the other fields, and u in a wall's law, have
-/// values that are typical but not special.
+/// One field's equation as the planner sees it: the other fields, and u in a wall's nonlinear term,
+/// have values that are typical but not special.
 struct Sketch {
   Coefficients coefficients;
   Loads loads;

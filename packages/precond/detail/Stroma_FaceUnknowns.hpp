@@ -11,7 +11,7 @@ namespace Stroma::detail {
 ///
 /// An element adds 2‖t − λ‖² for its scaled traces t. On an inner face, the least sum of the two is
 /// the face's term. A wall may have unknowns too. Its term is then a piece of its own, so that the
-/// element's factor has neither its coefficients nor the other sets that its law joins.
+/// element's factor has neither its coefficients nor the other sets that its nonlinear term joins.
 class FaceUnknowns {
  public:
   /// The links tell where they are.

@@ -33,8 +33,8 @@ class Inverse {
 /// Each element's block of A, by fast diagonalisation. If only some are chosen, z keeps the rest.
 std::unique_ptr<Inverse> diagonalise(const Form& form, const std::vector<bool>& isChosen = {});
 
-/// The same, but by Cholesky in a fan, which is like no rectangle, and where laws join fields or
-/// act on faces.
+/// The same, but by Cholesky in a fan, which is like no rectangle, and where nonlinear terms join
+/// fields or act on faces.
 std::unique_ptr<Inverse> makeElementInverse(const Form& form);
 
 /// Each element's block of A, by Cholesky.

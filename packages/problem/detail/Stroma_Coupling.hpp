@@ -24,8 +24,8 @@ class Coupling {
   const FieldSet& partnersOf(int field) const { return sets_[setOf_[field]]; }
   bool meet(int field, int other) const { return setOf_[field] == setOf_[other]; }
 
-  /// Whether a wall's law may join sets. Such a wall has unknowns for all fields, so they must all
-  /// diffuse everywhere.
+  /// Whether a wall's nonlinear term may join sets. Such a wall has unknowns for all fields, so
+  /// they must all diffuse everywhere.
   bool meetAtWalls() const { return meetAtWalls_; }
 
   /// They count from 0.

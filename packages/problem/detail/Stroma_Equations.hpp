@@ -89,7 +89,7 @@ class Equations {
   /// Whether Newton's method starts from the root of each field's reaction, as it does for a scalar
   /// equation.
   bool startsAtRoots = false;
-  /// Whether a nearly singular operator gets a term that holds the level of u; see Pool.
+  /// Whether a nearly singular operator gets a term that holds the level of u; see ConstantMode.
   bool pinsLevel = false;
   /// Whether jumps across faces weigh more, and each element balances; see EdgeScales and Balances.
   /// Only Skeleton and Cluster can solve for that.

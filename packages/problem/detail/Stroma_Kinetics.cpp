@@ -124,17 +124,19 @@ Kinetics::Rates Kinetics::at(const Sites& sites, const Values& u) const {
   return rates;
 }
 
-Kinetics::Rates Kinetics::eased(const Sites& sites, const Values& u, const Easing& easing) const {
-  Rates rates =
-      easing.cusp ? mirroredAt(*this, sites, u, *easing.cusp) : withFiniteSlopes(at(sites, u));
+Kinetics::Rates Kinetics::regularised(const Sites& sites, const Values& u,
+                                      const Regularisation& regularisation) const {
+  Rates rates = regularisation.cusp ? mirroredAt(*this, sites, u, *regularisation.cusp)
+                                    : withFiniteSlopes(at(sites, u));
   const auto isNear = [&](double value) {
-    return easing.cusp && std::abs(value - easing.cusp->at) < easing.radius;
+    return regularisation.cusp && std::abs(value - regularisation.cusp->at) < regularisation.radius;
   };
   if (std::any_of(u.begin(), u.end(), isNear)) {
-    const double start = easing.cusp->at - easing.radius;
-    const double width = 2 * easing.radius;
-    const Rates low = mirroredAt(*this, sites, Values(u.size(), start), *easing.cusp);
-    const Rates high = mirroredAt(*this, sites, Values(u.size(), start + width), *easing.cusp);
+    const double start = regularisation.cusp->at - regularisation.radius;
+    const double width = 2 * regularisation.radius;
+    const Rates low = mirroredAt(*this, sites, Values(u.size(), start), *regularisation.cusp);
+    const Rates high =
+        mirroredAt(*this, sites, Values(u.size(), start + width), *regularisation.cusp);
     for (std::size_t i = 0; i < u.size(); ++i) {
       if (!isNear(u[i])) continue;
       // Hermite's cubic.
@@ -151,21 +153,21 @@ Kinetics::Rates Kinetics::eased(const Sites& sites, const Values& u, const Easin
 }
 
 Kinetics::Rates Kinetics::rising(const Sites& sites, const Values& a, const Values& f,
-                                 const Values& u, const Easing& easing) const {
-  Rates rates = eased(sites, u, easing);
+                                 const Values& u, const Regularisation& regularisation) const {
+  Rates rates = regularised(sites, u, regularisation);
   for (const double direction : {1, -1}) {
     std::vector<std::size_t> strays;
     for (std::size_t i = 0; i < u.size(); ++i) {
       if (a[i] + rates.slope[i] < 0) strays.push_back(i);
     }
     if (strays.empty()) break;
-    const double margin = direction * strayShare * easing.scale;
+    const double margin = direction * strayShare * regularisation.scale;
     Values near(u.size(), smallestRoot);
     Values far(u.size(), 1);
     Values trial = u;
     const auto moveTo = [&](const auto& shareOf) {
       for (const std::size_t i : strays) trial[i] = u[i] + shareOf(i) * margin;
-      return eased(sites, trial, easing);
+      return regularised(sites, trial, regularisation);
     };
     const auto rises = [&](const Rates& there, std::size_t i) {
       return a[i] + there.slope[i] >= 0;
@@ -187,7 +189,8 @@ Kinetics::Rates Kinetics::rising(const Sites& sites, const Values& a, const Valu
     for (const std::size_t i : strays) {
       const bool isDoubleRoot = std::abs(a[i] * trial[i] + turn.g[i] - f[i]) <
                                 std::abs(a[i] * margin + beyond.g[i] - turn.g[i]);
-      if (!isDoubleRoot || a[i] + beyond.slope[i] < leastEigenvalue * easing.diffusion) continue;
+      if (!isDoubleRoot || a[i] + beyond.slope[i] < leastEigenvalue * regularisation.diffusion)
+        continue;
       rates.g[i] = 2 * (turn.g[i] + a[i] * (trial[i] - u[i])) - rates.g[i];
       rates.slope[i] = -2 * a[i] - rates.slope[i];
     }

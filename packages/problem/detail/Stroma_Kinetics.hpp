@@ -18,7 +18,7 @@ struct Cusp {
 };
 
 /// How g is changed where Newton's method could not follow it.
-struct Easing {
+struct Regularisation {
   /// Within `radius` of a cusp a cubic takes the place of g. That moves its graph sideways by less
   /// than the radius, and so by the maximum principle u too. Where g is not defined it is mirrored.
   std::optional<Cusp> cusp{};
@@ -43,13 +43,14 @@ struct Kinetics {
   bool mayKink() const { return law && branchesInUnknown(law.expression()); }
 
   Rates at(const Sites& sites, const Values& u) const;
-  Rates eased(const Sites& sites, const Values& u, const Easing& easing) const;
+  Rates regularised(const Sites& sites, const Values& u,
+                    const Regularisation& regularisation) const;
 
-  /// As `eased`; and where u has strayed a little past a double root of a·u + g − f, that sum is
-  /// mirrored so that it rises: u² becomes u|u|. Otherwise the least undershoot of a polynomial
+  /// As `regularised`; and where u has strayed a little past a double root of a·u + g − f, that sum
+  /// is mirrored so that it rises: u² becomes u|u|. Otherwise the least undershoot of a polynomial
   /// would leave the problem without a solution.
   Rates rising(const Sites& sites, const Values& a, const Values& f, const Values& u,
-               const Easing& easing) const;
+               const Regularisation& regularisation) const;
 
   /// The steepest cusp between −range and range, if there is one.
   std::vector<std::optional<Cusp>> cusps(const Sites& sites, double range) const;

@@ -8,8 +8,8 @@
 
 namespace Stroma::detail {
 
-/// A term that depends on the fields, with its partial derivatives. It is evaluated at sites that
-/// have a State.
+/// A nonlinear term, such as a constitutive law, with its partial derivatives. A term that is
+/// linear in other fields counts as one too. It is evaluated at sites that have a State.
 class Law {
  public:
   /// None.

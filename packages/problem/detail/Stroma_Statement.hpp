@@ -77,7 +77,7 @@ struct Statement {
   /// All terms that do.
   std::vector<Function> termsInTime() const;
   /// Adds where they move the operator. In another unknown than the field, even a linear loss or
-  /// the data of a wall may be a law.
+  /// the data of a wall may be a nonlinear term.
   void addMotion(bool isTransformed, Motion& motion) const;
 
   /// Whether its terms are known to be the same all along an axis, at one time or at all.

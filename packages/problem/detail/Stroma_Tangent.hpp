@@ -35,7 +35,7 @@ struct Tangent {
   PerAxis<Matrix> drift;  ///< ∂J/∂u
   /// The parts xx, xy + yx and yy of −∂J/∂∇u.
   std::array<Matrix, 3> conduction;
-  Row supply;  ///< what the laws add to the data, at the state
+  Row supply;  ///< what the nonlinear terms add to the data, at the state
 };
 
 /// Of their flow.

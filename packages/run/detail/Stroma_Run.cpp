@@ -7,9 +7,9 @@
 #include "Stroma_Solver.hpp"
 #include "detail/Stroma_Carver.hpp"
 #include "detail/Stroma_Collective.hpp"
+#include "detail/Stroma_Deflation.hpp"
 #include "detail/Stroma_Earlier.hpp"
 #include "detail/Stroma_Form.hpp"
-#include "detail/Stroma_Level.hpp"
 #include "detail/Stroma_Memory.hpp"
 #include "detail/Stroma_Meter.hpp"
 #include "detail/Stroma_Recorder.hpp"
@@ -29,15 +29,15 @@ void checkData(const Case& job, const Comm& comm) {
   const Mesh mesh(Cells(equations[0].domain, wholePatches(equations.domain(), 2)));
   Linearisation state;
   if (const TimeOptions& time = job.options.time; time.end)
-    state.step.inertia = 1 / (*time.end - time.start);
+    state.step.shift = 1 / (*time.end - time.start);
   const Form form(equations, std::make_shared<const Layout>(mesh, comm), Functional::Scaled, state);
   const std::vector<Loads> loads = equations.loads();
   const ProjectedLoads projected = form.project(loads);
   Meter(*equations[0].given, form, projected, std::vector<double>(form.size())).all();
   if (job.options.time.end) return;
-  const Level level(form, loads);
-  for (const Pool& pool : form.terms(0).pools().all()) {
-    if (pool.isSingular && !job.outputs.matrixMarket.empty())
+  const Deflation deflation(form, loads);
+  for (const ConstantMode& mode : form.terms(0).nearNullSpace().all()) {
+    if (mode.isSingular && !job.outputs.matrixMarket.empty())
       throw InputError("Output/Matrix Market",
                        "with a = 0 and no Dirichlet or Robin wall, the matrix is singular.");
   }

@@ -12,7 +12,7 @@
 namespace Stroma::detail {
 namespace {
 
-/// The shape of a pool's rise only scales a correction, so a few digits of it will do.
+/// The shape of a constant mode's rise only scales a correction, so a few digits of it will do.
 const Stopping forRises{1e-6, 1, 500};
 
 }  // namespace
@@ -23,7 +23,7 @@ Corrector::Corrector(std::shared_ptr<const Layout> layout, SolverOptions options
 void Corrector::linearise(const Equations& equations, const Linearisation& state,
                           bool keepsFactors) {
   const Timing timing("setup");
-  level_.reset();
+  deflation_.reset();
   if (!keepsFactors) krylov_.reset();
   form_.reset();
   const int unknowns = equations.unknowns();
@@ -47,7 +47,7 @@ void Corrector::makeForm(const Equations& equations, Linearisation state) {
   ++work_.setUps;
   if (!space_) space_ = std::make_shared<const Space>(layout_, equations);
   auto form = std::make_shared<Form>(equations, space_, options_.functional, std::move(state));
-  level_.reset();
+  deflation_.reset();
   form_ = std::move(form);
 }
 
@@ -63,7 +63,8 @@ void Corrector::perturb(const Equations& equations, bool movesOperator) {
 }
 
 bool Corrector::renewWalls(const Equations& equations, const std::vector<double>& x) {
-  if (!krylov_ || !hasOwnFactors() || !krylov_->renewsWalls() || form_->hasPools()) return false;
+  if (!krylov_ || !hasOwnFactors() || !krylov_->renewsWalls() || form_->isNearlySingular())
+    return false;
   const Timing timing("setup");
   try {
     if (form_->renewWalls(equations, x.data())) {
@@ -86,8 +87,8 @@ void Corrector::takeData(const Equations& equations, const std::vector<Loads>& l
 
 void Corrector::project(const std::vector<Loads>& loads) {
   loads_ = form_->project(loads);
-  const bool isStep = form_->terms(0).step().inertia > 0;
-  level_.emplace(*form_, loads, [&](Residual& r) {
+  const bool isStep = form_->terms(0).step().shift > 0;
+  deflation_.emplace(*form_, loads, [&](Residual& r) {
     isStep ? krylov().approximate(r, options_.maximumIterations) : krylov().correct(r, forRises);
   });
 }
@@ -118,7 +119,7 @@ std::vector<double> Corrector::inTurns(const std::vector<double>& x, const Solve
       for (std::size_t i = field; i < r.leaks.size(); i += form_->fields()) r.leaks[i] = 0;
     }
     lastSolve_ = solve(r);
-    level_->settle(from, r.values);
+    deflation_->settle(from, r.values);
     if (turn > 0) entries(r.values) += entries(sum);
     sum = std::move(r.values);
   }
@@ -145,7 +146,7 @@ std::vector<double> Corrector::responseTo(const ProjectedLoads& sources,
   const std::vector<double> zeros(form_->size());
   Residual r = krylov().residualOf(*form_, zeros.data(), sources, Laws::Linearised);
   lastSolve_ = solve(r);
-  level_->settle(zeros, r.values, Laws::Linearised, &sources);
+  deflation_->settle(zeros, r.values, Laws::Linearised, &sources);
   if (border_.given) completeStep(point_, entries(ofUnknowns), r.values);
   return std::move(r.values);
 }
@@ -157,7 +158,7 @@ void Corrector::stopLeaks(std::vector<double>& x) const {
     Residual r{std::vector<double>(form.size()),
                form.balances().leaks(x.data(), &loads_, Laws::Exact)};
     krylov().approximate(r, forRises.iterations);
-    level_->settle(x, r.values);
+    deflation_->settle(x, r.values);
     const double size = form.magnitude(r.values);
     if (!(size < previous / 2)) return;
     entries(x).head(entries(r.values).size()) += entries(r.values);

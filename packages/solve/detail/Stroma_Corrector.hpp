@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "Stroma_Result.hpp"
+#include "detail/Stroma_Deflation.hpp"
 #include "detail/Stroma_Krylov.hpp"
-#include "detail/Stroma_Level.hpp"
 
 namespace Stroma::detail {
 
@@ -33,7 +33,7 @@ class Corrector {
   /// Gives up the factors until they are next needed, and may choose another preconditioner.
   void release(std::optional<SolverOptions> options = std::nullopt);
 
-  /// What to add to x, so that it solves the linearised equations and its pools balance.
+  /// What to add to x, so that it solves the linearised equations and its constant modes balance.
   std::vector<double> stepAt(const std::vector<double>& x, const Stopping& stopping);
   /// The same as Krylov::approximate finds it.
   std::vector<double> roughStepAt(const std::vector<double>& x);
@@ -62,7 +62,7 @@ class Corrector {
   bool hasOwnFactors() const { return &krylov().form() == form_.get(); }
   const IterationReport& lastSolve() const { return lastSolve_; }
   const ProjectedLoads& loads() const { return loads_; }
-  const Level& level() const { return *level_; }
+  const Deflation& deflation() const { return *deflation_; }
   /// If there are unknowns: the data at their present values.
   const std::vector<Loads>& posedLoads() const { return border_.loads; }
 
@@ -101,7 +101,7 @@ class Corrector {
   std::shared_ptr<Form> form_;
   mutable std::optional<Krylov> krylov_;
   ProjectedLoads loads_;
-  std::optional<Level> level_;
+  std::optional<Deflation> deflation_;
   Linearisation state_;        ///< without its pointers,
   std::vector<double> point_;  ///< and what it is about, if terms may have to be made again
   Border border_;

@@ -44,9 +44,9 @@ void Corrector::pose(const std::vector<double>& values) {
 void Corrector::moveTo(const std::vector<double>& x) {
   if (!border_.given) return;
   const std::vector<double> values(x.data() + form_->size(), x.data() + x.size());
-  if (level_ && values == border_.posed->valuesOfUnknowns()) return;
+  if (deflation_ && values == border_.posed->valuesOfUnknowns()) return;
   pose(values);
-  level_.reset();
+  deflation_.reset();
   project(border_.loads);
 }
 
@@ -97,7 +97,7 @@ Eigen::VectorXd Corrector::missesAt(const std::vector<double>& x, Eigen::VectorX
       (*terms)[k] += std::abs(missWith(variable.field) - misses[k]) / nudge;
     if (unknown.zero) continue;
     const Step& step = state_.step;
-    misses[k] = step.inertia * x[form_->size() + k] -
+    misses[k] = step.shift * x[form_->size() + k] -
                 (step.past ? (*step.past)[form_->size() + k] : 0) - misses[k];
   }
   return misses;
@@ -110,7 +110,7 @@ void Corrector::findColumns(const std::vector<double>& x, const Solve& solve) {
   const Residual base = krylov().residualOf(*form_, x.data(), loads_);
   const Eigen::VectorXd misses = missesAt(x);
   std::vector<double> rise(size);
-  level_->settle(x, rise);
+  deflation_->settle(x, rise);
 
   const bool isFirst = border_.reaches.empty();
   border_.reaches.resize(count);
@@ -129,7 +129,7 @@ void Corrector::findColumns(const std::vector<double>& x, const Solve& solve) {
       entries(r.values) -= entries(base.values);
       entries(r.leaks) -= entries(base.leaks);
       solve(r);
-      level_->settle(x, r.values);
+      deflation_->settle(x, r.values);
       entries(r.values) = (entries(r.values) - entries(rise)) / delta;
       border_.direct.col(k) = (missesAt(nudged) - misses) / delta;
       const double answer = form_->magnitude(columns[k] = std::move(r.values));

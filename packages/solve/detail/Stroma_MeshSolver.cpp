@@ -251,10 +251,10 @@ ProjectedLoads MeshSolver::solveLinear(const std::vector<Loads>& given, const Gu
     describeMethod(result);
     ProjectedLoads loads = form()->project(given);
     if (pass == 0) x = startFor(loads, guess, result);
-    const Level level(*form(), given, [&](Residual& r) {
+    const Deflation deflation(*form(), given, [&](Residual& r) {
       krylov().correct(r, {options_.tolerance, 1, options_.maximumIterations});
     });
-    iterate(loads, level, x, result);
+    iterate(loads, deflation, x, result);
     if (equations_.size() == 1 || pass == mostRescalings) return loads;
 
     // Only the ratios of the sizes matter.
@@ -268,24 +268,24 @@ ProjectedLoads MeshSolver::solveLinear(const std::vector<Loads>& given, const Gu
 
 // The residual that CG updates drifts from the true one on graded meshes, so the true one has the
 // last word, and the iteration restarts from it for as long as that helps.
-void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::vector<double>& x,
-                         Result& result) const {
+void MeshSolver::iterate(const ProjectedLoads& loads, const Deflation& deflation,
+                         std::vector<double>& x, Result& result) const {
   const Form& form = krylov().form();
   const auto observer = [&](int iteration, double measure) {
     report(Progress::Stage::Iteration, result.iterations + iteration, measure);
   };
-  // Constraints push on a pool's pin, and only its level shows that this is in order.
+  // Constraints push on a constant mode's pin, and only its level shows that this is in order.
   const auto measured = [&](const Residual& r) {
     std::vector<double> z = krylov().preconditioned(r);
-    if (krylov().holdsBalances()) level.settle(x, z);
+    if (krylov().holdsBalances()) deflation.settle(x, z);
     return form.magnitude(z);
   };
   double previous = std::numeric_limits<double>::infinity();
   IterationReport last;
   for (bool isFirst = true;; isFirst = false) {
-    if (form.hasPools()) {
+    if (form.isNearlySingular()) {
       std::vector<double> rise(x.size());
-      level.settle(x, rise);
+      deflation.settle(x, rise);
       entries(x) += entries(rise);
     }
     Residual r = krylov().residualOf(form, x.data(), loads);
@@ -319,7 +319,8 @@ void MeshSolver::iterate(const ProjectedLoads& loads, const Level& level, std::v
     result.iterations += last.iterations;
     if (last.condition > result.conditionEstimate) result.conditionEstimate = last.condition;
     // One step has no drift to speak of, and the richer solve starts from the true residual anyway.
-    result.converged = relaxedGoal_ && last.converged && last.iterations == 1 && !form.hasPools();
+    result.converged =
+        relaxedGoal_ && last.converged && last.iterations == 1 && !form.isNearlySingular();
     if (result.converged) return;
   }
 }
@@ -334,7 +335,7 @@ void MeshSolver::iterateNonlinear(Corrector& corrector, const Equations& equatio
                       x);
   result.newtonSteps = newton_.steps;
   result.iterations = newton_.iterations;
-  result.converged = newton_.doubt <= (relaxedGoal_ ? refinableDoubt : 10 * roundOffLimit);
+  result.converged = newton_.errorEstimate <= (relaxedGoal_ ? refinableDoubt : 10 * roundOffLimit);
   if (!result.converged) result.warnings.push_back(newton_.failure);
 }
 

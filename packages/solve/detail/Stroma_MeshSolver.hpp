@@ -4,9 +4,9 @@
 
 #include "Stroma_Result.hpp"
 #include "detail/Stroma_Arena.hpp"
+#include "detail/Stroma_Deflation.hpp"
 #include "detail/Stroma_Form.hpp"
 #include "detail/Stroma_Krylov.hpp"
-#include "detail/Stroma_Level.hpp"
 #include "detail/Stroma_Newton.hpp"
 #include "detail/Stroma_Stopwatch.hpp"
 #include "detail/product/Stroma_Galerkin.hpp"
@@ -64,7 +64,7 @@ class MeshSolver {
   void report(Progress::Stage stage, int iteration = 0, double value = 0) const;
 
  private:
-  void iterate(const ProjectedLoads& loads, const Level& level, std::vector<double>& x,
+  void iterate(const ProjectedLoads& loads, const Deflation& deflation, std::vector<double>& x,
                Result& result) const;
   std::vector<double> withGuess(std::vector<double> x, const Guess& guess) const;
   std::vector<double> startFor(const ProjectedLoads& loads, const Guess& guess, Result& result);

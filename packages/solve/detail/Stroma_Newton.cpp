@@ -90,7 +90,7 @@ class Newton {
     try {
       corrector_.moveTo(x_);
     } catch (const InputError&) {
-      if (report_.doubt == 0) throw;
+      if (report_.errorEstimate == 0) throw;
     }
   }
 
@@ -106,7 +106,7 @@ class Newton {
                                          : 0) > 0;
     radius_ = hasCusp ? std::max(goal_.firstRadius, goal_.radius) : 0;
     setUp(0);
-    if (equations_.unknowns() == 0 && corrector_.level().lift(x_)) setUp(0);
+    if (equations_.unknowns() == 0 && corrector_.deflation().lift(x_)) setUp(0);
     // A solution with a wider radius is kept, if the mesh cannot hold a narrower one.
     std::optional<std::pair<Values, double>> wider;
     while (converge(radius_ > goal_.radius ? shareOfRadius * radius_ : goal_.tolerance) &&
@@ -115,10 +115,10 @@ class Newton {
       radius_ = std::max(radius_ / radiusRatio, goal_.radius);
       setUp(0);
     }
-    if (wider && !(report_.doubt < wider->second)) {
+    if (wider && !(report_.errorEstimate < wider->second)) {
       std::tie(x_, radius_) = *wider;
       report_.failure.clear();
-      report_.doubt = 0;
+      report_.errorEstimate = 0;
       setUp(0);
     }
   }
@@ -131,13 +131,13 @@ class Newton {
     double milestone = HUGE_VAL;
     for (int steps = 0, idle = 0;; ++steps, ++idle) {
       const double share = shareOf(step);
-      report_.doubt = std::isfinite(share) ? unprovenSteps * share : HUGE_VAL;
+      report_.errorEstimate = std::isfinite(share) ? unprovenSteps * share : HUGE_VAL;
       if (!std::isfinite(share)) return fails("u grows without bound", x_);
       if (!corrector_.lastSolve().converged &&
           (isNear() || share <= std::max(tolerance, smallStep)))
         return isUnsolved();
       if (isShifted()) {
-        report_.doubt = HUGE_VAL;
+        report_.errorEstimate = HUGE_VAL;
         if (share <= tolerance) return fails("it came to a state that is unstable", x_);
         if (steps == mostSteps) return fails("u runs away from every state", step);
         entries(x_) += entries(step);
@@ -282,7 +282,7 @@ class Newton {
     if (!isNear() && equations_.isScalar() && !isStable(corrector_.krylov(), loads_))
       setUp(2 * form().terms(0).steepestFall());
     const bool isExact =
-        !equations_.isNonlinear() && corrector_.hasOwnFactors() && !form().hasPools();
+        !equations_.isNonlinear() && corrector_.hasOwnFactors() && !form().isNearlySingular();
     rate_ = isExact ? std::max(roundOffInFactors, std::abs(goal_.drift)) : 1;
     return stepAt(x_);
   }
@@ -328,14 +328,14 @@ class Newton {
   bool ends(const Values& step) {
     entries(x_) += entries(step);
     ++report_.steps;
-    report_.doubt = 0;
+    report_.errorEstimate = 0;
     return true;
   }
 
   /// A step that was not solved for says nothing by being small.
   bool isUnsolved() {
     const std::string& breakdown = corrector_.lastSolve().breakdown;
-    report_.doubt = HUGE_VAL;
+    report_.errorEstimate = HUGE_VAL;
     report_.failure = fmt::format(
         "Newton's method stopped after {} steps, as {}.", report_.steps,
         breakdown.empty()
@@ -345,7 +345,7 @@ class Newton {
   }
 
   bool fails(const std::string& reason, const Values& culprit) {
-    if (isNear()) report_.doubt = HUGE_VAL;
+    if (isNear()) report_.errorEstimate = HUGE_VAL;
     report_.failure = fmt::format(
         "no solution was found: Newton's method stopped after {} steps, as {}. That is largest "
         "near {}. The problem may have none, as past the point of ignition; or try an Initial "

@@ -22,7 +22,7 @@ struct NewtonGoal {
   enum class Start { FirstGuess, Far, Near, NearWithOldFactors };
 
   double tolerance;
-  double radius;       ///< to which cusps are rounded; see Easing
+  double radius;       ///< to which cusps are rounded; see Regularisation
   double firstRadius;  ///< one for which the start is a good guess
   int iterations;      ///< of each linear solve
   Start start = Start::FirstGuess;
@@ -30,7 +30,7 @@ struct NewtonGoal {
       false;  ///< whether stages can take over, so that a long search is not worth it
   /// From a near start, how much an error counts on each element, for one field after another.
   std::vector<double> weights{};
-  /// The share by which the inertia of a step in time exceeds that in the form. The past makes up
+  /// The share by which the shift of a step in time exceeds that in the form. The past makes up
   /// for that, so it must follow each state that is tried.
   double drift = 0;
   std::function<void(const std::vector<double>& x)> follow{};
@@ -40,7 +40,7 @@ struct NewtonReport {
   int steps = 0;
   int factorisations = 0;
   int iterations = 0;            ///< of all linear solves
-  double doubt = 0;              ///< the error that the method may have left, over the largest |u|
+  double errorEstimate = 0;      ///< the error that the method may have left, over the largest |u|
   std::string failure{};         ///< what went wrong and where, if the tolerance was not met
   Linearisation state{};         ///< the last, without its field and its loads
   std::vector<double> stored{};  ///< if a field has a storage; see StoringStep

@@ -30,7 +30,8 @@ constexpr double steepestShrinking = 1e-6;
 /// reaction, of up to this share of the steepest.
 constexpr double slightFall = 0.02;
 
-/// Calls `use(laws, state, element)` at the nodes of each element on which a field has laws.
+/// Calls `use(laws, state, element)` at the nodes of each element on which a field has nonlinear
+/// terms.
 template <class Use>
 void forEachState(const Form& form, int field, const std::vector<double>& x, Use use) {
   collectively(form.layout().comm(), [&] {
@@ -156,8 +157,10 @@ std::vector<std::optional<Cusp>> cuspsOf(const Coefficients& coefficients, const
 
 bool runsAgainstU(const ElementLaws& laws, const std::vector<double>& u,
                   const std::vector<double>& v) {
-  const Kinetics::Rates before = laws.material->kinetics.eased(laws.sites, u, laws.easing);
-  const Kinetics::Rates after = laws.material->kinetics.eased(laws.sites, v, laws.easing);
+  const Kinetics::Rates before =
+      laws.material->kinetics.regularised(laws.sites, u, laws.regularisation);
+  const Kinetics::Rates after =
+      laws.material->kinetics.regularised(laws.sites, v, laws.regularisation);
   // Smaller shares of g and of u may be round-off.
   constexpr double notableRise = 1e-3;
   constexpr double notableStep = 1e-6;
@@ -189,9 +192,9 @@ Fall fallOf(const Form& form, int field, const std::vector<double>& x) {
         }
         const Eigen::ArrayXd slopes =
             entries(laws.reaction) + entries(laws.ratesAt(state, state.at(own)).slope);
-        largest = {
-            std::max(largest[0], -slopes.minCoeff()),
-            std::max(largest[1], slightFall * slopes.abs().maxCoeff() + laws.easing.diffusion)};
+        largest = {std::max(largest[0], -slopes.minCoeff()),
+                   std::max(largest[1],
+                            slightFall * slopes.abs().maxCoeff() + laws.regularisation.diffusion)};
       });
   maxOverRanks(form.layout().comm(), largest);
   return {largest[0], largest[1]};
@@ -343,12 +346,13 @@ std::string whereItStrays(const Form& form, int field, const std::vector<double>
     for (const double shift : {-margin, 0.0, margin}) {
       const std::vector<double> v = moved(u, shift);
       const std::vector<double> given = part.material->kinetics.at(sites, v).g;
-      const std::vector<double> eased = part.material->kinetics.eased(sites, v, part.easing).g;
+      const std::vector<double> regularised =
+          part.material->kinetics.regularised(sites, v, part.regularisation).g;
       const std::vector<double> used = part.ratesAt(state, v).g;
-      const Cusp cusp = part.easing.cusp.value_or(Cusp{});
+      const Cusp cusp = part.regularisation.cusp.value_or(Cusp{});
       for (std::size_t i = 0; i < u.size(); ++i) {
         const bool isBeyond = (v[i] - cusp.at) * cusp.definedSide < 0;
-        isMirrored[i] *= isBeyond || std::isnan(given[i]) || used[i] != eased[i] ? 1 : 0;
+        isMirrored[i] *= isBeyond || std::isnan(given[i]) || used[i] != regularised[i] ? 1 : 0;
       }
     }
     return isMirrored;

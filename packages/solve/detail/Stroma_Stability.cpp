@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "detail/Stroma_Collective.hpp"
-#include "detail/Stroma_Level.hpp"
+#include "detail/Stroma_Deflation.hpp"
 
 namespace Stroma::detail {
 
@@ -73,7 +73,7 @@ bool isStable(const Krylov& krylov, std::vector<Loads> loads) {
   Residual r = krylov.residualOf(form, zeros.data(), form.project(loads), Laws::Linearised);
   correct(r);
   std::vector<double>& z = r.values;
-  Level(form, loads, correct).settle(zeros, z, Laws::Linearised);
+  Deflation(form, loads, correct).settle(zeros, z, Laws::Linearised);
   std::vector<double> extremes(2);  // of −z and of z
   for (const Element& element : form.layout().elements()) {
     extremes[0] = std::max(extremes[0], -z[element.offset]);

@@ -214,7 +214,7 @@ StoringStep::StoringStep(const Form& form, const Form& factored, const Values& x
       const PerAxis<double>& halves = term.scales.halfWidth;
       const double gap =
           2 * std::min(halves[Axis::X] / element.rows, halves[Axis::Y] / element.cols);
-      const double spread = term.scales.diffusion / (laws.collocation.inertia() * gap * gap);
+      const double spread = term.scales.diffusion / (laws.collocation.shift() * gap * gap);
       const Values unplaced = after.at(own);
       const Values reached = storage.at(withState(laws.sites, after));
       double& miss = misses[field * layout.elements().size() + element.number];

@@ -215,8 +215,8 @@ void Balances::findMixings() {
   for (const Element& element : layout_.elements())
     mixings_.push_back(fields_ > 1 ? form_.joint().mixing(element) : Matrix::Ones(1, 1));
   for (int field = 0; field < fields_; ++field) {
-    for (const Pool& pool : form_.terms(field).pools().all()) {
-      const Element* pinned = layout_.find(pool.pinned);
+    for (const ConstantMode& mode : form_.terms(field).nearNullSpace().all()) {
+      const Element* pinned = layout_.find(mode.pinned);
       if (pinned == nullptr) continue;
       Matrix& mixing = mixings_[pinned->number];
       if (!mixing.isDiagonal(0)) mixing.setIdentity();

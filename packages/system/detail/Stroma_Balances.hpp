@@ -29,7 +29,7 @@ class Balances {
     std::vector<double> sinks;     ///< of each element and field
     std::vector<double> influxes;  ///< of each link and field, with what a flow carries
   };
-  /// The loads may be null, unless the laws are exact.
+  /// The loads may be null, unless the nonlinear terms are exact.
   Account account(const double* x, const ProjectedLoads* loads, Laws laws) const;
   std::vector<double> leaks(const double* x, const ProjectedLoads* loads, Laws laws) const;
 
@@ -37,8 +37,8 @@ class Balances {
   void addTransposed(double alpha, const std::vector<double>& multipliers, double* r) const;
 
   /// Takes an element's leaks to its constraints, which lie along the directions of JointTerms. A
-  /// pool's balance is left to its Level, so the row of its pinned element is zero. So is that of
-  /// an absent field.
+  /// constant mode's balance is left to the Deflation, so the row of its pinned element is zero. So
+  /// is that of an absent field.
   const Matrix& mixing(const Element& element) const { return mixings_[element.number]; }
   /// For a set of fields: the rows that take its members' coefficients on an element to its own
   /// constraints, and then to those beyond each of its inner faces. The walls whose links are

@@ -46,7 +46,7 @@ Collocation::Collocation(const Coefficients& coefficients, const Material& mater
 }
 
 Matrix Collocation::factorsOf(const Variable& variable, const std::vector<double>& times) const {
-  return (variable.kind == Variable::Kind::Rate ? step_.inertia : 1) * (*chain_)[variable.kind] *
+  return (variable.kind == Variable::Kind::Rate ? step_.shift : 1) * (*chain_)[variable.kind] *
          entries(times).matrix().asDiagonal();
 }
 
@@ -60,7 +60,7 @@ State Collocation::stateOf(const Space& space, const Element& element, const dou
                      : derivatives.try_emplace(field, space.in(x, element, field), tables_)
                            .first->second.combined(factors);
     if (variable.kind != Variable::Kind::Rate) continue;
-    entries(values) *= step_.inertia;
+    entries(values) *= step_.shift;
     if (step_.past)
       entries(values) -=
           entries(applied(factors, space.in(step_.past->data(), element, field), tables_));

@@ -10,15 +10,16 @@
 
 namespace Stroma::detail {
 
-/// In a step in time, ∂u/∂t is inertia·u − past. Where a field has a storage s, that is ∂s/∂t, with
+/// In a step in time, ∂u/∂t is shift·u − past. Where a field has a storage s, that is ∂s/∂t, with
 /// s in the place of u.
 struct Step {
-  double inertia = 0;
+  double shift = 0;
   std::shared_ptr<const std::vector<double>>
       past{};  ///< of all fields; it may change from step to step
 };
 
-/// The variables of a material's laws at the points of a cell's map, each as Σ cₖ·∂ₖ of a field.
+/// The variables of a material's nonlinear terms at the points of a cell's map, each as Σ cₖ·∂ₖ of
+/// a field.
 class Collocation {
  public:
   /// The map is on the points of the tables. Those and the chain rule must outlive this object.
@@ -28,7 +29,7 @@ class Collocation {
   /// The factors of a variable, times a number at each point.
   Matrix factorsOf(const Variable& variable, const std::vector<double>& times) const;
 
-  double inertia() const { return step_.inertia; }
+  double shift() const { return step_.shift; }
 
   /// The number of points along an axis.
   int points(Axis axis) const { return static_cast<int>((*tables_[axis])[0].cols()); }

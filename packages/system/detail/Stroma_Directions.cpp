@@ -362,8 +362,8 @@ Matrix JointTerms::rootOfMass(const Link& link) const {
 // As much as a slope of that size across the element costs.
 void JointTerms::pinPressure() {
   const int vx = equations_.flow().value();
-  for (const Pool& pool : tables_[vx + 2].pools().all()) {
-    const Element* element = layout_.find(pool.pinned);
+  for (const ConstantMode& mode : tables_[vx + 2].nearNullSpace().all()) {
+    const Element* element = layout_.find(mode.pinned);
     if (element == nullptr) continue;
     const ElementScales& scales = tables_[vx][*element].scales;
     tables_[vx + 2].interiors_[element->number].pin =

@@ -99,7 +99,7 @@ struct EdgeTerm {
   double halfLength = 0;
   double area = 0;               ///< the length, times the girth about an axis
   double diffusion = 0;          ///< the ν that fluxes are measured in
-  double robin = 0;              ///< the mean of α, with the slopes of a wall's law
+  double robin = 0;              ///< the mean of α, with the slopes of a wall's nonlinear term
   double admittance = HUGE_VAL;  ///< the mean of 1/R
   double layerRate = 0;          ///< the inverse width of a layer at the face
   double k = 0;                  ///< see EdgeScales

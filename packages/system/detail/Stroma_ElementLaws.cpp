@@ -76,8 +76,8 @@ Eigen::ArrayXd squaredSlope(const State& state, const std::string& field) {
 
 Kinetics::Rates ElementLaws::ratesAt(const State& state, const std::vector<double>& u) const {
   const Kinetics& kinetics = material->kinetics;
-  return source.empty() ? kinetics.eased(withState(sites, state), u, easing)
-                        : kinetics.rising(sites, reaction, source, u, easing);
+  return source.empty() ? kinetics.regularised(withState(sites, state), u, regularisation)
+                        : kinetics.rising(sites, reaction, source, u, regularisation);
 }
 
 std::vector<double> ElementLaws::reactionAt(const State& state) const {
@@ -85,7 +85,7 @@ std::vector<double> ElementLaws::reactionAt(const State& state) const {
   std::vector<double> sum = ratesAt(state, u).g;
   entries(sum) += entries(reaction) * entries(u);
   if (material->storage)
-    entries(sum) += collocation.inertia() * entries(material->storage.at(withState(sites, state)));
+    entries(sum) += collocation.shift() * entries(material->storage.at(withState(sites, state)));
   return sum;
 }
 
@@ -124,7 +124,7 @@ ElementLaws::Slopes ElementLaws::slopesAt(const Coefficients& coefficients,
   for (const Variable& variable : material->storage.variables()) {
     std::vector<double> partial =
         result.ofStorage.emplace_back(material->storage.partial(variable, known));
-    entries(partial) *= collocation.inertia();
+    entries(partial) *= collocation.shift();
     add(result.ofKinetics, variable, partial);
   }
   for (const Axis axis : allAxes) {

@@ -7,13 +7,13 @@
 
 namespace Stroma::detail {
 
-/// The state about which the laws are linearised.
+/// The state about which the nonlinear terms are linearised.
 struct Linearisation {
-  const double* u = nullptr;  ///< all fields. Without them, nonlinear laws are left out.
+  const double* u = nullptr;  ///< all fields. Without them, nonlinear terms are left out.
   const std::vector<Loads>* loads = nullptr;  ///< with u
   std::vector<double> sizes{};  ///< about the largest value of each field; empty for a guess
   std::vector<std::optional<Cusp>> cusps{};  ///< of each element, for one field after another
-  double radius = 0;                         ///< see Easing; as a share of the size
+  double radius = 0;                         ///< see Regularisation; as a share of the size
   /// Added to every slope, as a step in time would. The matrix then only leads towards the
   /// solution: that its step is small proves nothing.
   double shift = 0;
@@ -24,7 +24,7 @@ struct Linearisation {
 struct ElementLaws {
   /// g and ∂g/∂u, with the other variables from the state.
   Kinetics::Rates ratesAt(const State& state, const std::vector<double>& u) const;
-  /// a·u + g, and the storage times the inertia of a step.
+  /// a·u + g, and the storage times the shift of a step.
   std::vector<double> reactionAt(const State& state) const;
   /// That, and the material's spreading. They are summed apart from the other terms,
   /// which a fast reaction would drown in its round-off.
@@ -48,7 +48,7 @@ struct ElementLaws {
   const Sites& sites;
   Collocation collocation;
   std::vector<double> reaction;  ///< a
-  Easing easing{};
+  Regularisation regularisation{};
   std::vector<double> source{};  ///< only where g may be mirrored; see Kinetics::rising
   Matrix derivatives{};          ///< the factors of all other terms
   std::vector<Matrix> slopes{};  ///< what B has in the place of g, as in Slopes

@@ -54,9 +54,9 @@ bool Form::renewWalls(const Equations& later, const double* x) {
   if (balances_) balances_->renewWalls();
   // A wall may have come to hold a level, or ceased to.
   for (int field = 0; field < fields(); ++field) {
-    if (!Pools(equations_, terms(field)).all().empty()) return false;
+    if (!NearNullSpace(equations_, terms(field)).all().empty()) return false;
   }
-  return !hasPools();
+  return !isNearlySingular();
 }
 
 const Balances& Form::balances() const {
@@ -68,9 +68,9 @@ bool Form::isConservative() const {
   return equations_.isConservative && terms(0).isWeighted() && isConservationLaw(equations_);
 }
 
-bool Form::hasPools() const {
+bool Form::isNearlySingular() const {
   for (int field = 0; field < fields(); ++field) {
-    if (!terms(field).pools().all().empty()) return true;
+    if (!terms(field).nearNullSpace().all().empty()) return true;
   }
   return false;
 }
@@ -282,16 +282,16 @@ void Form::residual(const double* x, const ProjectedLoads& loads, double* r, Law
 
   // Without its components along the levels, which the balance settles.
   for (int field = 0; field < fields(); ++field) {
-    const Pools& pools = terms(field).pools();
-    if (pools.all().empty()) continue;
-    std::vector<double> totals(pools.all().size());
+    const NearNullSpace& nearNullSpace = terms(field).nearNullSpace();
+    if (nearNullSpace.all().empty()) continue;
+    std::vector<double> totals(nearNullSpace.all().size());
     for (const Element& element : layout_->elements()) {
-      if (const Pool* pool = pools.of(element.cell))
-        totals[pool - pools.all().data()] += r[offsetOf(field) + element.offset];
+      if (const ConstantMode* mode = nearNullSpace.of(element.cell))
+        totals[mode - nearNullSpace.all().data()] += r[offsetOf(field) + element.offset];
     }
     sumOverRanks(layout_->comm(), totals);
     for (std::size_t k = 0; k < totals.size(); ++k) {
-      if (const Element* element = layout_->find(pools.all()[k].pinned))
+      if (const Element* element = layout_->find(nearNullSpace.all()[k].pinned))
         r[offsetOf(field) + element->offset] -= totals[k];
     }
   }

@@ -25,8 +25,8 @@ struct Residual {
 class Balances;
 
 /// The functional J(x) = ‖Bx − d‖²_G as the sum of its terms, on plain arrays of this rank's
-/// coefficients, of one field after another. A = BᵀGB and b = BᵀGd. B holds the slopes of the laws.
-/// Calls that take such an array are collective.
+/// coefficients, of one field after another. A = BᵀGB and b = BᵀGd. B holds the slopes of the
+/// nonlinear terms. Calls that take such an array are collective.
 class Form {
  public:
   Form(const Equations& equations, std::shared_ptr<const Layout> layout, Functional functional,
@@ -51,7 +51,7 @@ class Form {
   Functional functional() const { return functional_; }
   const JointTerms& joint() const { return terms_; }
   const TermTable& terms(int field) const { return terms_[field]; }
-  bool hasPools() const;
+  bool isNearlySingular() const;
   /// Whether the balances are constraints, if the preconditioner can hold them.
   bool isConservative() const;
   /// The first call makes them, and is collective.
@@ -81,9 +81,9 @@ class Form {
   /// y = αAx + βy. y may be x.
   void apply(const double* x, double* y, double alpha = 1, double beta = 0) const;
 
-  /// r = BᵀG(d − Bx), with the laws themselves in Bx if they are exact. Unlike b − Ax it subtracts
-  /// before it squares, so its round-off amounts to a small change of the data, and restarting from
-  /// it recovers digits. r may be x.
+  /// r = BᵀG(d − Bx), with the nonlinear terms themselves in Bx if they are exact. Unlike b − Ax it
+  /// subtracts before it squares, so its round-off amounts to a small change of the data, and
+  /// restarting from it recovers digits. r may be x.
   void residual(const double* x, const ProjectedLoads& loads, double* r,
                 Laws laws = Laws::Exact) const;
 

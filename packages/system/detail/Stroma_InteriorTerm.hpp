@@ -25,7 +25,7 @@ Matrix lineOperator(int modes, double halfWidth, double diffusion, double shift)
 struct Dependence {
   Row reaction;
   PerAxis<Row> transport;
-  PerAxis<Row> velocity;  ///< along x and y; only that of the laws
+  PerAxis<Row> velocity;  ///< along x and y; only that of the nonlinear terms
 };
 
 /// ‖Lu − f‖²/μ on an element, as weight·‖Bu − d‖².
@@ -67,7 +67,7 @@ struct InteriorTerm {
   /// The rows of Equation::factors and a row of ones, all times the roots; then the weights of an
   /// integral, over the roots.
   Matrix factors;
-  Matrix sink;                ///< a with the inertia of a step, b·∇ξ and b·∇η, at the nodes
+  Matrix sink;                ///< a with the shift of a step, b·∇ξ and b·∇η, at the nodes
   bool isCollocated = false;  ///< whether `rules` are the Gauss nodes, and f is given there and not
                               ///< by its coefficients
   /// In time: c, or on a mapped element its values at the nodes. With a storage, the least ∂s/∂u.
@@ -75,7 +75,7 @@ struct InteriorTerm {
   std::unique_ptr<const ElementLaws> laws;
   /// What each other field adds to B, as six rows of factors; empty if it adds nothing.
   std::vector<Matrix> couplings;
-  std::unique_ptr<const Dependence> dependence;  ///< if there are laws or other fields
+  std::unique_ptr<const Dependence> dependence;  ///< if there are nonlinear terms or other fields
 
  private:
   /// Returns ∂ₖu at the nodes, for each of derivativeOrders.

@@ -13,7 +13,8 @@ namespace Stroma::detail {
 /// Each field is scaled by its size and each equation by its diffusion, so that units do not
 /// matter. The weights then belong to directions in the space of the fields: singular vectors of
 /// the mean reaction and transport. So a fast reaction is stiff only in the direction that it acts
-/// in. Only the fields of one set of the Coupling are mixed, unless a wall's law joins the sets.
+/// in. Only the fields of one set of the Coupling are mixed, unless a wall's nonlinear term joins
+/// the sets.
 ///
 /// Traces and mismatches on a face hold those of one field after another.
 class JointTerms {
@@ -45,10 +46,10 @@ class JointTerms {
   }
   /// Whether a face is a border at which some field has a condition.
   bool partsFields(const Link& link) const;
-  /// Shows the laws on borders the fields that live beyond them. Collective.
+  /// Shows the nonlinear terms on borders the fields that live beyond them. Collective.
   void lookAcross(const double* x) const;
 
-  /// Whether a face is a wall whose law may join the sets.
+  /// Whether a face is a wall whose nonlinear term may join the sets.
   bool joinsSets(const Link& link) const;
   /// The sets whose terms on a face are apart: those of the coupling, or else one of all fields.
   const std::vector<FieldSet>& setsAt(const Link& link) const {
@@ -62,9 +63,9 @@ class JointTerms {
   /// a set.
   Matrix mismatches(const Link& link, int sideModes, const FieldSet& members,
                     const FieldSet& set) const;
-  /// For one of setsAt: R with G = RᵀR, if G joins fields or takes in a wall's law. R times the
-  /// mismatch is the same from both sides. Otherwise it is null, and the field's own EdgeTerm
-  /// holds.
+  /// For one of setsAt: R with G = RᵀR, if G joins fields or takes in a wall's nonlinear term. R
+  /// times the mismatch is the same from both sides. Otherwise it is null, and the field's own
+  /// EdgeTerm holds.
   const Matrix* rootAt(const Link& link, int set) const {
     if (roots_.empty() || roots_[link.number].empty()) return nullptr;
     return roots_[link.number][set].size() > 0 ? &roots_[link.number][set] : nullptr;
@@ -83,7 +84,7 @@ class JointTerms {
  private:
   void weighElements();
   void weighInnerFaces();
-  /// Makes the law of a face, and weighs it if it is a wall.
+  /// Makes the nonlinear term of a face, and weighs it if it is a wall.
   void addFace(const Element& element, const Link& link);
   bool needsRoot(const Link& link, const FieldSet& set) const {
     return set.size() > 1 || (lawAt(link) != nullptr && tables_[set[0]][link].isWalled());

@@ -1,4 +1,4 @@
-// The part of TermTable that linearises the laws of an element.
+// The part of TermTable that linearises the nonlinear terms of an element.
 
 #include <algorithm>
 #include <cmath>
@@ -59,8 +59,9 @@ ElementLaws TermTable::lawsOf(const Element& element, const SharedGeometry& geom
                    {coefficients_, material, geometry->chain, (*this)[element].tables, step()},
                    equation.reaction};
   if (!state_.cusps.empty())
-    laws.easing = {state_.cusps[field_ * layout_.elements().size() + element.number],
-                   state_.radius * size, size, equation.diffusion[0] / (diameter * diameter)};
+    laws.regularisation = {state_.cusps[field_ * layout_.elements().size() + element.number],
+                           state_.radius * size, size,
+                           equation.diffusion[0] / (diameter * diameter)};
   if (equations_.isScalar() && equations_.isNonlinear() && !equations_.isInTime())
     laws.source = (*state_.loads)[field_].sources[layout_.regionOf(element)].sample(laws.sites);
   laws.derivatives = equation.factors;
@@ -68,7 +69,8 @@ ElementLaws TermTable::lawsOf(const Element& element, const SharedGeometry& geom
   return laws;
 }
 
-/// Adds the slopes of the laws to the equation, whose reaction and transport then give their sizes.
+/// Adds the slopes of the nonlinear terms to the equation, whose reaction and transport then give
+/// their sizes.
 void TermTable::linearise(const Element& element, const SharedGeometry& geometry,
                           Equation& equation, InteriorTerm& term) {
   const int fields = equations_.size();
@@ -142,7 +144,7 @@ void TermTable::linearise(const Element& element, const SharedGeometry& geometry
     term.dependence = std::make_unique<const Dependence>(std::move(dependence));
 }
 
-/// The variables of an element's laws, at the nodes of one of its faces.
+/// The variables of an element's nonlinear terms, at the nodes of one of its faces.
 State TermTable::stateOn(const Element& element, const Link& link, const FaceGeometry& face) const {
   const Axis normal = normalOf(link.side);
   const ModeTables across(element.modes(normal), {1.0 * outwardSign(link.side)});

@@ -1,5 +1,5 @@
-// The terms of the elements, and what holds for all terms. Those of the faces and the laws have
-// their own files.
+// The terms of the elements, and what holds for all terms. Those of the faces and the nonlinear
+// terms have their own files.
 
 #include "detail/Stroma_TermTable.hpp"
 
@@ -122,9 +122,9 @@ void TermTable::makeSeparable(const Element& element, const Material& material,
                               InteriorTerm& term) {
   ElementScales& scales = term.scales;
   std::optional<double> constant = material.reaction.constant();
-  if (step().inertia > 0) {
+  if (step().shift > 0) {
     term.capacity = {*material.capacity.constant()};
-    *constant += step().inertia * term.capacity[0];
+    *constant += step().shift * term.capacity[0];
   }
   scales.diffusion = *material.diffusion.constant();
   scales.reaction = scales.leastReaction = scales.mostReaction = constant.value_or(0);
@@ -152,9 +152,9 @@ void TermTable::makeMapped(const Element& element, const Material& material, Int
   Equation equation(material, layout_.patchwork(), layout_.cellOf(element), geometry->chain,
                     x.nodes, y.nodes);
 
-  if (step().inertia > 0) {
+  if (step().shift > 0) {
     term.capacity = material.capacity.sample(geometry->chain.map().sites());
-    entries(equation.reaction) += step().inertia * entries(term.capacity);
+    entries(equation.reaction) += step().shift * entries(term.capacity);
     equation.factors.row(0) = entries(equation.reaction);
   }
   term.sink.setZero(3, element.size());
@@ -245,13 +245,13 @@ void TermTable::summarise() {
 }
 
 void TermTable::holdLevel() {
-  pools_ = Pools(equations_, *this);
-  for (const Pool& pool : pools_.all()) {
-    const Element* element = layout_.find(pool.pinned);
+  nearNull_ = NearNullSpace(equations_, *this);
+  for (const ConstantMode& mode : nearNull_.all()) {
+    const Element* element = layout_.find(mode.pinned);
     if (element == nullptr) continue;
 
     InteriorTerm& term = interiors_[element->number];
-    term.pin = pinStiffness * pool.stiffness * term.scales.diffusion /
+    term.pin = pinStiffness * mode.stiffness * term.scales.diffusion /
                std::pow(layout_.patchwork().diameter(), 2) / term.scales.mu / (unit_ * unit_);
   }
 }

@@ -10,7 +10,7 @@
 #include "detail/Stroma_Equations.hpp"
 #include "detail/Stroma_InteriorTerm.hpp"
 #include "detail/Stroma_Layout.hpp"
-#include "detail/Stroma_Pools.hpp"
+#include "detail/Stroma_NearNullSpace.hpp"
 #include "detail/Stroma_Threads.hpp"
 #include "detail/Stroma_Weights.hpp"
 
@@ -54,7 +54,7 @@ class TermTable {
   double size() const { return state_.sizes[field_]; }
   /// What the field, times √ν, is measured in beside other fields.
   double unit() const { return unit_; }
-  /// Only if there are laws or other fields, or walls are renewed.
+  /// Only if there are nonlinear terms or other fields, or walls are renewed.
   const Approach& approachTo(const Link& link, bool isAcross) const {
     return approaches_[isAcross ? 1 : 0][link.number];
   }
@@ -81,7 +81,7 @@ class TermTable {
   /// The largest −(a + ∂g/∂u), or 0.
   double steepestFall() const { return steepestFall_; }
 
-  const Pools& pools() const { return pools_; }
+  const NearNullSpace& nearNullSpace() const { return nearNull_; }
 
   /// The scratch space that an InteriorTerm needs.
   std::size_t scratchSize() const { return scratchSize_; }
@@ -156,7 +156,7 @@ class TermTable {
   std::vector<InteriorTerm> interiors_;
   std::vector<EdgeTerm> edges_;
 
-  Pools pools_;
+  NearNullSpace nearNull_;
   double leastReaction_ = 0;
   double mostReaction_ = 0;
   std::vector<double> leastRobin_;

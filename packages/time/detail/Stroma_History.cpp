@@ -31,14 +31,14 @@ std::vector<double> History::extrapolated(int degree, double time, double alpha,
   return sum;
 }
 
-double History::inertiaOf(int order, double length) const {
+double History::shiftOf(int order, double length) const {
   double sum = 0;
   for (int k = 1; k <= std::min(order, size()); ++k) sum += 1.0 / k;
   return sum / length;
 }
 
-std::vector<double> History::pastOf(int order, double time, double inertia) const {
-  return extrapolated(std::min(order, size() - 1), time, inertia, -1);
+std::vector<double> History::pastOf(int order, double time, double shift) const {
+  return extrapolated(std::min(order, size() - 1), time, shift, -1);
 }
 
 void History::startAfresh() {

@@ -19,9 +19,9 @@ struct History {
 
   /// The formula of order k takes ∂u/∂t as P′ + (γₖ/h)·(u − P), with P of degree k, or lower if
   /// there are too few solutions. On equal steps that is the classical one, and on others it keeps
-  /// its matrix. As inertia·u − past, these are its two parts.
-  double inertiaOf(int order, double length) const;
-  std::vector<double> pastOf(int order, double time, double inertia) const;
+  /// its matrix. As shift·u − past, these are its two parts.
+  double shiftOf(int order, double length) const;
+  std::vector<double> pastOf(int order, double time, double shift) const;
 
   /// Forgets all but the newest, which gets the time 0.
   void startAfresh();

@@ -31,7 +31,7 @@ Ledger::Lump::Lump(const Form& form, int field, const std::vector<double>& x) {
     sums[0] += scales.area * stores;
     // Among several fields a reaction may only pass the amount on, and take it back later.
     const double reaction =
-        form.fields() > 1 ? 0 : std::max(0.0, scales.reaction - terms.step().inertia * stores);
+        form.fields() > 1 ? 0 : std::max(0.0, scales.reaction - terms.step().shift * stores);
     sums[1] += scales.area * (reaction + scales.speed() / layout.patchwork().diameter());
     for (const Link& link : layout.linksOf(element)) {
       if (!link.isWall()) continue;
@@ -96,11 +96,11 @@ void Ledger::draft(const Entry& step, const Form& form, const std::vector<double
       rates.push_back(integral.asSampled(step.dataTime));
   });
   sumOverRanks(layout_->comm(), rates);
-  const double inertia = history.inertiaOf(step.order, step.length);
+  const double shift = history.shiftOf(step.order, step.length);
   const std::vector<double> past =
-      history.pastOf(step.order, history.times[0] + step.length, inertia);
+      history.pastOf(step.order, history.times[0] + step.length, shift);
   for (std::size_t i = 0; i < rates.size(); ++i)
-    draft_[Columns * i + Taken] = (rates[i] + past[Columns * i + Taken]) / inertia;
+    draft_[Columns * i + Taken] = (rates[i] + past[Columns * i + Taken]) / shift;
 }
 
 std::vector<double> Ledger::distancesFrom(int degree, double later) const {

@@ -21,7 +21,7 @@ namespace {
 constexpr int stepsWithFreshFactors = 8;
 
 /// Steps that differ by less than this share have the same matrix.
-constexpr double sameInertia = 1e-6;
+constexpr double sameShift = 1e-6;
 /// Up to this share the old matrix still leads to the solution, at that rate. It is kept for so
 /// many steps, whose further solves cost about as much as new factors.
 constexpr double mostDrift = 0.3;
@@ -237,9 +237,9 @@ bool March::attempt(const Moment& moment, int order) {
   questions_ = moment.equations[0].given;
   const Timing timing("step in time");
   const int degree = std::min(order, past_.fields.size() - 1);
-  const double inertia = past_.fields.inertiaOf(order, moment.length);
-  const double drift = hasForm() ? inertia / state_.step.inertia - 1 : HUGE_VAL;
-  driftingSteps_ = std::abs(drift) > sameInertia ? driftingSteps_ + 1 : 0;
+  const double shift = past_.fields.shiftOf(order, moment.length);
+  const double drift = hasForm() ? shift / state_.step.shift - 1 : HUGE_VAL;
+  driftingSteps_ = std::abs(drift) > sameShift ? driftingSteps_ + 1 : 0;
   bool factors = driftingSteps_ > 0 && (std::abs(drift) > mostDrift || past_.stored.size() > 0 ||
                                         driftingSteps_ > mostDriftingSteps);
   if (freshSteps_ > 0) {
@@ -251,12 +251,12 @@ bool March::attempt(const Moment& moment, int order) {
     factors = ratios.maxCoeff() > toleratedGrowth * ratios.minCoeff();
   }
   if (factors) {
-    state_.step.inertia = inertia;
+    state_.step.shift = shift;
     driftingSteps_ = 0;
   }
   drift_ = driftingSteps_ > 0 ? drift : 0;
   *pastOfStep_ = (past_.stored.size() > 0 ? past_.stored : past_.fields)
-                     .pastOf(order, moment.elapsed, drift_ != 0 ? inertia : state_.step.inertia);
+                     .pastOf(order, moment.elapsed, drift_ != 0 ? shift : state_.step.shift);
 
   // The first step may hold a jump, which a nonlinear term must not see extrapolated.
   const bool isNonlinear = moment.equations.isNonlinear();
@@ -307,18 +307,18 @@ bool March::converge(const Moment& moment, NewtonGoal::Start start) {
   goal.drift = drift_;
   if (drift_ != 0)
     goal.follow = [this, past = *pastOfStep_](const std::vector<double>& x) {
-      entries(*pastOfStep_) = entries(past) - drift_ * state_.step.inertia * entries(x);
+      entries(*pastOfStep_) = entries(past) - drift_ * state_.step.shift * entries(x);
     };
   NewtonReport report =
       runNewton(*corrector_, moment.equations, moment.loads, std::move(state), goal, solution_.x);
   stored_ = std::move(report.stored);
   if (moment.equations.hasStorage() && start == NewtonGoal::Start::FirstGuess)
     stored_ = storedIn(moment.equations, *layout(), solution_.x);
-  if (potential_ != nullptr && report.doubt <= moment.tolerance) {
+  if (potential_ != nullptr && report.errorEstimate <= moment.tolerance) {
     solution_.values = valuesOf(solution_.x, moment.sizes[0]);
     solution_.slopes = slopesOf(solution_.x);
   }
-  if (moment.equations.hasStorage() && report.doubt <= moment.tolerance)
+  if (moment.equations.hasStorage() && report.errorEstimate <= moment.tolerance)
     solution_.fronts = frontsIn(form(), solution_.x, solution_.fields());
   iterations += report.iterations;
   if (report.factorisations > 0) {
@@ -334,7 +334,7 @@ bool March::converge(const Moment& moment, NewtonGoal::Start start) {
                                      [](const auto& cusp) { return cusp.has_value(); });
     solution_.cuspRadius = maxOverRanks(layout()->comm(), hasCusp ? state_.radius : 0);
   }
-  return report.doubt <= moment.tolerance;
+  return report.errorEstimate <= moment.tolerance;
 }
 
 }  // namespace Stroma::detail

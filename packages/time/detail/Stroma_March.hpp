@@ -2,9 +2,9 @@
 
 #include "detail/Stroma_Comparison.hpp"
 #include "detail/Stroma_Corrector.hpp"
+#include "detail/Stroma_Deflation.hpp"
 #include "detail/Stroma_History.hpp"
 #include "detail/Stroma_Kirchhoff.hpp"
-#include "detail/Stroma_Level.hpp"
 #include "detail/Stroma_Newton.hpp"
 
 #include <memory>

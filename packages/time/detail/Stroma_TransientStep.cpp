@@ -242,7 +242,7 @@ std::vector<double> Transient::weightsAt(const Stride& stride) {
           std::clamp(2 * std::min(halves[Axis::X], halves[Axis::Y]) / reach, least, 1.0);
       if (form.terms(field).materialOf(element).storage)
         weight = std::max(std::min(weight, rich().fadings()[weights.size()]), leastFading());
-      const double growth = form.terms(field).step().inertia - term.scales.leastReaction / capacity;
+      const double growth = form.terms(field).step().shift - term.scales.leastReaction / capacity;
       if (term.laws && term.laws->material->kinetics && growth > 0) {
         const double mean =
             std::abs(rich().solution().fields()[form.offsetOf(field) + element.offset]) / 2;

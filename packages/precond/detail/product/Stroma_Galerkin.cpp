@@ -118,7 +118,8 @@ LineSpectrum spectrumOf(const Form& form, Axis axis, double shift, bool isMirror
 std::unique_ptr<Galerkin> Galerkin::of(const Form& form) {
   const Coefficients& coefficients = form.coefficients(0);
   const bool fits = form.functional() == Functional::Scaled && !form.terms(0).isWeighted() &&
-                    form.terms(0).pools().all().empty() && coefficients.materials[0].isPlain() &&
+                    form.terms(0).nearNullSpace().all().empty() &&
+                    coefficients.materials[0].isPlain() &&
                     std::all_of(coefficients.walls.begin(), coefficients.walls.end(),
                                 [](const Wall& wall) { return wall.robin.constant().has_value(); });
   auto galerkin = fits ? std::make_unique<Galerkin>(form) : nullptr;

@@ -1,4 +1,4 @@
-#include "detail/Stroma_Pools.hpp"
+#include "detail/Stroma_NearNullSpace.hpp"
 
 #include <algorithm>
 #include <boost/pending/disjoint_sets.hpp>
@@ -20,11 +20,12 @@ constexpr std::size_t mostIslands = 200;  ///< each costs a solve and two vector
 
 /// What holds the level of an island or a part.
 struct Hold {
-  double walls = 0;     ///< Dirichlet ones, and elements in which the field does not move
-  double betters = 0;   ///< faces with a far better conductor
-  double sink = 0;      ///< ∫a + ∮να
-  double shore = 0;     ///< the conductance into far poorer ones
-  double kinetics = 0;  ///< elements and walls with a law, whose slope may vanish for now
+  double walls = 0;    ///< Dirichlet ones, and elements in which the field does not move
+  double betters = 0;  ///< faces with a far better conductor
+  double sink = 0;     ///< ∫a + ∮να
+  double shore = 0;    ///< the conductance into far poorer ones
+  double kinetics =
+      0;  ///< elements and walls with a nonlinear term, whose slope may vanish for now
   double area = 0;
   double conduction = 0;  ///< ∫ν
 };
@@ -95,7 +96,7 @@ std::vector<double> largestCells(const std::vector<int>& islands, std::size_t co
 
 }  // namespace
 
-Pools::Pools(const Equations& equations, const TermTable& terms) {
+NearNullSpace::NearNullSpace(const Equations& equations, const TermTable& terms) {
   const Coefficients& coefficients = terms.coefficients();
   const Layout& layout = terms.layout();
   collectively(layout.comm(), [&] { findIslands(coefficients, layout.cells()); });
@@ -106,7 +107,7 @@ Pools::Pools(const Equations& equations, const TermTable& terms) {
   for (int island = 0; island < static_cast<int>(holds.size()); ++island)
     parts[partOf_[island]].push_back(island);
 
-  std::vector<Pool> wholes;
+  std::vector<ConstantMode> wholes;
   for (const auto& [part, islands] : parts) {
     Hold sum;
     double poorest = HUGE_VAL;
@@ -138,24 +139,24 @@ Pools::Pools(const Equations& equations, const TermTable& terms) {
       const Hold& hold = holds[island];
       if (hold.walls + hold.betters == 0 &&
           hold.sink + hold.shore < weakHold * hold.conduction / square &&
-          !(floats && island == best) && islands.size() > 1 && pools_.size() < mostIslands)
-        pools_.push_back({false, island, false, false, island, hold.conduction / square});
+          !(floats && island == best) && islands.size() > 1 && modes_.size() < mostIslands)
+        modes_.push_back({false, island, false, false, island, hold.conduction / square});
     }
   }
-  pools_.insert(pools_.end(), wholes.begin(), wholes.end());
-  if (pools_.empty()) return;
+  modes_.insert(modes_.end(), wholes.begin(), wholes.end());
+  if (modes_.empty()) return;
   // So far they name the island to be pinned.
   const std::vector<double> cells = largestCells(islands_, holds.size(), layout, terms);
-  for (Pool& pool : pools_) pool.pinned = static_cast<long long>(cells[pool.pinned]);
+  for (ConstantMode& mode : modes_) mode.pinned = static_cast<long long>(cells[mode.pinned]);
 }
 
-const Pool* Pools::of(long long cell) const {
-  const auto found = std::find_if(pools_.begin(), pools_.end(),
-                                  [&](const Pool& pool) { return holds(pool, cell); });
-  return found == pools_.end() ? nullptr : &*found;
+const ConstantMode* NearNullSpace::of(long long cell) const {
+  const auto found = std::find_if(modes_.begin(), modes_.end(),
+                                  [&](const ConstantMode& mode) { return holds(mode, cell); });
+  return found == modes_.end() ? nullptr : &*found;
 }
 
-void Pools::findIslands(const Coefficients& coefficients, const Cells& cells) {
+void NearNullSpace::findIslands(const Coefficients& coefficients, const Cells& cells) {
   const Patchwork& patchwork = cells.patchwork();
   if (patchwork.parents() == 1 && coefficients.materialOf(patchwork, 0).diffusion.constant())
     return;

@@ -1,4 +1,4 @@
-#include "detail/Stroma_Level.hpp"
+#include "detail/Stroma_Deflation.hpp"
 
 #include <fmt/format.h>
 
@@ -17,17 +17,17 @@
 namespace Stroma::detail {
 namespace {
 
-/// The supply to a pool, the same of its sizes, and by how much other rules differ on it.
-std::vector<double> survey(const TermTable& terms, const Loads& loads, const Pool& pool) {
+/// The supply to a constant mode, the same of its sizes, and by how much other rules differ on it.
+std::vector<double> survey(const TermTable& terms, const Loads& loads, const ConstantMode& mode) {
   const Layout& layout = terms.layout();
   std::vector<double> sums(3);
   collectively(layout.comm(), [&] {
     for (const Element& element : layout.elements()) {
-      if (!terms.pools().holds(pool, element.cell)) continue;
+      if (!terms.nearNullSpace().holds(mode, element.cell)) continue;
       const auto [supply, turnover] = supplyOf(terms, element, loads, 0);
       sums[0] += supply;
       sums[1] += turnover;
-      sums[2] += pool.isSingular ? doubtOf(terms, element, loads) : 0;
+      sums[2] += mode.isSingular ? quadratureErrorOf(terms, element, loads) : 0;
     }
   });
   sumOverRanks(layout.comm(), sums);
@@ -45,13 +45,13 @@ void setIntegral(const TermTable& terms, const Element& element, double* row) {
       transformed(x->projection, {measure.data(), x->size(), y->size()}, y->projection);
 }
 
-void requireBalance(const TermTable& terms, const Loads& loads, const Pool& pool,
+void requireBalance(const TermTable& terms, const Loads& loads, const ConstantMode& mode,
                     const std::vector<double>& sums) {
-  // Data balance if they miss by no more than so many times the doubt of the rules, and this share
-  // of the turnover.
-  constexpr double doubtMargin = 30;
+  // Data balance if they miss by no more than so many times the error of the quadrature, and this
+  // share of the turnover.
+  constexpr double quadratureMargin = 30;
   constexpr double turnoverShare = 1e-8;
-  if (std::abs(sums[0]) <= doubtMargin * sums[2] + turnoverShare * sums[1]) return;
+  if (std::abs(sums[0]) <= quadratureMargin * sums[2] + turnoverShare * sums[1]) return;
   const Layout& layout = terms.layout();
   // The rules may have missed what restores the balance.
   for (const Feature& feature :
@@ -73,16 +73,17 @@ void requireBalance(const TermTable& terms, const Loads& loads, const Pool& pool
           "But for the part of the domain that holds {}, the integral of f plus that of nu du/dn "
           "along the walls is {:.6g}, of {:.6g} in all. "
           "Remove this imbalance, give one side such a condition, or make the Reaction positive.",
-          describe(planar(layout.patchwork().pointAt(layout.cells()[pool.pinned].centre()))),
+          describe(planar(layout.patchwork().pointAt(layout.cells()[mode.pinned].centre()))),
           sums[0], sums[1]));
 }
 
 }  // namespace
 
-Level::Level(const Form& form, const std::vector<Loads>& loads, const Correct& correct)
+Deflation::Deflation(const Form& form, const std::vector<Loads>& loads, const Correct& correct)
     : form_(form) {
   for (int field = 0; field < form.fields(); ++field) {
-    for (const Pool& pool : form.terms(field).pools().all()) members_.push_back({field, &pool});
+    for (const ConstantMode& mode : form.terms(field).nearNullSpace().all())
+      members_.push_back({field, &mode});
   }
   const auto count = static_cast<int>(members_.size());
   if (count == 0) return;
@@ -90,19 +91,19 @@ Level::Level(const Form& form, const std::vector<Loads>& loads, const Correct& c
   sinks_.setZero(count, static_cast<Eigen::Index>(form.size()));
   rises_ = sinks_;
   for (int k = 0; k < count; ++k) {
-    const auto [field, pool] = members_[k];
-    const std::vector<double> sums = survey(form.terms(field), loads[field], *pool);
-    if (pool->isSingular) requireBalance(form.terms(field), loads[field], *pool, sums);
+    const auto [field, mode] = members_[k];
+    const std::vector<double> sums = survey(form.terms(field), loads[field], *mode);
+    if (mode->isSingular) requireBalance(form.terms(field), loads[field], *mode, sums);
     turnovers_.push_back(sums[1]);
     if (!correct) continue;
     std::vector<double> inside(form.fields() * form.layout().elements().size());
     for (const Element& element : form.layout().elements()) {
       if (!holds(k, element)) continue;
       inside[1L * form.fields() * element.number + field] = 1;
-      if (pool->isSingular)
+      if (mode->isSingular)
         setIntegral(form.terms(field), element, sinks_.row(k).data() + form.offsetOf(field));
     }
-    if (!pool->isSingular) form.balances().addTransposed(1, inside, sinks_.row(k).data());
+    if (!mode->isSingular) form.balances().addTransposed(1, inside, sinks_.row(k).data());
     rises_.row(k) = entries(riseOf(k, correct));
   }
   if (!correct) return;
@@ -113,21 +114,21 @@ Level::Level(const Form& form, const std::vector<Loads>& loads, const Correct& c
   response_ = Eigen::MatrixXd(scales.asDiagonal() * products).inverse() * scales.asDiagonal();
 }
 
-bool Level::holds(int k, const Element& element) const {
-  return form_.terms(members_[k].field).pools().holds(*members_[k].pool, element.cell);
+bool Deflation::holds(int k, const Element& element) const {
+  return form_.terms(members_[k].field).nearNullSpace().holds(*members_[k].mode, element.cell);
 }
 
-std::vector<double> Level::constantOn(int k) const {
+std::vector<double> Deflation::constantOn(int k) const {
   std::vector<double> x(form_.size());
   for (const Element& element : form_.layout().elements())
     x[form_.offsetOf(members_[k].field) + element.offset] = holds(k, element) ? 2 : 0;
   return x;
 }
 
-std::vector<double> Level::riseOf(int k, const Correct& correct) const {
+std::vector<double> Deflation::riseOf(int k, const Correct& correct) const {
   std::vector<double> rise = constantOn(k);
   entries(rise) *= form_.sizes()[members_[k].field];
-  if (members_[k].pool->isUniform && !form_.isConservative()) return rise;
+  if (members_[k].mode->isUniform && !form_.isConservative()) return rise;
   Residual r{rise, form_.balances().leaks(rise.data(), nullptr, Laws::Linearised)};
   form_.residual(rise.data(), form_.noLoads(), r.values.data(), Laws::Linearised);
   correct(r);
@@ -135,28 +136,28 @@ std::vector<double> Level::riseOf(int k, const Correct& correct) const {
   return rise;
 }
 
-Eigen::VectorXd Level::losses(const double* x) const {
+Eigen::VectorXd Deflation::losses(const double* x) const {
   std::vector<double> sums(members_.size());
   for (int k = 0; k < sinks_.rows(); ++k) sums[k] = dot(sinks_.row(k).data(), x, form_.size());
   sumOverRanks(form_.layout().comm(), sums);
   return entries(sums);
 }
 
-// What passes between two elements of a pool is left out, for its round-off.
-Eigen::VectorXd Level::surpluses(const std::vector<double>& x, Laws laws,
-                                 const ProjectedLoads* otherLoads) const {
+// What passes between two elements of a constant mode is left out, for its round-off.
+Eigen::VectorXd Deflation::surpluses(const std::vector<double>& x, Laws laws,
+                                     const ProjectedLoads* otherLoads) const {
   const Layout& layout = form_.layout();
   const Balances::Account account =
       form_.balances().account(x.data(), otherLoads != nullptr ? otherLoads : &loads_, laws);
   std::vector<double> sums(members_.size());
   for (int k = 0; k < sinks_.rows(); ++k) {
-    const auto [field, pool] = members_[k];
-    if (pool->isSingular) sums[k] = -dot(sinks_.row(k).data(), x.data(), form_.size());
+    const auto [field, mode] = members_[k];
+    if (mode->isSingular) sums[k] = -dot(sinks_.row(k).data(), x.data(), form_.size());
     for (const Element& element : layout.elements()) {
-      if (pool->isSingular || !holds(k, element)) continue;
+      if (mode->isSingular || !holds(k, element)) continue;
       sums[k] -= account.sinks[1L * form_.fields() * element.number + field];
       for (const Link& link : layout.linksOf(element)) {
-        if (link.isWall() || !form_.terms(field).pools().holds(*pool, link.other))
+        if (link.isWall() || !form_.terms(field).nearNullSpace().holds(*mode, link.other))
           sums[k] += account.influxes[1L * form_.fields() * link.number + field];
       }
     }
@@ -165,8 +166,8 @@ Eigen::VectorXd Level::surpluses(const std::vector<double>& x, Laws laws,
   return entries(sums);
 }
 
-void Level::settle(const std::vector<double>& x, std::vector<double>& step, Laws laws,
-                   const ProjectedLoads* otherLoads) const {
+void Deflation::settle(const std::vector<double>& x, std::vector<double>& step, Laws laws,
+                       const ProjectedLoads* otherLoads) const {
   if (members_.empty()) return;
   const Eigen::VectorXd surplus = surpluses(x, laws, otherLoads) - losses(step.data());
   if (surplus.isZero(0)) return;
@@ -175,10 +176,10 @@ void Level::settle(const std::vector<double>& x, std::vector<double>& step, Laws
     entries(step) += heights[k] * rises_.row(k).transpose().array();
 }
 
-bool Level::lift(std::vector<double>& x) const {
+bool Deflation::lift(std::vector<double>& x) const {
   bool isLifted = false;
   for (int k = 0; k < static_cast<int>(members_.size()); ++k) {
-    if (!members_[k].pool->isPart || members_[k].pool->isSingular) continue;
+    if (!members_[k].mode->isPart || members_[k].mode->isSingular) continue;
     const auto raised = [&](double height) {
       std::vector<double> y = constantOn(k);
       entries(y) = entries(x) + height * entries(y);
@@ -202,7 +203,7 @@ bool Level::lift(std::vector<double>& x) const {
   return isLifted;
 }
 
-std::vector<double> Level::roundOff(const std::vector<double>& x) const {
+std::vector<double> Deflation::roundOff(const std::vector<double>& x) const {
   std::vector<double> errors(form_.fields());
   if (members_.empty()) return errors;
   std::vector<double> sizes(members_.size());
@@ -219,7 +220,7 @@ std::vector<double> Level::roundOff(const std::vector<double>& x) const {
   }
   sumOverRanks(form_.layout().comm(), sizes);
   for (std::size_t k = 0; k < sizes.size(); ++k)
-    sizes[k] = members_[k].pool->isSingular ? 0 : std::max(sizes[k], turnovers_[k]);
+    sizes[k] = members_[k].mode->isSingular ? 0 : std::max(sizes[k], turnovers_[k]);
   const Eigen::VectorXd heights =
       std::numeric_limits<double>::epsilon() * response_.cwiseAbs() * entries(sizes).matrix();
   for (int k = 0; k < heights.size(); ++k) {

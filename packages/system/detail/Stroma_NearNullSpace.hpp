@@ -9,10 +9,11 @@ namespace Stroma::detail {
 
 class TermTable;
 
-/// A set of elements in which so little holds the level of u that round-off would set it, as the
-/// functional squares that little. One element's mean is then pinned, and the level must come from
-/// the pool's balance; see Level.
-struct Pool {
+/// A constant on some elements that the operator nearly annihilates, as in an insulated body with
+/// hardly any reaction. The functional squares what little holds it, so round-off would set its
+/// height, the level of u there. One element's mean is then pinned, and the level must come from
+/// the balance of those elements; see Deflation.
+struct ConstantMode {
   /// A connected part of the domain; or else an island, a conductor amid far poorer ones.
   bool isPart = true;
   int number = 0;  ///< among the parts or the islands
@@ -23,26 +24,27 @@ struct Pool {
   double stiffness = 0;   ///< ∫ν of the pinned island, over the square of the diameter
 };
 
-class Pools {
+/// The constant modes of one field.
+class NearNullSpace {
  public:
-  Pools() = default;
+  NearNullSpace() = default;
   /// Collective. It refuses a singular problem, unless the level may be pinned and nothing flows.
-  Pools(const Equations& equations, const TermTable& terms);
+  NearNullSpace(const Equations& equations, const TermTable& terms);
 
-  const std::vector<Pool>& all() const { return pools_; }
-  bool holds(const Pool& pool, long long cell) const {
+  const std::vector<ConstantMode>& all() const { return modes_; }
+  bool holds(const ConstantMode& mode, long long cell) const {
     return islands_.empty() ||
-           (pool.isPart ? partOf_[islands_[cell]] : islands_[cell]) == pool.number;
+           (mode.isPart ? partOf_[islands_[cell]] : islands_[cell]) == mode.number;
   }
   /// The smallest that holds a cell; null if none does.
-  const Pool* of(long long cell) const;
+  const ConstantMode* of(long long cell) const;
 
  private:
   void findIslands(const Coefficients& coefficients, const Cells& cells);
 
-  std::vector<int> islands_;    ///< of each cell; empty if the domain is one
-  std::vector<int> partOf_{0};  ///< each island
-  std::vector<Pool> pools_;     ///< the islands first
+  std::vector<int> islands_;         ///< of each cell; empty if the domain is one
+  std::vector<int> partOf_{0};       ///< each island
+  std::vector<ConstantMode> modes_;  ///< the islands first
 };
 
 }  // namespace Stroma::detail
