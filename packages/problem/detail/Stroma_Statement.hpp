@@ -102,6 +102,11 @@ struct Statement {
   std::vector<Unknown> unknowns{};
 };
 
+/// The fields, their slopes and the time, as far as a term that uses the fields has them.
+std::vector<Variable> variablesIn(const Given& given);
+/// Throws an InputError if a term uses what it may not.
+void checkVariables(const Statement& statement);
+
 /// One for each field. Throws an InputError if the problem contradicts itself.
 std::vector<Statement> statementsOf(const Problem& problem);
 /// For other values of its unknowns than their starts.

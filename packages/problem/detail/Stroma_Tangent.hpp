@@ -19,6 +19,9 @@ Chart chartOf(const Patchwork& domain, int patch, Side side);
 /// A few in every region, and on every boundary from either side.
 std::vector<Spot> spotsOf(const Patchwork& domain);
 
+/// The value of data at a point, or 0 where that is not finite.
+double sampled(const Input& input, const Point& point);
+
 /// At a point, equation i has the terms −νᵢΔuᵢ + Σⱼ (bᵢⱼ·∇uⱼ + aᵢⱼuⱼ), about a state. On a
 /// boundary, a and b are instead those of its condition, without the ∂uᵢ/∂n of a wall with a flux.
 struct Tangent {
