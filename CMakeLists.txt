@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(Stroma VERSION 1.0.0 LANGUAGES CXX
+project(Stroma VERSION 4.0.0 LANGUAGES CXX
         DESCRIPTION "Least-squares spectral elements for boundary layer problems")
 
 option(STROMA_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
