@@ -53,6 +53,8 @@ struct Highest {
 /// The grids follow the highest point, and shrink while that stays well inside them.
 Highest climbed(Highest top, const StretchFunction& function) {
   const Stretch whole = top.whole;
+  const auto hasLength = [&](Axis axis) { return whole.ends[axis][0] < whole.ends[axis][1]; };
+  if (!hasLength(Axis::X) && !hasLength(Axis::Y)) return top;
   double reach = 1.0 / std::min(whole.element->rows, whole.element->cols);
   for (int zoom = 0; zoom < mostZooms && reach > narrowestZoom; ++zoom) {
     Stretch box = whole;
