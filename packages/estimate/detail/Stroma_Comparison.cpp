@@ -91,6 +91,28 @@ int richerOnProduct(int degree) {
   return degree + 2 + (degree >= stepsUp[0] ? 1 : 0) + (degree >= stepsUp[1] ? 1 : 0);
 }
 
+/// Those of the points that are the nearest to some marked element. Collective.
+std::vector<Point> nearestTo(const Layout& layout,
+                             const Eigen::Array<bool, Eigen::Dynamic, 1>& isMarked,
+                             const std::vector<Point>& points) {
+  std::vector<double> isNearest(points.size());
+  for (const Element& element : layout.elements()) {
+    if (!isMarked[element.number] || points.empty()) continue;
+    const Point centre = layout.patchwork().pointAt(layout.cellOf(element).centre());
+    const auto nearest =
+        std::min_element(points.begin(), points.end(), [&](const Point& a, const Point& b) {
+          return lengthOf(between(a, centre)) < lengthOf(between(b, centre));
+        });
+    isNearest[nearest - points.begin()] = 1;
+  }
+  maxOverRanks(layout.comm(), isNearest);
+  std::vector<Point> found;
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    if (isNearest[k] > 0) found.push_back(points[k]);
+  }
+  return found;
+}
+
 }  // namespace
 
 Cells::DegreeRule richerRuleFor(const Form& form) {
@@ -233,9 +255,9 @@ void Comparison::compare(int number, const Field& field, bool isAdopted, Estimat
   estimate.tipError = largest[3];
   estimate.scale =
       std::max({largest[0], estimate.difference, estimate.imbalance, 2 * estimate.defect});
-  if (terms.coefficients().isPressure() &&
-      largest[4] > std::max(notablePole * largest[1], shareInside * estimate.scale)) {
-    estimate.pressurePoles = norm.points();
+  if (terms.coefficients().isPressure()) {
+    const double notable = std::max(notablePole * largest[1], shareInside * estimate.scale);
+    estimate.pressurePoles = nearestTo(layout, sizes.row(4).transpose() > notable, norm.points());
     estimate.poleRadius = norm.radius();
   }
   if (isAdopted && !estimate.hasFreeBorder)
