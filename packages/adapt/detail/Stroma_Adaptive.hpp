@@ -18,7 +18,7 @@ Result refineUntilMet(const Problem& problem, const Equations& equations, const 
 /// The same by way of Kirchhoff's potential, if that suits the equations.
 std::optional<Result> solveInPotential(const Problem& problem, const Equations& equations,
                                        const Comm& comm, const Options& options,
-                                       const Stopwatch& stopwatch);
+                                       const Stopwatch& stopwatch, Errand errand);
 
 /// For a Watch over Mesh/Maximum Seconds; empty if there is no such limit.
 std::function<std::string()> timeLimit(const MeshOptions& options, const Stopwatch& stopwatch);

@@ -16,11 +16,18 @@ struct Solved {
   Result& result;
 };
 
+/// Newton's method leaves a scalar equation only in a stable state.
+inline std::optional<bool> stabilityOf(const MeshSolver& solver, const Result& result) {
+  return solver.equations().isScalar() ? std::optional(true) : result.isStable;
+}
+
 /// What more is asked of a solution may need a finer mesh.
 struct Shortfall {
   double excess = 0;    ///< the error over the tolerance
   Estimate estimate{};  ///< which says where
   std::string warning{};
+  bool isIncomplete =
+      false;  ///< whether some of what was asked is missing, however large its error
 };
 
 /// What a steady solve is given, and is asked for, beyond its problem.

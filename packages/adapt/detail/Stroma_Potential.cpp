@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include "detail/Stroma_Adaptive.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Extremes.hpp"
@@ -18,11 +19,22 @@ constexpr double shareOfEach = 0.5;
 /// rarely finds a wider range of u.
 constexpr int mostPasses = 3;
 
+/// A function of the field that has these coefficients.
+Sampler mapped(std::vector<double> x, std::function<double(double)> function) {
+  return [x = std::move(x), function = std::move(function)](
+             int /*field*/, const Element& element, const ModeTables& xi, const ModeTables& eta) {
+    const Matrix own = transformed(xi[0], element.in(x.data()), eta[0]);
+    std::vector<double> values(own.data(), own.data() + own.size());
+    std::transform(values.begin(), values.end(), values.begin(), function);
+    return values;
+  };
+}
+
 }  // namespace
 
 std::optional<Result> solveInPotential(const Problem& problem, const Equations& equations,
                                        const Comm& comm, const Options& options,
-                                       const Stopwatch& stopwatch) {
+                                       const Stopwatch& stopwatch, Errand errand) {
   const double tolerance = options.mesh.tolerance;
   std::optional<Kirchhoff> transform;
   std::optional<Equations> restated;
@@ -32,12 +44,19 @@ std::optional<Result> solveInPotential(const Problem& problem, const Equations& 
   });
   if (!transform) return std::nullopt;
 
+  if (!errand.guess.isEmpty()) {
+    Field& guess = errand.guess.fields[0];
+    const auto layout = std::make_shared<const Layout>(guess.mesh(), comm);
+    const Sampler potentials =
+        mapped(transfer(guess, *layout), [&](double u) { return transform->potentialOf(u); });
+    guess = Field(layout, interpolated(potentials, 1, *layout));
+  }
   Options inner = options;
   inner.mesh.tolerance *= shareOfEach;
   std::optional<Result> solved;
   double error = 0;  // that the solve leaves in u
   for (int pass = 0; pass < mostPasses; ++pass) {
-    Result next = refineUntilMet(problem, *restated, comm, inner, stopwatch);
+    Result next = refineUntilMet(problem, *restated, comm, inner, stopwatch, errand);
     if (solved) next.work += solved->work;
     const auto [low, high] = rangeOf(next.field);
     const double steepest = transform->steepestBetween(low, high);
@@ -58,15 +77,9 @@ std::optional<Result> solveInPotential(const Problem& problem, const Equations& 
                [&] { analysis.emplace(problem, std::vector{Stage(equations)}, options.mesh); });
   inner.mesh.tolerance = std::max(shareOfEach * tolerance, solved->converged ? 0 : error);
   const Interpolant u(
-      [&](const Layout& layout) -> Sampler {
-        return
-            [&, x = transfer(solved->field, layout)](int /*field*/, const Element& element,
-                                                     const ModeTables& xi, const ModeTables& eta) {
-              const Matrix potentials = transformed(xi[0], element.in(x.data()), eta[0]);
-              std::vector<double> values(potentials.data(), potentials.data() + potentials.size());
-              for (double& value : values) value = transform->valueOf(value);
-              return values;
-            };
+      [&](const Layout& layout) {
+        return mapped(transfer(solved->field, layout),
+                      [&](double k) { return transform->valueOf(k); });
       },
       *analysis, solved->field.mesh(), comm, inner.mesh);
 

@@ -194,7 +194,7 @@ bool Refinement::step() {
     result.converged = false;
   }
   if (iterations == iterationsOfLostFactors && !result.converged &&
-      solver.newton().failure.find("Maximum Iterations") != std::string::npos) {
+      solver.newton().isOutOfIterations) {
     obstacle_ =
         "the equations of the flow are singular to round-off on this mesh, as in a channel that is "
         "a thousand widths long. A wider tolerance may help";
@@ -226,6 +226,7 @@ bool Refinement::step() {
   const Shortfall shortfall = sequel_ && isSolved && !estimate.isUnstable
                                   ? sequel_({solver, coarse, estimator, estimate, result})
                                   : Shortfall();
+  warnOfFall(estimate, stabilityOf(solver, result), result);
   const double worst = std::max(error, tolerance * std::max(excess, shortfall.excess));
   // The sequel's errors count from when it first runs.
   if (shortfall.excess > 0 && !std::exchange(hasRunSequel_, true))

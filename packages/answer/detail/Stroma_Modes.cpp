@@ -199,13 +199,17 @@ Shortfall addModes(const Solved& solved, const ModeOptions& options, double tole
                             std::pair(std::abs(upper(b.rate) - options.near), -b.rate.imag());
                    });
 
-  Shortfall shortfall{worst / tolerance,
-                      tailsOf(partsOf(rich), disturbances->form(), plain.layout(), solved.estimate),
-                      fmt::format("Mesh/Tolerance = {:g} was not reached by the modes: {} of {} "
-                                  "were found, with an estimated error of {:.1e}.",
-                                  tolerance, rich.size(), options.count, worst)};
+  Shortfall shortfall{
+      worst / tolerance,
+      tailsOf(partsOf(rich), disturbances->form(), plain.layout(), solved.estimate),
+      fmt::format(
+          "Mesh/Tolerance = {:g} was not reached by the modes: their estimated error is {:.1e}.",
+          tolerance, worst)};
   // A mesh that is too small to hold them all has no shapes to go by.
   if (static_cast<int>(rich.size()) < options.count) {
+    shortfall.isIncomplete = true;
+    shortfall.warning =
+        fmt::format("only {} of the {} modes were found.", rich.size(), options.count);
     shortfall.estimate.difference = 1;
     for (Indicator& indicator : shortfall.estimate.indicators) indicator.along.values.fill({1, 1});
     shortfall.excess = std::min(shortfall.excess, 1 / toleranceOfSigns);

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <boost/algorithm/string.hpp>
 
 #include "Stroma_Error.hpp"
 #include "detail/Stroma_Adaptive.hpp"
@@ -13,7 +12,6 @@
 #include "detail/Stroma_Earlier.hpp"
 #include "detail/Stroma_FixedMesh.hpp"
 #include "detail/Stroma_Modes.hpp"
-#include "detail/Stroma_NonlinearState.hpp"
 #include "detail/Stroma_Require.hpp"
 #include "detail/Stroma_Stages.hpp"
 #include "detail/Stroma_Warnings.hpp"
@@ -25,18 +23,16 @@ constexpr int mostModes = 200;
 /// A guess at a flow needs no more than this.
 constexpr double toleranceOfRoughFlow = 0.1;
 
-/// Takes the doubt out of a warning that a solution may be unstable.
+/// Where a reaction falls with its field, the modes tell whether the solution is stable.
 void settleStability(const Solved& solved) {
-  Result& result = solved.result;
-  for (std::string& warning : result.warnings) {
-    if (!boost::ends_with(warning, mayBeUnstable)) continue;
-    if (!result.isStable) result.isStable = isStable(solved, solved.solver.equations());
-    if (!result.isStable) return;
-    boost::replace_last(warning, mayBeUnstable,
-                        *result.isStable ? "This solution is stable, but others may exist."
-                                         : "This solution is unstable, and an Initial Guess may "
-                                           "lead to another. Modes says how it grows.");
-  }
+  if (!solved.estimate.fall.empty() && !solved.solver.equations().isScalar() &&
+      !solved.result.isStable)
+    solved.result.isStable = isStable(solved, solved.solver.equations());
+}
+
+Shortfall onlyStability(const Solved& solved) {
+  settleStability(solved);
+  return {};
 }
 
 /// A flow takes many of Newton's steps from rest, so it takes those on a coarse mesh; and alone, if
@@ -126,15 +122,11 @@ Result solveOnce(const Problem& problem, const Comm& comm, const Options& option
   std::optional<Equations> equations;
   collectively(comm, [&] { equations.emplace(problem); });
   const bool isAskedMore = static_cast<bool>(errand.sequel);
-  if (!isAskedMore)
-    errand.sequel = [](const Solved& solved) {
-      settleStability(solved);
-      return Shortfall();
-    };
+  if (!isAskedMore) errand.sequel = onlyStability;
   if (options.mesh.type == MeshType::Automatic) {
     if (std::optional<Result> result =
             isAskedMore ? std::nullopt
-                        : solveInPotential(problem, *equations, comm, options, stopwatch))
+                        : solveInPotential(problem, *equations, comm, options, stopwatch, errand))
       return std::move(*result);
     if (std::optional<Result> rough = errand.guess.isEmpty()
                                           ? roughFlow(problem, *equations, comm, options, stopwatch)
@@ -167,8 +159,15 @@ Result solveAndEstimate(MeshSolver& solver, Estimator& estimator, const Data& da
   warnOfMesh(estimate, result);
   warnOfEstimate(estimate, result);
   if (estimate.isUnstable) warnOfInstability(estimate.amplification, result);
-  if (errand.sequel && result.converged)
-    errand.sequel({solver, coarse, estimator, estimate, result});
+  if (result.converged) {
+    const Solved solved{solver, coarse, estimator, estimate, result};
+    const Shortfall shortfall = errand.sequel ? errand.sequel(solved) : onlyStability(solved);
+    if (shortfall.isIncomplete) {
+      result.converged = false;
+      result.warnings.push_back(shortfall.warning);
+    }
+  }
+  warnOfFall(estimate, stabilityOf(solver, result), result);
   estimator.quantityErrors().report(std::nullopt, result);
   result.seconds.estimate = stopwatch.seconds();
   return result;

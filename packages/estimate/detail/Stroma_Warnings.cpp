@@ -44,7 +44,8 @@ std::string describeRoughest(const Cells& cells, const std::vector<Indicator>& i
   const Planar centre = planar(cells.patchwork().pointAt(cell.centre()));
   const PerAxis<double> halves = halfWidthsOf(cells.patchwork(), cell);
   return fmt::format(
-      "u is least resolved near ({:.6g}, {:.6g}), in an element {:.1e} by {:.1e} in size.",
+      "the solution is least resolved near ({:.6g}, {:.6g}), in an element {:.1e} by {:.1e} in "
+      "size.",
       centre.real(), centre.imag(), 2 * halves[Axis::X], 2 * halves[Axis::Y]);
 }
 
@@ -100,12 +101,21 @@ void warnOfInstability(double amplification, Result& result) {
                   amplification));
 }
 
+void warnOfFall(const Estimate& estimate, std::optional<bool> isStable, Result& result) {
+  if (estimate.fall.empty() || !result.converged) return;
+  result.warnings.push_back(
+      estimate.fall + " This solution " +
+      (!isStable ? "may be unstable, and an Initial Guess may lead to another."
+       : *isStable
+           ? "is stable, but others may exist."
+           : "is unstable, and an Initial Guess may lead to another. Modes says how it grows."));
+}
+
 void warnOfEstimate(const Estimate& estimate, Result& result) {
   if (!estimate.stray.empty() && result.converged) {
     result.converged = false;
     result.warnings.push_back(estimate.stray);
   }
-  if (!estimate.fall.empty() && result.converged) result.warnings.push_back(estimate.fall);
   if (!estimate.isReliable) {
     result.warnings.emplace_back(
         "the solve behind the error estimate did not converge, so the estimate may be too low.");

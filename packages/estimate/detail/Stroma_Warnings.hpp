@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "Stroma_Options.hpp"
@@ -17,6 +18,9 @@ void warnOfMesh(const Estimate& estimate, Result& result);
 
 /// What the estimate does not cover.
 void warnOfEstimate(const Estimate& estimate, Result& result);
+
+/// A reaction that falls with its field, so that the solution may be one of several.
+void warnOfFall(const Estimate& estimate, std::optional<bool> isStable, Result& result);
 
 /// Withdraws the claim to any digit.
 void warnOfInstability(double amplification, Result& result);

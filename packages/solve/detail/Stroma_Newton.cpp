@@ -336,6 +336,7 @@ class Newton {
   bool isUnsolved() {
     const std::string& breakdown = corrector_.lastSolve().breakdown;
     report_.errorEstimate = HUGE_VAL;
+    report_.isOutOfIterations = breakdown.empty();
     report_.failure = fmt::format(
         "Newton's method stopped after {} steps, as {}.", report_.steps,
         breakdown.empty()

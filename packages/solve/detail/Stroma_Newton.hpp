@@ -39,11 +39,12 @@ struct NewtonGoal {
 struct NewtonReport {
   int steps = 0;
   int factorisations = 0;
-  int iterations = 0;            ///< of all linear solves
-  double errorEstimate = 0;      ///< the error that the method may have left, over the largest |u|
-  std::string failure{};         ///< what went wrong and where, if the tolerance was not met
-  Linearisation state{};         ///< the last, without its field and its loads
-  std::vector<double> stored{};  ///< if a field has a storage; see StoringStep
+  int iterations = 0;        ///< of all linear solves
+  double errorEstimate = 0;  ///< the error that the method may have left, over the largest |u|
+  bool isOutOfIterations = false;  ///< whether a linear solve was
+  std::string failure{};           ///< what went wrong and where, if the tolerance was not met
+  Linearisation state{};           ///< the last, without its field and its loads
+  std::vector<double> stored{};    ///< if a field has a storage; see StoringStep
 };
 
 /// Damped Newton on the functional of one mesh, from x to the solution. The state has the sizes of

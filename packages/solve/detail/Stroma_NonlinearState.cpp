@@ -331,9 +331,8 @@ std::string whereReactionFalls(const Form& form, int field, const std::vector<do
       form, field, x, falls,
       [&](const Material& material, double fall, const std::string& place, double u) {
         return fmt::format(
-            R"(with "{0}", a + dg/d{1} is negative: {2:.3g} at {3}, where {1} = {4:.6g}. {5})",
-            material.kinetics.parameter, form.coefficients(field).name(), -fall, place, u,
-            isScalar ? "This solution is stable, but others may exist." : mayBeUnstable);
+            R"(with "{0}", a + dg/d{1} is negative: {2:.3g} at {3}, where {1} = {4:.6g}.)",
+            material.kinetics.parameter, form.coefficients(field).name(), -fall, place, u);
       });
 }
 

@@ -43,10 +43,6 @@ bool plunges(const Form& form, const std::vector<double>& x, const std::vector<d
 /// The point near which x is largest.
 std::string whereLargest(const Form& form, const std::vector<double>& x);
 
-/// How the next ends, unless the equation is scalar.
-inline constexpr const char* mayBeUnstable =
-    "This solution may be unstable, and an Initial Guess may lead to another.";
-
 /// Says where a + ∂g/∂u is negative at x, if anywhere. Within `margin` of where it rises, it does
 /// not count.
 std::string whereReactionFalls(const Form& form, int field, const std::vector<double>& x,
