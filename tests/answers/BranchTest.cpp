@@ -151,5 +151,26 @@ TEST(Modes, IncludeAnUnknownWithARate) {
               {1, 1 + q * q}, 1e-7);
 }
 
+TEST(SerialModes, ThatAFixedMeshCannotHoldAreReported) {
+  Options options = onMesh(MeshType::P, 2);
+  options.modes.count = 40;
+  const Result result = solve(constantSource(1), world(), options);
+  EXPECT_FALSE(result.converged);
+  EXPECT_TRUE(warnsOf(result, "of the 40 modes were found"));
+}
+
+// The table has a kink, so the solve is for Kirchhoff's potential.
+TEST(EarlierResult, ChoosesAmongSolutionsInThePotentialToo) {
+  const std::string bar =
+      "{Tables: {k: {Values: [-2, 1, 0, 1, 2, 2]}}, Diffusion: 1e-2*k(u), Reaction: 0, Source: u - "
+      "u^3, Boundary: {Influx: 0}";
+  Options options;
+  options.mesh.tolerance = 1e-4;
+  const Problem problem = caseOf(bar + ", Initial Guess: 0.9}").problem;
+  EXPECT_NEAR(solve(problem, world(), options).field.value(0.5, 0.5), 1, 1e-4);
+  const Result earlier = solved(bar + ", Initial Guess: -0.9}", 1e-4);
+  EXPECT_NEAR(solve(problem, world(), options, earlier).field.value(0.5, 0.5), -1, 1e-4);
+}
+
 }  // namespace
 }  // namespace Stroma::test

@@ -114,6 +114,17 @@ TEST(Fields, WarnOfASolutionThatIsUnstable) {
   EXPECT_NE(result.warnings[0].find("is unstable"), std::string::npos);
 }
 
+TEST(Fields, WarnOfThatFromASolverToo) {
+  const Problem problem = caseOf(
+                              "{Diffusion: 1, Fields: {A: {Source: 100*A*B}, B: {Source: -100*A*B, "
+                              "Boundary: {Dirichlet: 1}}}}")
+                              .problem;
+  const Result result =
+      Solver(problem, makeMesh(problem, onMesh(MeshType::P, 8, 2).mesh), world()).solve();
+  EXPECT_EQ(result.isStable, false);
+  EXPECT_TRUE(warnsOf(result, "is unstable"));
+}
+
 TEST(SerialHunt, HasItsFlowRates) {
   for (const auto& [hartmann, rate] :
        {std::pair(500, 1.40535123844e-3), std::pair(15000, 2.42504729961e-6)})

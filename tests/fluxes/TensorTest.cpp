@@ -154,5 +154,49 @@ TEST(SerialDecks, OfFluxesMeetTheirReferences) {
   EXPECT_NEAR(solved("pipe_stress.yaml", 1e-6)["U"].field.value(0.08, 0), 1.0552986453e-4, 1e-10);
 }
 
+// H is 3000 A/m throughout a long rod, so B is what the table has there, and the potential B·r/2.
+TEST(SerialIron, SaturatesAboutAnAxis) {
+  const std::string nu = "H(hypot(dx(u) + u/x, dy(u)))/hypot(dx(u) + u/x, dy(u))";
+  const Result result =
+      solved(fmt::format("{{Tables: {{H: {{Values: [0, 0, 0.5, 100, 1, 250, 1.4, 900, 1.5, 1800, "
+                         "1.6, 4000, 2, 40000, 1000, 7.94e8]}}}}, "
+                         "Symmetry Axis: Y, Domain: [0, 0.01, 0, 0.02], Diffusion: '{0}', Flux X: "
+                         "'-{0}*u/x', Velocity X: '{0}/x', "
+                         "Reaction: '{0}/x^2', Boundary: {{Influx: 0, Right: {{Influx: 3000}}}}}}",
+                         nu),
+             1e-6);
+  EXPECT_NEAR(result.field.value(0.01, 0.01), (1.5 + 0.1 * 1200 / 2200) * 0.005, 1e-8);
+}
+
+// B is half of A, which leaves one equation for A.
+TEST(SerialImmobileField, FollowsItsPartnerIntoCorners) {
+  const std::string plate =
+      "Curves: {rim: {Polygon: [0, 0, 3, 0, 3, 2, 0, 2]}, pin: {Circle: [2, 1, 0.25]}, core: "
+      "{Circle: [1, 1, 0.5], Region: true}}";
+  const Result one = solved("{" + plate + ", Diffusion: 1, Reaction: 0.5, Source: 1}", 1e-6);
+  const Result two = solved(
+      "{" + plate +
+          ", Fields: {A: {Diffusion: 1, Source: 1 + B - A}, B: {Diffusion: 0, Source: A - 2*B}}}",
+      1e-6);
+  EXPECT_LE(two.solves, one.solves);
+  for (const double x : {1e-3, 0.1, 1.0})
+    EXPECT_NEAR(2 * two["B"].field.value(x, x), one.field.value(x, x), 5e-7);
+}
+
+// A laser heats the electrons of a gold film, whose conductivity falls as the lattice warms. The
+// energy is 35·Te² + 2.5e6·Tl.
+TEST(SerialImmobileField, MayEnterADiffusion) {
+  const Result result = solved(
+      R"y({Constants: {G: 2.6e16, tp: 1e-13, d: 15.3e-9, F: 0.88}, Domain: [0, 1e-7, 0, 1e-7], Fields: {
+      Te: {Diffusion: 315*Te/Tl, Capacity: 70*Te, Initial Value: 300, Boundary: {Influx: 0},
+           Source: "F/(tp*d)*exp(-x/d - 2.77*((t - 2*tp)/tp)^2) - G*(Te - Tl)"},
+      Tl: {Diffusion: 0, Capacity: 2.5e6, Source: G*(Te - Tl), Initial Value: 300}},
+      Quantities: {gain: {Mean: 35*(Te^2 - 300^2) + 2.5e6*(Tl - 300)}}})y",
+      1e-5, {"Time/End=5e-12", "Time/Outputs={2.5e-13, 1e-12}"});
+  EXPECT_EQ(result.work.returns, 0);
+  const double absorbed = 0.88 * std::sqrt(M_PI / 2.77) * -std::expm1(-100 / 15.3) / 1e-7;
+  EXPECT_NEAR(result.quantity("gain").value, absorbed, 1e-5 * 300 * 2.5e6);
+}
+
 }  // namespace
 }  // namespace Stroma::test

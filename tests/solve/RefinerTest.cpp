@@ -55,5 +55,20 @@ TEST(SerialRefiner, AnswersADefectWithNeedlesAsDeepAsItsLayer) {
   EXPECT_LT(cells.back()[Axis::X].lower.value(), 30e-6);
 }
 
+// Data that the cell misses along a side leave a residual there too, which no needle removes.
+TEST(SerialRefiner, CutsAlongANeedleWhereTheModesAreWorseThatWay) {
+  const Problem problem = constantSource(1e-6);
+  const Analysis analysis(problem, {Stage(Equations(problem))}, MeshOptions());
+  const Interval whole{0, 1, 1, degree};
+  Indicator indicator{{{{}, {1e-3, 1e-3, 1e-3, 1e-3}}}, {}, 0, 1};
+  Estimate estimate;
+  estimate.scale = 1;
+  estimate.difference = 1e-3;
+  estimate.defect = indicator.defects[Side::Left] = 1.4e-2;
+  const Mesh mesh(Cells(analysis.patchwork, {Cell{0, {{whole, whole}}}}));
+  for (const Cell& cell : refinedLocally(mesh, estimate, {indicator}, analysis, 1e-6).cells().all())
+    EXPECT_EQ(cell[Axis::Y].width, 0.5);
+}
+
 }  // namespace
 }  // namespace Stroma::test
