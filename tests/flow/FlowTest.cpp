@@ -123,7 +123,7 @@ TEST(Flow, CreepsPastAConfinedCylinder) {
 TEST(SerialFlow, DrivesACavityFromRest) {
   const Result result = solved("{Flow: {Viscosity: 1e-3, Boundary: {Top: {Velocity X: 1}}}}", 1e-5);
   EXPECT_LT(std::abs(velocityAt(result, 0.5, 0.5) - Velocity(-0.0620561, 0.0257995)), 1e-5);
-  EXPECT_TRUE(warnsOf(result, "the pressure may be singular"));
+  EXPECT_TRUE(warnsOf(result, "the pressure may be singular at (0, 1), (1, 1)."));
 }
 
 // Le Quéré's value.
@@ -197,6 +197,24 @@ TEST(Flow, IsRefusedIfItMakesNoSense) {
            {"Viscosity: 1, Boundary: {Left: {Inflow: 1, Pressure: 0}}", "only one of"},
            {"Viscosity: 1, Boundary: {Lefft: {Slip: true}}", "Lefft"}})
     EXPECT_TRUE(refuses([&flow = flow] { solved("{Flow: {" + flow + "}}", 1e-3); }, cause));
+}
+
+// Where the cold inlet meets the steel, T is like r^0.13, and its fan leaves the pressure to
+// round-off. The flow is Poiseuille's.
+TEST(SerialFlow, CoolsAPlateThatTouchesItsInlet) {
+  const Result result = solved(R"y({Constants: {heat: 4.18e6},
+      Curves: {heater: {Points: [0, 0, 0.04, 0]}, left: {Points: [0, 0.005, 0, 0]}, right: {Points: [0.04, 0, 0.04, 0.005]},
+               top: {Points: [0.04, 0.005, 0, 0.005], Border: true}, inlet: {Points: [0, 0.007, 0, 0.005]},
+               outlet: {Points: [0.04, 0.005, 0.04, 0.007]}, lid: {Points: [0.04, 0.007, 0, 0.007]}},
+      Regions: {steel: {Inside: [0.02, 0.002]}, water: {Inside: [0.02, 0.006]}},
+      Flow: {Viscosity: 1e-3, Density: 1000, Only In: [water], Boundary: {inlet: {Inflow: 1e-4}, outlet: {Pressure: 0}}},
+      Fields: {T: {Diffusion: 15, Regions: {water: {Diffusion: 0.6, Velocity X: heat*vx, Velocity Y: heat*vy}},
+                   Boundary: {Influx: 0, inlet: {Dirichlet: 0}, heater: {Influx: 5e3}}}},
+      Quantities: {carried: {Integral: heat*vx*T, Over: [outlet]}}})y",
+                               1e-4);
+  EXPECT_LE(result.newtonSteps, 20);
+  EXPECT_NEAR(result["p"].field.value(0.02, 0.006), 3, 6e-4);
+  EXPECT_NEAR(result.quantity("carried").value - result["T"].influxes.at("inlet"), 200, 0.02);
 }
 
 }  // namespace

@@ -158,6 +158,12 @@ std::vector<double> MeshSolver::withGuess(std::vector<double> x, const Guess& gu
     throw InputError("the guess has more fields than the problem.");
   const std::vector<double> known = joined(guess.fields, *layout_, transfer);
   std::copy(known.begin(), known.end(), x.data() + guess.firstField * layout_->localSize());
+  // What a pressure was at the apex of a fan would swamp the smaller elements there.
+  for (const Element& element : layout_->elements()) {
+    if (equations_.flow() && layout_->patchwork().fanOf(layout_->cellOf(element).patch) != nullptr)
+      std::fill_n(&x[(equations_.size() - 1) * layout_->localSize() + element.offset],
+                  element.size(), 0.0);
+  }
   return x;
 }
 

@@ -289,9 +289,11 @@ class Newton {
 
   Values stepAt(const Values& x) {
     if (goal_.follow) goal_.follow(x);
-    Values step =
-        isNear() ? corrector_.roughStepAt(x)
-                 : corrector_.stepAt(x, {stepAccuracy, roundOff * sizeOf(x), goal_.iterations});
+    // No step need be more accurate than one that is negligible.
+    const double least = std::max(roundOff, negligible * goal_.tolerance / stepAccuracy);
+    Values step = isNear()
+                      ? corrector_.roughStepAt(x)
+                      : corrector_.stepAt(x, {stepAccuracy, least * sizeOf(x), goal_.iterations});
     report_.iterations += corrector_.lastSolve().iterations;
     return step;
   }

@@ -75,11 +75,22 @@ bool Form::isNearlySingular() const {
   return false;
 }
 
+// At the apex of a fan a pressure is infinite, or else round-off. It follows from the velocity.
 double Form::localMagnitude(const double* x) const {
   double largest = 0;
-  for (int field = 0; field < fields(); ++field)
-    largest = std::max(
-        largest, largestMagnitude(x + offsetOf(field), layout_->localSize()) / sizes()[field]);
+  const auto include = [&](int field, std::size_t offset, std::size_t count) {
+    largest =
+        std::max(largest, largestMagnitude(x + offsetOf(field) + offset, count) / sizes()[field]);
+  };
+  for (int field = 0; field < fields(); ++field) {
+    if (!coefficients(field).isPressure()) {
+      include(field, 0, layout_->localSize());
+      continue;
+    }
+    for (const Element& element : layout_->elements()) {
+      if (!terms(field)[element].isCollocated) include(field, element.offset, element.size());
+    }
+  }
   return largest;
 }
 
