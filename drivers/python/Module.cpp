@@ -1,13 +1,16 @@
 // stroma._core: one run of a deck. The Python modules beside it give that its public face.
 
-#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <array>
 #include <cmath>
+#include <cstring>
+#include <filesystem>
 #include <sstream>
 
 #include "Session.hpp"
+#include "detail/Stroma_Archive.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Evolution.hpp"
 #include "detail/Stroma_Run.hpp"
@@ -21,10 +24,14 @@ namespace py = pybind11;
 namespace Stroma::drivers {
 namespace {
 
-using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
-
 /// Paths, their texts, and whether they are lists.
 using Flattened = std::vector<std::tuple<std::string, std::string, bool>>;
+
+/// The deck's source, whose folder holds the files that it names; its entries, with their declared
+/// types; and its solutions.
+using Pickled =
+    std::tuple<py::bytes, std::vector<std::tuple<std::string, std::string, std::string, bool>>,
+               py::bytes>;
 
 detail::Entries entriesOf(const Flattened& flattened) {
   detail::Entries entries("deck");
@@ -50,6 +57,8 @@ class Run {
           file.empty() ? entriesOf(flattened) : detail::readEntries(file, {}, state->comm);
       for (const std::string& setting : settings) entries.applySetting(setting);
       state->job = detail::interpret(entries, state->comm);
+      entries_ = entries.all();
+      source_ = std::filesystem::absolute(entries.source());
       detail::Stopwatch sinceAsked;
       const auto interruption = [&] {
         if (!raised && sinceAsked.seconds() > secondsBetweenSignals) {
@@ -77,6 +86,20 @@ class Run {
     raised ? raised->restore() : PyErr_SetNone(PyExc_KeyboardInterrupt);
     throw py::error_already_set();
   }
+  /// On this process alone.
+  explicit Run(const Pickled& pickled) : source_(std::get<0>(pickled)) {
+    const std::string solutions = std::get<2>(pickled);
+    detail::Entries entries(file_ = source_);
+    for (const auto& [path, text, type, isList] : std::get<1>(pickled))
+      entries.add({path, text, type, "the stored deck", isList});
+    entries_ = entries.all();
+    const Turn turn;
+    auto state = std::make_unique<State>();
+    state->comm = loneCommunicator();
+    state->job = detail::interpret(entries, state->comm);
+    state->kept = detail::restored(solutions, state->comm);
+    state_ = std::move(state);
+  }
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
   ~Run() {
@@ -85,20 +108,22 @@ class Run {
   }
 
   /// The values and the two derivatives, in three rows: of a field, or of its part in a mode.
-  Array sample(int output, const std::string& name, const Array& coordinates, int mode,
-               bool isImaginary) const {
-    const auto pairs = coordinates.unchecked<2>();
-    std::vector<py::ssize_t> places;
+  /// Arrays pass as the bytes of their doubles, so that the module serves any version of NumPy.
+  py::bytes sample(int output, const std::string& name, const std::string& coordinates, int mode,
+                   bool isImaginary) const {
+    std::vector<std::array<double, 2>> pairs(coordinates.size() / (2 * sizeof(double)));
+    std::memcpy(pairs.data(), coordinates.data(), pairs.size() * sizeof pairs[0]);
+    std::vector<std::size_t> places;
     std::vector<Sample> samples;
     {
       const Turn turn;
       const Result& result = resultAt(output);
       const Field& field = result[name].field;
       std::vector<Point> points;
-      for (py::ssize_t i = 0; i < pairs.shape(0); ++i) {
-        if (!std::isfinite(pairs(i, 0) + pairs(i, 1)) || !field.contains(pairs(i, 0), pairs(i, 1)))
-          continue;
-        points.push_back({pairs(i, 0), pairs(i, 1)});
+      for (std::size_t i = 0; i < pairs.size(); ++i) {
+        const auto [x, y] = pairs[i];
+        if (!std::isfinite(x + y) || !field.contains(x, y)) continue;
+        points.push_back({x, y});
         places.push_back(i);
       }
       requireSameEverywhere(points);
@@ -108,15 +133,26 @@ class Run {
       samples = (shapes == nullptr ? field : shapes->at(&result[name] - result.fields.data()))
                     .sample(points);
     }
-    Array rows({py::ssize_t{3}, pairs.shape(0)});
-    std::fill_n(rows.mutable_data(), rows.size(), std::nan(""));
-    auto entry = rows.mutable_unchecked<2>();
+    std::vector<double> rows(3 * pairs.size(), std::nan(""));
     for (std::size_t i = 0; i < places.size(); ++i) {
-      entry(0, places[i]) = samples[i].value;
-      entry(1, places[i]) = samples[i].gradient.x;
-      entry(2, places[i]) = samples[i].gradient.y;
+      rows[places[i]] = samples[i].value;
+      rows[places[i] + pairs.size()] = samples[i].gradient.x;
+      rows[places[i] + 2 * pairs.size()] = samples[i].gradient.y;
     }
-    return rows;
+    return {reinterpret_cast<const char*>(rows.data()), rows.size() * sizeof(double)};
+  }
+
+  Pickled pickled() const {
+    std::string solutions;
+    {
+      const Turn turn;
+      requireMpi();
+      solutions = detail::archived(state_->kept);
+    }
+    Pickled all{py::bytes(source_), {}, py::bytes(solutions)};
+    for (const detail::Entry& entry : entries_)
+      std::get<1>(all).emplace_back(entry.path, entry.text, entry.type, entry.isList);
+    return all;
   }
 
   /// The .vtu files of the ranks that have elements.
@@ -181,6 +217,8 @@ class Run {
   }
 
   std::string file_;
+  std::string source_;
+  std::vector<detail::Entry> entries_;
   std::unique_ptr<State> state_;
 };
 
@@ -202,6 +240,8 @@ PYBIND11_MODULE(_core, module) {
   py::class_<Run>(module, "Run")
       .def(py::init<const std::string&, const Stroma::drivers::Flattened&,
                     const std::vector<std::string>&, std::optional<int>, const Run*>())
+      .def(py::init<const Stroma::drivers::Pickled&>())
+      .def("pickled", &Run::pickled)
       .def_readonly("summary", &Run::summary)
       .def_readonly("rank", &Run::rank)
       .def("sample", &Run::sample)

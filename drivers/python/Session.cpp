@@ -99,6 +99,12 @@ Comm communicatorOf(std::optional<int> handle) {
   return comm;
 }
 
+Comm loneCommunicator() {
+  requireMpi();
+  if (!Tpetra::isInitialized()) startLibraries();
+  return communicatorOf(MPI_Comm_c2f(MPI_COMM_SELF));
+}
+
 std::string mpiLibrary() {
   std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
   int length = 0;

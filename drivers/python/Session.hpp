@@ -30,6 +30,9 @@ void requireMpi();
 /// call starts MPI, unless mpi4py has, and Kokkos. Both end with Python.
 Comm communicatorOf(std::optional<int> handle);
 
+/// The same for this process alone.
+Comm loneCommunicator();
+
 /// As MPI_Get_library_version gives it.
 std::string mpiLibrary();
 

@@ -1,18 +1,20 @@
 from collections.abc import Sequence
-from typing import Optional
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Optional, overload
 
 from .deck import Entry
+
+Pickled = tuple[bytes, list[tuple[str, str, str, bool]], bytes]
 
 class Run:
     summary: str
     rank: int
+    @overload
     def __init__(self, file: bytes, entries: Sequence[Entry], settings: Sequence[str], comm: Optional[int],
                  earlier: Optional["Run"]) -> None: ...
-    def sample(self, output: int, field: str, points: NDArray[np.float64], mode: int,
-               is_imaginary: bool) -> NDArray[np.float64]: ...
+    @overload
+    def __init__(self, pickled: Pickled) -> None: ...
+    def pickled(self) -> Pickled: ...
+    def sample(self, output: int, field: str, points: bytes, mode: int, is_imaginary: bool) -> bytes: ...
     def pieces(self, output: int) -> list[bytes]: ...
     def share(self, text: str) -> str: ...
     def write(self, outputs: Sequence[Entry]) -> str: ...

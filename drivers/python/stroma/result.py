@@ -1,5 +1,7 @@
 """Solving a deck, and what can be asked of the result."""
 
+import importlib.util
+import io
 import json
 import math
 import os
@@ -12,6 +14,7 @@ from typing import TYPE_CHECKING, Any, Optional, Union
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._version import __version__
 from .deck import DEEPEST, entries_of
 from .errors import InputError, StromaWarning, ToleranceWarning
 from .ranks import handle_of
@@ -19,7 +22,9 @@ from .ranks import handle_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ._core import Run
+    from ._core import Pickled, Run
+    from .plotting.curves import Panel
+    from .plotting.series import Series
 
 Array = NDArray[np.float64]
 FileName = Union[str, "os.PathLike[str]"]
@@ -31,12 +36,28 @@ class Result:
     """The fields that `solve` has found. Under MPI, all ranks must call its methods together.
 
     `summary` is the dict that `stroma --json` prints. A method's `field` is by default the first, and
-    its `t` the last of `times`.
+    its `t` the last of `times`. It can be pickled, and a notebook shows it as a picture.
     """
 
     def __init__(self, run: "Run") -> None:
-        self._run = run
+        self._kept: Union["Run", "Pickled"] = run
         self.summary: dict[str, Any] = json.loads(run.summary)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_kept": self._kept if isinstance(self._kept, tuple) else self._kept.pickled()}
+
+    @property
+    def _run(self) -> "Run":
+        """Unpickling leaves the fields packed, so that a process that reads only summaries starts no MPI."""
+        from ._core import Run
+
+        if not isinstance(self._kept, tuple):
+            return self._kept
+        if self.summary["version"] != __version__:
+            raise InputError(f"the result was pickled by Stroma {self.summary['version']}, so {__version__} can read "
+                             "only its summary. To keep fields for longer, write them to a .vtu file.")
+        run = self._kept = Run(self._kept)
+        return run
 
     @property
     def converged(self) -> bool:
@@ -86,18 +107,11 @@ class Result:
         """
         from matplotlib.figure import Figure
 
-        from .plotting.curves import branch_panels
         from .plotting.figure import Choices, compose, save
-        from .plotting.series import Series
 
         choices = Choices([view] if isinstance(view, str) else list(view or []), side, at, zoom, width)
-        self._field(field)
-        outputs = range(len(self.times)) if self.times and t is None else [self._output(t)]
-        with tempfile.TemporaryDirectory() as folder:
-            files = [self._gather(output, Path(folder)) for output in outputs]
-            times = [self.times[output] if self.times else None for output in outputs]
-            results = [(Series.of(times, files, "u", field), choices)]
-        panels = branch_panels(self.summary, None) if "branch" in self.summary else []
+        series, panels = self._drawn(field, t)
+        results = [(series, choices)]
         if picture is None:
             from matplotlib import pyplot
         figure = pyplot.figure() if picture is None else Figure()
@@ -131,6 +145,31 @@ class Result:
         return (f"<stroma.Result: {'' if self.converged else 'not '}converged, {self.summary['unknowns']} unknowns, "
                 f"error estimate {math.nan if estimate is None else estimate:.1e}>")
 
+    def _repr_png_(self) -> Optional[bytes]:
+        """For a notebook: what `plot` draws, unless matplotlib is missing."""
+        if importlib.util.find_spec("matplotlib") is None:
+            return None
+        from matplotlib.figure import Figure
+
+        from .plotting.figure import Choices, compose
+
+        figure, picture = Figure(), io.BytesIO()
+        series, panels = self._drawn(None, None)
+        compose(figure, [(series, Choices([]))], panels, None)
+        figure.savefig(picture, format="png")
+        return picture.getvalue()
+
+    def _drawn(self, field: Optional[str], t: Optional[float]) -> tuple["Series", list["Panel"]]:
+        from .plotting.curves import branch_panels
+        from .plotting.series import Series
+
+        self._field(field)
+        outputs = range(len(self.times)) if self.times and t is None else [self._output(t)]
+        with tempfile.TemporaryDirectory() as folder:
+            files = [self._gather(output, Path(folder)) for output in outputs]
+            series = Series.of([self.times[output] if self.times else None for output in outputs], files, "u", field)
+        return series, branch_panels(self.summary, None) if "branch" in self.summary else []
+
     def _field(self, name: Optional[str]) -> str:
         if name not in (None, *self.fields):
             raise InputError(f"there is no field {name}. The fields are {', '.join(self.fields)}.")
@@ -151,8 +190,8 @@ class Result:
     def _sample(self, x: ArrayLike, y: ArrayLike, field: Optional[str], t: Optional[float], mode: int = -1,
                 is_imaginary: bool = False) -> list[Array]:
         points = np.stack(np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float)), axis=-1)
-        samples = self._run.sample(self._output(t), self._field(field), points.reshape(-1, 2), mode, is_imaginary)
-        return [row.reshape(points.shape[:-1])[()] for row in samples]
+        samples = self._run.sample(self._output(t), self._field(field), points.tobytes(), mode, is_imaginary)
+        return [row[()] for row in np.frombuffer(bytearray(samples)).reshape(3, *points.shape[:-1])]
 
     def _gather(self, output: int, folder: Path) -> list[Path]:
         files = []

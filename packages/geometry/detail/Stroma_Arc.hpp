@@ -70,6 +70,11 @@ class Arc {
   Arc part(double start, double end) const;
   Arc reversed() const;
 
+  template <class Archive>
+  void archive(Archive& with) {
+    with(from, to, series_);
+  }
+
   Planar from;
   Planar to;
 

@@ -232,6 +232,14 @@ class Patchwork {
   /// Throws an InputError for a point outside.
   Place require(const Point& point) const;
 
+  /// Writes or reads one that has no fans. To be read, it starts as the rectangle of its frame.
+  template <class Archive>
+  void archive(Archive& with) {
+    with(vertices_, patches_, arcs_, boundaries_, regions_, isRectangle_, symmetryAxis_,
+         axialParts_, borders_);
+    if (!isRectangle_) buildIndex();
+  }
+
  private:
   std::vector<Planar> vertices_;
   std::vector<Patch> patches_;
