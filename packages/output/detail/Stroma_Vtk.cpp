@@ -226,6 +226,8 @@ void writeNames(std::ostream& out, const Mesh& mesh) {
   write("boundaries", mesh.cells().patchwork().boundaries().parts);
   write("regions", mesh.cells().patchwork().regions().parts);
   write("mesh", {mesh.cells().kindName()});
+  if (const std::optional<Axis> axis = mesh.cells().patchwork().symmetryAxis())
+    write("symmetry axis", {axis == Axis::X ? "X" : "Y"});
   out << "</FieldData>\n";
 }
 

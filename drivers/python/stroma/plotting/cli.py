@@ -29,10 +29,10 @@ def parse_arguments() -> argparse.Namespace:
              "a history, samples on a line, or a deck, to see its patches")
     add("-o", "--output", metavar="PICTURE", type=Path, required=True, help=", ".join(FORMATS))
     add("--view", choices=VIEWS, action="append", help="of a field; may be repeated")
-    add("--side", help="the boundary of the profile (default: that with the thinnest needle)")
+    add("--side", help="the boundary of the profile (default: where the field is steepest)")
     add("--at", type=float, help="the profile's place: x or y on a rectangle, else the length along the wall")
     add("--zoom", type=float, nargs=2, metavar=("X", "Y"), help="its centre (default: where the profile starts)")
-    add("--width", type=float, help="of the zoom (default: a few needles)")
+    add("--width", type=float, help="of the zoom (default: a few widths of the layer)")
     add("--quantity", help="u or error for a field; one of Study/Report's names for a study; a history's column; "
                            "a quantity of a branch")
     add("--time", type=float, help="one output of a .pvd file (default: all)")
@@ -54,7 +54,7 @@ def vtk_of_summary(path: Path) -> Path:
 
 def patches_of(deck: Path) -> Field:
     """From the stroma beside this program, which solves nothing for it."""
-    beside = Path(os.environ.get("STROMA_BIN", ".")) / "stroma"
+    beside = Path(os.environ.get("STROMA_BIN", Path(sys.argv[0]).resolve().parent)) / "stroma"
     done = subprocess.run([beside.absolute(), deck.absolute(), "--patches"], capture_output=True, check=False)
     if done.returncode != 0:
         raise InputError(done.stderr.decode(errors="replace").strip().removeprefix("stroma: "))

@@ -122,6 +122,7 @@ class Field:
         self.symbol, self.fields = names["field"][0], names["fields"]
         self.label = self.symbol if quantity == "u" else quantity
         self.boundaries, self.regions = names["boundaries"], names["regions"]
+        self.radial = {"X": 1, "Y": 0}.get(names.get("symmetry axis", [""])[0])  # the coordinate that is the radius
         self.is_product = names["mesh"] == ["product"]
         self.is_rectangle = self.is_product or (self.boundaries == SIDES and not any(c.element[0] for c in self.cells))
         self.boxes = np.array([box_of(cell) for cell in self.cells])
@@ -151,6 +152,19 @@ class Field:
         points = self.breakpoints[axis]
         return np.asarray(np.interp(positions, np.arange(len(points)), points))
 
+    def is_on_axis(self, points: Points) -> bool:
+        radii = points.imag if self.radial else points.real
+        return self.radial is not None and bool(np.abs(radii).max() <= 1e-12 * np.abs(self.bounds).max())
+
+    def mirrored(self, window: Array) -> Array:
+        """x0, x1, y0, y1 with its image in the axis of a body of revolution, unless that lies far away."""
+        whole = window.copy()
+        if self.radial is not None:
+            near, far = sorted(np.abs(window[2 * self.radial:2 * self.radial + 2]))
+            if near < far / 2:
+                whole[2 * self.radial:2 * self.radial + 2] = -far, far
+        return whole
+
     def within(self, window: Array) -> list[int]:
         """The numbers of the cells that may reach into x0, x1, y0, y1."""
         is_near = (self.boxes[:, ::2] <= window[1::2]) & (self.boxes[:, 1::2] >= window[::2])
@@ -173,5 +187,8 @@ class Field:
         return values, owners
 
     def sample(self, xs: Array, ys: Array) -> Array:
-        """The values on the grid xs by ys."""
-        return self.at(np.add.outer(xs, 1j * ys).ravel())[0].reshape(len(xs), len(ys))
+        """The values on the grid xs by ys. Those of a body of revolution are mirrored beyond its axis."""
+        lines = [xs, ys]
+        if self.radial is not None:
+            lines[self.radial] = np.copysign(lines[self.radial], self.bounds[2 * self.radial:][:2].sum())
+        return self.at(np.add.outer(lines[0], 1j * lines[1]).ravel())[0].reshape(len(xs), len(ys))

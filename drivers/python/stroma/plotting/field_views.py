@@ -9,6 +9,7 @@ from ..errors import InputError
 from . import literal
 from .cell import Array, Cell, Points, along
 from .field import Field
+from .places import frame
 from .walls import walk
 
 PIXELS = 400
@@ -35,7 +36,8 @@ def label(points: Array, index: int) -> str:
 
 
 def draw_values(axes: Axes, field: Field, values: Array, extent: Array) -> AxesImage:
-    is_slender = not 1 / 7 < (extent[1] - extent[0]) / (extent[3] - extent[2]) < 7
+    is_slender = not 1 / 9 < (extent[1] - extent[0]) / (extent[3] - extent[2]) < 9
+    axes.ticklabel_format(scilimits=(-3, 4))
     return axes.imshow(values.T, origin="lower", aspect="auto" if is_slender else "equal", interpolation="nearest",
                        extent=tuple(extent), cmap="viridis" if field.quantity == "u" else "coolwarm")
 
@@ -55,6 +57,12 @@ def visible_edge(cell: Cell, side: int, centre: complex, radius: float) -> Point
         low, high = positions[first], positions[last]
 
 
+def draw_axis(axes: Axes, field: Field, window: Array, origin: complex = 0) -> None:
+    if field.radial is not None and window[2 * field.radial] < 0 < window[2 * field.radial + 1]:
+        line = axes.axhline(-origin.imag) if field.radial else axes.axvline(-origin.real)
+        line.set(color="white", linestyle="-.", linewidth=0.8)
+
+
 def draw_window(axes: Axes, field: Field, window: Array, origin: complex = 0) -> AxesImage:
     """The axes count from the origin."""
     values = field.sample(centres(*window[:2]), centres(*window[2:]))
@@ -68,12 +76,24 @@ def draw_window(axes: Axes, field: Field, window: Array, origin: complex = 0) ->
              for cell in (cells if len(cells) <= MOST_CELLS else []) for side in range(4)]
     width = 0.4 if len(cells) < 300 else 0.15
     axes.add_collection(LineCollection(edges, colors="0.45", linewidths=width), autolim=False)
+    draw_axis(axes, field, window, origin)
     return image
 
 
 def draw_whole(axes: Axes, field: Field) -> AxesImage:
-    axes.set(xlabel="x", ylabel="y", title="True coordinates")
-    return draw_window(axes, field, field.bounds)
+    axes.set(xlabel="x", ylabel="y")
+    axes.set_title("True coordinates", loc="right")
+    return draw_window(axes, field, field.mirrored(field.bounds))
+
+
+def draw_varying(axes: Axes, field: Field) -> AxesImage:
+    """The whole domain, unless the field varies in only a small part of it."""
+    window = frame(field)
+    if window is None:
+        return draw_whole(axes, field)
+    axes.set(xlabel="x", ylabel="y")
+    axes.set_title("The part that varies", loc="right")
+    return draw_window(axes, field, field.mirrored(window))
 
 
 def shifted(name: str, origin: float) -> str:
@@ -82,9 +102,9 @@ def shifted(name: str, origin: float) -> str:
 
 
 def draw_zoom(axes: Axes, field: Field, centre: complex, width: float) -> AxesImage:
+    centre = complex(*(part if abs(part) > 1e-9 * width else 0 for part in (centre.real, centre.imag)))
     axes.set(xlabel=shifted("x", centre.real), ylabel=shifted("y", centre.imag))
     axes.set_title("Zoom", loc="right")
-    axes.ticklabel_format(scilimits=(-2, 3))
     window = np.repeat([centre.real, centre.imag], 2) + width / 2 * np.array([-1, 1, -1, 1])
     if not (np.diff(window)[::2] > 0).all():
         raise InputError("--width is too small for doubles to tell its points apart.")

@@ -17,15 +17,17 @@ from ..errors import InputError
 from . import literal
 from .curves import Panel, draw_panel
 from .field import Field
-from .field_views import draw_patches, draw_stretched, draw_whole, draw_zoom
+from .field_views import draw_patches, draw_stretched, draw_varying, draw_whole, draw_zoom
 from .flow import draw_flow, draw_shear
+from .places import place_of
 from .series import Series
-from .walls import draw_profile, draw_slopes, foot, number_of
+from .walls import draw_profile, draw_slopes
 
 FORMATS = (".png", ".svg", ".pdf", ".gif")
 MAPS = ("true", "stretched", "zoom")
 VIEWS = (*MAPS, "profile", "walls", "patches", "flow", "shear", "modes")
 MOST_MODES = 6
+ZOOM_WIDTHS = 6  # of a layer, across a zoom
 PANEL_INCHES = (4.9, 3.9)
 DOTS_AN_INCH = 130
 MOST_PROFILES = 8  # of one series, as more could not be told apart
@@ -63,11 +65,12 @@ def views_of(field: Field, choices: Choices) -> list[str]:
 
 def draw_map(axes: Axes, field: Field, view: str, choices: Choices) -> AxesImage:
     if view != "zoom":
-        return draw_whole(axes, field) if view == "true" else draw_stretched(axes, field)
+        return (draw_stretched if view == "stretched" else draw_whole if choices.view else draw_varying)(axes, field)
     if choices.zoom and choices.width:
         return draw_zoom(axes, field, complex(*choices.zoom), choices.width)
-    origin, _, depth = foot(field, number_of(field, choices.side), choices.at)
-    return draw_zoom(axes, field, complex(*choices.zoom) if choices.zoom else origin, choices.width or 5 * depth)
+    place = place_of(field, choices.side, choices.at)
+    width = choices.width or min(ZOOM_WIDTHS * place.width, np.diff(field.bounds)[::2].max() / 2)
+    return draw_zoom(axes, field, complex(*choices.zoom) if choices.zoom else place.origin, width)
 
 
 def draw_maps(places: list[Axes], series: Series, field: Field, choices: Choices, label: str) -> None:
@@ -85,10 +88,11 @@ def draw_maps(places: list[Axes], series: Series, field: Field, choices: Choices
 
 
 def draw_profiles(axes: Axes, fields: list[Field], choices: Choices) -> None:
-    side = choices.side or fields[0].boundaries[number_of(fields[0], None)]
+    """All start from the place of the last, if that lies in them."""
+    shared = place_of(fields[-1], choices.side, choices.at)
     for field in fields:
-        draw_profile(axes, field, number_of(field, side if choices.side or side in field.boundaries else None),
-                     choices.at)
+        is_alike = field.boundaries == fields[-1].boundaries and np.allclose(field.bounds, fields[-1].bounds, 1e-3, 0)
+        draw_profile(axes, field, shared if is_alike else place_of(field, choices.side, choices.at))
     if len(fields) > 1:
         axes.legend(fontsize="small")
 
@@ -131,7 +135,7 @@ def draw_mode(axes: Axes, shape: Field) -> None:
     image = draw_whole(axes, shape)
     largest = np.abs(image.get_clim()).max()
     image.set(cmap="coolwarm", clim=(-largest, largest))
-    axes.set_title(literal(shape.symbol))
+    axes.set_title(literal(shape.symbol), loc="right")
 
 
 def spread(fields: list[Field]) -> list[Field]:

@@ -5,19 +5,24 @@ from matplotlib.axes import Axes
 
 from .cell import Array, along
 from .field import Field
-from .field_views import centres, draw_values
+from .field_views import centres, draw_axis, draw_values
 from .walls import Piece, draw_along_walls
 
 
 def draw_flow(axes: Axes, field: Field) -> None:
     components = [field.other(name) for name in ("vx", "vy")]
-    bounds = components[0].bounds
+    bounds = field.mirrored(components[0].bounds)
     xs, ys = centres(*bounds[:2]), centres(*bounds[2:])
     vx, vy = (component.sample(xs, ys) for component in components)
+    if field.radial is not None:
+        side = components[0].bounds[2 * field.radial:][:2].sum()
+        (vx, vy)[field.radial][...] *= np.sign(side * (ys if field.radial else xs[:, np.newaxis]))
+    draw_axis(axes, field, bounds)
     image = draw_values(axes, components[0], np.hypot(vx, vy), bounds)
     if np.nanmax(np.hypot(vx, vy)) > 0:
         axes.streamplot(xs, ys, vx.T, vy.T, color="white", linewidth=0.5, arrowsize=0.5, density=1.2)
-    axes.set(xlabel="x", ylabel="y", title="Speed and streamlines", xlim=bounds[:2], ylim=bounds[2:])
+    axes.set(xlabel="x", ylabel="y", xlim=bounds[:2], ylim=bounds[2:])
+    axes.set_title("Speed and streamlines", loc="right")
     axes.figure.colorbar(image, ax=axes).ax.set_xlabel("speed")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Optional
 
 import numpy as np
@@ -14,6 +15,7 @@ from .field import Field
 
 SAMPLES = 600
 MOST_NAMES = 12
+CROWDED = 3e-3  # of a piece's length, between two samples
 
 
 @dataclass
@@ -37,11 +39,31 @@ class Piece:
     def depth(self) -> float:
         return self.cell.widths[self.side // 2]
 
+    @cached_property
+    def length(self) -> float:
+        nodes = (self.cell.points if self.side < 2 else self.cell.points.T)[-1 if self.side % 2 else 0]
+        return float(np.abs(np.diff(nodes)).sum())
+
+    @property
+    def is_visible(self) -> bool:
+        """Whether doubles can tell its points apart."""
+        return bool(min(self.length, *self.cell.widths) > 1e-13 * np.abs(self.cell.points).max())
+
+
+@dataclass
+class Place:
+    """Where a profile starts, the way that it goes, and about how far the field changes there."""
+
+    origin: complex
+    inward: complex
+    width: float
+    name: str
+
 
 def walk(field: Field, boundary: int) -> list[Piece]:
     """The pieces of one boundary, each after the one whose end is nearest to its start."""
-    pieces = [Piece(cell, side) for cell in field.cells for side in range(4)
-              if cell.boundaries[side] == boundary and min(cell.widths) > 1e-13 * np.abs(cell.points).max()]
+    pieces = [Piece(cell, side) for cell in field.cells for side in range(4) if cell.boundaries[side] == boundary]
+    pieces = [piece for piece in pieces if piece.is_visible]
     if not pieces:
         return []
     starts, ends = np.array([piece.points(np.array([-1.0, 1.0])) for piece in pieces]).T
@@ -59,24 +81,16 @@ def walk(field: Field, boundary: int) -> list[Piece]:
     return [pieces[number] for number in order]
 
 
-def number_of(field: Field, name: Optional[str]) -> int:
-    """Without a name, the first boundary whose longest piece is about the thinnest."""
-    if name is not None:
-        for known in (field.boundaries, [each.lower() for each in field.boundaries]):
-            for spelling in (name, name.lower()):
-                if spelling in known:
-                    return known.index(spelling)
-        raise InputError(f"{field.name} has no boundary named {name}. It has {', '.join(field.boundaries)}.")
-    depths = np.array([max(((max(piece.cell.widths), piece.depth) for piece in walk(field, number)),
-                           default=(0, np.inf))[1] for number in range(len(field.boundaries))])
-    return int(np.argmax(depths <= 1.5 * depths.min()))
+def number_of(field: Field, name: str) -> int:
+    for known in (field.boundaries, [each.lower() for each in field.boundaries]):
+        for spelling in (name, name.lower()):
+            if spelling in known:
+                return known.index(spelling)
+    raise InputError(f"{field.name} has no boundary named {name}. It has {', '.join(field.boundaries)}.")
 
 
-def foot(field: Field, boundary: int, at: Optional[float]) -> tuple[complex, complex, float]:
-    """A point of a wall, the inward normal there, and the depth of the cell.
-
-    `at` is x or y on a rectangle, and otherwise the length along the wall.
-    """
+def foot(field: Field, boundary: int, at: Optional[float]) -> Place:
+    """A point of a wall. `at` is x or y on a rectangle, and otherwise the length along the wall."""
     pieces = walk(field, boundary)
     if not pieces:
         raise InputError(f"{field.boundaries[boundary]} is not a wall, so it has no profile. Give --side.")
@@ -94,21 +108,21 @@ def foot(field: Field, boundary: int, at: Optional[float]) -> tuple[complex, com
         raise InputError(f"--at {at:g} is not on {field.boundaries[boundary]}, [{low:g}, {high:g}].")
     piece, mark = min(zip(pieces, marks), key=lambda pair: float(max(pair[1].min() - at, at - pair[1].max())))
     position = np.interp([at], np.sort(mark), positions[np.argsort(mark)])
-    return piece.points(position)[0], -piece.normals(position)[0], piece.depth
+    return Place(piece.points(position)[0], -piece.normals(position)[0], piece.depth, field.boundaries[boundary])
 
 
-def draw_profile(axes: Axes, field: Field, boundary: int, at: Optional[float]) -> None:
-    """Against the logarithm of the distance from a wall, with a dot at each element's edge."""
-    origin, inward, depth = foot(field, boundary, at)
+def draw_profile(axes: Axes, field: Field, place: Place) -> None:
+    """Against the logarithm of the distance from a place, with a dot at each element's edge."""
+    origin, inward = place.origin, place.inward
     reach = np.abs(np.diff(field.bounds)[::2] @ np.abs([inward.real, inward.imag])) / 2
-    nearest = max(min(depth, reach) / 1000, np.spacing(abs((origin * inward.conjugate()).real)))
+    nearest = max(min(place.width, reach) / 1000, np.spacing(abs((origin * inward.conjugate()).real)))
     distances = np.geomspace(nearest, reach, SAMPLES)
     values, owners = field.at(origin + inward * distances)
     (line,) = axes.semilogx(distances, values, label=literal(field.name))
     edges = np.flatnonzero(np.diff(owners) != 0)
     axes.plot(distances[edges], values[edges], ".", color=line.get_color())
-    axes.set(xlabel=f"distance from {literal(field.boundaries[boundary])}", ylabel=field.label,
-             title=f"Profile from ({round(origin.real, 14):.4g}, {round(origin.imag, 14):.4g})")
+    axes.set(xlabel=f"distance from {literal(place.name)}", ylabel=field.label,
+             title=f"Profile from ({round(origin.real, 14) + 0:.4g}, {round(origin.imag, 14) + 0:.4g})")
     axes.grid(alpha=0.3)
 
 
@@ -131,12 +145,14 @@ def draw_along_walls(axes: Axes, field: Field, function: Callable[[Piece, Array]
         lengths: list[float] = []
         slopes: list[float] = []
         for piece in walk(field, boundary):
-            found = function(piece, positions)
+            found, marks = function(piece, positions), piece.lengths(positions)
+            # Towards the apex of a fan the points crowd, and their slopes mean nothing.
+            is_clear = np.minimum(np.diff(marks, prepend=-np.inf), np.diff(marks, append=np.inf)) > CROWDED * marks[-1]
             if max(piece.cell.widths) > 1e-3 * size:
-                typical.extend(found)
-            slopes.extend(found)
-            lengths.extend((lengths[-1] if lengths else 0) + piece.lengths(positions))
-        if lengths:
+                typical.extend(found[is_clear])
+            slopes.extend(np.where(is_clear, found, np.nan))
+            lengths.extend((lengths[-1] if lengths else 0) + marks)
+        if lengths and not field.is_on_axis(walk(field, boundary)[0].points(positions)):
             (lines[name],) = axes.plot(lengths, slopes)
     low, high = min(typical + [0]), max(typical + [0])
     if low < high:
