@@ -1,4 +1,4 @@
-"""What fields, periods and tables cost beside their simplest likes, and the time of each deck: PROGRAM DECK..."""
+"""What fields, periods and tables cost beside their simplest likes: PROGRAM"""
 
 import math
 import sys
@@ -30,8 +30,6 @@ def main(folder: Path) -> None:
     (folder / "f.csv").write_text("".join(f"{t},{math.cos(2 * t)}\n" for t in (i * math.pi / 999 for i in range(1000))))
     report("2 and 20 periods", strip("cos(2*t)", 2), strip("cos(2*t)", 20))
     report("a period as a formula, and as 1,000 pairs", strip("cos(2*t)", 1), strip("f(t)", 1))
-    for deck in map(Path, sys.argv[2:]):
-        print(f"  {deck.stem:20} {measure(sys.argv[1], deck).solve:6.3f} s", flush=True)
 
 
 with tempfile.TemporaryDirectory() as directory:

@@ -30,7 +30,10 @@ def seconds_of(summary: Any) -> float:
 def main(folder: Path) -> None:
     def seconds(problem: str, *settings: str) -> float:
         (folder / "deck.yaml").write_text(f"Stroma: {{Problem: {{{problem}}}}}")
-        return seconds_of(summary_of(folder / "deck.yaml", *settings))
+        summary = summary_of(folder / "deck.yaml", *settings)
+        if not summary["converged"]:
+            raise SystemExit(f"{problem} has not converged: {summary['warnings']}")
+        return seconds_of(summary)
 
     plain = seconds(FIT)
     print(f"five derivatives, in further runs  {seconds(FIT, 'Output/Derivatives=[D,k,f,c,h]') / plain - 1:.2f}")

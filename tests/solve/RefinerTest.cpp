@@ -60,7 +60,8 @@ TEST(SerialRefiner, CutsAlongANeedleWhereTheModesAreWorseThatWay) {
   const Problem problem = constantSource(1e-6);
   const Analysis analysis(problem, {Stage(Equations(problem))}, MeshOptions());
   const Interval whole{0, 1, 1, degree};
-  Indicator indicator{{{{}, {1e-3, 1e-3, 1e-3, 1e-3}}}, {}, 0, 1};
+  Indicator indicator{{}, {}, 0, 1};
+  indicator.along[Axis::Y] = {1e-3, 1e-3, 1e-3, 1e-3};
   Estimate estimate;
   estimate.scale = 1;
   estimate.difference = 1e-3;
