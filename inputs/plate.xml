@@ -1,4 +1,4 @@
-<!-- The deck of doc/tutorial.md: a plate that is held at 0 on the left and at the bottom, insulated
+<!-- The deck of doc/tutorial-trilinos.md: a plate that is held at 0 on the left and at the bottom, insulated
      at the top and cooled on the right. -->
 <ParameterList name="Stroma">
   <ParameterList name="Problem">
