@@ -3,6 +3,7 @@
 #include "detail/Stroma_Balances.hpp"
 #include "detail/Stroma_Collective.hpp"
 #include "detail/Stroma_Conservation.hpp"
+#include "detail/Stroma_Equation.hpp"
 #include "detail/Stroma_Legendre.hpp"
 #include "detail/Stroma_Limits.hpp"
 
@@ -75,20 +76,27 @@ bool Form::isNearlySingular() const {
   return false;
 }
 
-// At the apex of a fan a pressure is infinite, or else round-off. It follows from the velocity.
+// An error of the velocity moves a pressure by that over the length on which it acts. So deep in a
+// fan a pressure is round-off, and counts for as much less.
 double Form::localMagnitude(const double* x) const {
+  constexpr double deepInFan = 1e-5;  // of the domain
+  const Patchwork& patchwork = layout_->patchwork();
   double largest = 0;
-  const auto include = [&](int field, std::size_t offset, std::size_t count) {
-    largest =
-        std::max(largest, largestMagnitude(x + offsetOf(field) + offset, count) / sizes()[field]);
-  };
   for (int field = 0; field < fields(); ++field) {
+    const double* const own = x + offsetOf(field);
     if (!coefficients(field).isPressure()) {
-      include(field, 0, layout_->localSize());
+      largest = std::max(largest, largestMagnitude(own, layout_->localSize()) / sizes()[field]);
       continue;
     }
     for (const Element& element : layout_->elements()) {
-      if (!terms(field)[element].isCollocated) include(field, element.offset, element.size());
+      const InteriorTerm& term = terms(field)[element];
+      double weight = 1;
+      if (term.isCollocated)
+        weight = std::min(weight, term.scales.size() / (deepInFan * patchwork.diameter()) *
+                                      shrinkingAt(patchwork, layout_->cellOf(element),
+                                                  {term.rules[Axis::X]->nodes[0]})[0]);
+      largest = std::max(largest, weight * largestMagnitude(own + element.offset, element.size()) /
+                                      sizes()[field]);
     }
   }
   return largest;
