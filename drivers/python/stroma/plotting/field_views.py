@@ -14,6 +14,7 @@ from .walls import walk
 
 PIXELS = 400
 MOST_TICKS = 7
+FAR_ZOOM = 10  # Beyond so many of its widths from 0, the axes of a zoom count from its centre.
 MOST_CELLS = 5000  # whose edges are drawn
 
 
@@ -67,7 +68,7 @@ def draw_window(axes: Axes, field: Field, window: Array, origin: complex = 0) ->
     """The axes count from the origin."""
     values = field.sample(centres(*window[:2]), centres(*window[2:]))
     if np.isnan(values).all():
-        raise InputError(f"the zoom about ({origin.real:g}, {origin.imag:g}) shows nothing of the domain.")
+        raise InputError(f"the zoom about ({window[:2].mean():g}, {window[2:].mean():g}) shows nothing of the domain.")
     image = draw_values(axes, field, values, window - np.repeat([origin.real, origin.imag], 2))
     centre, radius = complex(window[:2].mean(), window[2:].mean()), float(np.hypot(*np.diff(window)[::2]) / 2)
     cells = [field.cells[number] for number in field.within(window)]
@@ -80,10 +81,15 @@ def draw_window(axes: Axes, field: Field, window: Array, origin: complex = 0) ->
     return image
 
 
-def draw_whole(axes: Axes, field: Field) -> AxesImage:
+def entitle(axes: Axes, title: str) -> None:
     axes.set(xlabel="x", ylabel="y")
-    axes.set_title("True coordinates", loc="right")
-    return draw_window(axes, field, field.mirrored(field.bounds))
+    axes.set_title(title + (", not to scale" if axes.get_aspect() == "auto" else ""), loc="right")
+
+
+def draw_whole(axes: Axes, field: Field) -> AxesImage:
+    image = draw_window(axes, field, field.mirrored(field.bounds))
+    entitle(axes, "The whole domain")
+    return image
 
 
 def draw_varying(axes: Axes, field: Field) -> AxesImage:
@@ -91,9 +97,9 @@ def draw_varying(axes: Axes, field: Field) -> AxesImage:
     window = frame(field)
     if window is None:
         return draw_whole(axes, field)
-    axes.set(xlabel="x", ylabel="y")
-    axes.set_title("The part that varies", loc="right")
-    return draw_window(axes, field, field.mirrored(window))
+    image = draw_window(axes, field, field.mirrored(window))
+    entitle(axes, "The part that varies")
+    return image
 
 
 def shifted(name: str, origin: float) -> str:
@@ -102,13 +108,13 @@ def shifted(name: str, origin: float) -> str:
 
 
 def draw_zoom(axes: Axes, field: Field, centre: complex, width: float) -> AxesImage:
-    centre = complex(*(part if abs(part) > 1e-9 * width else 0 for part in (centre.real, centre.imag)))
-    axes.set(xlabel=shifted("x", centre.real), ylabel=shifted("y", centre.imag))
+    origin = complex(*(part if abs(part) > FAR_ZOOM * width else 0 for part in (centre.real, centre.imag)))
+    axes.set(xlabel=shifted("x", origin.real), ylabel=shifted("y", origin.imag))
     axes.set_title("Zoom", loc="right")
     window = np.repeat([centre.real, centre.imag], 2) + width / 2 * np.array([-1, 1, -1, 1])
     if not (np.diff(window)[::2] > 0).all():
         raise InputError("--width is too small for doubles to tell its points apart.")
-    return draw_window(axes, field, window, centre)
+    return draw_window(axes, field, window, origin)
 
 
 def draw_stretched(axes: Axes, field: Field) -> AxesImage:

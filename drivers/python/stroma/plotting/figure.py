@@ -19,7 +19,7 @@ from .curves import Panel, draw_panel
 from .field import Field
 from .field_views import draw_patches, draw_stretched, draw_varying, draw_whole, draw_zoom
 from .flow import draw_flow, draw_shear
-from .places import place_of
+from .places import place_of, steepest
 from .series import Series
 from .walls import draw_profile, draw_slopes
 
@@ -27,6 +27,7 @@ FORMATS = (".png", ".svg", ".pdf", ".gif")
 MAPS = ("true", "stretched", "zoom")
 VIEWS = (*MAPS, "profile", "walls", "patches", "flow", "shear", "modes")
 MOST_MODES = 6
+FAINT_ZOOM = 0.1  # of the range of the field
 ZOOM_WIDTHS = 6  # of a layer, across a zoom
 PANEL_INCHES = (4.9, 3.9)
 DOTS_AN_INCH = 130
@@ -52,8 +53,10 @@ def views_of(field: Field, choices: Choices) -> list[str]:
     usual = ["true", "stretched", "profile"] if field.is_product else ["true", "zoom", "profile", "walls"]
     if all(side < 0 for cell in field.cells for side in cell.boundaries):
         usual = ["true"]
+    elif not choices.view and "walls" in usual and steepest(field).place.name not in field.boundaries:
+        usual.remove("walls")
     if field.has_flow and not field.is_chosen and field.quantity == "u":
-        usual = ["true", "flow", "shear"] if field.symbol != "vx" else ["flow", "shear"]
+        usual = ["true", "zoom", "profile", "flow"] if field.symbol != "vx" else ["flow", "shear"]
     if field.modes and not field.is_chosen:
         usual = ["modes"]
     for view, is_there in (("flow", field.has_flow), ("shear", field.has_flow), ("modes", field.modes)):
@@ -74,7 +77,7 @@ def draw_map(axes: Axes, field: Field, view: str, choices: Choices) -> AxesImage
 
 
 def draw_maps(places: list[Axes], series: Series, field: Field, choices: Choices, label: str) -> None:
-    """All have the same colours; in an animation, at all times."""
+    """All have the same colours, in an animation at all times; but for a zoom that they would leave plain."""
     views = [view for view in views_of(field, choices) if view in MAPS]
     images = [draw_map(axes, field, view, choices) for axes, view in zip(places, views)]
     low = min(image.get_clim()[0] for image in images)
@@ -82,9 +85,12 @@ def draw_maps(places: list[Axes], series: Series, field: Field, choices: Choices
     if len(series.fields) > 1:
         means = [np.median(cell.values) for each in series.fields for cell in each.cells]
         low, high = min(means), max(means)
-    for image in images:
+    faint = [image for image in images[1:] if 0 < np.ptp(image.get_clim()) < FAINT_ZOOM * (high - low)]
+    shared = [image for image in images if image not in faint]
+    for image in shared:
         image.set_clim((low, high) if field.quantity == "u" else (min(low, -high), max(high, -low)))
-    places[0].figure.colorbar(images[-1], ax=images[-1].axes).ax.set_xlabel(label)
+    for image in shared[-1:] + faint:
+        places[0].figure.colorbar(image, ax=image.axes).ax.set_xlabel(label)
 
 
 def draw_profiles(axes: Axes, fields: list[Field], choices: Choices) -> None:
@@ -120,11 +126,16 @@ def compose(figure: Figure, results: list[tuple[Series, Choices]], panels: list[
         figure.suptitle(shown[0].name)
     if profiled:
         draw_profiles(next(places), [field for field, _ in profiled], profiled[0][1])
-    for field, own in zip(shown, views):
-        for view, draw_view in (("walls", draw_slopes), ("patches", draw_patches), ("flow", draw_flow),
-                                ("shear", draw_shear)):
-            if view in own:
-                draw_view(next(places), field)
+    for (_, choices), field, own in zip(results, shown, views):
+        side = choices.side if choices.view else None
+        if "walls" in own:
+            draw_slopes(next(places), field, side)
+        if "patches" in own:
+            draw_patches(next(places), field)
+        if "flow" in own:
+            draw_flow(next(places), field)
+        if "shear" in own:
+            draw_shear(next(places), field, side)
         for name in field.modes[:MOST_MODES] if "modes" in own else []:
             draw_mode(next(places), field.other(name))
     for panel in panels:

@@ -1,6 +1,7 @@
 """Where to look: the place at which a field is steepest, and the part of the domain in which it varies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Optional
 
 import numpy as np
@@ -10,16 +11,21 @@ from .field import Field
 from .walls import Piece, Place, foot, number_of
 
 MIDDLE = np.zeros(1)
+SHARES = np.array([0.5, 0.25, 0.75, 0, 1])  # of the length of a piece of a wall
+# A slope that exceeds that in the middle of a piece by this factor belongs to a corner.
+AT_CORNER = 1.3
 # Shorter pieces of a wall than this share of its longest lie at its corners, where a slope may be infinite.
 SHORT_PIECE = 0.05
 # Slopes within this share of the largest are as steep, so that round-off does not choose among them.
-AS_STEEP = 0.98
+AS_STEEP = 0.995
 # Walls that are less steep than this share of the interior hold no layer.
 INERT_WALL = 0.3
 # A cell counts for the interior if the field changes on it by this share of its range.
 NOTABLE_CHANGE = 0.1
 # The field varies where its slope exceeds this share of that at the steepest place.
 VARYING = 0.02
+# It also varies on a cell that holds this share of its range, as along a wake.
+LARGE_CHANGE = 0.4
 # A frame pays if it is at most this share of the domain's length.
 LARGEST_FRAME = 0.3
 # It has this share of its size as a margin on each side.
@@ -50,7 +56,7 @@ def edges_of(field: Field) -> dict[str, list[Piece]]:
         for piece, owner in zip(inner, owners):
             other = piece.cell.region if np.isnan(owner) else field.cells[int(owner)].region
             if other != piece.cell.region:
-                name = field.regions[other] or field.regions[piece.cell.region]
+                name = field.regions[piece.cell.region] or field.regions[other]
                 edges.setdefault(f"the border of {name}", []).append(piece)
     return edges
 
@@ -62,10 +68,14 @@ def on_edges(field: Field, span: float) -> list[Candidate]:
         for piece in sorted(pieces, key=lambda piece: -piece.length):
             if piece.length < SHORT_PIECE * max(other.length for other in pieces):
                 break
-            normal = piece.normals(MIDDLE)[0]
-            slope = abs((piece.cell.gradient(*along(piece.side, MIDDLE))[0] * normal.conjugate()).real)
-            width = min(span / slope if slope > 0 else piece.depth, size / 2)
-            found.append(Candidate(slope, Place(piece.points(MIDDLE)[0], -normal, width, name)))
+            marks = np.linspace(-1, 1, 17)
+            positions = np.interp(SHARES * piece.length, piece.lengths(marks), marks)
+            points, normals = piece.points(positions), piece.normals(positions)
+            slopes = np.abs((piece.cell.gradient(*along(piece.side, positions)) * normals.conj()).real)
+            for point, normal, slope in zip(points, normals, slopes):
+                if slope == slopes[0] or slopes[0] < slope * AS_STEEP < AT_CORNER * slopes[0]:
+                    width = min(span / slope if slope > 0 else piece.depth, size / 2)
+                    found.append(Candidate(slope, Place(point, -normal, width, name)))
     return found
 
 
@@ -76,10 +86,11 @@ def inside(field: Field, span: float) -> list[Candidate]:
         slope = abs(cell.gradients[middle])
         if np.ptp(cell.values) >= NOTABLE_CHANGE * span and slope > 0:
             found.append(Candidate(slope, Place(cell.points[middle], cell.gradients[middle] / slope, span / slope,
-                                                "the steepest point")))
+                                                "the steepest point", is_inside=True)))
     return found
 
 
+@lru_cache(maxsize=4)
 def steepest(field: Field) -> Candidate:
     """On a wall or a border, unless the field is far steeper elsewhere."""
     span = span_of(field.cells)
@@ -87,8 +98,17 @@ def steepest(field: Field) -> Candidate:
     at_edges, elsewhere = (max((one.slope for one in some), default=0) for some in (edges, interior))
     candidates, largest = (edges, at_edges) if edges and at_edges >= INERT_WALL * elsewhere else (interior, elsewhere)
     cell = field.cells[0]
-    return next((one for one in candidates if one.slope >= AS_STEEP * largest),
-                Candidate(0, Place(cell.points[0, 0], 1, max(cell.widths), "a corner")))
+    return narrowed(field, next((one for one in candidates if one.slope >= AS_STEEP * largest),
+                                Candidate(0, Place(cell.points[0, 0], 1, max(cell.widths), "a corner"))))
+
+
+def narrowed(field: Field, best: Candidate) -> Candidate:
+    """A layer may hold only a little of the field's range. It ends where a chord is as flat as exp(-x)'s is at 1."""
+    place = best.place
+    distances = place.width * np.geomspace(1e-4, 1, 40)
+    values, _ = field.at(place.origin + place.inward * distances)
+    is_flat = np.abs(values - values[0])[5:] < (1 - 1 / np.e) * best.slope * (distances - distances[0])[5:]
+    return Candidate(best.slope, replace(place, width=distances[5 + is_flat.argmax()])) if is_flat.any() else best
 
 
 def place_of(field: Field, side: Optional[str], at: Optional[float]) -> Place:
@@ -104,7 +124,9 @@ def place_of(field: Field, side: Optional[str], at: Optional[float]) -> Place:
 def frame(field: Field) -> Optional[Array]:
     """x0, x1, y0, y1 about the points where it varies, if they fill only a small part of the domain."""
     best = steepest(field)
-    points = np.concatenate([cell.points[np.abs(cell.gradients) > VARYING * best.slope] for cell in field.cells])
+    large = LARGE_CHANGE * span_of(field.cells)
+    points = np.concatenate([cell.points[(np.abs(cell.gradients) > VARYING * best.slope) | (np.ptp(cell.values) > large)]
+                             for cell in field.cells])
     if best.slope == 0 or len(points) == 0:
         return None
     box = np.array([points.real.min(), points.real.max(), points.imag.min(), points.imag.max()])

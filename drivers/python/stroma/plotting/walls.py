@@ -15,6 +15,8 @@ from .field import Field
 
 SAMPLES = 600
 MOST_NAMES = 12
+INNER_WIDTHS = 4  # on each side of a steep place inside the domain
+UNLIKE_LENGTHS = 20  # Walls that differ by more in length are each drawn across the whole panel.
 CROWDED = 3e-3  # of a piece's length, between two samples
 
 
@@ -58,6 +60,7 @@ class Place:
     inward: complex
     width: float
     name: str
+    is_inside: bool = False  # so that the profile runs both ways
 
 
 def walk(field: Field, boundary: int) -> list[Piece]:
@@ -112,52 +115,62 @@ def foot(field: Field, boundary: int, at: Optional[float]) -> Place:
 
 
 def draw_profile(axes: Axes, field: Field, place: Place) -> None:
-    """Against the logarithm of the distance from a place, with a dot at each element's edge."""
+    """Against the distance from a place, or at a wall its logarithm, with a dot at each element's edge."""
     origin, inward = place.origin, place.inward
     reach = np.abs(np.diff(field.bounds)[::2] @ np.abs([inward.real, inward.imag])) / 2
     nearest = max(min(place.width, reach) / 1000, np.spacing(abs((origin * inward.conjugate()).real)))
-    distances = np.geomspace(nearest, reach, SAMPLES)
+    distances = (np.linspace(-INNER_WIDTHS, INNER_WIDTHS, SAMPLES) * place.width if place.is_inside
+                 else np.geomspace(nearest, reach, SAMPLES))
     values, owners = field.at(origin + inward * distances)
-    (line,) = axes.semilogx(distances, values, label=literal(field.name))
-    edges = np.flatnonzero(np.diff(owners) != 0)
+    (line,) = (axes.plot if place.is_inside else axes.semilogx)(distances, values, label=literal(field.name))
+    if place.is_inside:
+        axes.ticklabel_format(axis="x", scilimits=(-2, 4))
+    edges = np.flatnonzero(np.abs(np.diff(owners)) > 0)
     axes.plot(distances[edges], values[edges], ".", color=line.get_color())
     axes.set(xlabel=f"distance from {literal(place.name)}", ylabel=field.label,
              title=f"Profile from ({round(origin.real, 14) + 0:.4g}, {round(origin.imag, 14) + 0:.4g})")
     axes.grid(alpha=0.3)
 
 
-def draw_slopes(axes: Axes, field: Field) -> None:
+def draw_slopes(axes: Axes, field: Field, side: Optional[str]) -> None:
     """The outward derivative along each boundary."""
     def slope(piece: Piece, positions: Array) -> Array:
         return np.asarray((piece.cell.gradient(*along(piece.side, positions)) * piece.normals(positions).conj()).real)
 
-    draw_along_walls(axes, field, slope)
+    draw_along_walls(axes, field, slope, side)
     axes.set(ylabel=f"\N{PARTIAL DIFFERENTIAL}{field.symbol}/\N{PARTIAL DIFFERENTIAL}n", title="Slope at the walls")
 
 
-def draw_along_walls(axes: Axes, field: Field, function: Callable[[Piece, Array], Array]) -> None:
+def draw_along_walls(axes: Axes, field: Field, function: Callable[[Piece, Array], Array], side: Optional[str]) -> None:
     """The spikes at corners may leave the picture."""
     positions = np.linspace(-1, 1, 25)
     typical: list[float] = []
-    lines = {}
-    size = np.diff(field.bounds)[::2].max()
-    for boundary, name in enumerate(field.boundaries):
+    curves = {}
+    for boundary in range(len(field.boundaries)) if side is None else [number_of(field, side)]:
+        pieces = walk(field, boundary)
+        if not pieces or field.is_on_axis(pieces[0].points(positions)):
+            continue
         lengths: list[float] = []
         slopes: list[float] = []
-        for piece in walk(field, boundary):
+        longest = max(piece.length for piece in pieces)
+        for piece in pieces:
             found, marks = function(piece, positions), piece.lengths(positions)
             # Towards the apex of a fan the points crowd, and their slopes mean nothing.
-            is_clear = np.minimum(np.diff(marks, prepend=-np.inf), np.diff(marks, append=np.inf)) > CROWDED * marks[-1]
-            if max(piece.cell.widths) > 1e-3 * size:
-                typical.extend(found[is_clear])
-            slopes.extend(np.where(is_clear, found, np.nan))
+            gaps = np.minimum(np.diff(marks, prepend=-np.inf), np.diff(marks, append=np.inf))
+            if piece.length > 1e-2 * longest:
+                typical.extend(found[gaps > CROWDED * marks[-1]])
+            slopes.extend(np.where(gaps > CROWDED * marks[-1], found, np.nan))
             lengths.extend((lengths[-1] if lengths else 0) + marks)
-        if lengths and not field.is_on_axis(walk(field, boundary)[0].points(positions)):
-            (lines[name],) = axes.plot(lengths, slopes)
+        curves[field.boundaries[boundary]] = np.array(lengths), slopes
+    ends = [marks[-1] for marks, _ in curves.values()] or [1]
+    are_unlike = max(ends) > UNLIKE_LENGTHS * min(ends)
+    lines = {name: axes.plot(marks / (marks[-1] if are_unlike else 1), values)[0]
+             for name, (marks, values) in curves.items()}
     low, high = min(typical + [0]), max(typical + [0])
     if low < high:
         axes.set_ylim(low - 0.15 * (high - low), high + 0.15 * (high - low))
     if 0 < len(lines) <= MOST_NAMES:
         axes.legend(list(lines.values()), [literal(name) for name in lines], fontsize="small")
-    axes.set(xlabel="length along the wall")
+    axes.set(xlabel="share of each wall's length" if are_unlike else "length along the wall")
+    axes.ticklabel_format(scilimits=(-2, 4))
     axes.grid(alpha=0.3)
