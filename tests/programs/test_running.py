@@ -58,7 +58,7 @@ def test_shipped_deck_runs(deck):
 
 def test_help_version_parameters_and_check():
     assert run("stroma", "--help").stdout.startswith("Usage: stroma DECK")
-    assert run("stroma", "--version", ranks=2).stdout.count("stroma 1.") == 1
+    assert run("stroma", "--version", ranks=2).stdout.count("stroma 4.") == 1
     assert "Mesh/Degree  (int, default 16)" in run("stroma", "--parameters").stdout
     checked = run("stroma", FOUR_LAYERS, "--check", settings=["Output/Summary=s.json"])
     assert "5625" in checked.stdout and "memory" in checked.stdout

@@ -51,7 +51,8 @@ def electrodes(cells: int) -> Array:
 
     (along_x, faces_x), (along_y, faces_y) = line(x), line(y)
     active = 1000 * np.diff(np.minimum(faces_x, 0.5))
-    matrix = (sparse.kron(along_x, sparse.diags(np.diff(faces_y))) + sparse.kron(sparse.diags(np.diff(faces_x)), along_y)
+    matrix = (sparse.kron(along_x, sparse.diags(np.diff(faces_y)))
+              + sparse.kron(sparse.diags(np.diff(faces_x)), along_y)
               + sparse.diags(np.outer(active, (y == 0) | (y == 1)).ravel()))
     u = spsolve(matrix.tocsc(), np.outer(active, y == 0).ravel()).reshape(len(x), len(y))
     return np.array([u[-1, 0], np.interp(0.25, x, [np.interp(0.25, y, row) for row in u])])

@@ -72,5 +72,6 @@ def sherwood(count: int) -> float:
 
 if __name__ == "__main__":
     for modes in (12, 16):
-        print("with a reaction", current(10, modes).real, "after a step", [after_step(t, modes) for t in (0.01, 0.1, 1)])
+        print("with a reaction", current(10, modes).real)
+        print("after a step", [after_step(t, modes) for t in (0.01, 0.1, 1)])
         print("with kinetics", with_kinetics(10 * modes), "the sphere", sherwood(3 * modes))

@@ -104,11 +104,11 @@ void warnOfInstability(double amplification, Result& result) {
 void warnOfFall(const Estimate& estimate, std::optional<bool> isStable, Result& result) {
   if (estimate.fall.empty() || !result.converged) return;
   result.warnings.push_back(
-      estimate.fall + " This solution " +
-      (!isStable ? "may be unstable, and an Initial Guess may lead to another."
-       : *isStable
-           ? "is stable, but others may exist."
-           : "is unstable, and an Initial Guess may lead to another. Modes says how it grows."));
+      estimate.fall +
+      (!isStable   ? " This solution may be unstable, and an Initial Guess may lead to another."
+       : *isStable ? " This solution is stable, but others may exist."
+                   : " This solution is unstable, and an Initial Guess may lead to another. Modes "
+                     "says how it grows."));
 }
 
 void warnOfEstimate(const Estimate& estimate, Result& result) {

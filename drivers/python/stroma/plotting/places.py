@@ -45,7 +45,7 @@ def span_of(cells: list[Cell]) -> float:
 def edges_of(field: Field) -> dict[str, list[Piece]]:
     """The pieces of each wall, and of each region's borders with others."""
     edges: dict[str, list[Piece]] = {name: [] for name in field.boundaries}
-    inner = []
+    inner: list[Piece] = []
     for cell in field.cells:
         for side, boundary in enumerate(cell.boundaries):
             piece = Piece(cell, side)
@@ -95,6 +95,10 @@ def steepest(field: Field) -> Candidate:
     """On a wall or a border, unless the field is far steeper elsewhere."""
     span = span_of(field.cells)
     edges, interior = ([one for one in find(field, span) if np.isfinite(one.slope)] for find in (on_edges, inside))
+    if edges and interior:  # What is steep within its own width of a wall belongs to that wall.
+        ends, _ = field.at(np.array([one.place.origin + way * one.place.width * one.place.inward
+                                     for one in interior for way in (-1, 1)]))
+        interior = [one for one, pair in zip(interior, ends.reshape(-1, 2)) if np.isfinite(pair).all()]
     at_edges, elsewhere = (max((one.slope for one in some), default=0) for some in (edges, interior))
     candidates, largest = (edges, at_edges) if edges and at_edges >= INERT_WALL * elsewhere else (interior, elsewhere)
     cell = field.cells[0]
@@ -125,8 +129,8 @@ def frame(field: Field) -> Optional[Array]:
     """x0, x1, y0, y1 about the points where it varies, if they fill only a small part of the domain."""
     best = steepest(field)
     large = LARGE_CHANGE * span_of(field.cells)
-    points = np.concatenate([cell.points[(np.abs(cell.gradients) > VARYING * best.slope) | (np.ptp(cell.values) > large)]
-                             for cell in field.cells])
+    points = np.concatenate([cell.points.ravel() if np.ptp(cell.values) > large
+                             else cell.points[np.abs(cell.gradients) > VARYING * best.slope] for cell in field.cells])
     if best.slope == 0 or len(points) == 0:
         return None
     box = np.array([points.real.min(), points.real.max(), points.imag.min(), points.imag.max()])
