@@ -46,7 +46,7 @@ def main(folder: Path) -> None:
     ellipse = cost_of(folder, curves("X: cos(2*pi*t), Y: 0.6*sin(2*pi*t)"))
     report("an ellipse, and 400 smoothed points", ellipse, cost_of(folder, traced(400), smooth))
     report("500 and 5,000 smoothed points", *(cost_of(folder, traced(n), smooth) for n in (500, 5000)))
-    report("500 and 5,000 corners", *(cost_of(folder, traced(n)) for n in (500, 5000)))
+    report("100 and 1,000 corners", *(cost_of(folder, traced(n)) for n in (100, 1000)))
 
 
 with tempfile.TemporaryDirectory() as directory:

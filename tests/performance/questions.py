@@ -16,11 +16,11 @@ JOINT = f"{PLATE}, Diffusion: 1, Reaction: 0, Regions: {{core: {{Diffusion: 9, S
 
 
 def summary_of(deck: Path, *settings: str) -> Any:
-    """That of the run with the median time."""
+    """That of the quickest of five runs."""
     command = [sys.argv[1], str(deck), "--json", *(word for setting in settings for word in ("--set", setting))]
     runs = [json.loads(subprocess.run(command, capture_output=True, check=False, cwd=deck.parent).stdout)
-            for _ in range(3)]
-    return sorted(runs, key=seconds_of)[1]
+            for _ in range(5)]
+    return min(runs, key=seconds_of)
 
 
 def seconds_of(summary: Any) -> float:
@@ -38,14 +38,17 @@ def main(folder: Path) -> None:
     plain = seconds(FIT)
     print(f"five derivatives, in further runs  {seconds(FIT, 'Output/Derivatives=[D,k,f,c,h]') / plain - 1:.2f}")
     print(f"four modes, in runs                {seconds(FIT, 'Modes/Count=4') / plain:.2f}")
-    pellet = folder / "pellet.yaml"
-    pellet.write_text((Path(sys.argv[2]) / "ignition_curve.yaml").read_text())
-    branch = summary_of(pellet)
-    stable = [point["value"] for point in branch["branch"] if point["stable"]]
-    pellet.write_text("".join(line for line in pellet.read_text().splitlines(True) if "Branch" not in line))
-    runs = [summary_of(pellet, f"Problem/Constants/ph={value}") for value in stable[::3]]
-    cold = statistics.mean(seconds_of(run) for run in runs if run["converged"])
-    print(f"a point of a branch, in cold runs  {seconds_of(branch) / len(branch['branch']) / cold:.2f}")
+    curve = (Path(sys.argv[2]) / "ignition_curve.yaml").read_text()
+    pellet, cold = folder / "pellet.yaml", folder / "cold.yaml"
+    pellet.write_text(curve)
+    cold.write_text("".join(line for line in curve.splitlines(True) if "Branch" not in line))
+    # Between the folds, a run from cold finds only the unignited state, which is the cheapest.
+    for name, start, end in (("unignited", 0.02, 0.55), ("ignited", 0.6, 3), ("the whole curve", 0.1, 0.65)):
+        branch = summary_of(pellet, f"Problem/Constants/ph={start}", f"Branch/To={end}")
+        stable = [point["value"] for point in branch["branch"] if point["stable"]]
+        runs = [summary_of(cold, f"Problem/Constants/ph={value}") for value in stable[::3]]
+        each = statistics.mean(seconds_of(run) for run in runs if run["converged"])
+        print(f"a point of a branch, in cold runs  {seconds_of(branch) / len(branch['branch']) / each:.2f}, {name}")
     contact = seconds(JOINT + ", Boundary: {core: {Contact Resistance: 0.1}}")
     print(f"a part with a contact, and without {contact / seconds(JOINT):.2f}")
     moving = f"{PLATE}, Fields: {{A: {{Diffusion: 1, Source: 1 + B - A}}, B: {{Diffusion: NU, Source: A - 2*B}}}}"
