@@ -40,7 +40,8 @@ class CMakeBuild(build_ext):  # type: ignore[misc]
         fresh = [] if (folder / "CMakeCache.txt").exists() else [
             "-DSTROMA_BUILD_TESTS=OFF", "-DCMAKE_UNITY_BUILD=ON", "-DCMAKE_UNITY_BUILD_BATCH_SIZE=7"]
         configure = ["cmake", "-S", str(ROOT), "-B", str(folder), *fresh, "-DSTROMA_BUILD_PYTHON=REQUIRED",
-                     f"-DPython_EXECUTABLE={sys.executable}", *shlex.split(os.environ.get("STROMA_CMAKE_OPTIONS", ""))]
+                     f"-DPython_EXECUTABLE={Path(sys.executable).resolve()}",
+                     *shlex.split(os.environ.get("STROMA_CMAKE_OPTIONS", ""))]
         if shutil.which("cmake") is None or subprocess.run(configure, check=False).returncode != 0:
             raise CompileError(f"Stroma cannot be built on this machine. {advice()}")
         jobs = os.environ.get("JOBS") or from_shell("default_jobs") or "1"
