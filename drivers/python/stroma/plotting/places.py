@@ -65,8 +65,9 @@ def on_edges(field: Field, span: float) -> list[Candidate]:
     found = []
     for name, pieces in edges_of(field).items():
         size = sum(piece.length for piece in pieces)
-        for piece in sorted(pieces, key=lambda piece: -piece.length):
-            if piece.length < SHORT_PIECE * max(other.length for other in pieces):
+        pieces.sort(key=lambda piece: -piece.length)
+        for piece in pieces:
+            if piece.length < SHORT_PIECE * pieces[0].length:
                 break
             marks = np.linspace(-1, 1, 17)
             positions = np.interp(SHARES * piece.length, piece.lengths(marks), marks)
