@@ -1,5 +1,4 @@
-// Two species that a wall turns into each other, as fast as Butler and Volmer's nonlinear term
-// says.
+// Two species that a wall turns into each other, as fast as Butler and Volmer's law says.
 
 #include <fmt/format.h>
 
